@@ -1,0 +1,17 @@
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
+add_library(tapline_engine STATIC ${sources})
+add_library(tapline::engine ALIAS tapline_engine)
+tapline_configure_target(tapline_engine)
+target_include_directories(tapline_engine PUBLIC include PRIVATE src)
+target_link_libraries(tapline_engine PRIVATE
+  fmt::fmt PkgConfig::Highway PkgConfig::Sleef PkgConfig::SndFile Threads::Threads)
+
+if(TAPLINE_TESTS)
+  file(GLOB sources CONFIGURE_DEPENDS tests/support/*.cpp)
+  add_library(tapline_test_support STATIC ${sources})
+  tapline_configure_target(tapline_test_support)
+  target_include_directories(tapline_test_support PUBLIC tests)
+  target_link_libraries(tapline_test_support PUBLIC tapline::engine GTest::gmock)
+
+  tapline_add_tests(engine_tests tapline::engine rapidcheck PkgConfig::SndFile)
+endif()

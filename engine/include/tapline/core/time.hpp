@@ -1,0 +1,111 @@
+#pragma once
+
+#include <chrono>
+#include <compare>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+
+namespace tapline {
+
+/// A number of frames. Any integer converts to one; a fraction does not.
+class FrameCount {
+public:
+    constexpr FrameCount() = default;
+    template <std::integral Integer>
+    constexpr FrameCount(Integer count) : count_(static_cast<std::int64_t>(count)) {}
+
+    constexpr std::int64_t count() const { return count_; }
+    /// The count as a container's size. It must not be negative.
+    constexpr std::size_t size() const { return static_cast<std::size_t>(count_); }
+
+    friend constexpr auto operator<=>(FrameCount, FrameCount) = default;
+    friend constexpr FrameCount operator+(FrameCount a, FrameCount b) { return a.count_ + b.count_; }
+    friend constexpr FrameCount operator-(FrameCount a, FrameCount b) { return a.count_ - b.count_; }
+    constexpr FrameCount& operator+=(FrameCount other) { return *this = *this + other; }
+    constexpr FrameCount& operator-=(FrameCount other) { return *this = *this - other; }
+
+private:
+    std::int64_t count_ = 0;
+};
+
+/// The number of a frame on a stream's timeline. It may be negative.
+class SampleTime {
+public:
+    constexpr SampleTime() = default;
+    constexpr explicit SampleTime(FrameCount after_zero) : frame_(after_zero.count()) {}
+
+    /// Later than any frame that is ever rendered, yet safe to add to and subtract from.
+    static constexpr SampleTime never() { return SampleTime{std::int64_t{1} << 61}; }
+
+    constexpr std::int64_t frame() const { return frame_; }
+
+    friend constexpr auto operator<=>(SampleTime, SampleTime) = default;
+    friend constexpr SampleTime operator+(SampleTime a, FrameCount b) { return SampleTime{a.frame_ + b}; }
+    friend constexpr SampleTime operator-(SampleTime a, FrameCount b) { return SampleTime{a.frame_ - b}; }
+    friend constexpr FrameCount operator-(SampleTime a, SampleTime b) { return a.frame_ - b.frame_; }
+    constexpr SampleTime& operator+=(FrameCount frames) { return *this = *this + frames; }
+
+private:
+    std::int64_t frame_ = 0;
+};
+
+/// Whole frames a second.
+class SampleRate {
+public:
+    static constexpr std::int64_t lowest = 1'000;
+    static constexpr std::int64_t highest = 768'000;
+
+    constexpr SampleRate() = default;
+    constexpr explicit SampleRate(std::int64_t hz) : hz_(hz) {}
+
+    constexpr std::int64_t hz() const { return hz_; }
+    constexpr double as_double() const { return static_cast<double>(hz_); }
+
+    friend constexpr auto operator<=>(SampleRate, SampleRate) = default;
+
+private:
+    std::int64_t hz_ = 48'000;
+};
+
+/// `nearest` rounds halves up.
+enum class Rounding : std::uint8_t { down, nearest, up };
+
+/// The same stretch, or the same moment, counted at another rate. Exact: it rounds once.
+FrameCount rescale(FrameCount frames, SampleRate from, SampleRate to, Rounding rounding) noexcept;
+SampleTime rescale(SampleTime time, SampleRate from, SampleRate to, Rounding rounding) noexcept;
+
+/// How long after frame 0 a frame falls, to the nearest nanosecond.
+std::chrono::nanoseconds elapsed_at(SampleTime time, SampleRate rate) noexcept;
+
+/// One moment on a stream's clock and on the host's.
+struct Timestamp {
+    SampleTime sample_time;
+    std::chrono::nanoseconds host_time{0};
+
+    friend bool operator==(const Timestamp&, const Timestamp&) = default;
+};
+
+/// A time as it was stated: whole frames, or an exact fraction of seconds.
+class Duration {
+public:
+    constexpr Duration() = default;
+    constexpr explicit Duration(FrameCount frames) : numerator_(frames.count()) {}
+    /// `denominator` must be positive.
+    static Duration seconds(std::int64_t numerator, std::int64_t denominator = 1) noexcept;
+
+    /// To the nearest frame, halves up.
+    FrameCount frames(SampleRate rate) const noexcept;
+
+    constexpr std::int64_t numerator() const { return numerator_; }
+    /// 0 for a time in frames.
+    constexpr std::int64_t denominator() const { return denominator_; }
+
+    friend bool operator==(const Duration&, const Duration&) = default;
+
+private:
+    std::int64_t numerator_ = 0;
+    std::int64_t denominator_ = 0;
+};
+
+} // namespace tapline

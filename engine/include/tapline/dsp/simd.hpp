@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace tapline {
+
+/// The code paths that this CPU can run, fastest first: avx512, avx2, neon, portable.
+/// All give the same bits.
+std::vector<std::string> simd_paths();
+
+/// The path in use: the fastest, unless `TAPLINE_SIMD` or `use_simd_path` chose another.
+/// Throws `simd_unavailable` if `TAPLINE_SIMD` names a path that cannot run here.
+std::string_view simd_path();
+
+/// Chooses the path for the whole process. Throws `simd_unavailable` if it cannot run here.
+void use_simd_path(std::string_view name);
+
+} // namespace tapline

@@ -1,0 +1,88 @@
+#pragma once
+
+#include <tapline/graph/node.hpp>
+
+namespace tapline {
+
+struct EngineState;
+
+/// Why a graph cannot start.
+struct GraphProblem {
+    Error error;
+    Node* node = nullptr;
+    /// The connection at fault, from an output bus to an input bus, if it is one.
+    std::optional<std::pair<Bus, Bus>> connection;
+};
+
+/// Owns a graph of nodes and renders every one of them.
+///
+/// One thread controls the engine, and its calls throw `Error`. That thread or another one renders.
+/// The graph's shape changes only while the engine is stopped.
+class Engine {
+public:
+    /// Fills the view with the input from a sample time on, and returns how many frames it wrote.
+    using InputCallback = std::function<FrameCount(SampleTime, AudioView)>;
+
+    Engine();
+    Engine(const Engine&) = delete;
+    Engine& operator=(const Engine&) = delete;
+    /// Calls no callback: stop the engine first to get the taps' partial buffers.
+    ~Engine();
+
+    /// The engine's own nodes, named `input` and `output`.
+    Node& input() const;
+    Node& output() const;
+    /// Null if there is none.
+    Node* find(std::string_view name) const;
+    /// In the order attached, the engine's own first.
+    std::vector<Node*> nodes() const;
+
+    Node& attach(std::unique_ptr<Node> node);
+    Node& attach(std::string name, std::unique_ptr<Unit> unit);
+    /// Breaks the node's connections, removes its taps and hands it back.
+    std::unique_ptr<Node> detach(Node& node);
+
+    /// Connections into one bus are summed in the order made, and mixed to its channel count.
+    /// A format becomes that of `from`, in place of any that a tap or another connection gave it.
+    void connect(Bus from, Bus to, std::optional<Format> format = {});
+    void disconnect(Bus from, Bus to);
+    /// The output buses that feed an input bus, in order.
+    std::vector<Bus> sources(Bus input) const;
+
+    /// Everything that would keep `start` from succeeding: cycles, rates that differ, values out of range.
+    std::vector<GraphProblem> problems() const;
+    /// What reaches the output, for an engine that should follow its graph.
+    Format natural_format() const;
+
+    void enable_manual_rendering(const Format& format, FrameCount max_frames);
+    void disable_manual_rendering();
+    /// None unless manual rendering is enabled.
+    std::optional<Format> format() const;
+    FrameCount max_frames() const;
+    /// Feeds the input node, which is otherwise silent and in the engine's format. The callback runs
+    /// inside `render`, before any node does.
+    void set_input(const Format& format, InputCallback callback);
+
+    /// Resumes after `pause`. Otherwise compiles the graph, allocates and begins at sample time 0.
+    void start();
+    /// Keeps everything as it is.
+    void pause();
+    /// Delivers the taps' partial buffers and frees the render resources.
+    void stop();
+    /// Delivers the taps' partial buffers and returns to sample time 0, so that the same frames come again.
+    void reset();
+    bool is_running() const;
+
+    /// [render] Fills `output`, which has the engine's channels and at most its maximum of frames.
+    /// After a unit or a tap has failed, it returns `error` until the engine is reset or stopped.
+    RenderStatus render(AudioView output) noexcept;
+    /// [any thread] The next frame to be rendered.
+    SampleTime sample_time() const noexcept;
+    /// Why `render` last returned `error`.
+    std::optional<Error> last_render_error() const;
+
+private:
+    std::unique_ptr<EngineState> state_;
+};
+
+} // namespace tapline

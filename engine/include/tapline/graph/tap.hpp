@@ -1,0 +1,26 @@
+#pragma once
+
+#include <tapline/core/audio_buffer.hpp>
+#include <tapline/core/format.hpp>
+
+#include <functional>
+#include <optional>
+
+namespace tapline {
+
+struct TapOptions {
+    /// The frames in every buffer but the last, whatever the size of the render calls.
+    FrameCount buffer_size = 4096;
+    /// Becomes the bus's format. A bus that is connected, or running, takes only the format it has.
+    std::optional<Format> format;
+    /// The tap sees the frames from `start` up to `stop`, counted at the bus's rate.
+    SampleTime start{0};
+    SampleTime stop = SampleTime::never();
+};
+
+/// Receives a buffer, valid for the call, and the time of its first frame. It runs on the thread that
+/// renders, except for a partial buffer at the end, which runs on the one that stops, resets or removes.
+/// If it throws while rendering, the render fails with `callback_failed`.
+using TapCallback = std::function<void(ConstAudioView, const Timestamp&)>;
+
+} // namespace tapline

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <tapline/core/time.hpp>
+
+namespace tapline {
+
+/// A parameter's course over one render call: a constant, or a straight line.
+struct Ramp {
+    double from = 0;
+    /// The change from one frame to the next.
+    double step = 0;
+    SampleTime start;
+
+    bool moving() const noexcept { return step != 0; }
+    /// Depends on the frame number alone, however the ramp is cut into calls.
+    double at(SampleTime time) const noexcept;
+};
+
+} // namespace tapline

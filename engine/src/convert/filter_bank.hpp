@@ -1,0 +1,40 @@
+#pragma once
+
+#include "dsp/kernels.hpp"
+
+#include <tapline/convert/converter.hpp>
+
+namespace tapline {
+
+/// A conversion's filter at every position that an output frame can have between two input frames.
+/// Output frame k lies at input time k x from / to, found in integers, so nothing drifts.
+template <typename Tap>
+class FilterBank {
+public:
+    explicit FilterBank(const Conversion& conversion);
+
+    /// [render] Writes the frames from `time` on. `history` starts at `history_start`, and holds the
+    /// filter's half length on both sides of each of them.
+    void filter(ConstAudioView history, SampleTime history_start, SampleTime time, AudioView out) noexcept;
+
+private:
+    const Tap* taps_for(std::int64_t phase) noexcept;
+    std::span<Tap> row(std::size_t index) noexcept { return taps_.subspan(index * length_, length_); }
+
+    SampleRate from_;
+    SampleRate to_;
+    /// The rates' ratio in lowest terms: each output frame moves `stride_` of `phases_` to an input frame.
+    std::int64_t stride_;
+    std::int64_t phases_;
+    std::size_t length_;
+    /// 0 when every phase has a row. Otherwise the rows for each input frame, to interpolate between.
+    std::int64_t grid_ = 0;
+    std::vector<Tap> storage_;
+    /// The rows, then one to blend into.
+    std::span<Tap> taps_;
+};
+
+extern template class FilterBank<float>;
+extern template class FilterBank<double>;
+
+} // namespace tapline

@@ -1,0 +1,64 @@
+#include "convert/resampler.hpp"
+
+#include <algorithm>
+
+namespace tapline {
+namespace {
+
+/// A longer sum gathers too much rounding in float.
+constexpr FrameCount longest_float_half_length = 512;
+
+} // namespace
+
+Resampler::Resampler(const Conversion& conversion, FrameCount max_input_frames)
+    : conversion_(conversion), priming_(conversion.priming()), kept_(priming_.leading + priming_.trailing) {
+    if (conversion.from == conversion.to) {
+        return;
+    }
+    if (conversion.quality == Quality::max || priming_.leading > longest_float_half_length) {
+        precise_bank_.emplace(conversion);
+    } else {
+        fast_bank_.emplace(conversion);
+    }
+    // The spare room keeps small blocks from moving the history on every call.
+    history_ = AudioBuffer(conversion.channels, kept_ + kept_ + max_input_frames);
+}
+
+void Resampler::remember(SampleTime input_time, ConstAudioView input) noexcept {
+    const AudioView history = history_.view();
+    if (input_time != history_end_) {
+        silence(history.first(kept_));
+        history_start_ = input_time - kept_;
+    } else if (input_time + input.frames() > history_start_ + history.frames()) {
+        copy(history.slice(input_time - kept_ - history_start_, kept_), history);
+        history_start_ = input_time - kept_;
+    }
+    copy(input, history.after(input_time - history_start_));
+    history_end_ = input_time + input.frames();
+}
+
+void Resampler::process(SampleTime input_time, ConstAudioView input, SampleTime time,
+                        AudioView output) noexcept {
+    if (conversion_.from == conversion_.to) {
+        copy(input, output);
+        return;
+    }
+    remember(input_time, input);
+    // Without read-ahead the filter takes the input to be later than it is, which delays the output.
+    const SampleTime start = history_start_ + (priming_.trailing - priming_.read_ahead());
+    if (fast_bank_) {
+        fast_bank_->filter(history_.view(), start, time, output);
+    } else if (precise_bank_) {
+        precise_bank_->filter(history_.view(), start, time, output);
+    }
+    next_output_ = time + output.frames();
+}
+
+void Resampler::forget() noexcept {
+    if (history_end_ != SampleTime::never()) {
+        const SampleTime first = priming_.input_start(next_output_, conversion_.to, conversion_.from);
+        silence(history_.view().first(std::clamp(first, history_start_, history_end_) - history_start_));
+    }
+}
+
+} // namespace tapline

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <tapline/core/audio_buffer.hpp>
+
+#include <algorithm>
+
+namespace tapline {
+
+/// The latest frames of a stream, found by their sample time. What was never written is silent.
+class FrameRing {
+public:
+    FrameRing() = default;
+    FrameRing(std::size_t channels, FrameCount capacity) : frames_(channels, capacity) {}
+
+    void write(SampleTime time, ConstAudioView audio) noexcept {
+        const auto [start, before_wrap] = locate(time, audio.frames());
+        copy(audio.first(before_wrap), frames_.view().after(start));
+        copy(audio.after(before_wrap), frames_.view());
+    }
+
+    void read(SampleTime time, AudioView audio) const noexcept {
+        const auto [start, before_wrap] = locate(time, audio.frames());
+        copy(frames_.view().slice(start, before_wrap), audio);
+        copy(frames_.view().first(audio.frames() - before_wrap), audio.after(before_wrap));
+    }
+
+    void clear() noexcept { silence(frames_.view()); }
+
+private:
+    std::pair<FrameCount, FrameCount> locate(SampleTime time, FrameCount frames) const noexcept {
+        const std::int64_t capacity = frames_.frames().count();
+        const std::int64_t remainder = time.frame() % capacity;
+        const FrameCount start = remainder < 0 ? remainder + capacity : remainder;
+        return {start, std::min(frames, capacity - start)};
+    }
+
+    AudioBuffer frames_;
+};
+
+} // namespace tapline

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "dsp/kernels.hpp"
+
+namespace tapline::dsp {
+
+enum class BiquadMode : std::uint8_t {
+    lowpass,
+    highpass,
+    bandpass,
+    notch,
+    allpass,
+    peaking,
+    lowshelf,
+    highshelf
+};
+
+struct BiquadShape {
+    /// As a fraction of the sample rate.
+    double frequency = 0;
+    double q = 0;
+    /// Linear. Only the peak and the shelves use it.
+    double gain = 0;
+
+    friend bool operator==(const BiquadShape&, const BiquadShape&) = default;
+};
+
+/// The Audio EQ Cookbook's filters, with a linear Q in every mode. The band-pass peaks at 0 dB.
+BiquadCoefficients design_biquad(BiquadMode mode, const BiquadShape& shape) noexcept;
+
+} // namespace tapline::dsp

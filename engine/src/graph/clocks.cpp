@@ -1,0 +1,98 @@
+#include "graph/clocks.hpp"
+
+#include <algorithm>
+#include <ranges>
+
+namespace tapline {
+namespace {
+
+constexpr std::size_t engine_clock = 0;
+constexpr FrameCount roomy_block = 65'536;
+
+} // namespace
+
+Clocks::Clocks(const Layout& layout, FrameCount max_frames)
+    : clocks_{Clock{.rate = layout.rate}}, outputs_(layout.nodes.size()), inputs_(layout.nodes.size()) {
+    for (const Node* node : std::views::reverse(layout.order)) {
+        const std::size_t index = index_of(node);
+        const Unit& unit = node->unit();
+        inputs_[index] = outputs_[index] = clock_serving(*node);
+        if (unit.priming() || unit.converts_rate()) {
+            const Priming priming = unit.priming().value_or(Priming{});
+            inputs_[index] = add(unit.formats().inputs.front().rate, {outputs_[index]}, priming);
+            if (const Extent& input = layout.of(node).input_extent; input.excerpt && priming.pre_roll() > 0) {
+                clocks_.back().excerpt_end = input.end;
+            }
+        }
+    }
+    const SampleRate fastest = std::ranges::max(clocks_, {}, &Clock::rate).rate;
+    cycle_frames_ = std::min(max_frames, rescale(roomy_block, fastest, layout.rate, Rounding::up));
+    for (Clock& clock : clocks_) {
+        clock.max_frames = most_frames(clock, cycle_frames_);
+    }
+    rewind();
+}
+
+std::size_t Clocks::clock_serving(const Node& node) {
+    std::vector<std::size_t> consumers;
+    for (const OutputBus& bus : state_of(node).outputs) {
+        for (const Bus& target : bus.targets) {
+            consumers.push_back(inputs_[index_of(target.node)]);
+        }
+    }
+    std::ranges::sort(consumers);
+    consumers.erase(std::ranges::unique(consumers).begin(), consumers.end());
+    if (consumers.empty()) {
+        consumers.push_back(engine_clock);
+    }
+    const SampleRate rate = node.unit().rate();
+    if (consumers.size() == 1 && clocks_[consumers.front()].rate == rate) {
+        return consumers.front();
+    }
+    const auto [entry, is_new] = shared_.try_emplace({rate, consumers}, clocks_.size());
+    return is_new ? add(rate, consumers) : entry->second;
+}
+
+std::size_t Clocks::add(SampleRate rate, std::vector<std::size_t> follows, const Priming& priming) {
+    Clock clock{.rate = rate, .follows = std::move(follows), .priming = priming};
+    for (const std::size_t index : clock.follows) {
+        const Clock& other = clocks_[index];
+        clock.first = std::min(clock.first, priming.input_start(other.first, other.rate, rate));
+        const FrameCount rounding = other.rate == rate ? 0 : 1;
+        clock.lead = std::max(clock.lead, rescale(other.lead, other.rate, rate, Rounding::up) + rounding +
+                                              priming.read_ahead());
+    }
+    clocks_.push_back(std::move(clock));
+    return clocks_.size() - 1;
+}
+
+FrameCount Clocks::most_frames(const Clock& clock, FrameCount frames) const {
+    return rescale(frames, clocks_[engine_clock].rate, clock.rate, Rounding::up) + clock.lead +
+           (SampleTime{0} - clock.first);
+}
+
+void Clocks::aim(SampleTime time) noexcept {
+    clocks_[engine_clock].goal = time;
+    for (Clock& clock : std::span{clocks_}.subspan(1)) {
+        clock.goal = clock.first;
+        for (const std::size_t index : clock.follows) {
+            const Clock& other = clocks_[index];
+            clock.goal = std::max(clock.goal, clock.priming.input_end(other.goal, other.rate, clock.rate));
+        }
+    }
+}
+
+void Clocks::advance() noexcept {
+    for (Clock& clock : clocks_) {
+        const SampleTime reached = clock.span.time + clock.span.frames;
+        clock.span = {.time = reached, .frames = clock.goal - reached};
+    }
+}
+
+void Clocks::rewind() noexcept {
+    for (Clock& clock : clocks_) {
+        clock.span = {.time = clock.first, .frames = 0};
+    }
+}
+
+} // namespace tapline

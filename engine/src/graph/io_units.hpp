@@ -1,0 +1,56 @@
+#pragma once
+
+#include <tapline/graph/engine.hpp>
+
+namespace tapline {
+
+/// The input node's unit. It gathers a render call's input before any node runs, so that a shortage leaves
+/// the graph untouched.
+class InputUnit final : public Unit {
+public:
+    InputUnit();
+
+    /// [setup]
+    void follow_engine(std::size_t channels) { engine_channels_ = channels; }
+    void feed(const Format& format, Engine::InputCallback callback);
+    void reserve(SampleTime first, FrameCount frames);
+    std::optional<SampleRate> own_rate() const override;
+
+    /// [render] Asks the callback for what is missing up to `end`; false if it falls short.
+    /// Throws what the callback throws.
+    bool gather(SampleTime end);
+    /// [render] Drops what was gathered.
+    void restart() noexcept { start_ = end_ = used_ = first_; }
+
+private:
+    void on_configure(BusFormats& formats) override;
+    RenderStatus on_render(const RenderContext& context) noexcept override;
+
+    std::size_t engine_channels_ = 1;
+    std::optional<Format> format_;
+    Engine::InputCallback callback_;
+    SampleTime first_;
+    /// Holds the frames from `start_` to `end_`, of which those before `used_` have been rendered.
+    AudioBuffer gathered_;
+    SampleTime start_;
+    SampleTime used_;
+    SampleTime end_;
+};
+
+/// The output node's unit: it brings what arrives to the engine's format.
+class OutputUnit final : public Unit {
+public:
+    OutputUnit();
+
+    /// [setup] Without a format it takes what arrives.
+    void follow_engine(std::optional<Format> format) { format_ = format; }
+    std::optional<SampleRate> own_rate() const override;
+
+private:
+    void on_configure(BusFormats& formats) override;
+    RenderStatus on_render(const RenderContext& context) noexcept override;
+
+    std::optional<Format> format_;
+};
+
+} // namespace tapline

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <tapline/graph/tap.hpp>
+
+#include <atomic>
+#include <memory>
+
+namespace tapline {
+
+/// Gathers a bus's frames into buffers of one size.
+class Tap {
+public:
+    Tap(const TapOptions& options, TapCallback callback)
+        : options_(options), callback_(std::move(callback)) {}
+
+    /// [setup]
+    void prepare(const Format& format);
+    /// Both throw what the callback throws.
+    void write(SampleTime time, ConstAudioView audio);
+    void flush();
+    /// Takes no more frames, even from the block that it is in.
+    void close() noexcept { closed_ = true; }
+
+    /// Links the taps that were removed from inside a callback, without allocating.
+    std::unique_ptr<Tap> next_retired;
+
+private:
+    TapOptions options_;
+    TapCallback callback_;
+    SampleRate rate_;
+    AudioBuffer buffer_;
+    SampleTime start_;
+    FrameCount filled_;
+    bool closed_ = false;
+};
+
+/// The place for a bus's tap, which the render thread reads without a lock.
+class TapSlot {
+public:
+    TapSlot() = default;
+    TapSlot(const TapSlot&) = delete;
+    TapSlot& operator=(const TapSlot&) = delete;
+    ~TapSlot() { take(); }
+
+    Tap* get() const noexcept { return tap_; }
+
+    /// False if the place is taken.
+    bool put(std::unique_ptr<Tap> tap) noexcept {
+        Tap* empty = nullptr;
+        return tap_.compare_exchange_strong(empty, tap.get()) && tap.release() != nullptr;
+    }
+
+    /// A render call that has begun may still be using the tap.
+    std::unique_ptr<Tap> take() noexcept { return std::unique_ptr<Tap>{tap_.exchange(nullptr)}; }
+
+private:
+    std::atomic<Tap*> tap_ = nullptr;
+};
+
+} // namespace tapline

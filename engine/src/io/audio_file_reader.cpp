@@ -1,0 +1,159 @@
+#include "dsp/kernels.hpp"
+#include "io/sound_file.hpp"
+
+#include <tapline/convert/interleave.hpp>
+#include <tapline/core/error.hpp>
+#include <tapline/dsp/simd.hpp>
+#include <tapline/io/audio_file.hpp>
+
+#include <algorithm>
+
+namespace tapline {
+namespace {
+
+constexpr FrameCount chunk_frames = 4096;
+
+enum class Samples : std::uint8_t { int16, int32, floats, lossy };
+
+Samples samples_of(const SF_INFO& info) {
+    switch (info.format & SF_FORMAT_SUBMASK) {
+    case SF_FORMAT_PCM_S8:
+    case SF_FORMAT_PCM_U8:
+    case SF_FORMAT_PCM_16:
+    case SF_FORMAT_ULAW:
+    case SF_FORMAT_ALAW: return Samples::int16;
+    case SF_FORMAT_PCM_24:
+    case SF_FORMAT_PCM_32: return Samples::int32;
+    case SF_FORMAT_FLOAT:
+    case SF_FORMAT_DOUBLE: return Samples::floats;
+    default: return Samples::lossy;
+    }
+}
+
+} // namespace
+
+/// Keeps one decoded chunk, so that small reads cost no system call.
+class AudioFileReader::Decoder {
+public:
+    explicit Decoder(const std::filesystem::path& path)
+        : file_(open_sound_file(path, SFM_READ, info_)), samples_(samples_of(info_)) {
+        try {
+            require_valid(format());
+        } catch (const Error& error) {
+            throw_unreadable(path, error.what());
+        }
+        if (is_cut_short(file_.get())) {
+            throw_unreadable(path, "it is cut short, with less audio than its header says; restore the file");
+        }
+        chunk_.resize(chunk_frames.size() * format().channels);
+        int16_.resize(samples_ == Samples::int16 ? chunk_.size() : 0);
+        int32_.resize(samples_ == Samples::int32 ? chunk_.size() : 0);
+
+        // A FLAC may store no length, and an MP3's is an estimate.
+        if (info_.frames == SF_COUNT_MAX || (info_.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_MPEG) {
+            while (decode_next()) {
+            }
+            const sf_count_t frames = chunk_end_.frame();
+            file_ = open_sound_file(path, SFM_READ, info_);
+            info_.frames = frames;
+            chunk_start_ = chunk_end_ = SampleTime{0};
+        }
+        // Decoders allocate for their first seek and their first chunk, which must not be left to a render.
+        if (length() > 0 && (sf_seek(file_.get(), 0, SEEK_SET) != 0 || !decode_next())) {
+            throw_unreadable(path, "its audio is damaged; restore the file");
+        }
+    }
+
+    Format format() const { return {SampleRate{info_.samplerate}, static_cast<std::size_t>(info_.channels)}; }
+    FrameCount length() const { return info_.frames; }
+
+    /// Reads frames that the file says it has.
+    bool read(SampleTime position, AudioView audio) noexcept {
+        while (audio.frames() > 0) {
+            if (!bring_into_chunk(position)) {
+                return false;
+            }
+            const FrameCount frames = std::min(audio.frames(), chunk_end_ - position);
+            deinterleave(std::span{chunk_}.subspan((position - chunk_start_).size() * audio.channels()),
+                         audio.first(frames));
+            audio = audio.after(frames);
+            position += frames;
+        }
+        return true;
+    }
+
+private:
+    bool bring_into_chunk(SampleTime position) noexcept {
+        // A lossy decoder's output depends on where it started, so it always starts at the beginning.
+        const SampleTime restart = samples_ == Samples::lossy ? SampleTime{0} : position;
+        if (position < chunk_start_ || restart > chunk_end_) {
+            if (sf_seek(file_.get(), restart.frame(), SEEK_SET) != restart.frame()) {
+                return false;
+            }
+            chunk_start_ = chunk_end_ = restart;
+        }
+        while (position >= chunk_end_) {
+            if (!decode_next()) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    bool decode_next() noexcept {
+        FrameCount frames;
+        const auto filled = [&](auto& samples) {
+            return std::span{samples}.first(frames.size() * format().channels);
+        };
+        if (samples_ == Samples::int16) {
+            frames = sf_readf_short(file_.get(), int16_.data(), chunk_frames.count());
+            dsp::kernels().from_int16(filled(int16_), chunk_);
+        } else if (samples_ == Samples::int32) {
+            frames = sf_readf_int(file_.get(), int32_.data(), chunk_frames.count());
+            dsp::kernels().from_int32(filled(int32_), chunk_);
+        } else {
+            frames = sf_readf_float(file_.get(), chunk_.data(), chunk_frames.count());
+        }
+        chunk_start_ = chunk_end_;
+        // After an error the decoder may have skipped frames or put silence in their place.
+        chunk_end_ += sf_error(file_.get()) == SF_ERR_NO_ERROR ? frames : 0;
+        return chunk_end_ > chunk_start_;
+    }
+
+    SF_INFO info_{};
+    SoundFile file_;
+    Samples samples_;
+    std::vector<std::int16_t> int16_;
+    std::vector<std::int32_t> int32_;
+    std::vector<float> chunk_;
+    SampleTime chunk_start_;
+    SampleTime chunk_end_;
+};
+
+AudioFileReader::AudioFileReader(const std::filesystem::path& path) {
+    simd_path();
+    decoder_ = std::make_unique<Decoder>(path);
+}
+
+AudioFileReader::AudioFileReader(AudioFileReader&&) noexcept = default;
+AudioFileReader& AudioFileReader::operator=(AudioFileReader&&) noexcept = default;
+AudioFileReader::~AudioFileReader() = default;
+
+Format AudioFileReader::format() const {
+    return decoder_->format();
+}
+
+FrameCount AudioFileReader::length() const {
+    return decoder_->length();
+}
+
+bool AudioFileReader::read(SampleTime position, AudioView audio) noexcept {
+    assert(audio.channels() == format().channels);
+    const auto first = std::clamp<FrameCount>(SampleTime{0} - position, 0, audio.frames());
+    const auto last = std::clamp<FrameCount>(SampleTime{length()} - position, first, audio.frames());
+    silence(audio.first(first));
+    silence(audio.after(last));
+    return decoder_->read(position + first, audio.slice(first, last - first));
+}
+
+} // namespace tapline

@@ -1,0 +1,102 @@
+#include "io/sound_file.hpp"
+
+#include <tapline/convert/interleave.hpp>
+#include <tapline/io/audio_file.hpp>
+
+#include <algorithm>
+#include <utility>
+
+namespace tapline {
+namespace {
+
+constexpr std::size_t pending_samples = std::size_t{1} << 15U;
+/// 4 GB, less room for the header.
+constexpr std::size_t most_wav_samples = ((std::size_t{1} << 32U) - 4096) / sizeof(float);
+
+} // namespace
+
+struct AudioFileWriter::State {
+    std::filesystem::path path;
+    SoundFile file;
+    std::size_t channels;
+    /// The samples that the container can still take.
+    std::size_t room;
+    std::vector<float> pending;
+    std::size_t filled = 0;
+
+    bool flush() noexcept {
+        const auto samples = static_cast<sf_count_t>(std::exchange(filled, 0));
+        return sf_write_float(file.get(), pending.data(), samples) == samples;
+    }
+
+    void flush_or_throw() {
+        if (!flush()) {
+            throw_unwritable(path, sf_strerror(file.get()));
+        }
+    }
+};
+
+AudioFileWriter::AudioFileWriter(const std::filesystem::path& path, const Format& format,
+                                 FrameCount expected_length) {
+    require_valid(format);
+    const bool fits_wav = expected_length.size() * format.channels <= most_wav_samples;
+    SF_INFO info{.samplerate = static_cast<int>(format.rate.hz()),
+                 .channels = static_cast<int>(format.channels),
+                 .format = (fits_wav ? SF_FORMAT_WAV : SF_FORMAT_RF64) | SF_FORMAT_FLOAT};
+    state_ = std::make_unique<State>(State{.path = path,
+                                           .file = open_sound_file(path, SFM_WRITE, info),
+                                           .channels = format.channels,
+                                           .room = fits_wav ? most_wav_samples : SIZE_MAX,
+                                           .pending = std::vector<float>(pending_samples)});
+    // A PEAK chunk holds the time of day. RF64 has none, and this same call would add one.
+    if (fits_wav) {
+        sf_command(state_->file.get(), SFC_SET_ADD_PEAK_CHUNK, nullptr, SF_FALSE);
+    }
+}
+
+AudioFileWriter::AudioFileWriter(AudioFileWriter&&) noexcept = default;
+
+AudioFileWriter& AudioFileWriter::operator=(AudioFileWriter&& other) noexcept {
+    state_.swap(other.state_);
+    return *this;
+}
+
+AudioFileWriter::~AudioFileWriter() {
+    if (state_ && state_->file) {
+        state_->flush();
+    }
+}
+
+void AudioFileWriter::write(ConstAudioView audio) {
+    State& state = *state_;
+    if (!state.file || audio.channels() != state.channels) {
+        throw_unwritable(state.path, state.file ? "the audio has another channel count" : "it is closed");
+    }
+    if (audio.frames().size() * state.channels > state.room) {
+        throw_unwritable(state.path,
+                         "it passes the 4 GB of a WAV; state the expected length when opening it");
+    }
+    state.room -= audio.frames().size() * state.channels;
+    while (audio.frames() > 0) {
+        if (state.filled + state.channels > state.pending.size()) {
+            state.flush_or_throw();
+        }
+        const std::span<float> free = std::span{state.pending}.subspan(state.filled);
+        const FrameCount frames = std::min<FrameCount>(audio.frames(), free.size() / state.channels);
+        interleave(audio.first(frames), free);
+        state.filled += frames.size() * state.channels;
+        audio = audio.after(frames);
+    }
+}
+
+void AudioFileWriter::close() {
+    if (!state_->file) {
+        return;
+    }
+    state_->flush_or_throw();
+    if (const int error = sf_close(state_->file.release()); error != SF_ERR_NO_ERROR) {
+        throw_unwritable(state_->path, sf_error_number(error));
+    }
+}
+
+} // namespace tapline

@@ -1,0 +1,71 @@
+#include "io/sound_file.hpp"
+
+#include <tapline/core/error.hpp>
+
+#include <fmt/core.h>
+
+#include <mutex>
+#include <sstream>
+
+namespace tapline {
+
+SoundFile open_sound_file(const std::filesystem::path& path, int mode, SF_INFO& info) {
+    std::error_code error;
+    if (mode == SFM_READ && !std::filesystem::is_regular_file(path, error)) {
+        throw_unreadable(path, std::filesystem::exists(path, error)
+                                   ? "it is not a file"
+                                   : "there is no such file; check the path");
+    }
+    // To libsndfile, "-" is a standard stream.
+    const std::filesystem::path name = path == "-" ? "./-" : path;
+
+    // libsndfile keeps the reason for a failed open in a global.
+    static std::mutex opening;
+    const std::scoped_lock lock(opening);
+    SoundFile file(sf_open(name.c_str(), mode, &info), sf_close);
+    if (!file) {
+        std::string reason = sf_strerror(nullptr);
+        reason.erase(reason.find_last_not_of(". ") + 1);
+        if (mode == SFM_WRITE) {
+            throw_unwritable(path, reason);
+        }
+        throw_unreadable(path, sf_error(nullptr) == SF_ERR_SYSTEM
+                                   ? reason
+                                   : reason + "; save it again as WAV, or as 8-, 16- or 24-bit FLAC");
+    }
+    return file;
+}
+
+bool is_cut_short(SNDFILE* file) {
+    std::string log(16'384, '\0');
+    log.resize(static_cast<std::size_t>(
+        sf_command(file, SFC_GET_LOG_INFO, log.data(), static_cast<int>(log.size()))));
+    // Only its log tells, in a line such as "data : 44100 (should be 19956)". These are the labels of WAV,
+    // AIFF, AU, RF64 and W64.
+    for (const std::string_view label :
+         {"\ndata : ", " SSND : ", " Data Size   : ", " Riff size : ", "\nriff : "}) {
+        const std::size_t line = log.find(label);
+        std::istringstream words(line == std::string::npos ? "" : log.substr(line + label.size(), 64));
+        std::uint64_t promised = 0;
+        std::uint64_t held = 0;
+        std::string should;
+        std::string be;
+        if (words >> promised >> should >> be >> held && should == "(should") {
+            // A program that writes to a pipe cannot know the size, and puts down 2 or 4 GB.
+            const bool unknown = promised >= 0x7F00'0000U && promised <= 0xFFFF'FFFFU;
+            return !unknown && promised > held;
+        }
+    }
+    return false;
+}
+
+void throw_unreadable(const std::filesystem::path& path, std::string_view reason) {
+    throw Error(ErrorCode::file_unreadable, fmt::format("cannot read '{}': {}", path.string(), reason),
+                "path");
+}
+
+void throw_unwritable(const std::filesystem::path& path, std::string_view reason) {
+    throw Error(ErrorCode::file_unwritable, fmt::format("cannot write '{}': {}", path.string(), reason));
+}
+
+} // namespace tapline

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <sndfile.h>
+
+#include <filesystem>
+#include <memory>
+
+namespace tapline {
+
+using SoundFile = std::unique_ptr<SNDFILE, int (*)(SNDFILE*)>;
+
+/// Opens a file with libsndfile in `SFM_READ` or `SFM_WRITE` mode, or throws an `Error` with the reason.
+SoundFile open_sound_file(const std::filesystem::path& path, int mode, SF_INFO& info);
+
+/// Whether the header promises more audio than the file holds. libsndfile opens such a file as a shorter one.
+bool is_cut_short(SNDFILE* file);
+
+[[noreturn]] void throw_unreadable(const std::filesystem::path& path, std::string_view reason);
+[[noreturn]] void throw_unwritable(const std::filesystem::path& path, std::string_view reason);
+
+} // namespace tapline

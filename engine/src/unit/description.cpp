@@ -1,0 +1,45 @@
+#include <tapline/core/time.hpp>
+#include <tapline/unit/description.hpp>
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+namespace tapline {
+namespace {
+
+std::string describe_range(const Range& range) {
+    std::string top = std::isfinite(range.maximum) ? fmt::to_string(range.maximum) : "";
+    if (range.up_to_nyquist) {
+        top = "half the sample rate";
+    }
+    if (!std::isfinite(range.minimum)) {
+        return top.empty() ? "" : fmt::format(" {} {}", range.open ? "below" : "up to", top);
+    }
+    if (range.open) {
+        return fmt::format(" above {}{}", range.minimum, top.empty() ? "" : " and below " + top);
+    }
+    return fmt::format(" from {} {}", range.minimum, top.empty() ? "up" : "to " + top);
+}
+
+} // namespace
+
+std::string describe_values(const Field& field) {
+    switch (field.kind) {
+    case FieldKind::number: return "a number" + describe_range(field.range);
+    case FieldKind::integer: return "a whole number" + describe_range(field.range);
+    case FieldKind::level: return "a level" + describe_range(field.range);
+    case FieldKind::frequency: return "a frequency" + describe_range(field.range);
+    case FieldKind::rate:
+        return fmt::format("a whole rate from {} to {} Hz", SampleRate::lowest, SampleRate::highest);
+    case FieldKind::time: return "a time";
+    case FieldKind::boolean: return "true or false";
+    case FieldKind::choice: return fmt::format("one of {}", fmt::join(field.choices, ", "));
+    case FieldKind::text: return "text";
+    case FieldKind::path: return "a path";
+    case FieldKind::list: return "a list";
+    }
+    return {};
+}
+
+} // namespace tapline

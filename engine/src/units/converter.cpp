@@ -1,0 +1,84 @@
+#include "convert/resampler.hpp"
+#include "units/registrations.hpp"
+
+#include <algorithm>
+
+namespace tapline::units {
+namespace {
+
+std::vector<std::string> quality_names() {
+    return {"low", "medium", "high", "max"};
+}
+
+std::vector<std::string> prime_names() {
+    return {"pre", "normal", "none"};
+}
+
+class RateConverter final : public Unit {
+public:
+    static UnitDescription describe() {
+        return {
+            .type = "converter",
+            .help = "Converts the sample rate",
+            .converts_rate = true,
+            .fields = {
+                {.name = "sample_rate",
+                 .kind = FieldKind::rate,
+                 .help = "The output's rate",
+                 .required = true},
+                {.name = "quality",
+                 .kind = FieldKind::choice,
+                 .help = "A longer filter is cleaner and slower",
+                 .fallback = "high",
+                 .choices = quality_names()},
+                {.name = "prime",
+                 .kind = FieldKind::choice,
+                 .help =
+                     "`pre` reads the source before its start; `none` reads nothing ahead, and has latency",
+                 .fallback = "normal",
+                 .choices = prime_names()}}};
+    }
+
+    explicit RateConverter(const Settings& settings)
+        : Unit(describe(), settings),
+          conversion_{.to = SampleRate{settings.integer("sample_rate")},
+                      .quality = settings.choice<Quality>("quality", quality_names()),
+                      .prime = settings.choice<PrimeMethod>("prime", prime_names())} {}
+
+    std::optional<SampleRate> own_rate() const override { return conversion_.to; }
+    double latency() const override { return conversion_.latency(); }
+    std::optional<Priming> priming() const override { return conversion_.priming(); }
+
+private:
+    void on_configure(BusFormats& formats) override {
+        conversion_.from = formats.inputs.front().rate;
+        conversion_.channels = formats.inputs.front().channels;
+    }
+
+    void on_prepare(const RenderSetup& setup) override {
+        resampler_ = std::make_unique<Resampler>(conversion_, setup.max_input_frames);
+        end_ = setup.excerpt_end;
+    }
+
+    void on_release() noexcept override { resampler_.reset(); }
+    void on_reset() noexcept override { resampler_->forget(); }
+
+    RenderStatus on_render(const RenderContext& context) noexcept override {
+        const AudioView out = context.output();
+        resampler_->process(context.input_time(), context.input(), context.time(), out);
+        silence(out.after(std::clamp<FrameCount>(end_ - context.time(), 0, out.frames())));
+        return RenderStatus::success;
+    }
+
+    Conversion conversion_;
+    std::unique_ptr<Resampler> resampler_;
+    SampleTime end_;
+};
+
+} // namespace
+
+void register_converter(Registry& registry) {
+    registry.add<RateConverter>();
+}
+
+} // namespace tapline::units

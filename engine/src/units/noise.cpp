@@ -1,0 +1,54 @@
+#include "dsp/stable_math.hpp"
+#include "units/generator.hpp"
+#include "units/registrations.hpp"
+
+namespace tapline::units {
+namespace {
+
+class Noise final : public Generator {
+public:
+    static UnitDescription describe() {
+        return Generator::describe("noise",
+                                   "Uniform noise, different in each channel and the same on every run",
+                                   {{.name = "seed",
+                                     .kind = FieldKind::integer,
+                                     .help = "Which noise",
+                                     .fallback = "0",
+                                     .range = {.minimum = 0}},
+                                    amplitude_field(),
+                                    {.name = "color",
+                                     .kind = FieldKind::choice,
+                                     .help = "The spectrum",
+                                     .fallback = "white",
+                                     .choices = {"white"}}});
+    }
+
+    explicit Noise(const Settings& settings)
+        : Generator(describe(), settings), seed_(static_cast<std::uint64_t>(settings.integer("seed"))) {}
+
+private:
+    void generate(SampleTime time, std::span<float> out) noexcept override { fill(0, time, out); }
+
+    void generate_other(std::size_t channel, SampleTime time, AudioView out) noexcept override {
+        fill(channel, time, out.channel(channel));
+    }
+
+    void fill(std::size_t channel, SampleTime time, std::span<float> out) const noexcept {
+        const std::uint64_t key = dsp::random_bits(seed_, channel);
+        for (std::uint64_t counter = (time - start()).size(); float& sample : out) {
+            // An odd multiple of 2^-24: exact in a float, and symmetric about zero.
+            const auto level = static_cast<std::int64_t>(dsp::random_bits(key, counter++)) >> 40;
+            sample = static_cast<float>((2 * level) + 1) * 0x1p-24F;
+        }
+    }
+
+    std::uint64_t seed_;
+};
+
+} // namespace
+
+void register_noise(Registry& registry) {
+    registry.add<Noise>();
+}
+
+} // namespace tapline::units

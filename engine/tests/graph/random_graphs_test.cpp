@@ -1,0 +1,146 @@
+#include "support/random_graph.hpp"
+#include "support/realtime_watch.hpp"
+#include "support/support.hpp"
+
+#include <rapidcheck.h>
+#include <sndfile.h>
+
+#include <deque>
+#include <mutex>
+
+namespace tapline::test {
+namespace {
+
+constexpr FrameCount length = 1300;
+
+/// The output, then every node's tap, with the timestamps.
+struct Everything {
+    std::deque<Captured> taps;
+
+    bool operator==(const Everything& other) const {
+        return std::ranges::equal(taps, other.taps, [](const Captured& a, const Captured& b) {
+            return same_bits(a.audio, b.audio) && a.times == b.times;
+        });
+    }
+};
+
+/// Renders in blocks of the given sizes, over and over.
+Everything render_everything(Engine& engine, const std::vector<int>& blocks) {
+    Everything everything;
+    for (Node* node : engine.nodes()) {
+        node->install_tap(0, {.buffer_size = 100}, everything.taps.emplace_back().callback());
+    }
+    engine.enable_manual_rendering(engine.output().output_format(), std::ranges::max(blocks));
+    engine.start();
+    for (std::size_t turn = 0; engine.sample_time() < SampleTime{length}; ++turn) {
+        const FrameCount frames =
+            std::min<FrameCount>(blocks[turn % blocks.size()], SampleTime{length} - engine.sample_time());
+        pull(engine, frames, frames);
+    }
+    engine.stop();
+    for (Node* node : engine.nodes()) {
+        node->remove_tap(0);
+    }
+    return everything;
+}
+
+class RandomGraphs : public testing::Test {
+protected:
+    RandomGraphs() {
+        SF_INFO info{.samplerate = 44100, .channels = 2, .format = SF_FORMAT_FLAC | SF_FORMAT_PCM_16};
+        SNDFILE* out = sf_open(file.c_str(), SFM_WRITE, &info);
+        sf_writef_float(out, random_signal(60000).data(), 30000);
+        sf_close(out);
+    }
+
+    TempFolder folder;
+    std::filesystem::path file = folder / "noise.flac";
+};
+
+TEST_F(RandomGraphs, GiveTheSameBitsAtAnyBlockSizeOnEveryPath) {
+    const auto property = [&] {
+        const auto seed = *rc::gen::resize(100, rc::gen::inRange(0U, 1'000'000U));
+        const auto size = *rc::gen::resize(100, rc::gen::inRange<std::size_t>(1, 14));
+        const auto random_blocks =
+            *rc::gen::container<std::vector<int>>(9, rc::gen::resize(100, rc::gen::inRange(1, 300)));
+        Engine engine;
+        build_random_graph(engine, seed, size, file);
+        const Everything expected = render_everything(engine, {512});
+        for (const int block : {1, 61, 4096}) {
+            RC_ASSERT(render_everything(engine, {block}) == expected);
+        }
+        bool same = true;
+        on_every_simd_path([&] { same &= render_everything(engine, random_blocks) == expected; });
+        RC_ASSERT(same);
+    };
+    // RapidCheck takes its seed from the environment, where a longer run can set another.
+    ::setenv("RC_PARAMS", "seed=1 max_success=120",
+             0); // NOLINT(concurrency-mt-unsafe): no other thread runs.
+    EXPECT_TRUE(rc::check(property));
+}
+
+class Realtime : public RandomGraphs {
+protected:
+    void SetUp() override {
+        if (!can_watch_realtime()) {
+            GTEST_SKIP() << "a sanitizer owns the allocator";
+        }
+    }
+
+    /// From the very first block, with a tap on every node.
+    static void expect_safe(Engine& engine, FrameCount frames) {
+        for (Node* node : engine.nodes()) {
+            node->install_tap(0, {.buffer_size = 100}, [](ConstAudioView, const Timestamp&) {});
+        }
+        engine.start();
+        AudioBuffer block(engine.output().output_format().channels, 250);
+        bool rendered = true;
+        const RealtimeFaults faults = watch_realtime([&] {
+            while (rendered && engine.sample_time() < SampleTime{frames}) {
+                rendered = engine.render(block.view()) == RenderStatus::success;
+            }
+        });
+        EXPECT_TRUE(rendered);
+        EXPECT_EQ(faults.heap_calls, 0);
+        EXPECT_EQ(faults.locks, 0);
+    }
+};
+
+TEST_F(Realtime, TheWatchSeesAllocationsAndLocks) {
+    std::mutex mutex;
+    const RealtimeFaults faults = watch_realtime([&] {
+        const std::scoped_lock lock(mutex);
+        make_unit("gain");
+    });
+    EXPECT_GT(faults.heap_calls, 0);
+    EXPECT_GT(faults.locks, 0);
+}
+
+TEST_F(Realtime, RenderingNeitherAllocatesNorLocks) {
+    std::set<std::string> types;
+    for (unsigned seed = 0; seed < 20; ++seed) {
+        Engine engine;
+        build_random_graph(engine, seed, 20, file);
+        expect_safe(engine, 5000);
+        for (const Node* node : engine.nodes()) {
+            types.insert(node->unit().type());
+        }
+    }
+    EXPECT_THAT(types, testing::IsSupersetOf(builtin_units().types()));
+}
+
+TEST_F(Realtime, NorDoStreamingSeekingAndLiveEvents) {
+    Engine engine;
+    Node& gain = add(engine, "gain", "gain");
+    chain(engine,
+          {add(engine, "file", "file", {{"path", file.string()}, {"offset", 9000}, {"loop", true}}), gain});
+    engine.enable_manual_rendering({cd_rate, 2}, 250);
+    engine.start();
+    const ParameterId id = gain.unit().parameter_id("gain");
+    EXPECT_EQ(
+        watch_realtime([&] { gain.unit().schedule(id, {.at = SampleTime{300}, .ramp = 9}); }).heap_calls, 0);
+    expect_safe(engine, 100000);
+}
+
+} // namespace
+} // namespace tapline::test
