@@ -1,0 +1,61 @@
+#include "golden/compare.hpp"
+
+#include "golden/audio_comparison.hpp"
+
+#include <fmt/core.h>
+
+namespace tapline {
+namespace {
+
+std::optional<Failure> compare_hashes(const TapTrace& golden, const TapTrace& actual) {
+    if (golden.hash == actual.hash || golden.format != actual.format || golden.frames != actual.frames) {
+        return std::nullopt;
+    }
+    return Failure{.kind = "audio",
+                   .message =
+                       fmt::format("the audio differs: its hash is {}, and the golden's {}; the golden keeps "
+                                   "no audio, so the frame is unknown",
+                                   actual.hash, golden.hash)};
+}
+
+} // namespace
+
+Comparison compare_with_golden(const Rig& rig, const BlockSize& blocks, const std::filesystem::path& folder,
+                               const Manifest& golden) {
+    std::vector<std::unique_ptr<AudioComparison>> audio(rig.taps.size());
+    for (std::size_t index = 0; index < audio.size(); ++index) {
+        const TapPlan& tap = rig.taps[index];
+        const auto recorded = golden.trace.taps.find(tap.spec.name);
+        if (recorded != golden.trace.taps.end() && recorded->second.format == tap.format &&
+            !golden.hash_only.contains(tap.spec.name)) {
+            audio[index] = std::make_unique<AudioComparison>(tap_file(folder, tap.spec.name),
+                                                             recorded->second, tap.spec.tolerance);
+        }
+    }
+    Comparison comparison{.trace = record(rig, blocks, [&](std::size_t tap, ConstAudioView buffer) {
+                              if (audio[tap]) {
+                                  audio[tap]->add(buffer);
+                              }
+                          })};
+
+    comparison.failures = non_finite_failures(comparison.trace);
+    for (std::size_t index = 0; index < audio.size(); ++index) {
+        const std::string& name = rig.taps[index].spec.name;
+        std::optional<Failure> failure;
+        if (audio[index]) {
+            failure = audio[index]->finish();
+        } else if (golden.trace.taps.contains(name)) {
+            failure = compare_hashes(golden.trace.taps.at(name), comparison.trace.taps.at(name));
+        }
+        if (failure) {
+            failure->tap = name;
+            comparison.failures.push_back(std::move(*failure));
+        }
+    }
+    for (Failure& failure : compare_traces(golden.trace, comparison.trace)) {
+        comparison.failures.push_back(std::move(failure));
+    }
+    return comparison;
+}
+
+} // namespace tapline

@@ -1,0 +1,146 @@
+#include "golden/compare.hpp"
+
+#include <tapline/core/wording.hpp>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace tapline {
+namespace {
+
+std::string describe(const std::optional<BufferTime>& buffer) {
+    if (!buffer) {
+        return "absent";
+    }
+    return fmt::format("{} at sample time {} and host time {} ns", counted(buffer->frames, "frame"),
+                       buffer->time.sample_time.frame(), buffer->time.host_time.count());
+}
+
+std::optional<Failure> compare_timestamps(const std::string& name, const TapTrace& golden,
+                                          const TapTrace& actual) {
+    if (golden.buffers == actual.buffers) {
+        return std::nullopt;
+    }
+    BufferCursor goldens(golden.buffers, golden.format.rate);
+    BufferCursor actuals(actual.buffers, actual.format.rate);
+    FrameCount frame = 0;
+    for (std::size_t index = 0; !goldens.at_end() || !actuals.at_end(); ++index) {
+        const std::optional<BufferTime> expected = goldens.next();
+        const std::optional<BufferTime> found = actuals.next();
+        // A different length is reported as such, and is bound to change where the buffers end.
+        const bool at_the_shorter_end =
+            golden.frames != actual.frames && (goldens.at_end() || actuals.at_end());
+        if (at_the_shorter_end && (!expected || !found || expected->time == found->time)) {
+            break;
+        }
+        if (!found || expected != found) {
+            return Failure{.kind = "timestamps",
+                           .tap = name,
+                           .frame = frame.count(),
+                           .message =
+                               fmt::format("the timestamps first differ at frame {}: buffer {} is {}; in the "
+                                           "golden it is {}",
+                                           frame.count(), index, describe(found), describe(expected))};
+        }
+        frame += found->frames;
+    }
+    return std::nullopt;
+}
+
+void compare_taps(const std::string& name, const TapTrace& golden, const TapTrace& actual,
+                  std::vector<Failure>& failures) {
+    if (golden.format != actual.format) {
+        failures.push_back({.kind = "format",
+                            .tap = name,
+                            .frame = 0,
+                            .message = fmt::format("the format is {}; the golden's is {}",
+                                                   to_string(actual.format), to_string(golden.format))});
+        return;
+    }
+    if (golden.frames != actual.frames) {
+        failures.push_back({.kind = "length",
+                            .tap = name,
+                            .frame = std::min(golden.frames, actual.frames).count(),
+                            .message = fmt::format("the length is {}; the golden's is {}",
+                                                   counted(actual.frames, "frame"), golden.frames.count())});
+    }
+    if (std::optional<Failure> failure = compare_timestamps(name, golden, actual)) {
+        failures.push_back(std::move(*failure));
+    }
+}
+
+std::string describe(const std::optional<PrimingTrace>& priming) {
+    if (!priming) {
+        return "none";
+    }
+    return fmt::format("{} leading, {} trailing and {} extra frames requested", priming->leading.count(),
+                       priming->trailing.count(), priming->extra_requested.count());
+}
+
+void compare_nodes(const std::string& name, const NodeTrace& golden, const NodeTrace& actual,
+                   std::vector<Failure>& failures) {
+    const auto compare_latency = [&](std::string_view what, double expected, double found) {
+        if (expected != found) {
+            failures.push_back(
+                {.kind = "latency",
+                 .node = name,
+                 .message = fmt::format("the {} is {} frames; the golden's is {}", what, found, expected)});
+        }
+    };
+    compare_latency("latency", golden.latency, actual.latency);
+    compare_latency("presentation latency", golden.presentation_latency, actual.presentation_latency);
+    if (golden.priming != actual.priming) {
+        failures.push_back({.kind = "priming",
+                            .node = name,
+                            .message = fmt::format("the priming is {}; the golden's is {}",
+                                                   describe(actual.priming), describe(golden.priming))});
+    }
+}
+
+/// Compares the items that both have, and reports those that only one has.
+template <typename Item, typename Compare>
+void pair_up(const std::map<std::string, Item>& golden, const std::map<std::string, Item>& actual,
+             std::string Failure::* subject, Compare compare, std::vector<Failure>& failures) {
+    const auto unpaired = [&](const std::string& name, std::string message) {
+        failures.emplace_back(Failure{.kind = "graph", .message = std::move(message)}).*subject = name;
+    };
+    for (const auto& [name, item] : actual) {
+        if (const auto expected = golden.find(name); expected != golden.end()) {
+            compare(name, expected->second, item, failures);
+        } else {
+            unpaired(name, "it is not in the golden");
+        }
+    }
+    for (const auto& [name, item] : golden) {
+        if (!actual.contains(name)) {
+            unpaired(name, "it is in the golden, but not in the scenario");
+        }
+    }
+}
+
+} // namespace
+
+std::vector<Failure> non_finite_failures(const Trace& trace) {
+    std::vector<Failure> failures;
+    for (const auto& [name, tap] : trace.taps) {
+        if (const auto& bad = tap.non_finite) {
+            failures.push_back(
+                {.kind = "non_finite",
+                 .tap = name,
+                 .frame = bad->frame.frame(),
+                 .message = fmt::format("the audio has a NaN or an infinity, first at frame {}, channel {}",
+                                        bad->frame.frame(), bad->channel)});
+        }
+    }
+    return failures;
+}
+
+std::vector<Failure> compare_traces(const Trace& golden, const Trace& actual) {
+    std::vector<Failure> failures;
+    pair_up(golden.taps, actual.taps, &Failure::tap, compare_taps, failures);
+    pair_up(golden.nodes, actual.nodes, &Failure::node, compare_nodes, failures);
+    return failures;
+}
+
+} // namespace tapline

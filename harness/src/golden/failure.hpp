@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+namespace tapline {
+
+/// One way in which a render is not what it should be.
+struct Failure {
+    /// A word that programs can rely on, such as "audio" or "priming".
+    std::string kind;
+    /// Whichever it is about, or neither.
+    std::string tap;
+    std::string node;
+    /// The first frame at fault, at the tap's rate.
+    std::optional<std::int64_t> frame;
+    std::string message;
+
+    /// The message, after the tap or node that it is about.
+    std::string text() const {
+        if (!tap.empty()) {
+            return "tap '" + tap + "': " + message;
+        }
+        return node.empty() ? message : "node '" + node + "': " + message;
+    }
+};
+
+} // namespace tapline

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "golden/origin.hpp"
+#include "trace/trace.hpp"
+
+#include <set>
+
+namespace tapline {
+
+inline constexpr std::string_view manifest_name = "golden.yaml";
+/// Its first line, which tells it from a scenario of the same name.
+inline constexpr std::string_view manifest_heading = "# Written by `tapline update`.";
+
+/// What `golden.yaml` holds.
+struct Manifest {
+    Origin origin;
+    Trace trace;
+    /// The taps that have no WAV beside it.
+    std::set<std::string> hash_only;
+
+    friend bool operator==(const Manifest&, const Manifest&) = default;
+};
+
+/// The same manifest always gives the same bytes.
+void write_manifest(const Manifest& manifest, std::ostream& out);
+
+struct ManifestReading {
+    enum class State : std::uint8_t { sound, missing, damaged, newer_format };
+
+    State state = State::sound;
+    Manifest manifest;
+    /// What is wrong with one that is damaged or newer, with its place.
+    std::string problem;
+};
+
+ManifestReading read_manifest(const std::filesystem::path& folder);
+
+} // namespace tapline

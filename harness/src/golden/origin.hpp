@@ -1,0 +1,26 @@
+#pragma once
+
+#include "scenario/rig.hpp"
+
+namespace tapline {
+
+/// What a golden was made from, so that a difference can be laid at the right door.
+struct Origin {
+    /// A hash of what the scenario means. Comments, layout, spelt-out defaults, the block size and
+    /// tolerances do not count.
+    std::string scenario;
+    /// Each input file's hash, by its path as written.
+    std::map<std::string, std::string> files;
+
+    friend bool operator==(const Origin&, const Origin&) = default;
+};
+
+Origin origin_of(const Rig& rig);
+
+/// A sentence for each thing that has changed since the golden was recorded.
+std::vector<std::string> describe_changes(const Origin& recorded, const Origin& now);
+
+/// The files that the scenario's nodes read, by their paths as written.
+std::vector<std::string> input_files(const Scenario& scenario);
+
+} // namespace tapline

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <filesystem>
+
+namespace tapline {
+
+/// A golden being written out of sight. Until `commit`, and if that never comes, the old one is untouched.
+/// Throws `std::system_error`.
+class StagedGolden {
+public:
+    /// `root` is the folder of goldens that the new one will lie under.
+    explicit StagedGolden(std::filesystem::path root);
+    StagedGolden(const StagedGolden&) = delete;
+    StagedGolden& operator=(const StagedGolden&) = delete;
+    ~StagedGolden();
+
+    const std::filesystem::path& folder() const { return folder_; }
+
+    /// Puts it in the place of `target` in one step. What else lives there, such as the goldens of
+    /// scenarios one folder down, is carried over.
+    void commit(const std::filesystem::path& target);
+
+private:
+    std::filesystem::path root_;
+    std::filesystem::path folder_;
+};
+
+/// Removes a golden's own files, and then the folders below `root` that this leaves empty.
+void remove_golden(const std::filesystem::path& root, const std::filesystem::path& folder);
+
+} // namespace tapline

@@ -1,0 +1,70 @@
+#include "golden/manifest.hpp"
+#include "text/format_version.hpp"
+#include "text/text.hpp"
+
+#include <tapline/core/wording.hpp>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace tapline {
+namespace {
+
+/// Quoted unless every YAML reader would take it for plain text.
+std::string key(const std::string& name) {
+    const std::string lower = lowercase(name);
+    const std::set<std::string_view> reserved{"null", "true", "false", "yes", "no", "on", "off", "y", "n"};
+    const bool plain =
+        lower.find_first_of("abcdefghijklmnopqrstuvwxyz") == 0 &&
+        lower.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_-./") == std::string::npos;
+    return plain && !reserved.contains(lower) ? name : in_quotes(name);
+}
+
+void write_tap(const TapTrace& tap, bool hash_only, std::ostream& out) {
+    out << fmt::format(
+               "    sample_rate: {}\n    channels: {}\n    frames: {}\n    hash: \"{}\"\n    store: {}\n",
+               tap.format.rate.hz(), tap.format.channels, tap.frames.count(), tap.hash,
+               hash_only ? "hash" : "audio")
+        << (tap.buffers.empty() ? "    buffers: []\n" : "    buffers:\n");
+    for (const auto& [first, count] : tap.buffers) {
+        out << fmt::format("      - {{sample_time: {}, host_time_ns: {}, frames: {}, count: {}}}\n",
+                           first.time.sample_time.frame(), first.time.host_time.count(), first.frames.count(),
+                           count);
+    }
+}
+
+void write_node(const NodeTrace& node, std::ostream& out) {
+    out << fmt::format("    latency_frames: {}\n    presentation_latency_frames: {}\n", node.latency,
+                       node.presentation_latency);
+    if (node.priming) {
+        out << fmt::format(
+            "    priming: {{leading_frames: {}, trailing_frames: {}, extra_frames_requested: {}}}\n",
+            node.priming->leading.count(), node.priming->trailing.count(),
+            node.priming->extra_requested.count());
+    }
+}
+
+} // namespace
+
+void write_manifest(const Manifest& manifest, std::ostream& out) {
+    out << fmt::format("{}\ntapline: {}\nscenario: \"{}\"\n", manifest_heading, format_version,
+                       manifest.origin.scenario);
+    out << (manifest.origin.files.empty() ? "" : "files:\n");
+    for (const auto& [path, hash] : manifest.origin.files) {
+        out << fmt::format("  {}: \"{}\"\n", key(path), hash);
+    }
+    out << "taps:\n";
+    for (const auto& [name, tap] : manifest.trace.taps) {
+        out << "  " << key(name) << ":\n";
+        write_tap(tap, manifest.hash_only.contains(name), out);
+    }
+    out << "nodes:\n";
+    for (const auto& [name, node] : manifest.trace.nodes) {
+        out << "  " << key(name) << ":\n";
+        write_node(node, out);
+    }
+    out << "log: []\n";
+}
+
+} // namespace tapline

@@ -1,0 +1,67 @@
+#include "report/files.hpp"
+#include "text/text.hpp"
+
+#include <fmt/core.h>
+#include <pugixml.hpp>
+
+namespace tapline {
+namespace {
+
+void set(pugi::xml_node element, const char* name, std::string_view value) {
+    element.append_attribute(name) = printable(value).c_str();
+}
+
+void set_totals(pugi::xml_node element, std::span<const Result> results) {
+    double seconds = 0;
+    for (const Result& result : results) {
+        seconds += result.seconds;
+    }
+    set(element, "name", "tapline");
+    set(element, "tests", std::to_string(results.size()));
+    set(element, "failures", std::to_string(count(results, Status::failed)));
+    set(element, "errors", std::to_string(count(results, Status::error)));
+    set(element, "time", fmt::format("{:.3f}", seconds));
+}
+
+void add_case(pugi::xml_node suite, const Result& result) {
+    pugi::xml_node element = suite.append_child("testcase");
+    const std::string folder = std::filesystem::path{result.scenario.name}.parent_path().string();
+    set(element, "name", result.scenario.name);
+    set(element, "classname", folder.empty() ? "tapline" : folder);
+    set(element, "file", result.scenario.file.string());
+    set(element, "time", fmt::format("{:.3f}", result.seconds));
+
+    const std::vector<Failure> failures = result.all_failures();
+    std::string text;
+    for (const Failure& failure : failures) {
+        text += printable(failure.text()) + "\n";
+    }
+    for (const std::string& note : result.notes) {
+        text += "note: " + printable(note) + "\n";
+    }
+    if (result.status != Status::passed) {
+        // Most readers show only the first such element, so one holds every failure.
+        pugi::xml_node problem = element.append_child(result.status == Status::error ? "error" : "failure");
+        set(problem, "type", failures.front().kind);
+        set(problem, "message", failures.front().text());
+        problem.text() = text.c_str();
+    } else if (!text.empty()) {
+        element.append_child("system-out").text() = text.c_str();
+    }
+}
+
+} // namespace
+
+void write_junit_report(std::span<const Result> results, std::ostream& out) {
+    pugi::xml_document document;
+    pugi::xml_node suites = document.append_child("testsuites");
+    const pugi::xml_node suite = suites.append_child("testsuite");
+    set_totals(suites, results);
+    set_totals(suite, results);
+    for (const Result& result : results) {
+        add_case(suite, result);
+    }
+    document.save(out, "  ", pugi::format_default, pugi::encoding_utf8);
+}
+
+} // namespace tapline

@@ -1,0 +1,69 @@
+#include "report/node_reference.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace tapline {
+namespace {
+
+/// The fields, with those of a list's entries after it as `list[].field`.
+std::vector<Field> flattened(const std::vector<Field>& fields) {
+    std::vector<Field> all;
+    for (const Field& field : fields) {
+        all.push_back(field);
+        for (Field item : flattened(field.items)) {
+            item.name = field.name + "[]." + item.name;
+            all.push_back(std::move(item));
+        }
+    }
+    return all;
+}
+
+std::string describe_buses(const UnitDescription& type) {
+    std::string inputs = type.inputs.empty() ? "none" : fmt::to_string(fmt::join(type.inputs, ", "));
+    if (type.inputs_grow) {
+        inputs = "as many as are connected";
+    }
+    return fmt::format("Inputs: {}. Outputs: {}.", inputs, fmt::join(type.outputs, ", "));
+}
+
+} // namespace
+
+std::string describe_type(const UnitDescription& type) {
+    const std::vector<Field> fields = flattened(type.fields);
+    std::size_t width = 0;
+    for (const Field& field : fields) {
+        width = std::max(width, field.name.size());
+    }
+    std::string text = fmt::format("{}: {}.\n  {}\n", type.type, type.help, describe_buses(type));
+    for (const Field& field : fields) {
+        text += fmt::format("  {:<{}}  {}.\n  {:<{}}  Takes {}{}{}{}.\n", field.name, width, field.help, "",
+                            width, describe_values(field), field.required ? "; required" : "",
+                            field.fallback.empty() ? "" : "; default " + field.fallback,
+                            field.automatable ? "; events can set it" : "");
+    }
+    return text;
+}
+
+std::string reference_page(const Registry& registry) {
+    std::string text =
+        "# Nodes\n\nThis page is the output of `tapline nodes --markdown`. [Scenarios](scenarios.md) "
+        "says how to write\ntimes and levels, and how events set a field while rendering.\n";
+    for (const std::string& name : registry.types()) {
+        const UnitDescription& type = registry.describe(name);
+        text += fmt::format("\n## {}\n\n{}. {}\n", name, type.help, describe_buses(type));
+        text += type.fields.empty()
+                    ? ""
+                    : "\n| field | meaning | takes | default | events |\n|---|---|---|---|---|\n";
+        for (const Field& field : flattened(type.fields)) {
+            const std::string fallback = field.fallback.empty() ? "" : "`" + field.fallback + "`";
+            text +=
+                fmt::format("| `{}` | {} | {} | {} | {} |\n", field.name, field.help, describe_values(field),
+                            field.required ? "required" : fallback, field.automatable ? "yes" : "");
+        }
+    }
+    return text;
+}
+
+} // namespace tapline

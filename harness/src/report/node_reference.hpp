@@ -1,0 +1,13 @@
+#pragma once
+
+#include <tapline/unit/registry.hpp>
+
+namespace tapline {
+
+/// A type's buses and fields, for a terminal.
+std::string describe_type(const UnitDescription& type);
+
+/// The reference page for every type, in Markdown.
+std::string reference_page(const Registry& registry);
+
+} // namespace tapline

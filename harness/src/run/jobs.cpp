@@ -1,0 +1,184 @@
+#include "run/jobs.hpp"
+
+#include "golden/compare.hpp"
+#include "golden/store.hpp"
+#include "text/text.hpp"
+#include "trace/trace_json.hpp"
+
+#include <tapline/core/wording.hpp>
+#include <tapline/units/builtin.hpp>
+
+#include <fmt/core.h>
+
+#include <chrono>
+
+namespace tapline {
+namespace {
+
+namespace fs = std::filesystem;
+using State = ManifestReading::State;
+
+/// Builds the rig and hands it to `job`, turning whatever goes wrong into an error in the result.
+template <typename Job>
+Result with_rig(const Case& scenario, Job job) {
+    const auto start = std::chrono::steady_clock::now();
+    Result result{.scenario = scenario};
+    Diagnostics diagnostics(scenario.file);
+    try {
+        if (const std::optional<Rig> rig = build_rig(scenario.file, builtin_units(), diagnostics)) {
+            job(*rig, result);
+        }
+    } catch (const std::exception& error) {
+        diagnostics.error({}, explain(error));
+    }
+    if (diagnostics.error_count() > 0) {
+        result.status = Status::error;
+    }
+    result.diagnostics = diagnostics.sorted();
+    result.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    return result;
+}
+
+ManifestReading read_golden(const Case& scenario) {
+    ManifestReading reading = read_manifest(scenario.golden);
+    if (reading.state == State::newer_format) {
+        throw std::runtime_error(reading.problem);
+    }
+    return reading;
+}
+
+Trace record_only(const Rig& rig, const BlockSize& blocks) {
+    return record(rig, blocks, [](std::size_t, ConstAudioView) {});
+}
+
+std::set<std::string> hash_only_taps(const Rig& rig) {
+    std::set<std::string> names;
+    for (const TapPlan& tap : rig.taps) {
+        if (!tap.spec.store_audio) {
+            names.insert(tap.spec.name);
+        }
+    }
+    return names;
+}
+
+/// Fails the result if the trace is not fit to be a golden.
+bool is_finite(const Trace& trace, Result& result) {
+    std::vector<Failure> failures = non_finite_failures(trace);
+    if (failures.empty()) {
+        return true;
+    }
+    result.status = Status::failed;
+    result.failures = std::move(failures);
+    return false;
+}
+
+void write_golden(const Rig& rig, const BlockSize& blocks, const Origin& origin, Result& result) {
+    StagedGolden staged(result.scenario.golden_root);
+    const Manifest manifest{.origin = origin,
+                            .trace = record_to_files(rig, blocks, staged.folder(),
+                                                     [](const TapSpec& tap) { return tap.store_audio; }),
+                            .hash_only = hash_only_taps(rig)};
+    if (is_finite(manifest.trace, result)) {
+        write_file(staged.folder() / manifest_name,
+                   [&](std::ostream& out) { write_manifest(manifest, out); });
+        staged.commit(result.scenario.golden);
+    }
+}
+
+void require_inputs_safe(const Rig& rig, const fs::path& folder) {
+    for (const std::string& input : input_files(rig.scenario)) {
+        for (const TapPlan& tap : rig.taps) {
+            if (std::error_code absent;
+                fs::equivalent(rig.scenario.resolve(input), tap_file(folder, tap.spec.name), absent)) {
+                throw std::runtime_error(
+                    fmt::format("tap '{}' would overwrite the input file '{}'; render into "
+                                "another folder",
+                                tap.spec.name, input));
+            }
+        }
+    }
+}
+
+} // namespace
+
+std::string explain(const std::exception& error) {
+    if (const auto* file = dynamic_cast<const fs::filesystem_error*>(&error)) {
+        return fmt::format("cannot use '{}': {}", short_path(file->path1()), file->code().message());
+    }
+    return dynamic_cast<const std::bad_alloc*>(&error) != nullptr
+               ? "out of memory; use smaller buffers, blocks or delays, or fewer jobs"
+               : error.what();
+}
+
+Result check_case(const Case& scenario) {
+    return with_rig(scenario, [](const Rig&, Result&) {});
+}
+
+Result run_case(const Case& scenario, const BlockSize& blocks) {
+    return with_rig(scenario, [&](const Rig& rig, Result& result) {
+        const ManifestReading golden = read_golden(scenario);
+        if (golden.state == State::sound) {
+            result.failures = compare_with_golden(rig, blocks, scenario.golden, golden.manifest).failures;
+            result.notes = describe_changes(golden.manifest.origin, origin_of(rig));
+        } else {
+            result.failures = non_finite_failures(record_only(rig, blocks));
+            const bool missing = golden.state == State::missing;
+            result.failures.push_back(
+                {.kind = missing ? "missing_golden" : "damaged_golden",
+                 .message =
+                     missing ? fmt::format("the golden is missing from {}; record it with `tapline update`",
+                                           short_path(scenario.golden))
+                             : fmt::format("the golden is damaged: {}; restore it, or record it again with "
+                                           "`tapline update`",
+                                           golden.problem)});
+        }
+        result.status = result.failures.empty() ? Status::passed : Status::failed;
+    });
+}
+
+Result update_case(const Case& scenario, const BlockSize& blocks, bool dry_run) {
+    return with_rig(scenario, [&](const Rig& rig, Result& result) {
+        const ManifestReading golden = read_golden(scenario);
+        const Origin origin = origin_of(rig);
+        result.status = golden.state == State::missing ? Status::created : Status::updated;
+        if (golden.state == State::sound) {
+            Comparison comparison = compare_with_golden(rig, blocks, scenario.golden, golden.manifest);
+            result.failures = std::move(comparison.failures);
+            result.notes = describe_changes(golden.manifest.origin, origin);
+            if (golden.manifest.hash_only != hash_only_taps(rig)) {
+                result.notes.emplace_back("which taps store their audio has changed");
+            }
+            if (result.failures.empty() && result.notes.empty()) {
+                result.status = Status::unchanged;
+                return;
+            }
+            if (!is_finite(comparison.trace, result) || dry_run) {
+                return;
+            }
+        } else if (golden.state == State::damaged) {
+            result.notes.push_back("the golden was damaged: " + golden.problem);
+        }
+        if (dry_run) {
+            is_finite(record_only(rig, blocks), result);
+        } else {
+            write_golden(rig, blocks, origin, result);
+        }
+    });
+}
+
+Result render_case(const Case& scenario, const BlockSize& blocks, const fs::path& folder) {
+    return with_rig(scenario, [&](const Rig& rig, Result& result) {
+        require_inputs_safe(rig, folder);
+        fs::create_directories(folder);
+        const Trace trace = record_to_files(rig, blocks, folder, [](const TapSpec&) { return true; });
+        write_file(folder / "trace.json", [&](std::ostream& out) { write_trace_json(trace, out); });
+        for (const auto& [name, tap] : trace.taps) {
+            result.notes.push_back(fmt::format("wrote {}: {} at {}", tap_file(folder, name).string(),
+                                               counted(tap.frames, "frame"), to_string(tap.format)));
+        }
+        result.notes.push_back("wrote " + (folder / "trace.json").string());
+        is_finite(trace, result);
+    });
+}
+
+} // namespace tapline

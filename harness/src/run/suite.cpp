@@ -1,0 +1,204 @@
+#include "run/suite.hpp"
+
+#include "golden/manifest.hpp"
+#include "text/text.hpp"
+
+#include <tapline/core/wording.hpp>
+
+#include <fmt/core.h>
+#include <fnmatch.h>
+
+#include <algorithm>
+#include <fstream>
+
+namespace tapline {
+namespace {
+
+namespace fs = std::filesystem;
+
+fs::path normal(const fs::path& path) {
+    const fs::path whole = fs::absolute(path).lexically_normal();
+    return whole.has_filename() ? whole : whole.parent_path();
+}
+
+std::vector<fs::path> paths_of(const Selection& selection) {
+    return selection.paths.empty() ? std::vector<fs::path>{"scenarios"} : selection.paths;
+}
+
+bool is_hidden(const fs::path& path) {
+    return path.filename().string().starts_with('.');
+}
+
+bool is_yaml(const fs::path& path) {
+    const std::string extension = lowercase(path.extension().string());
+    return extension == ".yaml" || extension == ".yml";
+}
+
+bool is_manifest(const fs::path& file) {
+    std::string line;
+    return file.filename() == manifest_name && std::getline(std::ifstream(file), line) &&
+           line.starts_with(manifest_heading);
+}
+
+/// The folder itself, or the nearest above it, that is named `scenarios`.
+std::optional<fs::path> scenarios_folder(fs::path folder) {
+    for (; folder.has_filename(); folder = folder.parent_path()) {
+        if (folder.filename() == "scenarios") {
+            return folder;
+        }
+    }
+    return std::nullopt;
+}
+
+/// Where the goldens of the scenarios directly in a folder lie.
+struct GoldenPlace {
+    fs::path root;
+    fs::path below;
+};
+
+GoldenPlace golden_place(const fs::path& folder, const Selection& selection) {
+    const std::optional<fs::path> scenarios = scenarios_folder(folder);
+    const fs::path root = (scenarios ? scenarios->parent_path() : folder) / "golden";
+    return {.root = normal(selection.golden_root.value_or(root)),
+            .below = scenarios && *scenarios != folder ? folder.lexically_relative(*scenarios) : ""};
+}
+
+/// The folder and those below it that may hold scenarios. Links are followed, each real folder once.
+std::vector<fs::path> folders_under(const fs::path& top, const Selection& selection) {
+    std::vector<fs::path> folders{top};
+    std::set<fs::path> seen{fs::canonical(top)};
+    for (std::size_t next = 0; next < folders.size(); ++next) {
+        const fs::path goldens = golden_place(normal(folders[next]), selection).root;
+        const bool loose = !scenarios_folder(normal(folders[next]));
+        std::set<fs::path> children;
+        for (const fs::directory_entry& entry : fs::directory_iterator(folders[next])) {
+            const fs::path& path = entry.path();
+            if (entry.is_directory() && !is_hidden(path) && normal(path) != goldens &&
+                !(loose && path.filename() == "golden")) {
+                children.insert(path);
+            }
+        }
+        std::ranges::copy_if(children, std::back_inserter(folders),
+                             [&](const fs::path& child) { return seen.insert(fs::canonical(child)).second; });
+    }
+    return folders;
+}
+
+Case case_for(const fs::path& file, const fs::path& searched, const Selection& selection) {
+    const fs::path whole = normal(file);
+    if (is_hidden(whole)) {
+        throw std::runtime_error(
+            fmt::format("'{}' cannot be a scenario; rename it without the leading dot", file.string()));
+    }
+    const auto [root, below] = golden_place(whole.parent_path(), selection);
+    fs::path name = whole.lexically_relative(scenarios_folder(whole.parent_path()).value_or(searched));
+    return {.name = name.replace_extension().string(),
+            .file = file.lexically_normal(),
+            .golden_root = root,
+            .golden = root / below / whole.stem()};
+}
+
+std::vector<Case> cases_at(const fs::path& path, const Selection& selection) {
+    if (!fs::exists(path)) {
+        throw std::runtime_error(
+            fmt::format("'{}' does not exist; name a scenario file or a folder of them", path.string()));
+    }
+    if (!fs::is_directory(path)) {
+        return {case_for(path, normal(path).parent_path(), selection)};
+    }
+    std::vector<Case> cases;
+    for (const fs::path& folder : folders_under(path, selection)) {
+        for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
+            if (is_yaml(entry.path()) && !is_hidden(entry.path()) && !entry.is_directory() &&
+                !is_manifest(entry.path())) {
+                cases.push_back(case_for(entry.path(), normal(path), selection));
+            }
+        }
+    }
+    std::ranges::sort(cases, {}, [](const Case& found) { return std::tie(found.name, found.file); });
+    return cases;
+}
+
+bool matches(const std::string& name, const std::vector<std::string>& filters) {
+    const std::string last = fs::path{name}.filename().string();
+    return filters.empty() || std::ranges::any_of(filters, [&](const std::string& glob) {
+               return ::fnmatch(glob.c_str(), name.c_str(), 0) == 0 ||
+                      ::fnmatch(glob.c_str(), last.c_str(), 0) == 0;
+           });
+}
+
+/// Whether a scenario beside the folder of goldens, or in a `scenarios` folder there, leads to this golden.
+/// Either may lie outside what was searched.
+bool has_scenario_nearby(const Orphan& candidate) {
+    const fs::path below = candidate.golden.lexically_relative(candidate.golden_root);
+    for (const fs::path& base :
+         {candidate.golden_root.parent_path(), candidate.golden_root.parent_path() / "scenarios"}) {
+        std::error_code absent;
+        for (const fs::directory_entry& entry :
+             fs::directory_iterator((base / below).parent_path(), absent)) {
+            if (is_yaml(entry.path()) && entry.path().stem() == below.filename()) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+/// The goldens under a place, leaving out one at the place itself, whose scenario is a folder further up.
+void add_goldens_under(const GoldenPlace& place, std::map<fs::path, fs::path>& goldens) {
+    const fs::path top = normal(place.root / place.below);
+    if (!fs::is_directory(top)) {
+        return;
+    }
+    for (auto entry = fs::recursive_directory_iterator(top); entry != fs::end(entry); ++entry) {
+        if (is_hidden(entry->path())) {
+            entry.disable_recursion_pending();
+        } else if (entry.depth() > 0 && is_manifest(entry->path())) {
+            goldens.emplace(entry->path().parent_path(), place.root);
+        }
+    }
+}
+
+} // namespace
+
+std::vector<Case> find_cases(const Selection& selection) {
+    std::vector<Case> cases;
+    std::map<std::string, fs::path> owners;
+    for (const fs::path& path : paths_of(selection)) {
+        for (Case& found : cases_at(path, selection)) {
+            // Folded, because a checkout may be on a file system that ignores letter case.
+            const auto [owner, is_new] = owners.try_emplace(lowercase(found.golden.string()), found.file);
+            if (!is_new && normal(owner->second) != normal(found.file)) {
+                throw std::runtime_error(fmt::format("'{}' and '{}' would share the golden '{}'; rename one",
+                                                     owner->second.string(), found.file.string(),
+                                                     short_path(found.golden)));
+            }
+            if (is_new && matches(found.name, selection.filters)) {
+                cases.push_back(std::move(found));
+            }
+        }
+    }
+    return cases;
+}
+
+std::vector<Orphan> find_orphans(const Selection& selection, const std::vector<Case>& cases) {
+    std::map<fs::path, fs::path> goldens;
+    for (const fs::path& path : paths_of(selection)) {
+        for (const fs::path& folder :
+             fs::is_directory(path) ? folders_under(path, selection) : std::vector<fs::path>{}) {
+            add_goldens_under(golden_place(normal(folder), selection), goldens);
+        }
+    }
+    for (const Case& owner : cases) {
+        goldens.erase(owner.golden);
+    }
+    std::vector<Orphan> orphans;
+    for (const auto& [golden, root] : goldens) {
+        if (Orphan orphan{.golden_root = root, .golden = golden}; !has_scenario_nearby(orphan)) {
+            orphans.push_back(std::move(orphan));
+        }
+    }
+    return orphans;
+}
+
+} // namespace tapline

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace tapline {
+
+/// Which scenarios a command is about.
+struct Selection {
+    /// Files, and folders to search. With none, the folder `scenarios`.
+    std::vector<std::filesystem::path> paths;
+    /// Globs, any of which a name or its last part must match.
+    std::vector<std::string> filters;
+    /// Replaces the folder that goldens lie under.
+    std::optional<std::filesystem::path> golden_root;
+};
+
+struct Case {
+    /// The file's path, without its extension, below the nearest `scenarios` folder or the one searched.
+    std::string name;
+    /// As the user would write it.
+    std::filesystem::path file;
+    /// Absolute.
+    std::filesystem::path golden_root;
+    std::filesystem::path golden;
+};
+
+/// The selected scenarios, each once, in the order of the paths and then of their names.
+/// Throws `std::runtime_error` for a path that is not there, or two scenarios with one golden.
+std::vector<Case> find_cases(const Selection& selection);
+
+struct Orphan {
+    std::filesystem::path golden_root;
+    std::filesystem::path golden;
+};
+
+/// The goldens that belong with the selection's folders and have no scenario. `cases` must be unfiltered.
+std::vector<Orphan> find_orphans(const Selection& selection, const std::vector<Case>& cases);
+
+} // namespace tapline

@@ -1,0 +1,45 @@
+#include "run/workers.hpp"
+
+#include <sched.h>
+
+#include <algorithm>
+#include <atomic>
+#include <mutex>
+#include <thread>
+
+namespace tapline {
+
+std::size_t available_cores() {
+    cpu_set_t allowed;
+    return ::sched_getaffinity(0, sizeof allowed, &allowed) == 0
+               ? static_cast<std::size_t>(CPU_COUNT(&allowed))
+               : 1;
+}
+
+std::vector<Result> run_all(std::span<const Case> cases, std::size_t threads,
+                            const std::function<Result(const Case&)>& job,
+                            const std::function<void(const Result&)>& report) {
+    std::vector<Result> results(cases.size());
+    std::vector<bool> done(cases.size());
+    std::atomic<std::size_t> next = 0;
+    std::size_t reported = 0;
+    std::mutex reporting;
+    const auto work = [&] {
+        for (std::size_t index = next++; index < cases.size(); index = next++) {
+            results[index] = job(cases[index]);
+            const std::scoped_lock lock(reporting);
+            for (done[index] = true; reported < cases.size() && done[reported]; ++reported) {
+                report(results[reported]);
+            }
+        }
+    };
+    std::vector<std::jthread> helpers;
+    for (std::size_t started = 1; started < std::min(threads, cases.size()); ++started) {
+        helpers.emplace_back(work);
+    }
+    work();
+    helpers.clear();
+    return results;
+}
+
+} // namespace tapline

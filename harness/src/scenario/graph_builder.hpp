@@ -1,0 +1,45 @@
+#pragma once
+
+#include "scenario/rig.hpp"
+
+#include <set>
+#include <unordered_map>
+
+namespace tapline {
+
+/// Puts a scenario's nodes and connections into an engine, and traces the engine's errors back to the file.
+/// A node that cannot be made gets a stand-in, so that the errors around it are found in the same pass.
+class GraphBuilder {
+public:
+    GraphBuilder(const Scenario& scenario, const Registry& registry, Engine& engine,
+                 Diagnostics& diagnostics);
+
+    /// Each reports a name that it cannot find.
+    Node* node(const std::string& name, Place place);
+    std::optional<Bus> output_bus(const BusSpec& spec);
+
+    bool is_stand_in(const Node& node) const { return stand_ins_.contains(&node); }
+    /// Whether an earlier error leaves the node's rate in doubt.
+    bool is_in_doubt(const Node& node) const { return in_doubt_.contains(&node); }
+    Place place_of(const Node& node, const std::string& field = {}) const;
+
+    /// Reports what keeps the engine from starting.
+    void report_problems();
+
+private:
+    void attach(const NodeSpec& spec, const Registry& registry);
+    void connect(const ConnectionSpec& spec);
+    std::optional<Bus> bus(const BusSpec& spec, bool is_input);
+    void spread_doubt();
+
+    const Scenario& scenario_;
+    Engine& engine_;
+    Diagnostics& diagnostics_;
+    std::vector<std::string> names_{"input", "output"};
+    std::unordered_map<const Node*, const NodeSpec*> specs_;
+    std::multimap<const Node*, std::pair<Bus, const ConnectionSpec*>> targets_;
+    std::set<const Node*> stand_ins_;
+    std::set<const Node*> in_doubt_;
+};
+
+} // namespace tapline

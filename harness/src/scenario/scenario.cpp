@@ -1,0 +1,84 @@
+#include "scenario/sections.hpp"
+#include "text/format_version.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace tapline {
+namespace {
+
+void read_engine(const YamlNode& section, Scenario& scenario, Diagnostics& diagnostics) {
+    MapReader engine(section, "'engine'", diagnostics);
+    if (const auto hz = engine.get<std::int64_t>({.name = "sample_rate", .kind = FieldKind::rate})) {
+        scenario.rate = SampleRate{*hz};
+    }
+    scenario.channels = engine.get<std::int64_t>(
+        {.name = "channels", .kind = FieldKind::integer, .range = {.minimum = 1, .maximum = max_channels}});
+    const Field block_size{
+        .name = "block_size",
+        .kind = FieldKind::integer,
+        .range = {.minimum = 1, .maximum = static_cast<double>(largest_block_size.count())}};
+    scenario.block_size = engine.get<std::int64_t>(block_size).value_or(scenario.block_size.count());
+    engine.finish();
+}
+
+void read_duration(const YamlNode& section, Scenario& scenario, Diagnostics& diagnostics) {
+    scenario.duration_place = section.place;
+    const std::optional<Value> value =
+        read_value(section, {.name = "duration", .kind = FieldKind::time}, diagnostics);
+    // A bad duration is still a duration: its sources need not end.
+    scenario.duration = value ? std::get<Duration>(*value) : Duration::seconds(1);
+    const std::int64_t frames = scenario.duration->numerator();
+    const bool bare = section.text.find_first_of("sSfF") == std::string::npos;
+    if (value && bare && frames > 0 && frames < 64) {
+        diagnostics.warning(
+            section.place,
+            fmt::format("a bare 'duration' counts frames; write {0}s for seconds, or {0}frames", frames));
+    }
+}
+
+} // namespace
+
+std::filesystem::path Scenario::resolve(std::string path) const {
+    std::ranges::replace(path, '\\', '/');
+    return file.parent_path() / path;
+}
+
+std::optional<Scenario> load_scenario(const std::filesystem::path& file, const Registry& registry,
+                                      Diagnostics& diagnostics) {
+    const YamlDocument document(file, diagnostics);
+    if (document.root() == nullptr) {
+        return std::nullopt;
+    }
+    if (!document.root()->is(YamlNode::Kind::map)) {
+        diagnostics.error(
+            document.root()->place,
+            "this is not a scenario; write one as a map with `tapline: 1`, `nodes` and `connect`");
+        return std::nullopt;
+    }
+    MapReader top(*document.root(), "a scenario", diagnostics);
+    if (is_newer_format(top, diagnostics)) {
+        return std::nullopt;
+    }
+    Scenario scenario{.file = file};
+    if (const YamlNode* engine = top.find("engine")) {
+        read_engine(*engine, scenario, diagnostics);
+    }
+    if (const YamlNode* duration = top.find("duration")) {
+        read_duration(*duration, scenario, diagnostics);
+    }
+    const YamlNode* nodes = top.require("nodes", "a map such as `tone: {type: sine, frequency: 440}`");
+    scenario.nodes = read_nodes(nodes, registry, diagnostics);
+    scenario.connections =
+        read_connections(top.require("connect", "a list such as `- tone -> output`"), diagnostics);
+    scenario.events = read_events(top.find("events"), diagnostics);
+    const Tolerance tolerance = read_tolerance(top.find("tolerance"), {}, diagnostics);
+    scenario.taps = read_taps(top.find("taps"), tolerance, diagnostics);
+    top.finish();
+    // Without the nodes, every name in the file would be one more error.
+    return nodes != nullptr && !nodes->is(YamlNode::Kind::list) ? std::optional{std::move(scenario)}
+                                                                : std::nullopt;
+}
+
+} // namespace tapline

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "scenario/scenario.hpp"
+#include "text/map_reader.hpp"
+
+/// Each reads one top-level key of a scenario, whose node is null if it is absent.
+namespace tapline {
+
+std::vector<NodeSpec> read_nodes(const YamlNode* section, const Registry& registry, Diagnostics& diagnostics);
+std::vector<ConnectionSpec> read_connections(const YamlNode* section, Diagnostics& diagnostics);
+std::vector<EventSpec> read_events(const YamlNode* section, Diagnostics& diagnostics);
+Tolerance read_tolerance(const YamlNode* section, const Tolerance& inherited, Diagnostics& diagnostics);
+std::vector<TapSpec> read_taps(const YamlNode* section, const Tolerance& inherited, Diagnostics& diagnostics);
+
+/// Splits at the first dot.
+BusSpec parse_bus(std::string_view text, Place place);
+
+} // namespace tapline

@@ -1,0 +1,30 @@
+#include "text/diagnostics.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace tapline {
+
+std::string Diagnostic::text() const {
+    return fmt::format("{}:{}:{}: {}: {}", file, place.line, place.column, is_error ? "error" : "warning",
+                       message);
+}
+
+void Diagnostics::error(Place place, std::string message) {
+    all_.push_back({.file = file_, .place = place, .is_error = true, .message = std::move(message)});
+    ++errors_;
+}
+
+void Diagnostics::warning(Place place, std::string message) {
+    all_.push_back({.file = file_, .place = place, .is_error = false, .message = std::move(message)});
+}
+
+std::vector<Diagnostic> Diagnostics::sorted() const {
+    std::vector<Diagnostic> list = all_;
+    std::ranges::sort(list);
+    list.erase(std::ranges::unique(list).begin(), list.end());
+    return list;
+}
+
+} // namespace tapline

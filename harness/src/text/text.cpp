@@ -1,0 +1,88 @@
+#include "text/text.hpp"
+
+#include <tapline/core/error.hpp>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <fstream>
+
+namespace tapline {
+namespace {
+
+/// The length of the printable character at the start, or 0.
+std::size_t printable_length(std::string_view text) {
+    const auto lead = static_cast<unsigned char>(text.front());
+    const auto length = static_cast<std::size_t>(std::countl_one(lead));
+    if (length == 0) {
+        return lead >= ' ' && lead != 0x7F ? 1 : 0;
+    }
+    if (length == 1 || length > std::min<std::size_t>(4, text.size())) {
+        return 0;
+    }
+    unsigned code = lead & (0x7FU >> length);
+    for (const char next : text.substr(1, length - 1)) {
+        if (std::countl_one(static_cast<unsigned char>(next)) != 1) {
+            return 0;
+        }
+        code = (code << 6U) | (static_cast<unsigned char>(next) & 0x3FU);
+    }
+    constexpr std::array<unsigned, 5> lowest{0, 0, 0xA0, 0x800, 0x10000};
+    const bool no_character = (code >= 0xD800 && code <= 0xDFFF) || code == 0xFFFE || code == 0xFFFF;
+    return code >= lowest.at(length) && code <= 0x10FFFF && !no_character ? length : 0;
+}
+
+} // namespace
+
+std::string printable(std::string_view text) {
+    std::string result;
+    while (!text.empty()) {
+        const std::size_t length = printable_length(text);
+        if (length == 0) {
+            result += fmt::format("\\x{:02X}", static_cast<unsigned char>(text.front()));
+        }
+        result += text.substr(0, length);
+        text.remove_prefix(std::max<std::size_t>(length, 1));
+    }
+    return result;
+}
+
+std::string in_quotes(std::string_view text) {
+    std::string result = "\"";
+    for (const char letter : printable(text)) {
+        if (letter == '"' || letter == '\\') {
+            result += '\\';
+        }
+        result += letter;
+    }
+    return result + '"';
+}
+
+std::string_view trimmed(std::string_view text) {
+    constexpr std::string_view blank = " \t\r\n";
+    text.remove_prefix(std::min(text.size(), text.find_first_not_of(blank)));
+    return text.substr(0, text.find_last_not_of(blank) + 1);
+}
+
+std::string short_path(const std::filesystem::path& path) {
+    const std::filesystem::path inside = path.lexically_relative(std::filesystem::current_path());
+    return (inside.empty() || *inside.begin() == ".." ? path : inside).string();
+}
+
+void write_file(const std::filesystem::path& path, const std::function<void(std::ostream&)>& write) {
+    std::error_code ignored;
+    std::filesystem::create_directories(path.parent_path(), ignored);
+    std::ofstream file(path, std::ios::binary);
+    if (file) {
+        write(file);
+        file.close();
+    }
+    if (!file) {
+        throw Error(ErrorCode::file_unwritable, fmt::format("cannot write '{}': {}", short_path(path),
+                                                            std::generic_category().message(errno)));
+    }
+}
+
+} // namespace tapline

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <ostream>
+#include <string>
+#include <string_view>
+
+namespace tapline {
+
+/// The text with each control character, and each byte that is not UTF-8, spelt as `\xNN`.
+/// What is left cannot steer a terminal or break an XML file.
+std::string printable(std::string_view text);
+
+/// The text as a string literal that JSON and YAML both read.
+std::string in_quotes(std::string_view text);
+
+std::string_view trimmed(std::string_view text);
+
+/// Relative to the working folder if it lies inside it.
+std::string short_path(const std::filesystem::path& path);
+
+/// Creates the file and its folders. Throws `file_unwritable` unless every byte was written.
+void write_file(const std::filesystem::path& path, const std::function<void(std::ostream&)>& write);
+
+} // namespace tapline

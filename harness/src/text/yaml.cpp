@@ -1,0 +1,229 @@
+#include "text/yaml.hpp"
+
+#include <fmt/core.h>
+#include <yaml-cpp/eventhandler.h>
+#include <yaml-cpp/exceptions.h>
+#include <yaml-cpp/parser.h>
+
+#include <algorithm>
+#include <fstream>
+#include <sstream>
+#include <unordered_map>
+
+namespace tapline {
+namespace {
+
+using Kind = YamlNode::Kind;
+
+constexpr std::uintmax_t most_megabytes = 128;
+constexpr std::size_t deepest = 64;
+constexpr std::size_t most_aliased_values = 1'000'000;
+
+Place place_of(const YAML::Mark& mark) {
+    return {.line = std::max(mark.line, 0) + 1, .column = std::max(mark.column, 0) + 1};
+}
+
+/// Builds the tree from the parser's events, which alone show duplicate keys and aliases.
+class TreeBuilder final : public YAML::EventHandler {
+public:
+    TreeBuilder(std::deque<YamlNode>& nodes, Diagnostics& diagnostics)
+        : nodes_(nodes), diagnostics_(diagnostics) {}
+
+    const YamlNode* root() const { return root_; }
+
+    void OnDocumentStart(const YAML::Mark& /*mark*/) override {}
+    void OnDocumentEnd() override {}
+
+    void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override {
+        // An empty value has the next token's mark; its key is the better place.
+        const bool after_key =
+            !open_.empty() && open_.back().node->is(Kind::map) && open_.back().node->children.size() % 2 == 1;
+        const Place place = after_key ? open_.back().node->children.back()->place : place_of(mark);
+        finish({.node = &nodes_.emplace_back(YamlNode{.place = place}), .anchor = anchor}, mark);
+    }
+
+    void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
+                  const std::string& text) override {
+        YamlNode node{.kind = Kind::scalar, .quoted = tag == "!", .place = place_of(mark), .text = text};
+        finish({.node = &nodes_.emplace_back(std::move(node)), .anchor = anchor}, mark);
+    }
+
+    void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
+        const auto target = anchors_.find(anchor);
+        if (target == anchors_.end()) {
+            throw YAML::ParserException(mark,
+                                        "this alias is inside the value that it names; point it elsewhere");
+        }
+        aliased_ += target->second.size;
+        if (aliased_ > most_aliased_values) {
+            throw YAML::ParserException(
+                mark,
+                fmt::format("the aliases expand to over {} values; nest them less", most_aliased_values));
+        }
+        finish({.node = target->second.node, .size = target->second.size}, mark);
+    }
+
+    void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                         YAML::EmitterStyle::value /*style*/) override {
+        open(Kind::list, mark, anchor);
+    }
+
+    void OnMapStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                    YAML::EmitterStyle::value /*style*/) override {
+        open(Kind::map, mark, anchor);
+    }
+
+    void OnSequenceEnd() override { close(); }
+
+    void OnMapEnd() override {
+        settle_keys(*open_.back().node);
+        close();
+    }
+
+private:
+    struct Subtree {
+        YamlNode* node = nullptr;
+        YAML::anchor_t anchor = YAML::NullAnchor;
+        /// With its aliases expanded.
+        std::size_t size = 1;
+        YAML::Mark start;
+    };
+
+    void open(Kind kind, const YAML::Mark& mark, YAML::anchor_t anchor) {
+        if (open_.size() == deepest) {
+            throw YAML::ParserException(mark, fmt::format("values nest over {} deep; flatten them", deepest));
+        }
+        YamlNode& node = nodes_.emplace_back(YamlNode{.kind = kind, .place = place_of(mark)});
+        open_.push_back({.node = &node, .anchor = anchor, .start = mark});
+    }
+
+    void close() {
+        const Subtree closed = open_.back();
+        open_.pop_back();
+        finish(closed, closed.start);
+    }
+
+    void finish(const Subtree& subtree, const YAML::Mark& mark) {
+        if (subtree.anchor != YAML::NullAnchor) {
+            anchors_[subtree.anchor] = subtree;
+        }
+        if (!open_.empty()) {
+            open_.back().node->children.push_back(subtree.node);
+            open_.back().size += subtree.size;
+        } else if (root_ == nullptr) {
+            root_ = subtree.node;
+        } else if (!subtree.node->is(Kind::nothing)) {
+            throw YAML::ParserException(mark, "a second document begins here; give it a file of its own");
+        }
+    }
+
+    /// Drops bad and repeated keys, and brings in what `<<` names.
+    void settle_keys(YamlNode& map) {
+        std::vector<const YamlNode*> kept;
+        std::unordered_map<std::string_view, Place> seen;
+        const YamlNode* merge = nullptr;
+        for (std::size_t entry = 0; entry < map.entries(); ++entry) {
+            const YamlNode& key = map.key(entry);
+            if (!key.is(Kind::scalar)) {
+                diagnostics_.error(key.place, "a key must be a name; put it in quotes if it is one");
+            } else if (const auto [first, is_new] = seen.emplace(key.text, key.place); !is_new) {
+                diagnostics_.error(key.place,
+                                   fmt::format("duplicate key '{}', first on line {}; keep one of them",
+                                               key.text, first->second.line));
+            } else if (key.text == "<<" && !key.quoted) {
+                merge = &map.value(entry);
+            } else {
+                kept.insert(kept.end(), {&key, &map.value(entry)});
+            }
+        }
+        for (const YamlNode* other : maps_to_merge(merge)) {
+            for (std::size_t entry = 0; entry < other->entries(); ++entry) {
+                if (seen.emplace(other->key(entry).text, other->place).second) {
+                    kept.insert(kept.end(), {&other->key(entry), &other->value(entry)});
+                }
+            }
+        }
+        map.children = std::move(kept);
+    }
+
+    std::vector<const YamlNode*> maps_to_merge(const YamlNode* merge) {
+        if (merge == nullptr) {
+            return {};
+        }
+        std::vector<const YamlNode*> maps = merge->is(Kind::list) ? merge->children : std::vector{merge};
+        if (std::erase_if(maps, [](const YamlNode* node) { return !node->is(Kind::map); }) > 0) {
+            diagnostics_.error(merge->place,
+                               "'<<' merges maps; give it one, such as *name, or a list of them");
+        }
+        return maps;
+    }
+
+    std::deque<YamlNode>& nodes_;
+    Diagnostics& diagnostics_;
+    std::vector<Subtree> open_;
+    std::unordered_map<YAML::anchor_t, Subtree> anchors_;
+    std::size_t aliased_ = 0;
+    const YamlNode* root_ = nullptr;
+};
+
+/// Names what is behind a syntax error, where that can be seen in the lines up to it.
+void explain(const std::string& text, const YAML::Exception& error, Diagnostics& diagnostics) {
+    std::istringstream lines(text);
+    int number = 1;
+    for (std::string line; std::getline(lines, line); ++number) {
+        const std::size_t content = line.find_first_not_of(" \t\r");
+        if (line.starts_with("<<<<<<< ")) {
+            return diagnostics.error({.line = number},
+                                     "this is a merge-conflict marker; resolve the conflict");
+        }
+        if (number <= error.mark.line + 1 && content != std::string::npos && line[content] != '#' &&
+            line.find('\t') < content) {
+            return diagnostics.error({.line = number, .column = static_cast<int>(line.find('\t')) + 1},
+                                     "this line is indented with a tab, which YAML forbids; use spaces");
+        }
+    }
+    const bool ours = error.msg.find(';') != std::string::npos;
+    diagnostics.error(
+        place_of(error.mark),
+        ours ? error.msg
+             : fmt::format("this is not valid YAML ({}); check the indentation, brackets and quotes "
+                           "here and just before",
+                           error.msg));
+}
+
+} // namespace
+
+YamlDocument::YamlDocument(const std::filesystem::path& file, Diagnostics& diagnostics) {
+    std::error_code error;
+    if (const std::uintmax_t size = std::filesystem::file_size(file, error);
+        !error && size > most_megabytes << 20U) {
+        diagnostics.error({}, fmt::format("the file is over {} MB; split it", most_megabytes));
+        return;
+    }
+    std::ifstream stream;
+    if (!error) {
+        stream.open(file, std::ios::binary);
+        error.assign(stream ? 0 : errno, std::generic_category());
+    }
+    if (error) {
+        diagnostics.error({}, fmt::format("cannot read the file: {}; check the path", error.message()));
+        return;
+    }
+    std::stringstream text;
+    text << stream.rdbuf();
+    TreeBuilder builder(nodes_, diagnostics);
+    try {
+        YAML::Parser parser(text);
+        // The parser can yield empty documents without end on a stray comma.
+        for (int documents = 0; parser.HandleNextDocument(builder); ++documents) {
+            if (documents > 2) {
+                throw YAML::ParserException(YAML::Mark{}, "stray text outside the document");
+            }
+        }
+        root_ = builder.root() != nullptr ? builder.root() : &nodes_.emplace_back();
+    } catch (const YAML::Exception& problem) {
+        explain(text.str(), problem, diagnostics);
+    }
+}
+
+} // namespace tapline

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "text/diagnostics.hpp"
+
+#include <cstdint>
+#include <deque>
+
+namespace tapline {
+
+struct YamlNode {
+    enum class Kind : std::uint8_t { nothing, scalar, list, map };
+
+    Kind kind = Kind::nothing;
+    /// The text starts one column after `place`.
+    bool quoted = false;
+    Place place;
+    std::string text;
+    /// A list's items, or a map's keys and values in turn. Keys are scalars, each there once.
+    std::vector<const YamlNode*> children;
+
+    bool is(Kind other) const { return kind == other; }
+    std::size_t entries() const { return children.size() / 2; }
+    const YamlNode& key(std::size_t entry) const { return *children[2 * entry]; }
+    const YamlNode& value(std::size_t entry) const { return *children[(2 * entry) + 1]; }
+};
+
+/// A YAML file as a tree, with aliases and merge keys resolved and every scalar left as text.
+class YamlDocument {
+public:
+    /// Reports duplicate keys and carries on. Anything worse leaves it without a root.
+    YamlDocument(const std::filesystem::path& file, Diagnostics& diagnostics);
+    YamlDocument(const YamlDocument&) = delete;
+    YamlDocument& operator=(const YamlDocument&) = delete;
+    ~YamlDocument() = default;
+
+    const YamlNode* root() const { return root_; }
+
+private:
+    std::deque<YamlNode> nodes_;
+    const YamlNode* root_ = nullptr;
+};
+
+} // namespace tapline

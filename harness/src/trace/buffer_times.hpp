@@ -1,0 +1,45 @@
+#pragma once
+
+#include <tapline/core/time.hpp>
+
+#include <optional>
+#include <span>
+#include <vector>
+
+namespace tapline {
+
+struct BufferTime {
+    Timestamp time;
+    FrameCount frames;
+
+    friend bool operator==(const BufferTime&, const BufferTime&) = default;
+};
+
+/// `count` buffers of one size with no gap between them, whose host times keep step with the sample rate.
+struct BufferRun {
+    BufferTime first;
+    std::int64_t count = 1;
+
+    BufferTime at(std::int64_t index, SampleRate rate) const;
+
+    friend bool operator==(const BufferRun&, const BufferRun&) = default;
+};
+
+/// Adds a buffer to the last run if it continues it exactly, so that a steady stream takes no memory.
+void append(std::vector<BufferRun>& runs, const BufferTime& buffer, SampleRate rate);
+
+/// Walks the buffers of some runs.
+class BufferCursor {
+public:
+    BufferCursor(std::span<const BufferRun> runs, SampleRate rate) : runs_(runs), rate_(rate) {}
+
+    std::optional<BufferTime> next();
+    bool at_end() const { return runs_.empty(); }
+
+private:
+    std::span<const BufferRun> runs_;
+    SampleRate rate_;
+    std::int64_t index_ = 0;
+};
+
+} // namespace tapline

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <tapline/core/audio_buffer.hpp>
+
+#include <filesystem>
+#include <memory>
+#include <string>
+
+struct XXH3_state_s;
+
+namespace tapline {
+
+/// XXH3-128 of a stream of bytes.
+class Hash {
+public:
+    Hash();
+
+    void add(std::span<const std::byte> bytes);
+    void add(std::string_view text) { add(std::as_bytes(std::span{text})); }
+    /// As interleaved little-endian floats: the bytes of a float WAV's data.
+    void add(ConstAudioView audio);
+
+    /// 32 hex digits, as `xxhsum -H2` prints them.
+    std::string text() const;
+
+private:
+    std::unique_ptr<XXH3_state_s, void (*)(XXH3_state_s*)> state_;
+    std::vector<float> interleaved_;
+};
+
+/// Throws `file_unreadable`.
+std::string hash_of_file(const std::filesystem::path& path);
+
+} // namespace tapline

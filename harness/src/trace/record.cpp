@@ -1,0 +1,170 @@
+#include "trace/record.hpp"
+
+#include "trace/hash.hpp"
+
+#include <tapline/io/audio_file.hpp>
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <deque>
+#include <random>
+
+namespace tapline {
+namespace {
+
+class BlockCutter {
+public:
+    BlockCutter(const BlockSize& blocks, FrameCount stated)
+        : random_(blocks.random), largest_(random_ ? 1 << octaves : blocks.fixed.value_or(stated)) {}
+
+    FrameCount largest() const { return largest_; }
+
+    FrameCount next() {
+        if (!random_) {
+            return largest_;
+        }
+        // Small blocks find the most faults, so each octave of sizes is as likely as the next.
+        const std::uint64_t bound = std::uint64_t{1} << (bits_() % (octaves + 1));
+        return 1 + (bits_() % bound);
+    }
+
+private:
+    static constexpr unsigned octaves = 12;
+
+    bool random_;
+    FrameCount largest_;
+    std::minstd_rand bits_; // NOLINT(cert-msc*): a failure must repeat.
+};
+
+std::optional<SamplePosition> first_non_finite(ConstAudioView audio, SampleTime time) {
+    std::optional<SamplePosition> first;
+    for (std::size_t channel = 0; channel < audio.channels(); ++channel) {
+        const std::span<const float> samples = audio.channel(channel);
+        // Without an early exit this vectorises: only a full exponent carries into the sign bit.
+        std::uint32_t carries = 0;
+        for (const float sample : samples) {
+            carries |= (std::bit_cast<std::uint32_t>(sample) & 0x7F80'0000U) + 0x0080'0000U;
+        }
+        if (carries >> 31U != 0) {
+            const auto bad =
+                std::ranges::find_if(samples, [](float sample) { return !std::isfinite(sample); });
+            const SamplePosition position{.frame = time + (bad - samples.begin()), .channel = channel};
+            first = std::min(position, first.value_or(position));
+        }
+    }
+    return first;
+}
+
+struct TapRecorder {
+    TapTrace trace;
+    Hash hash;
+
+    void add(ConstAudioView audio, const Timestamp& time) {
+        append(trace.buffers, {.time = time, .frames = audio.frames()}, trace.format.rate);
+        if (!trace.non_finite) {
+            trace.non_finite = first_non_finite(audio, time.sample_time);
+        }
+        trace.frames += audio.frames();
+        hash.add(audio);
+    }
+};
+
+/// Leaves the engine stopped and without taps, whose callbacks are about to go out of scope.
+class Run {
+public:
+    explicit Run(const Rig& rig) : rig_(rig) {}
+    Run(const Run&) = delete;
+    Run& operator=(const Run&) = delete;
+
+    ~Run() {
+        try {
+            rig_.engine->stop();
+        } catch (...) { // NOLINT(bugprone-empty-catch): only after a failure, which is on its way up.
+        }
+        for (const TapPlan& tap : rig_.taps) {
+            tap.bus.node->remove_tap(tap.bus.index);
+        }
+    }
+
+private:
+    const Rig& rig_;
+};
+
+NodeTrace trace_of(const Node& node) {
+    NodeTrace trace{.latency = node.latency(), .presentation_latency = node.presentation_latency()};
+    if (const std::optional<Priming> priming = node.unit().priming()) {
+        trace.priming = {.leading = priming->leading,
+                         .trailing = priming->trailing,
+                         .extra_requested = priming->extra_frames()};
+    }
+    return trace;
+}
+
+} // namespace
+
+Trace record(const Rig& rig, const BlockSize& blocks, const AudioSink& sink) {
+    Engine& engine = *rig.engine;
+    BlockCutter cutter(blocks, rig.scenario.block_size);
+    engine.enable_manual_rendering(rig.format, cutter.largest());
+
+    std::deque<TapRecorder> recorders;
+    const Run run(rig);
+    for (const TapPlan& tap : rig.taps) {
+        const std::size_t index = recorders.size();
+        recorders.push_back({.trace = {.format = tap.format}});
+        tap.bus.node->install_tap(tap.bus.index,
+                                  {.buffer_size = tap.buffer_size, .stop = SampleTime{tap.length}},
+                                  [&, index](ConstAudioView audio, const Timestamp& time) {
+                                      recorders[index].add(audio, time);
+                                      sink(index, audio);
+                                  });
+    }
+
+    engine.start();
+    AudioBuffer block(rig.format.channels, cutter.largest());
+    for (FrameCount left = rig.length; left > 0;) {
+        const FrameCount frames = std::min(left, cutter.next());
+        if (engine.render(block.view().first(frames)) != RenderStatus::success) {
+            throw Error(
+                engine.last_render_error().value_or(Error(ErrorCode::unit_failed, "the render stalled")));
+        }
+        left -= frames;
+    }
+
+    Trace trace;
+    for (const Node* node : engine.nodes()) {
+        trace.nodes[node->name()] = trace_of(*node);
+    }
+    engine.stop();
+    for (std::size_t index = 0; index < recorders.size(); ++index) {
+        recorders[index].trace.hash = recorders[index].hash.text();
+        trace.taps[rig.taps[index].spec.name] = std::move(recorders[index].trace);
+    }
+    return trace;
+}
+
+Trace record_to_files(const Rig& rig, const BlockSize& blocks, const std::filesystem::path& folder,
+                      const std::function<bool(const TapSpec&)>& wanted) {
+    std::map<std::size_t, AudioFileWriter> writers;
+    for (std::size_t index = 0; index < rig.taps.size(); ++index) {
+        if (const TapPlan& tap = rig.taps[index]; wanted(tap.spec)) {
+            writers.try_emplace(index, tap_file(folder, tap.spec.name), tap.format, tap.length);
+        }
+    }
+    Trace trace = record(rig, blocks, [&](std::size_t tap, ConstAudioView audio) {
+        if (const auto writer = writers.find(tap); writer != writers.end()) {
+            writer->second.write(audio);
+        }
+    });
+    for (auto& [tap, writer] : writers) {
+        writer.close();
+    }
+    return trace;
+}
+
+std::filesystem::path tap_file(const std::filesystem::path& folder, const std::string& tap) {
+    return folder / (tap + ".wav");
+}
+
+} // namespace tapline

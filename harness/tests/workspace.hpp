@@ -1,0 +1,50 @@
+#pragma once
+
+#include "support/support.hpp"
+
+#include <nlohmann/json_fwd.hpp>
+
+namespace tapline::test {
+
+using Json = nlohmann::json;
+
+struct Outcome {
+    int status = -1;
+    std::string out;
+    std::string err;
+};
+
+/// A temporary folder to run the `tapline` program in, as a user would.
+class Workspace : public testing::Test {
+protected:
+    std::filesystem::path path(const std::string& name) const { return folder_ / name; }
+    void write(const std::string& name, std::string_view text) const { write_bytes(path(name), text); }
+    std::string read(const std::string& name) const { return read_bytes(path(name)); }
+    bool exists(const std::string& name) const { return std::filesystem::exists(path(name)); }
+    /// Replaces the first `from`, which must be there.
+    void edit(const std::string& name, std::string_view from, std::string_view to) const;
+    Json json(const std::string& name) const;
+
+    Outcome tapline(const std::vector<std::string>& arguments,
+                    const std::vector<std::string>& environment = {}) const;
+    /// Any program on the `PATH`.
+    Outcome execute(std::vector<std::string> command, std::vector<std::string> environment = {}) const;
+
+    /// Writes `scenarios/a.yaml`, with the version line before `body`.
+    void scenario(std::string_view body) const;
+    /// What `tapline check` says of that scenario.
+    std::string complaints(std::string_view body) const;
+    /// Renders that scenario into `out`, and returns `trace.json`.
+    Json rendered(std::string_view body) const;
+    /// Runs the suite, and returns the first scenario's failures. The exit status must agree with them.
+    Json failures() const;
+
+private:
+    TempFolder folder_;
+    TempFolder streams_;
+};
+
+/// A path in the project's checkout.
+std::string in_project(const std::string& name);
+
+} // namespace tapline::test

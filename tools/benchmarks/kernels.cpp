@@ -1,0 +1,73 @@
+// Each kernel on each code path. The figures to read are the ratios between paths within one run.
+
+#include "dsp/kernels.hpp"
+
+#include <benchmark/benchmark.h>
+
+#include <functional>
+#include <string>
+
+namespace tapline {
+namespace {
+
+constexpr std::size_t frames = 512;
+constexpr std::size_t taps = 192;
+
+struct Data {
+    Data() {
+        for (std::size_t frame = 0; frame < frames; ++frame) {
+            windows.push_back({.window = frame, .taps = filter.data()});
+        }
+    }
+
+    std::vector<float> in = std::vector<float>(2 * frames, 0.25F);
+    std::vector<float> out = std::vector<float>(frames);
+    std::vector<float> other = std::vector<float>(frames);
+    std::vector<std::int16_t> integers = std::vector<std::int16_t>(frames, 1234);
+    std::vector<float> filter = std::vector<float>(taps, 0.01F);
+    std::vector<dsp::FirFrame<float>> windows;
+    dsp::BiquadState state;
+
+    std::span<const float> mono() const { return std::span{in}.first(frames); }
+};
+
+using Call = void (*)(const dsp::Kernels&, Data&);
+
+std::vector<std::pair<std::string, Call>> calls() {
+    using dsp::Kernels;
+    return {
+        {"gain", [](const Kernels& k, Data& d) { k.scale(d.mono(), {.from = 0.5}, d.out); }},
+        {"gain_ramp", [](const Kernels& k, Data& d) { k.scale(d.mono(), {.step = 1e-4}, d.out); }},
+        {"mix", [](const Kernels& k, Data& d) { k.add_scaled(d.mono(), {}, d.out); }},
+        {"sine", [](const Kernels& k, Data& d) { k.sine(0, UINT64_MAX / 109, d.out); }},
+        {"biquad", [](const Kernels& k, Data& d) { k.biquad({.a1 = -0.5}, d.state, d.mono(), d.out); }},
+        {"from_int16", [](const Kernels& k, Data& d) { k.from_int16(d.integers, d.out); }},
+        {"deinterleave", [](const Kernels& k, Data& d) { k.deinterleave_stereo(d.in, d.out, d.other); }},
+        {"fir_192",
+         [](const Kernels& k, Data& d) { k.fir_float.apply(d.windows, taps, d.in.data(), d.out.data()); }},
+    };
+}
+
+void measure(benchmark::State& state, Call call, const dsp::Kernels* kernels) {
+    Data data;
+    for ([[maybe_unused]] auto round : state) {
+        call(*kernels, data);
+        benchmark::ClobberMemory();
+    }
+    state.SetItemsProcessed(state.iterations() * std::int64_t{frames});
+}
+
+bool register_all() noexcept {
+    for (const auto& [name, call] : calls()) {
+        for (const dsp::CodePath& path : dsp::runnable_paths()) {
+            const std::string title = "kernel/" + name + "/" + std::string{path.name};
+            benchmark::RegisterBenchmark(title.c_str(), measure, call, path.kernels);
+        }
+    }
+    return true;
+}
+
+[[maybe_unused]] const bool registered = register_all();
+
+} // namespace
+} // namespace tapline

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "report/terminal.hpp"
+#include "run/workers.hpp"
+#include "trace/record.hpp"
+
+/// Each command returns the program's exit status, and throws if the call was wrong.
+namespace tapline {
+
+/// Everything that the command line can say. Each command reads its own part.
+struct Options {
+    Selection selection;
+    std::size_t jobs = available_cores();
+    BlockSize blocks;
+    Colour colour = Colour::automatic;
+    bool list = false;
+    std::filesystem::path junit;
+    std::filesystem::path json;
+    bool dry_run = false;
+    bool prune = false;
+    std::filesystem::path out;
+    std::vector<std::string> types;
+    bool markdown = false;
+};
+
+int run_command(const Options& options);
+int update_command(const Options& options);
+int render_command(const Options& options);
+int check_command(const Options& options);
+int nodes_command(const Options& options);
+
+/// The selected scenarios. Finding none is an error: a suite that ran nothing has not passed.
+std::vector<Case> require_cases(const Selection& selection);
+
+} // namespace tapline

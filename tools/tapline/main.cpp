@@ -1,0 +1,191 @@
+#include "commands.hpp"
+#include "run/jobs.hpp"
+
+#include <tapline/core/wording.hpp>
+#include <tapline/dsp/simd.hpp>
+
+#include <CLI/CLI.hpp>
+#include <fmt/core.h>
+#include <sys/resource.h>
+
+#include <charconv>
+
+namespace tapline {
+namespace {
+
+constexpr int wrong_call = 2;
+
+std::optional<std::int64_t> whole_number(const std::string& text, std::int64_t most) {
+    std::int64_t value = 0;
+    const auto [stop, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+    const bool sound =
+        error == std::errc{} && stop == text.data() + text.size() && value >= 1 && value <= most;
+    return sound ? std::optional{value} : std::nullopt;
+}
+
+/// The command line's grammar, which fills in one `Options`.
+class CommandLine {
+public:
+    CommandLine() {
+        app_.set_version_flag("--version", "tapline " TAPLINE_VERSION);
+        app_.require_subcommand(0, 1);
+        app_.footer("Exit status: 0 all passed, 1 a test failed, 2 the input or the call was wrong.");
+
+        CLI::App& run =
+            add_suite_command("run", "Render scenarios and compare them with their goldens", run_command);
+        add_golden_options(run);
+        run.add_flag("--list", options_.list, "Print the scenarios' names and stop");
+        add_path(run, "--junit", "FILE", options_.junit, "Write a JUnit XML report");
+        add_path(run, "--json", "FILE", options_.json, "Write a JSON report");
+
+        CLI::App& update =
+            add_suite_command("update", "Write the goldens that are missing or differ", update_command);
+        add_golden_options(update);
+        update.add_flag("--dry-run", options_.dry_run, "Say what would change, and write nothing");
+        update.add_flag("--prune", options_.prune, "Remove goldens whose scenario is gone")
+            ->excludes("--filter");
+
+        CLI::App& render =
+            add_command("render", "Write one scenario's taps as WAV files, and its trace", render_command);
+        add_paths(render, "FILE", "The scenario")->required()->expected(1);
+        add_path(render, "-o,--out", "DIR", options_.out, "The folder to write into")->required();
+        add_block_size(render);
+        add_colour(render);
+
+        add_suite_command("check", "Validate scenarios without rendering them", check_command);
+
+        CLI::App& nodes = add_command("nodes", "List the node types and their fields", nodes_command);
+        nodes.add_option("TYPE", options_.types, "Only these types");
+        nodes.add_flag("--markdown", options_.markdown, "Print the reference page")->excludes("TYPE");
+    }
+
+    int run(int argc, char** argv) {
+        if (argc > 1 && argv[1][0] != '-' && std::ranges::count(names_, argv[1]) == 0) {
+            throw std::runtime_error(
+                fmt::format("unknown command '{}'; {}", argv[1], suggest(argv[1], names_)));
+        }
+        try {
+            app_.parse(argc, argv);
+        } catch (const CLI::Success& request) {
+            return app_.exit(request);
+        } catch (const CLI::ParseError& error) {
+            throw std::runtime_error(
+                fmt::format("{}; see `tapline{} --help`", error.what(),
+                            argc > 1 && argv[1][0] != '-' ? std::string{" "} + argv[1] : ""));
+        }
+        if (chosen_ == nullptr) {
+            fmt::print(stderr, "{}", app_.help());
+            return wrong_call;
+        }
+        simd_path();
+        return chosen_(options_);
+    }
+
+private:
+    using Command = int (*)(const Options&);
+
+    CLI::App& add_command(const std::string& name, const std::string& help, Command command) {
+        names_.push_back(name);
+        return *app_.add_subcommand(name, help)->callback([this, command] { chosen_ = command; });
+    }
+
+    CLI::App& add_suite_command(const std::string& name, const std::string& help, Command command) {
+        CLI::App& app = add_command(name, help, command);
+        add_paths(app, "PATH", "Scenario files, and folders to search (default: scenarios)");
+        app.add_option("--filter", options_.selection.filters,
+                       "Only the scenarios whose name matches; may be repeated")
+            ->type_name("GLOB")
+            ->allow_extra_args(false);
+        add_text(app, "-j,--jobs", "N", "How many scenarios to work on at once (default: one a core)",
+                 [this](const std::string& text) {
+                     const std::optional<std::int64_t> jobs = whole_number(text, 1024);
+                     options_.jobs = static_cast<std::size_t>(jobs.value_or(1));
+                     return jobs ? "" : "takes 1 to 1024";
+                 });
+        add_colour(app);
+        return app;
+    }
+
+    void add_golden_options(CLI::App& app) {
+        add_text(app, "--golden", "DIR", "The folder that the goldens lie under",
+                 [this](const std::string& text) {
+                     options_.selection.golden_root = text;
+                     return text.empty() ? "takes a folder" : "";
+                 });
+        add_block_size(app);
+    }
+
+    void add_block_size(CLI::App& app) {
+        add_text(app, "--block-size", "N|random", "Render in blocks of this size, whatever the scenario says",
+                 [this](const std::string& text) {
+                     options_.blocks.random = lowercase(text) == "random";
+                     options_.blocks.fixed = whole_number(text, largest_block_size.count());
+                     return options_.blocks.random || options_.blocks.fixed
+                                ? ""
+                                : fmt::format("takes 1 to {}, or random", largest_block_size.count());
+                 });
+    }
+
+    void add_colour(CLI::App& app) {
+        add_text(app, "--color", "WHEN", "auto, always or never", [this](const std::string& text) {
+            const std::map<std::string, Colour> choices{
+                {"auto", Colour::automatic}, {"always", Colour::always}, {"never", Colour::never}};
+            options_.colour = choices.contains(text) ? choices.at(text) : Colour::automatic;
+            return choices.contains(text) ? "" : "takes auto, always or never";
+        });
+    }
+
+    CLI::Option* add_paths(CLI::App& app, const std::string& name, const std::string& help) {
+        const auto store = [this](const std::vector<std::string>& paths) {
+            options_.selection.paths.assign(paths.begin(), paths.end());
+        };
+        return app.add_option_function<std::vector<std::string>>(name, store, help)->type_name("");
+    }
+
+    static CLI::Option* add_path(CLI::App& app, const std::string& name, const std::string& type,
+                                 std::filesystem::path& path, const std::string& help) {
+        return add_text(app, name, type, help, [&path](const std::string& text) {
+            path = text;
+            return text.empty() ? "takes a path" : "";
+        });
+    }
+
+    /// `take` stores the value, and returns what the option takes if this is not that.
+    static CLI::Option* add_text(CLI::App& app, const std::string& name, const std::string& type,
+                                 const std::string& help,
+                                 const std::function<std::string(const std::string&)>& take) {
+        const auto store = [name, take](const std::string& text) {
+            if (const std::string problem = take(text); !problem.empty()) {
+                throw CLI::ValidationError(fmt::format("{} {}, not '{}'", name, problem, text));
+            }
+        };
+        return app.add_option_function<std::string>(name, store, help)->type_name(type);
+    }
+
+    CLI::App app_{"Renders audio graphs to the same bits everywhere, and checks them against goldens.",
+                  "tapline"};
+    Options options_;
+    std::vector<std::string> names_;
+    Command chosen_ = nullptr;
+};
+
+/// A graph holds a file open for each of its file nodes and taps.
+void allow_many_open_files() {
+    if (rlimit limit{}; ::getrlimit(RLIMIT_NOFILE, &limit) == 0) {
+        limit.rlim_cur = limit.rlim_max;
+        ::setrlimit(RLIMIT_NOFILE, &limit);
+    }
+}
+
+} // namespace
+} // namespace tapline
+
+int main(int argc, char** argv) {
+    try {
+        tapline::allow_many_open_files();
+        return tapline::CommandLine().run(argc, argv);
+    } catch (const std::exception& error) {
+        tapline::print_error_line("tapline: error: " + tapline::explain(error));
+        return tapline::wrong_call;
+    }
+}
