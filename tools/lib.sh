@@ -1,0 +1,43 @@
+# What the scripts here share. Source it; it moves to the top of the checkout.
+# shellcheck shell=bash
+
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+
+# Installs those of the named Debian packages that are missing.
+install_packages() {
+    local package missing=() as_root=()
+    if ! command -v dpkg-query >/dev/null; then
+        echo "This is not Debian; carrying on as if these were installed: $*" >&2
+        return
+    fi
+    for package in "$@"; do
+        [[ $(dpkg-query -W -f '${Status}' "$package" 2>/dev/null) == *'ok installed'* ]] || missing+=("$package")
+    done
+    ((${#missing[@]} > 0)) || return 0
+    if ((EUID != 0)); then
+        if ! command -v sudo >/dev/null; then
+            echo "There is no sudo. As root, run: apt-get install ${missing[*]}" >&2
+            return 1
+        fi
+        as_root=(sudo)
+    fi
+    echo "Installing ${missing[*]}"
+    "${as_root[@]}" apt-get update -qq
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
+}
+
+install_build_packages() {
+    install_packages g++ cmake ninja-build ccache pkg-config libsndfile1-dev libhwy-dev libsleef-dev libfmt-dev \
+        libyaml-cpp-dev libxxhash-dev libcli11-dev nlohmann-json3-dev libpugixml-dev "$@"
+}
+
+# configure FOLDER [CMAKE OPTION...]
+configure() {
+    cmake -S . -B "$1" -G Ninja -DCMAKE_BUILD_TYPE=Release -DCMAKE_CXX_COMPILER_LAUNCHER=ccache "${@:2}" >/dev/null
+}
+
+# build FOLDER [TARGET...]
+build() {
+    ninja -C "$1" -j "$(nproc)" "${@:2}"
+}
