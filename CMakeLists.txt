@@ -3,6 +3,7 @@ project(tapline VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "A deterministic audio rendering engine and test harness")
 
 option(TAPLINE_TESTS "Build the tests and the benchmarks" OFF)
+option(TAPLINE_UNITY "Compile each folder of sources as one unit" ON)
 option(TAPLINE_WERROR "Treat warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL)

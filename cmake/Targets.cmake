@@ -12,7 +12,19 @@ function(tapline_configure_target target)
     -Wno-missing-field-initializers
     # GCC 12 raises this falsely for `"text" + std::string`.
     $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>
+    # And this for a source's private types, when a unity build includes it.
+    $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>
     $<$<BOOL:${TAPLINE_WERROR}>:-Werror>)
+
+  # Each folder compiles, and is linted, as one unit: most of the time goes on the standard headers.
+  # Clang's analyser follows included sources only if the including file's name has this word.
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${TAPLINE_UNITY} UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME room)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP UnifiedSource_${room})
+  endforeach()
 endfunction()
 
 # Builds every source under tests/ into one GoogleTest program.

@@ -2,6 +2,8 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 add_library(tapline_engine STATIC ${sources})
 add_library(tapline::engine ALIAS tapline_engine)
 tapline_configure_target(tapline_engine)
+# Highway includes this file again for each target.
+set_source_files_properties(src/dsp/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(tapline_engine PUBLIC include PRIVATE src)
 target_link_libraries(tapline_engine PRIVATE
   fmt::fmt PkgConfig::Highway PkgConfig::Sleef PkgConfig::SndFile Threads::Threads)
@@ -10,6 +12,7 @@ if(TAPLINE_TESTS)
   file(GLOB sources CONFIGURE_DEPENDS tests/support/*.cpp)
   add_library(tapline_test_support STATIC ${sources})
   tapline_configure_target(tapline_test_support)
+  target_compile_options(tapline_test_support PRIVATE -O1)
   target_include_directories(tapline_test_support PUBLIC tests)
   target_link_libraries(tapline_test_support PUBLIC tapline::engine GTest::gmock)
 

@@ -48,7 +48,7 @@ std::vector<std::pair<std::string, Call>> calls() {
     };
 }
 
-void measure(benchmark::State& state, Call call, const dsp::Kernels* kernels) {
+void measure_kernel(benchmark::State& state, Call call, const dsp::Kernels* kernels) {
     Data data;
     for ([[maybe_unused]] auto round : state) {
         call(*kernels, data);
@@ -61,7 +61,7 @@ bool register_all() noexcept {
     for (const auto& [name, call] : calls()) {
         for (const dsp::CodePath& path : dsp::runnable_paths()) {
             const std::string title = "kernel/" + name + "/" + std::string{path.name};
-            benchmark::RegisterBenchmark(title.c_str(), measure, call, path.kernels);
+            benchmark::RegisterBenchmark(title.c_str(), measure_kernel, call, path.kernels);
         }
     }
     return true;

@@ -12,16 +12,11 @@ int run_command(const Options& options) {
         }
         return 0;
     }
-    const auto write_reports = [&](std::span<const Result> results) {
-        if (!options.json.empty()) {
-            write_file(options.json, [&](std::ostream& out) { write_json_report(results, out); });
-        }
-        if (!options.junit.empty()) {
-            write_file(options.junit, [&](std::ostream& out) { write_junit_report(results, out); });
-        }
-    };
-    // An earlier run's report must not outlive a run that finds nothing or is killed.
-    write_reports({});
+    if (!options.json.empty() && options.json.lexically_normal() == options.junit.lexically_normal()) {
+        throw std::runtime_error("--json and --junit name one file; give each its own");
+    }
+    clear_report(options.json);
+    clear_report(options.junit);
 
     const std::vector<Case> cases = require_cases(options.selection);
     Terminal terminal(options.colour, cases.size());
@@ -29,7 +24,12 @@ int run_command(const Options& options) {
         cases, options.jobs, [&](const Case& scenario) { return run_case(scenario, options.blocks); },
         [&](const Result& result) { terminal.show(result); });
     terminal.summarise(results, {Status::passed, Status::failed});
-    write_reports(results);
+    if (!options.json.empty()) {
+        write_file(options.json, [&](std::ostream& out) { write_json_report(results, out); });
+    }
+    if (!options.junit.empty()) {
+        write_file(options.junit, [&](std::ostream& out) { write_junit_report(results, out); });
+    }
     return exit_status(results);
 }
 

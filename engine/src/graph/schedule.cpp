@@ -149,6 +149,7 @@ RenderStatus Schedule::render(SampleTime time, AudioView output) noexcept {
     return RenderStatus::success;
 }
 
+// NOLINTNEXTLINE(bugprone-exception-escape): a step is never valueless.
 bool Schedule::run_cycle() noexcept {
     return std::ranges::all_of(program_.steps, [this](const Step& step) {
         const RenderContext::Span span = step.clock->span;

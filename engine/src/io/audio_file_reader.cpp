@@ -53,6 +53,10 @@ public:
         if (info_.frames == SF_COUNT_MAX || (info_.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_MPEG) {
             while (decode_next()) {
             }
+            if (stopped_early(file_, path)) {
+                throw_unreadable(path, "it does not state its length, and decoding stops before its end; "
+                                       "convert it to WAV or FLAC");
+            }
             const sf_count_t frames = chunk_end_.frame();
             file_ = open_sound_file(path, SFM_READ, info_);
             info_.frames = frames;

@@ -2,7 +2,9 @@
 
 #include <tapline/core/error.hpp>
 
+#include <fcntl.h>
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <mutex>
 #include <sstream>
@@ -16,13 +18,17 @@ SoundFile open_sound_file(const std::filesystem::path& path, int mode, SF_INFO& 
                                    ? "it is not a file"
                                    : "there is no such file; check the path");
     }
-    // To libsndfile, "-" is a standard stream.
-    const std::filesystem::path name = path == "-" ? "./-" : path;
+    const int descriptor =
+        ::open(path.c_str(), O_CLOEXEC | (mode == SFM_READ ? O_RDONLY : O_WRONLY | O_CREAT | O_TRUNC), 0666);
+    if (descriptor < 0) {
+        (mode == SFM_READ ? throw_unreadable : throw_unwritable)(path,
+                                                                 std::generic_category().message(errno));
+    }
 
     // libsndfile keeps the reason for a failed open in a global.
     static std::mutex opening;
     const std::scoped_lock lock(opening);
-    SoundFile file(sf_open(name.c_str(), mode, &info), sf_close);
+    SoundFile file(sf_open_fd(descriptor, mode, &info, SF_TRUE), {descriptor});
     if (!file) {
         std::string reason = sf_strerror(nullptr);
         reason.erase(reason.find_last_not_of(". ") + 1);
@@ -57,6 +63,12 @@ bool is_cut_short(SNDFILE* file) {
         }
     }
     return false;
+}
+
+bool stopped_early(const SoundFile& file, const std::filesystem::path& path) {
+    constexpr std::uintmax_t room_for_tags = 2048;
+    const auto position = static_cast<std::uintmax_t>(::lseek(file.get_deleter().descriptor, 0, SEEK_CUR));
+    return position + room_for_tags < std::filesystem::file_size(path);
 }
 
 void throw_unreadable(const std::filesystem::path& path, std::string_view reason) {

@@ -7,13 +7,24 @@
 
 namespace tapline {
 
-using SoundFile = std::unique_ptr<SNDFILE, int (*)(SNDFILE*)>;
+struct CloseSoundFile {
+    /// What libsndfile reads or writes through, and closes.
+    int descriptor = -1;
+
+    void operator()(SNDFILE* file) const { sf_close(file); }
+};
+
+using SoundFile = std::unique_ptr<SNDFILE, CloseSoundFile>;
 
 /// Opens a file with libsndfile in `SFM_READ` or `SFM_WRITE` mode, or throws an `Error` with the reason.
 SoundFile open_sound_file(const std::filesystem::path& path, int mode, SF_INFO& info);
 
 /// Whether the header promises more audio than the file holds. libsndfile opens such a file as a shorter one.
 bool is_cut_short(SNDFILE* file);
+
+/// Whether much of a file that was decoded to its end is unread. libsndfile stops an MP3 at its estimated
+/// length.
+bool stopped_early(const SoundFile& file, const std::filesystem::path& path);
 
 [[noreturn]] void throw_unreadable(const std::filesystem::path& path, std::string_view reason);
 [[noreturn]] void throw_unwritable(const std::filesystem::path& path, std::string_view reason);

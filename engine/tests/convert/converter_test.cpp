@@ -65,7 +65,7 @@ double tone_error(const Conversion& conversion, double hz, bool passes = true) {
 }
 
 double worst_error(const Conversion& conversion, double lowest, double highest, bool passes, int steps) {
-    double worst = -INFINITY;
+    double worst = -1000;
     for (int step = 0; step <= steps; ++step) {
         worst = std::max(worst, tone_error(conversion, lowest + ((highest - lowest) * step / steps), passes));
     }

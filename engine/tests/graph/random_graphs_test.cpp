@@ -74,8 +74,8 @@ TEST_F(RandomGraphs, GiveTheSameBitsAtAnyBlockSizeOnEveryPath) {
         RC_ASSERT(same);
     };
     // RapidCheck takes its seed from the environment, where a longer run can set another.
-    ::setenv("RC_PARAMS", "seed=1 max_success=120",
-             0); // NOLINT(concurrency-mt-unsafe): no other thread runs.
+    // NOLINTNEXTLINE(concurrency-mt-unsafe): no other thread runs.
+    ::setenv("RC_PARAMS", "seed=1 max_success=120", 0);
     EXPECT_TRUE(rc::check(property));
 }
 

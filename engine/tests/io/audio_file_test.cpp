@@ -99,8 +99,8 @@ Channels decoded_by_flac(const fs::path& file, std::size_t channels, std::size_t
     fs::copy_file(file, folder / "in.flac");
     const std::string command = "cd '" + folder.path().string() +
                                 "' && flac -sd --force-raw-format --endian=big --sign=signed -o raw in.flac";
-    EXPECT_EQ(std::system(command.c_str()),
-              0); // NOLINT(cert-env33-c, concurrency-mt-unsafe): a fixed command.
+    // NOLINTNEXTLINE(cert-env33-c, concurrency-mt-unsafe): a fixed command.
+    EXPECT_EQ(std::system(command.c_str()), 0);
     const std::string raw = read_bytes(folder / "raw");
     Channels audio(channels);
     for (std::size_t at = 0; at < raw.size(); at += bytes) {
@@ -109,6 +109,15 @@ Channels decoded_by_flac(const fs::path& file, std::size_t channels, std::size_t
             static_cast<float>((static_cast<signed char>(raw[at]) + low) / 128));
     }
     return audio;
+}
+
+TEST(Corpus, AnMp3IsReadWholeOrRefused) {
+    if (corpus().empty()) {
+        GTEST_SKIP() << "TAPLINE_CORPUS_DIR is not set";
+    }
+    EXPECT_EQ(AudioFileReader(corpus() / "ni-media/sin440.1.44100.44100.s16le.cbr192.mp3").length(), 44100);
+    EXPECT_THAT(message_from([] { read_audio(corpus() / "generated/sin440-vbr-noxing.mp3"); }),
+                HasSubstr("stops before its end"));
 }
 
 TEST(Corpus, FlacRecordingsRenderAsTheReferenceDecoderReadsThem) {

@@ -30,7 +30,7 @@ std::string why_unreadable(const std::filesystem::path& wav) {
         return "is a Git LFS pointer, which `git lfs pull` replaces";
     }
     std::error_code error;
-    return std::filesystem::exists(wav, error) ? "cannot be read as audio" : "is missing";
+    return std::filesystem::exists(wav, error) ? "is cut short, or is not audio" : "is missing";
 }
 
 } // namespace
@@ -71,8 +71,11 @@ ConstAudioView AudioComparison::read(FrameCount wanted) {
 }
 
 void AudioComparison::add(ConstAudioView actual) {
-    for (ConstAudioView golden; (golden = read(actual.frames())).frames() > 0;
-         actual = actual.after(golden.frames())) {
+    while (true) {
+        const ConstAudioView golden = read(actual.frames());
+        if (golden.frames() == 0) {
+            return;
+        }
         for (std::size_t channel = 0; channel < golden.channels(); ++channel) {
             const std::span<const float> expected = golden.channel(channel);
             if (tolerance_.snr ||
@@ -81,6 +84,7 @@ void AudioComparison::add(ConstAudioView actual) {
                         {.frame = position_ - golden.frames(), .channel = channel});
             }
         }
+        actual = actual.after(golden.frames());
     }
 }
 

@@ -41,7 +41,8 @@ void add_case(pugi::xml_node suite, const Result& result) {
     }
     if (result.status != Status::passed) {
         // Most readers show only the first such element, so one holds every failure.
-        pugi::xml_node problem = element.append_child(result.status == Status::error ? "error" : "failure");
+        const pugi::xml_node problem =
+            element.append_child(result.status == Status::error ? "error" : "failure");
         set(problem, "type", failures.front().kind);
         set(problem, "message", failures.front().text());
         problem.text() = text.c_str();

@@ -85,7 +85,20 @@ void write_golden(const Rig& rig, const BlockSize& blocks, const Origin& origin,
     }
 }
 
-void require_inputs_safe(const Rig& rig, const fs::path& folder) {
+std::vector<std::string> notes_on(const Manifest& golden, const Rig& rig, const Origin& origin) {
+    std::vector<std::string> notes = describe_changes(golden.origin, origin);
+    if (golden.hash_only != hash_only_taps(rig)) {
+        notes.emplace_back("the golden stores the audio of other taps than the scenario asks for");
+    }
+    return notes;
+}
+
+void require_nothing_overwritten(const Rig& rig, const fs::path& folder) {
+    if (fs::exists(folder / manifest_name)) {
+        throw std::runtime_error(
+            fmt::format("'{}' holds a golden, which only `tapline update` writes; render into another folder",
+                        folder.string()));
+    }
     for (const std::string& input : input_files(rig.scenario)) {
         for (const TapPlan& tap : rig.taps) {
             if (std::error_code absent;
@@ -119,7 +132,7 @@ Result run_case(const Case& scenario, const BlockSize& blocks) {
         const ManifestReading golden = read_golden(scenario);
         if (golden.state == State::sound) {
             result.failures = compare_with_golden(rig, blocks, scenario.golden, golden.manifest).failures;
-            result.notes = describe_changes(golden.manifest.origin, origin_of(rig));
+            result.notes = notes_on(golden.manifest, rig, origin_of(rig));
         } else {
             result.failures = non_finite_failures(record_only(rig, blocks));
             const bool missing = golden.state == State::missing;
@@ -144,10 +157,7 @@ Result update_case(const Case& scenario, const BlockSize& blocks, bool dry_run) 
         if (golden.state == State::sound) {
             Comparison comparison = compare_with_golden(rig, blocks, scenario.golden, golden.manifest);
             result.failures = std::move(comparison.failures);
-            result.notes = describe_changes(golden.manifest.origin, origin);
-            if (golden.manifest.hash_only != hash_only_taps(rig)) {
-                result.notes.emplace_back("which taps store their audio has changed");
-            }
+            result.notes = notes_on(golden.manifest, rig, origin);
             if (result.failures.empty() && result.notes.empty()) {
                 result.status = Status::unchanged;
                 return;
@@ -168,7 +178,7 @@ Result update_case(const Case& scenario, const BlockSize& blocks, bool dry_run) 
 
 Result render_case(const Case& scenario, const BlockSize& blocks, const fs::path& folder) {
     return with_rig(scenario, [&](const Rig& rig, Result& result) {
-        require_inputs_safe(rig, folder);
+        require_nothing_overwritten(rig, folder);
         fs::create_directories(folder);
         const Trace trace = record_to_files(rig, blocks, folder, [](const TapSpec&) { return true; });
         write_file(folder / "trace.json", [&](std::ostream& out) { write_trace_json(trace, out); });

@@ -29,11 +29,6 @@ bool is_hidden(const fs::path& path) {
     return path.filename().string().starts_with('.');
 }
 
-bool is_yaml(const fs::path& path) {
-    const std::string extension = lowercase(path.extension().string());
-    return extension == ".yaml" || extension == ".yml";
-}
-
 bool is_manifest(const fs::path& file) {
     std::string line;
     return file.filename() == manifest_name && std::getline(std::ifstream(file), line) &&
@@ -104,7 +99,15 @@ std::vector<Case> cases_at(const fs::path& path, const Selection& selection) {
             fmt::format("'{}' does not exist; name a scenario file or a folder of them", path.string()));
     }
     if (!fs::is_directory(path)) {
-        return {case_for(path, normal(path).parent_path(), selection)};
+        // A namesake with another extension comes along, so that their shared golden is noticed.
+        std::vector<Case> cases{case_for(path, normal(path).parent_path(), selection)};
+        for (const char* extension : {".yaml", ".yml"}) {
+            const fs::path namesake = fs::path{path}.replace_extension(extension);
+            if (fs::exists(namesake) && !fs::equivalent(namesake, path)) {
+                cases.push_back(case_for(namesake, normal(path).parent_path(), selection));
+            }
+        }
+        return cases;
     }
     std::vector<Case> cases;
     for (const fs::path& folder : folders_under(path, selection)) {
@@ -160,6 +163,11 @@ void add_goldens_under(const GoldenPlace& place, std::map<fs::path, fs::path>& g
 }
 
 } // namespace
+
+bool is_yaml(const fs::path& path) {
+    const std::string extension = lowercase(path.extension().string());
+    return extension == ".yaml" || extension == ".yml";
+}
 
 std::vector<Case> find_cases(const Selection& selection) {
     std::vector<Case> cases;

@@ -27,6 +27,8 @@ struct Case {
     std::filesystem::path golden;
 };
 
+bool is_yaml(const std::filesystem::path& path);
+
 /// The selected scenarios, each once, in the order of the paths and then of their names.
 /// Throws `std::runtime_error` for a path that is not there, or two scenarios with one golden.
 std::vector<Case> find_cases(const Selection& selection);

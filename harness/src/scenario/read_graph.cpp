@@ -30,7 +30,7 @@ NodeSpec read_node(const YamlNode& name, const YamlNode& body, const Registry& r
     if (type == nullptr) {
         diagnostics.error(name.place,
                           fmt::format("node '{0}' needs a 'type'; write it as `{0}: {{type: gain, ...}}`, "
-                                      "with a type from `tapline nodes`",
+                                      "with a space after the colon and a type from `tapline nodes`",
                                       node.name));
         return node;
     }

@@ -99,18 +99,20 @@ private:
         }
     }
 
-    /// The output and the tapped nodes.
-    std::vector<Node*> listeners() const {
-        std::vector<Node*> nodes{&engine_.output()};
-        for (const TapPlan& tap : rig_.taps) {
-            nodes.push_back(tap.bus.node);
-        }
+    std::vector<Node*> tapped_nodes() const {
+        std::vector<Node*> nodes(rig_.taps.size());
+        std::ranges::transform(rig_.taps, nodes.begin(), [](const TapPlan& tap) { return tap.bus.node; });
         return nodes;
     }
 
-    /// The listeners and all that feeds them.
-    std::set<Node*> heard_nodes() const {
-        std::vector<Node*> ahead = listeners();
+    std::vector<Node*> listeners() const {
+        std::vector<Node*> nodes = tapped_nodes();
+        nodes.push_back(&engine_.output());
+        return nodes;
+    }
+
+    /// These nodes and all that feeds them.
+    std::set<Node*> heard_by(std::vector<Node*> ahead) const {
         std::set<Node*> heard(ahead.begin(), ahead.end());
         while (!ahead.empty()) {
             Node& node = *ahead.back();
@@ -145,8 +147,8 @@ private:
         rig_.length = end.frame();
         if (rig_.length == 0 && (scenario_.duration || diagnostics_.error_count() == 0)) {
             diagnostics_.error(scenario_.duration_place,
-                               "the render would have no frames; give it a source, or a "
-                               "longer 'duration'");
+                               scenario_.duration ? "the render would have no frames; make 'duration' longer"
+                                                  : "the render would have no frames; connect a source");
         }
         for (TapPlan& tap : rig_.taps) {
             // A stream that sets the length keeps its own, which rounding there and back could stretch.
@@ -157,7 +159,7 @@ private:
     }
 
     void report_endless_sources() {
-        const std::set<Node*> heard = heard_nodes();
+        const std::set<Node*> heard = heard_by(listeners());
         for (Node* node : engine_.nodes()) {
             if (heard.contains(node) && !graph_.is_stand_in(*node) &&
                 node->unit().extent().end == SampleTime::never()) {
@@ -171,17 +173,23 @@ private:
     }
 
     void warn_of_unheard_nodes() {
-        const std::set<Node*> heard = heard_nodes();
+        const std::set<Node*> heard = heard_by(tapped_nodes());
         for (const NodeSpec& spec : scenario_.nodes) {
             Node* node = engine_.find(spec.name);
             if (!heard.contains(node)) {
-                diagnostics_.warning(spec.place,
-                                     fmt::format("'{}' reaches neither 'output' nor a tap; connect it, "
-                                                 "tap it or remove it",
-                                                 spec.name));
-            } else if (node->input_buses().size() == 1 && engine_.sources(*node).empty()) {
-                diagnostics_.warning(spec.place,
-                                     fmt::format("nothing feeds '{}'; connect a source to it", spec.name));
+                diagnostics_.warning(
+                    spec.place,
+                    fmt::format(
+                        "'{}' leads to no tap, so its audio is not checked; connect it, tap it or remove it",
+                        spec.name));
+            }
+            for (std::size_t bus = 0; bus < node->input_buses().size(); ++bus) {
+                if (engine_.sources({*node, bus}).empty()) {
+                    diagnostics_.warning(
+                        spec.place, fmt::format("nothing feeds '{0}.{1}'; connect a source with `-> {0}.{1}`",
+                                                spec.name, bus));
+                    break;
+                }
             }
         }
     }
@@ -214,9 +222,13 @@ std::optional<Rig> build_rig(const std::filesystem::path& file, const Registry& 
     if (!scenario) {
         return std::nullopt;
     }
-    Rig rig{.scenario = std::move(*scenario), .engine = std::make_unique<Engine>()};
+    Rig rig{.scenario = std::move(*scenario)};
+    rig.engine = std::make_unique<Engine>();
     RigBuilder(rig, registry, diagnostics).build();
-    return diagnostics.error_count() == errors_before ? std::optional{std::move(rig)} : std::nullopt;
+    if (diagnostics.error_count() > errors_before) {
+        return std::nullopt;
+    }
+    return rig;
 }
 
 } // namespace tapline

@@ -36,7 +36,9 @@ std::optional<Value> read_value(const YamlNode& node, const Field& field, Diagno
     }
     try {
         Value value = checked_value(field, node.text);
-        if (field.usually_decibels && lowercase(node.text).find("db") == std::string::npos) {
+        const bool looks_like_decibels =
+            field.kind == FieldKind::level && (field.usually_decibels || std::get<double>(value) < -1);
+        if (looks_like_decibels && lowercase(node.text).find("db") == std::string::npos) {
             diagnostics.warning(
                 node.place,
                 fmt::format("a bare '{0}' of {1} is a linear factor; write {1}dB if you mean decibels",

@@ -173,13 +173,14 @@ void explain(const std::string& text, const YAML::Exception& error, Diagnostics&
     for (std::string line; std::getline(lines, line); ++number) {
         const std::size_t content = line.find_first_not_of(" \t\r");
         if (line.starts_with("<<<<<<< ")) {
-            return diagnostics.error({.line = number},
-                                     "this is a merge-conflict marker; resolve the conflict");
+            diagnostics.error({.line = number}, "this is a merge-conflict marker; resolve the conflict");
+            return;
         }
         if (number <= error.mark.line + 1 && content != std::string::npos && line[content] != '#' &&
             line.find('\t') < content) {
-            return diagnostics.error({.line = number, .column = static_cast<int>(line.find('\t')) + 1},
-                                     "this line is indented with a tab, which YAML forbids; use spaces");
+            diagnostics.error({.line = number, .column = static_cast<int>(line.find('\t')) + 1},
+                              "this line is indented with a tab, which YAML forbids; use spaces");
+            return;
         }
     }
     const bool ours = error.msg.find(';') != std::string::npos;

@@ -34,7 +34,7 @@ private:
 
     bool random_;
     FrameCount largest_;
-    std::minstd_rand bits_; // NOLINT(cert-msc*): a failure must repeat.
+    std::minstd_rand bits_; // Unseeded, so that a failure repeats.
 };
 
 std::optional<SamplePosition> first_non_finite(ConstAudioView audio, SampleTime time) {

@@ -113,6 +113,8 @@ TEST_F(Update, TwoScenariosNeverShareAGolden) {
     const Outcome outcome = tapline({"update"});
     EXPECT_EQ(outcome.status, 2);
     EXPECT_THAT(outcome.err, HasSubstr("would share the golden"));
+    noise("scenarios/a.yml");
+    EXPECT_EQ(tapline({"update", "scenarios/a.yml"}).status, 2);
 }
 
 TEST_F(Update, AnyNameSurvivesTheManifest) {

@@ -87,7 +87,18 @@ TEST_F(CommandLine, ReportsHoldEveryScenarioWithItsNameAsText) {
 TEST_F(CommandLine, ARunThatFindsNothingLeavesNoEarlierReportBehind) {
     tapline({"run", "scenarios/one", "--json", "report.json"});
     tapline({"run", "nowhere", "--json", "report.json"});
-    EXPECT_THAT(json("report.json")["scenarios"], IsEmpty());
+    EXPECT_FALSE(exists("report.json"));
+}
+
+TEST_F(CommandLine, NeitherAReportNorARenderOverwritesAScenarioOrAGolden) {
+    for (const char* file :
+         {"scenarios/one/pass.yaml", "golden/one/pass/golden.yaml", "golden/one/pass/output.wav"}) {
+        EXPECT_THAT(tapline({"run", "--json", file, "scenarios/two/pass.yaml"}).err,
+                    HasSubstr("would overwrite"));
+    }
+    EXPECT_EQ(tapline({"render", "scenarios/two/pass.yaml", "--out", "golden/one/pass"}).status, 2);
+    EXPECT_EQ(tapline({"run", "scenarios/one", "--json", "r", "--junit", "./r"}).status, 2);
+    EXPECT_EQ(tapline({"run", "scenarios/one"}).status, 0);
 }
 
 TEST_F(CommandLine, NodesDescribesEachTypeAndTheReferencePageIsCurrent) {

@@ -142,12 +142,13 @@ duration: 2
 nodes:
   tone:  {type: sine, frequency: 1}
   peak:  {type: biquad, mode: peaking, frequency: 100, gain: 6}
-  spare: {type: gain}
+  spare: {type: gain, gain: -6}
 connect: [tone -> peak -> output]
 events: [{at: 1s, set: tone.frequency, to: 2}]
 )")),
                 ElementsAre(HasSubstr("2:11: warning: a bare 'duration' counts frames"),
-                            HasSubstr("write 6dB"), HasSubstr("'spare' reaches neither"),
+                            HasSubstr("write 6dB"), HasSubstr("'spare' leads to no tap"),
+                            HasSubstr("nothing feeds 'spare.0'"), HasSubstr("write -6dB"),
                             HasSubstr("before this event")));
 }
 
