@@ -27,9 +27,9 @@ function(tapline_configure_target target)
   endforeach()
 endfunction()
 
-# Builds every source under tests/ into one GoogleTest program.
-function(tapline_add_tests target)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS tests/*_test.cpp)
+# Builds the tests in a folder, and in those below it, into one GoogleTest program.
+function(tapline_add_tests target folder)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*_test.cpp)
   add_executable(${target} ${sources})
   tapline_configure_target(${target})
   # Optimising test code costs more build time than it saves in running.

@@ -4,57 +4,84 @@
 
 #include <algorithm>
 #include <numbers>
+#include <optional>
 
 namespace tapline {
 namespace {
 
-constexpr std::size_t mono = 1;
-constexpr std::size_t stereo = 2;   // L R
-constexpr std::size_t quad = 4;     // L R SL SR
-constexpr std::size_t five_one = 6; // L R C LFE SL SR
-constexpr double half_power = std::numbers::sqrt2 / 2;
+enum class Speaker : std::uint8_t { l, r, c, lfe, sl, sr, bl, br, bc };
 
-std::vector<ChannelMix::Route> routes_between(std::size_t from, std::size_t to) {
-    const auto is = [&](std::size_t a, std::size_t b) { return from == a && to == b; };
-    if (is(mono, stereo) || is(mono, quad)) {
-        return {{0, 0}, {0, 1}};
+std::vector<Speaker> speakers_of(ChannelLayout layout) {
+    using enum Speaker;
+    switch (layout) {
+    case ChannelLayout::mono: return {c};
+    case ChannelLayout::stereo: return {l, r};
+    case ChannelLayout::three_zero: return {l, r, c};
+    case ChannelLayout::quad: return {l, r, sl, sr};
+    case ChannelLayout::five_zero: return {l, r, c, sl, sr};
+    case ChannelLayout::five_one: return {l, r, c, lfe, sl, sr};
+    case ChannelLayout::six_one: return {l, r, c, lfe, bc, sl, sr};
+    case ChannelLayout::seven_one: return {l, r, c, lfe, bl, br, sl, sr};
+    default: return {};
     }
-    if (is(mono, five_one)) {
-        return {{0, 2}};
+}
+
+/// How much of one speaker's signal another plays. A speaker that is missing hands its signal to its
+/// neighbours, which hand it on in turn.
+double share(Speaker from, Speaker to, const std::vector<Speaker>& present) {
+    using enum Speaker;
+    constexpr double half_power = std::numbers::sqrt2 / 2;
+    const auto is_present = [&](Speaker speaker) { return std::ranges::count(present, speaker) > 0; };
+    const auto via = [&](Speaker neighbour) { return share(neighbour, to, present); };
+    if (is_present(from)) {
+        return from == to ? 1 : 0;
     }
-    if (is(quad, five_one)) {
-        return {{0, 0}, {1, 1}, {2, 4}, {3, 5}};
+    switch (from) {
+    case l:
+    case r: return half_power * via(c);
+    case c: return half_power * (via(l) + via(r));
+    case sl: return half_power * via(l);
+    case sr: return half_power * via(r);
+    case bl: return is_present(bc) ? half_power * via(bc) : via(sl);
+    case br: return is_present(bc) ? half_power * via(bc) : via(sr);
+    case bc: return half_power * (via(bl) + via(br));
+    case lfe: break;
     }
-    if (is(stereo, mono)) {
-        return {{0, 0, 0.5}, {1, 0, 0.5}};
+    return 0;
+}
+
+/// Where the Web Audio rules copy or average, every share that is not 0 has one size.
+std::optional<double> flat_share(ChannelLayout from, ChannelLayout to) {
+    using enum ChannelLayout;
+    if (from == mono) {
+        return 1;
     }
-    if (is(quad, mono)) {
-        return {{0, 0, 0.25}, {1, 0, 0.25}, {2, 0, 0.25}, {3, 0, 0.25}};
+    if ((from == stereo || from == quad) && (to == mono || to == stereo)) {
+        return static_cast<double>(channel_count(to)) / static_cast<double>(channel_count(from));
     }
-    if (is(five_one, mono)) {
-        return {{0, 0, half_power}, {1, 0, half_power}, {2, 0}, {4, 0, 0.5}, {5, 0, 0.5}};
-    }
-    if (is(quad, stereo)) {
-        return {{0, 0, 0.5}, {2, 0, 0.5}, {1, 1, 0.5}, {3, 1, 0.5}};
-    }
-    if (is(five_one, stereo)) {
-        return {{0, 0}, {2, 0, half_power}, {4, 0, half_power},
-                {1, 1}, {2, 1, half_power}, {5, 1, half_power}};
-    }
-    if (is(five_one, quad)) {
-        return {{0, 0}, {2, 0, half_power}, {1, 1}, {2, 1, half_power}, {4, 2}, {5, 3}};
-    }
-    std::vector<ChannelMix::Route> routes;
-    routes.reserve(std::min(from, to));
-    for (std::size_t channel = 0; channel < std::min(from, to); ++channel) {
-        routes.push_back({channel, channel});
-    }
-    return routes;
+    return std::nullopt;
 }
 
 } // namespace
 
-ChannelMix::ChannelMix(std::size_t from, std::size_t to) : routes_(routes_between(from, to)) {}
+ChannelMix::ChannelMix(const Format& from, const Format& to) {
+    const std::vector<Speaker> sources = speakers_of(from.speakers());
+    const std::vector<Speaker> targets = speakers_of(to.speakers());
+    if (sources.empty() || targets.empty() || from.channels == to.channels) {
+        for (std::size_t channel = 0; channel < std::min(from.channels, to.channels); ++channel) {
+            routes_.push_back({.from = channel, .to = channel, .gain = 1});
+        }
+        return;
+    }
+    const std::optional<double> flat = flat_share(from.speakers(), to.speakers());
+    for (std::size_t out = 0; out < targets.size(); ++out) {
+        for (std::size_t in = 0; in < sources.size(); ++in) {
+            if (const double gain = share(sources[in], targets[out], targets); gain != 0) {
+                routes_.push_back({.from = in, .to = out, .gain = flat.value_or(gain)});
+            }
+        }
+    }
+}
 
 void ChannelMix::replace(ConstAudioView in, AudioView out) const noexcept {
     silence(out);

@@ -1,25 +1,26 @@
 #pragma once
 
 #include <tapline/core/audio_buffer.hpp>
+#include <tapline/core/format.hpp>
 
 namespace tapline {
 
-/// Up- or down-mixes between two channel counts by the Web Audio speaker rules.
-/// Counts other than 1, 2, 4 and 6 have no speakers: channels pair up in order, and the rest are dropped.
+/// Up- or down-mixes between two layouts. Among mono, stereo, quad and 5.1 it follows the Web Audio speaker
+/// rules. If either side is discrete, channels pair up in order, and the rest are dropped.
 class ChannelMix {
 public:
-    ChannelMix(std::size_t from, std::size_t to);
+    ChannelMix(const Format& from, const Format& to);
 
     void replace(ConstAudioView in, AudioView out) const noexcept;
     void add(ConstAudioView in, AudioView out) const noexcept;
 
+private:
     struct Route {
         std::size_t from;
         std::size_t to;
-        double gain = 1;
+        double gain;
     };
 
-private:
     std::vector<Route> routes_;
 };
 

@@ -1,6 +1,7 @@
 #include "convert/filter_bank.hpp"
 
 #include "convert/sinc_filter.hpp"
+#include "dsp/direct_fir.hpp"
 
 #include <algorithm>
 #include <array>
@@ -11,15 +12,6 @@ namespace {
 
 /// Past this many taps, a row for every phase costs more to design and to cache than interpolation does.
 constexpr std::size_t most_exact_taps = std::size_t{1} << 18U;
-
-template <typename Tap>
-const dsp::FirKernels<Tap>& fir_kernels() {
-    if constexpr (std::is_same_v<Tap, float>) {
-        return dsp::kernels().fir_float;
-    } else {
-        return dsp::kernels().fir_double;
-    }
-}
 
 /// Lagrange's weights for points at -1, 0, 1 and 2.
 template <typename Tap>
@@ -72,7 +64,8 @@ const Tap* FilterBank<Tap>::taps_for(std::int64_t phase) noexcept {
     const auto weights =
         cubic_weights<Tap>(static_cast<double>(position % phases_) / static_cast<double>(phases_));
     const std::span<Tap> blended = taps_.last(length_);
-    fir_kernels<Tap>().blend_rows(row(static_cast<std::size_t>(position / phases_)).data(), weights, blended);
+    dsp::fir_kernels<Tap>().blend_rows(row(static_cast<std::size_t>(position / phases_)).data(), weights,
+                                       blended);
     return blended.data();
 }
 
@@ -100,8 +93,8 @@ void FilterBank<Tap>::filter(ConstAudioView history, SampleTime history_start, S
             }
         }
         for (std::size_t channel = 0; channel < out.channels(); ++channel) {
-            fir_kernels<Tap>().apply(frames, length_, history.channel(channel).data(),
-                                     &out.channel(channel)[done]);
+            dsp::fir_kernels<Tap>().apply(frames, length_, history.channel(channel).data(),
+                                          &out.channel(channel)[done]);
         }
     }
 }

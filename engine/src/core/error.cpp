@@ -20,6 +20,11 @@ std::string_view to_string(ErrorCode code) {
     case ErrorCode::unknown_field: return "unknown_field";
     case ErrorCode::missing_field: return "missing_field";
     case ErrorCode::unknown_parameter: return "unknown_parameter";
+    case ErrorCode::unknown_preset: return "unknown_preset";
+    case ErrorCode::not_rampable: return "not_rampable";
+    case ErrorCode::invalid_midi: return "invalid_midi";
+    case ErrorCode::unsupported: return "unsupported";
+    case ErrorCode::not_preflighted: return "not_preflighted";
     case ErrorCode::event_queue_full: return "event_queue_full";
     case ErrorCode::not_allocated: return "not_allocated";
     case ErrorCode::already_allocated: return "already_allocated";

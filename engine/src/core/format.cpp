@@ -6,8 +6,32 @@
 
 namespace tapline {
 
+std::vector<std::string> channel_layout_names() {
+    return {"usual", "discrete", "mono", "stereo", "3.0", "quad", "5.0", "5.1", "6.1", "7.1"};
+}
+
+std::size_t channel_count(ChannelLayout layout) noexcept {
+    // From mono on, each layout has one channel more than the last.
+    return layout < ChannelLayout::mono ? 0 : static_cast<std::size_t>(layout) - 1;
+}
+
+ChannelLayout Format::speakers() const noexcept {
+    if (layout == ChannelLayout::discrete || channel_count(layout) == channels) {
+        return layout;
+    }
+    switch (channels) {
+    case 1: return ChannelLayout::mono;
+    case 2: return ChannelLayout::stereo;
+    case 4: return ChannelLayout::quad;
+    case 6: return ChannelLayout::five_one;
+    default: return ChannelLayout::discrete;
+    }
+}
+
 std::string to_string(const Format& format) {
-    return fmt::format("{} Hz, {}", format.rate.hz(), counted(format.channels, "channel"));
+    const bool usual = format == Format{format.rate, format.channels};
+    return fmt::format("{} Hz, {}{}", format.rate.hz(), counted(format.channels, "channel"),
+                       usual ? "" : " as " + channel_layout_names()[static_cast<std::size_t>(format.layout)]);
 }
 
 void require_valid(const Format& format) {

@@ -45,8 +45,16 @@ Duration Duration::seconds(std::int64_t numerator, std::int64_t denominator) noe
     return duration;
 }
 
+Duration Duration::beats(std::int64_t numerator, std::int64_t denominator) noexcept {
+    Duration duration = seconds(numerator, denominator);
+    duration.in_beats_ = true;
+    return duration;
+}
+
 FrameCount Duration::frames(SampleRate rate) const noexcept {
-    return denominator_ == 0 ? numerator_ : scale(numerator_, rate.hz(), denominator_, Rounding::nearest);
+    return denominator_ == 0
+               ? numerator_
+               : scale(numerator_, rate.hz(), denominator_ * (in_beats_ ? 2 : 1), Rounding::nearest);
 }
 
 } // namespace tapline

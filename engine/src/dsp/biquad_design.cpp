@@ -26,12 +26,12 @@ BiquadCoefficients shelf(double side, double cosine, double alpha, double a) {
 
 } // namespace
 
-BiquadCoefficients design_biquad(BiquadMode mode, const BiquadShape& shape) noexcept {
+BiquadCoefficients design_biquad(const BiquadShape& shape) noexcept {
     const double c = cos_pi(2 * shape.frequency);
     const double alpha = sin_pi(2 * shape.frequency) / (2 * shape.q);
     const double a = std::sqrt(shape.gain);
     const Polynomial poles{1 + alpha, -2 * c, 1 - alpha};
-    switch (mode) {
+    switch (shape.mode) {
     case BiquadMode::lowpass: return normalised({(1 - c) / 2, 1 - c, (1 - c) / 2}, poles);
     case BiquadMode::highpass: return normalised({(1 + c) / 2, -(1 + c), (1 + c) / 2}, poles);
     case BiquadMode::bandpass: return normalised({alpha, 0, -alpha}, poles);

@@ -16,6 +16,7 @@ enum class BiquadMode : std::uint8_t {
 };
 
 struct BiquadShape {
+    BiquadMode mode = BiquadMode::lowpass;
     /// As a fraction of the sample rate.
     double frequency = 0;
     double q = 0;
@@ -26,6 +27,6 @@ struct BiquadShape {
 };
 
 /// The Audio EQ Cookbook's filters, with a linear Q in every mode. The band-pass peaks at 0 dB.
-BiquadCoefficients design_biquad(BiquadMode mode, const BiquadShape& shape) noexcept;
+BiquadCoefficients design_biquad(const BiquadShape& shape) noexcept;
 
 } // namespace tapline::dsp

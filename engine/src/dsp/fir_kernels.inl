@@ -51,6 +51,43 @@ void apply_fir(std::span<const FirFrame<Tap>> frames, std::size_t length, const 
     }
 }
 
+/// Each lane is one output, summed from the oldest input to the newest.
+template <std::size_t Vectors, typename Tag, typename Tap>
+HWY_INLINE void convolve_lanes(Tag tag, std::span<const Tap> taps, const float* in, float* out) {
+    constexpr std::size_t lanes = hn::MaxLanes(Tag{});
+    hn::Vec<Tag> sums[Vectors]; // NOLINT(*-avoid-c-arrays): as in `dot`.
+    for (auto& sum : sums) {
+        sum = hn::Zero(tag);
+    }
+    for (std::size_t k = taps.size(); k-- > 0;) {
+        for (std::size_t v = 0; v < Vectors; ++v) {
+            sums[v] = fused(hn::Set(tag, taps[k]), load_as(tag, in + (v * lanes) - k), sums[v]);
+        }
+    }
+    const hn::Rebind<float, Tag> narrow;
+    for (std::size_t v = 0; v < Vectors; ++v) {
+        if constexpr (std::is_same_v<Tap, float>) {
+            hn::StoreU(sums[v], narrow, out + (v * lanes));
+        } else {
+            hn::StoreU(hn::DemoteTo(narrow, sums[v]), narrow, out + (v * lanes));
+        }
+    }
+}
+
+template <typename Tap>
+void convolve(std::span<const Tap> taps, const float* in, std::span<float> out) {
+    // Enough independent sums to hide a multiply-add's latency.
+    constexpr std::size_t vectors = 8;
+    const hn::ScalableTag<Tap> wide;
+    std::size_t done = 0;
+    for (; done + (vectors * hn::Lanes(wide)) <= out.size(); done += vectors * hn::Lanes(wide)) {
+        convolve_lanes<vectors>(wide, taps, in + done, &out[done]);
+    }
+    for_each_vector<Tap>(out.size() - done, [=](auto tag, std::size_t i) HWY_ATTR {
+        convolve_lanes<1>(tag, taps, in + done + i, &out[done + i]);
+    });
+}
+
 template <typename Tap>
 void blend_rows(const Tap* rows, std::span<const Tap, 4> weights, std::span<Tap> out) {
     const std::array<Tap, 4> weight{weights[0], weights[1], weights[2], weights[3]};

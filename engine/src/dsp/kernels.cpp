@@ -18,6 +18,7 @@
 #include "dsp/signal_kernels.inl"
 #include "dsp/format_kernels.inl"
 #include "dsp/fir_kernels.inl"
+#include "dsp/fft_kernels.inl"
 // clang-format on
 
 namespace tapline::dsp::HWY_NAMESPACE {
@@ -32,8 +33,13 @@ constexpr Kernels table{
     .from_int32 = from_integers<std::int32_t>,
     .interleave_stereo = interleave_stereo,
     .deinterleave_stereo = deinterleave_stereo,
-    .fir_float = {.apply = apply_fir<float>, .blend_rows = blend_rows<float>},
-    .fir_double = {.apply = apply_fir<double>, .blend_rows = blend_rows<double>},
+    .fir_float = {.apply = apply_fir<float>, .convolve = convolve<float>, .blend_rows = blend_rows<float>},
+    .fir_double = {.apply = apply_fir<double>,
+                   .convolve = convolve<double>,
+                   .blend_rows = blend_rows<double>},
+    .fft_split = fft_pass<false>,
+    .fft_join = fft_pass<true>,
+    .multiply_add = multiply_add,
 };
 
 } // namespace

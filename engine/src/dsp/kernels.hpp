@@ -30,6 +30,8 @@ struct BiquadState {
     double x2 = 0;
     double y1 = 0;
     double y2 = 0;
+
+    friend bool operator==(const BiquadState&, const BiquadState&) = default;
 };
 
 /// A filter's length must be a multiple of this: the number of partial sums on every path.
@@ -46,8 +48,18 @@ template <typename Tap>
 struct FirKernels {
     /// `out[i]` is the dot product of `length` taps with the window of `frames[i]`.
     void (*apply)(std::span<const FirFrame<Tap>> frames, std::size_t length, const float* in, float* out);
+    /// `out[i]` is the sum of `taps[k] * in[i - k]`, so `in` has the filter's length less one before it.
+    void (*convolve)(std::span<const Tap> taps, const float* in, std::span<float> out);
     /// `out` is the weighted sum of four neighbouring rows, each as long as `out`.
     void (*blend_rows)(const Tap* rows, std::span<const Tap, 4> weights, std::span<Tap> out);
+};
+
+/// One pass of an FFT over blocks of `2 * half` complex values. Complex arrays hold all their real parts,
+/// then all their imaginary parts.
+struct FftPass {
+    std::size_t half = 0;
+    /// One for each block, or one for each pair of values.
+    std::vector<float> roots;
 };
 
 /// The inner loops of one code path. Each lane does the scalar arithmetic and each multiply-add is fused,
@@ -69,6 +81,11 @@ struct Kernels {
     void (*deinterleave_stereo)(std::span<const float> in, std::span<float> left, std::span<float> right);
     FirKernels<float> fir_float;
     FirKernels<double> fir_double;
+    /// Each block's halves (a, b) become (a + root b, a - root b). `join` undoes that, and doubles.
+    void (*fft_split)(const FftPass& pass, std::span<float> values);
+    void (*fft_join)(const FftPass& pass, std::span<float> values);
+    /// `sum += a * b`, all complex.
+    void (*multiply_add)(std::span<const float> a, std::span<const float> b, std::span<float> sum);
 };
 
 struct CodePath {

@@ -14,6 +14,18 @@ double cos_pi(double x) noexcept {
     return Sleef_cinz_cospid1_u05purec(x);
 }
 
+double exp(double x) noexcept {
+    return Sleef_cinz_expd1_u10purec(x);
+}
+
+double log(double x) noexcept {
+    return Sleef_cinz_logd1_u10purec(x);
+}
+
+double exp2(double x) noexcept {
+    return Sleef_cinz_exp2d1_u10purec(x);
+}
+
 double level_from_decibels(double decibels) noexcept {
     return Sleef_cinz_exp10d1_u10purec(decibels / 20);
 }

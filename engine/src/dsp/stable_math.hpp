@@ -8,6 +8,9 @@ namespace tapline::dsp {
 /// sin(pi x) and cos(pi x)
 double sin_pi(double x) noexcept;
 double cos_pi(double x) noexcept;
+double exp(double x) noexcept;
+double log(double x) noexcept;
+double exp2(double x) noexcept;
 double level_from_decibels(double decibels) noexcept;
 /// The modified Bessel function of the first kind and order 0.
 double bessel_i0(double x) noexcept;

@@ -13,13 +13,15 @@ constexpr FrameCount roomy_block = 65'536;
 
 Clocks::Clocks(const Layout& layout, FrameCount max_frames)
     : clocks_{Clock{.rate = layout.rate}}, outputs_(layout.nodes.size()), inputs_(layout.nodes.size()) {
-    for (const Node* node : std::views::reverse(layout.order)) {
-        const std::size_t index = index_of(node);
-        const Unit& unit = node->unit();
-        inputs_[index] = outputs_[index] = clock_serving(*node);
-        if (unit.priming() || unit.converts_rate()) {
+    for (const Group& group : std::views::reverse(layout.groups)) {
+        const std::size_t clock = clock_serving(layout, group);
+        for (const Node* node : group.nodes) {
+            inputs_[index_of(node)] = outputs_[index_of(node)] = clock;
+        }
+        const Node* node = group.nodes.front();
+        if (const Unit& unit = node->unit(); unit.priming() || unit.description().converts_rate) {
             const Priming priming = unit.priming().value_or(Priming{});
-            inputs_[index] = add(unit.formats().inputs.front().rate, {outputs_[index]}, priming);
+            inputs_[index_of(node)] = add(input_rate(unit), {clock}, priming);
             if (const Extent& input = layout.of(node).input_extent; input.excerpt && priming.pre_roll() > 0) {
                 clocks_.back().excerpt_end = input.end;
             }
@@ -33,11 +35,13 @@ Clocks::Clocks(const Layout& layout, FrameCount max_frames)
     rewind();
 }
 
-std::size_t Clocks::clock_serving(const Node& node) {
+std::size_t Clocks::clock_serving(const Layout& layout, const Group& group) {
     std::vector<std::size_t> consumers;
-    for (const OutputBus& bus : state_of(node).outputs) {
-        for (const Bus& target : bus.targets) {
-            consumers.push_back(inputs_[index_of(target.node)]);
+    for (const Node* node : group.nodes) {
+        for (const Link* link : state_of(*node).links_out) {
+            if (!layout.is_inside_loop(*link)) {
+                consumers.push_back((link->is_midi() ? outputs_ : inputs_)[index_of(link->to.node)]);
+            }
         }
     }
     std::ranges::sort(consumers);
@@ -45,7 +49,7 @@ std::size_t Clocks::clock_serving(const Node& node) {
     if (consumers.empty()) {
         consumers.push_back(engine_clock);
     }
-    const SampleRate rate = node.unit().rate();
+    const SampleRate rate = group.nodes.front()->unit().rate();
     if (consumers.size() == 1 && clocks_[consumers.front()].rate == rate) {
         return consumers.front();
     }

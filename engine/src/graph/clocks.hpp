@@ -45,7 +45,7 @@ public:
 
 private:
     std::size_t add(SampleRate rate, std::vector<std::size_t> follows, const Priming& priming = {});
-    std::size_t clock_serving(const Node& node);
+    std::size_t clock_serving(const Layout& layout, const Group& group);
 
     std::vector<Clock> clocks_;
     std::map<std::pair<SampleRate, std::vector<std::size_t>>, std::size_t> shared_;

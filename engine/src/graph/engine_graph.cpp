@@ -10,16 +10,41 @@
 namespace tapline {
 namespace {
 
-/// Looks along the shorter list, so that a wide fan costs no more than a narrow one.
-bool is_connected(const Bus& from, const Bus& to) {
-    const std::vector<Bus>& targets = output_bus(from).targets;
-    const auto& buses = state_of(*to.node).sources;
-    if (to.index >= buses.size()) {
-        return false;
+/// Looks along the shorter list, so that a wide fan costs no more than a narrow one. Null if there is none.
+Link* find_link(const Connection& wanted) {
+    const auto search = [&](const auto& links) -> Link* {
+        const auto found = std::ranges::find_if(
+            links, [&](const auto& link) { return link->from == wanted.from && link->to == wanted.to; });
+        return found == links.end() ? nullptr : std::to_address(*found);
+    };
+    const NodeState& source = state_of(*wanted.from.node);
+    const NodeState& target = state_of(*wanted.to.node);
+    return source.links_out.size() < target.links_in.size() ? search(source.links_out)
+                                                            : search(target.links_in);
+}
+
+Link& require_link(const EngineState& engine, const Connection& wanted) {
+    engine.own(*wanted.from.node);
+    engine.own(*wanted.to.node);
+    Link* link = find_link(wanted);
+    if (link == nullptr) {
+        throw Error(ErrorCode::not_connected,
+                    fmt::format("'{}' is not connected to '{}' on those buses; connect them first",
+                                wanted.from.node->name(), wanted.to.node->name()));
     }
-    const std::vector<Bus>& sources = buses[to.index];
-    return targets.size() < sources.size() ? std::ranges::count(targets, to) > 0
-                                           : std::ranges::count(sources, from) > 0;
+    return *link;
+}
+
+void remove_link(const Link& link) {
+    std::erase(state_of(*link.from.node).links_out, &link);
+    std::erase_if(state_of(*link.to.node).links_in,
+                  [gone = &link](const auto& other) { return other.get() == gone; });
+}
+
+void add_link(const Connection& connection) {
+    const auto& link =
+        state_of(*connection.to.node).links_in.emplace_back(std::make_unique<Link>(Link{connection}));
+    state_of(*connection.from.node).links_out.push_back(link.get());
 }
 
 } // namespace
@@ -69,6 +94,7 @@ Node& Engine::attach(std::unique_ptr<Node> node) {
             ErrorCode::duplicate_name,
             fmt::format("the engine already has a node named '{}'; choose another name", node->name()));
     }
+    node->unit().set_timeline(state_->timeline);
     state_of(*node).engine = state_.get();
     state_of(*node).index = state_->nodes.size();
     return *state_->nodes.emplace_back(std::move(node));
@@ -82,17 +108,14 @@ std::unique_ptr<Node> Engine::detach(Node& node) {
             ErrorCode::engine_owned,
             fmt::format("'{}' is part of the engine and cannot be detached; disconnect it", node.name()));
     }
-    for (std::size_t bus = 0; bus < state.sources.size(); ++bus) {
-        for (const Bus& source : std::exchange(state.sources[bus], {})) {
-            std::erase(output_bus(source).targets, Bus{node, bus});
-        }
+    while (!state.links_in.empty()) {
+        remove_link(*state.links_in.back());
     }
-    for (std::size_t bus = 0; bus < state.outputs.size(); ++bus) {
-        for (const Bus& target : state.outputs[bus].targets) {
-            std::erase(state_of(*target.node).sources[target.index], Bus{node, bus});
-        }
+    while (!state.links_out.empty()) {
+        remove_link(*state.links_out.back());
     }
-    state.outputs = std::vector<OutputBus>(state.outputs.size());
+    state.outputs.clear();
+    state.follow_unit();
     state.engine = nullptr;
 
     NodeList& nodes = state_->nodes;
@@ -108,25 +131,28 @@ std::unique_ptr<Node> Engine::detach(Node& node) {
 
 void Engine::connect(Bus from, Bus to, std::optional<Format> format) {
     const auto lock = state_->edit("connect");
-    require_bus(*from.node, "output", from.index, state_->own(*from.node).outputs.size());
-    NodeState& target = state_->own(*to.node);
+    state_->own(*from.node);
+    state_->own(*to.node);
     if (index_of(from.node) == output_index) {
         throw Error(ErrorCode::engine_owned,
                     "'output' ends the graph and cannot feed a node; connect what feeds it");
     }
+    if (from.is_midi() != to.is_midi() || (from.is_midi() && format)) {
+        throw Error(ErrorCode::no_such_bus,
+                    fmt::format("'{}' and '{}' would join MIDI to audio; put an instrument between them",
+                                from.node->name(), to.node->name()));
+    }
     if (format) {
         require_valid(*format);
     }
-    target.unit->offer_input_bus(to.index);
-    require_bus(*to.node, "input", to.index, to.node->input_buses().size());
-    if (is_connected(from, to)) {
+    require_bus(from, Side::output);
+    require_bus(to, Side::input);
+    if (find_link({from, to}) != nullptr) {
         throw Error(ErrorCode::already_connected,
                     fmt::format("'{}' is already connected to '{}'; connect them once", from.node->name(),
                                 to.node->name()));
     }
-    target.sources.resize(to.node->input_buses().size());
-    target.sources[to.index].push_back(from);
-    output_bus(from).targets.push_back(to);
+    add_link({from, to});
     if (format) {
         output_bus(from).stated_format = format;
     }
@@ -134,20 +160,68 @@ void Engine::connect(Bus from, Bus to, std::optional<Format> format) {
 
 void Engine::disconnect(Bus from, Bus to) {
     const auto lock = state_->edit("disconnect");
-    require_bus(*from.node, "output", from.index, state_->own(*from.node).outputs.size());
-    NodeState& target = state_->own(*to.node);
-    if (!is_connected(from, to)) {
-        throw Error(ErrorCode::not_connected, fmt::format("'{}' is not connected to '{}' on those buses",
-                                                          from.node->name(), to.node->name()));
-    }
-    std::erase(target.sources[to.index], from);
-    std::erase(output_bus(from).targets, to);
+    remove_link(require_link(*state_, {from, to}));
 }
 
-std::vector<Bus> Engine::sources(Bus input) const {
-    const auto& buses = state_->own(*input.node).sources;
-    require_bus(*input.node, "input", input.index, input.node->input_buses().size());
-    return input.index < buses.size() ? buses[input.index] : std::vector<Bus>{};
+void Engine::schedule_connection(Bus from, Bus to, SampleTime at, bool connected) {
+    const auto lock = state_->edit("schedule a connection");
+    Link& link = require_link(*state_, {from, to});
+    if (link.switches.empty()) {
+        link.starts_on = !connected;
+    } else if (at < link.switches.back() || link.state_at(at).first == connected) {
+        throw Error(ErrorCode::invalid_value,
+                    fmt::format("'{}' is already {} '{}' then; connect and disconnect in turn",
+                                from.node->name(), connected ? "connected to" : "disconnected from",
+                                to.node->name()));
+    }
+    link.switches.push_back(at);
+}
+
+Node& Engine::insert_after(Node& upstream, std::unique_ptr<Node> node) {
+    const NodeState& source = state_->own(upstream);
+    if (source.index == output_index || !node) {
+        throw Error(ErrorCode::engine_owned, "nothing can follow 'output', and the node cannot be null");
+    }
+    require_bus(upstream, Side::output);
+    require_bus(*node, Side::input);
+    require_bus(*node, Side::output);
+    Node& inserted = attach(std::move(node));
+    std::erase_if(state_of(upstream).links_out, [&](Link* link) {
+        if (link->from == Bus{upstream}) {
+            link->from = inserted;
+            state_of(inserted).links_out.push_back(link);
+        }
+        return link->from.node == &inserted;
+    });
+    connect(upstream, inserted);
+    return inserted;
+}
+
+std::vector<Connection> Engine::connections_into(const Node& node) const {
+    std::vector<Connection> connections;
+    std::ranges::transform(state_->own(node).links_in, std::back_inserter(connections),
+                           [](const auto& link) -> Connection { return *link; });
+    return connections;
+}
+
+std::vector<Connection> Engine::connections_from(const Node& node) const {
+    std::vector<Connection> connections;
+    std::ranges::transform(state_->own(node).links_out, std::back_inserter(connections),
+                           [](const Link* link) -> Connection { return *link; });
+    return connections;
+}
+
+FrameCount Engine::compensation(Bus from, Bus to) const {
+    state_->layout();
+    return require_link(*state_, {from, to}).compensation;
+}
+
+void Engine::set_timeline(std::shared_ptr<const Timeline> timeline) {
+    const auto lock = state_->edit("set the timeline");
+    state_->timeline = std::move(timeline);
+    for (const auto& node : state_->nodes) {
+        node->unit().set_timeline(state_->timeline);
+    }
 }
 
 std::vector<GraphProblem> Engine::problems() const {
@@ -161,8 +235,10 @@ std::vector<GraphProblem> Engine::problems() const {
 Format Engine::natural_format() const {
     problems();
     Format format{.rate = natural_rate(state_->nodes).value_or(SampleRate{})};
-    for (const Bus& source : sources(output())) {
-        format.channels = std::max(format.channels, state_->layout().format_of(source).channels);
+    for (const auto& link : state_of(output()).links_in) {
+        if (const Format& given = state_->layout().format_of(link->from); given.channels > format.channels) {
+            format = {format.rate, given.channels, given.layout};
+        }
     }
     return format;
 }

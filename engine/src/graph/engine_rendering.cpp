@@ -74,6 +74,11 @@ void Engine::set_input(const Format& format, InputCallback callback) {
     state_->input->feed(format, std::move(callback));
 }
 
+void Engine::set_offline_length(FrameCount frames) {
+    const auto lock = state_->edit("set the offline length");
+    state_->offline_length = frames;
+}
+
 void Engine::start() {
     EngineState& state = *state_;
     const auto lock = state.enter("start");
@@ -88,7 +93,8 @@ void Engine::start() {
                         connection ? error.what() : fmt::format("node '{}': {}", node->name(), error.what()),
                         error.field());
         }
-        state.schedule = std::make_unique<Schedule>(state.layout(), *state.input, state.max_frames);
+        state.schedule =
+            std::make_unique<Schedule>(state.layout(), *state.input, state.max_frames, state.offline_length);
         state.time = SampleTime{0};
     }
     state.running = true;

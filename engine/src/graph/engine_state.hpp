@@ -17,6 +17,8 @@ struct EngineState {
 
     std::optional<Format> format;
     FrameCount max_frames;
+    FrameCount offline_length;
+    std::shared_ptr<const Timeline> timeline;
     /// Worked out when asked for, and fixed while there is a schedule.
     std::optional<Layout> known_layout;
     /// There is one from `start` to `stop`.

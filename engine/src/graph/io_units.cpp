@@ -22,7 +22,7 @@ std::optional<SampleRate> InputUnit::own_rate() const {
 }
 
 void InputUnit::on_configure(BusFormats& formats) {
-    formats.outputs.front().channels = format_ ? format_->channels : engine_channels_;
+    formats.outputs.front() = format_.value_or(Format{rate(), engine_channels_});
 }
 
 bool InputUnit::gather(SampleTime end) {
@@ -38,12 +38,8 @@ bool InputUnit::gather(SampleTime end) {
 }
 
 RenderStatus InputUnit::on_render(const RenderContext& context) noexcept {
-    if (callback_) {
-        copy(gathered_.view().slice(context.time() - start_, context.frames()), context.output());
-        used_ = context.time() + context.frames();
-    } else {
-        silence(context.output());
-    }
+    copy(gathered_.view().slice(context.time() - start_, context.frames()), context.output());
+    used_ = context.time() + context.frames();
     return RenderStatus::success;
 }
 

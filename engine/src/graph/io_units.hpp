@@ -26,6 +26,8 @@ private:
     void on_configure(BusFormats& formats) override;
     RenderStatus on_render(const RenderContext& context) noexcept override;
 
+    bool is_quiet(const RenderContext& /*context*/) const noexcept override { return !callback_; }
+
     std::size_t engine_channels_ = 1;
     std::optional<Format> format_;
     Engine::InputCallback callback_;
@@ -49,6 +51,7 @@ public:
 private:
     void on_configure(BusFormats& formats) override;
     RenderStatus on_render(const RenderContext& context) noexcept override;
+    bool is_quiet(const RenderContext& /*context*/) const noexcept override { return true; }
 
     std::optional<Format> format_;
 };

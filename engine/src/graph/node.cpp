@@ -18,20 +18,27 @@ const NodeLayout& layout_of(const Node& node) {
     return engine_of(state_of(node)).layout().of(&node);
 }
 
+Format format_at(const Node& node, std::span<const Format> formats, std::size_t bus) {
+    if (bus >= formats.size()) {
+        throw Error(ErrorCode::no_such_bus, fmt::format("'{}' has no bus {} on that side; use one below {}",
+                                                        node.name(), bus, formats.size()));
+    }
+    return formats[bus];
+}
+
 /// A tap gives its format to a bus that is free to take one, and must match any other.
 void apply_tap_format(Node& node, std::size_t bus, const Format& format) {
     require_valid(format);
     EngineState& engine = engine_of(state_of(node));
-    OutputBus& output = output_bus({node, bus});
     std::string_view fixed_because;
-    if (!output.targets.empty()) {
+    if (std::ranges::count(state_of(node).links_out, Bus{node, bus}, &Link::from) > 0) {
         fixed_because = "it is connected";
     } else if (engine.schedule) {
         fixed_because = "the engine has started";
     } else if (index_of(&node) == output_index) {
         fixed_because = "it has the engine's";
     } else {
-        output.stated_format = format;
+        output_bus({node, bus}).stated_format = format;
         engine.known_layout.reset();
         return;
     }
@@ -50,16 +57,25 @@ NodeState& state_of(const Node& node) {
     return *node.state_;
 }
 
-void require_bus(const Node& node, std::string_view side, std::size_t bus, std::size_t count) {
-    if (count == 0) {
-        throw Error(ErrorCode::no_such_bus,
-                    fmt::format("'{}' has no {}; check the direction of the connection", node.name(), side));
+void require_bus(const Bus& bus, Side side) {
+    Unit& unit = bus.node->unit();
+    const bool is_input = side == Side::input;
+    const bool has_midi = is_input ? unit.description().midi_cables > 0 : unit.description().sends_midi;
+    if (bus.is_midi() ? has_midi : unit.offer_bus(side, bus.index)) {
+        state_of(*bus.node).follow_unit();
+        return;
     }
-    if (bus >= count) {
-        throw Error(ErrorCode::no_such_bus,
-                    fmt::format("'{}' has no {} bus {}; use {}", node.name(), side, bus,
-                                count == 1 ? "0" : fmt::format("0 to {}", count - 1)));
+    const std::string_view direction = is_input ? "input" : "output";
+    const std::size_t count = (is_input ? unit.input_buses() : unit.output_buses()).size();
+    if (bus.is_midi() || count == 0) {
+        throw Error(
+            ErrorCode::no_such_bus,
+            fmt::format("'{}' has no {} {}; check the direction of the connection, and what it carries",
+                        bus.node->name(), bus.is_midi() ? "MIDI" : "audio", direction));
     }
+    throw Error(ErrorCode::no_such_bus,
+                fmt::format("'{}' has no {} bus {}; use {}", bus.node->name(), direction, bus.index,
+                            count == 1 ? "0" : fmt::format("0 to {}", count - 1)));
 }
 
 Node::Node(std::string name, std::unique_ptr<Unit> unit) : state_(std::make_unique<NodeState>()) {
@@ -67,8 +83,8 @@ Node::Node(std::string name, std::unique_ptr<Unit> unit) : state_(std::make_uniq
         throw Error(ErrorCode::invalid_value, fmt::format("the node '{}' needs a unit", name));
     }
     state_->name = std::move(name);
-    state_->outputs = std::vector<OutputBus>(unit->output_buses().size());
     state_->unit = std::move(unit);
+    state_->follow_unit();
 }
 
 Node::~Node() = default;
@@ -85,23 +101,21 @@ Engine* Node::engine() const {
     return state_->engine == nullptr ? nullptr : state_->engine->owner;
 }
 
-std::span<const std::string> Node::input_buses() const {
+std::span<const UnitBus> Node::input_buses() const {
     return unit().input_buses();
 }
 
-std::span<const std::string> Node::output_buses() const {
+std::span<const UnitBus> Node::output_buses() const {
     return unit().output_buses();
 }
 
 Format Node::input_format(std::size_t bus) const {
     layout_of(*this);
-    require_bus(*this, "input", bus, unit().formats().inputs.size());
-    return unit().formats().inputs[bus];
+    return format_at(*this, unit().formats().inputs, bus);
 }
 
 Format Node::output_format(std::size_t bus) const {
-    require_bus(*this, "output", bus, output_buses().size());
-    return layout_of(*this).outputs[bus];
+    return format_at(*this, layout_of(*this).outputs, bus);
 }
 
 double Node::latency() const {
@@ -138,15 +152,25 @@ void Node::reset() {
 }
 
 void Node::schedule(std::string_view parameter, const ParameterChange& change) {
-    unit().schedule(unit().parameter_id(parameter), change);
+    schedule(
+        change.at,
+        action::Set{.parameter = unit().parameter_id(parameter), .value = change.value, .ramp = change.ramp});
 }
 
 void Node::install_tap(std::size_t bus, const TapOptions& options, TapCallback callback) {
-    const EngineState& engine = engine_of(*state_);
-    require_bus(*this, "output", bus, output_buses().size());
-    if (options.buffer_size < 1 || !callback) {
+    EngineState& engine = engine_of(*state_);
+    if (Bus{*this, bus}.is_midi()) {
+        throw Error(ErrorCode::no_such_bus, "a tap takes audio; for MIDI, observe the unit's output");
+    }
+    if (bus >= state_->outputs.size()) {
+        require_bus({*this, bus}, Side::output);
+        engine.known_layout.reset();
+    }
+    const auto overlap = [](const TimeRange& a, const TimeRange& b) { return b.start < a.end; };
+    if (options.buffer_size < 1 || !callback ||
+        std::ranges::adjacent_find(options.windows, overlap) != options.windows.end()) {
         throw Error(ErrorCode::invalid_value,
-                    "a tap needs a callback, and a buffer size of at least 1 frame");
+                    "a tap needs a callback, a buffer size of at least 1 frame, and windows in order");
     }
     TapSlot& slot = state_->outputs[bus].tap;
     if (slot.get() == nullptr) {
@@ -166,8 +190,7 @@ void Node::install_tap(std::size_t bus, const TapOptions& options, TapCallback c
 }
 
 void Node::remove_tap(std::size_t bus) {
-    require_bus(*this, "output", bus, output_buses().size());
-    std::unique_ptr<Tap> tap = state_->outputs[bus].tap.take();
+    std::unique_ptr<Tap> tap = bus < state_->outputs.size() ? state_->outputs[bus].tap.take() : nullptr;
     if (!tap) {
         return;
     }

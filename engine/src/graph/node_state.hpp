@@ -2,15 +2,36 @@
 
 #include "graph/tap_slot.hpp"
 
-#include <tapline/graph/node.hpp>
+#include <tapline/graph/engine.hpp>
+
+#include <algorithm>
+#include <deque>
+#include <ranges>
+#include <utility>
 
 namespace tapline {
 
 struct EngineState;
 
+/// A connection, of audio or of MIDI.
+struct Link : Connection {
+    /// When it is switched, at its source's rate, in order: off and on in turn.
+    std::vector<SampleTime> switches;
+    bool starts_on = true;
+    /// From the layout: how late it is made, to line up with other paths and to close a loop.
+    FrameCount compensation;
+    FrameCount lag;
+
+    bool is_midi() const { return to.is_midi(); }
+    /// Whether it is on at `time`, and until when that holds.
+    std::pair<bool, SampleTime> state_at(SampleTime time) const noexcept {
+        const auto next = std::ranges::upper_bound(switches, time);
+        return {((next - switches.begin()) % 2 == 0) == starts_on,
+                next == switches.end() ? SampleTime::never() : *next};
+    }
+};
+
 struct OutputBus {
-    /// The input buses that it feeds.
-    std::vector<Bus> targets;
     /// From a connection or a tap.
     std::optional<Format> stated_format;
     TapSlot tap;
@@ -23,9 +44,17 @@ struct NodeState {
     EngineState* engine = nullptr;
     /// Its place among the engine's nodes.
     std::size_t index = 0;
-    /// For each input bus, the output buses that feed it. It may lag behind a unit whose buses grow.
-    std::vector<std::vector<Bus>> sources;
-    std::vector<OutputBus> outputs;
+    /// Each in the order made.
+    std::vector<std::unique_ptr<Link>> links_in;
+    std::vector<Link*> links_out;
+    std::deque<OutputBus> outputs;
+
+    /// Catches up with a unit whose buses have grown.
+    void follow_unit() {
+        while (outputs.size() < unit->output_buses().size()) {
+            outputs.emplace_back();
+        }
+    }
 };
 
 NodeState& state_of(const Node& node);
@@ -38,7 +67,7 @@ inline std::size_t index_of(const Node* node) {
     return state_of(*node).index;
 }
 
-/// Throws `no_such_bus` unless there is one. `side` is "input" or "output".
-void require_bus(const Node& node, std::string_view side, std::size_t bus, std::size_t count);
+/// Throws `no_such_bus` unless there is one.
+void require_bus(const Bus& bus, Side side);
 
 } // namespace tapline

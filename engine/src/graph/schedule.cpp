@@ -4,30 +4,8 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 namespace tapline {
 namespace {
-
-void move_audio(const MixBus& step, RenderContext::Span span) {
-    if (step.add) {
-        step.mix.add(step.from.first(span.frames), step.to.first(span.frames));
-    } else {
-        step.mix.replace(step.from.first(span.frames), step.to.first(span.frames));
-    }
-}
-
-void move_audio(const SilenceBus& step, RenderContext::Span span) {
-    silence(step.bus.first(span.frames));
-}
-
-void move_audio(const WriteRing& step, RenderContext::Span span) {
-    step.ring->write(span.time, step.from.first(span.frames));
-}
-
-void move_audio(const ReadRing& step, RenderContext::Span span) {
-    step.ring->read(span.time, step.to.first(span.frames));
-}
 
 std::string what_of(const std::exception_ptr& exception) {
     try {
@@ -37,6 +15,20 @@ std::string what_of(const std::exception_ptr& exception) {
     } catch (...) {
         return "it threw something that is no std::exception";
     }
+}
+
+std::vector<bool> node_and_its_sources(const Node& node, std::size_t nodes) {
+    std::vector<bool> found(nodes);
+    for (std::vector<const Node*> ahead{&node}; !ahead.empty();) {
+        const NodeState& next = state_of(*ahead.back());
+        ahead.pop_back();
+        if (!found[next.index]) {
+            found[next.index] = true;
+            std::ranges::transform(next.links_in, std::back_inserter(ahead),
+                                   [](const auto& link) { return link->from.node; });
+        }
+    }
+    return found;
 }
 
 } // namespace
@@ -50,19 +42,25 @@ Error RenderFailure::to_error() const {
                               exception ? "the callback on" : "node", node->name(), time.frame(), why)};
 }
 
-Schedule::Schedule(const Layout& layout, InputUnit& input, FrameCount max_frames)
+Schedule::Schedule(const Layout& layout, InputUnit& input, FrameCount max_frames, FrameCount offline_length)
     : layout_(layout),
       input_(input),
+      offline_length_(offline_length),
       clocks_(layout, max_frames),
       program_(compile(layout, clocks_)),
       last_rendered_(layout.nodes.size()) {
     try {
-        for (Node* node : layout.order) {
+        for (Node* node : layout.order()) {
             allocate(*node);
             if (index_of(node) == input_index) {
                 input_node_ = node;
                 const Clock& clock = clocks_.output_clock(node);
                 input.reserve(clock.first, clocks_.most_frames(clock, max_frames));
+            }
+        }
+        for (const Node* node : layout.order()) {
+            if (node->unit().description().offline) {
+                preflight(*node);
             }
         }
     } catch (...) {
@@ -75,12 +73,32 @@ Schedule::~Schedule() {
     release();
 }
 
+SampleTime Schedule::offline_end(const Node& node) const {
+    if (!node.unit().description().offline) {
+        return SampleTime::never();
+    }
+    const SampleTime input_end = layout_.of(&node).input_extent.end;
+    const SampleTime stated{rescale(offline_length_, layout_.rate, node.unit().rate(), Rounding::up)};
+    if (input_end == SampleTime::never() && offline_length_ < 1) {
+        throw Error(
+            ErrorCode::not_preflighted,
+            fmt::format("'{}' must see its whole input, which never ends; set the engine's offline length",
+                        node.name()));
+    }
+    return std::max({input_end == SampleTime::never() ? stated : input_end, stated, SampleTime{1}});
+}
+
 void Schedule::allocate(Node& node) {
     const Clock& in = clocks_.input_clock(&node);
     const Clock& out = clocks_.output_clock(&node);
+    const NodeLayout& own = layout_.of(&node);
     node.unit().allocate({.max_frames = out.max_frames,
                           .max_input_frames = in.max_frames,
-                          .excerpt_end = rescale(in.excerpt_end, in.rate, out.rate, Rounding::up)});
+                          .input_end = own.input_extent.end,
+                          .excerpt_end = rescale(in.excerpt_end, in.rate, out.rate, Rounding::up),
+                          .offline_end = offline_end(node),
+                          .closes_loop = own.closes_loop,
+                          .midi_input_bytes = own.midi_input_bytes});
     last_rendered_[index_of(&node)] = SampleTime::never();
     for (std::size_t bus = 0; bus < node.output_buses().size(); ++bus) {
         if (Tap* tap = output_bus({node, bus}).tap.get()) {
@@ -90,16 +108,39 @@ void Schedule::allocate(Node& node) {
 }
 
 void Schedule::release() noexcept {
-    for (const Node* node : layout_.order) {
+    for (const Node* node : layout_.order()) {
         node->unit().deallocate();
     }
 }
 
+void Schedule::preflight(const Node& node) {
+    const FloatEnvironment environment;
+    preflight_ = {.node = &node, .needed = node_and_its_sources(node, layout_.nodes.size())};
+    const bool needs_input = preflight_->needed[input_index];
+    const RenderContext::Span& span = clocks_.output_clock(&node).span;
+    const SampleTime end = offline_end(node);
+    for (SampleTime time{0}; span.time + span.frames < end;) {
+        time += clocks_.cycle_frames();
+        if ((needs_input && gather_input(time) != RenderStatus::success) || !run_cycle(time)) {
+            throw failure_
+                ? failure_->to_error()
+                : Error(ErrorCode::not_preflighted,
+                        fmt::format("'{}' must see its whole input first, and the input callback fell short; "
+                                    "have it give every frame that it is asked for",
+                                    node.name()));
+        }
+    }
+    preflight_.reset();
+    rewind();
+}
+
 void Schedule::rewind() noexcept {
-    for (const Node* node : layout_.order) {
+    for (const Node* node : layout_.order()) {
         node->unit().rewind();
         last_rendered_[index_of(node)] = SampleTime::never();
     }
+    std::ranges::for_each(program_.rings, &FrameRing::clear);
+    std::ranges::for_each(program_.midi, &MidiBuffer::clear);
     clocks_.rewind();
     input_.restart();
     failure_.reset();
@@ -138,9 +179,7 @@ RenderStatus Schedule::render(SampleTime time, AudioView output) noexcept {
     while (output.frames() > 0) {
         const FrameCount frames = std::min(output.frames(), clocks_.cycle_frames());
         time += frames;
-        clocks_.aim(time);
-        clocks_.advance();
-        if (!run_cycle()) {
+        if (!run_cycle(time)) {
             return RenderStatus::error;
         }
         copy(program_.output.first(frames), output);
@@ -149,49 +188,86 @@ RenderStatus Schedule::render(SampleTime time, AudioView output) noexcept {
     return RenderStatus::success;
 }
 
-// NOLINTNEXTLINE(bugprone-exception-escape): a step is never valueless.
-bool Schedule::run_cycle() noexcept {
-    return std::ranges::all_of(program_.steps, [this](const Step& step) {
-        const RenderContext::Span span = step.clock->span;
-        const auto act = [&](const auto& action) {
-            if constexpr (requires { move_audio(action, span); }) {
-                move_audio(action, span);
-                return true;
-            } else {
-                return run(action, span);
-            }
-        };
-        return span.frames == 0 || std::visit(act, step.action);
-    });
+bool Schedule::run_cycle(SampleTime end) noexcept {
+    clocks_.aim(end);
+    clocks_.advance();
+    return std::ranges::all_of(program_.stages, [this](Stage& stage) { return run(stage); });
 }
 
-bool Schedule::run(const RenderUnit& step, RenderContext::Span span) noexcept {
-    if (step.unit->process({step.input_clock->span, step.inputs, span, step.outputs}) !=
-        RenderStatus::success) {
-        failure_ = {.code = ErrorCode::unit_failed,
-                    .reason = step.unit->failure(),
-                    .node = step.node,
-                    .time = span.time};
-        return false;
+bool Schedule::run(Stage& stage) noexcept {
+    if (stage.lap == 0) {
+        return std::ranges::all_of(stage.steps,
+                                   [this](Step& step) { return run(step, {.span = step.clock->span}); });
     }
-    last_rendered_[index_of(step.node)].store(span.time, std::memory_order_relaxed);
+    const RenderContext::Span whole = stage.steps.front().clock->span;
+    for (FrameCount done = 0; done < whole.frames; done += stage.lap) {
+        const Slice slice{
+            .span = {.time = whole.time + done, .frames = std::min(stage.lap, whole.frames - done)},
+            .offset = done,
+            .is_part = true};
+        if (!std::ranges::all_of(stage.steps, [&](Step& step) { return run(step, slice); })) {
+            return false;
+        }
+    }
     return true;
 }
 
-bool Schedule::run(const FeedTap& step, RenderContext::Span span) noexcept {
+// NOLINTNEXTLINE(bugprone-exception-escape): a step is never valueless.
+bool Schedule::run(Step& step, const Slice& slice) noexcept {
+    if (slice.span.frames == 0 || (preflight_ && !preflight_->needed[index_of(step.owner)])) {
+        return true;
+    }
+    const auto act = [&](auto& action) {
+        if constexpr (requires { move_audio(action, slice); }) {
+            move_audio(action, slice);
+            return true;
+        } else {
+            return run(action, step.owner, slice);
+        }
+    };
+    return std::visit(act, step.action);
+}
+
+bool Schedule::run(RenderUnit& step, const Node* node, const Slice& slice) noexcept {
+    const bool shown = preflight_ && preflight_->node == node;
+    const RenderCycle cycle{.flags = shown ? ActionFlags::offline_preflight : ActionFlags::none,
+                            .rehearsal = preflight_.has_value()};
+    if (render_unit(step, slice, cycle) != RenderStatus::success) {
+        failure_ = {.code = step.unit->failure_code(),
+                    .reason = step.unit->failure(),
+                    .node = node,
+                    .time = slice.span.time};
+        return false;
+    }
+    last_rendered_[index_of(node)].store(slice.span.time - slice.offset, std::memory_order_relaxed);
+    return true;
+}
+
+bool Schedule::run(const FeedTap& step, const Node* node, const Slice& slice) noexcept {
     try {
-        if (Tap* tap = step.slot->get()) {
+        if (Tap* tap = step.slot->get(); tap != nullptr && !preflight_) {
             const FloatEnvironment environment;
-            tap->write(span.time, step.from.first(span.frames));
+            tap->write(slice.span.time, slice.of(step.from));
         }
         return true;
     } catch (...) {
         failure_ = {.code = ErrorCode::callback_failed,
-                    .node = step.node,
-                    .time = span.time,
+                    .node = node,
+                    .time = slice.span.time,
                     .exception = std::current_exception()};
         return false;
     }
+}
+
+bool Schedule::run(const PassMidi& step, const Node* node, const Slice& slice) noexcept {
+    if (pass_midi(step)) {
+        return true;
+    }
+    failure_ = {.code = ErrorCode::event_queue_full,
+                .reason = "more MIDI came than it has room for; render smaller blocks",
+                .node = node,
+                .time = slice.span.time};
+    return false;
 }
 
 } // namespace tapline

@@ -22,8 +22,9 @@ struct RenderFailure {
 /// A started graph. While it lives, the units have their render resources.
 class Schedule {
 public:
-    /// [setup] The layout has no problems, and outlives the schedule.
-    Schedule(const Layout& layout, InputUnit& input, FrameCount max_frames);
+    /// [setup] The layout has no problems, and outlives the schedule. Offline units get their preflight
+    /// here, to the end of their input or for `offline_length`, whichever is later.
+    Schedule(const Layout& layout, InputUnit& input, FrameCount max_frames, FrameCount offline_length);
     Schedule(const Schedule&) = delete;
     Schedule& operator=(const Schedule&) = delete;
     ~Schedule();
@@ -38,19 +39,33 @@ public:
     std::optional<SampleTime> last_render_time(const Node& node) const;
 
 private:
+    /// A run of an offline node and of what feeds it, and of nothing else.
+    struct Preflight {
+        const Node* node;
+        /// By node index.
+        std::vector<bool> needed;
+    };
+
+    SampleTime offline_end(const Node& node) const;
     void allocate(Node& node);
     void release() noexcept;
-    RenderStatus gather_input(SampleTime end) noexcept;
-    bool run_cycle() noexcept;
+    void preflight(const Node& node);
 
-    bool run(const RenderUnit& step, RenderContext::Span span) noexcept;
-    bool run(const FeedTap& step, RenderContext::Span span) noexcept;
+    RenderStatus gather_input(SampleTime end) noexcept;
+    bool run_cycle(SampleTime end) noexcept;
+    bool run(Stage& stage) noexcept;
+    bool run(Step& step, const Slice& slice) noexcept;
+    bool run(RenderUnit& step, const Node* node, const Slice& slice) noexcept;
+    bool run(const FeedTap& step, const Node* node, const Slice& slice) noexcept;
+    bool run(const PassMidi& step, const Node* node, const Slice& slice) noexcept;
 
     const Layout& layout_;
     InputUnit& input_;
     const Node* input_node_ = nullptr;
+    FrameCount offline_length_;
     Clocks clocks_;
     Program program_;
+    std::optional<Preflight> preflight_;
     /// By node index.
     std::vector<std::atomic<SampleTime>> last_rendered_;
     std::optional<RenderFailure> failure_;

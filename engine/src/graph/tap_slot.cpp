@@ -7,14 +7,25 @@ namespace tapline {
 
 void Tap::prepare(const Format& format) {
     rate_ = format.rate;
-    buffer_ = AudioBuffer(format.channels,
-                          std::clamp<FrameCount>(options_.stop - options_.start, 1, options_.buffer_size));
+    FrameCount longest = 1;
+    for (const TimeRange& window : options_.windows) {
+        longest = std::max(longest, window.end - window.start);
+    }
+    buffer_ = AudioBuffer(format.channels, std::min(longest, options_.buffer_size));
     filled_ = 0;
 }
 
 void Tap::write(SampleTime time, ConstAudioView audio) {
-    const SampleTime end = std::min(time + audio.frames(), options_.stop);
-    for (SampleTime next = std::max(time, options_.start); next < end && !closed_;) {
+    const std::vector<TimeRange>& windows = options_.windows;
+    for (auto window = std::ranges::upper_bound(windows, time, {}, &TimeRange::end);
+         window != windows.end() && window->start < time + audio.frames(); ++window) {
+        write(*window, time, audio);
+    }
+}
+
+void Tap::write(const TimeRange& window, SampleTime time, ConstAudioView audio) {
+    const SampleTime end = std::min(time + audio.frames(), window.end);
+    for (SampleTime next = std::max(time, window.start); next < end && !closed_;) {
         if (filled_ == 0) {
             start_ = next;
         }
@@ -22,7 +33,7 @@ void Tap::write(SampleTime time, ConstAudioView audio) {
         copy(audio.slice(next - time, frames), buffer_.view().after(filled_));
         filled_ += frames;
         next += frames;
-        if (filled_ == buffer_.frames() || next == options_.stop) {
+        if (filled_ == buffer_.frames() || next == window.end) {
             flush();
         }
     }

@@ -10,8 +10,8 @@ namespace tapline {
 /// Gathers a bus's frames into buffers of one size.
 class Tap {
 public:
-    Tap(const TapOptions& options, TapCallback callback)
-        : options_(options), callback_(std::move(callback)) {}
+    Tap(TapOptions options, TapCallback callback)
+        : options_(std::move(options)), callback_(std::move(callback)) {}
 
     /// [setup]
     void prepare(const Format& format);
@@ -25,6 +25,8 @@ public:
     std::unique_ptr<Tap> next_retired;
 
 private:
+    void write(const TimeRange& window, SampleTime time, ConstAudioView audio);
+
     TapOptions options_;
     TapCallback callback_;
     SampleRate rate_;

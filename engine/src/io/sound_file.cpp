@@ -11,12 +11,17 @@
 
 namespace tapline {
 
-SoundFile open_sound_file(const std::filesystem::path& path, int mode, SF_INFO& info) {
-    std::error_code error;
-    if (mode == SFM_READ && !std::filesystem::is_regular_file(path, error)) {
+void require_file(const std::filesystem::path& path) {
+    if (std::error_code error; !std::filesystem::is_regular_file(path, error)) {
         throw_unreadable(path, std::filesystem::exists(path, error)
                                    ? "it is not a file"
                                    : "there is no such file; check the path");
+    }
+}
+
+SoundFile open_sound_file(const std::filesystem::path& path, int mode, SF_INFO& info) {
+    if (mode == SFM_READ) {
+        require_file(path);
     }
     const int descriptor =
         ::open(path.c_str(), O_CLOEXEC | (mode == SFM_READ ? O_RDONLY : O_WRONLY | O_CREAT | O_TRUNC), 0666);

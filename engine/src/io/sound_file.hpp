@@ -26,6 +26,9 @@ bool is_cut_short(SNDFILE* file);
 /// length.
 bool stopped_early(const SoundFile& file, const std::filesystem::path& path);
 
+/// Throws `file_unreadable` unless a regular file is there.
+void require_file(const std::filesystem::path& path);
+
 [[noreturn]] void throw_unreadable(const std::filesystem::path& path, std::string_view reason);
 [[noreturn]] void throw_unwritable(const std::filesystem::path& path, std::string_view reason);
 

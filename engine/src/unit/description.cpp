@@ -24,6 +24,21 @@ std::string describe_range(const Range& range) {
 
 } // namespace
 
+bool can_ramp(const Field& parameter) noexcept {
+    return parameter.rampable && (parameter.kind == FieldKind::number || parameter.kind == FieldKind::level ||
+                                  parameter.kind == FieldKind::frequency);
+}
+
+std::string unit_of(const Field& parameter) {
+    switch (parameter.kind) {
+    case FieldKind::level: return "linear";
+    case FieldKind::frequency: return "Hz";
+    case FieldKind::choice: return "indexed";
+    case FieldKind::boolean: return "boolean";
+    default: return parameter.unit;
+    }
+}
+
 std::string describe_values(const Field& field) {
     switch (field.kind) {
     case FieldKind::number: return "a number" + describe_range(field.range);
@@ -33,6 +48,8 @@ std::string describe_values(const Field& field) {
     case FieldKind::rate:
         return fmt::format("a whole rate from {} to {} Hz", SampleRate::lowest, SampleRate::highest);
     case FieldKind::time: return "a time";
+    case FieldKind::note: return "a note from 0 to 127, or a name such as C4";
+    case FieldKind::numbers: return "a list of numbers" + describe_range(field.range);
     case FieldKind::boolean: return "true or false";
     case FieldKind::choice: return fmt::format("one of {}", fmt::join(field.choices, ", "));
     case FieldKind::text: return "text";

@@ -5,63 +5,101 @@
 namespace tapline {
 namespace {
 
+constexpr std::size_t long_midi_slots = 16;
+
 std::pair<SampleTime, std::uint64_t> place(const Event& event) {
-    return {event.change.at, event.order};
+    return {event.at, event.order};
+}
+
+SampleTime resolved(SampleTime at, SampleTime now) {
+    const FrameCount offset = at - SampleTime::immediately();
+    return offset < std::int64_t{1} << 60 ? now + offset : at;
+}
+
+/// Copies short MIDI into the event. Returns the action if its MIDI is too long for that.
+action::Midi* take_midi(Event& event) {
+    auto* midi = std::get_if<action::Midi>(&event.action);
+    if (midi != nullptr && midi->bytes.size() <= event.short_midi.size()) {
+        std::ranges::copy(midi->bytes, event.short_midi.begin());
+        return nullptr;
+    }
+    return midi;
 }
 
 } // namespace
 
-void EventQueue::plan(const Event& event) {
+void EventQueue::plan(Event event) {
+    if (action::Midi* midi = take_midi(event)) {
+        midi->bytes = planned_midi_.emplace_back(midi->bytes.begin(), midi->bytes.end());
+    }
+    event.at = resolved(event.at, SampleTime{0});
+    event.order = planned_.size();
     planned_.push_back(event);
-    planned_.back().order = planned_.size();
 }
 
-void EventQueue::prepare(std::size_t live_capacity) {
+void EventQueue::prepare(std::size_t live_capacity, std::size_t long_midi_bytes) {
     if (!std::ranges::is_sorted(planned_, {}, place)) {
         std::ranges::sort(planned_, {}, place);
     }
     inbox_ = std::vector<Slot>(live_capacity);
+    long_midi_ = std::vector<LongMidi>(live_capacity > 0 && long_midi_bytes > 0 ? long_midi_slots : 0);
+    for (LongMidi& slot : long_midi_) {
+        slot.bytes.resize(long_midi_bytes);
+    }
     live_.clear();
     live_.reserve(live_capacity);
     waiting_ = 0;
     posted_ = collected_ = 0;
 }
 
-bool EventQueue::post(const Event& event) noexcept {
-    if (waiting_.fetch_add(1) >= inbox_.size()) {
+bool EventQueue::keep_long_midi(action::Midi& midi) noexcept {
+    for (LongMidi& slot : long_midi_) {
+        if (midi.bytes.size() <= slot.bytes.size() && !slot.taken.exchange(true)) {
+            std::ranges::copy(midi.bytes, slot.bytes.begin());
+            midi.bytes = MidiBytes{slot.bytes}.first(midi.bytes.size());
+            return true;
+        }
+    }
+    return false;
+}
+
+bool EventQueue::post(Event event) noexcept {
+    action::Midi* long_midi = take_midi(event);
+    if (waiting_.fetch_add(1) >= inbox_.size() || (long_midi != nullptr && !keep_long_midi(*long_midi))) {
         --waiting_;
         return false;
     }
-    const std::uint64_t order = posted_++;
-    Slot& slot = inbox_[order % inbox_.size()];
+    event.order = posted_++;
+    Slot& slot = inbox_[event.order % inbox_.size()];
     slot.event = event;
-    slot.event.order = order;
     slot.ready.store(true, std::memory_order_release);
     return true;
 }
 
-void EventQueue::collect() noexcept {
+void EventQueue::collect(SampleTime now) noexcept {
     for (; collected_ != posted_.load(std::memory_order_relaxed); ++collected_) {
         Slot& slot = inbox_[collected_ % inbox_.size()];
         if (!slot.ready.load(std::memory_order_acquire)) {
             return;
         }
         live_.push_back(slot.event);
+        // Late events all happen now, and among themselves in the order scheduled.
+        live_.back().at = std::max(resolved(slot.event.at, now), now);
         std::ranges::push_heap(live_, std::greater{}, place);
         slot.ready.store(false, std::memory_order_relaxed);
     }
 }
 
 SampleTime EventQueue::next_planned_time() const noexcept {
-    return next_planned_ < planned_.size() ? planned_[next_planned_].change.at : SampleTime::never();
+    return next_planned_ < planned_.size() ? planned_[next_planned_].at : SampleTime::never();
 }
 
 SampleTime EventQueue::next_time() const noexcept {
-    return live_.empty() ? next_planned_time() : std::min(next_planned_time(), live_.front().change.at);
+    return live_.empty() ? next_planned_time() : std::min(next_planned_time(), live_.front().at);
 }
 
 Event EventQueue::pop() noexcept {
-    if (live_.empty() || next_planned_time() <= live_.front().change.at) {
+    if (live_.empty() || next_planned_time() <= live_.front().at) {
         return planned_[next_planned_++];
     }
     std::ranges::pop_heap(live_, std::greater{}, place);
@@ -71,8 +109,21 @@ Event EventQueue::pop() noexcept {
     return event;
 }
 
+void EventQueue::finish(const Event& event) noexcept {
+    if (const auto* midi = std::get_if<action::Midi>(&event.action)) {
+        for (LongMidi& slot : long_midi_) {
+            if (event.midi_bytes(*midi).data() == slot.bytes.data()) {
+                slot.taken = false;
+            }
+        }
+    }
+}
+
 void EventQueue::rewind() noexcept {
-    collect();
+    collect(SampleTime{0});
+    for (const Event& event : live_) {
+        finish(event);
+    }
     waiting_ -= live_.size();
     live_.clear();
     next_planned_ = 0;

@@ -11,6 +11,7 @@ double Ramp::at(SampleTime time) const noexcept {
 
 void ParameterBank::Course::hold(double value) noexcept {
     ramp = {.from = value};
+    current.set(value);
     target = value;
     arrival = SampleTime::never();
 }
@@ -19,8 +20,25 @@ ParameterId ParameterBank::add(Field field, double initial) {
     const auto id = static_cast<ParameterId>(fields_.size());
     ids_.emplace(field.name, id);
     fields_.push_back(std::move(field));
-    courses_.emplace_back(Course{.initial = initial}).hold(initial);
+    courses_.emplace_back().hold(initial);
+    set(id, initial);
     return id;
+}
+
+void ParameterBank::set(ParameterId id, double value) noexcept {
+    courses_[index(id)].initial.set(value);
+    courses_[index(id)].current.set(value);
+}
+
+void ParameterBank::publish(SampleTime now) noexcept {
+    if (next_arrival_ == SampleTime::never()) {
+        return;
+    }
+    for (Course& course : courses_) {
+        if (course.ramp.moving()) {
+            course.current.set(now < course.arrival ? course.ramp.at(now) : course.target);
+        }
+    }
 }
 
 std::optional<ParameterId> ParameterBank::find(std::string_view name) const {
@@ -55,7 +73,7 @@ void ParameterBank::settle(SampleTime now) noexcept {
 
 void ParameterBank::rewind() noexcept {
     for (Course& course : courses_) {
-        course.hold(course.initial);
+        course.hold(course.initial.get());
     }
     next_arrival_ = SampleTime::never();
 }

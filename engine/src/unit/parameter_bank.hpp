@@ -2,6 +2,7 @@
 
 #include <tapline/unit/unit.hpp>
 
+#include <atomic>
 #include <unordered_map>
 
 namespace tapline {
@@ -16,9 +17,13 @@ public:
     std::span<const Field> fields() const { return fields_; }
     const Field& field(ParameterId id) const { return fields_[index(id)]; }
     bool has(ParameterId id) const { return index(id) < fields_.size(); }
-    double initial(ParameterId id) const { return courses_[index(id)].initial; }
     bool is_automated(ParameterId id) const { return courses_[index(id)].automated; }
     void mark_automated(ParameterId id) { courses_[index(id)].automated = true; }
+
+    /// [any thread] Where each run starts, and the value as last set or rendered.
+    double initial(ParameterId id) const noexcept { return courses_[index(id)].initial.get(); }
+    double current(ParameterId id) const noexcept { return courses_[index(id)].current.get(); }
+    void set(ParameterId id, double value) noexcept;
 
     /// [render]
     const Ramp& ramp(ParameterId id) const noexcept { return courses_[index(id)].ramp; }
@@ -27,11 +32,24 @@ public:
     void settle(SampleTime now) noexcept;
     /// When `settle` is next due.
     SampleTime next_arrival() const noexcept { return next_arrival_; }
+    /// Makes `current` follow the ramps.
+    void publish(SampleTime now) noexcept;
     void rewind() noexcept;
 
 private:
+    /// A number that threads share, and that a growing vector can still copy.
+    class Shared {
+    public:
+        double get() const noexcept { return std::atomic_ref{value_}.load(std::memory_order_relaxed); }
+        void set(double value) noexcept { std::atomic_ref{value_}.store(value, std::memory_order_relaxed); }
+
+    private:
+        mutable double value_ = 0;
+    };
+
     struct Course {
-        double initial = 0;
+        Shared initial;
+        Shared current;
         bool automated = false;
         Ramp ramp;
         double target = 0;

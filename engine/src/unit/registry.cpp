@@ -15,6 +15,19 @@ void Registry::add(UnitDescription description, Factory factory) {
             ErrorCode::duplicate_name,
             fmt::format("the type '{}' is already registered; give this one another name", description.type));
     }
+    const Component& component = description.identity.component;
+    if (component != Component{} && std::ranges::count(entries_, component, [](const Entry& entry) {
+                                        return entry.description.identity.component;
+                                    }) > 0) {
+        throw Error(ErrorCode::duplicate_name,
+                    fmt::format("the component {} is already registered; give this one another subtype",
+                                to_string(component)));
+    }
+    if (!description.presets.empty()) {
+        Field& preset = description.fields.emplace_back(
+            Field{.name = "preset", .kind = FieldKind::choice, .help = "Gives the fields that are left out"});
+        std::ranges::transform(description.presets, std::back_inserter(preset.choices), &Preset::name);
+    }
     entries_.push_back({std::move(description), std::move(factory)});
 }
 
@@ -22,6 +35,16 @@ std::vector<std::string> Registry::types() const {
     std::vector<std::string> names(entries_.size());
     std::ranges::transform(entries_, names.begin(),
                            [](const Entry& entry) { return entry.description.type; });
+    return names;
+}
+
+std::vector<std::string> Registry::search(const Component& pattern) const {
+    std::vector<std::string> names;
+    for (const Entry& entry : entries_) {
+        if (entry.description.identity.component.matches(pattern)) {
+            names.push_back(entry.description.type);
+        }
+    }
     return names;
 }
 
@@ -48,7 +71,33 @@ const UnitDescription& Registry::describe(std::string_view type) const {
 std::unique_ptr<Unit> Registry::make(std::string_view type, const Settings& settings) const {
     const FloatEnvironment environment;
     const Entry& found = entry(type);
-    return found.factory(settings.checked(found.description.fields));
+    const UnitDescription& description = found.description;
+    Settings whole = settings;
+    if (settings.has("preset") && !description.presets.empty()) {
+        const double preset = parameter_value(description.fields.back(), settings.values().at("preset"));
+        for (const auto& [name, value] : description.presets[static_cast<std::size_t>(preset)].values) {
+            if (!whole.has(name)) {
+                whole.set(name, value);
+            }
+        }
+    }
+    return found.factory(whole.checked(description.fields));
+}
+
+std::unique_ptr<Unit> Registry::make(const Component& pattern, const Settings& settings) const {
+    const std::vector<std::string> matches = search(pattern);
+    if (matches.empty()) {
+        throw Error(
+            ErrorCode::unknown_type,
+            fmt::format("no component matches {}; leave a code out to match any", to_string(pattern)));
+    }
+    return make(matches.front(), settings);
+}
+
+std::future<std::unique_ptr<Unit>> Registry::make_async(const Component& pattern, Settings settings) const {
+    return std::async(std::launch::async, [registry = *this, pattern, settings = std::move(settings)] {
+        return registry.make(pattern, settings);
+    });
 }
 
 } // namespace tapline

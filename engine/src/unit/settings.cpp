@@ -70,6 +70,10 @@ const std::string& Settings::text(std::string_view name) const {
     return get<std::string>(values_, name);
 }
 
+const std::vector<double>& Settings::numbers(std::string_view name) const {
+    return get<std::vector<double>>(values_, name);
+}
+
 const std::vector<Settings>& Settings::list(std::string_view name) const {
     return get<std::vector<Settings>>(values_, name);
 }

@@ -1,276 +1,282 @@
+// A unit's buses, formats and render resources.
+
 #include "core/float_environment.hpp"
-#include "unit/event_queue.hpp"
-#include "unit/parameter_bank.hpp"
-#include "unit/value.hpp"
+#include "unit/unit_internals.hpp"
 
-#include <tapline/core/wording.hpp>
 #include <tapline/dsp/simd.hpp>
-#include <tapline/unit/unit.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 namespace tapline {
 namespace {
 
 constexpr std::size_t most_buses = 16'384;
+constexpr FrameCount most_frames_a_call = 1 << 24;
+
+std::vector<UnitBus> buses_from(const std::vector<BusDescription>& descriptions) {
+    std::vector<UnitBus> buses;
+    buses.reserve(descriptions.size());
+    for (const BusDescription& description : descriptions) {
+        buses.push_back({description});
+    }
+    return buses;
+}
+
+bool supports(const UnitBus& bus, const Format& format) {
+    return (bus.channel_counts.empty() || std::ranges::count(bus.channel_counts, format.channels) > 0) &&
+           (bus.layouts.empty() || std::ranges::count(bus.layouts, format.speakers()) > 0);
+}
+
+/// The narrowest format that the bus supports and that loses no channel; failing that, the widest.
+Format nearest_supported(const UnitBus& bus, const Format& wanted) {
+    if (supports(bus, wanted)) {
+        return wanted;
+    }
+    Format nearest = wanted;
+    for (std::size_t channels = 1; channels <= max_channels; ++channels) {
+        const auto layout = std::ranges::find(bus.layouts, channels, channel_count);
+        const ChannelLayout otherwise = bus.layouts.empty() ? ChannelLayout::usual : ChannelLayout::discrete;
+        if (const Format format{wanted.rate, channels, layout == bus.layouts.end() ? otherwise : *layout};
+            supports(bus, format)) {
+            nearest = format;
+            if (channels >= wanted.channels) {
+                break;
+            }
+        }
+    }
+    return nearest;
+}
+
+void require_supported(std::span<const UnitBus> buses, std::span<const Format> formats) {
+    for (std::size_t index = 0; index < buses.size(); ++index) {
+        require_valid(formats[index]);
+        if (!supports(buses[index], formats[index])) {
+            throw Error(ErrorCode::invalid_format,
+                        fmt::format("the bus '{}' does not support {}; give it one of its own formats",
+                                    buses[index].name, to_string(formats[index])));
+        }
+    }
+}
 
 } // namespace
 
-struct Unit::State {
-    std::string type;
-    std::vector<std::string> inputs;
-    std::vector<std::string> outputs;
-    bool inputs_grow = false;
-    bool converts_rate = false;
-
-    BusFormats formats;
-    SampleRate rate;
-    std::optional<Priming> priming;
-    std::atomic<bool> allocated = false;
-    std::string_view failure;
-
-    ParameterBank parameters;
-    EventQueue events;
-    std::size_t event_capacity = 256;
-
-    void require_free(std::string_view action) const {
-        if (allocated) {
-            throw Error(
-                ErrorCode::already_allocated,
-                fmt::format("cannot {} while the {} unit has its render resources; stop the engine or "
-                            "deallocate first",
-                            action, type));
-        }
+void Unit::Internals::require_free(std::string_view action) const {
+    if (allocated) {
+        throw Error(
+            ErrorCode::already_allocated,
+            fmt::format(
+                "cannot {} while the {} unit has its render resources; stop the engine or deallocate first",
+                action, description.type));
     }
+}
 
-    const Field& field(ParameterId id) const {
-        if (!parameters.has(id)) {
-            throw Error(
-                ErrorCode::unknown_parameter,
-                fmt::format("the {} unit has no parameter with that id; get one from parameter_id()", type));
-        }
-        return parameters.field(id);
+UnitBus& Unit::Internals::bus(Side side, std::size_t index) {
+    std::vector<UnitBus>& buses = side == Side::input ? inputs : outputs;
+    if (index >= buses.size()) {
+        throw Error(ErrorCode::no_such_bus,
+                    fmt::format("the {} unit has no bus {} on that side; use one below {}", description.type,
+                                index, buses.size()));
     }
+    return buses[index];
+}
 
-    /// How much of the input belongs to the first `frames` of the output.
-    FrameCount input_share(const RenderContext& context, FrameCount frames) const {
-        if (frames == context.frames()) {
-            return context.input_frames();
-        }
-        if (!priming) {
-            return frames;
-        }
-        return priming->input_end(context.time() + frames, rate, formats.inputs.front().rate) -
-               context.input_time();
+Unit::Unit(const UnitDescription& description, const Settings& settings)
+    : internals_(std::make_unique<Internals>()) {
+    if (description.midi_cables > max_midi_cables) {
+        throw Error(ErrorCode::invalid_value,
+                    fmt::format("a unit takes at most {} MIDI cables", max_midi_cables));
     }
-};
-
-Unit::Unit(const UnitDescription& description, const Settings& settings) : state_(std::make_unique<State>()) {
-    state_->type = description.type;
-    state_->inputs = description.inputs;
-    state_->outputs = description.outputs;
-    state_->inputs_grow = description.inputs_grow;
-    state_->converts_rate = description.converts_rate;
+    Internals& own = *internals_;
+    own.description = description;
+    own.description.fields = std::vector<Field>{};
+    own.inputs = buses_from(description.inputs);
+    own.outputs = buses_from(description.outputs);
+    set_timeline(nullptr);
     for (const Field& field : description.fields) {
         if (field.automatable) {
-            const bool defaulted = !settings.has(field.name) && !field.fallback.empty();
-            add_parameter(field, defaulted ? std::get<double>(checked_value(field, field.fallback))
-                                           : settings.number(field.name));
+            const auto given = settings.values().find(field.name);
+            add_parameter(field,
+                          parameter_value(field, given == settings.values().end() ? Value{field.fallback}
+                                                                                  : given->second));
         }
+    }
+    for (const Preset& preset : description.presets) {
+        std::vector<action::Set>& changes = own.presets.emplace_back();
+        for (const auto& [name, text] : preset.values) {
+            const ParameterId id = parameter_id(name);
+            changes.push_back({.parameter = id, .value = parameter_value(own.field(id), text)});
+        }
+    }
+    if (settings.has("preset") && !description.presets.empty()) {
+        own.preset = preset_index(settings.text("preset"));
     }
 }
 
 Unit::~Unit() = default;
 
-const std::string& Unit::type() const {
-    return state_->type;
+const UnitDescription& Unit::description() const {
+    return internals_->description;
 }
 
-std::span<const std::string> Unit::input_buses() const {
-    return state_->inputs;
+std::span<const UnitBus> Unit::input_buses() const {
+    return internals_->inputs;
 }
 
-std::span<const std::string> Unit::output_buses() const {
-    return state_->outputs;
+std::span<const UnitBus> Unit::output_buses() const {
+    return internals_->outputs;
 }
 
-bool Unit::converts_rate() const {
-    return state_->converts_rate;
-}
-
-bool Unit::offer_input_bus(std::size_t bus) {
-    std::vector<std::string>& inputs = state_->inputs;
-    while (state_->inputs_grow && bus < most_buses && bus >= inputs.size()) {
-        state_->require_free("add a bus");
-        inputs.push_back(fmt::format("in{}", inputs.size()));
-        on_input_bus_added(inputs.size() - 1);
+bool Unit::offer_bus(Side side, std::size_t bus) {
+    const bool is_input = side == Side::input;
+    std::vector<UnitBus>& buses = is_input ? internals_->inputs : internals_->outputs;
+    const bool grows = is_input ? description().inputs_grow : description().outputs_grow;
+    while (grows && bus < most_buses && bus >= buses.size()) {
+        internals_->require_free("add a bus");
+        buses.push_back({BusDescription(fmt::format("{}{}", is_input ? "in" : "out", buses.size()))});
+        if (is_input) {
+            on_input_bus_added(buses.size() - 1);
+        }
     }
-    return bus < inputs.size();
+    return bus < buses.size();
+}
+
+void Unit::set_bus_enabled(Side side, std::size_t bus, bool enabled) {
+    internals_->require_free("enable or disable a bus");
+    internals_->bus(side, bus).enabled = enabled;
+}
+
+void Unit::set_context_latency(Side side, std::size_t bus, double frames) {
+    internals_->bus(side, bus).context_latency = frames;
+}
+
+void Unit::set_timeline(std::shared_ptr<const Timeline> timeline) {
+    static const auto plain = std::make_shared<const Timeline>();
+    internals_->require_free("change the timeline");
+    internals_->timeline = timeline ? std::move(timeline) : plain;
+}
+
+const Timeline& Unit::timeline() const noexcept {
+    return *internals_->timeline;
 }
 
 void Unit::configure(std::vector<Format> arriving, SampleRate default_rate) {
-    State& state = *state_;
-    state.require_free("change formats");
-    arriving.resize(state.inputs.size(), Format{default_rate});
-    const Format first = arriving.empty() ? Format{default_rate} : arriving.front();
-    state.rate = own_rate().value_or(first.rate);
-    for (Format& format : arriving) {
-        format.rate = state.converts_rate ? format.rate : state.rate;
+    Internals& own = *internals_;
+    own.require_free("change formats");
+    arriving.resize(own.inputs.size(), Format{default_rate});
+    own.rate = own_rate().value_or(arriving.empty() ? default_rate : arriving.front().rate);
+    for (std::size_t bus = 0; bus < arriving.size(); ++bus) {
+        arriving[bus].rate = description().converts_rate ? arriving[bus].rate : own.rate;
+        arriving[bus] = nearest_supported(own.inputs[bus], arriving[bus]);
     }
-    state.formats = {.inputs = std::move(arriving),
-                     .outputs = std::vector(state.outputs.size(), Format{state.rate, first.channels})};
+    Format passed = arriving.empty() ? Format{} : arriving.front();
+    passed.rate = own.rate;
+    own.formats = {.inputs = std::move(arriving)};
+    for (const UnitBus& bus : own.outputs) {
+        own.formats.outputs.push_back(nearest_supported(bus, passed));
+    }
 
     const FloatEnvironment environment;
-    on_configure(state.formats);
-    std::ranges::for_each(state.formats.inputs, require_valid);
-    std::ranges::for_each(state.formats.outputs, require_valid);
+    on_configure(own.formats);
+    require_supported(own.inputs, own.formats.inputs);
+    require_supported(own.outputs, own.formats.outputs);
     for (std::uint32_t index = 0; index < parameters().size(); ++index) {
-        check_parameter(ParameterId{index}, state.parameters.initial(ParameterId{index}));
+        check(action::Set{.parameter = ParameterId{index},
+                          .value = own.parameters.initial(ParameterId{index})});
     }
-    for (const Event& event : state.events.planned()) {
-        check_parameter(event.parameter, event.change.value);
+    for (const Event& event : own.events.planned()) {
+        // MIDI was checked when it was scheduled, and no format bears on it.
+        if (!std::holds_alternative<action::Midi>(event.action)) {
+            check(event.action);
+        }
     }
 }
 
 const BusFormats& Unit::formats() const {
-    return state_->formats;
+    return internals_->formats;
 }
 
 SampleRate Unit::rate() const {
-    return state_->rate;
+    return internals_->rate;
+}
+
+FrameCount Unit::frames_of(Duration time, Duration from) const noexcept {
+    return timeline().tempo().frames(time, rate(), from);
 }
 
 Extent Unit::extent() const {
-    return {.end = state_->inputs.empty() ? SampleTime::never() : SampleTime{0}};
+    if (description().midi_cables == 0) {
+        return {.end = internals_->inputs.empty() ? SampleTime::never() : SampleTime{0}};
+    }
+    Extent extent;
+    for (const Event& event : internals_->events.planned()) {
+        if (std::holds_alternative<action::Midi>(event.action)) {
+            extent.end = std::max(extent.end, event.at + 1 + tail());
+        }
+    }
+    return extent;
+}
+
+void Unit::set_max_frames(FrameCount frames) {
+    internals_->require_free("change the maximum frame count");
+    if (frames < 1 || frames > most_frames_a_call) {
+        throw Error(ErrorCode::invalid_value, fmt::format("the maximum frame count cannot be {}; use 1 to {}",
+                                                          frames.count(), most_frames_a_call.count()));
+    }
+    internals_->setup.max_frames = frames;
+}
+
+FrameCount Unit::max_frames() const noexcept {
+    return internals_->setup.max_frames;
+}
+
+std::size_t Unit::midi_output_bytes(std::size_t input_bytes) const {
+    if (!description().sends_midi) {
+        return 0;
+    }
+    std::size_t bytes = input_bytes + own_midi_bytes();
+    for (const Event& event : internals_->events.planned()) {
+        const auto* midi = std::get_if<action::Midi>(&event.action);
+        bytes += midi == nullptr ? 0 : midi->bytes.size() + 1;
+    }
+    return std::min<std::size_t>(bytes, 1U << 26U);
 }
 
 void Unit::allocate(const RenderSetup& setup) {
-    state_->require_free("allocate");
-    if (state_->formats.outputs.size() != state_->outputs.size() ||
-        state_->formats.inputs.size() != state_->inputs.size()) {
+    Internals& own = *internals_;
+    set_max_frames(setup.max_frames);
+    if (own.formats.outputs.size() != own.outputs.size() || own.formats.inputs.size() != own.inputs.size()) {
         throw Error(ErrorCode::invalid_format,
                     fmt::format("the {} unit has no formats yet; configure it first", type()));
     }
     simd_path();
     const FloatEnvironment environment;
-    state_->events.prepare(parameters().empty() ? 0 : state_->event_capacity);
+    own.setup = setup;
+    own.priming = priming();
+    own.preflighted = false;
+    own.events.prepare(own.event_capacity, description().midi_cables > 0 ? own.long_midi_bytes : 0);
+    own.midi_output = MidiBuffer(midi_output_bytes(setup.midi_input_bytes));
+    if (!own.inputs.empty() && !own.outputs.empty() && !description().converts_rate && !setup.closes_loop) {
+        own.bypass_line.emplace(own.formats, setup, std::llround(latency()),
+                                own.priming.value_or(Priming{}).read_ahead());
+    }
     on_prepare(setup);
-    state_->priming = priming();
-    state_->allocated = true;
+    own.allocated = true;
     rewind();
 }
 
 void Unit::deallocate() noexcept {
-    if (state_->allocated.exchange(false)) {
+    if (internals_->allocated.exchange(false)) {
         on_release();
+        internals_->bypass_line.reset();
+        internals_->setup.closes_loop = false;
     }
 }
 
 bool Unit::is_allocated() const noexcept {
-    return state_->allocated;
-}
-
-std::span<const Field> Unit::parameters() const {
-    return state_->parameters.fields();
-}
-
-ParameterId Unit::parameter_id(std::string_view name) const {
-    if (const std::optional<ParameterId> id = state_->parameters.find(name)) {
-        return *id;
-    }
-    std::vector<std::string> names(parameters().size());
-    std::ranges::transform(parameters(), names.begin(), &Field::name);
-    throw Error(ErrorCode::unknown_parameter,
-                fmt::format("a {} has no parameter '{}'; {}", type(), name, suggest(name, names)));
-}
-
-void Unit::check_parameter(ParameterId id, double value) const {
-    require_in_range(state_->field(id), value, rate());
-}
-
-void Unit::schedule(ParameterId id, const ParameterChange& change) {
-    if (change.ramp < 0) {
-        throw Error(ErrorCode::invalid_value, "a ramp cannot be negative; use 0 for a jump");
-    }
-    if (!is_allocated()) {
-        // The rate may still change, so `configure` checks against it.
-        require_in_range(state_->field(id), change.value);
-        state_->events.plan({.parameter = id, .change = change});
-        state_->parameters.mark_automated(id);
-        return;
-    }
-    check_parameter(id, change.value);
-    if (!state_->events.post({.parameter = id, .change = change})) {
-        throw Error(
-            ErrorCode::event_queue_full,
-            fmt::format("{} are already waiting for the {} unit; render first, or raise its event capacity",
-                        counted(state_->event_capacity, "event"), type()));
-    }
-}
-
-void Unit::set_event_capacity(std::size_t events) {
-    state_->require_free("change the event capacity");
-    state_->event_capacity = events;
-}
-
-RenderStatus Unit::process(RenderContext context) noexcept {
-    State& state = *state_;
-    if (!state.allocated.load(std::memory_order_relaxed)) {
-        return fail("it has no render resources; allocate them first");
-    }
-    const FloatEnvironment environment;
-    state.events.collect();
-    while (context.frames() > 0) {
-        const SampleTime now = context.time();
-        state.parameters.settle(now);
-        while (state.events.next_time() <= now) {
-            const Event event = state.events.pop();
-            state.parameters.change(event.parameter, now, event.change.value, event.change.ramp);
-        }
-        const SampleTime next = std::min(state.events.next_time(), state.parameters.next_arrival());
-        const FrameCount frames = std::min(context.frames(), next - now);
-        if (on_render(context.take(state.input_share(context, frames), frames)) != RenderStatus::success) {
-            return RenderStatus::error;
-        }
-    }
-    return RenderStatus::success;
-}
-
-std::string_view Unit::failure() const noexcept {
-    return state_->failure.empty() ? "it gave no reason" : state_->failure;
-}
-
-void Unit::reset() noexcept {
-    if (is_allocated()) {
-        on_reset();
-    }
-}
-
-void Unit::rewind() noexcept {
-    state_->events.rewind();
-    state_->parameters.rewind();
-    state_->failure = {};
-    reset();
-}
-
-ParameterId Unit::add_parameter(Field field, double value) {
-    state_->require_free("add a parameter");
-    return state_->parameters.add(std::move(field), value);
-}
-
-bool Unit::ever_leaves(ParameterId id, double value) const {
-    return state_->parameters.initial(id) != value || state_->parameters.is_automated(id);
-}
-
-const Ramp& Unit::parameter(ParameterId id) const noexcept {
-    return state_->parameters.ramp(id);
-}
-
-RenderStatus Unit::fail(std::string_view reason) noexcept {
-    state_->failure = reason;
-    return RenderStatus::error;
+    return internals_->allocated;
 }
 
 } // namespace tapline

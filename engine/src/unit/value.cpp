@@ -38,10 +38,12 @@ public:
         case FieldKind::frequency: return frequency();
         case FieldKind::rate: return rate();
         case FieldKind::time: return time();
+        case FieldKind::note: return note();
         case FieldKind::boolean: return boolean();
         case FieldKind::choice: return choice();
         case FieldKind::text:
         case FieldKind::path: return text();
+        case FieldKind::numbers:
         case FieldKind::list: break;
         }
         wrong();
@@ -57,7 +59,7 @@ private:
         if (field_.kind == FieldKind::level) {
             example = ", such as 0.5 or -6dB";
         } else if (field_.kind == FieldKind::time) {
-            example = ", such as 4800 (frames), 200us, 250ms or 1.5s";
+            example = ", such as 4800 (frames), 200us, 250ms, 1.5s or 4beats";
         }
         wrong(fmt::format("it takes {}{}", describe_values(field_), example));
     }
@@ -129,7 +131,7 @@ private:
     }
 
     Duration time() const {
-        const Quantity parsed = quantity({"", "frames", "frame", "s", "ms", "us"});
+        const Quantity parsed = quantity({"", "frames", "frame", "s", "ms", "us", "beats", "beat"});
         const bool in_frames = parsed.unit.empty() || parsed.unit.starts_with("frame");
         if (parsed.negative) {
             wrong("a time is never negative");
@@ -152,7 +154,34 @@ private:
         for (int place = 0; place < decimals; ++place) {
             denominator *= 10;
         }
+        if (parsed.unit.starts_with("beat")) {
+            return Duration::beats(*numerator, denominator);
+        }
         return in_frames ? Duration{*numerator} : Duration::seconds(*numerator, denominator);
+    }
+
+    std::int64_t note() const {
+        const std::string lower = lowercase(text_);
+        std::string_view rest = lower;
+        // Each letter's place is its semitone within the octave.
+        const std::size_t letter = rest.empty() || rest.front() == ' '
+                                       ? std::string_view::npos
+                                       : std::string_view{"c d ef g a b"}.find(rest.front());
+        std::int64_t semitones = 0;
+        if (letter != std::string_view::npos) {
+            rest.remove_prefix(1);
+            const int accidental = (rest.starts_with('#') ? 1 : 0) - (rest.starts_with('b') ? 1 : 0);
+            rest.remove_prefix(accidental == 0 ? 0 : 1);
+            semitones = 12 + static_cast<std::int64_t>(letter) + accidental;
+        }
+        const std::optional<Quantity> parsed = Quantity::parse(rest);
+        const std::int64_t number = parsed && parsed->unit.empty() ? parsed->to_integer().value_or(128) : 128;
+        const std::int64_t value = semitones + (std::clamp<std::int64_t>(number, -2, 128) *
+                                                (letter == std::string_view::npos ? 1 : 12));
+        if (value < 0 || value > 127) {
+            wrong();
+        }
+        return value;
     }
 
     bool boolean() const {
@@ -167,11 +196,11 @@ private:
     }
 
     std::string choice() const {
-        std::string word = lowercase(text_);
-        if (std::ranges::find(field_.choices, word) == field_.choices.end()) {
+        const auto found = std::ranges::find(field_.choices, lowercase(text_), lowercase);
+        if (found == field_.choices.end()) {
             wrong(suggest(text_, field_.choices));
         }
-        return word;
+        return *found;
     }
 
     std::string text() const {
@@ -197,6 +226,16 @@ Value checked_list(const Field& field, const std::vector<Settings>& items) {
     return checked;
 }
 
+Value checked_numbers(const Field& field, const std::vector<double>& numbers) {
+    if (field.kind != FieldKind::numbers || numbers.empty()) {
+        refuse(field, numbers.empty() ? "empty" : "a list", "it takes " + describe_values(field));
+    }
+    for (const double number : numbers) {
+        require_in_range(field, number);
+    }
+    return numbers;
+}
+
 Value checked_time(const Field& field, Duration time) {
     if (field.kind != FieldKind::time) {
         refuse(field, "a time", "it takes " + describe_values(field));
@@ -219,8 +258,38 @@ bool in_range(const Range& range, double value, std::optional<SampleRate> rate) 
                                         : range.minimum <= value && value <= maximum);
 }
 
+bool accepts(const Field& field, double value, std::optional<SampleRate> rate) noexcept {
+    const auto is_index_below = [&](std::size_t count) {
+        return value >= 0 && value < static_cast<double>(count) && value == std::floor(value);
+    };
+    switch (field.kind) {
+    case FieldKind::choice: return is_index_below(field.choices.size());
+    case FieldKind::boolean: return is_index_below(2);
+    case FieldKind::note: return is_index_below(128);
+    case FieldKind::integer: return value == std::floor(value) && in_range(field.range, value);
+    default: return in_range(field.range, value, rate);
+    }
+}
+
+double parameter_value(const Field& field, const Value& value) {
+    return std::visit(
+        [&]<typename Type>(const Type& checked) -> double {
+            if constexpr (std::is_arithmetic_v<Type>) {
+                return static_cast<double>(checked);
+            } else if constexpr (std::is_same_v<Type, std::string>) {
+                if (field.kind == FieldKind::choice) {
+                    return static_cast<double>(std::ranges::find(field.choices, checked) -
+                                               field.choices.begin());
+                }
+            }
+            refuse(field, "a parameter",
+                   "only numbers, levels, frequencies, notes, choices and booleans can be");
+        },
+        checked_value(field, value));
+}
+
 void require_in_range(const Field& field, double value, std::optional<SampleRate> rate) {
-    if (!in_range(field.range, value, rate)) {
+    if (!accepts(field, value, rate)) {
         const std::string half =
             rate && field.range.up_to_nyquist ? fmt::format(" ({} Hz)", rate->as_double() / 2) : "";
         refuse(field, fmt::to_string(value), "it takes " + describe_values(field) + half);
@@ -233,6 +302,8 @@ Value checked_value(const Field& field, const Value& value) {
         [&]<typename Type>(const Type& given) {
             if constexpr (std::is_same_v<Type, std::vector<Settings>>) {
                 return checked_list(field, given);
+            } else if constexpr (std::is_same_v<Type, std::vector<double>>) {
+                return checked_numbers(field, given);
             } else if constexpr (std::is_same_v<Type, Duration>) {
                 return checked_time(field, given);
             } else {

@@ -7,7 +7,8 @@ namespace {
 class Constant final : public Generator {
 public:
     static UnitDescription describe() {
-        return Generator::describe("constant", "One value in every frame",
+        return Generator::describe("constant", builtin(component_type::generator, "cnst", "Constant"),
+                                   "One value in every frame",
                                    {{.name = "value",
                                      .kind = FieldKind::level,
                                      .help = "The value",

@@ -20,6 +20,7 @@ public:
         return {
             .type = "converter",
             .help = "Converts the sample rate",
+            .identity = builtin(component_type::format_converter, "rate", "Sample Rate Converter"),
             .converts_rate = true,
             .fields = {
                 {.name = "sample_rate",

@@ -12,7 +12,9 @@ class Delay final : public Unit {
 public:
     static UnitDescription describe() {
         return {.type = "delay",
-                .help = "Delays its input by a whole number of frames",
+                .help = "Delays its input by a whole number of frames, and may close a feedback loop",
+                .identity = builtin(component_type::effect, "dely", "Delay"),
+                .allows_feedback = true,
                 .fields = {{.name = "time", .kind = FieldKind::time, .help = "The delay", .required = true},
                            {.name = "report_latency",
                             .kind = FieldKind::boolean,
@@ -27,10 +29,11 @@ public:
 
     double latency() const override { return report_latency_ ? static_cast<double>(frames_.count()) : 0; }
     FrameCount tail() const override { return frames_; }
+    FrameCount least_delay() const override { return frames_; }
 
 private:
     void on_configure(BusFormats& formats) override {
-        frames_ = time_.frames(rate());
+        frames_ = frames_of(time_);
         if (const FrameCount most = most_samples / formats.outputs.front().channels; frames_ > most) {
             throw Error(
                 ErrorCode::invalid_value,
@@ -44,11 +47,22 @@ private:
     }
 
     void on_release() noexcept override { line_ = {}; }
-    void on_reset() noexcept override { line_.clear(); }
+    void on_reset() noexcept override { next_time_ = SampleTime::never(); }
+    bool is_quiet(const RenderContext& /*context*/) const noexcept override {
+        return silent_for() >= frames_;
+    }
 
     RenderStatus on_render(const RenderContext& context) noexcept override {
-        line_.write(context.time(), context.input());
+        // After a reset or a quiet spell, earlier input counts as silence. In a loop, some is still on its
+        // way.
+        if (context.time() != next_time_) {
+            heard_from_ = context.time() + frames_;
+        }
+        next_time_ = context.time() + context.frames();
+        line_.write(context.input_time(), context.input());
         line_.read(context.time() - frames_, context.output());
+        silence(context.output().first(
+            std::clamp<FrameCount>(heard_from_ - context.time(), 0, context.frames())));
         return RenderStatus::success;
     }
 
@@ -56,6 +70,8 @@ private:
     bool report_latency_;
     FrameCount frames_;
     FrameRing line_;
+    SampleTime next_time_;
+    SampleTime heard_from_;
 };
 
 } // namespace

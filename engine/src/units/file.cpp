@@ -1,10 +1,8 @@
+#include "units/file_stretch.hpp"
 #include "units/registrations.hpp"
 #include "units/source_window.hpp"
 
-#include <tapline/core/wording.hpp>
-#include <tapline/io/audio_file.hpp>
-
-#include <fmt/core.h>
+#include <algorithm>
 
 namespace tapline::units {
 namespace {
@@ -12,98 +10,81 @@ namespace {
 class File final : public Unit {
 public:
     static UnitDescription describe() {
-        return {
-            .type = "file",
-            .help = "Streams an audio file at its own rate",
-            .inputs = {},
-            .fields = {
-                {.name = "path", .kind = FieldKind::path, .help = "The file", .required = true},
-                {.name = "offset",
-                 .kind = FieldKind::time,
-                 .help = "Where in the file to begin",
-                 .fallback = "0"},
-                {.name = "frames",
-                 .kind = FieldKind::time,
-                 .help = "How much to play; all the rest, unless set"},
-                {.name = "start", .kind = FieldKind::time, .help = "When to begin playing", .fallback = "0"},
-                {.name = "loop",
-                 .kind = FieldKind::boolean,
-                 .help = "Repeat that stretch without end",
-                 .fallback = "false"}}};
+        std::vector<Field> fields = FileStretch::fields();
+        fields.insert(fields.end(), {{.name = "start",
+                                      .kind = FieldKind::time,
+                                      .help = "The transport's position at which it begins",
+                                      .fallback = "0"},
+                                     {.name = "loop",
+                                      .kind = FieldKind::boolean,
+                                      .help = "Repeat that stretch without end",
+                                      .fallback = "false"},
+                                     layout_field()});
+        return {.type = "file",
+                .help = "Streams an audio file at its own rate, following the transport",
+                .identity = builtin(component_type::generator, "file", "Audio File"),
+                .inputs = {},
+                .follows_transport = true,
+                .fields = std::move(fields)};
     }
 
     explicit File(const Settings& settings)
         : Unit(describe(), settings),
-          reader_(settings.text("path")),
+          stretch_(settings, open_audio(settings.text("path"))),
           loop_(settings.boolean("loop")),
-          start_(settings.time("start").frames(reader_.format().rate)),
-          offset_(settings.time("offset").frames(reader_.format().rate)),
-          frames_(available()),
-          damaged_(fmt::format("'{}' is damaged or cut short; restore the file", settings.text("path"))) {
-        if (reader_.length() == 0) {
-            throw Error(ErrorCode::file_unreadable,
-                        fmt::format("'{}' holds no audio; restore the file", settings.text("path")), "path");
-        }
-        if (available() < 1) {
-            throw Error(ErrorCode::invalid_value,
-                        fmt::format("'offset' is past the end of the file, which has {}; make it smaller",
-                                    counted(reader_.length(), "frame")),
-                        "offset");
-        }
-        if (const std::optional<Duration> frames = settings.optional_time("frames")) {
-            frames_ = frames->frames(reader_.format().rate);
-        }
-        if (frames_ < 1 || frames_ > available()) {
-            throw Error(
-                ErrorCode::invalid_value,
-                fmt::format("'frames' is {}, but the file has {} from 'offset' on; make it 1 to that many",
-                            frames_.count(), available().count()),
-                "frames");
-        }
-    }
+          stated_start_(settings.time("start")),
+          layout_(layout_of(settings)) {}
 
-    std::optional<SampleRate> own_rate() const override { return reader_.format().rate; }
+    std::optional<SampleRate> own_rate() const override { return stretch_.format().rate; }
 
     Extent extent() const override {
-        return loop_ ? Extent{.end = SampleTime::never()}
-                     : Extent{.end = start_ + frames_, .excerpt = frames_ < available()};
+        return {.end = timeline().time_when_past(last_position(), rate()),
+                .excerpt = !loop_ && stretch_.is_excerpt()};
     }
 
 private:
-    FrameCount available() const { return SampleTime{reader_.length()} - offset_; }
+    SampleTime last_position() const { return loop_ ? SampleTime::never() : start_ + stretch_.frames(); }
 
-    void on_configure(BusFormats& formats) override { formats.outputs.front() = reader_.format(); }
+    void on_configure(BusFormats& formats) override {
+        formats.outputs.front() = with_layout(stretch_.format(), layout_);
+        start_ = SampleTime{frames_of(stated_start_)};
+        stretch_.settle(*this);
+    }
 
     void on_prepare(const RenderSetup& setup) override {
-        const SampleTime end = File::extent().end;
-        window_ = {.start = start_, .end = end == setup.excerpt_end ? SampleTime::never() : end};
+        const bool plays_on = !loop_ && extent().end == setup.excerpt_end;
+        window_ = {.start = start_, .end = plays_on ? SampleTime::never() : last_position()};
+    }
+
+    bool is_quiet(const RenderContext& context) const noexcept override {
+        const Transport now = transport(context);
+        return !now.moving || window_.misses(now.position, context.frames());
     }
 
     RenderStatus on_render(const RenderContext& context) noexcept override {
-        auto [time, audio] = window_.cut(context);
+        auto [position, audio] = window_.cut(transport(context).position, context.output());
         while (audio.frames() > 0) {
-            FrameCount played = time - start_;
+            FrameCount played = position - start_;
             FrameCount frames = audio.frames();
             if (loop_) {
-                played = played < 0 ? played : played.count() % frames_.count();
-                frames = std::min(frames, frames_ - played);
+                played = played < 0 ? played : played.count() % stretch_.frames().count();
+                frames = std::min(frames, stretch_.frames() - played);
             }
-            if (!reader_.read(offset_ + played, audio.first(frames))) {
-                return fail(damaged_);
+            if (!stretch_.read(played, audio.first(frames))) {
+                return fail(stretch_.damage());
             }
             audio = audio.after(frames);
-            time += frames;
+            position += frames;
         }
         return RenderStatus::success;
     }
 
-    AudioFileReader reader_;
+    FileStretch stretch_;
     bool loop_;
+    Duration stated_start_;
+    ChannelLayout layout_;
     SampleTime start_;
-    SampleTime offset_;
-    FrameCount frames_;
     SourceWindow window_;
-    std::string damaged_;
 };
 
 } // namespace

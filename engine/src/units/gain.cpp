@@ -9,16 +9,20 @@ public:
     static UnitDescription describe() {
         return {.type = "gain",
                 .help = "Scales its input",
+                .identity = builtin(component_type::effect, "gain", "Gain"),
                 .fields = {{.name = "gain",
                             .kind = FieldKind::level,
                             .help = "The factor; a negative one flips the polarity",
                             .fallback = "1",
-                            .automatable = true}}};
+                            .automatable = true,
+                            .importance = 1}}};
     }
 
     explicit Gain(const Settings& settings) : Unit(describe(), settings), gain_(parameter_id("gain")) {}
 
 private:
+    bool is_quiet(const RenderContext& /*context*/) const noexcept override { return true; }
+
     RenderStatus on_render(const RenderContext& context) noexcept override {
         apply_gain(parameter(gain_), context.time(), context.input(), context.output());
         return RenderStatus::success;

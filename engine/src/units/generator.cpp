@@ -1,10 +1,12 @@
 #include "units/generator.hpp"
 
 #include "units/gain_line.hpp"
+#include "units/registrations.hpp"
 
 namespace tapline::units {
 
-UnitDescription Generator::describe(std::string type, std::string help, std::vector<Field> fields) {
+UnitDescription Generator::describe(std::string type, Identity identity, std::string help,
+                                    std::vector<Field> fields) {
     fields.insert(
         fields.end(),
         {{.name = "start", .kind = FieldKind::time, .help = "When the signal begins", .fallback = "0"},
@@ -14,8 +16,13 @@ UnitDescription Generator::describe(std::string type, std::string help, std::vec
           .kind = FieldKind::integer,
           .help = "How many channels it fills",
           .fallback = "1",
-          .range = {.minimum = 1, .maximum = max_channels}}});
-    return {.type = std::move(type), .help = std::move(help), .inputs = {}, .fields = std::move(fields)};
+          .range = {.minimum = 1, .maximum = max_channels}},
+         layout_field()});
+    return {.type = std::move(type),
+            .help = std::move(help),
+            .identity = std::move(identity),
+            .inputs = {},
+            .fields = std::move(fields)};
 }
 
 Field Generator::amplitude_field() {
@@ -23,7 +30,8 @@ Field Generator::amplitude_field() {
             .kind = FieldKind::level,
             .help = "The peak",
             .fallback = "1",
-            .automatable = true};
+            .automatable = true,
+            .importance = 1};
 }
 
 Generator::Generator(const UnitDescription& description, const Settings& settings, std::string_view level)
@@ -32,15 +40,24 @@ Generator::Generator(const UnitDescription& description, const Settings& setting
       start_(settings.time("start")),
       stop_(settings.optional_time("stop")),
       own_rate_(settings.optional_rate("sample_rate")),
-      channels_(static_cast<std::size_t>(settings.integer("channels"))) {}
+      channels_(static_cast<std::size_t>(settings.integer("channels"))),
+      layout_(layout_of(settings)) {}
+
+Extent Generator::extent() const {
+    return {.end = stop_ ? SampleTime{frames_of(*stop_)} : window_.end};
+}
 
 void Generator::on_configure(BusFormats& formats) {
-    formats.outputs.front().channels = channels_;
-    window_ = {.start = SampleTime{start_.frames(rate())},
-               .end = stop_ ? SampleTime{stop_->frames(rate())} : SampleTime::never()};
+    formats.outputs.front() = with_layout({rate(), channels_}, layout_);
+    window_ = {.start = SampleTime{frames_of(start_)},
+               .end = stop_ ? SampleTime{frames_of(*stop_)} : SampleTime::never()};
     if (window_.end <= window_.start) {
         throw Error(ErrorCode::invalid_value,
                     "'stop' is not after 'start', so nothing would sound; make it later", "stop");
+    }
+    check_settings();
+    if (const std::optional<FrameCount> frames = length()) {
+        window_.end = std::min(window_.end, window_.start + *frames);
     }
 }
 
@@ -49,7 +66,7 @@ void Generator::generate_other(std::size_t channel, SampleTime /*time*/, AudioVi
 }
 
 RenderStatus Generator::on_render(const RenderContext& context) noexcept {
-    const auto [time, audio] = window_.cut(context);
+    const auto [time, audio] = window_.cut(context.time(), context.output());
     if (audio.frames() > 0) {
         generate(time, audio.channel(0));
         for (std::size_t channel = 1; channel < audio.channels(); ++channel) {

@@ -7,7 +7,7 @@ namespace {
 class Impulse final : public Generator {
 public:
     static UnitDescription describe() {
-        return Generator::describe("impulse",
+        return Generator::describe("impulse", builtin(component_type::generator, "impl", "Impulse"),
                                    "One frame of sound, with which the source ends unless it has a `stop`",
                                    {{.name = "at",
                                      .kind = FieldKind::time,
@@ -18,13 +18,9 @@ public:
 
     explicit Impulse(const Settings& settings) : Generator(describe(), settings), at_(settings.time("at")) {}
 
-    Extent extent() const override {
-        const Extent stated = Generator::extent();
-        return stated.end == SampleTime::never() ? Extent{.end = moment() + 1} : stated;
-    }
-
 private:
-    SampleTime moment() const { return start() + at_.frames(rate()); }
+    SampleTime moment() const { return start() + frames_of(at_); }
+    std::optional<FrameCount> length() const override { return frames_of(at_) + 1; }
 
     void generate(SampleTime time, std::span<float> out) noexcept override {
         std::ranges::fill(out, 0.0F);

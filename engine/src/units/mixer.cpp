@@ -29,9 +29,15 @@ public:
     static UnitDescription describe() {
         return {.type = "mixer",
                 .help = "Sums any number of input buses, each with a volume and a pan",
+                .identity = builtin(component_type::mixer, "mixr", "Mixer"),
                 .inputs = {},
                 .inputs_grow = true,
                 .fields = {volume_field("volume", "The level of the sum"),
+                           {.name = "compensate_latency",
+                            .kind = FieldKind::boolean,
+                            .help = "Delay each connection, by whole frames, to line it up with the one that "
+                                    "has most latency",
+                            .fallback = "false"},
                            {.name = "inputs",
                             .kind = FieldKind::list,
                             .help = "One entry for each bus, from bus 0; events name them as `mix.0.volume`",
@@ -39,11 +45,18 @@ public:
     }
 
     explicit Mixer(const Settings& settings)
-        : Unit(describe(), settings), volume_(parameter_id("volume")), stated_(settings.list("inputs")) {
-        offer_input_bus(std::max<std::size_t>(stated_.size(), 1) - 1);
+        : Unit(describe(), settings),
+          volume_(parameter_id("volume")),
+          compensates_(settings.boolean("compensate_latency")),
+          stated_(settings.list("inputs")) {
+        offer_bus(Side::input, std::max<std::size_t>(stated_.size(), 1) - 1);
     }
 
+    bool compensates_latency() const override { return compensates_; }
+
 private:
+    bool is_quiet(const RenderContext& /*context*/) const noexcept override { return true; }
+
     struct Strip {
         ParameterId volume;
         ParameterId pan;
@@ -61,8 +74,8 @@ private:
     void on_configure(BusFormats& formats) override {
         const bool pans =
             std::ranges::any_of(strips_, [&](Strip strip) { return ever_leaves(strip.pan, 0); });
-        const std::size_t widest = std::ranges::max(formats.inputs, {}, &Format::channels).channels;
-        formats.outputs.front().channels = std::max<std::size_t>(widest, pans ? 2 : 1);
+        const Format widest = std::ranges::max(formats.inputs, {}, &Format::channels);
+        formats.outputs.front() = pans && widest.channels == 1 ? Format{rate(), 2} : widest;
         std::ranges::fill(formats.inputs, formats.outputs.front());
     }
 
@@ -103,6 +116,7 @@ private:
     }
 
     ParameterId volume_;
+    bool compensates_;
     std::vector<Settings> stated_;
     std::vector<Strip> strips_;
     std::vector<float> panned_;

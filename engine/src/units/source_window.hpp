@@ -1,6 +1,6 @@
 #pragma once
 
-#include <tapline/unit/render_context.hpp>
+#include <tapline/core/audio_buffer.hpp>
 
 #include <algorithm>
 
@@ -16,16 +16,19 @@ struct SourceWindow {
         AudioView audio;
     };
 
+    bool misses(SampleTime time, FrameCount frames) const noexcept {
+        return time >= end || (start != SampleTime{0} && time + frames <= start);
+    }
+
     /// Silences the output outside the window and returns the part inside.
     /// A source that starts at 0 also sounds before it, where only a converter's leading frames lie.
-    Part cut(const RenderContext& context) const noexcept {
-        const AudioView out = context.output();
-        const FrameCount wait = start == SampleTime{0} ? 0 : start - context.time();
+    Part cut(SampleTime time, AudioView out) const noexcept {
+        const FrameCount wait = start == SampleTime{0} ? 0 : start - time;
         const auto first = std::clamp<FrameCount>(wait, 0, out.frames());
-        const auto last = std::clamp<FrameCount>(end - context.time(), first, out.frames());
+        const auto last = std::clamp<FrameCount>(end - time, first, out.frames());
         silence(out.first(first));
         silence(out.after(last));
-        return {.time = context.time() + first, .audio = out.slice(first, last - first)};
+        return {.time = time + first, .audio = out.slice(first, last - first)};
     }
 };
 

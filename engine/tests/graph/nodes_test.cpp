@@ -39,14 +39,14 @@ TEST(Nodes, MoveBetweenEnginesAndLeaveTheirConnectionsBehind) {
     EXPECT_EQ(code_from([&] { loose->output_format(); }), ErrorCode::not_attached);
     EXPECT_THAT(render(first, 1)[0], ElementsAre(1));
     EXPECT_EQ(second.attach(std::move(loose)).engine(), &second);
-    EXPECT_THAT(second.sources(gain), IsEmpty());
+    EXPECT_THAT(second.connections_into(gain), IsEmpty());
 }
 
 TEST(Nodes, HaveNamedBusesThatConnectAndDisconnect) {
     Engine engine;
     Node& butterfly = engine.attach("butterfly", std::make_unique<Butterfly>());
-    EXPECT_EQ(butterfly.input_buses()[1], "b");
-    EXPECT_EQ(butterfly.output_buses()[1], "difference");
+    EXPECT_EQ(butterfly.input_buses()[1].name, "b");
+    EXPECT_EQ(butterfly.output_buses()[1].name, "difference");
     Node& two = add(engine, "two", "constant", {{"value", 2}});
     engine.connect(add(engine, "five", "constant", {{"value", 5}}), {butterfly, 0});
     engine.connect(two, {butterfly, 1});

@@ -13,14 +13,17 @@ namespace {
 
 constexpr FrameCount length = 1300;
 
-/// The output, then every node's tap, with the timestamps.
+/// Every node's audio with its timestamps, its MIDI and its notices.
 struct Everything {
     std::deque<Captured> taps;
+    std::deque<Heard> events;
 
     bool operator==(const Everything& other) const {
-        return std::ranges::equal(taps, other.taps, [](const Captured& a, const Captured& b) {
-            return same_bits(a.audio, b.audio) && a.times == b.times;
-        });
+        return std::ranges::equal(taps, other.taps,
+                                  [](const Captured& a, const Captured& b) {
+                                      return same_bits(a.audio, b.audio) && a.times == b.times;
+                                  }) &&
+               std::ranges::equal(events, other.events, {}, &Heard::lines, &Heard::lines);
     }
 };
 
@@ -28,7 +31,10 @@ struct Everything {
 Everything render_everything(Engine& engine, const std::vector<int>& blocks) {
     Everything everything;
     for (Node* node : engine.nodes()) {
-        node->install_tap(0, {.buffer_size = 100}, everything.taps.emplace_back().callback());
+        everything.events.emplace_back(node->unit());
+        if (!node->output_buses().empty()) {
+            node->install_tap(0, {.buffer_size = 100}, everything.taps.emplace_back().callback());
+        }
     }
     engine.enable_manual_rendering(engine.output().output_format(), std::ranges::max(blocks));
     engine.start();
@@ -41,6 +47,7 @@ Everything render_everything(Engine& engine, const std::vector<int>& blocks) {
     for (Node* node : engine.nodes()) {
         node->remove_tap(0);
     }
+    std::ranges::for_each(everything.events, &Heard::stop);
     return everything;
 }
 
@@ -51,6 +58,10 @@ protected:
         SNDFILE* out = sf_open(file.c_str(), SFM_WRITE, &info);
         sf_writef_float(out, random_signal(60000).data(), 30000);
         sf_close(out);
+        write_wav(folder / "response.wav", {random_signal(700)});
+        write_bytes(folder / "tune.mid",
+                    midi_file_bytes(
+                        0, 96, {"00 90 3C 7F 01 B0 40 7F 01 80 3C 00 01 90 40 50 02 E0 00 50 01 FF 2F 00"}));
     }
 
     TempFolder folder;
@@ -64,7 +75,7 @@ TEST_F(RandomGraphs, GiveTheSameBitsAtAnyBlockSizeOnEveryPath) {
         const auto random_blocks =
             *rc::gen::container<std::vector<int>>(9, rc::gen::resize(100, rc::gen::inRange(1, 300)));
         Engine engine;
-        build_random_graph(engine, seed, size, file);
+        build_random_graph(engine, seed, size, folder.path());
         const Everything expected = render_everything(engine, {512});
         for (const int block : {1, 61, 4096}) {
             RC_ASSERT(render_everything(engine, {block}) == expected);
@@ -75,7 +86,7 @@ TEST_F(RandomGraphs, GiveTheSameBitsAtAnyBlockSizeOnEveryPath) {
     };
     // RapidCheck takes its seed from the environment, where a longer run can set another.
     // NOLINTNEXTLINE(concurrency-mt-unsafe): no other thread runs.
-    ::setenv("RC_PARAMS", "seed=1 max_success=120", 0);
+    ::setenv("RC_PARAMS", "seed=1 max_success=150", 0);
     EXPECT_TRUE(rc::check(property));
 }
 
@@ -90,7 +101,11 @@ protected:
     /// From the very first block, with a tap on every node.
     static void expect_safe(Engine& engine, FrameCount frames) {
         for (Node* node : engine.nodes()) {
-            node->install_tap(0, {.buffer_size = 100}, [](ConstAudioView, const Timestamp&) {});
+            node->unit().observe_render([](ActionFlags, const Timestamp&, FrameCount) {});
+            node->unit().observe_notices([](const Notice&) {});
+            if (!node->output_buses().empty()) {
+                node->install_tap(0, {.buffer_size = 100}, [](ConstAudioView, const Timestamp&) {});
+            }
         }
         engine.start();
         AudioBuffer block(engine.output().output_format().channels, 250);
@@ -118,9 +133,9 @@ TEST_F(Realtime, TheWatchSeesAllocationsAndLocks) {
 
 TEST_F(Realtime, RenderingNeitherAllocatesNorLocks) {
     std::set<std::string> types;
-    for (unsigned seed = 0; seed < 20; ++seed) {
+    for (unsigned seed = 0; seed < 40; ++seed) {
         Engine engine;
-        build_random_graph(engine, seed, 20, file);
+        build_random_graph(engine, seed, 20, folder.path());
         expect_safe(engine, 5000);
         for (const Node* node : engine.nodes()) {
             types.insert(node->unit().type());
@@ -137,8 +152,10 @@ TEST_F(Realtime, NorDoStreamingSeekingAndLiveEvents) {
     engine.enable_manual_rendering({cd_rate, 2}, 250);
     engine.start();
     const ParameterId id = gain.unit().parameter_id("gain");
-    EXPECT_EQ(
-        watch_realtime([&] { gain.unit().schedule(id, {.at = SampleTime{300}, .ramp = 9}); }).heap_calls, 0);
+    EXPECT_EQ(watch_realtime([&] {
+                  gain.unit().schedule(SampleTime{300}, action::Set{.parameter = id, .ramp = 9});
+              }).heap_calls,
+              0);
     expect_safe(engine, 100000);
 }
 

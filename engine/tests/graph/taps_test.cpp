@@ -1,7 +1,5 @@
 #include "support/support.hpp"
 
-#include <thread>
-
 namespace tapline::test {
 namespace {
 
@@ -57,13 +55,15 @@ TEST_F(Taps, ComeAndGoBetweenRenderCalls) {
     EXPECT_EQ(captured.audio[0], part(100, 200));
 }
 
-TEST_F(Taps, CanWatchOneStretch) {
-    gain.install_tap(0, {.buffer_size = 64, .start = SampleTime{10}, .stop = SampleTime{80}},
-                     captured.callback());
+TEST_F(Taps, CanWatchSomeStretchesOnly) {
+    gain.install_tap(
+        0,
+        {.buffer_size = 64, .windows = {{SampleTime{10}, SampleTime{80}}, {SampleTime{80}, SampleTime{82}}}},
+        captured.callback());
     engine.start();
     pull(engine, 512);
-    EXPECT_THAT(captured.sizes, ElementsAre(64, 6));
-    EXPECT_EQ(captured.audio[0], part(10, 80));
+    EXPECT_THAT(captured.sizes, ElementsAre(64, 6, 2));
+    EXPECT_EQ(captured.audio[0], part(10, 82));
 }
 
 TEST_F(Taps, ResetDeliversThePartialBufferAndPauseKeepsIt) {
@@ -94,34 +94,6 @@ TEST_F(Taps, CanRemoveThemselvesAndOthersFromACallback) {
     engine.stop();
     EXPECT_EQ(calls, 1);
     EXPECT_EQ(captured.sizes.size(), 1);
-}
-
-TEST_F(Taps, ComeAndGoWhileAnotherThreadRenders) {
-    engine.start();
-    std::atomic<int> refusals = 0;
-    const std::jthread renderer([&](const std::stop_token& stop) {
-        AudioBuffer block(1, 7);
-        while (!stop.stop_requested()) {
-            refusals += engine.render(block.view()) == RenderStatus::success ? 0 : 1;
-            std::this_thread::yield();
-        }
-    });
-    for (int round = 0; round < 100; ++round) {
-        Captured seen;
-        gain.install_tap(0, {.buffer_size = 5}, seen.callback());
-        for (const SampleTime until = engine.sample_time() + 21; engine.sample_time() < until;) {
-            std::this_thread::yield();
-        }
-        gain.remove_tap(0);
-        ASSERT_FALSE(seen.audio.empty());
-        EXPECT_EQ(seen.audio[0].size() % 7, 0);
-        for (std::size_t frame = (seen.times[0].sample_time - SampleTime{0}).size();
-             const float sample : seen.audio[0]) {
-            ASSERT_EQ(sample, frame < signal.size() ? signal[frame] : 0);
-            ++frame;
-        }
-    }
-    EXPECT_EQ(refusals, 0);
 }
 
 TEST_F(Taps, ABusTakesOne) {

@@ -1,25 +1,34 @@
 #include "support/random_graph.hpp"
 
+#include <tapline/graph/processing_tap.hpp>
+
 #include <random>
 
 namespace tapline::test {
 namespace {
 
+using Recipe = std::pair<const char*, Settings>;
+
 class RandomGraph {
 public:
-    RandomGraph(Engine& engine, unsigned seed, std::string file)
-        : engine_(engine), bits_(seed), file_(std::move(file)) {}
+    RandomGraph(Engine& engine, unsigned seed, std::filesystem::path folder)
+        : engine_(engine), bits_(seed), folder_(std::move(folder)) {}
 
     void build(std::size_t size) {
         const Format format{SampleRate{rate()}, static_cast<std::size_t>(pick({1, 2, 6}))};
         engine_.enable_manual_rendering(format, 4096);
+        engine_.set_offline_length(1300);
+        add_timeline(format.rate);
         feed(engine_, {random_signal(3000)}, SampleRate{rate()});
         nodes_.push_back(&engine_.input());
         while (nodes_.size() <= size) {
-            if (below(4) == 0) {
-                add_source();
-            } else {
-                add_effect();
+            switch (below(10)) {
+            case 0:
+            case 1:
+            case 2: keep(make(source())); break;
+            case 3: add_instrument(); break;
+            case 4: add_loop(); break;
+            default: add_effect(); break;
             }
         }
         for (int count = 0; count < 3; ++count) {
@@ -31,6 +40,7 @@ private:
     int below(int bound) { return static_cast<int>(bits_() % static_cast<unsigned>(bound)); }
     double between(double low, double high) { return low + ((high - low) * below(1000) / 999); }
     int rate() { return pick({48000, 48000, 44100, 8000, 48001}); }
+    std::string file(const char* name) const { return (folder_ / name).string(); }
 
     template <typename Item>
     Item pick(const std::vector<Item>& items) {
@@ -40,62 +50,121 @@ private:
     int pick(std::initializer_list<int> items) { return pick(std::vector(items)); }
     std::string word(const std::vector<std::string>& words) { return pick(words); }
 
-    Node& make(std::string_view type, const Settings& settings) {
-        return add(engine_, std::to_string(engine_.nodes().size()), type, settings);
+    std::string next_name() const { return std::to_string(engine_.nodes().size()); }
+    Node& make(const Recipe& recipe) { return add(engine_, next_name(), recipe.first, recipe.second); }
+
+    Recipe converter(std::int64_t to) {
+        return {"converter",
+                {{"sample_rate", to},
+                 {"quality", word({"low", "low", "low", "medium"})},
+                 {"prime", word({"pre", "normal", "none"})}}};
     }
 
-    Node& make_converter(std::int64_t to) {
-        return make("converter", {{"sample_rate", to},
-                                  {"quality", word({"low", "low", "low", "medium"})},
-                                  {"prime", word({"pre", "normal", "none"})}});
+    void add_timeline(SampleRate own_rate) {
+        TempoMap tempo;
+        tempo.set_tempo(0, 900);
+        tempo.set_tempo(0.1, 1000);
+        tempo.set_signature(0, {3, 64});
+        auto timeline = std::make_shared<Timeline>(own_rate, tempo);
+        for (SampleTime at{below(900)}; at < SampleTime{1300}; at += below(700)) {
+            const SampleTime position{below(400)};
+            switch (below(3)) {
+            case 0: timeline->seek(at, position); break;
+            case 1: timeline->set_moving(at, below(2) == 0); break;
+            default: timeline->set_cycle(at, TimeRange{position, position + 1 + below(900)}); break;
+            }
+        }
+        engine_.set_timeline(timeline);
     }
 
     void join(Node& from, const Bus& to, SampleRate wanted) {
         Node* last = &from;
         if (from.output_format().rate != wanted) {
-            last = &make_converter(wanted.hz());
+            last = &make(converter(wanted.hz()));
             engine_.connect(from, *last);
         }
-        if (std::ranges::count(engine_.sources(to), Bus{*last}) == 0) {
+        if (std::ranges::count(engine_.connections_into(*to.node), Connection{*last, to}) == 0) {
             engine_.connect(*last, to);
+            maybe_switch(*last, to);
         }
     }
 
-    void add_source() {
-        const int kind = below(5);
-        if (kind == 0) {
-            keep(make("file", {{"path", file_},
-                               {"offset", below(1000)},
-                               {"frames", 1 + below(2000)},
-                               {"start", pick({0, 77})},
-                               {"loop", below(2) == 0}}));
-            return;
+    void maybe_switch(const Bus& from, const Bus& to) {
+        if (below(4) == 0) {
+            engine_.schedule_connection(from, to, SampleTime{below(500)}, false);
+            engine_.schedule_connection(from, to, SampleTime{500 + below(500)}, true);
         }
-        Settings settings{
-            {"sample_rate", rate()}, {"channels", pick({1, 1, 2, 4})}, {"start", pick({0, 0, 130})}};
+    }
+
+    Settings segment() {
+        return {{"path", file("noise.flac")},
+                {"offset", below(1000)},
+                {"frames", 1 + below(500)},
+                {"loop", below(2) == 0}};
+    }
+
+    Recipe source() {
+        if (below(4) == 0) {
+            Settings stretch = segment();
+            if (below(2) == 0) {
+                stretch.set("start", pick({0, 77}));
+                return {"file", stretch};
+            }
+            stretch.set("at", below(900));
+            stretch.set("mode", word({"queue", "interrupt", "interrupt_at_loop"}));
+            return {"player", {{"segments", std::vector{segment(), stretch}}}};
+        }
+        Recipe recipe = pick<Recipe>({{"sine", {{"frequency", between(20, 3900)}}},
+                                      {"saw", {{"frequency", between(20, 3900)}}},
+                                      {"square", {{"frequency", between(20, 3900)}}},
+                                      {"sweep", {{"from", 50}, {"to", 3000}, {"length", 900}}},
+                                      {"metronome", {{"length", 20}}},
+                                      {"noise", {{"seed", below(100)}, {"color", word({"white", "pink"})}}},
+                                      {"impulse", {{"at", below(60)}}},
+                                      {"constant", {{"value", between(-1, 1)}}}});
+        recipe.second.set("sample_rate", rate());
+        recipe.second.set("channels", pick({1, 1, 2, 4}));
+        recipe.second.set("start", pick({0, 0, 130}));
         if (below(2) == 0) {
-            settings.set("stop", 200 + below(900));
+            recipe.second.set("stop", 200 + below(600));
         }
-        const std::vector<std::tuple<const char*, const char*, Value>> kinds{
-            {"sine", "frequency", between(20, 3900)},
-            {"noise", "seed", below(100)},
-            {"impulse", "at", below(60)},
-            {"constant", "value", between(-1, 1)}};
-        const auto& [type, field, value] = kinds[static_cast<std::size_t>(kind - 1)];
-        settings.set(field, value);
-        keep(make(type, settings));
+        return recipe;
+    }
+
+    /// One that keeps its channels, and can be in a loop or a processing tap.
+    Recipe plain_effect() {
+        return pick<Recipe>(
+            {{"gain", {{"gain", between(-1, 1)}}},
+             {"biquad",
+              {{"mode", word({"lowpass", "highpass", "notch", "peaking"})},
+               {"frequency", between(20, 3900)}}},
+             {"delay", {{"time", 1 + below(400)}, {"report_latency", below(2) == 0}}},
+             {"fir", {{"coefficients", std::vector{0.25, between(-1, 1), 0.25}}, {"latency", 1}}},
+             {"convolver", {{"path", file("response.wav")}}},
+             {"limiter", {{"ceiling", 0.3}, {"lookahead", below(90)}}},
+             {"quantize", {{"bits", 8}, {"dither", word({"none", "triangular"})}}}});
     }
 
     Node& make_effect() {
-        switch (below(5)) {
-        case 0: return make("gain", {{"gain", between(-1, 1)}});
-        case 1:
-            return make("biquad", {{"mode", word({"lowpass", "highpass", "notch", "peaking", "lowshelf"})},
-                                   {"frequency", between(20, 3900)}});
-        case 2: return make("delay", {{"time", below(700)}});
-        case 3: return make("mixer", {{"inputs", std::vector<Settings>{{{"pan", between(-1, 1)}}, {}}}});
-        default: return make_converter(rate());
+        if (below(8) == 0) {
+            const Recipe inner = plain_effect();
+            return engine_.attach(
+                next_name(),
+                make_processing_tap(make_unit_processor(make_unit(inner.first, inner.second)), true));
         }
+        if (below(2) == 0) {
+            return make(plain_effect());
+        }
+        return make(pick<Recipe>({converter(rate()),
+                                  converter(rate()),
+                                  {"mixer",
+                                   {{"compensate_latency", true},
+                                    {"inputs", std::vector<Settings>{{{"pan", between(-1, 1)}}, {}}}}},
+                                  {"normalize", {}},
+                                  {"pan", {}},
+                                  {"split", {}},
+                                  {"merge", {}},
+                                  {"channel_map", {{"map", std::vector{-1.0, 0.0}}}}}));
     }
 
     void add_effect() {
@@ -106,30 +175,72 @@ private:
             const std::size_t bus = bits_() % effect.input_buses().size();
             join(*pick(nodes_), {effect, bus}, first.output_format().rate);
         }
-        keep(effect);
+        keep(effect, !effect.unit().description().converts_rate);
     }
 
-    void keep(Node& node) {
+    void add_loop() {
+        Node& from = *pick(nodes_);
+        Node& effect = make(plain_effect());
+        Node& delay = make({"delay", {{"time", pick({1, 40, 300})}}});
+        Node& damper = make({"limiter", {{"ceiling", 0.5}, {"lookahead", 0}}});
+        engine_.connect(from, below(2) == 0 ? effect : delay);
+        engine_.connect(effect, delay);
+        engine_.connect(delay, damper);
+        engine_.connect(damper, effect);
+        maybe_switch(damper, effect);
+        for (Node* node : {&effect, &delay, &damper}) {
+            keep(*node, node == &damper);
+        }
+    }
+
+    void add_instrument() {
+        Node& synth =
+            make({"synth", {{"sample_rate", rate()}, {"attack", 30}, {"release", 99}, {"voices", 2}}});
+        Node& transpose = make({"transpose", {{"semitones", 3}}});
+        Node& tune = make({"midi_file", {{"path", file("tune.mid")}}});
+        Node& notes = make({"notes",
+                            {{"notes", std::vector<Settings>{{{"note", 60}, {"length", 1 + below(500)}},
+                                                             {{"note", 70}, {"at", below(500)}}}}}});
+        for (const auto& [from, to] :
+             {std::pair{&notes, &transpose}, {&transpose, &synth}, {&tune, &synth}, {&notes, &synth}}) {
+            engine_.connect(Bus::midi(*from), Bus::midi(*to));
+            maybe_switch(Bus::midi(*from), Bus::midi(*to));
+        }
+        schedule_midi(synth.unit(), below(900), "91 50 7F");
+        keep(synth);
+    }
+
+    void keep(Node& node, bool may_bypass = true) {
         for (const Field& field : node.unit().parameters()) {
             for (int count = below(3); count > 0; --count) {
-                const double value = field.kind == FieldKind::frequency ? between(20, 3900) : between(0.1, 1);
-                node.schedule(field.name,
-                              {.at = SampleTime{below(1200)}, .value = value, .ramp = pick({0, 1, 333})});
+                double value = field.kind == FieldKind::frequency ? between(20, 3900) : between(0.1, 1);
+                value = field.kind == FieldKind::choice ? below(3) : value;
+                node.schedule(field.name, {.at = SampleTime{below(1200)},
+                                           .value = value,
+                                           .ramp = can_ramp(field) ? pick({0, 1, 333}) : 0});
             }
+        }
+        if (below(4) == 0) {
+            node.schedule(SampleTime{below(1200)}, action::Reset{});
+        }
+        if (may_bypass && below(5) == 0) {
+            node.schedule(SampleTime{below(600)}, action::Bypass{true});
+            node.schedule(SampleTime{600 + below(600)}, action::Bypass{false});
         }
         nodes_.push_back(&node);
     }
 
     Engine& engine_;
     std::mt19937 bits_;
-    std::string file_;
+    std::filesystem::path folder_;
     std::vector<Node*> nodes_;
 };
 
 } // namespace
 
-void build_random_graph(Engine& engine, unsigned seed, std::size_t size, const std::filesystem::path& file) {
-    RandomGraph(engine, seed, file.string()).build(size);
+void build_random_graph(Engine& engine, unsigned seed, std::size_t size,
+                        const std::filesystem::path& folder) {
+    RandomGraph(engine, seed, folder).build(size);
 }
 
 } // namespace tapline::test

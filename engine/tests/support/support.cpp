@@ -124,6 +124,62 @@ TapCallback Captured::callback() {
     };
 }
 
+Heard::Heard(Unit& unit) : unit_(unit) {
+    tokens_.push_back(unit.observe_notices([this](const Notice& notice) {
+        std::ostringstream line;
+        line << notice.at.frame() << ' ' << notice.kind;
+        for (const Notice::Detail& detail : notice.details) {
+            std::visit([&](const auto& value) { line << ' ' << detail.key << '=' << value; }, detail.value);
+        }
+        lines.push_back(line.str());
+    }));
+    tokens_.push_back(unit.observe_midi_output([this](const MidiEvent& event) {
+        lines.push_back(std::to_string(event.at.frame()) + " " + std::to_string(event.cable) + ": " +
+                        to_hex(event.bytes));
+    }));
+}
+
+void Heard::stop() {
+    for (const ObserverToken token : tokens_) {
+        unit_.remove_observer(token);
+    }
+    tokens_.clear();
+}
+
+std::vector<std::uint8_t> hex(const std::string& text) {
+    std::vector<std::uint8_t> bytes;
+    std::istringstream words(text);
+    for (unsigned byte = 0; words >> std::hex >> byte;) {
+        bytes.push_back(static_cast<std::uint8_t>(byte));
+    }
+    return bytes;
+}
+
+void schedule_midi(Unit& unit, std::int64_t frame, const std::string& bytes, std::uint8_t cable) {
+    const std::vector<std::uint8_t> message = hex(bytes);
+    unit.schedule(SampleTime{frame}, action::Midi{.bytes = message, .cable = cable});
+}
+
+std::string midi_file_bytes(int format, int division, const std::vector<std::string>& tracks) {
+    std::string file = "MThd";
+    const auto put = [&](auto value, int bytes) {
+        while (bytes-- > 0) {
+            file += static_cast<char>(value >> (8 * bytes));
+        }
+    };
+    put(6, 4);
+    put(format, 2);
+    put(tracks.size(), 2);
+    put(division, 2);
+    for (const std::string& track : tracks) {
+        const std::vector<std::uint8_t> bytes = hex(track);
+        file += "MTrk";
+        put(bytes.size(), 4);
+        file.append(bytes.begin(), bytes.end());
+    }
+    return file;
+}
+
 Signal random_signal(std::size_t frames, unsigned seed) {
     std::mt19937 bits(seed);
     Signal signal(frames);

@@ -65,6 +65,28 @@ struct Captured {
     TapCallback callback();
 };
 
+/// Keeps a unit's notices as "frame kind key=value ...", and its MIDI as "frame cable: bytes".
+class Heard {
+public:
+    explicit Heard(Unit& unit);
+    Heard(const Heard&) = delete;
+    Heard& operator=(const Heard&) = delete;
+    ~Heard() { stop(); }
+
+    void stop();
+
+    std::vector<std::string> lines;
+
+private:
+    Unit& unit_;
+    std::vector<ObserverToken> tokens_;
+};
+
+std::vector<std::uint8_t> hex(const std::string& text);
+void schedule_midi(Unit& unit, std::int64_t frame, const std::string& bytes, std::uint8_t cable = 0);
+/// A Standard MIDI File whose tracks are given in hex.
+std::string midi_file_bytes(int format, int division, const std::vector<std::string>& tracks);
+
 Signal random_signal(std::size_t frames, unsigned seed = 1);
 /// `function(frame)` for each frame.
 Reference tabulate(std::size_t frames, const std::function<double(double)>& function);

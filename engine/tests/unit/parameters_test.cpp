@@ -80,8 +80,10 @@ TEST_F(Parameters, AFullQueueIsReportedAndDrainsByRendering) {
 }
 
 TEST_F(Parameters, MisuseIsNamed) {
-    EXPECT_THAT(message_from([&] { gain.schedule("gains", {}); }), HasSubstr("did you mean 'gain'?"));
-    EXPECT_EQ(code_from([&] { gain.unit().schedule(ParameterId{9}, {}); }), ErrorCode::unknown_parameter);
+    EXPECT_THAT(message_from([&] { gain.schedule("gains", {.value = 1}); }),
+                HasSubstr("did you mean 'gain'?"));
+    EXPECT_EQ(code_from([&] { gain.unit().schedule({}, action::Set{.parameter = ParameterId{9}}); }),
+              ErrorCode::unknown_parameter);
     EXPECT_EQ(code_from([&] { gain.schedule("gain", {.ramp = -1}); }), ErrorCode::invalid_value);
     add(engine, "filter", "biquad", {{"frequency", 100}}).schedule("frequency", {.value = 24000});
     EXPECT_THAT(message_from([&] { start(); }), AllOf(HasSubstr("node 'filter'"), HasSubstr("24000 Hz")));

@@ -38,6 +38,9 @@ public:
     /// Later than any frame that is ever rendered, yet safe to add to and subtract from.
     static constexpr SampleTime never() { return SampleTime{std::int64_t{1} << 61}; }
 
+    /// For scheduling: the first frame of the next render call. Add frames to it for a later one.
+    static constexpr SampleTime immediately() { return SampleTime{-never().frame_}; }
+
     constexpr std::int64_t frame() const { return frame_; }
 
     friend constexpr auto operator<=>(SampleTime, SampleTime) = default;
@@ -48,6 +51,14 @@ public:
 
 private:
     std::int64_t frame_ = 0;
+};
+
+/// From `start` up to, and not including, `end`.
+struct TimeRange {
+    SampleTime start;
+    SampleTime end = SampleTime::never();
+
+    friend bool operator==(const TimeRange&, const TimeRange&) = default;
 };
 
 /// Whole frames a second.
@@ -86,17 +97,19 @@ struct Timestamp {
     friend bool operator==(const Timestamp&, const Timestamp&) = default;
 };
 
-/// A time as it was stated: whole frames, or an exact fraction of seconds.
+/// A time as it was stated: whole frames, or an exact fraction of seconds or of beats.
 class Duration {
 public:
     constexpr Duration() = default;
     constexpr explicit Duration(FrameCount frames) : numerator_(frames.count()) {}
     /// `denominator` must be positive.
     static Duration seconds(std::int64_t numerator, std::int64_t denominator = 1) noexcept;
+    static Duration beats(std::int64_t numerator, std::int64_t denominator = 1) noexcept;
 
-    /// To the nearest frame, halves up.
+    /// To the nearest frame, halves up. Beats count at 120 a minute; `TempoMap::frames` knows better.
     FrameCount frames(SampleRate rate) const noexcept;
 
+    constexpr bool in_beats() const { return in_beats_; }
     constexpr std::int64_t numerator() const { return numerator_; }
     /// 0 for a time in frames.
     constexpr std::int64_t denominator() const { return denominator_; }
@@ -106,6 +119,7 @@ public:
 private:
     std::int64_t numerator_ = 0;
     std::int64_t denominator_ = 0;
+    bool in_beats_ = false;
 };
 
 } // namespace tapline

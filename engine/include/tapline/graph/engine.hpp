@@ -6,12 +6,20 @@ namespace tapline {
 
 struct EngineState;
 
+/// From an output bus to an input bus.
+struct Connection {
+    Bus from;
+    Bus to;
+
+    friend bool operator==(const Connection&, const Connection&) = default;
+};
+
 /// Why a graph cannot start.
 struct GraphProblem {
     Error error;
     Node* node = nullptr;
-    /// The connection at fault, from an output bus to an input bus, if it is one.
-    std::optional<std::pair<Bus, Bus>> connection;
+    /// The connection at fault, if it is one.
+    std::optional<Connection> connection;
 };
 
 /// Owns a graph of nodes and renders every one of them.
@@ -39,15 +47,27 @@ public:
 
     Node& attach(std::unique_ptr<Node> node);
     Node& attach(std::string name, std::unique_ptr<Unit> unit);
+    /// Attaches the node between `upstream`'s first output and all that it feeds.
+    Node& insert_after(Node& upstream, std::unique_ptr<Node> node);
     /// Breaks the node's connections, removes its taps and hands it back.
     std::unique_ptr<Node> detach(Node& node);
 
     /// Connections into one bus are summed in the order made, and mixed to its channel count.
     /// A format becomes that of `from`, in place of any that a tap or another connection gave it.
+    /// A cycle must pass through a delay. `Bus::midi` at both ends connects MIDI.
     void connect(Bus from, Bus to, std::optional<Format> format = {});
     void disconnect(Bus from, Bus to);
-    /// The output buses that feed an input bus, in order.
-    std::vector<Bus> sources(Bus input) const;
+    /// Switches a connection at an exact frame of its source's rate; give the switches in order. Until the
+    /// first, it is the other way. It counts for formats and latency even while it is off.
+    void schedule_connection(Bus from, Bus to, SampleTime at, bool connected);
+    /// Each in the order made.
+    std::vector<Connection> connections_into(const Node& node) const;
+    std::vector<Connection> connections_from(const Node& node) const;
+    /// How much a connection is delayed, for a mixer that compensates latency.
+    FrameCount compensation(Bus from, Bus to) const;
+
+    /// The tempo map and the transport that every node sees.
+    void set_timeline(std::shared_ptr<const Timeline> timeline);
 
     /// Everything that would keep `start` from succeeding: cycles, rates that differ, values out of range.
     std::vector<GraphProblem> problems() const;
@@ -62,6 +82,8 @@ public:
     /// Feeds the input node, which is otherwise silent and in the engine's format. The callback runs
     /// inside `render`, before any node does.
     void set_input(const Format& format, InputCallback callback);
+    /// `start` shows each offline unit its input up to where that ends, and for at least this many frames.
+    void set_offline_length(FrameCount frames);
 
     /// Resumes after `pause`. Otherwise compiles the graph, allocates and begins at sample time 0.
     void start();

@@ -23,9 +23,8 @@ public:
     /// Null unless attached.
     Engine* engine() const;
 
-    /// The buses' names.
-    std::span<const std::string> input_buses() const;
-    std::span<const std::string> output_buses() const;
+    std::span<const UnitBus> input_buses() const;
+    std::span<const UnitBus> output_buses() const;
     Format input_format(std::size_t bus = 0) const;
     Format output_format(std::size_t bus = 0) const;
 
@@ -44,6 +43,7 @@ public:
     void reset();
     /// See `Unit::schedule`.
     void schedule(std::string_view parameter, const ParameterChange& change);
+    void schedule(SampleTime at, const Action& action) { unit().schedule(at, action); }
 
     /// One tap a bus. Both are safe while another thread renders, and from inside a tap's callback.
     /// Removing delivers the partial buffer, and then the tap is never called again. From inside a
@@ -59,6 +59,10 @@ private:
 /// One bus of a node.
 struct Bus {
     Bus(Node& owner, std::size_t number = 0) : node(&owner), index(number) {}
+
+    /// A node's MIDI input or output.
+    static Bus midi(Node& owner) { return {owner, SIZE_MAX}; }
+    bool is_midi() const { return index == SIZE_MAX; }
 
     Node* node;
     std::size_t index;

@@ -13,9 +13,8 @@ struct TapOptions {
     FrameCount buffer_size = 4096;
     /// Becomes the bus's format. A bus that is connected, or running, takes only the format it has.
     std::optional<Format> format;
-    /// The tap sees the frames from `start` up to `stop`, counted at the bus's rate.
-    SampleTime start{0};
-    SampleTime stop = SampleTime::never();
+    /// The frames that the tap sees, at the bus's rate and in order. Each window ends with a buffer.
+    std::vector<TimeRange> windows{TimeRange{}};
 };
 
 /// Receives a buffer, valid for the call, and the time of its first frame. It runs on the thread that

@@ -1,5 +1,9 @@
 #pragma once
 
+#include <tapline/core/format.hpp>
+#include <tapline/core/midi.hpp>
+#include <tapline/unit/component.hpp>
+
 #include <cstdint>
 #include <limits>
 #include <string>
@@ -16,13 +20,17 @@ enum class FieldKind : std::uint8_t {
     frequency,
     /// A whole number of hertz.
     rate,
-    /// Whole frames, or a number with `us`, `ms` or `s`.
+    /// Whole frames, or a number with `us`, `ms`, `s` or `beats`.
     time,
+    /// A MIDI note: 0 to 127, or a name such as `C4`, which is 60.
+    note,
     boolean,
     choice,
     text,
     /// In a scenario, relative to its file.
     path,
+    /// A list of numbers.
+    numbers,
     /// Groups of the field's `items`.
     list,
 };
@@ -45,27 +53,69 @@ struct Field {
     /// The default, written as in a scenario. Without one, an optional field may stay unset.
     std::string fallback;
     Range range;
-    /// The field is also a parameter: events can change it while rendering.
+    /// The field is also a parameter: events can change it while rendering. Its value is a number;
+    /// for a choice, its place among the choices. Dots in a parameter's name put it in groups.
     bool automatable = false;
+    /// Whether a ramp may change it. Whole numbers, choices and booleans never ramp.
+    bool rampable = true;
+    /// Parameters that rank above 0 make a unit's overview, the highest first.
+    int importance = 0;
+    /// What a plain number counts, such as "cents".
+    std::string unit;
     /// A level that people think of in decibels, so that a bare number deserves a warning.
     bool usually_decibels = false;
     std::vector<std::string> choices;
     std::vector<Field> items;
 };
 
+struct BusDescription {
+    BusDescription(const char* bus_name) : name(bus_name) {}
+    BusDescription(std::string bus_name, std::vector<std::size_t> counts = {},
+                   std::vector<ChannelLayout> supported = {})
+        : name(std::move(bus_name)), channel_counts(std::move(counts)), layouts(std::move(supported)) {}
+
+    std::string name;
+    /// Those that the bus supports; any, if empty. An input is mixed to the nearest that loses no channel.
+    std::vector<std::size_t> channel_counts;
+    std::vector<ChannelLayout> layouts;
+};
+
+struct Preset {
+    std::string name;
+    /// Parameters' names and values, as in a scenario.
+    std::vector<std::pair<std::string, std::string>> values;
+};
+
 struct UnitDescription {
     /// The name that scenarios use.
     std::string type;
     std::string help;
-    /// The buses' names.
-    std::vector<std::string> inputs{"in"};
-    std::vector<std::string> outputs{"out"};
-    /// Connecting to an input bus past the last adds buses up to it.
+    Identity identity;
+    std::vector<BusDescription> inputs{"in"};
+    std::vector<BusDescription> outputs{"out"};
+    /// Connecting to a bus past the last adds buses up to it.
     bool inputs_grow = false;
+    bool outputs_grow = false;
+    /// How many virtual cables of MIDI it takes, up to 256.
+    std::size_t midi_cables = 0;
+    bool sends_midi = false;
+    /// Render calls are split wherever the transport, the tempo or the time signature changes.
+    bool follows_transport = false;
+    /// It must see its whole input, in a preflight, before it renders.
+    bool offline = false;
+    /// Feedback may pass through it: see `Unit::least_delay`.
+    bool allows_feedback = false;
     /// The input may run at another rate than the output.
     bool converts_rate = false;
     std::vector<Field> fields;
+    std::vector<Preset> presets;
+    /// The MIDI-CI profiles that it can switch on.
+    std::vector<MidiProfile> profiles;
 };
+
+bool can_ramp(const Field& parameter) noexcept;
+/// "Hz", "linear", "indexed" and the like, or the field's own `unit`.
+std::string unit_of(const Field& parameter);
 
 /// What a field takes, in words: "a level", "one of pre, normal, none".
 std::string describe_values(const Field& field);

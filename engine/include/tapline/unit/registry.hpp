@@ -3,6 +3,7 @@
 #include <tapline/unit/unit.hpp>
 
 #include <deque>
+#include <future>
 
 namespace tapline {
 
@@ -12,7 +13,7 @@ public:
     /// Receives checked settings.
     using Factory = std::function<std::unique_ptr<Unit>(const Settings&)>;
 
-    /// Throws `duplicate_name` if the type is taken.
+    /// Throws `duplicate_name` if the type or the component is taken.
     void add(UnitDescription description, Factory factory);
 
     /// For a class with a static `describe()` and a constructor that takes `Settings`.
@@ -23,10 +24,17 @@ public:
 
     /// In the order they were added.
     std::vector<std::string> types() const;
+    /// The types whose component matches the pattern, where a code that is left out matches any.
+    std::vector<std::string> search(const Component& pattern) const;
     /// Throws `unknown_type`, with the nearest name.
     const UnitDescription& describe(std::string_view type) const;
-    /// Checks the settings against the type's fields first.
+    /// Checks the settings against the type's fields first. A `preset` gives the values that they leave out.
     std::unique_ptr<Unit> make(std::string_view type, const Settings& settings = {}) const;
+    /// The first match of `search`.
+    std::unique_ptr<Unit> make(const Component& pattern, const Settings& settings = {}) const;
+    /// Makes the unit on another thread. The future throws what `make` would; the registry need not outlive
+    /// it.
+    std::future<std::unique_ptr<Unit>> make_async(const Component& pattern, Settings settings = {}) const;
 
 private:
     struct Entry {

@@ -2,6 +2,9 @@
 
 #include <tapline/core/audio_buffer.hpp>
 #include <tapline/core/format.hpp>
+#include <tapline/core/midi.hpp>
+
+#include <optional>
 
 namespace tapline {
 
@@ -17,9 +20,58 @@ struct RenderSetup {
     FrameCount max_frames;
     /// More than `max_frames` only for a unit that converts the rate or reads ahead.
     FrameCount max_input_frames = max_frames;
+    /// Where the input's sources and tails end, at the input's rate.
+    SampleTime input_end = SampleTime::never();
     /// Where the stream ends, if it is an excerpt that a converter primed with `pre` reads past.
     /// A source that ends there plays on, and the converter falls silent.
     SampleTime excerpt_end = SampleTime::never();
+    /// How far an offline unit's preflight goes.
+    SampleTime offline_end = SampleTime::never();
+    /// The unit closes a feedback loop, so its input comes `least_delay` frames behind its output.
+    bool closes_loop = false;
+    /// The most MIDI that one call brings.
+    std::size_t midi_input_bytes = 0;
+};
+
+enum class ActionFlags : std::uint16_t {
+    none = 0,
+    /// For observers: the call is about to render, has rendered, or has failed.
+    pre_render = 1U << 0U,
+    post_render = 1U << 1U,
+    post_render_error = 1U << 2U,
+    /// Hints that let work be skipped. The audio must really be zeros.
+    input_is_silence = 1U << 3U,
+    output_is_silence = 1U << 4U,
+    /// An offline unit only looks at its input, or renders; and with this call has reached the end of either.
+    offline_preflight = 1U << 5U,
+    offline_render = 1U << 6U,
+    offline_complete = 1U << 7U,
+    /// For `UnitRenderer`: the caller vouches for the arguments.
+    skip_argument_checks = 1U << 8U,
+};
+
+constexpr ActionFlags operator|(ActionFlags a, ActionFlags b) {
+    return static_cast<ActionFlags>(static_cast<unsigned>(a) | static_cast<unsigned>(b));
+}
+
+constexpr ActionFlags operator&(ActionFlags a, ActionFlags b) {
+    return static_cast<ActionFlags>(static_cast<unsigned>(a) & static_cast<unsigned>(b));
+}
+
+constexpr bool has(ActionFlags flags, ActionFlags any) {
+    return (flags & any) != ActionFlags::none;
+}
+
+/// What a host brings to a render call beside the audio.
+struct RenderCycle {
+    /// The unit adds its own.
+    ActionFlags flags = ActionFlags::none;
+    /// Single messages from other units, in time order and within the call's frames.
+    std::span<const MidiEvent> midi;
+    /// Computed from the sample time, unless given.
+    std::optional<std::chrono::nanoseconds> host_time;
+    /// The frames are rendered for a preflight and will come again, so only render observers hear of them.
+    bool rehearsal = false;
 };
 
 /// One stretch of frames on a unit's buses. Inputs and outputs never share memory.
@@ -30,15 +82,20 @@ public:
         FrameCount frames;
     };
 
-    /// Each view holds at least its span's frames.
+    /// Each view holds its span's frames, from `offset` on.
     RenderContext(Span input, std::span<const ConstAudioView> inputs, Span output,
-                  std::span<const AudioView> outputs)
-        : input_(input), output_(output), inputs_(inputs), outputs_(outputs) {}
+                  std::span<const AudioView> outputs, FrameCount offset = 0)
+        : input_(input),
+          output_(output),
+          inputs_(inputs),
+          outputs_(outputs),
+          input_offset_(offset),
+          output_offset_(offset) {}
 
     /// Negative while a converter downstream asks for its leading frames.
     SampleTime time() const { return output_.time; }
     FrameCount frames() const { return output_.frames; }
-    /// The same as `time` and `frames`, unless the unit converts the rate or reads ahead.
+    /// The same as `time` and `frames`, unless the unit converts the rate, reads ahead or closes a loop.
     SampleTime input_time() const { return input_.time; }
     FrameCount input_frames() const { return input_.frames; }
 

@@ -14,10 +14,14 @@ namespace tapline {
 class Settings;
 
 /// Any field also takes text as a scenario would have it, such as "-6dB" or "250ms".
-using Value = std::variant<bool, std::int64_t, double, Duration, std::string, std::vector<Settings>>;
+using Value = std::variant<bool, std::int64_t, double, Duration, std::string, std::vector<double>,
+                           std::vector<Settings>>;
 
 /// The value in the field's own type and range. Throws `invalid_value` with the fix.
 Value checked_value(const Field& field, const Value& value);
+
+/// The same, as the number that a parameter holds.
+double parameter_value(const Field& field, const Value& value);
 
 /// Values for a unit's fields.
 class Settings {
@@ -43,6 +47,7 @@ public:
     Duration time(std::string_view name) const;
     /// Also a choice or a path.
     const std::string& text(std::string_view name) const;
+    const std::vector<double>& numbers(std::string_view name) const;
     const std::vector<Settings>& list(std::string_view name) const;
 
     std::optional<SampleRate> optional_rate(std::string_view name) const;

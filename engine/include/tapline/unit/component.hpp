@@ -1,0 +1,70 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace tapline {
+
+/// Four characters that name something. One that is left empty matches any other in a search.
+class FourCC {
+public:
+    constexpr FourCC() = default;
+    // NOLINTNEXTLINE(*-avoid-c-arrays): a literal of any other length does not compile.
+    constexpr FourCC(const char (&text)[5]) : letters_{text[0], text[1], text[2], text[3]} {}
+
+    constexpr bool empty() const { return *this == FourCC{}; }
+    constexpr std::string_view text() const { return {letters_.data(), empty() ? 0 : letters_.size()}; }
+
+    friend constexpr bool operator==(FourCC, FourCC) = default;
+
+private:
+    std::array<char, 4> letters_{};
+};
+
+/// The codes that Audio Units use.
+namespace component_type {
+inline constexpr FourCC generator{"augn"};
+inline constexpr FourCC effect{"aufx"};
+inline constexpr FourCC music_device{"aumu"};
+inline constexpr FourCC music_effect{"aumf"};
+inline constexpr FourCC midi_processor{"aumi"};
+inline constexpr FourCC mixer{"aumx"};
+inline constexpr FourCC panner{"aupn"};
+inline constexpr FourCC format_converter{"aufc"};
+inline constexpr FourCC offline_effect{"auol"};
+} // namespace component_type
+
+struct Component {
+    FourCC type;
+    FourCC subtype;
+    FourCC manufacturer;
+
+    constexpr bool matches(const Component& pattern) const {
+        const auto fits = [](FourCC own, FourCC wanted) { return wanted.empty() || own == wanted; };
+        return fits(type, pattern.type) && fits(subtype, pattern.subtype) &&
+               fits(manufacturer, pattern.manufacturer);
+    }
+
+    friend constexpr bool operator==(const Component&, const Component&) = default;
+};
+
+/// "aufx:gain:Tapl", with `*` for a code that is left out.
+std::string to_string(const Component& component);
+/// Reads the same. Throws `invalid_value`.
+Component parse_component(std::string_view text);
+
+struct Identity {
+    Component component;
+    std::string manufacturer;
+    std::string name;
+    /// For where there is room for about 16 characters.
+    std::string short_name;
+    /// 0xMMMMmmpp: major, minor and patch.
+    std::uint32_t version = 0x10000;
+
+    std::string full_name() const { return manufacturer + ": " + name; }
+};
+
+} // namespace tapline

@@ -1,0 +1,94 @@
+#pragma once
+
+#include <tapline/unit/render_context.hpp>
+
+#include <functional>
+#include <variant>
+
+namespace tapline {
+
+/// A parameter's address: its place among its unit's parameters.
+enum class ParameterId : std::uint32_t {};
+
+/// What can be scheduled for a unit.
+namespace action {
+
+/// The old value holds at the event's frame, the new one `ramp` frames later, with a straight line between.
+struct Set {
+    ParameterId parameter{};
+    double value = 0;
+    FrameCount ramp;
+};
+
+/// One or more whole messages, or one system exclusive message alone. The bytes are copied.
+struct Midi {
+    MidiBytes bytes;
+    std::uint8_t cable = 0;
+};
+
+struct Reset {};
+
+struct Bypass {
+    bool on = true;
+};
+
+/// By its place among the unit's presets.
+struct Preset {
+    std::size_t index = 0;
+};
+
+/// Starts one of the things that the unit has ready, such as a player's segment.
+struct Cue {
+    std::size_t index = 0;
+};
+
+} // namespace action
+
+using Action =
+    std::variant<action::Set, action::Midi, action::Reset, action::Bypass, action::Preset, action::Cue>;
+
+/// `action::Set` with its time, for a parameter that is named apart.
+struct ParameterChange {
+    SampleTime at;
+    double value = 0;
+    FrameCount ramp;
+};
+
+struct ParameterNotice {
+    enum class Kind : std::uint8_t {
+        /// One parameter has a new value, or has begun a ramp to it.
+        value,
+        /// A preset or a state may have changed any of them.
+        all_values,
+        /// A parameter was added.
+        tree,
+    };
+
+    Kind kind = Kind::value;
+    action::Set change;
+    /// Set if it happened while rendering.
+    std::optional<SampleTime> at;
+};
+
+/// Something that happened in a unit at an exact frame, such as "reset" or "completed".
+struct Notice {
+    struct Detail {
+        std::string_view key;
+        std::variant<bool, std::int64_t, double, std::string_view> value;
+    };
+
+    SampleTime at;
+    std::string_view kind;
+    std::span<const Detail> details;
+};
+
+/// Observers must not throw. Those that are called while rendering should not allocate or block.
+using RenderObserver = std::function<void(ActionFlags, const Timestamp&, FrameCount)>;
+using ParameterObserver = std::function<void(const ParameterNotice&)>;
+using MidiObserver = std::function<void(const MidiEvent&)>;
+using ProfileObserver = std::function<void(std::uint8_t cable, const ProfileSwitch&)>;
+using NoticeObserver = std::function<void(const Notice&)>;
+
+enum class ObserverToken : std::uint64_t {};
+
+} // namespace tapline

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <tapline/io/audio_file.hpp>
+#include <tapline/unit/unit.hpp>
+
+namespace tapline::units {
+
+/// The part of an audio file that `path`, `offset` and `frames` name.
+class FileStretch {
+public:
+    static std::vector<Field> fields();
+
+    /// The reader may be shared between stretches of one file.
+    FileStretch(const Settings& settings, std::shared_ptr<AudioFileReader> reader);
+
+    /// [setup] Counts the times in the unit's frames. Throws if they lie outside the file.
+    void settle(const Unit& unit);
+
+    Format format() const { return reader_->format(); }
+    FrameCount frames() const { return frames_; }
+    /// The file goes on after it.
+    bool is_excerpt() const { return offset_ + frames_ < SampleTime{reader_->length()}; }
+
+    /// [render] From `played` frames into the stretch, which may lie outside it. False if the file is
+    /// damaged.
+    bool read(FrameCount played, AudioView audio) noexcept { return reader_->read(offset_ + played, audio); }
+    const std::string& damage() const { return damage_; }
+
+private:
+    std::shared_ptr<AudioFileReader> reader_;
+    Duration stated_offset_;
+    std::optional<Duration> stated_frames_;
+    SampleTime offset_;
+    FrameCount frames_ = 1;
+    std::string damage_;
+};
+
+/// Throws `file_unreadable`, also for a file with no audio.
+std::shared_ptr<AudioFileReader> open_audio(const std::string& path);
+/// A whole file, for an impulse response.
+AudioBuffer load_audio(AudioFileReader& reader, const std::string& path);
+
+} // namespace tapline::units

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <tapline/unit/unit.hpp>
+
+namespace tapline::units {
+
+/// Plays MIDI that lies at the transport's positions. When the transport stops or jumps, it releases the
+/// notes and the sustain pedals that are down.
+class Sequencer : public Unit {
+public:
+    Extent extent() const override { return {.end = timeline().time_when_past(end_, rate())}; }
+    std::size_t own_midi_bytes() const override;
+
+protected:
+    struct Message {
+        SampleTime position;
+        std::uint8_t cable = 0;
+        std::vector<std::uint8_t> bytes;
+    };
+
+    static UnitDescription describe(std::string type, Identity identity, std::string help,
+                                    std::vector<Field> fields);
+    using Unit::Unit;
+
+    /// [setup] The messages are in order. The sequence lasts until `end`, or past its last message.
+    void load(std::vector<Message> messages, SampleTime end);
+
+private:
+    /// How often each note is down, then whether the pedal is.
+    using HeldKeys = std::array<std::uint8_t, 129>;
+
+    void on_prepare(const RenderSetup& setup) final;
+    void on_rewind() noexcept final;
+    void on_reset() noexcept final { expected_ = SampleTime::never(); }
+    RenderStatus on_render(const RenderContext& context) noexcept final;
+
+    void play(SampleTime at, const Message& message) noexcept;
+    void release_all(SampleTime at) noexcept;
+
+    std::vector<Message> messages_;
+    SampleTime end_;
+    std::size_t next_ = 0;
+    /// Where the transport is if it has simply gone on.
+    SampleTime expected_;
+    /// By cable and channel.
+    std::vector<HeldKeys> held_;
+    bool holds_any_ = false;
+};
+
+} // namespace tapline::units

@@ -1,0 +1,53 @@
+#include "units/midi_codes.hpp"
+#include "units/registrations.hpp"
+
+namespace tapline::units {
+namespace {
+
+class Transpose final : public Unit {
+public:
+    static UnitDescription describe() {
+        return {.type = "transpose",
+                .help = "Shifts MIDI notes, drops those that leave the keyboard, and passes all else on",
+                .identity = builtin(component_type::midi_processor, "trsp", "MIDI Transposer"),
+                .inputs = {},
+                .outputs = {},
+                .midi_cables = max_midi_cables,
+                .sends_midi = true,
+                .fields = {{.name = "semitones",
+                            .kind = FieldKind::integer,
+                            .help = "How far",
+                            .fallback = "0",
+                            .range = {.minimum = -127, .maximum = 127}}}};
+    }
+
+    explicit Transpose(const Settings& settings)
+        : Unit(describe(), settings), semitones_(settings.integer("semitones")) {}
+
+private:
+    void on_midi(const MidiEvent& event) noexcept override {
+        const midi::Message message(event.bytes);
+        const std::int64_t note = message.first + semitones_;
+        if (message.kind > midi::key_pressure) {
+            send_midi(event);
+        } else if (note >= 0 && note <= 127) {
+            const std::array<std::uint8_t, 3> bytes{event.bytes[0], static_cast<std::uint8_t>(note),
+                                                    message.second};
+            send_midi({.at = event.at, .cable = event.cable, .bytes = bytes});
+        }
+    }
+
+    RenderStatus on_render(const RenderContext& /*context*/) noexcept override {
+        return RenderStatus::success;
+    }
+
+    std::int64_t semitones_;
+};
+
+} // namespace
+
+void register_transpose(Registry& registry) {
+    registry.add<Transpose>();
+}
+
+} // namespace tapline::units
