@@ -8,7 +8,7 @@ target_link_libraries(tapline_harness
   PRIVATE yaml-cpp nlohmann_json::nlohmann_json pugixml::pugixml PkgConfig::XxHash Threads::Threads)
 
 if(TAPLINE_TESTS)
-  tapline_add_tests(harness_tests tapline_harness nlohmann_json::nlohmann_json pugixml::pugixml)
+  tapline_add_tests(harness_tests tests tapline_harness nlohmann_json::nlohmann_json pugixml::pugixml)
   target_compile_definitions(harness_tests PRIVATE
     TAPLINE_PROGRAM="$<TARGET_FILE:tapline>" TAPLINE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   target_sources(harness_tests PRIVATE tests/workspace.cpp)

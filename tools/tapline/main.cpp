@@ -55,7 +55,8 @@ public:
         add_suite_command("check", "Validate scenarios without rendering them", check_command);
 
         CLI::App& nodes = add_command("nodes", "List the node types and their fields", nodes_command);
-        nodes.add_option("TYPE", options_.types, "Only these types");
+        nodes.add_option("TYPE", options_.types,
+                         "Only these types, or the components that match a pattern such as aufx:*:*");
         nodes.add_flag("--markdown", options_.markdown, "Print the reference page")->excludes("TYPE");
     }
 

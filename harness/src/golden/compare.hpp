@@ -9,7 +9,8 @@ namespace tapline {
 /// A failure for each tap that holds a NaN or an infinity.
 std::vector<Failure> non_finite_failures(const Trace& trace);
 
-/// The differences in everything but the samples: taps, formats, lengths, timestamps, latency and priming.
+/// The differences in everything but the samples: taps, formats, lengths, timestamps, MIDI, latency, priming
+/// and the log.
 std::vector<Failure> compare_traces(const Trace& golden, const Trace& actual);
 
 struct Comparison {

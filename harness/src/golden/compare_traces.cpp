@@ -98,6 +98,43 @@ void compare_nodes(const std::string& name, const NodeTrace& golden, const NodeT
     }
 }
 
+/// The first place where two lists of timed things differ.
+template <typename Item, typename Spell>
+std::optional<Failure> compare_lists(std::string_view what, const std::vector<Item>& golden,
+                                     const std::vector<Item>& actual, Spell spell) {
+    const auto [expected, found] = std::ranges::mismatch(golden, actual);
+    const bool has_expected = expected != golden.end();
+    const bool has_found = found != actual.end();
+    if (!has_expected && !has_found) {
+        return std::nullopt;
+    }
+    const SampleTime at = std::min(has_expected ? expected->at : SampleTime::never(),
+                                   has_found ? found->at : SampleTime::never());
+    return Failure{
+        .kind = lowercase(what),
+        .frame = at.frame(),
+        .message = fmt::format("the {} first differs at frame {}: entry {} is {}; in the golden it is {}",
+                               what, at.frame(), found - actual.begin(), has_found ? spell(*found) : "absent",
+                               has_expected ? spell(*expected) : "absent")};
+}
+
+void compare_midi(const std::string& name, const MidiTrace& golden, const MidiTrace& actual,
+                  std::vector<Failure>& failures) {
+    std::optional<Failure> failure =
+        compare_lists("MIDI", golden.events, actual.events, [](const MidiRecord& event) {
+            return fmt::format("{} at frame {} on cable {}", event.bytes, event.at.frame(), event.cable);
+        });
+    if (golden.rate != actual.rate) {
+        failure = {.kind = "format",
+                   .frame = 0,
+                   .message = fmt::format("the rate is {} Hz; the golden's is {}", actual.rate.hz(),
+                                          golden.rate.hz())};
+    }
+    if (failure) {
+        failures.emplace_back(std::move(*failure)).tap = name;
+    }
+}
+
 /// Compares the items that both have, and reports those that only one has.
 template <typename Item, typename Compare>
 void pair_up(const std::map<std::string, Item>& golden, const std::map<std::string, Item>& actual,
@@ -139,7 +176,12 @@ std::vector<Failure> non_finite_failures(const Trace& trace) {
 std::vector<Failure> compare_traces(const Trace& golden, const Trace& actual) {
     std::vector<Failure> failures;
     pair_up(golden.taps, actual.taps, &Failure::tap, compare_taps, failures);
+    pair_up(golden.midi_taps, actual.midi_taps, &Failure::tap, compare_midi, failures);
     pair_up(golden.nodes, actual.nodes, &Failure::node, compare_nodes, failures);
+    if (auto failure = compare_lists("log", golden.log, actual.log,
+                                     [](const LogEntry& entry) { return entry.text(false); })) {
+        failures.push_back(std::move(*failure));
+    }
     return failures;
 }
 

@@ -3,7 +3,7 @@
 #include "text/text.hpp"
 #include "trace/hash.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -17,19 +17,21 @@ std::string portable(std::string path) {
     return printable((normal.is_absolute() ? normal.filename() : normal).string());
 }
 
-std::string spell(const Settings& settings, std::span<const Field> fields, SampleRate rate);
+std::string spell(const Settings& settings, std::span<const Field> fields, const Unit& unit);
 
-std::string spell(const Field& field, const Value& value, SampleRate rate) {
+std::string spell(const Field& field, const Value& value, const Unit& unit) {
     return std::visit(
         [&]<typename Type>(const Type& given) {
             if constexpr (std::is_same_v<Type, Duration>) {
-                return fmt::format("{}", given.frames(rate).count());
+                return fmt::format("{}", unit.frames_of(given).count());
             } else if constexpr (std::is_same_v<Type, std::vector<Settings>>) {
                 std::string text;
                 for (const Settings& item : given) {
-                    text += "{" + spell(item, field.items, rate) + "}";
+                    text += "{" + spell(item, field.items, unit) + "}";
                 }
                 return text;
+            } else if constexpr (std::is_same_v<Type, std::vector<double>>) {
+                return fmt::format("[{}]", fmt::join(given, ","));
             } else if constexpr (std::is_same_v<Type, std::string>) {
                 return in_quotes(field.kind == FieldKind::path ? portable(given) : given);
             } else {
@@ -40,12 +42,12 @@ std::string spell(const Field& field, const Value& value, SampleRate rate) {
 }
 
 /// Defaults are left out, so that a release can add a field without changing any hash.
-std::string spell(const Settings& settings, std::span<const Field> fields, SampleRate rate) {
+std::string spell(const Settings& settings, std::span<const Field> fields, const Unit& unit) {
     std::string text;
     for (const auto& [name, value] : settings.values()) {
         const Field& field = *std::ranges::find(fields, name, &Field::name);
-        const std::string spelt = spell(field, value, rate);
-        if (field.fallback.empty() || spelt != spell(field, checked_value(field, field.fallback), rate)) {
+        const std::string spelt = spell(field, value, unit);
+        if (field.fallback.empty() || spelt != spell(field, checked_value(field, field.fallback), unit)) {
             text += fmt::format(" {}={}", name, spelt);
         }
     }
@@ -56,26 +58,44 @@ std::string spell(const Bus& bus) {
     return fmt::format("{}.{}", in_quotes(bus.node->name()), bus.index);
 }
 
+void add_paths(const Settings& settings, std::span<const Field> fields, std::vector<std::string>& paths) {
+    for (const Field& field : fields) {
+        if (field.kind == FieldKind::path && settings.has(field.name)) {
+            paths.push_back(settings.text(field.name));
+        } else if (field.kind == FieldKind::list && settings.has(field.name)) {
+            for (const Settings& item : settings.list(field.name)) {
+                add_paths(item, field.items, paths);
+            }
+        }
+    }
+}
+
 std::string hash_of_meaning(const Rig& rig) {
     const Engine& engine = *rig.engine;
     std::vector<std::string> lines{
         fmt::format("engine {} {} {}", rig.format.rate.hz(), rig.format.channels, rig.length.count())};
-    for (const NodeSpec& node : rig.scenario.nodes) {
-        lines.push_back(fmt::format(
-            "node {} {}{}", in_quotes(node.name), node.description->type,
-            spell(node.settings, node.description->fields, engine.find(node.name)->unit().rate())));
+    for (const NodeSpec* node : rig.scenario.all_nodes()) {
+        lines.push_back(fmt::format("node {} {}{}{}", in_quotes(node->name), node->description->type,
+                                    spell(node->settings, node->description->fields, rig.unit_of(node->name)),
+                                    node->bypassed ? " bypassed" : ""));
     }
     for (Node* node : engine.nodes()) {
+        std::map<std::size_t, std::string> sources;
         for (std::size_t index = 0; index < node->input_buses().size(); ++index) {
-            std::string& line = lines.emplace_back("into " + spell({*node, index}));
-            for (const Bus& source : engine.sources({*node, index})) {
-                line += " " + spell(source);
-            }
+            sources[index];
+        }
+        for (const auto& [from, to] : engine.connections_into(*node)) {
+            sources[to.index] += " " + spell(from);
+        }
+        for (const auto& [index, names] : sources) {
+            lines.push_back("into " + spell({*node, index}) + names);
         }
     }
-    for (const TapPlan& tap : rig.taps) {
-        lines.push_back(
-            fmt::format("tap {} {} {}", in_quotes(tap.spec.name), spell(tap.bus), tap.buffer_size.count()));
+    for (const std::vector<TapPlan>* taps : {&rig.taps, &rig.midi_taps}) {
+        for (const TapPlan& tap : *taps) {
+            lines.push_back(fmt::format("tap {} {} {}", in_quotes(tap.spec.name), spell(tap.bus),
+                                        tap.buffer_size.count()));
+        }
     }
     std::ranges::sort(lines);
 
@@ -83,14 +103,10 @@ std::string hash_of_meaning(const Rig& rig) {
     for (const std::string& line : lines) {
         hash.add(line + "\n");
     }
-    for (const EventSpec& event : rig.scenario.events) {
-        const Unit& unit = engine.find(event.node)->unit();
-        const Field& field = unit.parameters()[static_cast<std::size_t>(unit.parameter_id(event.parameter))];
-        hash.add(fmt::format("set {} {} {} {} {}\n", event.at.frames(rig.format.rate).count(),
-                             in_quotes(event.node), field.name,
-                             std::get<double>(checked_value(field, event.value)),
-                             event.ramp.frames(rig.format.rate).count()));
-    }
+    hash.add(rig.events_text);
+    hash.add(rig.scenario.tempo_text);
+    hash.add(rig.scenario.logs_beats ? "beats" : "");
+    hash.add(rig.scenario.logs_parameters ? "parameters" : "");
     return hash.text();
 }
 
@@ -98,12 +114,8 @@ std::string hash_of_meaning(const Rig& rig) {
 
 std::vector<std::string> input_files(const Scenario& scenario) {
     std::vector<std::string> paths;
-    for (const NodeSpec& node : scenario.nodes) {
-        for (const Field& field : node.description->fields) {
-            if (field.kind == FieldKind::path && node.settings.has(field.name)) {
-                paths.push_back(node.settings.text(field.name));
-            }
-        }
+    for (const NodeSpec* node : scenario.all_nodes()) {
+        add_paths(node->settings, node->description->fields, paths);
     }
     std::ranges::sort(paths);
     paths.erase(std::ranges::unique(paths).begin(), paths.end());

@@ -30,11 +30,14 @@ public:
             }
             tap.finish();
         }
+        for (const auto& [name, body] : entries_of(top.find("midi_taps"), "midi_taps", diagnostics_)) {
+            manifest.trace.midi_taps[name->text] = read_midi_tap(*body);
+        }
         for (const auto& [name, body] : entries_of(top.require("nodes", "a map"), "nodes", diagnostics_)) {
             manifest.trace.nodes[name->text] = read_node(*body);
         }
         for (const YamlNode* entry : items_of(top.require("log", "a list"), "log", diagnostics_)) {
-            diagnostics_.error(entry->place, "no render logs this entry");
+            manifest.trace.log.push_back(read_entry(*entry));
         }
         top.finish();
         return manifest;
@@ -75,6 +78,34 @@ private:
             run.finish();
         }
         return tap;
+    }
+
+    MidiTrace read_midi_tap(const YamlNode& body) {
+        MapReader map(body, "a MIDI tap", diagnostics_);
+        MidiTrace tap{.rate =
+                          SampleRate{integer(map, "sample_rate", SampleRate::lowest, SampleRate::highest)}};
+        for (const YamlNode* item : items_of(map.require("events", "a list"), "events", diagnostics_)) {
+            MapReader event(*item, "a MIDI event", diagnostics_);
+            tap.events.push_back({.at = SampleTime{integer(event, "at")},
+                                  .cable = integer(event, "cable"),
+                                  .bytes = text(event, "bytes")});
+            event.finish();
+        }
+        map.finish();
+        return tap;
+    }
+
+    LogEntry read_entry(const YamlNode& body) {
+        MapReader map(body, "a log entry", diagnostics_);
+        LogEntry entry{.at = SampleTime{integer(map, "at", -largest_frame)}, .kind = text(map, "kind")};
+        for (const auto& [key, value] : entries_of(&body, "log", diagnostics_)) {
+            if (key->text != "at" && key->text != "kind") {
+                entry.details.emplace_back(key->text, map.find(key->text)->quoted ? in_quotes(value->text)
+                                                                                  : value->text);
+            }
+        }
+        map.finish();
+        return entry;
     }
 
     NodeTrace read_node(const YamlNode& body) {

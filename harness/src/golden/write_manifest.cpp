@@ -54,17 +54,28 @@ void write_manifest(const Manifest& manifest, std::ostream& out) {
     for (const auto& [path, hash] : manifest.origin.files) {
         out << fmt::format("  {}: \"{}\"\n", key(path), hash);
     }
-    out << "taps:\n";
+    out << (manifest.trace.taps.empty() ? "taps: {}\n" : "taps:\n");
     for (const auto& [name, tap] : manifest.trace.taps) {
         out << "  " << key(name) << ":\n";
         write_tap(tap, manifest.hash_only.contains(name), out);
+    }
+    out << (manifest.trace.midi_taps.empty() ? "" : "midi_taps:\n");
+    for (const auto& [name, tap] : manifest.trace.midi_taps) {
+        out << fmt::format("  {}:\n    sample_rate: {}\n    events:{}\n", key(name), tap.rate.hz(),
+                           tap.events.empty() ? " []" : "");
+        for (const auto& [at, cable, bytes] : tap.events) {
+            out << fmt::format("      - {{at: {}, cable: {}, bytes: \"{}\"}}\n", at.frame(), cable, bytes);
+        }
     }
     out << "nodes:\n";
     for (const auto& [name, node] : manifest.trace.nodes) {
         out << "  " << key(name) << ":\n";
         write_node(node, out);
     }
-    out << "log: []\n";
+    out << (manifest.trace.log.empty() ? "log: []\n" : "log:\n");
+    for (const LogEntry& entry : manifest.trace.log) {
+        out << "  - " << entry.text(false) << '\n';
+    }
 }
 
 } // namespace tapline

@@ -20,12 +20,32 @@ std::vector<Field> flattened(const std::vector<Field>& fields) {
     return all;
 }
 
-std::string describe_buses(const UnitDescription& type) {
-    std::string inputs = type.inputs.empty() ? "none" : fmt::to_string(fmt::join(type.inputs, ", "));
-    if (type.inputs_grow) {
-        inputs = "as many as are connected";
+std::string bus_list(const std::vector<BusDescription>& buses, bool grows, bool midi) {
+    std::vector<std::string> names;
+    if (grows) {
+        names.emplace_back("as many as are connected");
+    } else {
+        std::ranges::transform(buses, std::back_inserter(names), &BusDescription::name);
     }
-    return fmt::format("Inputs: {}. Outputs: {}.", inputs, fmt::join(type.outputs, ", "));
+    if (midi) {
+        names.emplace_back("midi");
+    }
+    return names.empty() ? "none" : fmt::to_string(fmt::join(names, ", "));
+}
+
+std::string describe_buses(const UnitDescription& type) {
+    return fmt::format("Inputs: {}. Outputs: {}. Component: `{}`.",
+                       bus_list(type.inputs, type.inputs_grow, type.midi_cables > 0),
+                       bus_list(type.outputs, type.outputs_grow, type.sends_midi),
+                       to_string(type.identity.component));
+}
+
+/// How events can change a field, or empty.
+std::string_view automation(const Field& field) {
+    if (!field.automatable) {
+        return "";
+    }
+    return can_ramp(field) ? "set, ramp" : "set";
 }
 
 } // namespace
@@ -41,7 +61,7 @@ std::string describe_type(const UnitDescription& type) {
         text += fmt::format("  {:<{}}  {}.\n  {:<{}}  Takes {}{}{}{}.\n", field.name, width, field.help, "",
                             width, describe_values(field), field.required ? "; required" : "",
                             field.fallback.empty() ? "" : "; default " + field.fallback,
-                            field.automatable ? "; events can set it" : "");
+                            field.automatable ? fmt::format("; events: {}", automation(field)) : "");
     }
     return text;
 }
@@ -60,7 +80,7 @@ std::string reference_page(const Registry& registry) {
             const std::string fallback = field.fallback.empty() ? "" : "`" + field.fallback + "`";
             text +=
                 fmt::format("| `{}` | {} | {} | {} | {} |\n", field.name, field.help, describe_values(field),
-                            field.required ? "required" : fallback, field.automatable ? "yes" : "");
+                            field.required ? "required" : fallback, automation(field));
         }
     }
     return text;

@@ -3,6 +3,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 namespace tapline {
 namespace {
 
@@ -35,12 +37,22 @@ NodeSpec read_node(const YamlNode& name, const YamlNode& body, const Registry& r
         return node;
     }
     try {
-        node.description = &registry.describe(type->text);
+        const bool is_component = type->text.find(':') != std::string::npos;
+        const std::vector<std::string> found =
+            is_component ? registry.search(parse_component(type->text)) : std::vector<std::string>{};
+        node.description = &registry.describe(found.empty() ? type->text : found.front());
     } catch (const Error& error) {
         diagnostics.error(type->place, error.what());
         return node;
     }
-    node.settings = reader.settings(node.description->fields);
+    std::vector<Field> fields = node.description->fields;
+    // What a preset leaves missing is found when the unit is made.
+    if (!node.description->presets.empty() && reader.has("preset")) {
+        std::ranges::for_each(fields, [](Field& field) { field.required = false; });
+    }
+    node.settings = reader.settings(fields);
+    node.bypassed = reader.get<bool>({.name = "bypass", .kind = FieldKind::boolean}).value_or(false);
+    node.field_places["bypass"] = reader.place_of("bypass");
     for (const auto& [field, value] : node.settings.values()) {
         node.field_places[field] = reader.place_of(field);
     }
@@ -84,6 +96,27 @@ std::vector<NodeSpec> read_nodes(const YamlNode* section, const Registry& regist
         }
     }
     return nodes;
+}
+
+std::vector<ProcessingTapSpec> read_processing_taps(const YamlNode* section, const Registry& registry,
+                                                    Diagnostics& diagnostics) {
+    std::vector<ProcessingTapSpec> taps;
+    for (const auto& [name, body] : entries_of(section, "processing_taps", diagnostics)) {
+        MapReader reader(*body, fmt::format("processing tap '{}'", name->text), diagnostics);
+        const auto source =
+            reader.get<std::string>({.name = "source", .kind = FieldKind::text, .required = true});
+        const auto position = reader.get<std::string>(
+            {.name = "position", .kind = FieldKind::choice, .choices = {"before_effects", "after_effects"}});
+        const YamlNode* processor = reader.require("processor", "a unit, such as {type: limiter}");
+        reader.finish();
+        if (check_node_name(*name, diagnostics) && source && processor != nullptr) {
+            taps.push_back({.processor = read_node(*name, *processor, registry, diagnostics),
+                            .source = {.node = *source, .place = reader.place_of("source")},
+                            .position = position == "after_effects" ? TapPosition::after_effects
+                                                                    : TapPosition::before_effects});
+        }
+    }
+    return taps;
 }
 
 std::vector<ConnectionSpec> read_connections(const YamlNode* section, Diagnostics& diagnostics) {

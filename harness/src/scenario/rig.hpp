@@ -1,5 +1,6 @@
 #pragma once
 
+#include "scenario/log_entry.hpp"
 #include "scenario/scenario.hpp"
 
 #include <tapline/graph/engine.hpp>
@@ -9,9 +10,13 @@ namespace tapline {
 struct TapPlan {
     TapSpec spec;
     Bus bus;
+    /// For MIDI, only the rate counts.
     Format format;
-    FrameCount length;
     FrameCount buffer_size;
+    /// When it listens, at its own rate.
+    std::vector<TimeRange> windows{TimeRange{}};
+
+    FrameCount length() const;
 };
 
 /// A scenario as an engine that is ready to start, with its events scheduled.
@@ -22,6 +27,20 @@ struct Rig {
     /// In the engine's frames.
     FrameCount length;
     std::vector<TapPlan> taps;
+    std::vector<TapPlan> midi_taps;
+    /// The units inside processing taps, by the tap's name.
+    std::map<std::string, Unit*> processors;
+    std::shared_ptr<const Timeline> timeline;
+    /// The events in engine frames, spelt one way, a line each.
+    std::string events_text;
+    /// What is known before rendering, such as when connections are switched.
+    std::vector<LogEntry> known_log;
+
+    /// The unit that takes a node's parameters.
+    Unit& unit_of(const std::string& node) const;
+    FrameCount frames_of(Duration time, Duration from = {}) const {
+        return scenario.tempo.frames(time, format.rate, from);
+    }
 };
 
 /// Loads a scenario and builds its graph. Every error is reported, and with any there is no rig.

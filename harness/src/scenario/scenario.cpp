@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace tapline {
 namespace {
@@ -15,6 +16,15 @@ void read_engine(const YamlNode& section, Scenario& scenario, Diagnostics& diagn
     }
     scenario.channels = engine.get<std::int64_t>(
         {.name = "channels", .kind = FieldKind::integer, .range = {.minimum = 1, .maximum = max_channels}});
+    const Field layout{.name = "layout", .kind = FieldKind::choice, .choices = channel_layout_names()};
+    if (const std::optional<Value> name = engine.value(layout)) {
+        scenario.layout = static_cast<ChannelLayout>(static_cast<int>(parameter_value(layout, *name)));
+    }
+    if (const std::size_t count = channel_count(scenario.layout);
+        count != 0 && std::exchange(scenario.channels, count).value_or(count) != count) {
+        diagnostics.error(engine.place_of("layout"),
+                          fmt::format("this layout has {} channels; leave 'channels' out", count));
+    }
     const Field block_size{
         .name = "block_size",
         .kind = FieldKind::integer,
@@ -38,7 +48,24 @@ void read_duration(const YamlNode& section, Scenario& scenario, Diagnostics& dia
     }
 }
 
+void read_log(const YamlNode* section, Scenario& scenario, Diagnostics& diagnostics) {
+    const Field field{.name = "log", .kind = FieldKind::choice, .choices = {"parameters", "beats"}};
+    for (const YamlNode* item : items_of(section, "log", diagnostics)) {
+        if (const std::optional<Value> subject = read_value(*item, field, diagnostics)) {
+            (subject == Value{"beats"} ? scenario.logs_beats : scenario.logs_parameters) = true;
+        }
+    }
+}
+
 } // namespace
+
+std::vector<const NodeSpec*> Scenario::all_nodes() const {
+    std::vector<const NodeSpec*> all;
+    std::ranges::transform(nodes, std::back_inserter(all), [](const NodeSpec& node) { return &node; });
+    std::ranges::transform(processing_taps, std::back_inserter(all),
+                           [](const ProcessingTapSpec& tap) { return &tap.processor; });
+    return all;
+}
 
 std::filesystem::path Scenario::resolve(std::string path) const {
     std::ranges::replace(path, '\\', '/');
@@ -73,6 +100,9 @@ std::optional<Scenario> load_scenario(const std::filesystem::path& file, const R
     scenario.connections =
         read_connections(top.require("connect", "a list such as `- tone -> output`"), diagnostics);
     scenario.events = read_events(top.find("events"), diagnostics);
+    scenario.processing_taps = read_processing_taps(top.find("processing_taps"), registry, diagnostics);
+    read_transport(top.find("transport"), scenario, diagnostics);
+    read_log(top.find("log"), scenario, diagnostics);
     const Tolerance tolerance = read_tolerance(top.find("tolerance"), {}, diagnostics);
     scenario.taps = read_taps(top.find("taps"), tolerance, diagnostics);
     top.finish();

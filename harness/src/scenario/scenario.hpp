@@ -2,6 +2,7 @@
 
 #include "text/diagnostics.hpp"
 
+#include <tapline/graph/processing_tap.hpp>
 #include <tapline/unit/registry.hpp>
 
 namespace tapline {
@@ -16,6 +17,7 @@ struct NodeSpec {
     std::map<std::string, Place> field_places;
     /// Errors in it have been reported.
     bool flawed = false;
+    bool bypassed = false;
 };
 
 /// `node` or `node.bus`, where the bus is a number or a name.
@@ -30,17 +32,52 @@ struct ConnectionSpec {
     BusSpec to;
 };
 
-struct EventSpec {
-    Duration at;
-    Duration ramp;
-    std::string node;
-    std::string parameter;
-    /// As written: only the node knows its kind.
-    std::string value;
-    Place at_place;
-    Place target_place;
-    Place value_place;
+/// A unit that runs inside a processing tap, which has the unit's name.
+struct ProcessingTapSpec {
+    NodeSpec processor;
+    BusSpec source;
+    TapPosition position = TapPosition::before_effects;
 };
+
+struct EventSpec {
+    /// The key that says what happens.
+    enum class Verb : std::uint8_t {
+        set,
+        preset,
+        reset,
+        bypass,
+        midi,
+        profile,
+        seek,
+        loop,
+        play,
+        record,
+        connect,
+        disconnect,
+        add_tap,
+        remove_tap
+    };
+
+    Verb verb = Verb::set;
+    Duration at;
+    Place at_place;
+    /// The node or the tap, with the parameter as its bus. For a connection, its source.
+    BusSpec target;
+    /// For a connection.
+    BusSpec destination;
+    /// As written, since only the node knows its kind: a value, a name or MIDI's bytes.
+    std::string value;
+    Place value_place;
+    bool on = true;
+    /// A ramp's length, a position to seek, or a loop's bounds.
+    Duration first;
+    Duration second;
+    std::uint8_t cable = 0;
+    std::uint8_t channel = ProfileSwitch::all_channels;
+};
+
+/// By `EventSpec::Verb`.
+const std::vector<std::string>& event_verbs();
 
 /// How far audio may be from its golden. Both are linear; with neither, the bits must be the same.
 struct Tolerance {
@@ -64,6 +101,7 @@ struct Scenario {
     std::filesystem::path file;
     std::optional<SampleRate> rate;
     std::optional<std::size_t> channels;
+    ChannelLayout layout = ChannelLayout::usual;
     FrameCount block_size = 512;
     std::optional<Duration> duration;
     Place duration_place;
@@ -71,6 +109,16 @@ struct Scenario {
     std::vector<ConnectionSpec> connections;
     std::vector<EventSpec> events;
     std::vector<TapSpec> taps;
+    std::vector<ProcessingTapSpec> processing_taps;
+    TempoMap tempo;
+    /// The tempo map, spelt one way.
+    std::string tempo_text;
+    /// What goes into the log only on request, because there is a lot of it.
+    bool logs_parameters = false;
+    bool logs_beats = false;
+
+    /// The nodes, then the processing taps' processors.
+    std::vector<const NodeSpec*> all_nodes() const;
 
     /// Where a path written in the scenario leads.
     std::filesystem::path resolve(std::string path) const;

@@ -22,11 +22,25 @@ Value read_list(const YamlNode& node, const Field& field, Diagnostics& diagnosti
     return items;
 }
 
+std::optional<Value> read_numbers(const YamlNode& node, const Field& field, Diagnostics& diagnostics) {
+    const Field one{.name = field.name, .range = field.range};
+    std::vector<double> numbers;
+    for (const YamlNode* item : node.children) {
+        if (const std::optional<Value> number = read_value(*item, one, diagnostics)) {
+            numbers.push_back(std::get<double>(*number));
+        }
+    }
+    return numbers.size() == node.children.size() ? std::optional<Value>{std::move(numbers)} : std::nullopt;
+}
+
 } // namespace
 
 std::optional<Value> read_value(const YamlNode& node, const Field& field, Diagnostics& diagnostics) {
     if (field.kind == FieldKind::list) {
         return read_list(node, field, diagnostics);
+    }
+    if (field.kind == FieldKind::numbers && node.is(Kind::list)) {
+        return read_numbers(node, field, diagnostics);
     }
     if (node.is(Kind::list) || node.is(Kind::map)) {
         diagnostics.error(node.place,

@@ -23,6 +23,7 @@ public:
     /// `subject` names the map in messages, as in "a tap".
     MapReader(const YamlNode& node, std::string subject, Diagnostics& diagnostics);
 
+    bool has(std::string_view key) const { return look_up(key) != nullptr; }
     /// Null if absent.
     const YamlNode* find(const std::string& key);
     /// `takes` says what to give the key.

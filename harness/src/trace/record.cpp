@@ -1,5 +1,6 @@
 #include "trace/record.hpp"
 
+#include "trace/event_recorder.hpp"
 #include "trace/hash.hpp"
 
 #include <tapline/io/audio_file.hpp>
@@ -63,7 +64,7 @@ struct TapRecorder {
     void add(ConstAudioView audio, const Timestamp& time) {
         append(trace.buffers, {.time = time, .frames = audio.frames()}, trace.format.rate);
         if (!trace.non_finite) {
-            trace.non_finite = first_non_finite(audio, time.sample_time);
+            trace.non_finite = first_non_finite(audio, SampleTime{trace.frames});
         }
         trace.frames += audio.frames();
         hash.add(audio);
@@ -113,8 +114,7 @@ Trace record(const Rig& rig, const BlockSize& blocks, const AudioSink& sink) {
     for (const TapPlan& tap : rig.taps) {
         const std::size_t index = recorders.size();
         recorders.push_back({.trace = {.format = tap.format}});
-        tap.bus.node->install_tap(tap.bus.index,
-                                  {.buffer_size = tap.buffer_size, .stop = SampleTime{tap.length}},
+        tap.bus.node->install_tap(tap.bus.index, {.buffer_size = tap.buffer_size, .windows = tap.windows},
                                   [&, index](ConstAudioView audio, const Timestamp& time) {
                                       recorders[index].add(audio, time);
                                       sink(index, audio);
@@ -122,6 +122,7 @@ Trace record(const Rig& rig, const BlockSize& blocks, const AudioSink& sink) {
     }
 
     engine.start();
+    EventRecorder events(rig);
     AudioBuffer block(rig.format.channels, cutter.largest());
     for (FrameCount left = rig.length; left > 0;) {
         const FrameCount frames = std::min(left, cutter.next());
@@ -133,6 +134,7 @@ Trace record(const Rig& rig, const BlockSize& blocks, const AudioSink& sink) {
     }
 
     Trace trace;
+    events.finish(trace);
     for (const Node* node : engine.nodes()) {
         trace.nodes[node->name()] = trace_of(*node);
     }
@@ -149,7 +151,7 @@ Trace record_to_files(const Rig& rig, const BlockSize& blocks, const std::filesy
     std::map<std::size_t, AudioFileWriter> writers;
     for (std::size_t index = 0; index < rig.taps.size(); ++index) {
         if (const TapPlan& tap = rig.taps[index]; wanted(tap.spec)) {
-            writers.try_emplace(index, tap_file(folder, tap.spec.name), tap.format, tap.length);
+            writers.try_emplace(index, tap_file(folder, tap.spec.name), tap.format, tap.length());
         }
     }
     Trace trace = record(rig, blocks, [&](std::size_t tap, ConstAudioView audio) {

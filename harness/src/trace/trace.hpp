@@ -1,5 +1,6 @@
 #pragma once
 
+#include "scenario/log_entry.hpp"
 #include "trace/buffer_times.hpp"
 
 #include <tapline/core/format.hpp>
@@ -26,6 +27,22 @@ struct TapTrace {
     friend bool operator==(const TapTrace&, const TapTrace&) = default;
 };
 
+struct MidiRecord {
+    SampleTime at;
+    std::int64_t cable = 0;
+    /// In hex.
+    std::string bytes;
+
+    friend bool operator==(const MidiRecord&, const MidiRecord&) = default;
+};
+
+struct MidiTrace {
+    SampleRate rate;
+    std::vector<MidiRecord> events;
+
+    friend bool operator==(const MidiTrace&, const MidiTrace&) = default;
+};
+
 /// In input frames.
 struct PrimingTrace {
     FrameCount leading;
@@ -46,7 +63,9 @@ struct NodeTrace {
 /// The one record of a render. The audio itself streams past it, and leaves its hash.
 struct Trace {
     std::map<std::string, TapTrace> taps;
+    std::map<std::string, MidiTrace> midi_taps;
     std::map<std::string, NodeTrace> nodes;
+    std::vector<LogEntry> log;
 
     friend bool operator==(const Trace&, const Trace&) = default;
 };

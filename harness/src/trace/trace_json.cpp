@@ -33,6 +33,16 @@ void write_tap(const TapTrace& tap, std::ostream& out) {
     out << "]}";
 }
 
+void write_midi_tap(const MidiTrace& tap, std::ostream& out) {
+    out << fmt::format(R"({{"sample_rate": {}, "events": [)", tap.rate.hz());
+    Commas comma;
+    for (const auto& [at, cable, bytes] : tap.events) {
+        out << comma() << "\n   "
+            << fmt::format(R"({{"at": {}, "cable": {}, "bytes": "{}"}})", at.frame(), cable, bytes);
+    }
+    out << "]}";
+}
+
 void write_node(const NodeTrace& node, std::ostream& out) {
     out << fmt::format(R"({{"latency_frames": {}, "presentation_latency_frames": {})", node.latency,
                        node.presentation_latency);
@@ -62,8 +72,14 @@ void write_named(std::string_view key, const std::map<std::string, Item>& items,
 void write_trace_json(const Trace& trace, std::ostream& out) {
     out << fmt::format(R"({{"tapline": {})", format_version);
     write_named("taps", trace.taps, write_tap, out);
+    write_named("midi_taps", trace.midi_taps, write_midi_tap, out);
     write_named("nodes", trace.nodes, write_node, out);
-    out << ",\n \"log\": []}\n";
+    out << ",\n \"log\": [";
+    Commas comma;
+    for (const LogEntry& entry : trace.log) {
+        out << comma() << "\n  " << entry.text(true);
+    }
+    out << "]}\n";
 }
 
 } // namespace tapline

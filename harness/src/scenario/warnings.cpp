@@ -1,0 +1,81 @@
+#include "scenario/rig_stages.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace tapline {
+namespace {
+
+void warn_of_unfed_buses(const RigWork& work, const Node& node) {
+    std::vector<bool> fed(node.input_buses().size());
+    for (const auto& [from, to] : work.engine().connections_into(node)) {
+        if (!to.is_midi()) {
+            fed[to.index] = true;
+        }
+    }
+    if (const auto unfed = std::find(fed.begin(), fed.end(), false); unfed != fed.end()) {
+        work.diagnostics.warning(work.graph.place_of(node),
+                                 fmt::format("nothing feeds '{0}.{1}'; connect a source with `-> {0}.{1}`",
+                                             node.name(), unfed - fed.begin()));
+    }
+}
+
+void warn_of_dropped_channels(const RigWork& work, const Node& node) {
+    for (const Connection& connection : work.engine().connections_into(node)) {
+        if (connection.to.is_midi()) {
+            continue;
+        }
+        const Format given = connection.from.node->output_format(connection.from.index);
+        const Format taken = node.input_format(connection.to.index);
+        const auto unstated = [](const Format& format) {
+            return format.speakers() == ChannelLayout::discrete && format.layout != ChannelLayout::discrete;
+        };
+        if (given.channels > taken.channels && (unstated(given) || unstated(taken))) {
+            work.diagnostics.warning(
+                work.graph.place_of(connection),
+                fmt::format(
+                    "only the first {} of {} channels get through; state a 'layout', such as 7.1 to mix "
+                    "them down, or discrete",
+                    taken.channels, given.channels));
+        }
+    }
+}
+
+void warn_of_late_events(const RigWork& work) {
+    const Rig& rig = work.rig;
+    const auto late = std::ranges::find_if(
+        rig.scenario.events, [&](const EventSpec& event) { return rig.frames_of(event.at) >= rig.length; });
+    if (late != rig.scenario.events.end()) {
+        work.diagnostics.warning(
+            late->at_place,
+            fmt::format("the render ends at frame {}, before this event; move it earlier, or set a "
+                        "longer 'duration'",
+                        rig.length.count()));
+    }
+}
+
+} // namespace
+
+void warn_of_likely_mistakes(const RigWork& work) {
+    const std::set<Node*> heard = work.heard_nodes(false);
+    for (const NodeSpec* spec : work.rig.scenario.all_nodes()) {
+        Node* node = work.engine().find(spec->name);
+        if (!heard.contains(node)) {
+            work.diagnostics.warning(
+                spec->place,
+                fmt::format(
+                    "'{}' leads to no tap, so what it makes is not checked; connect it, tap it or remove it",
+                    spec->name));
+        }
+        if (std::string warning = work.rig.unit_of(spec->name).warning(); !warning.empty()) {
+            work.diagnostics.warning(spec->place, std::move(warning));
+        }
+        warn_of_unfed_buses(work, *node);
+        warn_of_dropped_channels(work, *node);
+    }
+    warn_of_dropped_channels(work, work.engine().output());
+    warn_of_late_events(work);
+}
+
+} // namespace tapline

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "scenario/rig.hpp"
+#include "trace/trace.hpp"
+
+namespace tapline {
+
+/// Listens to a rig's units for its log and its MIDI taps.
+class EventRecorder {
+public:
+    explicit EventRecorder(const Rig& rig);
+    EventRecorder(const EventRecorder&) = delete;
+    EventRecorder& operator=(const EventRecorder&) = delete;
+    ~EventRecorder();
+
+    /// The log is in order of frames. At one frame the transport comes first, then connections and taps,
+    /// then the nodes by name. Throws `Error` if there was too much to keep.
+    void finish(Trace& trace);
+
+private:
+    /// Whether one more entry or event may be kept.
+    bool has_room() { return ++kept_ <= most_kept; }
+    void listen(const std::string& name, Unit& unit, std::vector<LogEntry>& entries);
+    void listen(const TapPlan& tap);
+    void log_transport(std::vector<LogEntry>& log);
+    void log_beats(SampleTime time, SampleTime until, SampleTime position, std::vector<LogEntry>& log);
+
+    /// So that a golden stays within what can be read back.
+    static constexpr std::size_t most_kept = 1'000'000;
+
+    const Rig& rig_;
+    std::vector<std::pair<Unit*, ObserverToken>> observers_;
+    /// Apart for each unit, since their order among each other depends on the block size.
+    std::map<std::pair<std::string, bool>, std::vector<LogEntry>> entries_;
+    std::map<std::string, MidiTrace> midi_;
+    std::size_t kept_ = 0;
+};
+
+} // namespace tapline
