@@ -18,5 +18,6 @@ include(cmake/Dependencies.cmake)
 include(cmake/Targets.cmake)
 
 add_subdirectory(engine)
+add_subdirectory(device-sim)
 add_subdirectory(harness)
 add_subdirectory(tools)

@@ -1,21 +1,8 @@
 #include "workspace.hpp"
 
-#include <fcntl.h>
 #include <nlohmann/json.hpp>
-#include <spawn.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 namespace tapline::test {
-namespace {
-
-std::vector<char*> pointers_to(std::vector<std::string>& words) {
-    std::vector<char*> pointers(words.size() + 1);
-    std::ranges::transform(words, pointers.begin(), [](std::string& word) { return word.data(); });
-    return pointers;
-}
-
-} // namespace
 
 std::string in_project(const std::string& name) {
     return TAPLINE_SOURCE_DIR "/" + name;
@@ -40,27 +27,7 @@ Outcome Workspace::tapline(const std::vector<std::string>& arguments,
 }
 
 Outcome Workspace::execute(std::vector<std::string> command, std::vector<std::string> environment) const {
-    for (char** variable = environ; *variable != nullptr; ++variable) {
-        environment.emplace_back(*variable);
-    }
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_addchdir_np(&actions, folder_.path().c_str());
-    posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-    constexpr int anew = O_WRONLY | O_CREAT | O_TRUNC;
-    posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, (streams_ / "out").c_str(), anew, 0600);
-    posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, (streams_ / "err").c_str(), anew, 0600);
-    pid_t child = 0;
-    const int error = posix_spawnp(&child, command.front().c_str(), &actions, nullptr,
-                                   pointers_to(command).data(), pointers_to(environment).data());
-    posix_spawn_file_actions_destroy(&actions);
-    int status = 0;
-    if (error != 0 || ::waitpid(child, &status, 0) != child) {
-        throw std::runtime_error("cannot run " + command.front());
-    }
-    return {.status = WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status),
-            .out = read_bytes(streams_ / "out"),
-            .err = read_bytes(streams_ / "err")};
+    return Process(folder_.path(), std::move(command), std::move(environment)).wait();
 }
 
 void Workspace::scenario(std::string_view body) const {

@@ -1,18 +1,12 @@
 #pragma once
 
-#include "support/support.hpp"
+#include "process.hpp"
 
 #include <nlohmann/json_fwd.hpp>
 
 namespace tapline::test {
 
 using Json = nlohmann::json;
-
-struct Outcome {
-    int status = -1;
-    std::string out;
-    std::string err;
-};
 
 /// A temporary folder to run the `tapline` program in, as a user would.
 class Workspace : public testing::Test {
@@ -41,7 +35,6 @@ protected:
 
 private:
     TempFolder folder_;
-    TempFolder streams_;
 };
 
 /// A path in the project's checkout.

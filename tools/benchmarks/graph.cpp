@@ -1,6 +1,7 @@
 // Whole graphs through the engine, by block size.
 
-#include <tapline/graph/engine.hpp>
+#include <tapline/graph/device_host.hpp>
+#include <tapline/sim/simulator.hpp>
 #include <tapline/units/builtin.hpp>
 
 #include <benchmark/benchmark.h>
@@ -25,8 +26,7 @@ void measure(benchmark::State& state, Engine& engine) {
 }
 
 /// Sixteen voices, each a sine through a filter and a gain ramp, mixed at 44100 Hz, converted and tapped.
-void graph(benchmark::State& state) {
-    Engine engine;
+void add_voices(Engine& engine) {
     Node& mixer = engine.attach("mixer", make_unit("mixer"));
     for (std::size_t voice = 0; voice < 16; ++voice) {
         const std::string name = std::to_string(voice);
@@ -45,7 +45,45 @@ void graph(benchmark::State& state) {
     engine.connect(converter, engine.output());
     converter.install_tap(0, {},
                           [](ConstAudioView audio, const Timestamp&) { benchmark::DoNotOptimize(audio); });
+}
+
+void add_tone(Engine& engine) {
+    engine.connect(engine.attach("tone", make_unit("sine", {{"channels", 2}})), engine.output());
+}
+
+void graph(benchmark::State& state) {
+    Engine engine;
+    add_voices(engine);
     measure(state, engine);
+}
+
+/// A minute in manual mode and a minute on the simulator, in turn.
+void simulator(benchmark::State& state, void (*build)(Engine&)) {
+    const FrameCount period = state.range(0);
+    const FrameCount minute = 60 * format.rate.hz();
+    std::chrono::duration<double> manual{};
+    std::chrono::duration<double> simulated{};
+    for ([[maybe_unused]] auto round : state) {
+        Engine first;
+        Engine second;
+        build(first);
+        build(second);
+        const auto start = std::chrono::steady_clock::now();
+        AudioBuffer block(format.channels, period);
+        first.enable_manual_rendering(format, period);
+        first.start();
+        while (first.sample_time() < SampleTime{minute} &&
+               first.render(block.view()) == RenderStatus::success) {
+        }
+        const auto middle = std::chrono::steady_clock::now();
+        Simulator device({.period = Duration{period}});
+        DeviceHost host(second, device, {.format = format, .length = minute, .block_size = period});
+        host.start();
+        host.run();
+        manual += middle - start;
+        simulated += std::chrono::steady_clock::now() - middle;
+    }
+    state.counters["times_manual"] = simulated / manual;
 }
 
 void converter(benchmark::State& state, const char* quality, int from) {
@@ -60,6 +98,8 @@ void converter(benchmark::State& state, const char* quality, int from) {
 }
 
 BENCHMARK(graph)->Arg(64)->Arg(512)->Arg(4096);
+BENCHMARK_CAPTURE(simulator, voices, add_voices)->Arg(64)->Arg(512);
+BENCHMARK_CAPTURE(simulator, tone, add_tone)->Arg(64)->Arg(512);
 BENCHMARK_CAPTURE(converter, low, "low", 44100)->Arg(512);
 BENCHMARK_CAPTURE(converter, medium, "medium", 44100)->Arg(512);
 BENCHMARK_CAPTURE(converter, high, "high", 44100)->Arg(512);

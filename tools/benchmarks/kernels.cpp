@@ -61,6 +61,7 @@ bool register_all() noexcept {
     for (const auto& [name, call] : calls()) {
         for (const dsp::CodePath& path : dsp::runnable_paths()) {
             const std::string title = "kernel/" + name + "/" + std::string{path.name};
+            // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): the library keeps it.
             benchmark::RegisterBenchmark(title.c_str(), measure_kernel, call, path.kernels);
         }
     }

@@ -11,7 +11,7 @@ namespace tapline {
 struct Options {
     Selection selection;
     std::size_t jobs = available_cores();
-    BlockSize blocks;
+    Driving driving;
     Colour colour = Colour::automatic;
     bool list = false;
     std::filesystem::path junit;
@@ -21,6 +21,10 @@ struct Options {
     std::filesystem::path out;
     std::vector<std::string> types;
     bool markdown = false;
+    std::string device;
+    std::string device_input;
+    std::string duration;
+    std::filesystem::path save;
 };
 
 int run_command(const Options& options);
@@ -28,6 +32,7 @@ int update_command(const Options& options);
 int render_command(const Options& options);
 int check_command(const Options& options);
 int nodes_command(const Options& options);
+int devices_command(const Options& options);
 
 /// The selected scenarios. Finding none is an error: a suite that ran nothing has not passed.
 std::vector<Case> require_cases(const Selection& selection);

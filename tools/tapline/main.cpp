@@ -34,6 +34,7 @@ public:
         CLI::App& run =
             add_suite_command("run", "Render scenarios and compare them with their goldens", run_command);
         add_golden_options(run);
+        add_device_options(run);
         run.add_flag("--list", options_.list, "Print the scenarios' names and stop");
         add_path(run, "--junit", "FILE", options_.junit, "Write a JUnit XML report");
         add_path(run, "--json", "FILE", options_.json, "Write a JSON report");
@@ -50,6 +51,7 @@ public:
         add_paths(render, "FILE", "The scenario")->required()->expected(1);
         add_path(render, "-o,--out", "DIR", options_.out, "The folder to write into")->required();
         add_block_size(render);
+        add_device_options(render);
         add_colour(render);
 
         add_suite_command("check", "Validate scenarios without rendering them", check_command);
@@ -58,6 +60,24 @@ public:
         nodes.add_option("TYPE", options_.types,
                          "Only these types, or the components that match a pattern such as aufx:*:*");
         nodes.add_flag("--markdown", options_.markdown, "Print the reference page")->excludes("TYPE");
+
+        CLI::App& devices = add_command("devices", "List the audio devices, or probe one", devices_command);
+        CLI::Option* spec = devices.add_option("SPEC", options_.device,
+                                               "A device, as for --device, or a scenario whose device it is");
+        devices
+            .add_option("--device-input", options_.device_input,
+                        "Its capture side, to measure the round trip")
+            ->type_name("NAME")
+            ->needs(spec);
+        devices
+            .add_option("--duration", options_.duration,
+                        "How long to run it (default: 5s, or 60s if simulated)")
+            ->type_name("TIME")
+            ->needs(spec);
+        add_path(devices, "--save", "FILE", options_.save,
+                 "Write its callback timing as a profile for the simulator")
+            ->needs(spec);
+        add_path(devices, "--json", "FILE", options_.json, "Write the figures as JSON")->needs(spec);
     }
 
     int run(int argc, char** argv) {
@@ -79,6 +99,9 @@ public:
             return wrong_call;
         }
         simd_path();
+        if (!options_.device.empty() && chosen_ != devices_command) {
+            options_.driving.device = parse_device(options_.device, options_.device_input);
+        }
         return chosen_(options_);
     }
 
@@ -116,12 +139,21 @@ private:
         add_block_size(app);
     }
 
+    void add_device_options(CLI::App& app) {
+        CLI::Option* device =
+            app.add_option("--device", options_.device,
+                           "manual, sim[:PROFILE], jack[:PORTS], jack:freewheel, alsa[:PCM] or pulse[:SINK]");
+        app.add_option("--device-input", options_.device_input, "The capture side of a real device")
+            ->type_name("NAME")
+            ->needs(device->type_name("SPEC"));
+    }
+
     void add_block_size(CLI::App& app) {
         add_text(app, "--block-size", "N|random", "Render in blocks of this size, whatever the scenario says",
                  [this](const std::string& text) {
-                     options_.blocks.random = lowercase(text) == "random";
-                     options_.blocks.fixed = whole_number(text, largest_block_size.count());
-                     return options_.blocks.random || options_.blocks.fixed
+                     options_.driving.random_blocks = lowercase(text) == "random";
+                     options_.driving.block_size = whole_number(text, largest_block_size.count());
+                     return options_.driving.random_blocks || options_.driving.block_size
                                 ? ""
                                 : fmt::format("takes 1 to {}, or random", largest_block_size.count());
                  });

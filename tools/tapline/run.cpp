@@ -21,7 +21,7 @@ int run_command(const Options& options) {
     const std::vector<Case> cases = require_cases(options.selection);
     Terminal terminal(options.colour, cases.size());
     const std::vector<Result> results = run_all(
-        cases, options.jobs, [&](const Case& scenario) { return run_case(scenario, options.blocks); },
+        cases, options.jobs, [&](const Case& scenario) { return run_case(scenario, options.driving); },
         [&](const Result& result) { terminal.show(result); });
     terminal.summarise(results, {Status::passed, Status::failed});
     if (!options.json.empty()) {

@@ -11,7 +11,10 @@ constexpr FrameCount longest_float_half_length = 512;
 } // namespace
 
 Resampler::Resampler(const Conversion& conversion, FrameCount max_input_frames)
-    : conversion_(conversion), priming_(conversion.priming()), kept_(priming_.leading + priming_.trailing) {
+    : conversion_(conversion),
+      priming_(conversion.priming()),
+      kept_(priming_.leading + priming_.trailing +
+            rescale(FrameCount{1}, conversion.to, conversion.from, Rounding::up)) {
     if (conversion.from == conversion.to) {
         return;
     }

@@ -7,7 +7,7 @@
 namespace tapline {
 
 /// Rate conversion for a caller that brings the input: the frames from `Priming::input_start` on, up to
-/// `Priming::input_end` of the output that it wants.
+/// `Priming::input_end` of the output that it wants, or less than one output frame further.
 class Resampler {
 public:
     /// [setup]

@@ -125,7 +125,7 @@ bool Engine::is_running() const {
     return state_->running;
 }
 
-RenderStatus Engine::render(AudioView output) noexcept {
+RenderStatus Engine::render(AudioView output, const StreamClock& clock) noexcept {
     EngineState& state = *state_;
     const std::unique_lock lock(state.gate, std::try_to_lock);
     if (!lock) {
@@ -136,7 +136,7 @@ RenderStatus Engine::render(AudioView output) noexcept {
         return RenderStatus::error;
     }
     const SampleTime time = state.time.load(std::memory_order_relaxed);
-    const RenderStatus status = state.schedule->render(time, output);
+    const RenderStatus status = state.schedule->render(time, output, clock);
     if (status == RenderStatus::success) {
         state.time.store(time + output.frames(), std::memory_order_relaxed);
     } else if (status == RenderStatus::error) {
@@ -149,6 +149,14 @@ RenderStatus Engine::render(AudioView output) noexcept {
         return RenderStatus::error;
     }
     return status;
+}
+
+void Engine::set_output_latency(double frames) noexcept {
+    state_->output_latency = frames;
+}
+
+FrameCount Engine::input_lead() const noexcept {
+    return state_->schedule ? state_->schedule->input_lead() : 0;
 }
 
 SampleTime Engine::sample_time() const noexcept {

@@ -10,7 +10,8 @@ const Layout& EngineState::layout() {
     if (!known_layout) {
         input->follow_engine(format ? format->channels : 1);
         output->follow_engine(format);
-        known_layout = lay_out(nodes, format ? format->rate : natural_rate(nodes).value_or(SampleRate{}));
+        known_layout = lay_out(nodes, format ? format->rate : natural_rate(nodes).value_or(SampleRate{}),
+                               output_latency);
     }
     return *known_layout;
 }

@@ -27,6 +27,7 @@ struct EngineState {
     Gate gate;
     std::atomic<bool> running = false;
     std::atomic<SampleTime> time;
+    std::atomic<double> output_latency = 0;
     std::optional<RenderFailure> last_failure;
     /// Taps removed from inside a callback: those that still owe their partial buffer, and those to free.
     std::unique_ptr<Tap> retired_taps;

@@ -60,7 +60,10 @@ bool settle_downstream(Layout& layout, const Node& node) {
         }
     }
     for (std::size_t bus = 0; bus < buses.size(); ++bus) {
-        unit.set_context_latency(Side::output, bus, buses[bus].second * ratio(unit.rate(), layout.rate));
+        const auto [heard, latency] = buses[bus];
+        unit.set_context_latency(Side::output, bus,
+                                 (latency + (heard ? layout.device_latency : 0)) *
+                                     ratio(unit.rate(), layout.rate));
     }
     std::tie(layout.of(&node).reaches_output, layout.of(&node).presentation_latency) = slowest;
     return slowest.first;

@@ -64,12 +64,13 @@ void settle_extents(Layout& layout) {
     }
 }
 
-Layout lay_out(const NodeList& nodes, SampleRate rate) {
+Layout lay_out(const NodeList& nodes, SampleRate rate, double device_latency) {
     const FloatEnvironment environment;
     for (const auto& node : nodes) {
         state_of(*node).follow_unit();
     }
-    Layout layout{.rate = rate, .nodes = std::vector<NodeLayout>(nodes.size())};
+    Layout layout{
+        .rate = rate, .device_latency = device_latency, .nodes = std::vector<NodeLayout>(nodes.size())};
     group_nodes(nodes, layout);
     settle_formats(layout);
     settle_latencies(layout);

@@ -36,6 +36,8 @@ struct NodeLayout {
 /// A graph with its formats settled. It is complete, as far as can be, even if there are problems.
 struct Layout {
     SampleRate rate;
+    /// For the buses' context. The nodes' presentation latencies leave it out, since it may change.
+    double device_latency = 0;
     /// Each group after those that feed it, and close to them.
     std::vector<Group> groups;
     /// By node index.
@@ -51,7 +53,7 @@ struct Layout {
 };
 
 /// Configures every unit for an engine at `rate`.
-Layout lay_out(const NodeList& nodes, SampleRate rate);
+Layout lay_out(const NodeList& nodes, SampleRate rate, double device_latency);
 
 /// The first rate on the way back from the output that does not depend on the engine's.
 std::optional<SampleRate> natural_rate(const NodeList& nodes);

@@ -124,7 +124,8 @@ double Node::latency() const {
 }
 
 double Node::presentation_latency() const {
-    return layout_of(*this).presentation_latency;
+    const NodeLayout& layout = layout_of(*this);
+    return layout.presentation_latency + (layout.reaches_output ? state_->engine->output_latency.load() : 0);
 }
 
 std::optional<SampleTime> Node::end() const {
@@ -137,11 +138,8 @@ std::optional<Timestamp> Node::last_render_time() const {
         return std::nullopt;
     }
     const NodeLayout& layout = layout_of(*this);
-    const std::optional<SampleTime> time = state_->engine->schedule->last_render_time(*this);
-    if (!time || (!layout.reaches_output && !layout.follows_input)) {
-        return std::nullopt;
-    }
-    return Timestamp{.sample_time = *time, .host_time = elapsed_at(*time, unit().rate())};
+    const std::optional<Timestamp> time = state_->engine->schedule->last_render_time(*this);
+    return layout.reaches_output || layout.follows_input ? time : std::nullopt;
 }
 
 void Node::reset() {
@@ -179,7 +177,7 @@ void Node::install_tap(std::size_t bus, const TapOptions& options, TapCallback c
         }
         auto tap = std::make_unique<Tap>(options, std::move(callback));
         if (engine.schedule) {
-            tap->prepare(output_format(bus));
+            tap->prepare(output_format(bus), engine.layout().rate);
         }
         if (slot.put(std::move(tap))) {
             return;

@@ -102,7 +102,7 @@ void Schedule::allocate(Node& node) {
     last_rendered_[index_of(&node)] = SampleTime::never();
     for (std::size_t bus = 0; bus < node.output_buses().size(); ++bus) {
         if (Tap* tap = output_bus({node, bus}).tap.get()) {
-            tap->prepare(layout_.format_of({node, bus}));
+            tap->prepare(layout_.format_of({node, bus}), layout_.rate);
         }
     }
 }
@@ -146,9 +146,11 @@ void Schedule::rewind() noexcept {
     failure_.reset();
 }
 
-std::optional<SampleTime> Schedule::last_render_time(const Node& node) const {
+std::optional<Timestamp> Schedule::last_render_time(const Node& node) const {
     const SampleTime time = last_rendered_[index_of(&node)].load(std::memory_order_relaxed);
-    return time == SampleTime::never() ? std::nullopt : std::optional{time};
+    const StreamClock clock{.offset = last_offset_, .host_time = last_host_offset_};
+    return time == SampleTime::never() ? std::nullopt
+                                       : std::optional{clock.stamp(time, node.unit().rate(), layout_.rate)};
 }
 
 RenderStatus Schedule::gather_input(SampleTime end) noexcept {
@@ -165,7 +167,7 @@ RenderStatus Schedule::gather_input(SampleTime end) noexcept {
     }
 }
 
-RenderStatus Schedule::render(SampleTime time, AudioView output) noexcept {
+RenderStatus Schedule::render(SampleTime time, AudioView output, const StreamClock& clock) noexcept {
     if (failure_) {
         return RenderStatus::error;
     }
@@ -173,6 +175,10 @@ RenderStatus Schedule::render(SampleTime time, AudioView output) noexcept {
         return RenderStatus::success;
     }
     const FloatEnvironment environment;
+    clock_ = clock;
+    last_offset_.store(clock.offset, std::memory_order_relaxed);
+    last_host_offset_.store(clock.host_time - elapsed_at(clock.frame, layout_.rate),
+                            std::memory_order_relaxed);
     if (const RenderStatus status = gather_input(time + output.frames()); status != RenderStatus::success) {
         return status;
     }
@@ -247,7 +253,7 @@ bool Schedule::run(const FeedTap& step, const Node* node, const Slice& slice) no
     try {
         if (Tap* tap = step.slot->get(); tap != nullptr && !preflight_) {
             const FloatEnvironment environment;
-            tap->write(slice.span.time, slice.of(step.from));
+            tap->write(slice.span.time, slice.of(step.from), clock_);
         }
         return true;
     } catch (...) {

@@ -30,13 +30,15 @@ public:
     ~Schedule();
 
     /// [render] Renders the frames from `time` on.
-    RenderStatus render(SampleTime time, AudioView output) noexcept;
+    RenderStatus render(SampleTime time, AudioView output, const StreamClock& clock) noexcept;
     void rewind() noexcept;
 
     /// Once there is one, the graph is part way through a cycle and must be rewound.
     const std::optional<RenderFailure>& failure() const { return failure_; }
     /// [any thread] None before the first render.
-    std::optional<SampleTime> last_render_time(const Node& node) const;
+    std::optional<Timestamp> last_render_time(const Node& node) const;
+    /// How far the input node can be ahead of the engine.
+    FrameCount input_lead() const { return clocks_.output_clock(input_node_).lead; }
 
 private:
     /// A run of an offline node and of what feeds it, and of nothing else.
@@ -68,6 +70,10 @@ private:
     std::optional<Preflight> preflight_;
     /// By node index.
     std::vector<std::atomic<SampleTime>> last_rendered_;
+    StreamClock clock_;
+    /// What the clock adds to the engine's frame, and to that frame's time, for other threads to read.
+    std::atomic<FrameCount> last_offset_;
+    std::atomic<std::chrono::nanoseconds> last_host_offset_;
     std::optional<RenderFailure> failure_;
 };
 

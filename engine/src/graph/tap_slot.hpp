@@ -14,9 +14,9 @@ public:
         : options_(std::move(options)), callback_(std::move(callback)) {}
 
     /// [setup]
-    void prepare(const Format& format);
+    void prepare(const Format& format, SampleRate engine_rate);
     /// Both throw what the callback throws.
-    void write(SampleTime time, ConstAudioView audio);
+    void write(SampleTime time, ConstAudioView audio, const StreamClock& clock);
     void flush();
     /// Takes no more frames, even from the block that it is in.
     void close() noexcept { closed_ = true; }
@@ -25,13 +25,15 @@ public:
     std::unique_ptr<Tap> next_retired;
 
 private:
-    void write(const TimeRange& window, SampleTime time, ConstAudioView audio);
+    void write(const TimeRange& window, SampleTime time, ConstAudioView audio, const StreamClock& clock);
 
     TapOptions options_;
     TapCallback callback_;
     SampleRate rate_;
+    SampleRate engine_rate_;
     AudioBuffer buffer_;
-    SampleTime start_;
+    Timestamp start_;
+    FrameCount offset_;
     FrameCount filled_;
     bool closed_ = false;
 };

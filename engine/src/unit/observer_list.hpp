@@ -73,7 +73,7 @@ public:
 private:
     struct Entry {
         Observer observer;
-        std::atomic<ObserverToken> token{};
+        std::atomic<ObserverToken> token;
         std::atomic<int> callers = 0;
         std::atomic<Entry*> next = nullptr;
     };

@@ -155,7 +155,10 @@ void Unit::set_context_latency(Side side, std::size_t bus, double frames) {
 void Unit::set_timeline(std::shared_ptr<const Timeline> timeline) {
     static const auto plain = std::make_shared<const Timeline>();
     internals_->require_free("change the timeline");
-    internals_->timeline = timeline ? std::move(timeline) : plain;
+    if (!timeline) {
+        timeline = plain;
+    }
+    internals_->timeline = std::move(timeline);
 }
 
 const Timeline& Unit::timeline() const noexcept {

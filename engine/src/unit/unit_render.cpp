@@ -25,6 +25,9 @@ public:
             act();
             const FrameCount frames = std::min(context.frames(), next_event() - now_);
             silent &= render(context.take(input_share(context, frames), frames));
+            if (own_.description.offline && context.time() == own_.setup.offline_end) {
+                unit_.notify(context.time(), "offline_complete");
+            }
         }
         own_.parameters.publish(context.time());
         return silent;
@@ -178,13 +181,9 @@ RenderStatus Unit::process(RenderContext context, RenderCycle& cycle) noexcept {
     }
     add_flag(ActionFlags::output_is_silence, Pass(*this, cycle).run(context) && !own.failed);
 
-    const SampleTime end = own.setup.offline_end;
-    if (offline && !own.failed && context.time() + context.frames() >= end) {
+    if (offline && !own.failed && context.time() + context.frames() >= own.setup.offline_end) {
         add_flag(ActionFlags::offline_complete, true);
         own.preflighted = true;
-        if (context.time() < end) {
-            notify(end, "offline_complete");
-        }
     }
     tell_observers(own.failed ? ActionFlags::post_render | ActionFlags::post_render_error
                               : ActionFlags::post_render);

@@ -66,8 +66,9 @@ void Generator::generate_other(std::size_t channel, SampleTime /*time*/, AudioVi
 }
 
 RenderStatus Generator::on_render(const RenderContext& context) noexcept {
-    const auto [time, audio] = window_.cut(context.time(), context.output());
-    if (audio.frames() > 0) {
+    const auto sounding = window_.cut(context.time(), context.output());
+    if (const AudioView audio = sounding.audio; audio.frames() > 0) {
+        const SampleTime time = sounding.time;
         generate(time, audio.channel(0));
         for (std::size_t channel = 1; channel < audio.channels(); ++channel) {
             generate_other(channel, time, audio);

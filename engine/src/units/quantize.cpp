@@ -58,8 +58,8 @@ private:
     /// Each draw is uniform from -1/2 to 1/2.
     double dither(std::uint64_t bits) const noexcept {
         double sum = 0;
-        for (unsigned draw = 0; draw < draws_; ++draw) {
-            sum += static_cast<std::int32_t>(bits >> (32 * draw)) * 0x1p-32;
+        for (unsigned draw = 0; draw < draws_; ++draw, bits >>= 32U) {
+            sum += static_cast<std::int32_t>(bits) * 0x1p-32;
         }
         return sum;
     }

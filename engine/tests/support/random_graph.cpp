@@ -114,14 +114,14 @@ private:
             stretch.set("mode", word({"queue", "interrupt", "interrupt_at_loop"}));
             return {"player", {{"segments", std::vector{segment(), stretch}}}};
         }
-        Recipe recipe = pick<Recipe>({{"sine", {{"frequency", between(20, 3900)}}},
-                                      {"saw", {{"frequency", between(20, 3900)}}},
-                                      {"square", {{"frequency", between(20, 3900)}}},
-                                      {"sweep", {{"from", 50}, {"to", 3000}, {"length", 900}}},
-                                      {"metronome", {{"length", 20}}},
-                                      {"noise", {{"seed", below(100)}, {"color", word({"white", "pink"})}}},
-                                      {"impulse", {{"at", below(60)}}},
-                                      {"constant", {{"value", between(-1, 1)}}}});
+        auto recipe = pick<Recipe>({{"sine", {{"frequency", between(20, 3900)}}},
+                                    {"saw", {{"frequency", between(20, 3900)}}},
+                                    {"square", {{"frequency", between(20, 3900)}}},
+                                    {"sweep", {{"from", 50}, {"to", 3000}, {"length", 900}}},
+                                    {"metronome", {{"length", 20}}},
+                                    {"noise", {{"seed", below(100)}, {"color", word({"white", "pink"})}}},
+                                    {"impulse", {{"at", below(60)}}},
+                                    {"constant", {{"value", between(-1, 1)}}}});
         recipe.second.set("sample_rate", rate());
         recipe.second.set("channels", pick({1, 1, 2, 4}));
         recipe.second.set("start", pick({0, 0, 130}));

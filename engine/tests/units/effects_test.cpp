@@ -119,9 +119,10 @@ TEST(Normalize, ScalesItsWholeInputToThePeakAlsoInAChainWithAutomation) {
     Captured captured;
     first.install_tap(0, {}, captured.callback());
     const Heard heard(first.unit());
+    first.schedule(SampleTime{6}, action::Reset{});
     EXPECT_THAT(render(engine, 7, 4)[0], ElementsAre(0.5, 0, -0.5, -1, -1.5, -2, 0));
     EXPECT_THAT(captured.audio[0], ElementsAre(0.0625, 0, -0.0625, -0.125, -0.1875, -0.25, 0));
-    EXPECT_THAT(heard.lines, ElementsAre("6 offline_complete"));
+    EXPECT_THAT(heard.lines, ElementsAre("6 offline_complete", "6 reset"));
 }
 
 TEST(Normalize, NeedsALengthForAnEndlessInputAndLeavesSilenceAlone) {

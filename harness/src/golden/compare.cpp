@@ -20,7 +20,7 @@ std::optional<Failure> compare_hashes(const TapTrace& golden, const TapTrace& ac
 
 } // namespace
 
-Comparison compare_with_golden(const Rig& rig, const BlockSize& blocks, const std::filesystem::path& folder,
+Comparison compare_with_golden(const Rig& rig, const Driving& driving, const std::filesystem::path& folder,
                                const Manifest& golden) {
     std::vector<std::unique_ptr<AudioComparison>> audio(rig.taps.size());
     for (std::size_t index = 0; index < audio.size(); ++index) {
@@ -32,7 +32,7 @@ Comparison compare_with_golden(const Rig& rig, const BlockSize& blocks, const st
                                                              recorded->second, tap.spec.tolerance);
         }
     }
-    Comparison comparison{.trace = record(rig, blocks, [&](std::size_t tap, ConstAudioView buffer) {
+    Comparison comparison{.trace = record(rig, driving, [&](std::size_t tap, ConstAudioView buffer) {
                               if (audio[tap]) {
                                   audio[tap]->add(buffer);
                               }
@@ -52,7 +52,14 @@ Comparison compare_with_golden(const Rig& rig, const BlockSize& blocks, const st
             comparison.failures.push_back(std::move(*failure));
         }
     }
-    for (Failure& failure : compare_traces(golden.trace, comparison.trace)) {
+    const DeviceSpec& device = rig.scenario.device;
+    const DeviceChoice& choice = driving.device.value_or(device.choice);
+    // A plain simulator keeps manual mode's time exactly, and a real device's golden is made in manual mode.
+    const bool as_recorded = !choice.is_real() && choice.output.empty() &&
+                             (choice.backend == "sim" || device.choice.backend != "sim");
+    for (Failure& failure : as_recorded ? compare_traces(golden.trace, comparison.trace)
+                                        : compare_across_devices(golden.trace, comparison.trace,
+                                                                 rig.format.rate, choice, device.bounds)) {
         comparison.failures.push_back(std::move(failure));
     }
     return comparison;

@@ -13,13 +13,19 @@ std::vector<Failure> non_finite_failures(const Trace& trace);
 /// and the log.
 std::vector<Failure> compare_traces(const Trace& golden, const Trace& actual);
 
+/// The same, for a render on another device than the golden's, or on a real one. Host times and the device's
+/// latency are held to bounds. After an xrun, timestamps are not compared, and the only failure may be
+/// "xrun".
+std::vector<Failure> compare_across_devices(const Trace& golden, Trace actual, SampleRate rate,
+                                            const DeviceChoice& device, const DeviceBounds& bounds);
+
 struct Comparison {
     Trace trace;
     std::vector<Failure> failures;
 };
 
 /// Renders the rig and compares it, as it goes, with the golden in `folder`.
-Comparison compare_with_golden(const Rig& rig, const BlockSize& blocks, const std::filesystem::path& folder,
+Comparison compare_with_golden(const Rig& rig, const Driving& driving, const std::filesystem::path& folder,
                                const Manifest& golden);
 
 } // namespace tapline

@@ -105,6 +105,7 @@ std::string hash_of_meaning(const Rig& rig) {
     }
     hash.add(rig.events_text);
     hash.add(rig.scenario.tempo_text);
+    hash.add(rig.scenario.device.text);
     hash.add(rig.scenario.logs_beats ? "beats" : "");
     hash.add(rig.scenario.logs_parameters ? "parameters" : "");
     return hash.text();
@@ -117,6 +118,7 @@ std::vector<std::string> input_files(const Scenario& scenario) {
     for (const NodeSpec* node : scenario.all_nodes()) {
         add_paths(node->settings, node->description->fields, paths);
     }
+    paths.insert(paths.end(), scenario.device.files.begin(), scenario.device.files.end());
     std::ranges::sort(paths);
     paths.erase(std::ranges::unique(paths).begin(), paths.end());
     return paths;

@@ -20,6 +20,7 @@ void set_totals(pugi::xml_node element, std::span<const Result> results) {
     set(element, "tests", std::to_string(results.size()));
     set(element, "failures", std::to_string(count(results, Status::failed)));
     set(element, "errors", std::to_string(count(results, Status::error)));
+    set(element, "skipped", std::to_string(count(results, Status::skipped)));
     set(element, "time", fmt::format("{:.3f}", seconds));
 }
 
@@ -39,7 +40,9 @@ void add_case(pugi::xml_node suite, const Result& result) {
     for (const std::string& note : result.notes) {
         text += "note: " + printable(note) + "\n";
     }
-    if (result.status != Status::passed) {
+    if (result.status == Status::skipped) {
+        set(element.append_child("skipped"), "message", result.notes.front());
+    } else if (result.status != Status::passed) {
         // Most readers show only the first such element, so one holds every failure.
         const pugi::xml_node problem =
             element.append_child(result.status == Status::error ? "error" : "failure");

@@ -67,6 +67,7 @@ std::string Terminal::label(Status status) const {
     case Status::passed: return inked("PASS ", Ink::green, colour_);
     case Status::failed: return inked("FAIL ", Ink::red, colour_);
     case Status::error: return inked("ERROR", Ink::red, colour_);
+    case Status::skipped: return inked("SKIP ", Ink::yellow, colour_);
     case Status::unchanged: return inked("unchanged", Ink::green, colour_);
     case Status::created: return inked(dry_run_ ? "would create" : "created  ", Ink::yellow, colour_);
     case Status::updated: return inked(dry_run_ ? "would update" : "updated  ", Ink::yellow, colour_);
@@ -134,6 +135,9 @@ void Terminal::summarise(std::span<const Result> results, std::initializer_list<
     if (const std::size_t failed = count(results, Status::failed);
         failed > 0 && std::ranges::count(always, Status::failed) == 0) {
         parts.push_back(fmt::format("{} failed", failed));
+    }
+    if (const std::size_t skipped = count(results, Status::skipped); skipped > 0) {
+        parts.push_back(fmt::format("{} skipped", skipped));
     }
     if (const std::size_t errors = count(results, Status::error); errors > 0) {
         parts.push_back(counted(errors, "error"));

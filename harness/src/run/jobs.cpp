@@ -47,8 +47,20 @@ ManifestReading read_golden(const Case& scenario) {
     return reading;
 }
 
-Trace record_only(const Rig& rig, const BlockSize& blocks) {
-    return record(rig, blocks, [](std::size_t, ConstAudioView) {});
+Trace record_only(const Rig& rig, const Driving& driving) {
+    return record(rig, driving, [](std::size_t, ConstAudioView) {});
+}
+
+std::optional<std::string> why_not_on(const Rig& rig, const Driving& driving) {
+    const DeviceSpec& own = rig.scenario.device;
+    if (own.needs_simulator && driving.device.value_or(own.choice) != own.choice) {
+        return "its faults, input or taps need its own simulated device";
+    }
+    return std::nullopt;
+}
+
+bool is_only_spoiled(const std::vector<Failure>& failures) {
+    return failures.size() == 1 && failures.front().kind == "xrun";
 }
 
 std::set<std::string> hash_only_taps(const Rig& rig) {
@@ -72,10 +84,10 @@ bool is_finite(const Trace& trace, Result& result) {
     return false;
 }
 
-void write_golden(const Rig& rig, const BlockSize& blocks, const Origin& origin, Result& result) {
+void write_golden(const Rig& rig, const Driving& driving, const Origin& origin, Result& result) {
     StagedGolden staged(result.scenario.golden_root);
     const Manifest manifest{.origin = origin,
-                            .trace = record_to_files(rig, blocks, staged.folder(),
+                            .trace = record_to_files(rig, driving, staged.folder(),
                                                      [](const TapSpec& tap) { return tap.store_audio; }),
                             .hash_only = hash_only_taps(rig)};
     if (is_finite(manifest.trace, result)) {
@@ -127,14 +139,28 @@ Result check_case(const Case& scenario) {
     return with_rig(scenario, [](const Rig&, Result&) {});
 }
 
-Result run_case(const Case& scenario, const BlockSize& blocks) {
+Result run_case(const Case& scenario, const Driving& driving) {
     return with_rig(scenario, [&](const Rig& rig, Result& result) {
+        std::optional<std::string> reason = why_not_on(rig, driving);
+        if (!reason && rig.uses_input() && driving.device.value_or(rig.scenario.device.choice).is_real()) {
+            reason = "no golden holds what a real input hears; record that with `tapline render`";
+        }
+        if (reason) {
+            result.status = Status::skipped;
+            result.notes.push_back(*reason);
+            return;
+        }
         const ManifestReading golden = read_golden(scenario);
         if (golden.state == State::sound) {
-            result.failures = compare_with_golden(rig, blocks, scenario.golden, golden.manifest).failures;
+            // An xrun says nothing about the code under test, so such a run gets two more tries.
+            for (int attempt = 0; attempt == 0 || (attempt < 3 && is_only_spoiled(result.failures));
+                 ++attempt) {
+                result.failures =
+                    compare_with_golden(rig, driving, scenario.golden, golden.manifest).failures;
+            }
             result.notes = notes_on(golden.manifest, rig, origin_of(rig));
         } else {
-            result.failures = non_finite_failures(record_only(rig, blocks));
+            result.failures = non_finite_failures(record_only(rig, driving));
             const bool missing = golden.state == State::missing;
             result.failures.push_back(
                 {.kind = missing ? "missing_golden" : "damaged_golden",
@@ -149,13 +175,18 @@ Result run_case(const Case& scenario, const BlockSize& blocks) {
     });
 }
 
-Result update_case(const Case& scenario, const BlockSize& blocks, bool dry_run) {
+Result update_case(const Case& scenario, const Driving& wanted, bool dry_run) {
     return with_rig(scenario, [&](const Rig& rig, Result& result) {
+        // A real device's timing differs on every run, so its golden is made in manual mode.
+        Driving driving = wanted;
+        if (rig.scenario.device.choice.is_real()) {
+            driving.device = DeviceChoice{};
+        }
         const ManifestReading golden = read_golden(scenario);
         const Origin origin = origin_of(rig);
         result.status = golden.state == State::missing ? Status::created : Status::updated;
         if (golden.state == State::sound) {
-            Comparison comparison = compare_with_golden(rig, blocks, scenario.golden, golden.manifest);
+            Comparison comparison = compare_with_golden(rig, driving, scenario.golden, golden.manifest);
             result.failures = std::move(comparison.failures);
             result.notes = notes_on(golden.manifest, rig, origin);
             if (result.failures.empty() && result.notes.empty()) {
@@ -169,18 +200,25 @@ Result update_case(const Case& scenario, const BlockSize& blocks, bool dry_run) 
             result.notes.push_back("the golden was damaged: " + golden.problem);
         }
         if (dry_run) {
-            is_finite(record_only(rig, blocks), result);
+            is_finite(record_only(rig, driving), result);
         } else {
-            write_golden(rig, blocks, origin, result);
+            write_golden(rig, driving, origin, result);
         }
     });
 }
 
-Result render_case(const Case& scenario, const BlockSize& blocks, const fs::path& folder) {
+Result render_case(const Case& scenario, const Driving& driving, const fs::path& folder) {
     return with_rig(scenario, [&](const Rig& rig, Result& result) {
         require_nothing_overwritten(rig, folder);
+        if (const std::optional<std::string> reason = why_not_on(rig, driving)) {
+            if (!rig.scenario.device_taps.empty()) {
+                throw std::runtime_error(*reason + "; leave --device out");
+            }
+            result.notes.emplace_back(
+                "on this device, the faults and the input of its own simulator are left out");
+        }
         fs::create_directories(folder);
-        const Trace trace = record_to_files(rig, blocks, folder, [](const TapSpec&) { return true; });
+        const Trace trace = record_to_files(rig, driving, folder, [](const TapSpec&) { return true; });
         write_file(folder / "trace.json", [&](std::ostream& out) { write_trace_json(trace, out); });
         for (const auto& [name, tap] : trace.taps) {
             result.notes.push_back(fmt::format("wrote {}: {} at {}", tap_file(folder, name).string(),

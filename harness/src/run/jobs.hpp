@@ -10,13 +10,13 @@ namespace tapline {
 Result check_case(const Case& scenario);
 
 /// Renders and compares with the golden. Writes nothing.
-Result run_case(const Case& scenario, const BlockSize& blocks);
+Result run_case(const Case& scenario, const Driving& driving);
 
 /// Writes the golden if it is missing, differs or was made from something else.
-Result update_case(const Case& scenario, const BlockSize& blocks, bool dry_run);
+Result update_case(const Case& scenario, const Driving& wanted, bool dry_run);
 
 /// Writes each tap's WAV and `trace.json` into a folder.
-Result render_case(const Case& scenario, const BlockSize& blocks, const std::filesystem::path& folder);
+Result render_case(const Case& scenario, const Driving& driving, const std::filesystem::path& folder);
 
 /// An exception as a message for a user.
 std::string explain(const std::exception& error);

@@ -9,6 +9,7 @@ std::string_view to_string(Status status) {
     case Status::passed: return "passed";
     case Status::failed: return "failed";
     case Status::error: return "error";
+    case Status::skipped: return "skipped";
     case Status::unchanged: return "unchanged";
     case Status::created: return "created";
     case Status::updated: return "updated";
@@ -32,7 +33,7 @@ std::size_t count(std::span<const Result> results, Status status) {
 }
 
 int exit_status(std::span<const Result> results) {
-    if (count(results, Status::error) > 0) {
+    if (count(results, Status::error) > 0 || count(results, Status::skipped) == results.size()) {
         return 2;
     }
     return count(results, Status::failed) > 0 ? 1 : 0;

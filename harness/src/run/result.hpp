@@ -13,6 +13,8 @@ enum class Status : std::uint8_t {
     failed,
     /// The scenario or one of its files is wrong, so nothing was learnt about the audio.
     error,
+    /// It needs its own simulator, and another device was asked for.
+    skipped,
     /// What `update` does to a golden.
     unchanged,
     created,
@@ -37,7 +39,7 @@ struct Result {
 
 std::size_t count(std::span<const Result> results, Status status);
 
-/// 2 if there was an error, else 1 if there was a failure, else 0.
+/// 2 if there was an error or all were skipped, else 1 if there was a failure, else 0.
 int exit_status(std::span<const Result> results);
 
 } // namespace tapline

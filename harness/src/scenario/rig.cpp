@@ -51,6 +51,7 @@ void assemble(Rig& rig, const Registry& registry, Diagnostics& diagnostics) {
     settle_format(rig);
     graph.report_problems();
     settle_length(work);
+    plan_device(work);
     if (diagnostics.error_count() == 0) {
         warn_of_likely_mistakes(work);
         log_compensation(rig);

@@ -16,6 +16,9 @@ struct TapPlan {
     /// When it listens, at its own rate.
     std::vector<TimeRange> windows{TimeRange{}};
 
+    /// What it records, if not its bus.
+    enum class Source : std::uint8_t { bus, device, capture } source = Source::bus;
+
     FrameCount length() const;
 };
 
@@ -26,6 +29,7 @@ struct Rig {
     Format format;
     /// In the engine's frames.
     FrameCount length;
+    /// Those on `device` and `capture` have the output as their bus, and never listen to it.
     std::vector<TapPlan> taps;
     std::vector<TapPlan> midi_taps;
     /// The units inside processing taps, by the tap's name.
@@ -36,6 +40,9 @@ struct Rig {
     /// What is known before rendering, such as when connections are switched.
     std::vector<LogEntry> known_log;
 
+    bool uses_input() const;
+    /// The scenario's simulator, with its times in the device's terms.
+    SimulatorSetup simulator_setup() const;
     /// The unit that takes a node's parameters.
     Unit& unit_of(const std::string& node) const;
     FrameCount frames_of(Duration time, Duration from = {}) const {

@@ -28,6 +28,7 @@ void plan_connection_switches(const RigWork& work, const std::vector<Connection>
 void plan_unit_events(const RigWork& work);
 void plan_taps(const RigWork& work);
 void settle_length(const RigWork& work);
+void plan_device(const RigWork& work);
 void warn_of_likely_mistakes(const RigWork& work);
 
 } // namespace tapline

@@ -105,6 +105,7 @@ std::optional<Scenario> load_scenario(const std::filesystem::path& file, const R
     read_log(top.find("log"), scenario, diagnostics);
     const Tolerance tolerance = read_tolerance(top.find("tolerance"), {}, diagnostics);
     scenario.taps = read_taps(top.find("taps"), tolerance, diagnostics);
+    read_device(top.find("device"), scenario, diagnostics);
     top.finish();
     // Without the nodes, every name in the file would be one more error.
     return nodes != nullptr && !nodes->is(YamlNode::Kind::list) ? std::optional{std::move(scenario)}

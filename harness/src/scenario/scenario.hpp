@@ -1,5 +1,6 @@
 #pragma once
 
+#include "scenario/device_spec.hpp"
 #include "text/diagnostics.hpp"
 
 #include <tapline/graph/processing_tap.hpp>
@@ -110,6 +111,9 @@ struct Scenario {
     std::vector<EventSpec> events;
     std::vector<TapSpec> taps;
     std::vector<ProcessingTapSpec> processing_taps;
+    DeviceSpec device;
+    /// Those on `device` and on `capture`, which are no nodes.
+    std::vector<TapSpec> device_taps;
     TempoMap tempo;
     /// The tempo map, spelt one way.
     std::string tempo_text;

@@ -9,6 +9,7 @@ namespace tapline {
 std::vector<NodeSpec> read_nodes(const YamlNode* section, const Registry& registry, Diagnostics& diagnostics);
 std::vector<ProcessingTapSpec> read_processing_taps(const YamlNode* section, const Registry& registry,
                                                     Diagnostics& diagnostics);
+void read_device(const YamlNode* section, Scenario& scenario, Diagnostics& diagnostics);
 void read_transport(const YamlNode* section, Scenario& scenario, Diagnostics& diagnostics);
 std::vector<ConnectionSpec> read_connections(const YamlNode* section, Diagnostics& diagnostics);
 std::vector<EventSpec> read_events(const YamlNode* section, Diagnostics& diagnostics);

@@ -14,7 +14,7 @@ void warn_of_unfed_buses(const RigWork& work, const Node& node) {
             fed[to.index] = true;
         }
     }
-    if (const auto unfed = std::find(fed.begin(), fed.end(), false); unfed != fed.end()) {
+    if (const auto unfed = std::ranges::find(fed, false); unfed != fed.end()) {
         work.diagnostics.warning(work.graph.place_of(node),
                                  fmt::format("nothing feeds '{0}.{1}'; connect a source with `-> {0}.{1}`",
                                              node.name(), unfed - fed.begin()));
@@ -58,7 +58,7 @@ void warn_of_late_events(const RigWork& work) {
 } // namespace
 
 void warn_of_likely_mistakes(const RigWork& work) {
-    const std::set<Node*> heard = work.heard_nodes(false);
+    const std::set<Node*> heard = work.heard_nodes(work.rig.scenario.device.simulator.loopback);
     for (const NodeSpec* spec : work.rig.scenario.all_nodes()) {
         Node* node = work.engine().find(spec->name);
         if (!heard.contains(node)) {
@@ -76,6 +76,14 @@ void warn_of_likely_mistakes(const RigWork& work) {
     }
     warn_of_dropped_channels(work, work.engine().output());
     warn_of_late_events(work);
+    const std::vector<Fault> faults = work.rig.simulator_setup().faults;
+    if (std::ranges::any_of(faults, [&](const Fault& fault) {
+            return fault.at.frames(work.rig.format.rate) >= work.rig.length;
+        })) {
+        work.diagnostics.warning(
+            work.rig.scenario.device.place_of("faults"),
+            "the render ends before a fault; move it earlier, or set a longer 'duration'");
+    }
 }
 
 } // namespace tapline

@@ -45,6 +45,11 @@ public:
     Place place_of(std::string_view key) const;
 
     void finish();
+    /// With a subject that has become known while reading.
+    void finish(std::string subject) {
+        subject_ = std::move(subject);
+        finish();
+    }
 
 private:
     const YamlNode* look_up(std::string_view key) const;

@@ -103,7 +103,8 @@ void EventRecorder::log_transport(std::vector<LogEntry>& log) {
     }
 }
 
-void EventRecorder::finish(Trace& trace) {
+void EventRecorder::finish(const std::vector<LogEntry>& device_log, Trace& trace) {
+    trace.log = device_log;
     log_transport(trace.log);
     if (kept_ > most_kept) {
         throw Error(

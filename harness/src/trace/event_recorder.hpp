@@ -13,9 +13,9 @@ public:
     EventRecorder& operator=(const EventRecorder&) = delete;
     ~EventRecorder();
 
-    /// The log is in order of frames. At one frame the transport comes first, then connections and taps,
-    /// then the nodes by name. Throws `Error` if there was too much to keep.
-    void finish(Trace& trace);
+    /// The log is in order of frames. At one frame the device and the transport come first, then connections
+    /// and taps, then the nodes by name. Throws `Error` if there was too much to keep.
+    void finish(const std::vector<LogEntry>& device_log, Trace& trace);
 
 private:
     /// Whether one more entry or event may be kept.

@@ -1,5 +1,6 @@
 #include "trace/record.hpp"
 
+#include "trace/device_run.hpp"
 #include "trace/event_recorder.hpp"
 #include "trace/hash.hpp"
 
@@ -16,8 +17,9 @@ namespace {
 
 class BlockCutter {
 public:
-    BlockCutter(const BlockSize& blocks, FrameCount stated)
-        : random_(blocks.random), largest_(random_ ? 1 << octaves : blocks.fixed.value_or(stated)) {}
+    BlockCutter(const Driving& driving, FrameCount stated)
+        : random_(driving.random_blocks),
+          largest_(random_ ? 1 << octaves : driving.block_size.value_or(stated)) {}
 
     FrameCount largest() const { return largest_; }
 
@@ -92,6 +94,18 @@ private:
     const Rig& rig_;
 };
 
+void render_manually(const Rig& rig, BlockCutter& cutter) {
+    AudioBuffer block(rig.format.channels, cutter.largest());
+    for (FrameCount left = rig.length; left > 0;) {
+        const FrameCount frames = std::min(left, cutter.next());
+        if (rig.engine->render(block.view().first(frames)) != RenderStatus::success) {
+            throw Error(rig.engine->last_render_error().value_or(
+                Error(ErrorCode::unit_failed, "the render stalled")));
+        }
+        left -= frames;
+    }
+}
+
 NodeTrace trace_of(const Node& node) {
     NodeTrace trace{.latency = node.latency(), .presentation_latency = node.presentation_latency()};
     if (const std::optional<Priming> priming = node.unit().priming()) {
@@ -104,39 +118,47 @@ NodeTrace trace_of(const Node& node) {
 
 } // namespace
 
-Trace record(const Rig& rig, const BlockSize& blocks, const AudioSink& sink) {
+Trace record(const Rig& rig, const Driving& driving, const AudioSink& sink) {
     Engine& engine = *rig.engine;
-    BlockCutter cutter(blocks, rig.scenario.block_size);
+    BlockCutter cutter(driving, rig.scenario.block_size);
     engine.enable_manual_rendering(rig.format, cutter.largest());
 
     std::deque<TapRecorder> recorders;
     const Run run(rig);
+    std::vector<TapCallback> callbacks;
     for (const TapPlan& tap : rig.taps) {
         const std::size_t index = recorders.size();
         recorders.push_back({.trace = {.format = tap.format}});
-        tap.bus.node->install_tap(tap.bus.index, {.buffer_size = tap.buffer_size, .windows = tap.windows},
-                                  [&, index](ConstAudioView audio, const Timestamp& time) {
-                                      recorders[index].add(audio, time);
-                                      sink(index, audio);
-                                  });
+        callbacks.emplace_back([&, index](ConstAudioView audio, const Timestamp& time) {
+            recorders[index].add(audio, time);
+            sink(index, audio);
+        });
+        if (tap.source == TapPlan::Source::bus) {
+            tap.bus.node->install_tap(tap.bus.index, {.buffer_size = tap.buffer_size, .windows = tap.windows},
+                                      callbacks.back());
+        }
     }
 
+    std::optional<DeviceRun> device;
+    if (const DeviceChoice& choice = driving.device.value_or(rig.scenario.device.choice);
+        choice.is_device()) {
+        device.emplace(rig, choice, cutter.largest(), [&] { return cutter.next(); }, callbacks);
+    }
     engine.start();
     EventRecorder events(rig);
-    AudioBuffer block(rig.format.channels, cutter.largest());
-    for (FrameCount left = rig.length; left > 0;) {
-        const FrameCount frames = std::min(left, cutter.next());
-        if (engine.render(block.view().first(frames)) != RenderStatus::success) {
-            throw Error(
-                engine.last_render_error().value_or(Error(ErrorCode::unit_failed, "the render stalled")));
-        }
-        left -= frames;
+    if (device) {
+        device->run();
+    } else {
+        render_manually(rig, cutter);
     }
 
     Trace trace;
-    events.finish(trace);
+    events.finish(device ? device->log() : std::vector<LogEntry>{}, trace);
     for (const Node* node : engine.nodes()) {
         trace.nodes[node->name()] = trace_of(*node);
+    }
+    if (device) {
+        trace.nodes["input"].latency = device->input_latency();
     }
     engine.stop();
     for (std::size_t index = 0; index < recorders.size(); ++index) {
@@ -146,7 +168,7 @@ Trace record(const Rig& rig, const BlockSize& blocks, const AudioSink& sink) {
     return trace;
 }
 
-Trace record_to_files(const Rig& rig, const BlockSize& blocks, const std::filesystem::path& folder,
+Trace record_to_files(const Rig& rig, const Driving& driving, const std::filesystem::path& folder,
                       const std::function<bool(const TapSpec&)>& wanted) {
     std::map<std::size_t, AudioFileWriter> writers;
     for (std::size_t index = 0; index < rig.taps.size(); ++index) {
@@ -154,7 +176,7 @@ Trace record_to_files(const Rig& rig, const BlockSize& blocks, const std::filesy
             writers.try_emplace(index, tap_file(folder, tap.spec.name), tap.format, tap.length());
         }
     }
-    Trace trace = record(rig, blocks, [&](std::size_t tap, ConstAudioView audio) {
+    Trace trace = record(rig, driving, [&](std::size_t tap, ConstAudioView audio) {
         if (const auto writer = writers.find(tap); writer != writers.end()) {
             writer->second.write(audio);
         }

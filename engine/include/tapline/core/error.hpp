@@ -53,6 +53,7 @@ enum class ErrorCode : std::uint8_t {
     file_unreadable,
     file_unwritable,
     simd_unavailable,
+    device_failed,
 };
 
 std::string_view to_string(RenderStatus status);

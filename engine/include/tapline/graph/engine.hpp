@@ -97,7 +97,12 @@ public:
 
     /// [render] Fills `output`, which has the engine's channels and at most its maximum of frames.
     /// After a unit or a tap has failed, it returns `error` until the engine is reset or stopped.
-    RenderStatus render(AudioView output) noexcept;
+    /// A host that renders for a device says where the frames lie on its clock, for the taps' timestamps.
+    RenderStatus render(AudioView output, const StreamClock& clock = {}) noexcept;
+    /// [any thread] For such a host: the device's latency, in the engine's frames.
+    void set_output_latency(double frames) noexcept;
+    /// Once started: how far the input callback may be asked ahead of the output, in its own frames.
+    FrameCount input_lead() const noexcept;
     /// [any thread] The next frame to be rendered.
     SampleTime sample_time() const noexcept;
     /// Why `render` last returned `error`.

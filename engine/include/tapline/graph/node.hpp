@@ -31,7 +31,7 @@ public:
     /// The unit's processing latency, in frames at its output rate.
     double latency() const;
     /// How much later this node's output is heard, in frames at the engine's rate: the latencies along
-    /// the slowest path to the output or, if there is none, to the end of its chain.
+    /// the slowest path to the output, with the device's, or, if there is none, to the end of its chain.
     double presentation_latency() const;
     /// Where the sources and tails that reach this node end, at its output rate; none if one is endless.
     std::optional<SampleTime> end() const;

@@ -8,6 +8,20 @@
 
 namespace tapline {
 
+/// How the engine's frames lie on a device's clock and on the host's. By default both start at 0.
+struct StreamClock {
+    /// Added to the engine's frame to give the sample time. A change is a discontinuity, and ends a tap's
+    /// buffer.
+    FrameCount offset;
+    /// One of the engine's frames, and its host time.
+    SampleTime frame;
+    std::chrono::nanoseconds host_time{0};
+    double drift_ppm = 0;
+
+    /// For a frame of a bus at `rate`.
+    Timestamp stamp(SampleTime time, SampleRate rate, SampleRate engine_rate) const noexcept;
+};
+
 struct TapOptions {
     /// The frames in every buffer but the last, whatever the size of the render calls.
     FrameCount buffer_size = 4096;

@@ -1,0 +1,102 @@
+#pragma once
+
+#include <tapline/sim/simulator.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <random>
+
+namespace tapline {
+
+/// A simulated device's time: its frame count, its callbacks' sizes, and when the host sees them.
+class VirtualClock {
+public:
+    VirtualClock(const SimulatorSetup& setup, SampleRate rate)
+        : setup_(setup), first_rate_(rate), rate_(rate), bits_(setup.seed) {}
+
+    SampleRate first_rate() const { return first_rate_; }
+    /// Frames since the start, gaps included, at whatever rate each had.
+    SampleTime position() const { return epoch_ + since_epoch_; }
+    /// The audio that has been asked for, at the first rate.
+    FrameCount asked() const {
+        return asked_before_ + rescale(asked_since_, rate_, first_rate_, Rounding::nearest);
+    }
+    /// How many more frames until that much has.
+    FrameCount frames_until(Duration asked_for) const {
+        return rescale(asked_for.frames(first_rate_) - asked_before_, first_rate_, rate_, Rounding::nearest) -
+               asked_since_;
+    }
+
+    /// The next frame's timestamp, without jitter.
+    Timestamp ideal() const {
+        const std::chrono::nanoseconds own = epoch_time_ + elapsed_at(SampleTime{since_epoch_}, rate_);
+        const double gained = static_cast<double>(own.count()) * setup_.drift_ppm / (1e6 + setup_.drift_ppm);
+        return {position() + setup_.start_time.frame(),
+                own - std::chrono::nanoseconds{std::llround(gained)} + replay_offset_};
+    }
+
+    /// Draws the next callback.
+    CallbackTiming next(FrameCount shortest, FrameCount longest) {
+        CallbackTiming callback{.frames = longest, .host_time = ideal().host_time};
+        if (!setup_.replay.empty()) {
+            callback = replayed();
+        } else {
+            callback.frames =
+                shortest < longest ? shortest + (bits_() % ((longest - shortest).size() + 1)) : longest;
+            if (const std::int64_t jitter = setup_.jitter.count(); jitter > 0 && calls_ > 0) {
+                callback.host_time += std::chrono::nanoseconds{
+                    static_cast<std::int64_t>(bits_() % static_cast<std::uint64_t>((2 * jitter) + 1)) -
+                    jitter};
+            }
+        }
+        ++calls_;
+        callback.host_time = last_ = std::max(callback.host_time, last_);
+        return callback;
+    }
+
+    void advance(FrameCount frames, bool asked_for) {
+        since_epoch_ += frames;
+        asked_since_ += asked_for ? frames : 0;
+    }
+
+    void change_rate(SampleRate rate) {
+        asked_before_ = asked();
+        epoch_time_ += elapsed_at(SampleTime{since_epoch_}, rate_);
+        epoch_ = position();
+        asked_since_ = since_epoch_ = 0;
+        rate_ = rate;
+    }
+
+private:
+    /// A recorded callback is as far from its ideal time as it was in the recording.
+    CallbackTiming replayed() {
+        const std::size_t index = calls_ % setup_.replay.size();
+        if (index == 0) {
+            lap_offset_ = replay_offset_;
+            lap_frames_ = 0;
+        }
+        const CallbackTiming& recorded = setup_.replay[index];
+        replay_offset_ = lap_offset_ + recorded.host_time - elapsed_at(SampleTime{lap_frames_}, first_rate_);
+        lap_frames_ += recorded.frames;
+        return {.frames = recorded.frames, .host_time = ideal().host_time};
+    }
+
+    const SimulatorSetup& setup_;
+    SampleRate first_rate_;
+    SampleRate rate_;
+    /// Its raw output is the same in every standard library.
+    std::mt19937_64 bits_;
+    /// Where the rate last changed.
+    SampleTime epoch_;
+    std::chrono::nanoseconds epoch_time_{0};
+    FrameCount since_epoch_;
+    FrameCount asked_before_;
+    FrameCount asked_since_;
+    std::size_t calls_ = 0;
+    std::chrono::nanoseconds last_{0};
+    std::chrono::nanoseconds replay_offset_{0};
+    std::chrono::nanoseconds lap_offset_{0};
+    FrameCount lap_frames_;
+};
+
+} // namespace tapline

@@ -1,0 +1,280 @@
+#include <tapline/capture/capture_stream.hpp>
+#include <tapline/convert/stream_adapter.hpp>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <atomic>
+#include <mutex>
+#include <optional>
+#include <thread>
+#include <utility>
+
+namespace tapline {
+
+/// The device's thread is never a real-time one, so a mutex may keep callbacks and control apart. Locking
+/// and unlocking frames do without it, so that they never wait for a slow callback.
+class CaptureStream::Recorder final : public DeviceClient {
+public:
+    Recorder(CaptureStream& stream, Device& device, CaptureOptions options)
+        : stream_(&stream), device_(device), options_(std::move(options)) {
+        require_valid(options_.format);
+        constexpr std::size_t most_ring_frames = std::size_t{1} << 26U;
+        if (options_.fragment < 1 || options_.fragments < 1 ||
+            options_.fragments > most_ring_frames / options_.fragment.size()) {
+            throw Error(
+                ErrorCode::invalid_value,
+                fmt::format("a capture ring takes 1 to {} frames; change its fragments", most_ring_frames));
+        }
+        if (options_.low_latency && !options_.on_data) {
+            throw Error(ErrorCode::invalid_value,
+                        "a low-latency stream cannot be polled; give it a data callback");
+        }
+        ring_ = AudioBuffer(options_.format.channels,
+                            options_.low_latency ? 0 : options_.fragment.size() * options_.fragments);
+        device.open({.rate = options_.format.rate, .input_channels = options_.format.channels});
+        follow_device();
+    }
+
+    Recorder(const Recorder&) = delete;
+    Recorder& operator=(const Recorder&) = delete;
+    ~Recorder() = default;
+
+    const CaptureOptions& options() const { return options_; }
+    bool is_capturing() const { return capturing_; }
+    bool is_in_callback() const { return caller_ == std::this_thread::get_id(); }
+    FrameCount available() const {
+        return options_.low_latency ? 0 : std::max<FrameCount>(written_ - handed_, 0);
+    }
+    FrameCount locked() const { return std::max<FrameCount>(handed_ - freed_, 0); }
+
+    void start() {
+        const std::scoped_lock lock(control_);
+        if (closed_) {
+            throw Error(ErrorCode::device_failed,
+                        "the stream is closed, or its device is lost; open another");
+        }
+        if (!started_) {
+            device_.start(*this);
+            started_ = true;
+        }
+        capturing_ = true;
+    }
+
+    void stop() {
+        const std::scoped_lock lock(control_);
+        capturing_ = false;
+    }
+
+    void reset() {
+        const std::scoped_lock lock(control_);
+        const std::int64_t ring = std::max<std::int64_t>(ring_.frames().count(), 1);
+        // To the ring's start, so that fragments never wrap.
+        skipped_ += (ring - (written_ % ring)) % ring;
+        freed_ = handed_ = written_ = (written_ + ring - 1) / ring * ring;
+    }
+
+    void close() noexcept {
+        device_.stop();
+        const std::scoped_lock lock(control_);
+        report_loss();
+        capturing_ = false;
+        closed_ = true;
+    }
+
+    void abandon() noexcept {
+        capturing_ = false;
+        stream_ = nullptr;
+    }
+
+    ConstAudioView lock(FrameCount frames) {
+        const FrameCount place = handed_ % ring_.frames().count();
+        frames = std::clamp<FrameCount>(frames, 0, std::min(available(), ring_.frames() - place));
+        handed_ += frames.count();
+        return ring_.view().slice(place, frames);
+    }
+
+    void unlock(FrameCount frames) {
+        for (std::int64_t freed = freed_; frames >= 0 && freed + frames <= handed_.load();) {
+            if (freed_.compare_exchange_weak(freed, freed + frames.count())) {
+                return;
+            }
+        }
+        throw Error(ErrorCode::invalid_value,
+                    fmt::format("cannot unlock {} frames, since {} are locked; unlock each frame once",
+                                frames.count(), locked().count()));
+    }
+
+    void on_cycle(const DeviceCycle& cycle) noexcept override {
+        const std::scoped_lock lock(control_);
+        if (const FrameCount gap = cycle.time.sample_time - expected_; capturing_ && gap > 0) {
+            lost_ += rescale(gap, device_rate_, options_.format.rate, Rounding::nearest);
+        }
+        expected_ = cycle.time.sample_time + cycle.frames;
+        ConstAudioView audio = adapter_->push(cycle.input);
+        while (capturing_ && audio.frames() > 0) {
+            audio = audio.after(options_.low_latency ? pass_on(audio) : store(audio));
+        }
+        if (!capturing_) {
+            report_loss();
+        }
+    }
+
+    void on_event(const DeviceEvent& event) noexcept override {
+        using enum DeviceEvent::Kind;
+        const std::scoped_lock lock(control_);
+        if (event.kind == rate_change || event.kind == channel_change) {
+            follow_device();
+        } else if (event.kind == disconnect || event.kind == lost) {
+            closed_ = event.kind == lost;
+            capturing_ = capturing_ && !closed_;
+            report_loss();
+            inform({.kind = CaptureInfo::Kind::device_lost});
+        }
+    }
+
+private:
+    void follow_device() {
+        const DeviceFormat format = device_.format();
+        device_rate_ = format.rate;
+        adapter_.emplace(Format{format.rate, format.input_channels}, options_.format, PrimeMethod::none,
+                         format.period);
+    }
+
+    FrameCount pass_on(ConstAudioView audio) {
+        report_loss();
+        written_ += audio.frames().count();
+        deliver(audio);
+        return audio.frames();
+    }
+
+    /// Stores what fits of one fragment. Returns how many frames it has dealt with.
+    FrameCount store(ConstAudioView audio) {
+        const auto room = [&] { return ring_.frames() - (written_ - freed_); };
+        if (room() == 0) {
+            lost_ += audio.frames();
+            return audio.frames();
+        }
+        report_loss();
+        const std::int64_t fragment = options_.fragment.count();
+        const FrameCount frames =
+            std::min<FrameCount>({audio.frames(), room(), fragment - (written_ % fragment)});
+        copy(audio.first(frames), ring_.view().after(written_ % ring_.frames().count()));
+        written_ += frames.count();
+        if (options_.on_data && available() == fragment) {
+            deliver(lock(fragment));
+        }
+        return frames;
+    }
+
+    template <typename Callback, typename Argument>
+    void call(const Callback& callback, const Argument& argument) {
+        if (callback && stream_ != nullptr) {
+            const std::thread::id outer = caller_.exchange(std::this_thread::get_id());
+            callback(*stream_, argument);
+            caller_ = outer;
+        }
+    }
+
+    void deliver(ConstAudioView audio) {
+        const std::chrono::nanoseconds start = device_.now();
+        call(options_.on_data, audio);
+        if (const std::chrono::nanoseconds taken = device_.now() - start;
+            options_.watchdog.count() > 0 && taken > options_.watchdog) {
+            inform({.kind = CaptureInfo::Kind::slow_callback, .duration = taken});
+        }
+    }
+
+    void inform(CaptureInfo info) {
+        info.at = SampleTime{written_ - skipped_};
+        call(options_.on_info, info);
+    }
+
+    void report_loss() {
+        if (lost_ > 0) {
+            inform({.kind = CaptureInfo::Kind::overrun, .frames = std::exchange(lost_, 0)});
+        }
+    }
+
+    CaptureStream* stream_;
+    Device& device_;
+    CaptureOptions options_;
+    SampleRate device_rate_;
+    std::optional<StreamAdapter> adapter_;
+    SampleTime expected_ = SampleTime::never();
+    FrameCount lost_;
+
+    AudioBuffer ring_;
+    /// Frames since the start: stored, locked and unlocked; and passed over by `reset`.
+    std::atomic<std::int64_t> written_ = 0;
+    std::atomic<std::int64_t> handed_ = 0;
+    std::atomic<std::int64_t> freed_ = 0;
+    std::int64_t skipped_ = 0;
+
+    std::recursive_mutex control_;
+    std::atomic<std::thread::id> caller_;
+    std::atomic<bool> capturing_ = false;
+    bool started_ = false;
+    bool closed_ = false;
+};
+
+CaptureStream::CaptureStream(Device& device, CaptureOptions options)
+    : recorder_(std::make_unique<Recorder>(*this, device, std::move(options))) {}
+
+CaptureStream::~CaptureStream() {
+    if (recorder_->is_in_callback()) {
+        recorder_.release()->abandon();
+    } else {
+        recorder_->close();
+    }
+}
+
+Format CaptureStream::format() const {
+    return recorder_->options().format;
+}
+
+void CaptureStream::start() {
+    recorder_->start();
+}
+
+void CaptureStream::stop() {
+    recorder_->stop();
+}
+
+bool CaptureStream::is_capturing() const {
+    return recorder_->is_capturing();
+}
+
+void CaptureStream::reset() {
+    recorder_->reset();
+}
+
+void CaptureStream::close() {
+    if (recorder_->is_in_callback()) {
+        throw Error(ErrorCode::called_from_callback,
+                    "a stream cannot be closed from its own callback; stop it there, and close it after");
+    }
+    recorder_->close();
+}
+
+FrameCount CaptureStream::available() const {
+    return recorder_->available();
+}
+
+FrameCount CaptureStream::locked() const {
+    return recorder_->locked();
+}
+
+ConstAudioView CaptureStream::lock(FrameCount frames) {
+    if (recorder_->options().on_data) {
+        throw Error(ErrorCode::unsupported,
+                    "the data callback gets this stream's frames; leave it out to poll");
+    }
+    return recorder_->lock(frames);
+}
+
+void CaptureStream::unlock(FrameCount frames) {
+    recorder_->unlock(frames);
+}
+
+} // namespace tapline

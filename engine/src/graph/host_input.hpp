@@ -1,0 +1,57 @@
+#pragma once
+
+#include "core/frame_ring.hpp"
+
+#include <tapline/convert/stream_adapter.hpp>
+#include <tapline/device/device.hpp>
+
+namespace tapline {
+
+/// A device's input on its way to an engine's input node.
+class HostInput {
+public:
+    explicit HostInput(const Format& format) : format_(format) {}
+
+    /// [setup] For a new device format. The engine will have asked for the frames up to `wanted` before the
+    /// device gives another, which live input cannot know yet: silence takes their place.
+    void follow(const DeviceFormat& device, SampleTime wanted) {
+        adapter_.emplace(Format{device.rate, device.input_channels}, format_, PrimeMethod::none,
+                         device.period);
+        const FrameCount unread = std::max<FrameCount>(written_ - read_, 0);
+        AudioBuffer kept(format_.channels, unread);
+        if (unread > 0) {
+            ring_.read(read_, kept.view());
+        }
+        written_ = std::max(written_, wanted);
+        // A device may give a little more than the engine takes, for as long as the two are converted.
+        ring_ =
+            FrameRing(format_.channels, (written_ - read_) +
+                                            rescale(device.period, device.rate, format_.rate, Rounding::up) +
+                                            format_.rate.hz());
+        ring_.write(read_, kept.view());
+    }
+
+    void push(ConstAudioView audio) noexcept {
+        const ConstAudioView adapted = adapter_->push(audio);
+        ring_.write(written_, adapted);
+        written_ += adapted.frames();
+    }
+
+    /// Leading frames, and any that have not come, are silent.
+    void read(SampleTime time, AudioView audio) noexcept {
+        const auto first = std::clamp<FrameCount>(SampleTime{0} - time, 0, audio.frames());
+        const auto last = std::clamp<FrameCount>(written_ - time, first, audio.frames());
+        silence(audio);
+        ring_.read(time + first, audio.slice(first, last - first));
+        read_ = std::max(read_, time + audio.frames());
+    }
+
+private:
+    Format format_;
+    std::optional<StreamAdapter> adapter_;
+    FrameRing ring_;
+    SampleTime written_;
+    SampleTime read_;
+};
+
+} // namespace tapline

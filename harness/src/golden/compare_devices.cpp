@@ -1,0 +1,95 @@
+#include "golden/compare.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace tapline {
+namespace {
+
+bool is_gap(const LogEntry& entry) {
+    return entry.kind == "xrun" || entry.kind == "overrun";
+}
+
+/// Gives the buffers the golden's host times, as far as theirs are within bounds.
+void excuse_host_times(const TapTrace& golden, TapTrace& actual, std::optional<Duration> bound) {
+    const SampleRate rate = actual.format.rate;
+    std::vector<BufferRun> excused;
+    BufferCursor goldens(golden.buffers, golden.format.rate);
+    BufferCursor actuals(actual.buffers, rate);
+    while (std::optional<BufferTime> found = actuals.next()) {
+        if (const std::optional<BufferTime> expected = goldens.next()) {
+            const auto off =
+                static_cast<double>(std::abs((found->time.host_time - expected->time.host_time).count()));
+            const double allowed =
+                static_cast<double>(in_nanoseconds(bound.value_or(Duration{}), rate).count()) +
+                (DeviceBounds::host_time_share * static_cast<double>(expected->time.host_time.count()));
+            found->time.host_time =
+                !bound || off <= allowed ? expected->time.host_time : found->time.host_time;
+        }
+        append(excused, *found, rate);
+    }
+    actual.buffers = std::move(excused);
+}
+
+/// Takes the difference between the two devices out of the nodes' latencies.
+void excuse_device_latency(const Trace& golden, Trace& actual) {
+    const auto golden_output = golden.nodes.find("output");
+    if (golden_output == golden.nodes.end()) {
+        return;
+    }
+    const double difference =
+        actual.nodes["output"].presentation_latency - golden_output->second.presentation_latency;
+    for (auto& [name, node] : actual.nodes) {
+        if (const auto expected = golden.nodes.find(name); expected != golden.nodes.end()) {
+            const NodeTrace& recorded = expected->second;
+            node.latency = name == "input" ? recorded.latency : node.latency;
+            if (std::abs(node.presentation_latency - difference - recorded.presentation_latency) < 1e-6) {
+                node.presentation_latency = recorded.presentation_latency;
+            }
+        }
+    }
+}
+
+} // namespace
+
+std::vector<Failure> compare_across_devices(const Trace& golden, Trace actual, SampleRate rate,
+                                            const DeviceChoice& device, const DeviceBounds& bounds) {
+    std::vector<Failure> about_device;
+    const double latency = actual.nodes["output"].presentation_latency;
+    if (const FrameCount most = bounds.latency.frames(rate); latency > static_cast<double>(most.count())) {
+        about_device.push_back(
+            {.kind = "latency",
+             .node = "output",
+             .message = fmt::format("the device's latency is {} frames, past the bound of {}", latency,
+                                    most.count())});
+    }
+    const auto gap = std::ranges::find_if(actual.log, is_gap);
+    const bool spoiled = gap != actual.log.end();
+    if (spoiled) {
+        about_device.push_back(
+            {.kind = "xrun",
+             .frame = gap->at.frame(),
+             .message = fmt::format(
+                 "the run was spoiled by an {} of the device at frame {}, so its timestamps say nothing; "
+                 "this is no wrong result: run it on a quieter machine, or with a longer period",
+                 gap->kind, gap->at.frame())});
+    }
+    std::erase_if(actual.log,
+                  [](const LogEntry& entry) { return is_gap(entry) || entry.kind == "start_failed"; });
+    for (auto& [name, tap] : actual.taps) {
+        if (const auto recorded = golden.taps.find(name); recorded != golden.taps.end() && spoiled) {
+            tap.buffers = recorded->second.buffers;
+        } else if (recorded != golden.taps.end()) {
+            excuse_host_times(recorded->second, tap,
+                              device.freewheel ? std::nullopt : std::optional{bounds.host_time});
+        }
+    }
+    excuse_device_latency(golden, actual);
+    std::vector<Failure> failures = compare_traces(golden, actual);
+    failures.insert(failures.end(), about_device.begin(), about_device.end());
+    return failures;
+}
+
+} // namespace tapline

@@ -1,0 +1,105 @@
+#include "trace/device_run.hpp"
+
+#include "scenario/timing_profile.hpp"
+
+namespace tapline {
+
+DeviceRun::DeviceRun(const Rig& rig, const DeviceChoice& choice, FrameCount largest_block,
+                     std::function<FrameCount()> next_block, std::span<const TapCallback> taps)
+    : rig_(rig) {
+    if (choice.is_real()) {
+        static std::mutex real_devices;
+        turn_ = std::unique_lock(real_devices);
+        device_ = make_real_device(real_device(choice, rig.scenario.device, rig.format.rate));
+    } else {
+        auto simulator = std::make_unique<Simulator>(choice.output.empty() ? rig.simulator_setup()
+                                                                           : load_profile(choice.output));
+        simulator_ = simulator.get();
+        device_ = std::move(simulator);
+    }
+    host_.emplace(*rig.engine, *device_,
+                  HostOptions{.format = rig.format,
+                              .length = rig.length,
+                              .captures = rig.uses_input(),
+                              .block_size = largest_block,
+                              .next_block = std::move(next_block),
+                              .on_event = [this](auto... event) { note(event...); }});
+    if (simulator_ != nullptr) {
+        attach_taps(taps);
+    }
+}
+
+void DeviceRun::attach_taps(std::span<const TapCallback> taps) {
+    const TapPlan* captured = nullptr;
+    TapCallback on_captured;
+    for (std::size_t index = 0; index < taps.size(); ++index) {
+        const TapPlan& plan = rig_.taps[index];
+        if (plan.source == TapPlan::Source::device) {
+            played_.emplace(plan, *simulator_, taps[index]);
+            simulator_->listen([this](auto... heard) { played_->hear(heard...); });
+        } else if (plan.source == TapPlan::Source::capture) {
+            captured = &plan;
+            on_captured = taps[index];
+        }
+    }
+    if (rig_.scenario.device.capture) {
+        consumer_.emplace(rig_, *simulator_, captured, on_captured, [this](LogEntry entry) {
+            entry.at = step_start_;
+            log_.push_back(std::move(entry));
+        });
+    }
+}
+
+void DeviceRun::note(SampleTime at, const DeviceEvent& event, const DeviceFormat& format) {
+    using enum DeviceEvent::Kind;
+    std::vector<Notice::Detail> details;
+    if (event.kind == xrun || event.kind == overrun || event.kind == reconnect) {
+        details.push_back({"frames", event.frames.count()});
+    } else if (event.kind == rate_change) {
+        details.push_back({"sample_rate", format.rate.hz()});
+    } else if (event.kind == channel_change) {
+        details.push_back({"channels", static_cast<std::int64_t>(format.output_channels)});
+    }
+    // A real device is still playing out the end, and trouble there spoils it too.
+    log_.push_back(LogEntry::of(std::min(at, SampleTime{rig_.length}), to_string(event.kind), details));
+}
+
+void DeviceRun::step_simulator() {
+    while (!host_->is_finished()) {
+        step_start_ = SampleTime{host_->played()};
+        if (consumer_) {
+            consumer_->tick(step_start_);
+        }
+        // The last cycle ends with the render, so that the device's own taps do too.
+        simulator_->step(rescale(SampleTime{rig_.length} - step_start_, rig_.format.rate,
+                                 simulator_->format().rate, Rounding::up));
+    }
+    step_start_ = SampleTime{host_->played()};
+    if (consumer_) {
+        consumer_->finish();
+    }
+    if (played_) {
+        played_->finish();
+    }
+}
+
+void DeviceRun::run() {
+    host_->start();
+    if (simulator_ != nullptr) {
+        step_simulator();
+    }
+    host_->run();
+    if (simulator_ == nullptr && !host_->loss().empty()) {
+        throw Error(ErrorCode::device_failed, host_->loss());
+    }
+}
+
+double DeviceRun::input_latency() const {
+    const DeviceFormat format = device_->format();
+    return format.input_channels == 0
+               ? 0
+               : static_cast<double>(format.input_latency.count() * rig_.format.rate.hz()) /
+                     format.rate.as_double();
+}
+
+} // namespace tapline

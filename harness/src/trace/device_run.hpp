@@ -1,0 +1,44 @@
+#pragma once
+
+#include "trace/simulator_taps.hpp"
+
+#include <tapline/graph/device_host.hpp>
+
+#include <mutex>
+
+namespace tapline {
+
+/// One run of a rig on a simulated or a real device.
+class DeviceRun {
+public:
+    /// Opens the device. `taps` are the callbacks for `Rig::taps`, of which it serves those that are not on a
+    /// bus.
+    DeviceRun(const Rig& rig, const DeviceChoice& choice, FrameCount largest_block,
+              std::function<FrameCount()> next_block, std::span<const TapCallback> taps);
+
+    /// Throws `Error` if the engine fails, or a real device does.
+    void run();
+
+    const std::vector<LogEntry>& log() const { return log_; }
+    /// In the engine's frames; 0 if the input is not used.
+    double input_latency() const;
+
+private:
+    void note(SampleTime at, const DeviceEvent& event, const DeviceFormat& format);
+    void attach_taps(std::span<const TapCallback> taps);
+    void step_simulator();
+
+    const Rig& rig_;
+    /// One scenario at a time has the real devices.
+    std::unique_lock<std::mutex> turn_;
+    std::vector<LogEntry> log_;
+    std::unique_ptr<Device> device_;
+    Simulator* simulator_ = nullptr;
+    std::optional<DeviceHost> host_;
+    std::optional<PlayedTap> played_;
+    /// The engine's frame at which the simulator's step began.
+    SampleTime step_start_;
+    std::optional<ScriptedConsumer> consumer_;
+};
+
+} // namespace tapline

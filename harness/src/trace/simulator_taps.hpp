@@ -1,0 +1,65 @@
+#pragma once
+
+#include "scenario/rig.hpp"
+#include "trace/buffer_cutter.hpp"
+
+#include <tapline/capture/capture_stream.hpp>
+#include <tapline/convert/stream_adapter.hpp>
+
+namespace tapline {
+
+/// Records what a simulator plays, as a listener would who keeps to the device's first format.
+class PlayedTap {
+public:
+    PlayedTap(const TapPlan& plan, const Simulator& simulator, TapCallback callback);
+
+    void hear(const Timestamp& time, ConstAudioView audio, SampleRate rate);
+    void finish();
+
+private:
+    void pass_on(ConstAudioView audio);
+
+    Format format_;
+    FrameCount period_;
+    BufferCutter cutter_;
+    Format playing_;
+    std::optional<StreamAdapter> adapter_;
+    /// Of the first frame in the present format, and the frames passed on since.
+    std::optional<Timestamp> start_;
+    FrameCount passed_;
+    /// How much later the last callback came than its frames would say.
+    std::chrono::nanoseconds lateness_{0};
+    FrameCount heard_;
+};
+
+/// Reads a capture stream on a simulator, stalling where the scenario says.
+class ScriptedConsumer {
+public:
+    /// `log` gets what the stream reports, without its time. `callback` may be empty.
+    ScriptedConsumer(const Rig& rig, Simulator& simulator, const TapPlan* plan, TapCallback callback,
+                     std::function<void(LogEntry)> log);
+
+    /// Before each step of the simulator, with the engine's frame.
+    void tick(SampleTime now);
+    void finish();
+
+private:
+    void take(ConstAudioView audio);
+    void note(const CaptureInfo& info);
+
+    const Rig& rig_;
+    const CaptureSpec& spec_;
+    Simulator& simulator_;
+    std::function<void(LogEntry)> log_;
+    std::optional<BufferCutter> cutter_;
+    bool stalled_ = false;
+    /// The frames that were delivered, and where in them frames were lost, with how many.
+    SampleTime delivered_;
+    std::map<SampleTime, FrameCount> losses_;
+    FrameCount lost_;
+    /// The stream's callbacks may not throw.
+    std::exception_ptr failure_;
+    std::optional<CaptureStream> stream_;
+};
+
+} // namespace tapline

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "support/support.hpp"
+
+#include <sys/types.h>
+
+namespace tapline::test {
+
+struct Outcome {
+    int status = -1;
+    std::string out;
+    std::string err;
+};
+
+/// A program on the `PATH`, running in a folder. If it is still running, it is ended with this object.
+class Process {
+public:
+    /// `environment` goes before this process's own.
+    Process(const std::filesystem::path& folder, std::vector<std::string> command,
+            std::vector<std::string> environment = {});
+    Process(const Process&) = delete;
+    Process& operator=(const Process&) = delete;
+    ~Process();
+
+    void send(int signal) const;
+    bool is_running();
+    Outcome wait();
+
+private:
+    TempFolder streams_;
+    pid_t id_ = 0;
+    std::optional<int> status_;
+};
+
+} // namespace tapline::test
