@@ -48,7 +48,8 @@ void add_voices(Engine& engine) {
 }
 
 void add_tone(Engine& engine) {
-    engine.connect(engine.attach("tone", make_unit("sine", {{"channels", 2}})), engine.output());
+    engine.connect(engine.attach("tone", make_unit("sine", {{"frequency", 440}, {"channels", 2}})),
+                   engine.output());
 }
 
 void graph(benchmark::State& state) {

@@ -10,6 +10,10 @@ std::vector<std::string> channel_layout_names() {
     return {"usual", "discrete", "mono", "stereo", "3.0", "quad", "5.0", "5.1", "6.1", "7.1"};
 }
 
+std::string to_string(ChannelLayout layout) {
+    return channel_layout_names()[static_cast<std::size_t>(layout)];
+}
+
 std::size_t channel_count(ChannelLayout layout) noexcept {
     // From mono on, each layout has one channel more than the last.
     return layout < ChannelLayout::mono ? 0 : static_cast<std::size_t>(layout) - 1;
@@ -31,7 +35,7 @@ ChannelLayout Format::speakers() const noexcept {
 std::string to_string(const Format& format) {
     const bool usual = format == Format{format.rate, format.channels};
     return fmt::format("{} Hz, {}{}", format.rate.hz(), counted(format.channels, "channel"),
-                       usual ? "" : " as " + channel_layout_names()[static_cast<std::size_t>(format.layout)]);
+                       usual ? "" : " as " + to_string(format.layout));
 }
 
 void require_valid(const Format& format) {

@@ -177,7 +177,9 @@ private:
                      PassMidi{.link = link,
                               .from = &node.unit(),
                               .rate = link->to.node->unit().rate(),
-                              .to = carried_[link].midi});
+                              .to = carried_[link].midi,
+                              .held = &program_.held_notes.emplace_back(
+                                  link->switches.empty() ? 0 : HeldNotes::plenty)});
             } else if (carried_.contains(link)) {
                 send(*link, outputs[link->from.index], clock);
             }

@@ -94,7 +94,8 @@ public:
 
     void on_event(const DeviceEvent& event) noexcept override {
         using enum DeviceEvent::Kind;
-        if (finished_) {
+        // The last cycle's own overrun is told after it.
+        if (finished_ && event.ago == 0) {
             return;
         }
         try {
@@ -108,7 +109,7 @@ public:
             failed_ = true;
         }
         tell(event);
-        finished_ = failed_ || event.kind == lost;
+        finished_ = finished_ || failed_ || event.kind == lost;
     }
 
     bool is_finished() const noexcept { return finished_; }

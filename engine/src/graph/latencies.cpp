@@ -21,14 +21,17 @@ void settle_upstream(Layout& layout, const Node& node) {
                           ratio(input_rate(unit), link.from.node->unit().rate());
     };
     double latest = 0;
+    double latest_from_outside = 0;
     for (const auto& link : state_of(node).links_in) {
+        latest_from_outside =
+            std::max(latest_from_outside, layout.is_inside_loop(*link) ? 0 : arrival(*link));
         latest = std::max(latest, arrival(*link));
     }
     std::vector<double> buses(unit.input_buses().size());
     for (const auto& link : state_of(node).links_in) {
         const bool compensated =
             unit.compensates_latency() && !link->is_midi() && !layout.is_inside_loop(*link);
-        link->compensation = compensated ? std::llround(latest - arrival(*link)) : 0;
+        link->compensation = compensated ? std::llround(latest_from_outside - arrival(*link)) : 0;
         link->lag = own.closes_loop && !link->is_midi() ? unit.least_delay() : 0;
         if (!link->is_midi()) {
             double& bus = buses[link->to.index];

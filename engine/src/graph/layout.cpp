@@ -34,6 +34,8 @@ void settle_extent(Layout& layout, const Node& node) {
     for (const auto& link : state_of(node).links_in) {
         own.input_extent = later(own.input_extent, carried_by(layout, *link));
         own.follows_input |= layout.of(link->from.node).follows_input;
+        own.input_rings_on |=
+            layout.of(link->from.node).input_rings_on || link->from.node->unit().description().rings_on;
         own.midi_input_bytes += link->is_midi() ? layout.of(link->from.node).midi_output_bytes : 0;
     }
     own.midi_output_bytes = unit.midi_output_bytes(own.midi_input_bytes);

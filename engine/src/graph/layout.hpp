@@ -25,6 +25,8 @@ struct NodeLayout {
     std::size_t midi_input_bytes = 0;
     std::size_t midi_output_bytes = 0;
     Extent input_extent;
+    /// Something upstream may sound past that.
+    bool input_rings_on = false;
     Extent extent;
     /// From the sources to its output, in its own frames.
     double upstream_latency = 0;

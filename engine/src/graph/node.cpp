@@ -68,10 +68,10 @@ void require_bus(const Bus& bus, Side side) {
     const std::string_view direction = is_input ? "input" : "output";
     const std::size_t count = (is_input ? unit.input_buses() : unit.output_buses()).size();
     if (bus.is_midi() || count == 0) {
-        throw Error(
-            ErrorCode::no_such_bus,
-            fmt::format("'{}' has no {} {}; check the direction of the connection, and what it carries",
-                        bus.node->name(), bus.is_midi() ? "MIDI" : "audio", direction));
+        throw Error(ErrorCode::no_such_bus,
+                    fmt::format("'{}' has no {} {}; check the direction of the connection, and put a synth "
+                                "between MIDI and audio",
+                                bus.node->name(), bus.is_midi() ? "MIDI" : "audio", direction));
     }
     throw Error(ErrorCode::no_such_bus,
                 fmt::format("'{}' has no {} bus {}; use {}", bus.node->name(), direction, bus.index,

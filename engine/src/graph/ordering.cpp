@@ -100,9 +100,9 @@ GraphProblem cycle_through(std::span<const Visit> walk, const Link& link) {
         path += " -> " + visit->node->name();
     }
     return {.error = Error(ErrorCode::cycle,
-                           fmt::format("the connections form a cycle, {} -> {}; remove one of them, or put a "
-                                       "delay in it for feedback",
-                                       path, link.from.node->name())),
+                           fmt::format("the connections form a cycle, {} -> {}; remove one of them{}", path,
+                                       link.from.node->name(),
+                                       link.from.is_midi() ? "" : ", or put a delay in it for feedback")),
             .node = link.to.node,
             .connection = link};
 }

@@ -94,7 +94,7 @@ void Schedule::allocate(Node& node) {
     const NodeLayout& own = layout_.of(&node);
     node.unit().allocate({.max_frames = out.max_frames,
                           .max_input_frames = in.max_frames,
-                          .input_end = own.input_extent.end,
+                          .input_end = own.input_rings_on ? SampleTime::never() : own.input_extent.end,
                           .excerpt_end = rescale(in.excerpt_end, in.rate, out.rate, Rounding::up),
                           .offline_end = offline_end(node),
                           .closes_loop = own.closes_loop,
@@ -141,6 +141,7 @@ void Schedule::rewind() noexcept {
     }
     std::ranges::for_each(program_.rings, &FrameRing::clear);
     std::ranges::for_each(program_.midi, &MidiBuffer::clear);
+    std::ranges::for_each(program_.held_notes, &HeldNotes::clear);
     clocks_.rewind();
     input_.restart();
     failure_.reset();
@@ -266,7 +267,7 @@ bool Schedule::run(const FeedTap& step, const Node* node, const Slice& slice) no
 }
 
 bool Schedule::run(const PassMidi& step, const Node* node, const Slice& slice) noexcept {
-    if (pass_midi(step)) {
+    if (pass_midi(step, slice)) {
         return true;
     }
     failure_ = {.code = ErrorCode::event_queue_full,

@@ -64,13 +64,27 @@ void move_audio(const ReadRing& step, const Slice& slice) noexcept {
     step.to->silent = false;
 }
 
-bool pass_midi(const PassMidi& step) noexcept {
-    return std::ranges::all_of(step.from->midi_output(), [&](const MidiEvent& event) {
-        return !step.link->state_at(event.at).first ||
-               step.to->push({.at = rescale(event.at, step.from->rate(), step.rate, Rounding::nearest),
-                              .cable = event.cable,
-                              .bytes = event.bytes});
-    });
+bool pass_midi(const PassMidi& step, const Slice& slice) noexcept {
+    bool fits = true;
+    const auto pass = [&](MidiEvent event) {
+        event.at = rescale(event.at, step.from->rate(), step.rate, Rounding::nearest);
+        fits &= step.to->push(event);
+    };
+    std::span<const MidiEvent> events = step.from->midi_output();
+    for (SampleTime time = slice.span.time; time < slice.span.time + slice.span.frames;) {
+        const auto [on, until] = step.link->state_at(time);
+        if (!on) {
+            step.held->release(time, pass);
+        }
+        for (; !events.empty() && events.front().at < until; events = events.subspan(1)) {
+            if (on) {
+                step.held->follow(events.front());
+                pass(events.front());
+            }
+        }
+        time = until;
+    }
+    return fits;
 }
 
 RenderStatus render_unit(RenderUnit& step, const Slice& slice, RenderCycle cycle) noexcept {

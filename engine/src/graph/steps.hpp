@@ -2,6 +2,7 @@
 
 #include "convert/channel_mix.hpp"
 #include "core/frame_ring.hpp"
+#include "core/held_notes.hpp"
 #include "core/midi_buffer.hpp"
 #include "graph/clocks.hpp"
 
@@ -71,6 +72,8 @@ struct PassMidi {
     const Unit* from;
     SampleRate rate;
     MidiBuffer* to;
+    /// Released where the link is switched off.
+    HeldNotes* held;
 };
 
 /// One thing to do for its clock's span of frames.
@@ -94,6 +97,7 @@ struct Program {
     std::deque<BusBuffer> buffers;
     std::deque<FrameRing> rings;
     std::deque<MidiBuffer> midi;
+    std::deque<HeldNotes> held_notes;
     /// Holds the engine's output once the steps have run.
     ConstAudioView output;
 };
@@ -121,7 +125,7 @@ void move_audio(const SwitchBus& step, const Slice& slice) noexcept;
 void move_audio(const WriteRing& step, const Slice& slice) noexcept;
 void move_audio(const ReadRing& step, const Slice& slice) noexcept;
 /// [render] False if the link is full.
-bool pass_midi(const PassMidi& step) noexcept;
+bool pass_midi(const PassMidi& step, const Slice& slice) noexcept;
 /// [render]
 RenderStatus render_unit(RenderUnit& step, const Slice& slice, RenderCycle cycle) noexcept;
 

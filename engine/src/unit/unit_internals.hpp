@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/held_notes.hpp"
 #include "core/midi_buffer.hpp"
 #include "unit/bypass_line.hpp"
 #include "unit/event_queue.hpp"
@@ -39,6 +40,7 @@ struct Unit::Internals {
     std::optional<BypassLine> bypass_line;
 
     MidiBuffer midi_output;
+    HeldNotes sent_notes;
     FrameCount silent_for;
     bool preflight = false;
     bool preflighted = false;
@@ -67,6 +69,8 @@ struct Unit::Internals {
     void post_now(const Action& action);
     /// [render] Adds to the MIDI output, bypassed or not.
     void send(Unit& unit, const MidiEvent& event) noexcept;
+    /// [render] The same, but not followed by `sent_notes`. False if it is refused.
+    bool put(Unit& unit, const MidiEvent& event) noexcept;
 };
 
 } // namespace tapline

@@ -25,6 +25,11 @@ ParameterId Unit::parameter_id(std::string_view name) const {
     if (const std::optional<ParameterId> id = internals_->parameters.find(name)) {
         return *id;
     }
+    if (std::ranges::count(description().fields, name, &Field::name) > 0) {
+        throw Error(ErrorCode::unknown_parameter,
+                    fmt::format("a {}'s '{}' cannot change while it renders; state it where the node is made",
+                                type(), name));
+    }
     std::vector<std::string> names(parameters().size());
     std::ranges::transform(parameters(), names.begin(), &Field::name);
     throw Error(ErrorCode::unknown_parameter,

@@ -68,6 +68,9 @@ private:
             announce(ParameterNotice::Kind::all_values, {});
             unit_.notify(now_, "preset", {{"name", own_.description.presets[preset->index].name}});
         } else if (const auto* bypass = std::get_if<action::Bypass>(&event.action)) {
+            if (bypass->on != own_.bypassing) {
+                own_.sent_notes.release(now_, [this](const MidiEvent& off) { own_.put(unit_, off); });
+            }
             own_.bypassed = own_.bypassing = bypass->on;
             unit_.notify(now_, "bypass", {{"bypassed", bypass->on}});
         } else if (const auto* cue = std::get_if<action::Cue>(&event.action)) {
@@ -217,6 +220,7 @@ void Unit::rewind() noexcept {
     Internals& own = *internals_;
     own.events.rewind();
     own.parameters.rewind();
+    own.sent_notes.clear();
     own.bypassed = own.bypassing = own.starts_bypassed;
     own.silent_for = SampleTime::never().frame();
     if (own.bypass_line) {
@@ -245,17 +249,28 @@ FrameCount Unit::silent_for() const noexcept {
 }
 
 void Unit::Internals::send(Unit& unit, const MidiEvent& event) noexcept {
+    if (put(unit, event)) {
+        sent_notes.follow(event);
+    }
+}
+
+bool Unit::Internals::put(Unit& unit, const MidiEvent& event) noexcept {
     const std::span<const MidiEvent> sent = midi_output.events();
     if (event.bytes.empty() || midi_message_length(event.bytes) != event.bytes.size() ||
         (!sent.empty() && event.at < sent.back().at)) {
         unit.fail("it sent MIDI that is not one whole message, or not in time order",
                   ErrorCode::invalid_midi);
-    } else if (!midi_output.push(event)) {
+        return false;
+    }
+    if (!midi_output.push(event)) {
         unit.fail("it sent more MIDI than it has room for; render smaller blocks",
                   ErrorCode::event_queue_full);
-    } else if (!rehearsal) {
+        return false;
+    }
+    if (!rehearsal) {
         midi_observers.call(event);
     }
+    return true;
 }
 
 void Unit::send_midi(const MidiEvent& event) noexcept {

@@ -21,6 +21,7 @@ public:
         return {.type = "biquad",
                 .help = "A second-order filter from the Audio EQ Cookbook, computed in double",
                 .identity = builtin(component_type::effect, "bqad", "Biquad Filter"),
+                .rings_on = true,
                 .fields = {{.name = "mode",
                             .kind = FieldKind::choice,
                             .help = "The filter's shape; bandpass peaks at 0dB",

@@ -47,10 +47,11 @@ private:
 };
 
 [[noreturn]] void refuse_channel(double wanted, const Format& input, std::string field) {
-    throw Error(ErrorCode::invalid_value,
-                fmt::format("there is no channel {}, since the input has {}; count them from 0", wanted,
-                            counted(input.channels, "channel")),
-                std::move(field));
+    throw Error(
+        ErrorCode::invalid_value,
+        fmt::format("there is no channel {}, since the input has {}; count them in whole numbers, from 0",
+                    wanted, counted(input.channels, "channel")),
+        std::move(field));
 }
 
 class Split final : public Router {

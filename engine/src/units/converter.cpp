@@ -21,6 +21,7 @@ public:
             .type = "converter",
             .help = "Converts the sample rate",
             .identity = builtin(component_type::format_converter, "rate", "Sample Rate Converter"),
+            .rings_on = true,
             .converts_rate = true,
             .fields = {
                 {.name = "sample_rate",

@@ -96,6 +96,13 @@ private:
         end_ = rehearse(queue_);
     }
 
+    std::string warning() const override {
+        const bool waits =
+            std::ranges::any_of(stated_, [](const Settings& stated) { return stated.boolean("on_cue"); });
+        return waits ? "a segment waits for a cue, which only C++ can give; use 'at' in place of 'on_cue'"
+                     : "";
+    }
+
     /// When the last segment completes.
     SampleTime rehearse(SegmentQueue queue) const {
         const auto ignore = [](std::size_t, bool) {};

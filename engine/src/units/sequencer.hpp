@@ -1,5 +1,7 @@
 #pragma once
 
+#include "core/held_notes.hpp"
+
 #include <tapline/unit/unit.hpp>
 
 namespace tapline::units {
@@ -26,25 +28,17 @@ protected:
     void load(std::vector<Message> messages, SampleTime end);
 
 private:
-    /// How often each note is down, then whether the pedal is.
-    using HeldKeys = std::array<std::uint8_t, 129>;
-
     void on_prepare(const RenderSetup& setup) final;
-    void on_rewind() noexcept final;
+    void on_rewind() noexcept final { held_.clear(); }
     void on_reset() noexcept final { expected_ = SampleTime::never(); }
     RenderStatus on_render(const RenderContext& context) noexcept final;
-
-    void play(SampleTime at, const Message& message) noexcept;
-    void release_all(SampleTime at) noexcept;
 
     std::vector<Message> messages_;
     SampleTime end_;
     std::size_t next_ = 0;
     /// Where the transport is if it has simply gone on.
     SampleTime expected_;
-    /// By cable and channel.
-    std::vector<HeldKeys> held_;
-    bool holds_any_ = false;
+    HeldNotes held_;
 };
 
 } // namespace tapline::units

@@ -18,7 +18,7 @@ public:
             "A sine whose frequency glides once, and then ends",
             {{.name = "from",
               .kind = FieldKind::frequency,
-              .help = "The first frequency",
+              .help = "The first frequency; above 0 on a log curve, as is the last",
               .required = true,
               .range = audible},
              {.name = "to",

@@ -1,6 +1,6 @@
+#include "core/midi_codes.hpp"
 #include "dsp/stable_math.hpp"
 #include "units/gain_line.hpp"
-#include "units/midi_codes.hpp"
 #include "units/registrations.hpp"
 #include "units/waveforms.hpp"
 

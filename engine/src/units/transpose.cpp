@@ -1,4 +1,4 @@
-#include "units/midi_codes.hpp"
+#include "core/midi_codes.hpp"
 #include "units/registrations.hpp"
 
 namespace tapline::units {

@@ -131,5 +131,18 @@ TEST_F(Midi, AFullOutputFailsTheRenderAndIsNeverDropped) {
     EXPECT_EQ(code_from([&] { render(engine, 100, 50); }), ErrorCode::event_queue_full);
 }
 
+TEST_F(Midi, ABypassReleasesTheNotesAndPedalsThatAreDown) {
+    Node& up = add(engine, "up", "transpose", {{"semitones", 12}});
+    link(up, through);
+    schedule_midi(up.unit(), 0, "90 3C 64 B0 40 7F 91 30 64 81 30 00");
+    up.schedule(SampleTime{5}, action::Bypass{true});
+    schedule_midi(up.unit(), 6, "90 3E 64");
+    up.schedule(SampleTime{7}, action::Bypass{true});
+    up.schedule(SampleTime{8}, action::Bypass{false});
+    render(engine, 10);
+    heard.lines.erase(heard.lines.begin(), heard.lines.begin() + 4);
+    EXPECT_THAT(heard.lines, ElementsAre("5 0: 80 48 00", "5 0: B0 40 00", "6 0: 90 3E 64", "8 0: 80 3E 00"));
+}
+
 } // namespace
 } // namespace tapline::test

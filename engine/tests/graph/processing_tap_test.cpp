@@ -150,5 +150,18 @@ TEST_F(ProcessingTaps, AbsorbTheirProcessorsLatencyAfterEveryStart) {
     }
 }
 
+TEST(ProcessingTap, CutsNothingThatRingsOn) {
+    for (const auto& [type, settings] : std::vector<std::pair<std::string, Settings>>{
+             {"biquad", {{"frequency", 1000}}}, {"converter", {{"sample_rate", 44100}, {"prime", "none"}}}}) {
+        Engine engine;
+        Node& source = add(engine, "source", "impulse");
+        chain(engine, {source, add(engine, "effect", type, settings), add(engine, "gain", "gain")});
+        const Channels plain = render(engine, 1000);
+        insert_processing_tap(source, TapPosition::after_effects, "tap",
+                              make_unit_processor(make_unit("gain")));
+        EXPECT_EQ(render(engine, 1000), plain) << type;
+    }
+}
+
 } // namespace
 } // namespace tapline::test

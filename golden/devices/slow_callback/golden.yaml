@@ -28,3 +28,4 @@ log:
   - {at: 512, kind: "capture_slow_callback", duration_ns: 8000000}
   - {at: 512, kind: "overrun", frames: 256}
   - {at: 768, kind: "capture_slow_callback", duration_ns: 8000000}
+  - {at: 768, kind: "overrun", frames: 256}

@@ -58,6 +58,13 @@ void compare_taps(const std::string& name, const TapTrace& golden, const TapTrac
                                                    to_string(actual.format), to_string(golden.format))});
         return;
     }
+    if (golden.layout != actual.layout) {
+        failures.push_back({.kind = "format",
+                            .tap = name,
+                            .frame = 0,
+                            .message = fmt::format("the layout is {}; the golden's is {}",
+                                                   to_string(actual.layout), to_string(golden.layout))});
+    }
     if (golden.frames != actual.frames) {
         failures.push_back({.kind = "length",
                             .tap = name,

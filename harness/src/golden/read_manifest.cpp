@@ -68,6 +68,10 @@ private:
                        static_cast<std::size_t>(integer(map, "channels", 1, max_channels))},
             .frames = integer(map, "frames"),
             .hash = text(map, "hash")};
+        const Field layout{.name = "layout", .kind = FieldKind::choice, .choices = channel_layout_names()};
+        if (const std::optional<Value> name = map.value(layout)) {
+            tap.layout = static_cast<ChannelLayout>(static_cast<int>(parameter_value(layout, *name)));
+        }
         for (const YamlNode* item : items_of(map.require("buffers", "a list"), "buffers", diagnostics_)) {
             MapReader run(*item, "a run of buffers", diagnostics_);
             const Timestamp time{.sample_time = SampleTime{integer(run, "sample_time", -largest_frame)},

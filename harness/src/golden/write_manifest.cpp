@@ -26,6 +26,8 @@ void write_tap(const TapTrace& tap, bool hash_only, std::ostream& out) {
                "    sample_rate: {}\n    channels: {}\n    frames: {}\n    hash: \"{}\"\n    store: {}\n",
                tap.format.rate.hz(), tap.format.channels, tap.frames.count(), tap.hash,
                hash_only ? "hash" : "audio")
+        << (tap.layout == ChannelLayout::usual ? ""
+                                               : fmt::format("    layout: \"{}\"\n", to_string(tap.layout)))
         << (tap.buffers.empty() ? "    buffers: []\n" : "    buffers:\n");
     for (const auto& [first, count] : tap.buffers) {
         out << fmt::format("      - {{sample_time: {}, host_time_ns: {}, frames: {}, count: {}}}\n",

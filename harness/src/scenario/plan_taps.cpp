@@ -105,6 +105,9 @@ void finish_tap(const RigWork& work, TapPlan& tap) {
     }
     // A golden keeps no layout.
     tap.format = {node.unit().rate(), tap.bus.is_midi() ? 1 : node.output_format(tap.bus.index).channels};
+    if (!tap.bus.is_midi() && node.output_format(tap.bus.index).speakers() != tap.format.speakers()) {
+        tap.layout = node.output_format(tap.bus.index).speakers();
+    }
 }
 
 } // namespace

@@ -135,6 +135,11 @@ private:
 void report_missing_verb(const YamlNode& item, Diagnostics& diagnostics) {
     for (std::size_t entry = 0; item.is(YamlNode::Kind::map) && entry < item.entries(); ++entry) {
         const YamlNode& key = item.key(entry);
+        if (key.text == "tempo" || key.text == "signature") {
+            diagnostics.error(
+                key.place, fmt::format("'{}' is no event; list it under 'changes' in 'transport'", key.text));
+            return;
+        }
         if (const std::string fix = suggest(key.text, event_verbs());
             key.text != "at" && fix.ends_with('?')) {
             diagnostics.error(key.place, fmt::format("unknown key '{}' in an event; {}", key.text, fix));

@@ -12,6 +12,8 @@ struct TapPlan {
     Bus bus;
     /// For MIDI, only the rate counts.
     Format format;
+    /// Apart from `format`, which is that of its WAV.
+    ChannelLayout layout = ChannelLayout::usual;
     FrameCount buffer_size;
     /// When it listens, at its own rate.
     std::vector<TimeRange> windows{TimeRange{}};

@@ -44,6 +44,11 @@ void warn_of_dropped_channels(const RigWork& work, const Node& node) {
 
 void warn_of_late_events(const RigWork& work) {
     const Rig& rig = work.rig;
+    // An offline node hears all its input, also what comes after the render's end.
+    if (std::ranges::any_of(work.engine().nodes(),
+                            [](const Node* node) { return node->unit().description().offline; })) {
+        return;
+    }
     const auto late = std::ranges::find_if(
         rig.scenario.events, [&](const EventSpec& event) { return rig.frames_of(event.at) >= rig.length; });
     if (late != rig.scenario.events.end()) {

@@ -128,7 +128,7 @@ Trace record(const Rig& rig, const Driving& driving, const AudioSink& sink) {
     std::vector<TapCallback> callbacks;
     for (const TapPlan& tap : rig.taps) {
         const std::size_t index = recorders.size();
-        recorders.push_back({.trace = {.format = tap.format}});
+        recorders.push_back({.trace = {.format = tap.format, .layout = tap.layout}});
         callbacks.emplace_back([&, index](ConstAudioView audio, const Timestamp& time) {
             recorders[index].add(audio, time);
             sink(index, audio);

@@ -18,6 +18,7 @@ struct SamplePosition {
 
 struct TapTrace {
     Format format;
+    ChannelLayout layout = ChannelLayout::usual;
     FrameCount frames;
     std::string hash;
     std::vector<BufferRun> buffers;

@@ -20,8 +20,11 @@ private:
 };
 
 void write_tap(const TapTrace& tap, std::ostream& out) {
-    out << fmt::format(R"({{"sample_rate": {}, "channels": {}, "frames": {}, "hash": "{}", "buffers": [)",
-                       tap.format.rate.hz(), tap.format.channels, tap.frames.count(), tap.hash);
+    out << fmt::format(
+        R"({{"sample_rate": {}, "channels": {}, "layout": "{}", "frames": {}, "hash": "{}", "buffers": [)",
+        tap.format.rate.hz(), tap.format.channels,
+        to_string(Format{tap.format.rate, tap.format.channels, tap.layout}.speakers()), tap.frames.count(),
+        tap.hash);
     Commas comma;
     BufferCursor cursor(tap.buffers, tap.format.rate);
     while (const std::optional<BufferTime> buffer = cursor.next()) {

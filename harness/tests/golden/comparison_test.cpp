@@ -197,5 +197,16 @@ TEST_F(Goldens, OnlyAChangeOfMeaningCountsAsAChangedScenario) {
     EXPECT_THAT(tapline({"run"}).out, AllOf(HasSubstr("PASS"), HasSubstr("the scenario has changed")));
 }
 
+using Layouts = Workspace;
+
+TEST_F(Layouts, AreHeldByAGolden) {
+    scenario("duration: 9\nnodes: {a: {type: constant, value: 1, channels: 4, layout: discrete}}\nconnect: "
+             "[a -> output]");
+    tapline({"update"});
+    EXPECT_THAT(failures(), IsEmpty());
+    edit("scenarios/a.yaml", "discrete", "quad");
+    EXPECT_EQ(failures().at(0).at("message"), "tap 'output': the layout is usual; the golden's is discrete");
+}
+
 } // namespace
 } // namespace tapline::test

@@ -125,5 +125,21 @@ TEST_F(Events, FeedbackNeedsADurationAndDroppedChannelsAWarning) {
         HasSubstr("only the first 2 of 8 channels"));
 }
 
+using Switching = Workspace;
+
+TEST_F(Switching, OffAMidiConnectionReleasesItsNotes) {
+    rendered(R"(
+duration: 4000
+nodes:
+  keys: {type: notes, notes: [{note: C4, length: 3000}]}
+  synth: {type: synth, release: 10}
+connect: [keys -> synth -> output]
+events: [{at: 500, disconnect: keys -> synth}]
+)");
+    const Signal sound = read_audio(path("out/output.wav")).front();
+    EXPECT_NE(sound[499], 0);
+    EXPECT_THAT(std::span{sound}.subspan(510), Each(0));
+}
+
 } // namespace
 } // namespace tapline::test

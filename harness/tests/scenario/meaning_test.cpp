@@ -88,5 +88,22 @@ TEST_F(Scenarios, RenderingNeverOverwritesAnInput) {
     EXPECT_EQ(read_audio(path("scenarios/output.wav")), (Channels{{1, 2}}));
 }
 
+using Compensation = Workspace;
+
+TEST_F(Compensation, DoesNotLineASoundUpWithItsOwnEcho) {
+    rendered(R"(
+duration: 700
+nodes:
+  click: {type: impulse, amplitude: 0.25}
+  guard: {type: limiter, lookahead: 240}
+  echo: {type: delay, time: 100}
+  mix: {type: mixer, compensate_latency: true}
+connect: [click -> mix.0, mix -> echo -> guard -> mix.1, mix -> output]
+)");
+    Signal expected(700);
+    expected[0] = expected[340] = expected[680] = 0.25F;
+    EXPECT_EQ(read_audio(path("out/output.wav")).front(), expected);
+}
+
 } // namespace
 } // namespace tapline::test

@@ -27,6 +27,7 @@ enum class ChannelLayout : std::uint8_t {
 
 /// By `ChannelLayout`, as scenarios write them: "stereo", "5.1".
 std::vector<std::string> channel_layout_names();
+std::string to_string(ChannelLayout layout);
 /// 0 for a layout that fits any count.
 std::size_t channel_count(ChannelLayout layout) noexcept;
 

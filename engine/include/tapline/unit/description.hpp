@@ -103,6 +103,8 @@ struct UnitDescription {
     bool follows_transport = false;
     /// It must see its whole input, in a preflight, before it renders.
     bool offline = false;
+    /// It may sound past its `Unit::tail`, as a recursive filter does, so no stream after it ends.
+    bool rings_on = false;
     /// Feedback may pass through it: see `Unit::least_delay`.
     bool allows_feedback = false;
     /// The input may run at another rate than the output.

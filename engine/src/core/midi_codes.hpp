@@ -2,7 +2,7 @@
 
 #include <tapline/core/midi.hpp>
 
-namespace tapline::units::midi {
+namespace tapline::midi {
 
 inline constexpr std::size_t channels = 16;
 
@@ -33,4 +33,4 @@ struct Message {
     std::uint8_t second;
 };
 
-} // namespace tapline::units::midi
+} // namespace tapline::midi
