@@ -6,13 +6,13 @@ tapline_configure_target(tapline_engine)
 set_source_files_properties(src/dsp/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(tapline_engine PUBLIC include PRIVATE src)
 target_link_libraries(tapline_engine PRIVATE
-  fmt::fmt PkgConfig::Highway PkgConfig::Sleef PkgConfig::SndFile Threads::Threads ${CMAKE_DL_LIBS})
+  fmt::fmt PkgConfig::Flac PkgConfig::Highway PkgConfig::Sleef PkgConfig::SndFile Threads::Threads ${CMAKE_DL_LIBS})
 
-# A backend needs only its library's headers to build. The library itself is loaded on first use.
-foreach(backend IN ITEMS ALSA JACK PULSE)
-  if(${backend}_FOUND)
-    target_compile_definitions(tapline_engine PRIVATE TAPLINE_HAS_${backend})
-    target_include_directories(tapline_engine SYSTEM PRIVATE ${${backend}_INCLUDE_DIRS})
+# An optional part needs only its library's headers to build. The library is loaded on first use.
+foreach(part IN ITEMS ALSA JACK PULSE LIBAV)
+  if(${part}_FOUND)
+    target_compile_definitions(tapline_engine PRIVATE TAPLINE_HAS_${part})
+    target_include_directories(tapline_engine SYSTEM PRIVATE ${${part}_INCLUDE_DIRS})
   endif()
 endforeach()
 

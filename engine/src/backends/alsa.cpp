@@ -20,7 +20,7 @@ void ignore_alsa_message(const char*, int, const char*, int, const char*, ...) {
 struct Alsa {
     Alsa() { snd_lib_error_set_handler(ignore_alsa_message); }
 
-    SystemLibrary library{"libasound.so.2", "libasound2"};
+    SystemLibrary library{"libasound.so.2", "libasound2", ErrorCode::device_failed};
     TAPLINE_BIND(snd_lib_error_set_handler);
     TAPLINE_BIND(snd_strerror);
     TAPLINE_BIND(snd_pcm_open);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "core/system_library.hpp"
+
 #include <tapline/backends/backends.hpp>
 
 #include <functional>
@@ -24,25 +26,5 @@ inline constexpr std::chrono::seconds device_patience{3};
 void within_deadline(std::string_view backend, std::function<void()> work);
 
 [[noreturn]] void throw_device_error(const std::string& message);
-
-/// A system library, loaded when a backend is first used and never unloaded.
-class SystemLibrary {
-public:
-    /// Throws `device_failed`, naming the Debian package.
-    SystemLibrary(const char* file, const char* package);
-
-    template <typename Function>
-    Function* find(const char* name) const {
-        return reinterpret_cast<Function*>(address_of(name));
-    }
-
-private:
-    void* address_of(const char* name) const;
-
-    void* handle_;
-};
-
-/// Declares a member that points at the library's function of that name.
-#define TAPLINE_BIND(name) decltype(::name)* name = library.find<decltype(::name)>(#name)
 
 } // namespace tapline

@@ -2,7 +2,6 @@
 
 #include <tapline/core/wording.hpp>
 
-#include <dlfcn.h>
 #include <fmt/core.h>
 
 #include <array>
@@ -51,21 +50,6 @@ const Backend& find_backend(const std::string& name) {
 
 void throw_device_error(const std::string& message) {
     throw Error(ErrorCode::device_failed, message);
-}
-
-SystemLibrary::SystemLibrary(const char* file, const char* package)
-    : handle_(::dlopen(file, RTLD_NOW | RTLD_LOCAL)) {
-    if (handle_ == nullptr) {
-        throw_device_error(fmt::format("{} cannot be loaded; install the package {}", file, package));
-    }
-}
-
-void* SystemLibrary::address_of(const char* name) const {
-    void* address = ::dlsym(handle_, name);
-    if (address == nullptr) {
-        throw_device_error(fmt::format("the audio library has no {}; upgrade it", name));
-    }
-    return address;
 }
 
 void within_deadline(std::string_view backend, std::function<void()> work) {

@@ -17,7 +17,7 @@ struct Jack {
         jack_set_info_function([](const char*) {});
     }
 
-    SystemLibrary library{"libjack.so.0", "libjack-jackd2-0"};
+    SystemLibrary library{"libjack.so.0", "libjack-jackd2-0", ErrorCode::device_failed};
     TAPLINE_BIND(jack_set_error_function);
     TAPLINE_BIND(jack_set_info_function);
     TAPLINE_BIND(jack_client_open);

@@ -73,7 +73,7 @@ protected:
     /// These devices do not say how much was lost, so it is judged from the time since the last cycle.
     void report_xrun() noexcept {
         if (time_ > SampleTime{0}) {
-            const FrameCount lost =
+            const auto lost =
                 std::max<FrameCount>(since_last_cycle() - negotiated.period - negotiated.output_latency, 0);
             client_->on_event({.kind = DeviceEvent::Kind::xrun, .frames = lost});
             time_ += lost;

@@ -13,7 +13,7 @@ namespace tapline {
 namespace {
 
 struct Pulse {
-    SystemLibrary library{"libpulse.so.0", "libpulse0"};
+    SystemLibrary library{"libpulse.so.0", "libpulse0", ErrorCode::device_failed};
     TAPLINE_BIND(pa_strerror);
     TAPLINE_BIND(pa_mainloop_new);
     TAPLINE_BIND(pa_mainloop_free);

@@ -1,5 +1,6 @@
 #include "dsp/kernels.hpp"
-#include "io/sound_file.hpp"
+#include "io/channel_order.hpp"
+#include "io/other_decoders.hpp"
 
 #include <tapline/convert/interleave.hpp>
 #include <tapline/core/error.hpp>
@@ -7,6 +8,7 @@
 #include <tapline/io/audio_file.hpp>
 
 #include <algorithm>
+#include <array>
 
 namespace tapline {
 namespace {
@@ -30,38 +32,82 @@ Samples samples_of(const SF_INFO& info) {
     }
 }
 
+[[noreturn]] void throw_cut_short(const std::filesystem::path& path) {
+    throw_unreadable(path, "it is cut short, with less audio than it should have; restore the file");
+}
+
+/// Decodes a file to its end. None if libsndfile stops before that.
+std::optional<sf_count_t> count_frames(const std::filesystem::path& path) {
+    SF_INFO info{};
+    const SoundFile file = read_sound_file(path, info);
+    std::vector<float> chunk(chunk_frames.size() * static_cast<std::size_t>(info.channels));
+    sf_count_t frames = 0;
+    for (sf_count_t more = 1; more > 0; frames += more) {
+        more = sf_readf_float(file.get(), chunk.data(), chunk_frames.count());
+        if (sf_error(file.get()) != SF_ERR_NO_ERROR) {
+            throw_unreadable(path, "its audio is damaged or cut short; restore the file");
+        }
+    }
+    return stopped_early(file, path) ? std::nullopt : std::optional{frames};
+}
+
+/// Null for a file that libsndfile refuses or would misread.
+SoundFile open_with_exact_length(const std::filesystem::path& path, SF_INFO& info) {
+    SoundFile file = read_sound_file(path, info);
+    if (file && is_cut_short(file.get())) {
+        throw_cut_short(path);
+    }
+    // A FLAC may store no length, and an MP3's is an estimate.
+    if (file && (info.frames == SF_COUNT_MAX || (info.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_MPEG)) {
+        const std::optional<sf_count_t> frames = count_frames(path);
+        info.frames = frames.value_or(0);
+        return frames ? std::move(file) : nullptr;
+    }
+    return file;
+}
+
+SoundFile open_decoded(const std::filesystem::path& path, const Container& container, SF_INFO& info) {
+    try {
+        const Spool spool;
+        info =
+            container.is_flac ? decode_with_libflac(path, spool) : decode_with_libav(path, container, spool);
+        return spool.open(info);
+    } catch (const Error& error) {
+        throw_unreadable(path, error.what());
+    }
+}
+
 } // namespace
 
 /// Keeps one decoded chunk, so that small reads cost no system call.
 class AudioFileReader::Decoder {
 public:
-    explicit Decoder(const std::filesystem::path& path)
-        : file_(open_sound_file(path, SFM_READ, info_)), samples_(samples_of(info_)) {
+    explicit Decoder(const std::filesystem::path& path) {
+        require_file(path);
+        const Container container = inspect_container(path);
+        if (container.cut_short) {
+            throw_cut_short(path);
+        }
+        if (container.several_streams) {
+            throw_unreadable(path, "it holds several streams; save the one that you want by itself");
+        }
+        file_ = container.needs_libav ? nullptr : open_with_exact_length(path, info_);
+        // FFmpeg puts the channels in order itself.
+        const bool vorbis_order = file_ && container.vorbis_order;
+        if (!file_) {
+            file_ = open_decoded(path, container, info_);
+        }
+        samples_ = samples_of(info_);
         try {
             require_valid(format());
         } catch (const Error& error) {
             throw_unreadable(path, error.what());
         }
-        if (is_cut_short(file_.get())) {
-            throw_unreadable(path, "it is cut short, with less audio than its header says; restore the file");
-        }
+        places_ = channel_places(file_.get(), format().channels, vorbis_order);
         chunk_.resize(chunk_frames.size() * format().channels);
         int16_.resize(samples_ == Samples::int16 ? chunk_.size() : 0);
         int32_.resize(samples_ == Samples::int32 ? chunk_.size() : 0);
 
-        // A FLAC may store no length, and an MP3's is an estimate.
-        if (info_.frames == SF_COUNT_MAX || (info_.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_MPEG) {
-            while (decode_next()) {
-            }
-            if (stopped_early(file_, path)) {
-                throw_unreadable(path, "it does not state its length, and decoding stops before its end; "
-                                       "convert it to WAV or FLAC");
-            }
-            const sf_count_t frames = chunk_end_.frame();
-            file_ = open_sound_file(path, SFM_READ, info_);
-            info_.frames = frames;
-            chunk_start_ = chunk_end_ = SampleTime{0};
-        }
         // Decoders allocate for their first seek and their first chunk, which must not be left to a render.
         if (length() > 0 && (sf_seek(file_.get(), 0, SEEK_SET) != 0 || !decode_next())) {
             throw_unreadable(path, "its audio is damaged; restore the file");
@@ -73,6 +119,10 @@ public:
 
     /// Reads frames that the file says it has.
     bool read(SampleTime position, AudioView audio) noexcept {
+        std::array<float*, max_channels> channels{};
+        std::ranges::transform(places_, channels.begin(),
+                               [&](std::size_t place) { return audio.channel(place).data(); });
+        audio = {channels.data(), places_.size(), audio.frames()};
         while (audio.frames() > 0) {
             if (!bring_into_chunk(position)) {
                 return false;
@@ -126,7 +176,8 @@ private:
 
     SF_INFO info_{};
     SoundFile file_;
-    Samples samples_;
+    Samples samples_ = Samples::floats;
+    std::vector<std::size_t> places_;
     std::vector<std::int16_t> int16_;
     std::vector<std::int32_t> int32_;
     std::vector<float> chunk_;

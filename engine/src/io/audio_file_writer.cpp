@@ -44,7 +44,7 @@ AudioFileWriter::AudioFileWriter(const std::filesystem::path& path, const Format
                  .channels = static_cast<int>(format.channels),
                  .format = (fits_wav ? SF_FORMAT_WAV : SF_FORMAT_RF64) | SF_FORMAT_FLOAT};
     state_ = std::make_unique<State>(State{.path = path,
-                                           .file = open_sound_file(path, SFM_WRITE, info),
+                                           .file = write_sound_file(path, info),
                                            .channels = format.channels,
                                            .room = fits_wav ? most_wav_samples : SIZE_MAX,
                                            .pending = std::vector<float>(pending_samples)});

@@ -10,6 +10,20 @@
 #include <sstream>
 
 namespace tapline {
+namespace {
+
+/// The file, or else the reason.
+std::pair<SoundFile, std::string> open_descriptor(int descriptor, int mode, SF_INFO& info) {
+    // libsndfile keeps the reason for a failed open in a global.
+    static std::mutex opening;
+    const std::scoped_lock lock(opening);
+    SoundFile file(sf_open_fd(descriptor, mode, &info, SF_TRUE), {descriptor});
+    std::string reason = file ? "" : sf_strerror(nullptr);
+    reason.erase(reason.find_last_not_of(". ") + 1);
+    return {std::move(file), reason};
+}
+
+} // namespace
 
 void require_file(const std::filesystem::path& path) {
     if (std::error_code error; !std::filesystem::is_regular_file(path, error)) {
@@ -19,32 +33,34 @@ void require_file(const std::filesystem::path& path) {
     }
 }
 
-SoundFile open_sound_file(const std::filesystem::path& path, int mode, SF_INFO& info) {
-    if (mode == SFM_READ) {
-        require_file(path);
-    }
-    const int descriptor =
-        ::open(path.c_str(), O_CLOEXEC | (mode == SFM_READ ? O_RDONLY : O_WRONLY | O_CREAT | O_TRUNC), 0666);
+SoundFile read_sound_file(const std::filesystem::path& path, SF_INFO& info) {
+    require_file(path);
+    const int descriptor = ::open(path.c_str(), O_CLOEXEC | O_RDONLY);
     if (descriptor < 0) {
-        (mode == SFM_READ ? throw_unreadable : throw_unwritable)(path,
-                                                                 std::generic_category().message(errno));
+        throw_unreadable(path, std::generic_category().message(errno));
     }
+    return open_descriptor(descriptor, SFM_READ, info = {}).first;
+}
 
-    // libsndfile keeps the reason for a failed open in a global.
-    static std::mutex opening;
-    const std::scoped_lock lock(opening);
-    SoundFile file(sf_open_fd(descriptor, mode, &info, SF_TRUE), {descriptor});
+SoundFile read_raw_floats(int descriptor, SF_INFO& info) {
+    info.format = SF_FORMAT_RAW | SF_FORMAT_FLOAT | SF_ENDIAN_CPU;
+    auto [file, reason] = open_descriptor(descriptor, SFM_READ, info);
     if (!file) {
-        std::string reason = sf_strerror(nullptr);
-        reason.erase(reason.find_last_not_of(". ") + 1);
-        if (mode == SFM_WRITE) {
-            throw_unwritable(path, reason);
-        }
-        throw_unreadable(path, sf_error(nullptr) == SF_ERR_SYSTEM
-                                   ? reason
-                                   : reason + "; save it again as WAV, or as 8-, 16- or 24-bit FLAC");
+        throw Error(ErrorCode::file_unreadable, reason);
     }
-    return file;
+    return std::move(file);
+}
+
+SoundFile write_sound_file(const std::filesystem::path& path, SF_INFO& info) {
+    const int descriptor = ::open(path.c_str(), O_CLOEXEC | O_WRONLY | O_CREAT | O_TRUNC, 0666);
+    if (descriptor < 0) {
+        throw_unwritable(path, std::generic_category().message(errno));
+    }
+    auto [file, reason] = open_descriptor(descriptor, SFM_WRITE, info);
+    if (!file) {
+        throw_unwritable(path, reason);
+    }
+    return std::move(file);
 }
 
 bool is_cut_short(SNDFILE* file) {

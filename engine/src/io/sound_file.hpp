@@ -16,8 +16,12 @@ struct CloseSoundFile {
 
 using SoundFile = std::unique_ptr<SNDFILE, CloseSoundFile>;
 
-/// Opens a file with libsndfile in `SFM_READ` or `SFM_WRITE` mode, or throws an `Error` with the reason.
-SoundFile open_sound_file(const std::filesystem::path& path, int mode, SF_INFO& info);
+/// Null if libsndfile does not take it. Throws `file_unreadable` if the system does not.
+SoundFile read_sound_file(const std::filesystem::path& path, SF_INFO& info);
+/// Takes over the descriptor. `info` has the rate and the channels.
+SoundFile read_raw_floats(int descriptor, SF_INFO& info);
+/// Throws `file_unwritable`.
+SoundFile write_sound_file(const std::filesystem::path& path, SF_INFO& info);
 
 /// Whether the header promises more audio than the file holds. libsndfile opens such a file as a shorter one.
 bool is_cut_short(SNDFILE* file);

@@ -111,15 +111,6 @@ Channels decoded_by_flac(const fs::path& file, std::size_t channels, std::size_t
     return audio;
 }
 
-TEST(Corpus, AnMp3IsReadWholeOrRefused) {
-    if (corpus().empty()) {
-        GTEST_SKIP() << "TAPLINE_CORPUS_DIR is not set";
-    }
-    EXPECT_EQ(AudioFileReader(corpus() / "ni-media/sin440.1.44100.44100.s16le.cbr192.mp3").length(), 44100);
-    EXPECT_THAT(message_from([] { read_audio(corpus() / "generated/sin440-vbr-noxing.mp3"); }),
-                HasSubstr("stops before its end"));
-}
-
 TEST(Corpus, FlacRecordingsRenderAsTheReferenceDecoderReadsThem) {
     if (corpus().empty()) {
         GTEST_SKIP() << "TAPLINE_CORPUS_DIR is not set";

@@ -8,7 +8,8 @@
 
 namespace tapline {
 
-/// Streams an audio file as floats. Integers are scaled by a power of two: 16-bit by 1/32768.
+/// Streams an audio file as floats, with its channels in the order of WAV and without the encoder's delay, if
+/// it states that. Integers are scaled by a power of two: 16-bit by 1/32768.
 class AudioFileReader {
 public:
     /// [setup] Throws `file_unreadable`. Decodes the file once if it does not state its exact length.
