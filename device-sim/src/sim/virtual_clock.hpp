@@ -12,7 +12,11 @@ namespace tapline {
 class VirtualClock {
 public:
     VirtualClock(const SimulatorSetup& setup, SampleRate rate)
-        : setup_(setup), first_rate_(rate), rate_(rate), bits_(setup.seed) {}
+        : setup_(setup),
+          first_rate_(rate),
+          rate_(rate),
+          bits_(setup.seed),
+          lap_lateness_(lap_lateness(setup.replay, rate)) {}
 
     SampleRate first_rate() const { return first_rate_; }
     /// Frames since the start, gaps included, at whatever rate each had.
@@ -68,11 +72,35 @@ public:
     }
 
 private:
+    /// What the recorded clock loses in one pass, by least squares: the last callback alone would add its
+    /// jitter.
+    static std::chrono::nanoseconds lap_lateness(std::span<const CallbackTiming> callbacks, SampleRate rate) {
+        double frames = 0;
+        double squares = 0;
+        double lateness = 0;
+        double products = 0;
+        SampleTime time;
+        for (const CallbackTiming& callback : callbacks) {
+            const auto frame = static_cast<double>(time.frame());
+            const auto late = static_cast<double>((callback.host_time - elapsed_at(time, rate)).count());
+            frames += frame;
+            squares += frame * frame;
+            lateness += late;
+            products += frame * late;
+            time += callback.frames;
+        }
+        const auto count = static_cast<double>(callbacks.size());
+        const double slope =
+            count < 2 ? 0
+                      : ((count * products) - (frames * lateness)) / ((count * squares) - (frames * frames));
+        return std::chrono::nanoseconds{std::llround(slope * static_cast<double>(time.frame()))};
+    }
+
     /// A recorded callback is as far from its ideal time as it was in the recording.
     CallbackTiming replayed() {
         const std::size_t index = calls_ % setup_.replay.size();
         if (index == 0) {
-            lap_offset_ = replay_offset_;
+            lap_offset_ = lap_lateness_ * static_cast<std::int64_t>(calls_ / setup_.replay.size());
             lap_frames_ = 0;
         }
         const CallbackTiming& recorded = setup_.replay[index];
@@ -86,6 +114,7 @@ private:
     SampleRate rate_;
     /// Its raw output is the same in every standard library.
     std::mt19937_64 bits_;
+    std::chrono::nanoseconds lap_lateness_;
     /// Where the rate last changed.
     SampleTime epoch_;
     std::chrono::nanoseconds epoch_time_{0};

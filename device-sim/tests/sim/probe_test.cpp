@@ -53,5 +53,13 @@ TEST(Probe, WhatItRecordsIsReplayedExactly) {
     EXPECT_EQ(probe_simulator({.replay = first.callbacks}, 2).callbacks, first.callbacks);
 }
 
+TEST(Probe, AShortRecordingKeepsItsDriftWhenRepeatedAndHoldsNoGap) {
+    const ProbeResult first = probe_simulator({.drift_ppm = -80, .jitter = 2ms}, 5);
+    EXPECT_NEAR(probe_simulator({.replay = first.callbacks}).drift_ppm, first.drift_ppm, 1);
+    const ProbeResult broken = probe_simulator(
+        {.faults = {{.kind = Fault::Kind::xrun, .at = frames(5120), .length = frames(48000)}}}, 2);
+    EXPECT_NEAR(probe_simulator({.replay = broken.callbacks}).drift_ppm, 0, 1);
+}
+
 } // namespace
 } // namespace tapline::test

@@ -191,5 +191,26 @@ TEST(Faults, AStartIsTriedThreeTimes) {
               ErrorCode::device_failed);
 }
 
+TEST(Faults, AGapCountsAtTheRateThatItHad) {
+    Stage stage({.faults = {{.kind = xrun, .at = frames(1000), .length = frames(100)},
+                            {.kind = sample_rate, .at = frames(1000), .value = 8000}}});
+    EXPECT_THAT(starts_of(stage.run().rendered), ElementsAre(0, 1100, 2100, 3100, 4100));
+}
+
+TEST(Simulator, TheInputIsAsLateAsItsHostSays) {
+    const TempFolder folder;
+    Signal click(2000);
+    click[1000] = 1;
+    write_wav(folder / "click.wav", {click});
+    for (const int hz : {16000, 44100, 48000, 96000}) {
+        Stage stage(
+            {.rate = SampleRate{hz}, .input_latency = frames(30), .input_file = folder / "click.wav"});
+        const Signal& heard = stage.run().heard.audio.front();
+        EXPECT_NEAR(static_cast<double>(std::ranges::max_element(heard) - heard.begin()),
+                    1000 + stage.host->input_latency(), 0.5)
+            << hz;
+    }
+}
+
 } // namespace
 } // namespace tapline::test

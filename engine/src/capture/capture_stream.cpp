@@ -1,3 +1,5 @@
+#include "device/gap_counter.hpp"
+
 #include <tapline/capture/capture_stream.hpp>
 #include <tapline/convert/stream_adapter.hpp>
 
@@ -19,7 +21,7 @@ public:
     Recorder(CaptureStream& stream, Device& device, CaptureOptions options)
         : stream_(&stream), device_(device), options_(std::move(options)) {
         require_valid(options_.format);
-        constexpr std::size_t most_ring_frames = std::size_t{1} << 26U;
+        constexpr std::size_t most_ring_frames = CaptureOptions::most_ring_frames;
         if (options_.fragment < 1 || options_.fragments < 1 ||
             options_.fragments > most_ring_frames / options_.fragment.size()) {
             throw Error(
@@ -68,7 +70,7 @@ public:
 
     void reset() {
         const std::scoped_lock lock(control_);
-        const std::int64_t ring = std::max<std::int64_t>(ring_.frames().count(), 1);
+        const auto ring = std::max<std::int64_t>(ring_.frames().count(), 1);
         // To the ring's start, so that fragments never wrap.
         skipped_ += (ring - (written_ % ring)) % ring;
         freed_ = handed_ = written_ = (written_ + ring - 1) / ring * ring;
@@ -107,10 +109,7 @@ public:
 
     void on_cycle(const DeviceCycle& cycle) noexcept override {
         const std::scoped_lock lock(control_);
-        if (const FrameCount gap = cycle.time.sample_time - expected_; capturing_ && gap > 0) {
-            lost_ += rescale(gap, device_rate_, options_.format.rate, Rounding::nearest);
-        }
-        expected_ = cycle.time.sample_time + cycle.frames;
+        lose(gaps_.before(cycle));
         ConstAudioView audio = adapter_->push(cycle.input);
         while (capturing_ && audio.frames() > 0) {
             audio = audio.after(options_.low_latency ? pass_on(audio) : store(audio));
@@ -123,7 +122,9 @@ public:
     void on_event(const DeviceEvent& event) noexcept override {
         using enum DeviceEvent::Kind;
         const std::scoped_lock lock(control_);
+        gaps_.note(event);
         if (event.kind == rate_change || event.kind == channel_change) {
+            lose(gaps_.before_change());
             follow_device();
         } else if (event.kind == disconnect || event.kind == lost) {
             closed_ = event.kind == lost;
@@ -139,6 +140,12 @@ private:
         device_rate_ = format.rate;
         adapter_.emplace(Format{format.rate, format.input_channels}, options_.format, PrimeMethod::none,
                          format.period);
+    }
+
+    void lose(FrameCount gap) {
+        if (capturing_ && gap > 0) {
+            lost_ += rescale(gap, device_rate_, options_.format.rate, Rounding::nearest);
+        }
     }
 
     FrameCount pass_on(ConstAudioView audio) {
@@ -157,8 +164,7 @@ private:
         }
         report_loss();
         const std::int64_t fragment = options_.fragment.count();
-        const FrameCount frames =
-            std::min<FrameCount>({audio.frames(), room(), fragment - (written_ % fragment)});
+        const auto frames = std::min<FrameCount>({audio.frames(), room(), fragment - (written_ % fragment)});
         copy(audio.first(frames), ring_.view().after(written_ % ring_.frames().count()));
         written_ += frames.count();
         if (options_.on_data && available() == fragment) {
@@ -201,7 +207,7 @@ private:
     CaptureOptions options_;
     SampleRate device_rate_;
     std::optional<StreamAdapter> adapter_;
-    SampleTime expected_ = SampleTime::never();
+    GapCounter gaps_{SampleTime::never()};
     FrameCount lost_;
 
     AudioBuffer ring_;

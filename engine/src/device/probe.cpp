@@ -28,7 +28,7 @@ public:
         if (done_) {
             return;
         }
-        if (stretches_.empty() || std::exchange(broken_, false)) {
+        if (std::exchange(broken_, false) || stretches_.empty()) {
             stretches_.push_back(result_.callbacks.size());
         }
         result_.callbacks.push_back({.frames = cycle.frames, .host_time = cycle.time.host_time});
@@ -53,8 +53,9 @@ public:
         broken_ = true;
         result_.xruns += event.kind == xrun || event.kind == overrun ? 1 : 0;
         if (event.kind == lost || event.kind == rate_change) {
-            loss_ = event.kind == lost ? event.reason
-                                       : "the device changed its rate while it was probed; probe it again";
+            loss_ = event.kind == lost
+                        ? event.reason
+                        : "the device changed its rate while it was probed; probe it while it keeps one";
             done_ = true;
         }
     }
@@ -68,6 +69,7 @@ public:
         result_.format.round_trip -= format_.buffering;
         result_.format.buffering = 0;
         fit_clock();
+        close_gaps();
         find_burst();
         return std::move(result_);
     }
@@ -113,6 +115,18 @@ private:
             result_.worst_jitter = std::max(result_.worst_jitter, off);
         }
         result_.rms_jitter = std::sqrt(result_.rms_jitter);
+    }
+
+    void close_gaps() {
+        std::vector<CallbackTiming>& callbacks = result_.callbacks;
+        for (const std::size_t first : std::span{stretches_}.subspan(1, stretches_.size() - 2)) {
+            const CallbackTiming& last = callbacks[first - 1];
+            const auto gap = callbacks[first].host_time - last.host_time -
+                             elapsed_at(SampleTime{last.frames}, format_.rate);
+            for (CallbackTiming& callback : std::span{callbacks}.subspan(first)) {
+                callback.host_time -= gap;
+            }
+        }
     }
 
     void find_burst() {

@@ -1,5 +1,6 @@
 #include "convert/channel_mix.hpp"
 #include "core/float_environment.hpp"
+#include "device/gap_counter.hpp"
 #include "graph/host_input.hpp"
 
 #include <tapline/graph/device_host.hpp>
@@ -98,8 +99,10 @@ public:
         if (finished_ && event.ago == 0) {
             return;
         }
+        gaps_.note(event);
         try {
             if (event.kind == rate_change || event.kind == channel_change) {
+                clock_.offset += in_engine_frames(gaps_.before_change());
                 follow_device();
             } else if (event.kind == lost) {
                 loss_ = event.reason;
@@ -117,6 +120,7 @@ public:
         return std::min(played_.load(std::memory_order_relaxed), end_);
     }
     const std::string& loss() const { return loss_; }
+    double input_latency() const { return input_latency_; }
     Engine& engine() const { return engine_; }
 
 private:
@@ -169,14 +173,18 @@ private:
                 converter_ ? rescale(FrameCount{2}, wanted.rate, format_.rate, Rounding::up) + 2 : 0;
             input_->follow(device_format_,
                            segment_start_ + conversion.priming().trailing + rounding + engine_.input_lead());
+            input_latency_ =
+                (static_cast<double>(device_format_.input_latency.count() * format_.rate.hz()) /
+                 device_format_.rate.as_double()) +
+                Conversion{.from = wanted.rate, .to = format_.rate, .prime = PrimeMethod::none}.latency() +
+                static_cast<double>((input_->written() - segment_start_).count());
         }
     }
 
     void follow_clock(const DeviceCycle& cycle) noexcept {
-        if (cycle.time.sample_time != expected_) {
-            clock_.offset += in_engine_frames(cycle.time.sample_time - expected_);
+        if (const FrameCount gap = gaps_.before(cycle); gap != 0) {
+            clock_.offset += in_engine_frames(gap);
         }
-        expected_ = cycle.time.sample_time + cycle.frames;
         // Where the rates differ, the cycle begins between two of the engine's frames.
         const auto rounding = elapsed_at(SampleTime{in_engine_frames(segment_frames_)}, format_.rate) -
                               elapsed_at(SampleTime{segment_frames_}, device_format_.rate);
@@ -224,6 +232,7 @@ private:
     SampleTime end_;
     DeviceFormat device_format_;
     FrameCount drain_;
+    double input_latency_ = 0;
 
     std::shared_ptr<HostInput> input_;
     std::optional<Converter> converter_;
@@ -235,7 +244,7 @@ private:
     /// The engine's frame at which the device's format last changed, and the device's frames since.
     SampleTime segment_start_;
     FrameCount segment_frames_;
-    SampleTime expected_;
+    GapCounter gaps_;
     StreamClock clock_;
 
     bool failed_ = false;
@@ -267,6 +276,10 @@ FrameCount DeviceHost::played() const noexcept {
 
 void DeviceHost::run() {
     client_->run();
+}
+
+double DeviceHost::input_latency() const {
+    return client_->input_latency();
 }
 
 const std::string& DeviceHost::loss() const {

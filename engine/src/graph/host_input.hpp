@@ -17,7 +17,7 @@ public:
     void follow(const DeviceFormat& device, SampleTime wanted) {
         adapter_.emplace(Format{device.rate, device.input_channels}, format_, PrimeMethod::none,
                          device.period);
-        const FrameCount unread = std::max<FrameCount>(written_ - read_, 0);
+        const auto unread = std::max<FrameCount>(written_ - read_, 0);
         AudioBuffer kept(format_.channels, unread);
         if (unread > 0) {
             ring_.read(read_, kept.view());
@@ -30,6 +30,8 @@ public:
                                             format_.rate.hz());
         ring_.write(read_, kept.view());
     }
+
+    SampleTime written() const { return written_; }
 
     void push(ConstAudioView audio) noexcept {
         const ConstAudioView adapted = adapter_->push(audio);

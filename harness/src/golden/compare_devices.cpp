@@ -73,7 +73,8 @@ std::vector<Failure> compare_across_devices(const Trace& golden, Trace actual, S
              .frame = gap->at.frame(),
              .message = fmt::format(
                  "the run was spoiled by an {} of the device at frame {}, so its timestamps say nothing; "
-                 "this is no wrong result: run it on a quieter machine, or with a longer period",
+                 "this is no wrong result: use a device that keeps time, a quieter machine or a longer "
+                 "period",
                  gap->kind, gap->at.frame())});
     }
     std::erase_if(actual.log,
@@ -88,6 +89,12 @@ std::vector<Failure> compare_across_devices(const Trace& golden, Trace actual, S
     }
     excuse_device_latency(golden, actual);
     std::vector<Failure> failures = compare_traces(golden, actual);
+    for (Failure& failure : failures) {
+        failure.message +=
+            failure.kind == "timestamps"
+                ? "; on this device, 'host_time' in its 'bounds' says how far host times may be off"
+                : "";
+    }
     failures.insert(failures.end(), about_device.begin(), about_device.end());
     return failures;
 }

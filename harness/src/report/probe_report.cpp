@@ -11,7 +11,8 @@ std::string describe_probe(const ProbeResult& result) {
     const DeviceFormat& format = result.format;
     std::string measured = format.input_channels == 0
                                ? "not measured; name an input that hears the output with --device-input"
-                               : "not found, since the input did not hear the output within a second";
+                               : "not found; the input must hear the output within a second, and the probe "
+                                 "last longer than that";
     if (result.round_trip) {
         measured =
             fmt::format("{} frames ({:.2f} ms)", result.round_trip->count(),

@@ -23,7 +23,7 @@ DeviceChoice parse_device(const std::string& spec, const std::string& input) {
     }
     if ((!choice.is_device() && !choice.output.empty()) || (!choice.is_real() && !input.empty())) {
         throw std::runtime_error(
-            fmt::format("{} has no devices to name; leave the name out", choice.backend));
+            fmt::format("{} has no devices to name; leave out the name, and --device-input", choice.backend));
     }
     if (choice.backend == "jack" && choice.output == "freewheel") {
         choice = {.backend = "jack", .input = input, .freewheel = true};

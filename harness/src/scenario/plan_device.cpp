@@ -1,5 +1,6 @@
 #include "scenario/rig_stages.hpp"
 
+#include <tapline/capture/capture_stream.hpp>
 #include <tapline/graph/device_host.hpp>
 
 #include <fmt/core.h>
@@ -68,8 +69,14 @@ void plan_device(const RigWork& work) {
     } catch (const Error& error) {
         work.diagnostics.error(spec.place_of(error.field()), error.what());
     }
-    if (spec.capture && spec.capture->fragment.frames(rig.format.rate) < 1) {
-        work.diagnostics.error(spec.place_of("fragment"), "'fragment' is less than a frame; make it larger");
+    if (const auto& capture = spec.capture) {
+        const FrameCount fragment = rig.frames_of(capture->fragment);
+        if (fragment < 1 || fragment.size() > CaptureOptions::most_ring_frames / capture->fragments) {
+            work.diagnostics.error(spec.place_of("fragment"),
+                                   fmt::format("a fragment takes at least a frame, and the ring at most {}; "
+                                               "change 'fragment' or 'fragments'",
+                                               CaptureOptions::most_ring_frames));
+        }
     }
     std::int64_t failing_starts = 0;
     for (const Fault& fault : spec.simulator.faults) {

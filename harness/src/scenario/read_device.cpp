@@ -147,7 +147,9 @@ private:
         using enum Fault::Kind;
         MapReader map(item, "a fault", diagnostics_);
         Fault fault;
-        take(map, "at", FieldKind::time, fault.at, {}, !map.has("fail_start"));
+        if (!map.has("fail_start")) {
+            take(map, "at", FieldKind::time, fault.at, {}, true);
+        }
         std::vector<Fault::Kind> kinds;
         const auto is = [&](Fault::Kind kind, bool found) { kinds.insert(kinds.end(), found ? 1 : 0, kind); };
         const std::size_t errors = diagnostics_.error_count();

@@ -4,6 +4,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 namespace tapline {
 namespace {
 
@@ -29,6 +31,13 @@ SimulatorSetup read_profile(MapReader& top, Diagnostics& diagnostics) {
         callback.finish();
     }
     top.finish();
+    const std::vector<CallbackTiming>& callbacks = setup.replay;
+    if (diagnostics.error_count() == 0 &&
+        (callbacks.size() < 2 || callbacks.front().host_time == callbacks.back().host_time ||
+         !std::ranges::is_sorted(callbacks, {}, &CallbackTiming::host_time))) {
+        diagnostics.error(top.place_of("callbacks"),
+                          "'callbacks' needs two or more, whose host times rise; probe the device again");
+    }
     return setup;
 }
 

@@ -89,6 +89,15 @@ void warn_of_likely_mistakes(const RigWork& work) {
             work.rig.scenario.device.place_of("faults"),
             "the render ends before a fault; move it earlier, or set a longer 'duration'");
     }
+    if (const auto& capture = work.rig.scenario.device.capture) {
+        const auto is_too_late = [&](Duration time) { return work.rig.frames_of(time) >= work.rig.length; };
+        if ((!capture->low_latency && work.rig.frames_of(capture->fragment) > work.rig.length) ||
+            std::ranges::any_of(capture->stalls, is_too_late, &CaptureSpec::Stall::at)) {
+            work.diagnostics.warning(
+                work.rig.scenario.device.place_of("capture"),
+                "the render ends before a stall, or before a fragment is full; set a longer 'duration'");
+        }
+    }
 }
 
 } // namespace tapline

@@ -106,7 +106,9 @@ const YamlNode* MapReader::look_up(std::string_view key) const {
 }
 
 const YamlNode* MapReader::find(const std::string& key) {
-    known_.push_back(key);
+    if (std::ranges::count(known_, key) == 0) {
+        known_.push_back(key);
+    }
     return look_up(key);
 }
 

@@ -6,7 +6,9 @@ namespace tapline {
 
 DeviceRun::DeviceRun(const Rig& rig, const DeviceChoice& choice, FrameCount largest_block,
                      std::function<FrameCount()> next_block, std::span<const TapCallback> taps)
-    : rig_(rig) {
+    : rig_(rig),
+      stands_in_for_manual_(choice == DeviceChoice{.backend = "sim"} &&
+                            rig.scenario.device.choice != choice) {
     if (choice.is_real()) {
         static std::mutex real_devices;
         turn_ = std::unique_lock(real_devices);
@@ -95,11 +97,7 @@ void DeviceRun::run() {
 }
 
 double DeviceRun::input_latency() const {
-    const DeviceFormat format = device_->format();
-    return format.input_channels == 0
-               ? 0
-               : static_cast<double>(format.input_latency.count() * rig_.format.rate.hz()) /
-                     format.rate.as_double();
+    return stands_in_for_manual_ ? 0 : host_->input_latency();
 }
 
 } // namespace tapline

@@ -29,6 +29,8 @@ private:
     void step_simulator();
 
     const Rig& rig_;
+    /// A plain simulator, whose input is as silent as that of manual mode.
+    bool stands_in_for_manual_;
     /// One scenario at a time has the real devices.
     std::unique_lock<std::mutex> turn_;
     std::vector<LogEntry> log_;

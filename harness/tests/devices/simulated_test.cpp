@@ -102,6 +102,10 @@ TEST_F(Simulated, AFileThatIsNoProfileIsNeitherReplayedNorReplaced) {
                 AllOf(HasSubstr("not sound"), Not(HasSubstr("a.yaml"))));
     EXPECT_EQ(tapline({"devices", "sim", "--save", "shell.profile"}).status, 2);
     EXPECT_EQ(read("shell.profile"), "export PATH");
+    write("still.profile",
+          "{tapline: 1, sample_rate: 8000, channels: 1, format: int16, output_latency: 0, input_latency: 0, "
+          "callbacks: [{frames: 8, host_time_ns: 9}, {frames: 8, host_time_ns: 0}]}");
+    EXPECT_THAT(tapline({"devices", "sim:still.profile"}).err, HasSubstr("whose host times rise"));
 }
 
 TEST_F(Simulated, MistakesInTheDeviceSectionAreNamedWithTheirPlace) {
@@ -113,6 +117,7 @@ TEST_F(Simulated, MistakesInTheDeviceSectionAreNamedWithTheirPlace) {
              {"{backend: sim, faults: [{xrun: 5}]}", "'at'"},
              {"{backend: sim, input: absent.wav}", "absent.wav"},
              {"{backend: sim, faults: [{fail_start: 3}]}", "never start"},
+             {"{backend: sim, capture: {fragment: 1048576, fragments: 4096}}", "the ring at most"},
              {"{backend: alsa, freewheel: true}", "only jack"},
              {"{backend: jack, drift_ppm: 3}", "drift_ppm"}}) {
         EXPECT_THAT(complaints(on_device(device)), AllOf(HasSubstr("a.yaml:6:"), HasSubstr(message)))

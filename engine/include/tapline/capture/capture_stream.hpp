@@ -28,6 +28,8 @@ struct CaptureInfo {
 };
 
 struct CaptureOptions {
+    static constexpr std::size_t most_ring_frames = std::size_t{1} << 26U;
+
     /// The stream's, whatever the device's is or becomes.
     Format format;
     /// The ring holds `fragments` of this size.

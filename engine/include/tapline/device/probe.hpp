@@ -25,6 +25,7 @@ struct ProbeResult {
     int xruns = 0;
     /// Where a burst of noise came back. None if the input did not clearly hear it within a second.
     std::optional<FrameCount> round_trip;
+    /// With the gaps taken out.
     std::vector<CallbackTiming> callbacks;
 };
 

@@ -42,6 +42,9 @@ public:
     void run();
     /// Once stopped: why the device was lost, or empty.
     const std::string& loss() const;
+    /// Once stopped: how late the input node heard the device's input, in the engine's frames and with the
+    /// host's conversion.
+    double input_latency() const;
 
 private:
     class Client;
