@@ -24,7 +24,7 @@ if(TAPLINE_TESTS)
   target_include_directories(tapline_test_support PUBLIC tests)
   target_link_libraries(tapline_test_support PUBLIC tapline::engine GTest::gmock)
 
-  if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=thread")
+  if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=")
     tapline_add_tests(thread_tests tests/threads tapline::engine)
   endif()
   tapline_add_tests(engine_tests tests tapline::engine rapidcheck PkgConfig::SndFile)

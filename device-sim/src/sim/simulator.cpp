@@ -78,7 +78,8 @@ public:
         client = &caller;
     }
 
-    bool step(FrameCount most) {
+    /// `until` counts as a fault's time does.
+    bool step(FrameCount most, std::optional<Duration> until = {}) {
         FrameCount overrun = 0;
         for (; client != nullptr && next_fault_ < setup.faults.size(); ++next_fault_) {
             const Fault& fault = setup.faults[next_fault_];
@@ -91,7 +92,7 @@ public:
         if (client == nullptr) {
             return false;
         }
-        cycle(most, overrun);
+        cycle(until ? std::clamp<FrameCount>(clock->frames_until(*until), 1, most) : most, overrun);
         return true;
     }
 
@@ -108,7 +109,7 @@ private:
     void check_setup() const {
         constexpr FrameCount longest = 1 << 20;
         require_valid(
-            {format.rate, std::max<std::size_t>({format.output_channels, format.input_channels, 1})});
+            {format.rate, std::max({format.output_channels, format.input_channels, std::size_t{1}})});
         require_setup(shortest_ >= 1 && shortest_ <= format.period && format.period <= longest,
                       "a period takes 1 to 1048576 frames, with the shortest first", "period");
         require_setup(format.output_latency >= 0 && format.output_latency <= longest,
@@ -281,7 +282,7 @@ void Simulator::advance(Duration time) {
     }
     const VirtualClock& clock = *machine_->clock;
     const Duration until{clock.asked() + time.frames(clock.first_rate())};
-    while (clock.frames_until(until) > 0 && machine_->step(clock.frames_until(until))) {
+    while (clock.frames_until(until) > 0 && machine_->step(SampleTime::never().frame(), until)) {
     }
 }
 

@@ -93,9 +93,8 @@ TEST_F(Capture, IsPolledAcrossTheEndOfTheRing) {
 }
 
 TEST_F(Capture, LowLatencyPassesEachCycleOnWithoutLocks) {
-    CaptureOptions options = keeping();
-    options.low_latency = true;
-    start(options, {.period = frames(90), .shortest_period = frames(10)});
+    start({.low_latency = true, .on_data = keeping().on_data},
+          {.period = frames(90), .shortest_period = frames(10)});
     pass(5000);
     EXPECT_EQ(kept.front(), part(voice, 0, 5000));
     EXPECT_NE(sizes[0], sizes[1]);

@@ -48,6 +48,7 @@ std::string_view to_string(ErrorCode code) {
     case ErrorCode::unit_failed: return "unit_failed";
     case ErrorCode::file_unreadable: return "file_unreadable";
     case ErrorCode::file_unwritable: return "file_unwritable";
+    case ErrorCode::codec_unavailable: return "codec_unavailable";
     case ErrorCode::device_failed: return "device_failed";
     case ErrorCode::simd_unavailable: return "simd_unavailable";
     }

@@ -7,18 +7,22 @@ extern "C" {
 #include <libavformat/avformat.h>
 }
 
+#include <memory>
+#include <vector>
+
 namespace tapline {
 
 /// FFmpeg's libraries, in the version that this was built against. libavformat brings the others.
 struct Libav {
-    /// Throws `file_unreadable`, naming the package.
+    /// Throws `codec_unavailable`, naming the package.
     static const Libav& get() {
         static const Libav functions;
         return functions;
     }
 
     SystemLibrary library{"libavformat.so." AV_STRINGIFY(LIBAVFORMAT_VERSION_MAJOR),
-                          "libavformat" AV_STRINGIFY(LIBAVFORMAT_VERSION_MAJOR), ErrorCode::file_unreadable};
+                          "libavformat" AV_STRINGIFY(LIBAVFORMAT_VERSION_MAJOR),
+                          ErrorCode::codec_unavailable};
     TAPLINE_BIND(av_log_set_level);
     TAPLINE_BIND(av_malloc);
     TAPLINE_BIND(av_freep);
@@ -45,9 +49,51 @@ struct Libav {
     TAPLINE_BIND(avcodec_open2);
     TAPLINE_BIND(avcodec_send_packet);
     TAPLINE_BIND(avcodec_receive_frame);
+    TAPLINE_BIND(avcodec_send_frame);
+    TAPLINE_BIND(avcodec_receive_packet);
+    TAPLINE_BIND(avcodec_find_encoder_by_name);
+    TAPLINE_BIND(avcodec_find_decoder_by_name);
+    TAPLINE_BIND(av_mallocz);
+    TAPLINE_BIND(av_new_packet);
+    TAPLINE_BIND(av_frame_get_buffer);
+    TAPLINE_BIND(av_channel_layout_default);
 
 private:
     Libav() { av_log_set_level(AV_LOG_QUIET); }
 };
+
+/// Frees one of FFmpeg's objects, whose functions take the pointer's address.
+template <typename Object>
+auto owned(Object* object, void (*release)(Object**)) {
+    if (object == nullptr) {
+        throw std::bad_alloc();
+    }
+    const auto end = [release](Object* own) { release(&own); };
+    return std::shared_ptr<Object>(object, end);
+}
+
+/// Integers are scaled by a power of two.
+inline std::vector<float> interleaved_floats(const AVFrame& frame) {
+    const auto format = static_cast<AVSampleFormat>(frame.format);
+    const bool planar = Libav::get().av_sample_fmt_is_planar(format) != 0;
+    const auto channels = static_cast<std::size_t>(frame.ch_layout.nb_channels);
+    std::vector<float> floats(channels * static_cast<std::size_t>(frame.nb_samples));
+    const auto convert = [&]<typename Sample>(Sample zero, float scale) {
+        for (std::size_t index = 0; index < floats.size(); ++index) {
+            const auto* samples =
+                reinterpret_cast<const Sample*>(frame.extended_data[planar ? index % channels : 0]);
+            floats[index] = static_cast<float>(samples[planar ? index / channels : index] - zero) * scale;
+        }
+    };
+    switch (Libav::get().av_get_packed_sample_fmt(format)) {
+    case AV_SAMPLE_FMT_U8: convert(std::uint8_t{128}, 0x1p-7F); break;
+    case AV_SAMPLE_FMT_S16: convert(std::int16_t{}, 0x1p-15F); break;
+    case AV_SAMPLE_FMT_S32: convert(std::int32_t{}, 0x1p-31F); break;
+    case AV_SAMPLE_FMT_S64: convert(std::int64_t{}, 0x1p-63F); break;
+    case AV_SAMPLE_FMT_DBL: convert(double{}, 1); break;
+    default: convert(float{}, 1); break;
+    }
+    return floats;
+}
 
 } // namespace tapline

@@ -18,16 +18,6 @@ namespace {
     throw Error(ErrorCode::file_unreadable, reason);
 }
 
-/// Frees one of FFmpeg's objects, whose functions take the pointer's address.
-template <typename Object>
-auto owned(Object* object, void (*release)(Object**)) {
-    if (object == nullptr) {
-        throw std::bad_alloc();
-    }
-    const auto end = [release](Object* own) { release(&own); };
-    return std::shared_ptr<Object>(object, end);
-}
-
 /// The packets of a file's first audio stream. FFmpeg sees only the bytes: no name to guess from, and no way
 /// to open anything else.
 class Demuxer {
@@ -100,30 +90,6 @@ public:
     std::shared_ptr<AVFormatContext> input;
     const AVStream* stream = nullptr;
 };
-
-/// Integers are scaled by a power of two.
-std::vector<float> interleaved_floats(const AVFrame& frame) {
-    const auto format = static_cast<AVSampleFormat>(frame.format);
-    const bool planar = Libav::get().av_sample_fmt_is_planar(format) != 0;
-    const auto channels = static_cast<std::size_t>(frame.ch_layout.nb_channels);
-    std::vector<float> floats(channels * static_cast<std::size_t>(frame.nb_samples));
-    const auto convert = [&]<typename Sample>(Sample zero, float scale) {
-        for (std::size_t index = 0; index < floats.size(); ++index) {
-            const auto* samples =
-                reinterpret_cast<const Sample*>(frame.extended_data[planar ? index % channels : 0]);
-            floats[index] = static_cast<float>(samples[planar ? index / channels : index] - zero) * scale;
-        }
-    };
-    switch (Libav::get().av_get_packed_sample_fmt(format)) {
-    case AV_SAMPLE_FMT_U8: convert(std::uint8_t{128}, 0x1p-7F); break;
-    case AV_SAMPLE_FMT_S16: convert(std::int16_t{}, 0x1p-15F); break;
-    case AV_SAMPLE_FMT_S32: convert(std::int32_t{}, 0x1p-31F); break;
-    case AV_SAMPLE_FMT_S64: convert(std::int64_t{}, 0x1p-63F); break;
-    case AV_SAMPLE_FMT_DBL: convert(double{}, 1); break;
-    default: convert(float{}, 1); break;
-    }
-    return floats;
-}
 
 /// Where an AAC stream's padding begins, once FFmpeg has dropped its priming.
 std::optional<FrameCount> length_without_padding(const Demuxer& demuxer, int rate) {

@@ -68,6 +68,9 @@ const Registry& builtin_units() {
         units::register_merge(all);
         units::register_channel_map(all);
         units::register_converter(all);
+        units::register_codec(all);
+        units::register_queue(all);
+        units::register_recording_queue(all);
         return all;
     }();
     return registry;

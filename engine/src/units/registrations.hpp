@@ -40,5 +40,8 @@ void register_split(Registry& registry);
 void register_merge(Registry& registry);
 void register_channel_map(Registry& registry);
 void register_converter(Registry& registry);
+void register_codec(Registry& registry);
+void register_queue(Registry& registry);
+void register_recording_queue(Registry& registry);
 
 } // namespace tapline::units

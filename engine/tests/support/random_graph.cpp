@@ -112,6 +112,11 @@ private:
             }
             stretch.set("at", below(900));
             stretch.set("mode", word({"queue", "interrupt", "interrupt_at_loop"}));
+            if (below(3) == 0) {
+                const Settings buffer{
+                    {"path", stretch.text("path")}, {"trim_start", below(5)}, {"start", below(500)}};
+                return {"queue", {{"buffers", std::vector{buffer}}}};
+            }
             return {"player", {{"segments", std::vector{segment(), stretch}}}};
         }
         auto recipe = pick<Recipe>({{"sine", {{"frequency", between(20, 3900)}}},
@@ -161,6 +166,8 @@ private:
                                    {{"compensate_latency", true},
                                     {"inputs", std::vector<Settings>{{{"pan", between(-1, 1)}}, {}}}}},
                                   {"normalize", {}},
+                                  {"codec", {{"codec", "ulaw"}}},
+                                  {"recording_queue", {{"buffer_bytes", 1000}}},
                                   {"pan", {}},
                                   {"split", {}},
                                   {"merge", {}},

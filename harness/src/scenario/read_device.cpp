@@ -219,7 +219,7 @@ void read_device(const YamlNode* section, Scenario& scenario, Diagnostics& diagn
     scenario.taps.erase(others.begin(), others.end());
 
     const SimulatorSetup& sim = spec.simulator;
-    if (spec.choice.backend == "sim") {
+    if (section != nullptr && spec.choice.backend == "sim") {
         spec.text = spell_device(*section);
         spec.needs_simulator = !sim.faults.empty() || sim.loopback || !sim.input_file.empty() ||
                                sim.input_noise > 0 || spec.capture || sim.start_time != SampleTime{0} ||

@@ -42,6 +42,38 @@ void warn_of_dropped_channels(const RigWork& work, const Node& node) {
     }
 }
 
+/// The nearest lossy node that feeds this one, or is it; else null.
+const Node* lossy_source(const Engine& engine, const Node* node) {
+    std::vector<const Node*> sources{node};
+    for (std::size_t next = 0; next < sources.size(); ++next) {
+        if (sources[next]->unit().is_lossy()) {
+            return sources[next];
+        }
+        for (const Connection& connection : engine.connections_into(*sources[next])) {
+            if (std::ranges::count(sources, connection.from.node) == 0) {
+                sources.push_back(connection.from.node);
+            }
+        }
+    }
+    return nullptr;
+}
+
+void warn_of_exact_lossy_taps(const RigWork& work) {
+    if (std::ranges::none_of(work.engine().nodes(),
+                             [](const Node* node) { return node->unit().is_lossy(); })) {
+        return;
+    }
+    for (const TapPlan& tap : work.rig.taps) {
+        if (const Node* lossy = lossy_source(work.engine(), tap.bus.node);
+            lossy != nullptr && tap.spec.tolerance.is_exact()) {
+            work.diagnostics.warning(work.graph.place_of(*lossy),
+                                     fmt::format("'{}' is lossy, so its bits may differ on another machine; "
+                                                 "give the tap '{}' a 'tolerance'",
+                                                 lossy->name(), tap.spec.name));
+        }
+    }
+}
+
 void warn_of_late_events(const RigWork& work) {
     const Rig& rig = work.rig;
     // An offline node hears all its input, also what comes after the render's end.
@@ -81,6 +113,7 @@ void warn_of_likely_mistakes(const RigWork& work) {
     }
     warn_of_dropped_channels(work, work.engine().output());
     warn_of_late_events(work);
+    warn_of_exact_lossy_taps(work);
     const std::vector<Fault> faults = work.rig.simulator_setup().faults;
     if (std::ranges::any_of(faults, [&](const Fault& fault) {
             return fault.at.frames(work.rig.format.rate) >= work.rig.length;

@@ -28,7 +28,8 @@ public:
             const FrameCount frames = std::min(audio.frames() - done, buffer_.frames() - filled_);
             copy(audio.slice(done, frames), buffer_.view().after(filled_));
             done += frames;
-            if ((filled_ += frames) == buffer_.frames()) {
+            filled_ += frames;
+            if (filled_ == buffer_.frames()) {
                 flush();
             }
         }

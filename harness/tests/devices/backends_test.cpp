@@ -1,7 +1,13 @@
 #include "devices/sound_server.hpp"
 #include "workspace.hpp"
 
+#include <tapline/backends/backends.hpp>
+#include <tapline/queue/audio_queue.hpp>
+
 #include <nlohmann/json.hpp>
+
+#include <atomic>
+#include <cstring>
 
 namespace tapline::test {
 namespace {
@@ -162,6 +168,59 @@ TEST_P(Freewheel, GivesTheGoldensBits) {
 
 INSTANTIATE_TEST_SUITE_P(Jack, Freewheel, testing::Values("jack"),
                          [](const auto& test) { return test.param; });
+
+TEST(JackQueues, OneRecordsWhatAnotherPlays) {
+    const SoundServer server("jack");
+    for (const std::string& setting : server.environment) {
+        if (const std::size_t equals = setting.find('='); setting.starts_with("JACK")) {
+            // NOLINTNEXTLINE(concurrency-mt-unsafe): no other thread runs yet.
+            ::setenv(setting.substr(0, equals).c_str(), setting.substr(equals + 1).c_str(), 1);
+        }
+    }
+    const Signal played = random_signal(12000);
+    Signal heard;
+    for (bool spoiled = true; spoiled;) {
+        const std::unique_ptr<Device> device =
+            make_real_device({.backend = "jack", .output = "system:playback_1", .input = server.input});
+        QueueHost host;
+        host.add_device("jack", *device, {.rate = studio_rate, .output_channels = 1, .input_channels = 1});
+        const StreamFormat floats{.format = mono, .bits = 32, .numbers = StreamFormat::Numbers::floats};
+        std::shared_ptr<AudioQueue> player;
+        std::shared_ptr<AudioQueue> recorder;
+        std::atomic<bool> done = false;
+        host.new_output(floats, {}, player);
+        host.new_input(floats, [&](AudioQueue&, QueueBuffer&) { done = true; }, recorder);
+        QueueBuffer* out = nullptr;
+        QueueBuffer* in = nullptr;
+        player->allocate(played.size() * sizeof(float), out);
+        out->size = out->data.size();
+        std::memcpy(out->data.data(), played.data(), out->size);
+        recorder->allocate(3 * out->size, in);
+        AudioQueue::Token timeline = 0;
+        recorder->create_timeline(timeline);
+        player->enqueue(out);
+        recorder->enqueue(in);
+        ASSERT_EQ(player->start(SampleTime{24000}), QueueResult::ok);
+        ASSERT_EQ(recorder->start(SampleTime{24000}), QueueResult::ok);
+        Timestamp started;
+        recorder->device_time(started);
+        // The recording's own end is a discontinuity too, so the timeline is asked just before.
+        spoiled = started.sample_time > SampleTime{24000};
+        for (SampleTime time; !done; device->wait()) {
+            bool found = false;
+            recorder->discontinuity(timeline, found);
+            recorder->current_time(time);
+            spoiled |= found && time < SampleTime{36000};
+        }
+        recorder->stop();
+        heard.assign(in->size / sizeof(float), 0);
+        std::memcpy(heard.data(), in->data.data(), in->size);
+    }
+    // Tapline's buffering, and the server's one period.
+    Signal expected(36000);
+    std::ranges::copy(played, expected.begin() + 4800 + 1024);
+    EXPECT_TRUE(heard == expected);
+}
 
 } // namespace
 } // namespace tapline::test

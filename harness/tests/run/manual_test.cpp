@@ -12,8 +12,10 @@ std::string everything_in(const std::string& folder, const std::string& extensio
 }
 
 TEST(Manual, EveryRowOfThePortingTableNamesATestThatExists) {
-    const std::string tests = everything_in("engine/tests", ".cpp") + everything_in("harness/tests", ".cpp");
-    std::istringstream page(read_bytes(in_project("docs/core-audio.md")));
+    const std::string tests = everything_in("engine/tests", ".cpp") + everything_in("harness/tests", ".cpp") +
+                              everything_in("device-sim/tests", ".cpp");
+    std::istringstream page(read_bytes(in_project("docs/core-audio.md")) +
+                            read_bytes(in_project("docs/audio-queue-services.md")));
     int rows = 0;
     for (std::string line; std::getline(page, line);) {
         if (line.starts_with("| `")) {

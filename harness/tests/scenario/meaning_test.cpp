@@ -105,5 +105,42 @@ connect: [click -> mix.0, mix -> echo -> guard -> mix.1, mix -> output]
     EXPECT_EQ(read_audio(path("out/output.wav")).front(), expected);
 }
 
+using Codecs = Workspace;
+
+TEST_F(Codecs, ALossyOneWantsAToleranceAndReportsItsPriming) {
+    const std::string body = "duration: 3000\nnodes: {a: {type: sine, frequency: 440}, b: {type: codec, "
+                             "codec: aac, trim: false}}\nconnect: [a -> b -> output]\n";
+    EXPECT_THAT(complaints(body), HasSubstr("'b' is lossy"));
+    EXPECT_THAT(complaints(body + "taps: {a: , output: {tolerance: {snr: 40dB}}}"), IsEmpty());
+    const Json trace = rendered(body);
+    EXPECT_EQ(trace.at("nodes").at("b").at("latency_frames"), 1024);
+    EXPECT_EQ(trace.at("log").at(0).at("leading"), 1024);
+    EXPECT_EQ(trace.at("log").at(0).at("trailing"), 72);
+}
+
+TEST_F(Codecs, AQueueNodePlaysWhatItsBuffersAndControlsSay) {
+    write_wav(path("scenarios/a.wav"), {{0.125F, 0.25F, 0.5F, -1}});
+    const Json trace = rendered(R"(
+nodes:
+  q:
+    type: queue
+    codec: alac
+    buffers: [{path: a.wav, trim_end: 1}, {path: a.wav, trim_start: 2, start: 5, volume: 0.5}]
+    controls: [{at: 1, call: pause}, {at: 3, call: start}, {at: 0, call: start}, {at: 4, call: drain}]
+  r: {type: recording_queue, buffer_bytes: 8, controls: [{at: 3, call: start}, {at: 8, call: stop}]}
+connect: [q -> r -> output]
+taps: {q: , output: }
+)");
+    EXPECT_THAT(read_audio(path("out/q.wav")).front(), ElementsAre(0.125, 0, 0, 0.25, 0.5, 0, 0, 0.25, -0.5));
+    EXPECT_THAT(read_audio(path("out/output.wav")).front(), ElementsAre(0.25, 0.5, 0, 0, 0.25, 0, 0, 0, 0));
+    std::vector<std::string> returned;
+    for (const Json& entry : trace.at("log")) {
+        if (entry.at("kind") == "queue_buffer" && entry.at("frames") > 0) {
+            returned.push_back(entry.at("node").get<std::string>() + entry.at("at").dump());
+        }
+    }
+    EXPECT_THAT(returned, testing::UnorderedElementsAre("q5", "q9", "r5", "r7", "r8"));
+}
+
 } // namespace
 } // namespace tapline::test

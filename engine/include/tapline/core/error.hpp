@@ -54,6 +54,7 @@ enum class ErrorCode : std::uint8_t {
     file_unwritable,
     simd_unavailable,
     device_failed,
+    codec_unavailable,
 };
 
 std::string_view to_string(RenderStatus status);

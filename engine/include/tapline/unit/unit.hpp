@@ -98,6 +98,8 @@ public:
     virtual bool compensates_latency() const { return false; }
     /// For a unit that sends MIDI: the most that it makes in one render call, beside what it is given.
     virtual std::size_t own_midi_bytes() const { return 16'384; }
+    /// Whether its bits may differ between machines, as a lossy codec's do.
+    virtual bool is_lossy() const { return false; }
     /// What is allowed, but probably not meant; or empty.
     virtual std::string warning() const { return {}; }
 

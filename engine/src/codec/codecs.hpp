@@ -1,0 +1,23 @@
+#pragma once
+
+#include <tapline/codec/codec.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+namespace tapline {
+
+std::unique_ptr<Encoder> make_pcm_encoder(const StreamFormat& format);
+std::unique_ptr<Decoder> make_pcm_decoder(const StreamFormat& format);
+std::unique_ptr<Encoder> make_libav_encoder(const StreamFormat& format);
+std::unique_ptr<Decoder> make_libav_decoder(const StreamFormat& format, std::span<const std::byte> cookie);
+
+/// The nearest integer of this many bits, halves up and clipped. A NaN becomes 0.
+inline std::int64_t to_integer(float sample, std::size_t bits) noexcept {
+    const auto steps = static_cast<double>(std::uint64_t{1} << (bits - 1));
+    return std::isnan(sample)
+               ? 0
+               : static_cast<std::int64_t>(std::clamp(std::floor((sample * steps) + 0.5), -steps, steps - 1));
+}
+
+} // namespace tapline
