@@ -197,21 +197,18 @@ TEST(JackQueues, OneRecordsWhatAnotherPlays) {
         std::memcpy(out->data.data(), played.data(), out->size);
         recorder->allocate(3 * out->size, in);
         AudioQueue::Token timeline = 0;
-        recorder->create_timeline(timeline);
+        player->create_timeline(timeline);
         player->enqueue(out);
         recorder->enqueue(in);
         ASSERT_EQ(player->start(SampleTime{24000}), QueueResult::ok);
         ASSERT_EQ(recorder->start(SampleTime{24000}), QueueResult::ok);
         Timestamp started;
         recorder->device_time(started);
-        // The recording's own end is a discontinuity too, so the timeline is asked just before.
-        spoiled = started.sample_time > SampleTime{24000};
-        for (SampleTime time; !done; device->wait()) {
-            bool found = false;
-            recorder->discontinuity(timeline, found);
-            recorder->current_time(time);
-            spoiled |= found && time < SampleTime{36000};
+        while (!done) {
+            device->wait();
         }
+        player->discontinuity(timeline, spoiled);
+        spoiled |= started.sample_time > SampleTime{24000};
         recorder->stop();
         heard.assign(in->size / sizeof(float), 0);
         std::memcpy(heard.data(), in->data.data(), in->size);
