@@ -172,7 +172,9 @@ public:
         if (!cookie.empty()) {
             context_->extradata =
                 static_cast<std::uint8_t*>(av_.av_mallocz(cookie.size() + AV_INPUT_BUFFER_PADDING_SIZE));
-            require_coded(context_->extradata != nullptr);
+            if (context_->extradata == nullptr) {
+                throw std::bad_alloc();
+            }
             context_->extradata_size = static_cast<int>(cookie.size());
             std::memcpy(context_->extradata, cookie.data(), cookie.size());
         }

@@ -48,6 +48,7 @@ void QueueDevice::on_cycle(const DeviceCycle& cycle) noexcept {
     }
 }
 
+// NOLINTNEXTLINE(bugprone-exception-escape): only a callback could throw, and none may.
 void QueueDevice::on_event(const DeviceEvent& event) noexcept {
     const std::scoped_lock lock(host_.mutex);
     if (event.kind == DeviceEvent::Kind::rate_change || event.kind == DeviceEvent::Kind::channel_change) {

@@ -118,6 +118,7 @@ private:
             if (!moves && next_call() == SampleTime::never()) {
                 return;
             }
+            require_room((moves ? cursor + (ends.back() - time) : next_call()).frame());
             // Each render ends where a callback is due, so that the cursor is its time.
             const FrameCount frames = std::min(
                 {block, next_call() - cursor, moves ? *std::ranges::upper_bound(ends, time) - time : block});

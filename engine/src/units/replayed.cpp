@@ -44,11 +44,15 @@ std::unique_ptr<Encoder> Replayed::encoder_for(const Format& format) {
     }
 }
 
-void Replayed::begin(FrameCount frames) {
+void Replayed::require_room(FrameCount frames) const {
     if (frames.size() > (std::size_t{1} << 28U) / stream.format.channels) {
         throw Error(ErrorCode::too_many_frames,
                     "a " + type() + " holds all its audio in memory, up to 1 GB; make it shorter");
     }
+}
+
+void Replayed::begin(FrameCount frames) {
+    require_room(frames);
     audio = AudioBuffer(stream.format.channels, frames);
     lines_.clear();
 }

@@ -20,7 +20,9 @@ protected:
 
     /// Throws for a format that the codec does not take.
     std::unique_ptr<Encoder> encoder_for(const Format& format);
-    /// Forgets the last work. Throws if this is too much to hold.
+    /// Throws if this is too much to hold.
+    void require_room(FrameCount frames) const;
+    /// Forgets the last work.
     void begin(FrameCount frames);
     /// In time order. The text must outlive the unit.
     void note(SampleTime at, std::string_view kind, Notice::Detail first, Notice::Detail second);
