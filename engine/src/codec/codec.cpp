@@ -23,7 +23,7 @@ void require_known(const StreamFormat& stream) {
     } else if (stream.codec == Codec::alac || stream.codec == Codec::flac) {
         refuse_unless(bits == 16 || bits == 24, "16 or 24 bits; choose one of those");
     } else if (stream.codec == Codec::opus) {
-        refuse_unless(stream.format.rate.hz() == 48000, "48000 Hz; put a converter before it");
+        refuse_unless(stream.format.rate.hz() == 48000, "48000 Hz; convert the audio to that");
     }
 }
 
