@@ -1,5 +1,7 @@
 cmake_minimum_required(VERSION 3.25)
-project(tapline VERSION 0.1.0 LANGUAGES CXX
+file(STRINGS engine/include/tapline/version.hpp version REGEX "define TAPLINE_VERSION")
+string(REGEX MATCH "[0-9.]+" version "${version}")
+project(tapline VERSION ${version} LANGUAGES CXX
         DESCRIPTION "A deterministic audio rendering engine and test harness")
 
 option(TAPLINE_TESTS "Build the tests and the benchmarks" OFF)
@@ -14,6 +16,8 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 endif()
 
+include(GNUInstallDirs)
+include(cmake/AddScenarios.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/Targets.cmake)
 
@@ -21,3 +25,4 @@ add_subdirectory(engine)
 add_subdirectory(device-sim)
 add_subdirectory(harness)
 add_subdirectory(tools)
+include(cmake/Install.cmake)

@@ -38,3 +38,14 @@ function(tapline_add_tests target folder)
   target_link_libraries(${target} PRIVATE tapline_test_support GTest::gtest_main ${ARGN})
   gtest_discover_tests(${target} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 600)
 endfunction()
+
+# Makes `tapline_<name>` the library `tapline::<name>`, with the headers in `include`.
+function(tapline_publish_library name)
+  add_library(tapline::${name} ALIAS tapline_${name})
+  set_target_properties(tapline_${name} PROPERTIES EXPORT_NAME ${name})
+  target_include_directories(tapline_${name}
+    PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
+    PRIVATE src)
+  install(TARGETS tapline_${name} EXPORT tapline)
+  install(DIRECTORY include/ TYPE INCLUDE)
+endfunction()

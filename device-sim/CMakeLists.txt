@@ -1,8 +1,7 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 add_library(tapline_device_sim STATIC ${sources})
-add_library(tapline::device_sim ALIAS tapline_device_sim)
 tapline_configure_target(tapline_device_sim)
-target_include_directories(tapline_device_sim PUBLIC include PRIVATE src)
+tapline_publish_library(device_sim)
 target_link_libraries(tapline_device_sim PUBLIC tapline::engine PRIVATE fmt::fmt)
 
 if(TAPLINE_TESTS)

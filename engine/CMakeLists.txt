@@ -1,15 +1,14 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 add_library(tapline_engine STATIC ${sources})
-add_library(tapline::engine ALIAS tapline_engine)
 tapline_configure_target(tapline_engine)
 # Highway includes this file again for each target.
 set_source_files_properties(src/dsp/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-target_include_directories(tapline_engine PUBLIC include PRIVATE src)
+tapline_publish_library(engine)
 target_link_libraries(tapline_engine PRIVATE
   fmt::fmt PkgConfig::Flac PkgConfig::Highway PkgConfig::Sleef PkgConfig::SndFile Threads::Threads ${CMAKE_DL_LIBS})
 
 # An optional part needs only its library's headers to build. The library is loaded on first use.
-foreach(part IN ITEMS ALSA JACK PULSE LIBAV)
+foreach(part IN ITEMS ALSA JACK PULSE LIBAV LILV DPF)
   if(${part}_FOUND)
     target_compile_definitions(tapline_engine PRIVATE TAPLINE_HAS_${part})
     target_include_directories(tapline_engine SYSTEM PRIVATE ${${part}_INCLUDE_DIRS})

@@ -1,16 +1,28 @@
-# The harness has no public headers: programs use it through `tapline` and its files.
+# The harness has no public headers: programs use it through `tapline`, its files and `tapline::gtest`.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
+list(FILTER sources EXCLUDE REGEX "/src/gtest/[^/]*$")
 add_library(tapline_harness STATIC ${sources})
 tapline_configure_target(tapline_harness)
-target_include_directories(tapline_harness PUBLIC src)
+target_include_directories(tapline_harness PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/src>)
 target_link_libraries(tapline_harness
   PUBLIC tapline::device_sim fmt::fmt
-  PRIVATE yaml-cpp nlohmann_json::nlohmann_json pugixml::pugixml PkgConfig::XxHash Threads::Threads)
+  PRIVATE yaml-cpp pugixml::pugixml PkgConfig::XxHash Threads::Threads
+          $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> $<BUILD_INTERFACE:Eigen3::Eigen>)
+
+if(TARGET GTest::gmock)
+  add_library(tapline_gtest STATIC ${CMAKE_CURRENT_SOURCE_DIR}/src/gtest/matchers.cpp)
+  tapline_configure_target(tapline_gtest)
+  tapline_publish_library(gtest)
+  target_compile_definitions(tapline_gtest PUBLIC TAPLINE_HOST_PROGRAM="$<TARGET_FILE:tapline::host>")
+  target_link_libraries(tapline_gtest PUBLIC tapline::engine GTest::gmock PRIVATE tapline_harness)
+endif()
 
 if(TAPLINE_TESTS)
-  tapline_add_tests(harness_tests tests tapline_harness nlohmann_json::nlohmann_json pugixml::pugixml)
+  add_subdirectory(fixtures)
+  tapline_add_tests(harness_tests tests tapline_harness tapline::gtest nlohmann_json::nlohmann_json pugixml::pugixml)
   target_compile_definitions(harness_tests PRIVATE
-    TAPLINE_PROGRAM="$<TARGET_FILE:tapline>" TAPLINE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+    TAPLINE_PROGRAM="$<TARGET_FILE:tapline>" TAPLINE_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+    TAPLINE_BUILD_DIR="${PROJECT_BINARY_DIR}")
   target_sources(harness_tests PRIVATE tests/process.cpp tests/workspace.cpp)
-  add_dependencies(harness_tests tapline)
+  add_dependencies(harness_tests tapline tapline_fixtures)
 endif()

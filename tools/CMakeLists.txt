@@ -1,8 +1,17 @@
 file(GLOB sources CONFIGURE_DEPENDS tapline/*.cpp)
 add_executable(tapline ${sources})
+add_executable(tapline::program ALIAS tapline)
 tapline_configure_target(tapline)
-target_compile_definitions(tapline PRIVATE TAPLINE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(tapline PRIVATE tapline_harness CLI11::CLI11)
+
+add_executable(tapline-host host/main.cpp host/interpose.cpp)
+add_executable(tapline::host ALIAS tapline-host)
+tapline_configure_target(tapline-host)
+# It gives its functions the C library's names, so the compiler must assume nothing of those.
+target_compile_options(tapline-host PRIVATE -fno-builtin -U_FORTIFY_SOURCE)
+target_include_directories(tapline-host PRIVATE ${PROJECT_SOURCE_DIR}/engine/src)
+target_link_libraries(tapline-host PRIVATE tapline::engine)
+add_dependencies(tapline tapline-host)
 
 if(TAPLINE_TESTS)
   file(GLOB sources CONFIGURE_DEPENDS benchmarks/*.cpp)

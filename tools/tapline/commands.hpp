@@ -12,6 +12,7 @@ struct Options {
     Selection selection;
     std::size_t jobs = available_cores();
     Driving driving;
+    Hosting hosting;
     Colour colour = Colour::automatic;
     bool list = false;
     std::filesystem::path junit;
@@ -25,6 +26,11 @@ struct Options {
     std::string device_input;
     std::string duration;
     std::filesystem::path save;
+    std::string spec;
+    std::string id;
+    std::vector<std::string> modules;
+    std::vector<std::string> parameters;
+    std::vector<std::string> checks;
 };
 
 int run_command(const Options& options);
@@ -32,7 +38,11 @@ int update_command(const Options& options);
 int render_command(const Options& options);
 int check_command(const Options& options);
 int nodes_command(const Options& options);
+int conform_command(const Options& options);
 int devices_command(const Options& options);
+
+/// Removes the earlier `--json` and `--junit` reports.
+void clear_reports(const Options& options);
 
 /// The selected scenarios. Finding none is an error: a suite that ran nothing has not passed.
 std::vector<Case> require_cases(const Selection& selection);

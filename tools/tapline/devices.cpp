@@ -4,8 +4,6 @@
 #include "scenario/timing_profile.hpp"
 #include "text/text.hpp"
 
-#include <tapline/units/builtin.hpp>
-
 #include <fmt/core.h>
 
 namespace tapline {
@@ -31,16 +29,16 @@ void list_everything() {
     }
 }
 
-struct Subject {
+struct Probed {
     DeviceChoice choice;
     DeviceSpec spec;
     Format format{SampleRate{}, 2};
 };
 
 /// None, once the scenario's errors are shown.
-std::optional<Subject> subject_of(const Options& options) {
+std::optional<Probed> subject_of(const Options& options) {
     if (!is_yaml(options.device) || options.device.starts_with("sim:")) {
-        Subject subject{.choice = parse_device(options.device, options.device_input)};
+        Probed subject{.choice = parse_device(options.device, options.device_input)};
         subject.spec.simulator = subject.choice.output.empty() || subject.choice.is_real()
                                      ? SimulatorSetup{}
                                      : load_profile(subject.choice.output);
@@ -48,12 +46,12 @@ std::optional<Subject> subject_of(const Options& options) {
         return subject;
     }
     Diagnostics diagnostics(options.device);
-    const std::optional<Rig> rig = build_rig(options.device, builtin_units(), diagnostics);
+    const std::optional<Rig> rig = build_rig(options.device, Hosting{}, diagnostics);
     Terminal(options.colour, 0).show_diagnostics({.diagnostics = diagnostics.sorted()});
     if (!rig) {
         return std::nullopt;
     }
-    Subject subject{
+    Probed subject{
         .choice = rig->scenario.device.choice, .spec = rig->scenario.device, .format = rig->format};
     subject.spec.simulator = rig->simulator_setup();
     return subject;
@@ -66,7 +64,7 @@ int devices_command(const Options& options) {
         list_everything();
         return 0;
     }
-    const std::optional<Subject> subject = subject_of(options);
+    const std::optional<Probed> subject = subject_of(options);
     if (!subject) {
         return 2;
     }

@@ -3,6 +3,7 @@
 
 #include <tapline/core/wording.hpp>
 #include <tapline/dsp/simd.hpp>
+#include <tapline/version.hpp>
 
 #include <CLI/CLI.hpp>
 #include <fmt/core.h>
@@ -35,6 +36,7 @@ public:
             add_suite_command("run", "Render scenarios and compare them with their goldens", run_command);
         add_golden_options(run);
         add_device_options(run);
+        add_hosting_options(run);
         run.add_flag("--list", options_.list, "Print the scenarios' names and stop");
         add_path(run, "--junit", "FILE", options_.junit, "Write a JUnit XML report");
         add_path(run, "--json", "FILE", options_.json, "Write a JSON report");
@@ -42,6 +44,7 @@ public:
         CLI::App& update =
             add_suite_command("update", "Write the goldens that are missing or differ", update_command);
         add_golden_options(update);
+        add_hosting_options(update);
         update.add_flag("--dry-run", options_.dry_run, "Say what would change, and write nothing");
         update.add_flag("--prune", options_.prune, "Remove goldens whose scenario is gone")
             ->excludes("--filter");
@@ -52,13 +55,31 @@ public:
         add_path(render, "-o,--out", "DIR", options_.out, "The folder to write into")->required();
         add_block_size(render);
         add_device_options(render);
+        add_hosting_options(render);
         add_colour(render);
 
         add_suite_command("check", "Validate scenarios without rendering them", check_command);
 
+        CLI::App& conform = add_command(
+            "conform", "Check a plugin or a unit for common faults, with no scenario", conform_command);
+        conform.add_option("SPEC", options_.spec, "lv2:URI, lv2:BUNDLE, clap:PATH, vst3:PATH or unit:TYPE")
+            ->required();
+        add_subject_options(conform);
+        add_list(conform, "--param", "NAME=VALUE", options_.parameters, "Set a parameter or a field");
+        add_list(conform, "--check", "ID", options_.checks, "Only this check");
+        add_path(conform, "-o,--out", "DIR", options_.out,
+                 "Where to save a scenario for each failure (default: conform-failures)");
+        add_path(conform, "--junit", "FILE", options_.junit, "Write a JUnit XML report");
+        add_path(conform, "--json", "FILE", options_.json, "Write a JSON report");
+        add_jobs(conform, "checks");
+        add_timeout(conform, "How long one call into it may take (default: 10s)");
+        add_colour(conform);
+
         CLI::App& nodes = add_command("nodes", "List the node types and their fields", nodes_command);
         nodes.add_option("TYPE", options_.types,
-                         "Only these types, or the components that match a pattern such as aufx:*:*");
+                         "Only these types, the components that match a pattern such as aufx:*:*, or a "
+                         "plugin as for conform");
+        add_subject_options(nodes);
         nodes.add_flag("--markdown", options_.markdown, "Print the reference page")->excludes("TYPE");
 
         CLI::App& devices = add_command("devices", "List the audio devices, or probe one", devices_command);
@@ -116,18 +137,52 @@ private:
     CLI::App& add_suite_command(const std::string& name, const std::string& help, Command command) {
         CLI::App& app = add_command(name, help, command);
         add_paths(app, "PATH", "Scenario files, and folders to search (default: scenarios)");
-        app.add_option("--filter", options_.selection.filters,
-                       "Only the scenarios whose name matches; may be repeated")
-            ->type_name("GLOB")
-            ->allow_extra_args(false);
-        add_text(app, "-j,--jobs", "N", "How many scenarios to work on at once (default: one a core)",
+        add_list(app, "--filter", "GLOB", options_.selection.filters,
+                 "Only the scenarios whose name matches");
+        add_jobs(app, "scenarios");
+        add_colour(app);
+        return app;
+    }
+
+    static void add_list(CLI::App& app, const std::string& name, const std::string& type,
+                         std::vector<std::string>& list, const std::string& help) {
+        app.add_option(name, list, help + "; may be repeated")->type_name(type)->allow_extra_args(false);
+    }
+
+    void add_subject_options(CLI::App& app) {
+        add_list(app, "--module", "FILE", options_.modules, "A library of your own units");
+        app.add_option("--id", options_.id, "Which plugin of a file or a bundle that holds several")
+            ->type_name("ID");
+    }
+
+    void add_hosting_options(CLI::App& app) {
+        app.add_flag_callback(
+            "--in-process", [this] { options_.hosting.foreign_code = ForeignCode::in_process; },
+            "Run plugins and modules in this process, as for a debugger");
+        add_timeout(app,
+                    "How long a render may take, and one call into foreign code (default: 60s for a call)");
+    }
+
+    void add_timeout(CLI::App& app, const std::string& help) {
+        add_text(app, "--timeout", "TIME", help, [this](const std::string& text) {
+            const bool is_bare = text.find_first_not_of("0123456789.") == std::string::npos;
+            const auto time = std::get<Duration>(
+                checked_value({.name = "--timeout", .kind = FieldKind::time}, is_bare ? text + "s" : text));
+            const std::chrono::milliseconds limit{time.frames(SampleRate{1000}).count()};
+            options_.driving.timeout = options_.hosting.isolation.patience = limit;
+            return time.denominator() == 0 || time.in_beats() || limit.count() == 0
+                       ? "takes a time such as 30s or 500ms"
+                       : "";
+        });
+    }
+
+    void add_jobs(CLI::App& app, const std::string& things) {
+        add_text(app, "-j,--jobs", "N", "How many " + things + " to work on at once (default: one a core)",
                  [this](const std::string& text) {
                      const std::optional<std::int64_t> jobs = whole_number(text, 1024);
                      options_.jobs = static_cast<std::size_t>(jobs.value_or(1));
                      return jobs ? "" : "takes 1 to 1024";
                  });
-        add_colour(app);
-        return app;
     }
 
     void add_golden_options(CLI::App& app) {

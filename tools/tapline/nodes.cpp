@@ -1,33 +1,58 @@
 #include "commands.hpp"
+#include "conform/subject.hpp"
 #include "report/node_reference.hpp"
-
-#include <tapline/units/builtin.hpp>
 
 #include <fmt/core.h>
 
 namespace tapline {
+namespace {
+
+std::vector<std::string> descriptions_of(const std::string& wanted, const Registry& registry,
+                                         const Options& options) {
+    if (Subject::is_spec(wanted)) {
+        const Subject subject = Subject::parse(wanted, options.id, options.modules, {});
+        return {wanted.starts_with("unit:") ? describe_type(registry.describe(subject.type))
+                                            : describe_plugin(*subject.make(options.hosting))};
+    }
+    const bool is_pattern = wanted.find(':') != std::string::npos;
+    if (wanted.find("://") != std::string::npos || wanted.starts_with("urn:")) {
+        throw std::runtime_error(fmt::format("name the plugin's format too, as in lv2:{}", wanted));
+    }
+    std::vector<std::string> found =
+        is_pattern ? registry.search(parse_component(wanted)) : std::vector{wanted};
+    if (found.empty()) {
+        throw std::runtime_error(
+            fmt::format("no component matches '{}'; put * for a code to match any", wanted));
+    }
+    for (std::string& type : found) {
+        type = describe_type(registry.describe(type));
+    }
+    return found;
+}
+
+} // namespace
 
 int nodes_command(const Options& options) {
-    const Registry& registry = builtin_units();
+    UnitTypes types(options.hosting);
+    const auto standard = std::ssize(types.registry().types());
+    for (const std::string& module : options.modules) {
+        types.add_module(find_code({}, module), options.hosting);
+    }
+    const Registry& registry = types.registry();
     if (options.markdown) {
         fmt::print("{}", reference_page(registry));
         return 0;
     }
-    std::vector<std::string> types;
-    for (const std::string& wanted : options.types) {
-        const bool is_pattern = wanted.find(':') != std::string::npos;
-        const std::vector<std::string> found =
-            is_pattern ? registry.search(parse_component(wanted)) : std::vector{wanted};
-        if (found.empty()) {
-            throw std::runtime_error(
-                fmt::format("no component matches '{}'; put * for a code to match any", wanted));
+    std::vector<std::string> all = registry.types();
+    all.erase(all.begin(), all.begin() + (options.modules.empty() ? 0 : standard));
+    std::string text;
+    for (const std::string& wanted : options.types.empty() ? all : options.types) {
+        for (const std::string& description : descriptions_of(wanted, registry, options)) {
+            text += (text.empty() ? "" : "\n") + description;
         }
-        types.insert(types.end(), found.begin(), found.end());
     }
-    std::string_view gap;
-    for (const std::string& type : types.empty() ? registry.types() : types) {
-        fmt::print("{}{}", gap, describe_type(registry.describe(type)));
-        gap = "\n";
+    for (std::string_view rest = text; !rest.empty(); rest.remove_prefix(rest.find('\n') + 1)) {
+        print_line(rest.substr(0, rest.find('\n')));
     }
     return 0;
 }

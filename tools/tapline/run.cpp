@@ -12,16 +12,13 @@ int run_command(const Options& options) {
         }
         return 0;
     }
-    if (!options.json.empty() && options.json.lexically_normal() == options.junit.lexically_normal()) {
-        throw std::runtime_error("--json and --junit name one file; give each its own");
-    }
-    clear_report(options.json);
-    clear_report(options.junit);
+    clear_reports(options);
 
     const std::vector<Case> cases = require_cases(options.selection);
     Terminal terminal(options.colour, cases.size());
     const std::vector<Result> results = run_all(
-        cases, options.jobs, [&](const Case& scenario) { return run_case(scenario, options.driving); },
+        cases, options.jobs,
+        [&](const Case& scenario) { return run_case(scenario, options.hosting, options.driving); },
         [&](const Result& result) { terminal.show(result); });
     terminal.summarise(results, {Status::passed, Status::failed});
     if (!options.json.empty()) {

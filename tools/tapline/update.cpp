@@ -9,7 +9,9 @@ int update_command(const Options& options) {
     Terminal terminal(options.colour, cases.size(), options.dry_run);
     const std::vector<Result> results = run_all(
         cases, options.jobs,
-        [&](const Case& scenario) { return update_case(scenario, options.driving, options.dry_run); },
+        [&](const Case& scenario) {
+            return update_case(scenario, options.hosting, options.driving, options.dry_run);
+        },
         [&](const Result& result) { terminal.show(result); });
 
     if (options.prune && count(results, Status::error) > 0) {

@@ -46,6 +46,15 @@ void open_codec(AVCodecContext& context, const StreamFormat& stream, std::string
     }
 }
 
+std::string_view limits_of(Codec codec) {
+    switch (codec) {
+    case Codec::alac: return "that it has up to 6 channels";
+    case Codec::flac: return "that it has up to 8 channels, at a rate that FLAC can state";
+    case Codec::aac: return "that it has up to 8 channels, at a usual rate from 7350 to 96000 Hz";
+    default: return "that it has up to 8 channels, and up to 256000 bits a second for each";
+    }
+}
+
 void require_coded(bool sound) {
     if (!sound) {
         throw Error(
@@ -67,7 +76,12 @@ public:
         context_->bits_per_raw_sample = is_lossless() ? static_cast<int>(stream.bits) : 0;
         context_->bit_rate = stream.bit_rate;
         context_->flags |= AV_CODEC_FLAG_GLOBAL_HEADER | AV_CODEC_FLAG_BITEXACT;
-        open_codec(*context_, stream, "the rate, the channels and the bit rate");
+        // FFmpeg's own mapping of 5 and 7 channels mixes them up. This one keeps each apart.
+        if (const std::size_t channels = stream.format.channels;
+            stream.codec == Codec::opus && (channels == 5 || channels == 7)) {
+            av_.av_opt_set_int(context_->priv_data, "mapping_family", 255, 0);
+        }
+        open_codec(*context_, stream, limits_of(stream.codec));
         waiting_ = AudioBuffer(stream.format.channels, context_->frame_size);
         const auto stated =
             std::as_bytes(std::span{context_->extradata, static_cast<std::size_t>(context_->extradata_size)});

@@ -49,6 +49,8 @@ std::string_view to_string(ErrorCode code) {
     case ErrorCode::file_unreadable: return "file_unreadable";
     case ErrorCode::file_unwritable: return "file_unwritable";
     case ErrorCode::codec_unavailable: return "codec_unavailable";
+    case ErrorCode::load_failed: return "load_failed";
+    case ErrorCode::unit_crashed: return "unit_crashed";
     case ErrorCode::device_failed: return "device_failed";
     case ErrorCode::simd_unavailable: return "simd_unavailable";
     }

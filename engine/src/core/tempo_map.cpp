@@ -43,7 +43,11 @@ void TempoMap::set_signature(double beat, TimeSignature signature) {
         throw Error(ErrorCode::invalid_value,
                     "a signature takes 1 to 64 over 1, 2, 4, 8, 16, 32 or 64, such as 6/8", "signature");
     }
-    change_at(metres_, beat).signature = signature;
+    const Metre last = metres_.back();
+    Metre& metre = change_at(metres_, beat);
+    metre.signature = signature;
+    metre.first_bar =
+        last.first_bar + static_cast<std::int64_t>(std::ceil((beat - last.beat) / last.signature.bar()));
 }
 
 SampleTime TempoMap::frame_at(double beat, SampleRate rate) const noexcept {
@@ -84,11 +88,13 @@ double TempoMap::last_on_grid(double origin, double step, SampleTime position,
 MusicalContext TempoMap::at(SampleTime position, SampleRate rate) const noexcept {
     const auto frame_of = [&](const auto& change) { return frame_at(change.beat, rate); };
     const Metre& metre = *last_at(metres_, position, frame_of);
+    const double downbeat = last_on_grid(metre.beat, metre.signature.bar(), position, rate);
     return {.tempo = last_at(tempos_, position, frame_of)->beats_a_minute,
             .signature = metre.signature,
             .beat = beat_at(position, rate),
             .to_next_beat = frame_at(last_on_grid(0, 1, position - 1, rate) + 1, rate) - position,
-            .downbeat = last_on_grid(metre.beat, metre.signature.bar(), position, rate)};
+            .downbeat = downbeat,
+            .bar = metre.first_bar + std::llround((downbeat - metre.beat) / metre.signature.bar())};
 }
 
 SampleTime TempoMap::next_change(SampleTime position, SampleRate rate) const noexcept {

@@ -91,7 +91,8 @@ void Engine::start() {
             const auto& [error, node, connection] = found.front();
             throw Error(error.code(),
                         connection ? error.what() : fmt::format("node '{}': {}", node->name(), error.what()),
-                        error.field());
+                        error.field())
+                .in_node(node->name());
         }
         state.schedule =
             std::make_unique<Schedule>(state.layout(), *state.input, state.max_frames, state.offline_length);

@@ -38,8 +38,10 @@ Error RenderFailure::to_error() const {
     if (node == nullptr) {
         return {code, why};
     }
-    return {code, fmt::format("{} '{}' failed in the block at frame {}: {}",
-                              exception ? "the callback on" : "node", node->name(), time.frame(), why)};
+    const Error error(code,
+                      fmt::format("{} '{}' failed in the block at frame {}: {}",
+                                  exception ? "the callback on" : "node", node->name(), time.frame(), why));
+    return exception ? error : error.in_node(node->name(), time.frame());
 }
 
 Schedule::Schedule(const Layout& layout, InputUnit& input, FrameCount max_frames, FrameCount offline_length)
@@ -92,13 +94,18 @@ void Schedule::allocate(Node& node) {
     const Clock& in = clocks_.input_clock(&node);
     const Clock& out = clocks_.output_clock(&node);
     const NodeLayout& own = layout_.of(&node);
-    node.unit().allocate({.max_frames = out.max_frames,
-                          .max_input_frames = in.max_frames,
-                          .input_end = own.input_rings_on ? SampleTime::never() : own.input_extent.end,
-                          .excerpt_end = rescale(in.excerpt_end, in.rate, out.rate, Rounding::up),
-                          .offline_end = offline_end(node),
-                          .closes_loop = own.closes_loop,
-                          .midi_input_bytes = own.midi_input_bytes});
+    try {
+        node.unit().allocate({.max_frames = out.max_frames,
+                              .max_input_frames = in.max_frames,
+                              .input_end = own.input_rings_on ? SampleTime::never() : own.input_extent.end,
+                              .excerpt_end = rescale(in.excerpt_end, in.rate, out.rate, Rounding::up),
+                              .offline_end = offline_end(node),
+                              .closes_loop = own.closes_loop,
+                              .midi_input_bytes = own.midi_input_bytes});
+    } catch (const Error& error) {
+        throw Error(error.code(), fmt::format("node '{}': {}", node.name(), error.what()), error.field())
+            .in_node(node.name());
+    }
     last_rendered_[index_of(&node)] = SampleTime::never();
     for (std::size_t bus = 0; bus < node.output_buses().size(); ++bus) {
         if (Tap* tap = output_bus({node, bus}).tap.get()) {

@@ -66,11 +66,18 @@ SoundFile open_with_exact_length(const std::filesystem::path& path, SF_INFO& inf
     return file;
 }
 
-SoundFile open_decoded(const std::filesystem::path& path, const Container& container, SF_INFO& info) {
+bool has_lossy_codec(const SF_INFO& info) {
+    constexpr std::array lossy{SF_FORMAT_VORBIS, SF_FORMAT_OPUS, SF_FORMAT_MPEG_LAYER_I,
+                               SF_FORMAT_MPEG_LAYER_II, SF_FORMAT_MPEG_LAYER_III};
+    return std::ranges::count(lossy, info.format & SF_FORMAT_SUBMASK) > 0;
+}
+
+SoundFile open_decoded(const std::filesystem::path& path, const Container& container, SF_INFO& info,
+                       bool& lossy) {
     try {
         const Spool spool;
-        info =
-            container.is_flac ? decode_with_libflac(path, spool) : decode_with_libav(path, container, spool);
+        info = container.is_flac ? decode_with_libflac(path, spool)
+                                 : decode_with_libav(path, container, spool, lossy);
         return spool.open(info);
     } catch (const Error& error) {
         throw_unreadable(path, error.what());
@@ -94,8 +101,9 @@ public:
         file_ = container.needs_libav ? nullptr : open_with_exact_length(path, info_);
         // FFmpeg puts the channels in order itself.
         const bool vorbis_order = file_ && container.vorbis_order;
+        is_lossy = file_ && has_lossy_codec(info_);
         if (!file_) {
-            file_ = open_decoded(path, container, info_);
+            file_ = open_decoded(path, container, info_, is_lossy);
         }
         samples_ = samples_of(info_);
         try {
@@ -135,6 +143,8 @@ public:
         }
         return true;
     }
+
+    bool is_lossy = false;
 
 private:
     bool bring_into_chunk(SampleTime position) noexcept {
@@ -200,6 +210,10 @@ Format AudioFileReader::format() const {
 
 FrameCount AudioFileReader::length() const {
     return decoder_->length();
+}
+
+bool AudioFileReader::is_lossy() const {
+    return decoder_->is_lossy;
 }
 
 bool AudioFileReader::read(SampleTime position, AudioView audio) noexcept {

@@ -45,14 +45,55 @@ private:
     std::uint64_t size_;
 };
 
+/// A program that writes to a pipe cannot know the size, and puts down 2 or 4 GB.
+bool is_unknown_size(std::uint64_t size) {
+    return size >= 0x7F00'0000U;
+}
+
+/// For audio that goes on to the end of the file, which may be padded to an even size.
+bool ends_inside_a_frame(const FileBytes& file, std::uint64_t start, std::uint64_t frame_bytes) {
+    const std::uint64_t over =
+        frame_bytes == 0 || start > file.size() ? 0 : (file.size() - start) % frame_bytes;
+    return over > 1 || (over == 1 && (file.size() - start) % 2 == 1);
+}
+
+Container inspect_aiff(FileBytes& file) {
+    std::uint64_t frame_bytes = 0;
+    for (std::uint64_t at = 12; file.holds(at, 8);
+         at += 8 + file.number(at + 4, 4) + (file.number(at + 4, 4) % 2)) {
+        const std::uint64_t size = file.number(at + 4, 4);
+        if (file.has(at, "COMM")) {
+            const std::string coding = file.has(8, "AIFC") ? file.text(at + 26, 4) : "NONE";
+            const bool is_plain = coding == "NONE" || coding == "sowt" || coding.starts_with("fl");
+            frame_bytes = is_plain ? file.number(at + 8, 2) * ((file.number(at + 14, 2) + 7) / 8) : 0;
+        } else if (file.has(at, "SSND")) {
+            return {.cut_short = (size == 0 || is_unknown_size(size)) &&
+                                 ends_inside_a_frame(file, at + 16, frame_bytes)};
+        }
+    }
+    return {};
+}
+
+Container inspect_au(FileBytes& file) {
+    // By its encoding: mu-law, integers of 1 to 4 bytes, float and double.
+    constexpr std::array<std::uint64_t, 8> sample_bytes{0, 1, 1, 2, 3, 4, 4, 8};
+    const std::uint64_t encoding = file.number(12, 4);
+    return {.cut_short =
+                is_unknown_size(file.number(8, 4)) && encoding < sample_bytes.size() &&
+                ends_inside_a_frame(file, file.number(4, 4), sample_bytes[encoding] * file.number(20, 4))};
+}
+
 Container inspect_wav(FileBytes& file) {
+    std::uint64_t frame_bytes = 0;
     const auto size_at = [&](std::uint64_t at) { return file.number(at + 4, 4, std::endian::little); };
     for (std::uint64_t at = 12; file.holds(at, 8); at += 8 + size_at(at) + (size_at(at) % 2)) {
-        if (file.has(at, "data")) {
-            // A program that writes to a pipe cannot know the size, and puts down 2 or 4 GB. A recorder that
-            // dies leaves 0, with the audio after it.
-            const bool unknown = size_at(at) >= 0x7F00'0000U;
-            return {.cut_short = !unknown && !file.holds(at + 8, size_at(at)),
+        if (file.has(at, "fmt ")) {
+            frame_bytes = file.number(at + 20, 2, std::endian::little);
+        } else if (file.has(at, "data")) {
+            // A recorder that dies leaves a size of 0, with the audio after it.
+            return {.cut_short =
+                        !file.holds(at + 8, size_at(at)) &&
+                        (!is_unknown_size(size_at(at)) || ends_inside_a_frame(file, at + 8, frame_bytes)),
                     .needs_libav =
                         size_at(at) == 0 && file.holds(at + 8, 1) && size_at(0) + 8 != file.size()};
         }
@@ -161,6 +202,12 @@ Container inspect_container(const std::filesystem::path& path) {
     FileBytes file(path);
     if (file.has(0, "RIFF") && file.has(8, "WAVE")) {
         return inspect_wav(file);
+    }
+    if (file.has(0, "FORM")) {
+        return inspect_aiff(file);
+    }
+    if (file.has(0, ".snd")) {
+        return inspect_au(file);
     }
     if (file.has(0, "fLaC")) {
         return {.is_flac = true};

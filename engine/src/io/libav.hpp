@@ -5,6 +5,7 @@
 extern "C" {
 #include <libavcodec/avcodec.h>
 #include <libavformat/avformat.h>
+#include <libavutil/opt.h>
 }
 
 #include <memory>
@@ -53,6 +54,8 @@ struct Libav {
     TAPLINE_BIND(avcodec_receive_packet);
     TAPLINE_BIND(avcodec_find_encoder_by_name);
     TAPLINE_BIND(avcodec_find_decoder_by_name);
+    TAPLINE_BIND(avcodec_descriptor_get);
+    TAPLINE_BIND(av_opt_set_int);
     TAPLINE_BIND(av_mallocz);
     TAPLINE_BIND(av_new_packet);
     TAPLINE_BIND(av_frame_get_buffer);

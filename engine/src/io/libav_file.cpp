@@ -111,7 +111,8 @@ std::optional<FrameCount> length_without_padding(const Demuxer& demuxer, int rat
 
 } // namespace
 
-SF_INFO decode_with_libav(const std::filesystem::path& path, const Container& container, const Spool& spool) {
+SF_INFO decode_with_libav(const std::filesystem::path& path, const Container& container, const Spool& spool,
+                          bool& lossy) {
     const Libav& av = Libav::get();
     Demuxer demuxer(path);
     const AVCodecParameters& stated = *demuxer.stream->codecpar;
@@ -124,6 +125,7 @@ SF_INFO decode_with_libav(const std::filesystem::path& path, const Container& co
         av.avcodec_open2(decoder.get(), codec, nullptr) < 0) {
         refuse("there is no decoder for its audio; save it as WAV or FLAC");
     }
+    lossy = (av.avcodec_descriptor_get(stated.codec_id)->props & AV_CODEC_PROP_LOSSLESS) == 0;
 
     const auto frame = owned(av.av_frame_alloc(), av.av_frame_free);
     std::optional<FrameCount> length = container.length;
@@ -159,7 +161,7 @@ SF_INFO decode_with_libav(const std::filesystem::path& path, const Container& co
 #else
 
 SF_INFO tapline::decode_with_libav(const std::filesystem::path& /*path*/, const Container& /*container*/,
-                                   const Spool& /*spool*/) {
+                                   const Spool& /*spool*/, bool& /*lossy*/) {
     throw Error(
         ErrorCode::file_unreadable,
         "it needs FFmpeg's libraries; install libavformat-dev and build Tapline again, or save it as WAV");

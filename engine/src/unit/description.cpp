@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <utility>
 
 namespace tapline {
 namespace {
@@ -20,6 +21,14 @@ std::string describe_range(const Range& range) {
         return fmt::format(" above {}{}", range.minimum, top.empty() ? "" : " and below " + top);
     }
     return fmt::format(" from {} {}", range.minimum, top.empty() ? "up" : "to " + top);
+}
+
+std::string describe_spellings(const Field& field) {
+    std::string text = field.unit.empty() ? "" : fmt::format(" ({})", field.unit);
+    for (std::string_view before = ", or "; const auto& [label, value] : field.labels) {
+        text += fmt::format("{}{} ({})", std::exchange(before, ", "), label, value);
+    }
+    return text;
 }
 
 } // namespace
@@ -41,8 +50,9 @@ std::string unit_of(const Field& parameter) {
 
 std::string describe_values(const Field& field) {
     switch (field.kind) {
-    case FieldKind::number: return "a number" + describe_range(field.range);
-    case FieldKind::integer: return "a whole number" + describe_range(field.range);
+    case FieldKind::number: return "a number" + describe_range(field.range) + describe_spellings(field);
+    case FieldKind::integer:
+        return "a whole number" + describe_range(field.range) + describe_spellings(field);
     case FieldKind::level: return "a level" + describe_range(field.range);
     case FieldKind::frequency: return "a frequency" + describe_range(field.range);
     case FieldKind::rate:
@@ -55,6 +65,8 @@ std::string describe_values(const Field& field) {
     case FieldKind::text: return "text";
     case FieldKind::path: return "a path";
     case FieldKind::list: return "a list";
+    case FieldKind::texts: return "a list of words, such as [sox, \"{in}\", \"{out}\"]";
+    case FieldKind::named_values: return "a map, such as {name: 1}";
     }
     return {};
 }

@@ -28,6 +28,8 @@ public:
     /// [render]
     const Ramp& ramp(ParameterId id) const noexcept { return courses_[index(id)].ramp; }
     void change(ParameterId id, SampleTime now, double value, FrameCount ramp) noexcept;
+    /// For a unit that follows another process's ramps.
+    void impose(ParameterId id, const Ramp& ramp) noexcept { courses_[index(id)].ramp = ramp; }
     /// Ends the ramps that have arrived by `now`.
     void settle(SampleTime now) noexcept;
     /// When `settle` is next due.

@@ -9,7 +9,7 @@
 
 namespace tapline {
 
-void Registry::add(UnitDescription description, Factory factory) {
+void Registry::require_new(const UnitDescription& description) const {
     if (find(description.type) != nullptr) {
         throw Error(
             ErrorCode::duplicate_name,
@@ -23,6 +23,17 @@ void Registry::add(UnitDescription description, Factory factory) {
                     fmt::format("the component {} is already registered; give this one another subtype",
                                 to_string(component)));
     }
+}
+
+void Registry::add(const Registry& other) {
+    for (const Entry& entry : other.entries_) {
+        require_new(entry.description);
+        entries_.push_back(entry);
+    }
+}
+
+void Registry::add(UnitDescription description, Factory factory) {
+    require_new(description);
     if (!description.presets.empty()) {
         Field& preset = description.fields.emplace_back(
             Field{.name = "preset", .kind = FieldKind::choice, .help = "Gives the fields that are left out"});

@@ -78,6 +78,14 @@ const std::vector<Settings>& Settings::list(std::string_view name) const {
     return get<std::vector<Settings>>(values_, name);
 }
 
+const std::vector<std::string>& Settings::texts(std::string_view name) const {
+    return get<std::vector<std::string>>(values_, name);
+}
+
+const NamedValues& Settings::named_values(std::string_view name) const {
+    return get<NamedValues>(values_, name);
+}
+
 std::optional<SampleRate> Settings::optional_rate(std::string_view name) const {
     return has(name) ? std::optional{SampleRate{integer(name)}} : std::nullopt;
 }

@@ -103,12 +103,9 @@ Unit::Unit(const UnitDescription& description, const Settings& settings)
                                                                                   : given->second));
         }
     }
+    own.description.presets.clear();
     for (const Preset& preset : description.presets) {
-        std::vector<action::Set>& changes = own.presets.emplace_back();
-        for (const auto& [name, text] : preset.values) {
-            const ParameterId id = parameter_id(name);
-            changes.push_back({.parameter = id, .value = parameter_value(own.field(id), text)});
-        }
+        add_preset(preset);
     }
     if (settings.has("preset") && !description.presets.empty()) {
         own.preset = preset_index(settings.text("preset"));

@@ -25,6 +25,16 @@ ParameterId Unit::parameter_id(std::string_view name) const {
     if (const std::optional<ParameterId> id = internals_->parameters.find(name)) {
         return *id;
     }
+    const auto answers = [wanted = lowercase(name)](const Field& field) {
+        return lowercase(field.name) == wanted || (!wanted.empty() && lowercase(field.alias) == wanted);
+    };
+    if (const auto matches = std::ranges::count_if(parameters(), answers); matches == 1) {
+        return static_cast<ParameterId>(std::ranges::find_if(parameters(), answers) - parameters().begin());
+    } else if (matches > 1) {
+        throw Error(ErrorCode::unknown_parameter,
+                    fmt::format("a {} has several parameters called '{}'; use an exact name, such as '{}'",
+                                type(), name, std::ranges::find_if(parameters(), answers)->name));
+    }
     if (std::ranges::count(description().fields, name, &Field::name) > 0) {
         throw Error(ErrorCode::unknown_parameter,
                     fmt::format("a {}'s '{}' cannot change while it renders; state it where the node is made",
@@ -146,6 +156,21 @@ ParameterId Unit::add_parameter(Field field, double value) {
     internals_->parameter_observers.call(
         ParameterNotice{.kind = ParameterNotice::Kind::tree, .change = {.parameter = id, .value = value}});
     return id;
+}
+
+void Unit::add_preset(Preset preset) {
+    internals_->require_free("add a preset");
+    std::vector<action::Set> changes;
+    for (const auto& [name, text] : preset.values) {
+        const ParameterId id = parameter_id(name);
+        changes.push_back({.parameter = id, .value = parameter_value(internals_->field(id), text)});
+    }
+    internals_->presets.push_back(std::move(changes));
+    internals_->description.presets.push_back(std::move(preset));
+}
+
+double Unit::initial_value(ParameterId id) const {
+    return internals_->parameters.initial(id);
 }
 
 bool Unit::ever_leaves(ParameterId id, double value) const {

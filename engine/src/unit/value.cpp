@@ -32,7 +32,7 @@ public:
 
     Value read() const {
         switch (field_.kind) {
-        case FieldKind::number: return ranged(quantity({""}).to_double());
+        case FieldKind::number: return ranged(plain_number().to_double());
         case FieldKind::integer: return integer();
         case FieldKind::level: return ranged(level());
         case FieldKind::frequency: return frequency();
@@ -44,6 +44,8 @@ public:
         case FieldKind::text:
         case FieldKind::path: return text();
         case FieldKind::numbers:
+        case FieldKind::texts:
+        case FieldKind::named_values:
         case FieldKind::list: break;
         }
         wrong();
@@ -75,6 +77,17 @@ private:
         return *parsed;
     }
 
+    /// A number in the field's own unit, or one of its labels. A label that reads as a number never counts.
+    Quantity plain_number() const {
+        const std::optional<Quantity> parsed = Quantity::parse(text_);
+        for (const auto& [label, value] : field_.labels) {
+            if ((!parsed || !parsed->unit.empty()) && lowercase(label) == lowercase(text_)) {
+                return Quantity::parse(fmt::to_string(value)).value_or(Quantity{});
+            }
+        }
+        return quantity({"", lowercase(field_.unit)});
+    }
+
     double ranged(double value) const {
         if (!in_range(field_.range, value)) {
             wrong();
@@ -83,7 +96,7 @@ private:
     }
 
     std::int64_t integer() const {
-        const std::optional<std::int64_t> value = quantity({""}).to_integer();
+        const std::optional<std::int64_t> value = plain_number().to_integer();
         if (!value) {
             wrong();
         }
@@ -236,6 +249,14 @@ Value checked_numbers(const Field& field, const std::vector<double>& numbers) {
     return numbers;
 }
 
+Value checked_texts(const Field& field, const std::vector<std::string>& texts) {
+    const auto has_nul = [](const std::string& text) { return text.find('\0') != std::string::npos; };
+    if (field.kind != FieldKind::texts || texts.empty() || std::ranges::any_of(texts, has_nul)) {
+        refuse(field, texts.empty() ? "empty" : "that list", "it takes " + describe_values(field));
+    }
+    return texts;
+}
+
 Value checked_time(const Field& field, Duration time) {
     if (field.kind != FieldKind::time) {
         refuse(field, "a time", "it takes " + describe_values(field));
@@ -306,6 +327,13 @@ Value checked_value(const Field& field, const Value& value) {
                 return checked_numbers(field, given);
             } else if constexpr (std::is_same_v<Type, Duration>) {
                 return checked_time(field, given);
+            } else if constexpr (std::is_same_v<Type, std::vector<std::string>>) {
+                return checked_texts(field, given);
+            } else if constexpr (std::is_same_v<Type, NamedValues>) {
+                if (field.kind != FieldKind::named_values) {
+                    refuse(field, "a map", "it takes " + describe_values(field));
+                }
+                return Value{given};
             } else {
                 // A number's shortest spelling reads back exactly, so numbers and text meet the same rules.
                 return Reader(field, fmt::to_string(given)).read();

@@ -33,6 +33,7 @@ public:
         }
     }
 
+    bool is_lossy() const override { return file_->is_lossy(); }
     FrameCount tail() const override { return file_->length() - 1; }
 
     std::string warning() const override {

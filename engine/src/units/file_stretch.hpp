@@ -17,6 +17,7 @@ public:
     void settle(const Unit& unit);
 
     Format format() const { return reader_->format(); }
+    bool is_lossy() const { return reader_->is_lossy(); }
     FrameCount frames() const { return frames_; }
     /// The file goes on after it.
     bool is_excerpt() const { return offset_ + frames_ < SampleTime{reader_->length()}; }

@@ -70,6 +70,7 @@ public:
     }
 
     std::optional<SampleRate> own_rate() const override { return stretches_.front().format().rate; }
+    bool is_lossy() const override { return std::ranges::any_of(stretches_, &FileStretch::is_lossy); }
     Extent extent() const override { return {.end = end_}; }
 
 private:

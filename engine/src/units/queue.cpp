@@ -43,31 +43,32 @@ public:
 
     explicit Queue(const Settings& settings)
         : ScriptedQueue(describe(), settings), stated_(settings.list("buffers")) {
+        std::vector<AudioBuffer> files;
         for (const Settings& buffer : stated_) {
             const std::shared_ptr<AudioFileReader> file = open_audio(buffer.text("path"));
-            if (!pieces_.empty() && file->format() != stream.format) {
+            if (!files.empty() && file->format() != stream.format) {
                 throw Error(
                     ErrorCode::invalid_format,
                     fmt::format("'{}' has {}, and the first buffer {}; give a queue files of one format",
                                 buffer.text("path"), to_string(file->format()), to_string(stream.format)),
                     "buffers");
             }
-            const std::unique_ptr<Encoder> encoder = encoder_for(file->format());
-            Piece& piece = pieces_.emplace_back();
-            encoder->encode(load_audio(*file, buffer.text("path")).view(), piece.packets);
-            encoder->finish(piece.packets);
-            piece.frames = file->length();
-            piece.trims = {.trim_start = encoder->leading(), .trim_end = encoder->trailing()};
-            cookie_ = encoder->cookie();
+            stream.format = file->format();
+            has_lossy_file_ |= file->is_lossy();
+            files.push_back(load_audio(*file, buffer.text("path")));
         }
-        if (pieces_.empty()) {
+        if (files.empty()) {
             throw Error(ErrorCode::invalid_value, "'buffers' is empty; add one, such as {path: a.wav}",
                         "buffers");
+        }
+        for (std::size_t index = 0; index < files.size(); ++index) {
+            encode(files, index);
         }
     }
 
     std::optional<SampleRate> own_rate() const override { return stream.format.rate; }
     Extent extent() const override { return {.end = cursor}; }
+    bool is_lossy() const override { return has_lossy_file_ || ScriptedQueue::is_lossy(); }
     std::string warning() const override { return refusal_; }
 
 private:
@@ -77,6 +78,34 @@ private:
         EnqueueOptions trims;
         QueueBuffer* buffer = nullptr;
     };
+
+    /// Whether the buffer begins with its file's first frame, right after the last of the one before.
+    bool follows_on(std::size_t index) const {
+        return index > 0 && index < stated_.size() && !stated_[index].has("start") &&
+               stated_[index].time("trim_start").numerator() == 0 &&
+               stated_[index - 1].time("trim_end").numerator() == 0;
+    }
+
+    /// A lossy encoder smears a cut into a click, so it is also shown a little of each neighbour.
+    void encode(std::span<const AudioBuffer> files, std::size_t index) {
+        const FrameCount overlap = ScriptedQueue::is_lossy() ? 1024 : 0;
+        const std::unique_ptr<Encoder> encoder = encoder_for(stream.format);
+        Piece& piece = pieces_.emplace_back(Piece{.frames = files[index].frames()});
+        if (follows_on(index)) {
+            const ConstAudioView before = files[index - 1].view();
+            piece.trims.trim_start = std::min(overlap, before.frames());
+            encoder->encode(before.after(before.frames() - piece.trims.trim_start), piece.packets);
+        }
+        encoder->encode(files[index].view(), piece.packets);
+        if (follows_on(index + 1)) {
+            piece.trims.trim_end = std::min(overlap, files[index + 1].frames());
+            encoder->encode(files[index + 1].view().first(piece.trims.trim_end), piece.packets);
+        }
+        encoder->finish(piece.packets);
+        piece.trims.trim_start += encoder->leading();
+        piece.trims.trim_end += encoder->trailing();
+        cookie_ = encoder->cookie();
+    }
 
     void on_configure(BusFormats& formats) override {
         formats.outputs.front() = stream.format;
@@ -156,11 +185,14 @@ private:
             if (result == QueueResult::ok) {
                 ends.push_back(start + (piece.frames - head - foot));
             } else {
-                refusal_ =
-                    fmt::format("the queue refuses '{}'; start times must ascend, and trims fit the file",
-                                stated.text("path"));
+                refusal_ = fmt::format(
+                    "the queue refuses buffer {} ('{}'); start times must ascend, and trims fit the file",
+                    index - 1, stated.text("path"));
             }
             queue.flush();
+        }
+        if (ends.empty()) {
+            throw Error(ErrorCode::invalid_value, refusal_, "buffers");
         }
         return ends;
     }
@@ -169,6 +201,7 @@ private:
     std::vector<Piece> pieces_;
     std::vector<std::byte> cookie_;
     std::string refusal_;
+    bool has_lossy_file_ = false;
 };
 
 } // namespace

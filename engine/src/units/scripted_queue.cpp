@@ -24,7 +24,11 @@ UnitDescription ScriptedQueue::with_controls(UnitDescription description) {
                     .help = "drain stops it once its buffers are done",
                     .required = true,
                     .choices = verb_names()},
-                   {.name = "to", .kind = FieldKind::level, .help = "For volume", .fallback = "1"}}});
+                   {.name = "to",
+                    .kind = FieldKind::level,
+                    .help = "For volume",
+                    .fallback = "1",
+                    .range = {.minimum = 0, .maximum = 1}}}});
     return with_codec(std::move(description), "pcm");
 }
 

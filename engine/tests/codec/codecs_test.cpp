@@ -97,6 +97,51 @@ TEST(Codecs, TheNodeKeepsAToneWhereItWas) {
     }
 }
 
+TEST(Codecs, EveryChannelComesBackInItsPlace) {
+    for (const Codec codec : {Codec::aac, Codec::alac, Codec::flac, Codec::opus}) {
+        for (std::size_t channels = 1; channels <= (codec == Codec::alac ? 6 : 8); ++channels) {
+            const StreamFormat format{.codec = codec, .format = {studio_rate, channels}};
+            // Low enough for a channel of low frequencies, each at a level of its own.
+            const auto level = [](std::size_t channel) { return 0.1 * static_cast<double>(channel + 1); };
+            AudioBuffer audio(channels, 9600);
+            for (std::size_t channel = 0; channel < channels; ++channel) {
+                std::ranges::copy(
+                    to_floats(tabulate(
+                        9600, [&](double frame) { return level(channel) * tone(60, frame / 48000); })),
+                    audio.channel(channel).begin());
+            }
+            const std::unique_ptr<Encoder> encoder = Encoder::make(format);
+            Packets packets;
+            encoder->encode(audio.view(), packets);
+            encoder->finish(packets);
+            const AudioBuffer decoded =
+                Decoder::make(format, encoder->cookie())->decode(packets.bytes, packets.descriptions);
+            for (std::size_t channel = 0; channel < channels; ++channel) {
+                EXPECT_NEAR(std::ranges::max(decoded.channel(channel).subspan(4000, 4000)), level(channel),
+                            0.04)
+                    << codec_names()[static_cast<std::size_t>(codec)] << ", channel " << channel << " of "
+                    << channels;
+            }
+        }
+    }
+}
+
+TEST(Codecs, AQueueNodeJoinsAToneCutInThreeWithoutAClick) {
+    const TempFolder folder;
+    const Reference whole = tabulate(30000, [](double frame) { return tone(440, frame / 48000) / 2; });
+    std::vector<Settings> buffers;
+    for (const auto& [from, to] : {std::pair{0, 7001}, {7001, 19000}, {19000, 30000}}) {
+        write_wav(folder / std::to_string(from), {Signal(whole.begin() + from, whole.begin() + to)});
+        buffers.push_back({{"path", (folder / std::to_string(from)).string()}});
+    }
+    for (const char* codec : {"aac", "opus"}) {
+        const Channels joined =
+            render_unit("queue", {{"codec", codec}, {"bitrate", 192000}, {"buffers", buffers}}, 30000);
+        // A shift of one frame would give 0.029.
+        EXPECT_LT(max_error(joined.front(), whole, 2048), 0.01) << codec;
+    }
+}
+
 TEST(Codecs, AFormatThatOneDoesNotHaveIsNamed) {
     EXPECT_THAT(message_from([] { Encoder::make({.codec = Codec::opus, .format = {cd_rate, 1}}); }),
                 HasSubstr("48000 Hz"));

@@ -149,6 +149,24 @@ TEST_F(ForeignFiles, OneThatIsCutShortIsNamedAsSuch) {
     }
 }
 
+TEST_F(ForeignFiles, APipedOneThatEndsInsideAFrameIsCutShort) {
+    for (const std::string kind : {"wav", "aiff", "au"}) {
+        encode(tones(2), "-f " + kind + " - | cat >");
+        EXPECT_TRUE(same_bits(read_audio(file), tones(2))) << kind;
+        fs::resize_file(file, fs::file_size(file) - 1003);
+        EXPECT_THAT(message_from([&] { read_audio(file); }), HasSubstr("cut short")) << kind;
+    }
+}
+
+TEST_F(ForeignFiles, KnowWhetherTheyAreLossy) {
+    const auto is_lossy = [&](const std::string& kind) {
+        encode(tones(1, 5000), kind);
+        return make_unit("file", {{"path", file.string()}})->is_lossy();
+    };
+    EXPECT_THAT(lossy_kinds, Each(testing::ResultOf(is_lossy, true)));
+    EXPECT_THAT(lossless_kinds, Each(testing::ResultOf(is_lossy, false)));
+}
+
 TEST_F(ForeignFiles, AChainedOggIsRefusedAndNotReadInPart) {
     encode(tones(1), "-c libvorbis -f ogg");
     write_bytes(file, read_bytes(file) + read_bytes(file));

@@ -22,7 +22,8 @@ struct Failure {
         if (!tap.empty()) {
             return "tap '" + tap + "': " + message;
         }
-        return node.empty() ? message : "node '" + node + "': " + message;
+        return node.empty() || message.starts_with("node '" + node + "'") ? message
+                                                                          : "node '" + node + "': " + message;
     }
 };
 

@@ -32,6 +32,16 @@ std::string spell(const Field& field, const Value& value, const Unit& unit) {
                 return text;
             } else if constexpr (std::is_same_v<Type, std::vector<double>>) {
                 return fmt::format("[{}]", fmt::join(given, ","));
+            } else if constexpr (std::is_same_v<Type, std::vector<std::string>>) {
+                std::string text;
+                std::ranges::for_each(given, [&](const std::string& word) { text += in_quotes(word); });
+                return text;
+            } else if constexpr (std::is_same_v<Type, NamedValues>) {
+                std::string text;
+                std::ranges::for_each(given, [&](const auto& entry) {
+                    text += in_quotes(entry.first) + in_quotes(entry.second);
+                });
+                return text;
             } else if constexpr (std::is_same_v<Type, std::string>) {
                 return in_quotes(field.kind == FieldKind::path ? portable(given) : given);
             } else {
@@ -47,7 +57,8 @@ std::string spell(const Settings& settings, std::span<const Field> fields, const
     for (const auto& [name, value] : settings.values()) {
         const Field& field = *std::ranges::find(fields, name, &Field::name);
         const std::string spelt = spell(field, value, unit);
-        if (field.fallback.empty() || spelt != spell(field, checked_value(field, field.fallback), unit)) {
+        if (!field.is_code &&
+            (field.fallback.empty() || spelt != spell(field, checked_value(field, field.fallback), unit))) {
             text += fmt::format(" {}={}", name, spelt);
         }
     }
@@ -60,7 +71,7 @@ std::string spell(const Bus& bus) {
 
 void add_paths(const Settings& settings, std::span<const Field> fields, std::vector<std::string>& paths) {
     for (const Field& field : fields) {
-        if (field.kind == FieldKind::path && settings.has(field.name)) {
+        if (field.kind == FieldKind::path && !field.is_code && settings.has(field.name)) {
             paths.push_back(settings.text(field.name));
         } else if (field.kind == FieldKind::list && settings.has(field.name)) {
             for (const Settings& item : settings.list(field.name)) {

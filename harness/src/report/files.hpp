@@ -1,5 +1,6 @@
 #pragma once
 
+#include "conform/conform.hpp"
 #include "run/result.hpp"
 
 #include <ostream>
@@ -13,5 +14,8 @@ void clear_report(const std::filesystem::path& file);
 
 void write_json_report(std::span<const Result> results, std::ostream& out);
 void write_junit_report(std::span<const Result> results, std::ostream& out);
+
+void write_json_report(const std::string& subject, std::span<const Finding> findings, std::ostream& out);
+void write_junit_report(const std::string& subject, std::span<const Finding> findings, std::ostream& out);
 
 } // namespace tapline

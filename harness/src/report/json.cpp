@@ -44,4 +44,21 @@ void write_json_report(std::span<const Result> results, std::ostream& out) {
     out << report.dump(1, ' ', false, Json::error_handler_t::replace) << '\n';
 }
 
+void write_json_report(const std::string& subject, std::span<const Finding> findings, std::ostream& out) {
+    Json checks = Json::array();
+    for (const auto& [id, verdict, scenario, seconds] : findings) {
+        Json check{{"id", id},
+                   {"status", to_string(verdict.grade)},
+                   {"message", verdict.message},
+                   {"scenario", text_or_null(scenario.string())},
+                   {"seconds", seconds}};
+        for (const auto& [name, figure] : verdict.figures) {
+            check[name] = figure ? Json(*figure) : Json(nullptr);
+        }
+        checks.push_back(std::move(check));
+    }
+    const Json report{{"tapline", format_version}, {"subject", subject}, {"checks", std::move(checks)}};
+    out << report.dump(1, ' ', false, Json::error_handler_t::replace) << '\n';
+}
+
 } // namespace tapline

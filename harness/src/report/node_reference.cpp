@@ -1,8 +1,13 @@
 #include "report/node_reference.hpp"
 
+#include "scenario/hosting.hpp"
+
+#include <tapline/core/wording.hpp>
+
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace tapline {
 namespace {
@@ -25,7 +30,11 @@ std::string bus_list(const std::vector<BusDescription>& buses, bool grows, bool 
     if (grows) {
         names.emplace_back("as many as are connected");
     } else {
-        std::ranges::transform(buses, std::back_inserter(names), &BusDescription::name);
+        std::ranges::transform(buses, std::back_inserter(names), [](const BusDescription& bus) {
+            return bus.channel_counts.size() == 1
+                       ? fmt::format("{} ({})", bus.name, counted(bus.channel_counts.front(), "channel"))
+                       : bus.name;
+        });
     }
     if (midi) {
         names.emplace_back("midi");
@@ -34,10 +43,14 @@ std::string bus_list(const std::vector<BusDescription>& buses, bool grows, bool 
 }
 
 std::string describe_buses(const UnitDescription& type) {
-    return fmt::format("Inputs: {}. Outputs: {}. Component: `{}`.",
-                       bus_list(type.inputs, type.inputs_grow, type.midi_cables > 0),
-                       bus_list(type.outputs, type.outputs_grow, type.sends_midi),
-                       to_string(type.identity.component));
+    if (is_plugin_format(type.type)) {
+        return "Its buses are the plugin's.";
+    }
+    const Component& component = type.identity.component;
+    return fmt::format(
+        "Inputs: {}. Outputs: {}.{}", bus_list(type.inputs, type.inputs_grow, type.midi_cables > 0),
+        bus_list(type.outputs, type.outputs_grow, type.sends_midi),
+        component == Component{} ? "" : fmt::format(" Component: `{}`.", to_string(component)));
 }
 
 /// How events can change a field, or empty.
@@ -62,6 +75,19 @@ std::string describe_type(const UnitDescription& type) {
                             width, describe_values(field), field.required ? "; required" : "",
                             field.fallback.empty() ? "" : "; default " + field.fallback,
                             field.automatable ? fmt::format("; events: {}", automation(field)) : "");
+    }
+    return text;
+}
+
+std::string describe_plugin(Unit& plugin) {
+    plugin.configure({}, SampleRate{});
+    UnitDescription type = plugin.description();
+    type.type = std::exchange(type.help, fmt::format("{} plugin, with a latency of {} frames at 48000 Hz",
+                                                     type.type, plugin.latency()));
+    type.fields.assign(plugin.parameters().begin(), plugin.parameters().end());
+    std::string text = describe_type(type);
+    for (const Preset& preset : type.presets) {
+        text += fmt::format("  Preset: {}\n", preset.name);
     }
     return text;
 }

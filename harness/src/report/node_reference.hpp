@@ -10,4 +10,7 @@ std::string describe_type(const UnitDescription& type);
 /// The reference page for every type, in Markdown.
 std::string reference_page(const Registry& registry);
 
+/// A plugin's buses, latency, parameters and presets. It is configured for 48000 Hz.
+std::string describe_plugin(Unit& plugin);
+
 } // namespace tapline

@@ -9,7 +9,6 @@
 
 #include <algorithm>
 #include <cstdio>
-#include <cstdlib>
 
 namespace tapline {
 namespace {
@@ -18,11 +17,6 @@ enum class Ink : std::uint8_t { red = 31, green = 32, yellow = 33 };
 
 constexpr std::size_t most_failures_shown = 20;
 constexpr std::size_t most_diagnostics_shown = 100;
-
-std::string_view environment(const char* name) {
-    const char* value = std::getenv(name); // NOLINT(concurrency-mt-unsafe): nothing sets a variable.
-    return value == nullptr ? "" : value;
-}
 
 bool is_terminal(int descriptor) {
     return ::isatty(descriptor) == 1 && environment("TERM") != "dumb";
@@ -120,6 +114,30 @@ void Terminal::show(const Result& result) {
     put(stdout, text);
     ++shown_;
     show_progress();
+}
+
+void Terminal::show(const Finding& finding) {
+    clear_progress();
+    const Grade grade = finding.verdict.grade;
+    const std::string mark =
+        grade == Grade::warning ? inked("WARN ", Ink::yellow, colour_) : label(status_of(grade));
+    put(stdout, fmt::format("{} {:<18}  {}\n", mark, finding.check, printable(finding.verdict.message)));
+    if (!finding.scenario.empty()) {
+        print_line(fmt::format("{:26}reproduce it with: tapline run {}", "", finding.scenario.string()));
+    }
+    ++shown_;
+    show_progress();
+}
+
+void Terminal::summarise(std::span<const Finding> findings) const {
+    const auto count = [&](Grade grade) {
+        return std::ranges::count(findings, grade,
+                                  [](const Finding& finding) { return finding.verdict.grade; });
+    };
+    const std::string line =
+        fmt::format("{} passed, {} failed, {}, {} skipped", count(Grade::passed), count(Grade::failed),
+                    counted(count(Grade::warning), "warning"), count(Grade::skipped));
+    put(stdout, inked(line, count(Grade::failed) == 0 ? Ink::green : Ink::red, colour_) + "\n");
 }
 
 void Terminal::show_pruned(const Orphan& orphan) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "conform/conform.hpp"
 #include "run/result.hpp"
 
 namespace tapline {
@@ -16,6 +17,8 @@ public:
     void show(const Result& result);
     /// The diagnostics alone.
     void show_diagnostics(const Result& result) const;
+    void show(const Finding& finding);
+    void summarise(std::span<const Finding> findings) const;
     void show_pruned(const Orphan& orphan) const;
     /// "3 passed, 1 failed": the counts of `always`, then of any other status that occurred.
     void summarise(std::span<const Result> results, std::initializer_list<Status> always) const;

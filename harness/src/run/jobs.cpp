@@ -1,15 +1,16 @@
 #include "run/jobs.hpp"
 
+#include "conform/judges.hpp"
 #include "golden/compare.hpp"
 #include "golden/store.hpp"
 #include "text/text.hpp"
 #include "trace/trace_json.hpp"
 
 #include <tapline/core/wording.hpp>
-#include <tapline/units/builtin.hpp>
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <chrono>
 
 namespace tapline {
@@ -18,18 +19,52 @@ namespace {
 namespace fs = std::filesystem;
 using State = ManifestReading::State;
 
-/// Builds the rig and hands it to `job`, turning whatever goes wrong into an error in the result.
-template <typename Job>
-Result with_rig(const Case& scenario, Job job) {
+/// What the code under test did wrong, as against what the scenario did.
+std::optional<Failure> failure_of(const Error& error, const std::optional<Rig>& rig) {
+    const auto is_culprit = [&](const NodeSpec* node) {
+        return node->name == error.node() && rig->scenario.is_foreign(*node);
+    };
+    const bool crashed = error.code() == ErrorCode::unit_crashed;
+    if (!crashed && (error.code() == ErrorCode::load_failed || !rig ||
+                     std::ranges::none_of(rig->scenario.all_nodes(), is_culprit))) {
+        return std::nullopt;
+    }
+    return Failure{.kind = crashed ? "crash" : "unit",
+                   .node = error.node(),
+                   .frame = error.frame(),
+                   .message = error.what()};
+}
+
+/// Builds the rig and hands it to `job`, turning whatever goes wrong into a failure or an error.
+Result with_rig(const Case& scenario, Hosting hosting, const std::function<void(const Rig&, Result&)>& job) {
     const auto start = std::chrono::steady_clock::now();
     Result result{.scenario = scenario};
     Diagnostics diagnostics(scenario.file);
+    const auto fail = [&](Failure failure) {
+        result.status = Status::failed;
+        result.failures.push_back(std::move(failure));
+    };
+    std::vector<Error> late_crashes;
+    hosting.isolation.on_late_crash = [&](const Error& error) { late_crashes.push_back(error); };
+    std::optional<Rig> rig;
     try {
-        if (const std::optional<Rig> rig = build_rig(scenario.file, builtin_units(), diagnostics)) {
+        rig = build_rig(scenario.file, hosting, diagnostics);
+        if (rig) {
             job(*rig, result);
         }
+    } catch (const TimedOut& late) {
+        fail({.kind = "timeout", .frame = late.frame, .message = late.what()});
+    } catch (const Error& error) {
+        const std::optional<Failure> failure = failure_of(error, rig);
+        failure ? fail(*failure) : diagnostics.error({}, error.what());
     } catch (const std::exception& error) {
         diagnostics.error({}, explain(error));
+    }
+    if (rig) {
+        rig->engine.reset();
+    }
+    for (const Error& error : late_crashes) {
+        fail({.kind = "crash", .node = error.node(), .message = error.what()});
     }
     if (diagnostics.error_count() > 0) {
         result.status = Status::error;
@@ -37,6 +72,48 @@ Result with_rig(const Case& scenario, Job job) {
     result.diagnostics = diagnostics.sorted();
     result.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
     return result;
+}
+
+/// For a second render. Foreign code may not start again as it did the first time, so it gets new units.
+void again(const Rig& rig, const std::function<void(const Rig&)>& render) {
+    const auto is_foreign = [&](const NodeSpec* node) { return rig.scenario.is_foreign(*node); };
+    std::ranges::any_of(rig.scenario.all_nodes(), is_foreign) ? render(rebuild_rig(rig.scenario, rig.hosting))
+                                                              : render(rig);
+}
+
+void check_conformances(const Rig& rig, Result& result) {
+    for (const auto& [node, check] : rig.scenario.conformances) {
+        const Verdict verdict = judge(check, Bench(rig.scenario, rig.hosting, node.node));
+        const std::string words = fmt::format("{}: {}", check, verdict.message);
+        if (verdict.grade == Grade::failed) {
+            result.failures.push_back(
+                {.kind = "conformance", .node = node.node, .frame = verdict.frame, .message = words});
+        } else if (verdict.grade == Grade::skipped) {
+            result.failures.push_back(
+                {.kind = "conformance", .node = node.node, .message = words + "; so nothing was checked"});
+        } else if (verdict.grade == Grade::warning) {
+            result.notes.push_back(fmt::format("node '{}': {}", node.node, words));
+        }
+    }
+}
+
+void write_states(const Rig& rig, const fs::path& folder, Result& result) {
+    for (const NodeSpec* node : rig.scenario.all_nodes()) {
+        if (!rig.scenario.is_foreign(*node) || node->name.find('/') != std::string::npos ||
+            std::ranges::count(node->description->fields, "state", &Field::name) == 0) {
+            continue;
+        }
+        const fs::path file = folder / (node->name + ".state");
+        const std::string data = rig.unit_of(node->name).save_state().data;
+        std::error_code absent;
+        const bool is_input =
+            node->settings.has("state") &&
+            fs::equivalent(rig.scenario.resolve(node->settings.text("state")), file, absent);
+        if (!data.empty() && !is_input) {
+            write_file(file, [&](std::ostream& out) { out << data; });
+            result.notes.push_back("wrote " + file.string());
+        }
+    }
 }
 
 ManifestReading read_golden(const Case& scenario) {
@@ -136,11 +213,11 @@ std::string explain(const std::exception& error) {
 }
 
 Result check_case(const Case& scenario) {
-    return with_rig(scenario, [](const Rig&, Result&) {});
+    return with_rig(scenario, {.foreign_code = ForeignCode::left_alone}, [](const Rig&, Result&) {});
 }
 
-Result run_case(const Case& scenario, const Driving& driving) {
-    return with_rig(scenario, [&](const Rig& rig, Result& result) {
+Result run_case(const Case& scenario, const Hosting& hosting, const Driving& driving) {
+    return with_rig(scenario, hosting, [&](const Rig& rig, Result& result) {
         std::optional<std::string> reason = why_not_on(rig, driving);
         if (!reason && rig.uses_input() && driving.device.value_or(rig.scenario.device.choice).is_real()) {
             reason = "no golden holds what a real input hears; record that with `tapline render`";
@@ -150,13 +227,21 @@ Result run_case(const Case& scenario, const Driving& driving) {
             result.notes.push_back(*reason);
             return;
         }
+        if (!rig.scenario.has_golden) {
+            check_conformances(rig, result);
+            result.status = result.failures.empty() ? Status::passed : Status::failed;
+            return;
+        }
         const ManifestReading golden = read_golden(scenario);
         if (golden.state == State::sound) {
-            // An xrun says nothing about the code under test, so such a run gets two more tries.
-            for (int attempt = 0; attempt == 0 || (attempt < 3 && is_only_spoiled(result.failures));
-                 ++attempt) {
+            const auto compare = [&](const Rig& fresh) {
                 result.failures =
-                    compare_with_golden(rig, driving, scenario.golden, golden.manifest).failures;
+                    compare_with_golden(fresh, driving, scenario.golden, golden.manifest).failures;
+            };
+            compare(rig);
+            // An xrun says nothing about the code under test, so such a run gets two more tries.
+            for (int retry = 0; retry < 2 && is_only_spoiled(result.failures); ++retry) {
+                again(rig, compare);
             }
             result.notes = notes_on(golden.manifest, rig, origin_of(rig));
         } else {
@@ -171,12 +256,17 @@ Result run_case(const Case& scenario, const Driving& driving) {
                                            "`tapline update`",
                                            golden.problem)});
         }
+        check_conformances(rig, result);
         result.status = result.failures.empty() ? Status::passed : Status::failed;
     });
 }
 
-Result update_case(const Case& scenario, const Driving& wanted, bool dry_run) {
-    return with_rig(scenario, [&](const Rig& rig, Result& result) {
+Result update_case(const Case& scenario, const Hosting& hosting, const Driving& wanted, bool dry_run) {
+    return with_rig(scenario, hosting, [&](const Rig& rig, Result& result) {
+        if (!rig.scenario.has_golden) {
+            result.status = Status::unchanged;
+            return;
+        }
         // A real device's timing differs on every run, so its golden is made in manual mode.
         Driving driving = wanted;
         if (rig.scenario.device.choice.is_real()) {
@@ -193,10 +283,12 @@ Result update_case(const Case& scenario, const Driving& wanted, bool dry_run) {
                 result.status = Status::unchanged;
                 return;
             }
-            if (!is_finite(comparison.trace, result) || dry_run) {
-                return;
+            if (is_finite(comparison.trace, result) && !dry_run) {
+                again(rig, [&](const Rig& fresh) { write_golden(fresh, driving, origin, result); });
             }
-        } else if (golden.state == State::damaged) {
+            return;
+        }
+        if (golden.state == State::damaged) {
             result.notes.push_back("the golden was damaged: " + golden.problem);
         }
         if (dry_run) {
@@ -207,8 +299,9 @@ Result update_case(const Case& scenario, const Driving& wanted, bool dry_run) {
     });
 }
 
-Result render_case(const Case& scenario, const Driving& driving, const fs::path& folder) {
-    return with_rig(scenario, [&](const Rig& rig, Result& result) {
+Result render_case(const Case& scenario, const Hosting& hosting, const Driving& driving,
+                   const fs::path& folder) {
+    return with_rig(scenario, hosting, [&](const Rig& rig, Result& result) {
         require_nothing_overwritten(rig, folder);
         if (const std::optional<std::string> reason = why_not_on(rig, driving)) {
             if (!rig.scenario.device_taps.empty()) {
@@ -225,6 +318,7 @@ Result render_case(const Case& scenario, const Driving& driving, const fs::path&
                                                counted(tap.frames, "frame"), to_string(tap.format)));
         }
         result.notes.push_back("wrote " + (folder / "trace.json").string());
+        write_states(rig, folder, result);
         is_finite(trace, result);
     });
 }

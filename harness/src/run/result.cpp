@@ -17,6 +17,14 @@ std::string_view to_string(Status status) {
     return "error";
 }
 
+Status status_of(Grade grade) {
+    switch (grade) {
+    case Grade::failed: return Status::failed;
+    case Grade::skipped: return Status::skipped;
+    default: return Status::passed;
+    }
+}
+
 std::vector<Failure> Result::all_failures() const {
     std::vector<Failure> all;
     for (const Diagnostic& diagnostic : diagnostics) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "conform/verdict.hpp"
 #include "golden/failure.hpp"
 #include "run/suite.hpp"
 #include "text/diagnostics.hpp"
@@ -22,6 +23,9 @@ enum class Status : std::uint8_t {
 };
 
 std::string_view to_string(Status status);
+
+/// A warning passes.
+Status status_of(Grade grade);
 
 /// What came of one scenario.
 struct Result {

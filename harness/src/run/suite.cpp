@@ -125,7 +125,7 @@ std::vector<Case> cases_at(const fs::path& path, const Selection& selection) {
 bool matches(const std::string& name, const std::vector<std::string>& filters) {
     const std::string last = fs::path{name}.filename().string();
     return filters.empty() || std::ranges::any_of(filters, [&](const std::string& glob) {
-               return ::fnmatch(glob.c_str(), name.c_str(), 0) == 0 ||
+               return ::fnmatch(glob.c_str(), (glob.starts_with('/') ? "/" + name : name).c_str(), 0) == 0 ||
                       ::fnmatch(glob.c_str(), last.c_str(), 0) == 0;
            });
 }

@@ -11,7 +11,7 @@ namespace tapline {
 struct Selection {
     /// Files, and folders to search. With none, the folder `scenarios`.
     std::vector<std::filesystem::path> paths;
-    /// Globs, any of which a name or its last part must match.
+    /// Globs, any of which a name or its last part must match. After a `/`, only the whole name.
     std::vector<std::string> filters;
     /// Replaces the folder that goldens lie under.
     std::optional<std::filesystem::path> golden_root;

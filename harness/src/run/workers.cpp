@@ -16,29 +16,36 @@ std::size_t available_cores() {
                : 1;
 }
 
-std::vector<Result> run_all(std::span<const Case> cases, std::size_t threads,
-                            const std::function<Result(const Case&)>& job,
-                            const std::function<void(const Result&)>& report) {
-    std::vector<Result> results(cases.size());
-    std::vector<bool> done(cases.size());
+void work_in_order(std::size_t count, std::size_t threads, const std::function<void(std::size_t)>& job,
+                   const std::function<void(std::size_t)>& report) {
+    std::vector<bool> done(count);
     std::atomic<std::size_t> next = 0;
     std::size_t reported = 0;
     std::mutex reporting;
     const auto work = [&] {
-        for (std::size_t index = next++; index < cases.size(); index = next++) {
-            results[index] = job(cases[index]);
+        for (std::size_t index = next++; index < count; index = next++) {
+            job(index);
             const std::scoped_lock lock(reporting);
-            for (done[index] = true; reported < cases.size() && done[reported]; ++reported) {
-                report(results[reported]);
+            for (done[index] = true; reported < count && done[reported]; ++reported) {
+                report(reported);
             }
         }
     };
     std::vector<std::jthread> helpers;
-    for (std::size_t started = 1; started < std::min(threads, cases.size()); ++started) {
+    for (std::size_t started = 1; started < std::min(threads, count); ++started) {
         helpers.emplace_back(work);
     }
     work();
     helpers.clear();
+}
+
+std::vector<Result> run_all(std::span<const Case> cases, std::size_t threads,
+                            const std::function<Result(const Case&)>& job,
+                            const std::function<void(const Result&)>& report) {
+    std::vector<Result> results(cases.size());
+    work_in_order(
+        cases.size(), threads, [&](std::size_t index) { results[index] = job(cases[index]); },
+        [&](std::size_t index) { report(results[index]); });
     return results;
 }
 

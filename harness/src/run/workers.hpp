@@ -9,8 +9,12 @@ namespace tapline {
 /// How many jobs the process can run at once.
 std::size_t available_cores();
 
-/// Runs `job` on each case, on up to `threads` threads. `report` gets the results one at a time and in
-/// the cases' order, each as soon as those before it are in, so a log does not depend on the threads.
+/// Runs `job` for each index, on up to `threads` threads. `report` gets the indexes one at a time and in
+/// order, each as soon as those before it are done, so a log does not depend on the threads.
+void work_in_order(std::size_t count, std::size_t threads, const std::function<void(std::size_t)>& job,
+                   const std::function<void(std::size_t)>& report);
+
+/// The same, for scenarios.
 std::vector<Result> run_all(std::span<const Case> cases, std::size_t threads,
                             const std::function<Result(const Case&)>& job,
                             const std::function<void(const Result&)>& report);

@@ -34,8 +34,10 @@ UnitDescription buses_of(const UnitDescription* description) {
 
 Settings with_resolved_paths(Settings settings, std::span<const Field> fields, const Scenario& scenario) {
     for (const Field& field : fields) {
-        if (field.kind == FieldKind::path && settings.has(field.name)) {
-            settings.set(field.name, scenario.resolve(settings.text(field.name)).string());
+        if (field.kind == FieldKind::path && (settings.has(field.name) || !field.fallback.empty())) {
+            const std::string path = settings.has(field.name) ? settings.text(field.name) : field.fallback;
+            settings.set(field.name,
+                         (field.is_code ? scenario.resolve_code(path) : scenario.resolve(path)).string());
         } else if (field.kind == FieldKind::list && settings.has(field.name)) {
             std::vector<Settings> items = settings.list(field.name);
             for (Settings& item : items) {
@@ -47,6 +49,14 @@ Settings with_resolved_paths(Settings settings, std::span<const Field> fields, c
     return settings;
 }
 
+/// A crash is a finding about the code, not a mistake in the scenario.
+void pass_on_crash(const Error& error, const std::string& node) {
+    if (error.code() == ErrorCode::unit_crashed) {
+        throw Error(error.code(), fmt::format("node '{}' failed while it was set up: {}", node, error.what()))
+            .in_node(node);
+    }
+}
+
 Place place_in(const NodeSpec& spec, const std::string& field) {
     const auto place = spec.field_places.find(field);
     return place == spec.field_places.end() ? spec.place : place->second;
@@ -54,9 +64,9 @@ Place place_in(const NodeSpec& spec, const std::string& field) {
 
 } // namespace
 
-GraphBuilder::GraphBuilder(const Scenario& scenario, const Registry& registry, Engine& engine,
+GraphBuilder::GraphBuilder(const Scenario& scenario, const Hosting& hosting, Engine& engine,
                            Diagnostics& diagnostics)
-    : scenario_(scenario), registry_(registry), engine_(engine), diagnostics_(diagnostics) {
+    : scenario_(scenario), hosting_(hosting), engine_(engine), diagnostics_(diagnostics) {
     for (const NodeSpec& spec : scenario.nodes) {
         attach(spec);
     }
@@ -66,18 +76,41 @@ GraphBuilder::GraphBuilder(const Scenario& scenario, const Registry& registry, E
     spread_doubt();
 }
 
-std::unique_ptr<Unit> GraphBuilder::make(const NodeSpec& spec) {
+bool GraphBuilder::is_left_alone(const NodeSpec& spec) const {
+    return spec.description == nullptr ||
+           (hosting_.foreign_code == ForeignCode::left_alone && scenario_.is_foreign(spec));
+}
+
+void GraphBuilder::require_files(const NodeSpec& spec) {
     if (spec.description == nullptr) {
+        return;
+    }
+    const Settings settings = with_resolved_paths(spec.settings, spec.description->fields, scenario_);
+    for (const Field& field : spec.description->fields) {
+        if (std::error_code error; field.kind == FieldKind::path && settings.has(field.name) &&
+                                   !std::filesystem::exists(settings.text(field.name), error)) {
+            diagnostics_.error(
+                place_in(spec, field.name),
+                fmt::format("'{}' does not exist; correct the path", settings.text(field.name)));
+        }
+    }
+}
+
+std::unique_ptr<Unit> GraphBuilder::make(const NodeSpec& spec) {
+    if (is_left_alone(spec)) {
+        require_files(spec);
         return nullptr;
     }
     std::unique_ptr<Unit> unit;
     try {
-        unit = registry_.make(spec.description->type,
-                              with_resolved_paths(spec.settings, spec.description->fields, scenario_));
+        unit = scenario_.types.make(spec.description->type,
+                                    with_resolved_paths(spec.settings, spec.description->fields, scenario_),
+                                    hosting_, spec.name, spec.isolated);
         // A scenario schedules everything before it starts.
         unit->set_event_capacity(0);
         unit->set_bypassed(spec.bypassed);
     } catch (const Error& error) {
+        pass_on_crash(error, spec.name);
         if (!spec.flawed ||
             (error.code() != ErrorCode::missing_field && error.code() != ErrorCode::invalid_value)) {
             diagnostics_.error(place_in(spec, unit ? "bypass" : error.field()), error.what());
@@ -95,7 +128,9 @@ void GraphBuilder::attach(const NodeSpec& spec) {
     std::unique_ptr<Unit> unit = make(spec);
     const bool made = unit != nullptr;
     const Node& node = engine_.attach(
-        spec.name, made ? std::move(unit) : std::make_unique<StandIn>(buses_of(spec.description)));
+        spec.name,
+        made ? std::move(unit)
+             : std::make_unique<StandIn>(buses_of(scenario_.is_foreign(spec) ? nullptr : spec.description)));
     remember(node, spec);
     if (!made) {
         stand_ins_.insert(&node);
@@ -117,6 +152,7 @@ Unit* GraphBuilder::insert(const ProcessingTapSpec& spec) {
             return unit;
         }
     } catch (const Error& error) {
+        pass_on_crash(error, spec.processor.name);
         diagnostics_.error(spec.processor.place, error.what());
     }
     if (engine_.find(spec.processor.name) == nullptr) {
@@ -198,6 +234,12 @@ std::optional<Bus> GraphBuilder::bus(const BusSpec& spec, Side side, bool midi) 
     if (!numbered) {
         index = static_cast<std::size_t>(std::ranges::find(buses, spec.bus, &UnitBus::name) - buses.begin());
     }
+    // Its buses' names are not known.
+    if (!numbered && index == buses.size() && is_stand_in(*owner) &&
+        owner->unit().description().outputs_grow) {
+        owner->unit().offer_bus(side, index);
+        return Bus{*owner, index};
+    }
     // The engine has the better words for an input that is not there.
     if (numbered ? is_input || owner->unit().offer_bus(side, index) : index < buses.size()) {
         return Bus{*owner, index};
@@ -228,6 +270,7 @@ void GraphBuilder::report_problems() {
     const bool engine_rate_in_doubt = !scenario_.rate && is_in_doubt(engine_.output());
     for (const auto& [error, node, connection] : engine_.problems()) {
         if (!connection) {
+            pass_on_crash(error, node->name());
             if (!is_stand_in(*node)) {
                 diagnostics_.error(place_of(*node, error.field()), error.what());
             }

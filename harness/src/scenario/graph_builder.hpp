@@ -8,11 +8,11 @@
 namespace tapline {
 
 /// Puts a scenario's nodes and connections into an engine, and traces the engine's errors back to the file.
-/// A node that cannot be made gets a stand-in, so that the errors around it are found in the same pass.
+/// A node that cannot be made, or must not be, gets a stand-in, so that the errors around it are found in the
+/// same pass.
 class GraphBuilder {
 public:
-    GraphBuilder(const Scenario& scenario, const Registry& registry, Engine& engine,
-                 Diagnostics& diagnostics);
+    GraphBuilder(const Scenario& scenario, const Hosting& hosting, Engine& engine, Diagnostics& diagnostics);
 
     /// Each reports a name that it cannot find.
     Node* node(const std::string& name, Place place);
@@ -25,6 +25,7 @@ public:
     Unit* insert(const ProcessingTapSpec& spec);
 
     bool is_stand_in(const Node& node) const { return stand_ins_.contains(&node); }
+    bool has_stand_ins() const { return !stand_ins_.empty(); }
     /// Whether an earlier error leaves the node's rate in doubt.
     bool is_in_doubt(const Node& node) const { return in_doubt_.contains(&node); }
     Place place_of(const Node& node, const std::string& field = {}) const;
@@ -35,6 +36,8 @@ public:
     void report_problems();
 
 private:
+    bool is_left_alone(const NodeSpec& spec) const;
+    void require_files(const NodeSpec& spec);
     /// Null, with an error, if it cannot be made.
     std::unique_ptr<Unit> make(const NodeSpec& spec);
     void attach(const NodeSpec& spec);
@@ -44,7 +47,7 @@ private:
     void spread_doubt();
 
     const Scenario& scenario_;
-    const Registry& registry_;
+    const Hosting& hosting_;
     Engine& engine_;
     Diagnostics& diagnostics_;
     std::vector<std::string> names_{"input", "output"};

@@ -23,7 +23,7 @@ bool check_node_name(const YamlNode& name, Diagnostics& diagnostics) {
     return true;
 }
 
-NodeSpec read_node(const YamlNode& name, const YamlNode& body, const Registry& registry,
+NodeSpec read_node(const YamlNode& name, const YamlNode& body, const UnitTypes& types,
                    Diagnostics& diagnostics) {
     NodeSpec node{.name = name.text, .place = name.place, .flawed = true};
     const std::size_t errors_before = diagnostics.error_count();
@@ -37,12 +37,15 @@ NodeSpec read_node(const YamlNode& name, const YamlNode& body, const Registry& r
         return node;
     }
     try {
+        const Registry& registry = types.registry();
         const bool is_component = type->text.find(':') != std::string::npos;
         const std::vector<std::string> found =
             is_component ? registry.search(parse_component(type->text)) : std::vector<std::string>{};
         node.description = &registry.describe(found.empty() ? type->text : found.front());
     } catch (const Error& error) {
-        diagnostics.error(type->place, error.what());
+        if (types.is_whole) {
+            diagnostics.error(type->place, error.what());
+        }
         return node;
     }
     std::vector<Field> fields = node.description->fields;
@@ -53,8 +56,14 @@ NodeSpec read_node(const YamlNode& name, const YamlNode& body, const Registry& r
     node.settings = reader.settings(fields);
     node.bypassed = reader.get<bool>({.name = "bypass", .kind = FieldKind::boolean}).value_or(false);
     node.field_places["bypass"] = reader.place_of("bypass");
+    node.isolated = reader.get<bool>({.name = "isolate", .kind = FieldKind::boolean}).value_or(false);
     for (const auto& [field, value] : node.settings.values()) {
         node.field_places[field] = reader.place_of(field);
+        if (std::holds_alternative<NamedValues>(value)) {
+            for (const auto& [key, entry] : entries_of(reader.find(field), field, diagnostics)) {
+                node.field_places[field + "." + key->text] = key->place;
+            }
+        }
     }
     reader.finish();
     node.flawed = diagnostics.error_count() > errors_before;
@@ -86,11 +95,29 @@ BusSpec parse_bus(std::string_view text, Place place) {
             .place = place};
 }
 
-std::vector<NodeSpec> read_nodes(const YamlNode* section, const Registry& registry,
-                                 Diagnostics& diagnostics) {
+void read_modules(const YamlNode* section, const Hosting& hosting, Scenario& scenario,
+                  Diagnostics& diagnostics) {
+    scenario.types = UnitTypes(hosting);
+    for (const YamlNode* item : items_of(section, "modules", diagnostics)) {
+        const std::optional<Value> path =
+            read_value(*item, {.name = "modules", .kind = FieldKind::path}, diagnostics);
+        try {
+            if (path) {
+                scenario.types.add_module(scenario.resolve_code(std::get<std::string>(*path)), hosting);
+            }
+        } catch (const Error& error) {
+            if (error.code() == ErrorCode::unit_crashed) {
+                throw Error(error.code(), fmt::format("module '{}': {}", item->text, error.what()));
+            }
+            diagnostics.error(item->place, error.what());
+        }
+    }
+}
+
+std::vector<NodeSpec> read_nodes(const YamlNode* section, const UnitTypes& types, Diagnostics& diagnostics) {
     std::vector<NodeSpec> nodes;
     for (const auto& [name, body] : entries_of(section, "nodes", diagnostics)) {
-        NodeSpec node = read_node(*name, *body, registry, diagnostics);
+        NodeSpec node = read_node(*name, *body, types, diagnostics);
         if (check_node_name(*name, diagnostics)) {
             nodes.push_back(std::move(node));
         }
@@ -98,7 +125,7 @@ std::vector<NodeSpec> read_nodes(const YamlNode* section, const Registry& regist
     return nodes;
 }
 
-std::vector<ProcessingTapSpec> read_processing_taps(const YamlNode* section, const Registry& registry,
+std::vector<ProcessingTapSpec> read_processing_taps(const YamlNode* section, const UnitTypes& types,
                                                     Diagnostics& diagnostics) {
     std::vector<ProcessingTapSpec> taps;
     for (const auto& [name, body] : entries_of(section, "processing_taps", diagnostics)) {
@@ -110,7 +137,7 @@ std::vector<ProcessingTapSpec> read_processing_taps(const YamlNode* section, con
         const YamlNode* processor = reader.require("processor", "a unit, such as {type: limiter}");
         reader.finish();
         if (check_node_name(*name, diagnostics) && source && processor != nullptr) {
-            taps.push_back({.processor = read_node(*name, *processor, registry, diagnostics),
+            taps.push_back({.processor = read_node(*name, *processor, types, diagnostics),
                             .source = {.node = *source, .place = reader.place_of("source")},
                             .position = position == "after_effects" ? TapPosition::after_effects
                                                                     : TapPosition::before_effects});

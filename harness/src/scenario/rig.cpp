@@ -30,8 +30,8 @@ void log_compensation(Rig& rig) {
     }
 }
 
-void assemble(Rig& rig, const Registry& registry, Diagnostics& diagnostics) {
-    GraphBuilder graph(rig.scenario, registry, *rig.engine, diagnostics);
+void assemble(Rig& rig, Diagnostics& diagnostics) {
+    GraphBuilder graph(rig.scenario, rig.hosting, *rig.engine, diagnostics);
     const RigWork work{.rig = rig, .graph = graph, .diagnostics = diagnostics};
     const std::vector<Connection> added = add_event_connections(work);
     settle_format(rig);
@@ -50,6 +50,13 @@ void assemble(Rig& rig, const Registry& registry, Diagnostics& diagnostics) {
     // Events can widen a mixer and taps can add buses, so the channels are settled after them.
     settle_format(rig);
     graph.report_problems();
+    for (const ConformanceSpec& conformance : rig.scenario.conformances) {
+        graph.node(conformance.node.node, conformance.node.place);
+    }
+    // Without the foreign units, the length and all that hangs on it are not known.
+    if (graph.has_stand_ins() && diagnostics.error_count() == 0) {
+        return;
+    }
     settle_length(work);
     plan_device(work);
     if (diagnostics.error_count() == 0) {
@@ -107,19 +114,26 @@ std::set<Node*> RigWork::heard_nodes(bool with_output) const {
     return heard;
 }
 
-std::optional<Rig> build_rig(const std::filesystem::path& file, const Registry& registry,
+std::optional<Rig> build_rig(const std::filesystem::path& file, const Hosting& hosting,
                              Diagnostics& diagnostics) {
-    const std::size_t errors_before = diagnostics.error_count();
-    std::optional<Scenario> scenario = load_scenario(file, registry, diagnostics);
+    std::optional<Scenario> scenario = load_scenario(file, hosting, diagnostics);
     if (!scenario) {
         return std::nullopt;
     }
-    Rig rig{.scenario = std::move(*scenario)};
-    rig.engine = std::make_unique<Engine>();
-    assemble(rig, registry, diagnostics);
-    if (diagnostics.error_count() > errors_before) {
+    Rig rig{.scenario = std::move(*scenario), .hosting = hosting, .engine = std::make_unique<Engine>()};
+    assemble(rig, diagnostics);
+    if (diagnostics.error_count() > 0) {
         return std::nullopt;
     }
+    return rig;
+}
+
+Rig rebuild_rig(Scenario scenario, Hosting hosting) {
+    Diagnostics diagnostics(scenario.file);
+    Rig rig{
+        .scenario = std::move(scenario), .hosting = std::move(hosting), .engine = std::make_unique<Engine>()};
+    assemble(rig, diagnostics);
+    diagnostics.throw_first_error();
     return rig;
 }
 

@@ -27,6 +27,7 @@ struct TapPlan {
 /// A scenario as an engine that is ready to start, with its events scheduled.
 struct Rig {
     Scenario scenario;
+    Hosting hosting;
     std::unique_ptr<Engine> engine;
     Format format;
     /// In the engine's frames.
@@ -53,7 +54,11 @@ struct Rig {
 };
 
 /// Loads a scenario and builds its graph. Every error is reported, and with any there is no rig.
-std::optional<Rig> build_rig(const std::filesystem::path& file, const Registry& registry,
+/// Throws `unit_crashed`.
+std::optional<Rig> build_rig(const std::filesystem::path& file, const Hosting& hosting,
                              Diagnostics& diagnostics);
+
+/// A rig with new units, for a scenario that has been loaded. Throws its first error.
+Rig rebuild_rig(Scenario scenario, Hosting hosting);
 
 } // namespace tapline

@@ -72,7 +72,16 @@ std::filesystem::path Scenario::resolve(std::string path) const {
     return file.parent_path() / path;
 }
 
-std::optional<Scenario> load_scenario(const std::filesystem::path& file, const Registry& registry,
+std::filesystem::path Scenario::resolve_code(const std::string& path) const {
+    return path.find_first_of("/\\") == std::string::npos ? find_code(file.parent_path(), path)
+                                                          : resolve(path);
+}
+
+bool Scenario::is_foreign(const NodeSpec& node) const {
+    return node.description != nullptr && types.is_foreign(node.description->type);
+}
+
+std::optional<Scenario> load_scenario(const std::filesystem::path& file, const Hosting& hosting,
                                       Diagnostics& diagnostics) {
     const YamlDocument document(file, diagnostics);
     if (document.root() == nullptr) {
@@ -95,17 +104,19 @@ std::optional<Scenario> load_scenario(const std::filesystem::path& file, const R
     if (const YamlNode* duration = top.find("duration")) {
         read_duration(*duration, scenario, diagnostics);
     }
+    read_modules(top.find("modules"), hosting, scenario, diagnostics);
     const YamlNode* nodes = top.require("nodes", "a map such as `tone: {type: sine, frequency: 440}`");
-    scenario.nodes = read_nodes(nodes, registry, diagnostics);
+    scenario.nodes = read_nodes(nodes, scenario.types, diagnostics);
     scenario.connections =
         read_connections(top.require("connect", "a list such as `- tone -> output`"), diagnostics);
     scenario.events = read_events(top.find("events"), diagnostics);
-    scenario.processing_taps = read_processing_taps(top.find("processing_taps"), registry, diagnostics);
+    scenario.processing_taps = read_processing_taps(top.find("processing_taps"), scenario.types, diagnostics);
     read_transport(top.find("transport"), scenario, diagnostics);
     read_log(top.find("log"), scenario, diagnostics);
     const Tolerance tolerance = read_tolerance(top.find("tolerance"), {}, diagnostics);
     scenario.taps = read_taps(top.find("taps"), tolerance, diagnostics);
     read_device(top.find("device"), scenario, diagnostics);
+    read_expectations(top, scenario, diagnostics);
     top.finish();
     // Without the nodes, every name in the file would be one more error.
     return nodes != nullptr && !nodes->is(YamlNode::Kind::list) ? std::optional{std::move(scenario)}

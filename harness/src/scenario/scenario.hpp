@@ -1,6 +1,7 @@
 #pragma once
 
 #include "scenario/device_spec.hpp"
+#include "scenario/hosting.hpp"
 #include "text/diagnostics.hpp"
 
 #include <tapline/graph/processing_tap.hpp>
@@ -11,7 +12,7 @@ namespace tapline {
 struct NodeSpec {
     std::string name;
     Place place;
-    /// Null if the type is unknown.
+    /// Null if the type is unknown, or may be in a module that was not loaded.
     const UnitDescription* description = nullptr;
     /// The sound ones among those written; paths as written.
     Settings settings;
@@ -19,6 +20,8 @@ struct NodeSpec {
     /// Errors in it have been reported.
     bool flawed = false;
     bool bypassed = false;
+    /// It runs in a child process, although it is built in.
+    bool isolated = false;
 };
 
 /// `node` or `node.bus`, where the bus is a number or a name.
@@ -97,9 +100,16 @@ struct TapSpec {
     bool store_audio = true;
 };
 
+/// One of `tapline conform`'s checks, made on a node of the scenario.
+struct ConformanceSpec {
+    BusSpec node;
+    std::string check;
+};
+
 /// A scenario file, with its values typed. What depends on the graph is checked by `build_rig`.
 struct Scenario {
     std::filesystem::path file;
+    UnitTypes types;
     std::optional<SampleRate> rate;
     std::optional<std::size_t> channels;
     ChannelLayout layout = ChannelLayout::usual;
@@ -114,6 +124,8 @@ struct Scenario {
     DeviceSpec device;
     /// Those on `device` and on `capture`, which are no nodes.
     std::vector<TapSpec> device_taps;
+    bool has_golden = true;
+    std::vector<ConformanceSpec> conformances;
     TempoMap tempo;
     /// The tempo map, spelt one way.
     std::string tempo_text;
@@ -126,12 +138,19 @@ struct Scenario {
 
     /// Where a path written in the scenario leads.
     std::filesystem::path resolve(std::string path) const;
+    /// The same for code, where a bare name is also looked for in the folders of `TAPLINE_PATH`.
+    std::filesystem::path resolve_code(const std::string& path) const;
+    /// Whether a node is a plugin, a command or a module's unit.
+    bool is_foreign(const NodeSpec& node) const;
 };
+
+/// The ids of `tapline conform`'s checks, in the order that they run.
+const std::vector<std::string>& conformance_checks();
 
 inline constexpr FrameCount largest_block_size = 1 << 20;
 
 /// Reads as much as is sound and reports the rest. Nothing, if the file is no scenario at all.
-std::optional<Scenario> load_scenario(const std::filesystem::path& file, const Registry& registry,
+std::optional<Scenario> load_scenario(const std::filesystem::path& file, const Hosting& hosting,
                                       Diagnostics& diagnostics);
 
 } // namespace tapline

@@ -6,8 +6,10 @@
 /// Each reads one top-level key of a scenario, whose node is null if it is absent.
 namespace tapline {
 
-std::vector<NodeSpec> read_nodes(const YamlNode* section, const Registry& registry, Diagnostics& diagnostics);
-std::vector<ProcessingTapSpec> read_processing_taps(const YamlNode* section, const Registry& registry,
+void read_modules(const YamlNode* section, const Hosting& hosting, Scenario& scenario,
+                  Diagnostics& diagnostics);
+std::vector<NodeSpec> read_nodes(const YamlNode* section, const UnitTypes& types, Diagnostics& diagnostics);
+std::vector<ProcessingTapSpec> read_processing_taps(const YamlNode* section, const UnitTypes& types,
                                                     Diagnostics& diagnostics);
 void read_device(const YamlNode* section, Scenario& scenario, Diagnostics& diagnostics);
 void read_transport(const YamlNode* section, Scenario& scenario, Diagnostics& diagnostics);
@@ -15,6 +17,9 @@ std::vector<ConnectionSpec> read_connections(const YamlNode* section, Diagnostic
 std::vector<EventSpec> read_events(const YamlNode* section, Diagnostics& diagnostics);
 Tolerance read_tolerance(const YamlNode* section, const Tolerance& inherited, Diagnostics& diagnostics);
 std::vector<TapSpec> read_taps(const YamlNode* section, const Tolerance& inherited, Diagnostics& diagnostics);
+
+/// Reads `golden` and `expect`.
+void read_expectations(MapReader& top, Scenario& scenario, Diagnostics& diagnostics);
 
 /// Splits at the first dot.
 BusSpec parse_bus(std::string_view text, Place place);

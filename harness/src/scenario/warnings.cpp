@@ -8,7 +8,10 @@ namespace tapline {
 namespace {
 
 void warn_of_unfed_buses(const RigWork& work, const Node& node) {
-    std::vector<bool> fed(node.input_buses().size());
+    std::vector<bool> fed;
+    for (const UnitBus& bus : node.input_buses()) {
+        fed.push_back(bus.optional);
+    }
     for (const auto& [from, to] : work.engine().connections_into(node)) {
         if (!to.is_midi()) {
             fed[to.index] = true;

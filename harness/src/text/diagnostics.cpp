@@ -1,5 +1,7 @@
 #include "text/diagnostics.hpp"
 
+#include <tapline/core/error.hpp>
+
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -18,6 +20,12 @@ void Diagnostics::error(Place place, std::string message) {
 
 void Diagnostics::warning(Place place, std::string message) {
     all_.push_back({.file = file_, .place = place, .is_error = false, .message = std::move(message)});
+}
+
+void Diagnostics::throw_first_error() const {
+    if (const auto first = std::ranges::find_if(all_, &Diagnostic::is_error); first != all_.end()) {
+        throw Error(ErrorCode::invalid_value, first->message);
+    }
 }
 
 std::vector<Diagnostic> Diagnostics::sorted() const {

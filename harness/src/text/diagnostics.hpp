@@ -35,6 +35,8 @@ public:
     void warning(Place place, std::string message);
 
     std::size_t error_count() const { return errors_; }
+    /// As `invalid_value`, without its place, if there is one.
+    void throw_first_error() const;
     /// In file order, each once.
     std::vector<Diagnostic> sorted() const;
 

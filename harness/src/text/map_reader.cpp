@@ -33,6 +33,29 @@ std::optional<Value> read_numbers(const YamlNode& node, const Field& field, Diag
     return numbers.size() == node.children.size() ? std::optional<Value>{std::move(numbers)} : std::nullopt;
 }
 
+std::optional<Value> read_texts(const YamlNode& node, const Field& field, Diagnostics& diagnostics) {
+    std::vector<std::string> texts;
+    for (const YamlNode* item : node.children) {
+        if (!item->is(Kind::scalar)) {
+            diagnostics.error(
+                item->place,
+                fmt::format(R"(each entry of '{}' is one word; quote it, as in "{{in}}")", field.name));
+        }
+        texts.push_back(item->text);
+    }
+    return texts;
+}
+
+std::optional<Value> read_named_values(const YamlNode& node, Diagnostics& diagnostics) {
+    NamedValues values;
+    for (const auto& [key, value] : entries_of(&node, {}, diagnostics)) {
+        if (read_value(*value, {.name = key->text, .kind = FieldKind::text}, diagnostics)) {
+            values[key->text] = value->text;
+        }
+    }
+    return values;
+}
+
 } // namespace
 
 std::optional<Value> read_value(const YamlNode& node, const Field& field, Diagnostics& diagnostics) {
@@ -41,6 +64,12 @@ std::optional<Value> read_value(const YamlNode& node, const Field& field, Diagno
     }
     if (field.kind == FieldKind::numbers && node.is(Kind::list)) {
         return read_numbers(node, field, diagnostics);
+    }
+    if (field.kind == FieldKind::texts && node.is(Kind::list) && !node.children.empty()) {
+        return read_texts(node, field, diagnostics);
+    }
+    if (field.kind == FieldKind::named_values && node.is(Kind::map)) {
+        return read_named_values(node, diagnostics);
     }
     if (node.is(Kind::list) || node.is(Kind::map)) {
         diagnostics.error(node.place,

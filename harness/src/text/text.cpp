@@ -66,6 +66,11 @@ std::string_view trimmed(std::string_view text) {
     return text.substr(0, text.find_last_not_of(blank) + 1);
 }
 
+std::string_view environment(const char* name) {
+    const char* value = std::getenv(name); // NOLINT(concurrency-mt-unsafe): nothing sets a variable.
+    return value == nullptr ? "" : value;
+}
+
 std::string short_path(const std::filesystem::path& path) {
     const std::filesystem::path inside = path.lexically_relative(std::filesystem::current_path());
     return (inside.empty() || *inside.begin() == ".." ? path : inside).string();

@@ -17,6 +17,9 @@ std::string in_quotes(std::string_view text);
 
 std::string_view trimmed(std::string_view text);
 
+/// Empty if it is not set.
+std::string_view environment(const char* name);
+
 /// Relative to the working folder if it lies inside it.
 std::string short_path(const std::filesystem::path& path);
 

@@ -6,6 +6,8 @@
 
 #include <tapline/io/audio_file.hpp>
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <bit>
 #include <cmath>
@@ -94,7 +96,8 @@ private:
     const Rig& rig_;
 };
 
-void render_manually(const Rig& rig, BlockCutter& cutter) {
+void render_manually(const Rig& rig, BlockCutter& cutter, std::optional<std::chrono::nanoseconds> timeout) {
+    const auto start = std::chrono::steady_clock::now();
     AudioBuffer block(rig.format.channels, cutter.largest());
     for (FrameCount left = rig.length; left > 0;) {
         const FrameCount frames = std::min(left, cutter.next());
@@ -103,6 +106,13 @@ void render_manually(const Rig& rig, BlockCutter& cutter) {
                 Error(ErrorCode::unit_failed, "the render stalled")));
         }
         left -= frames;
+        if (timeout && left > 0 && std::chrono::steady_clock::now() - start > *timeout) {
+            const std::int64_t reached = (rig.length - left).count();
+            throw TimedOut(fmt::format("the render took over {} s, and had reached frame {} of {}",
+                                       std::chrono::duration<double>(*timeout).count(), reached,
+                                       rig.length.count()),
+                           reached);
+        }
     }
 }
 
@@ -124,14 +134,17 @@ Trace record(const Rig& rig, const Driving& driving, const AudioSink& sink) {
     engine.enable_manual_rendering(rig.format, cutter.largest());
 
     std::deque<TapRecorder> recorders;
+    bool listening = !driving.after_reset;
     const Run run(rig);
     std::vector<TapCallback> callbacks;
     for (const TapPlan& tap : rig.taps) {
         const std::size_t index = recorders.size();
         recorders.push_back({.trace = {.format = tap.format, .layout = tap.layout}});
         callbacks.emplace_back([&, index](ConstAudioView audio, const Timestamp& time) {
-            recorders[index].add(audio, time);
-            sink(index, audio);
+            if (listening) {
+                recorders[index].add(audio, time);
+                sink(index, audio);
+            }
         });
         if (tap.source == TapPlan::Source::bus) {
             tap.bus.node->install_tap(tap.bus.index, {.buffer_size = tap.buffer_size, .windows = tap.windows},
@@ -145,11 +158,16 @@ Trace record(const Rig& rig, const Driving& driving, const AudioSink& sink) {
         device.emplace(rig, choice, cutter.largest(), [&] { return cutter.next(); }, callbacks);
     }
     engine.start();
+    if (!listening) {
+        render_manually(rig, cutter, driving.timeout);
+        engine.reset();
+        listening = true;
+    }
     EventRecorder events(rig);
     if (device) {
         device->run();
     } else {
-        render_manually(rig, cutter);
+        render_manually(rig, cutter, driving.timeout);
     }
 
     Trace trace;

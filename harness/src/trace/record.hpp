@@ -13,10 +13,22 @@ struct Driving {
     bool random_blocks = false;
     /// In place of the scenario's own.
     std::optional<DeviceChoice> device;
+    /// In manual mode: render all of it unheard first, and then reset the engine.
+    bool after_reset = false;
+    /// How long a render in manual mode may take.
+    std::optional<std::chrono::nanoseconds> timeout;
 };
 
 /// Receives a tap's audio in order, with the tap's place in `Rig::taps`.
 using AudioSink = std::function<void(std::size_t tap, ConstAudioView)>;
+
+/// What `record` throws when its time is up.
+struct TimedOut : std::runtime_error {
+    TimedOut(const std::string& message, std::int64_t reached)
+        : std::runtime_error(message), frame(reached) {}
+
+    std::int64_t frame;
+};
 
 /// Renders the rig from its start to its end. Throws `Error` if a unit or the sink fails.
 Trace record(const Rig& rig, const Driving& driving, const AudioSink& sink);

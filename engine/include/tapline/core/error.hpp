@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -55,6 +56,10 @@ enum class ErrorCode : std::uint8_t {
     simd_unavailable,
     device_failed,
     codec_unavailable,
+    /// A module, a plugin or a program is there, but cannot be loaded.
+    load_failed,
+    /// A unit's process ended, hung or flooded its output.
+    unit_crashed,
 };
 
 std::string_view to_string(RenderStatus status);
@@ -69,10 +74,22 @@ public:
     ErrorCode code() const { return code_; }
     /// The setting at fault, or empty.
     const std::string& field() const { return field_; }
+    /// The node at fault, or empty; and the first frame of its render call, if it was rendering.
+    const std::string& node() const { return node_; }
+    std::optional<std::int64_t> frame() const { return frame_; }
+
+    Error in_node(std::string node, std::optional<std::int64_t> frame = {}) const {
+        Error placed = *this;
+        placed.node_ = std::move(node);
+        placed.frame_ = frame;
+        return placed;
+    }
 
 private:
     ErrorCode code_;
     std::string field_;
+    std::string node_;
+    std::optional<std::int64_t> frame_;
 };
 
 } // namespace tapline

@@ -27,6 +27,8 @@ struct MusicalContext {
     FrameCount to_next_beat;
     /// The beat that the current bar began on.
     double downbeat = 0;
+    /// Counted from 0.
+    std::int64_t bar = 0;
 };
 
 /// Where beats lie in time. It starts at 120 a minute in 4/4, and changes in steps.
@@ -49,6 +51,8 @@ public:
     double last_on_grid(double origin, double step, SampleTime position, SampleRate rate) const noexcept;
 
 private:
+    friend struct PrivateAccess;
+
     struct Tempo {
         double beat = 0;
         double seconds = 0;
@@ -58,6 +62,7 @@ private:
     struct Metre {
         double beat = 0;
         TimeSignature signature;
+        std::int64_t first_bar = 0;
     };
 
     std::vector<Tempo> tempos_{Tempo{}};

@@ -48,6 +48,8 @@ public:
     SampleTime time_when_past(SampleTime position, SampleRate rate) const noexcept;
 
 private:
+    friend struct PrivateAccess;
+
     /// The transport from one change to the next. A cycle's jumps are worked out, not stored.
     struct Stretch {
         SampleTime start;

@@ -20,6 +20,8 @@ public:
 
     Format format() const;
     FrameCount length() const;
+    /// Its decoder may give other bits on another machine.
+    bool is_lossy() const;
 
     /// Reads the frames from `position` on, with silence for any outside the file.
     /// False if the file turns out to be damaged or cut short.

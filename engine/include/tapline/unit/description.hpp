@@ -33,6 +33,10 @@ enum class FieldKind : std::uint8_t {
     numbers,
     /// Groups of the field's `items`.
     list,
+    /// A list of texts, which may be empty ones.
+    texts,
+    /// Values by names that only the unit knows, left as text.
+    named_values,
 };
 
 struct Range {
@@ -60,15 +64,22 @@ struct Field {
     bool rampable = true;
     /// Parameters that rank above 0 make a unit's overview, the highest first.
     int importance = 0;
-    /// What a plain number counts, such as "cents".
+    /// What a plain number counts, such as "cents". It may be written after the number.
     std::string unit;
     /// A level that people think of in decibels, so that a bare number deserves a warning.
     bool usually_decibels = false;
     std::vector<std::string> choices;
     std::vector<Field> items;
+    /// A second name for a parameter.
+    std::string alias;
+    /// Words that stand for values of a number or an integer.
+    std::vector<std::pair<std::string, double>> labels;
+    /// A path that leads to code under test, which is meant to change, so that no golden notes it.
+    bool is_code = false;
 };
 
 struct BusDescription {
+    BusDescription() = default;
     BusDescription(const char* bus_name) : name(bus_name) {}
     BusDescription(std::string bus_name, std::vector<std::size_t> counts = {},
                    std::vector<ChannelLayout> supported = {})
@@ -78,6 +89,8 @@ struct BusDescription {
     /// Those that the bus supports; any, if empty. An input is mixed to the nearest that loses no channel.
     std::vector<std::size_t> channel_counts;
     std::vector<ChannelLayout> layouts;
+    /// An input that is often left unconnected, such as a side chain.
+    bool optional = false;
 };
 
 struct Preset {

@@ -14,6 +14,8 @@ struct Ramp {
     bool moving() const noexcept { return step != 0; }
     /// Depends on the frame number alone, however the ramp is cut into calls.
     double at(SampleTime time) const noexcept;
+
+    friend bool operator==(const Ramp&, const Ramp&) = default;
 };
 
 } // namespace tapline

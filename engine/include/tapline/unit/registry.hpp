@@ -22,6 +22,9 @@ public:
         add(Type::describe(), [](const Settings& settings) { return std::make_unique<Type>(settings); });
     }
 
+    /// Adds each of the other's types.
+    void add(const Registry& other);
+
     /// In the order they were added.
     std::vector<std::string> types() const;
     /// The types whose component matches the pattern, where a code that is left out matches any.
@@ -42,6 +45,7 @@ private:
         Factory factory;
     };
 
+    void require_new(const UnitDescription& description) const;
     const Entry* find(std::string_view type) const;
     const Entry& entry(std::string_view type) const;
 

@@ -13,9 +13,11 @@ namespace tapline {
 
 class Settings;
 
+using NamedValues = std::map<std::string, std::string>;
+
 /// Any field also takes text as a scenario would have it, such as "-6dB" or "250ms".
 using Value = std::variant<bool, std::int64_t, double, Duration, std::string, std::vector<double>,
-                           std::vector<Settings>>;
+                           std::vector<Settings>, std::vector<std::string>, NamedValues>;
 
 /// The value in the field's own type and range. Throws `invalid_value` with the fix.
 Value checked_value(const Field& field, const Value& value);
@@ -32,6 +34,7 @@ public:
     Settings(std::initializer_list<Values::value_type> values) : values_(values) {}
 
     void set(std::string name, Value value) { values_.insert_or_assign(std::move(name), std::move(value)); }
+    void unset(const std::string& name) { values_.erase(name); }
     bool has(std::string_view name) const { return values_.contains(name); }
     const Values& values() const { return values_; }
 
@@ -49,6 +52,8 @@ public:
     const std::string& text(std::string_view name) const;
     const std::vector<double>& numbers(std::string_view name) const;
     const std::vector<Settings>& list(std::string_view name) const;
+    const std::vector<std::string>& texts(std::string_view name) const;
+    const NamedValues& named_values(std::string_view name) const;
 
     std::optional<SampleRate> optional_rate(std::string_view name) const;
     std::optional<Duration> optional_time(std::string_view name) const;

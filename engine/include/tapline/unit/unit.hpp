@@ -117,7 +117,7 @@ public:
 
     /// By id.
     std::span<const Field> parameters() const;
-    /// Throws `unknown_parameter`, with the nearest name.
+    /// By its name or an alias, in any letter case. Throws `unknown_parameter`, with the nearest name.
     ParameterId parameter_id(std::string_view name) const;
     ParameterGroup parameter_tree() const;
     /// The most important parameters, up to `count` of them.
@@ -194,6 +194,10 @@ protected:
 
     /// [setup]
     ParameterId add_parameter(Field field, double value);
+    /// [setup] For a unit whose parameters are not in its description; add those first.
+    void add_preset(Preset preset);
+    /// [setup] Where the parameter starts in each run.
+    double initial_value(ParameterId id) const;
     /// [setup] Whether the parameter starts at another value, or has a change scheduled.
     bool ever_leaves(ParameterId id, double value) const;
 
@@ -243,6 +247,7 @@ protected:
     virtual void on_rewind() noexcept {}
 
 private:
+    friend struct PrivateAccess;
     struct Internals;
     class Pass;
     std::unique_ptr<Internals> internals_;

@@ -1,0 +1,3 @@
+include(${CMAKE_CURRENT_LIST_DIR}/Libraries.cmake)
+include(${CMAKE_CURRENT_LIST_DIR}/taplineTargets.cmake)
+include(${CMAKE_CURRENT_LIST_DIR}/AddScenarios.cmake)

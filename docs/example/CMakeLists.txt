@@ -1,0 +1,17 @@
+cmake_minimum_required(VERSION 3.25)
+project(echo LANGUAGES CXX)
+enable_testing()
+find_package(tapline REQUIRED)
+
+# The units, as a module for scenarios to name.
+add_library(echo_units MODULE units.cpp)
+target_link_libraries(echo_units PRIVATE tapline::engine)
+# One CTest test for each scenario.
+tapline_add_scenarios(scenarios MODULES echo_units PREFIX yaml/)
+
+# The same through GoogleTest.
+add_executable(echo_test echo_test.cpp)
+target_link_libraries(echo_test PRIVATE tapline::gtest GTest::gtest_main)
+target_compile_definitions(echo_test PRIVATE SCENARIOS="${PROJECT_SOURCE_DIR}/scenarios")
+include(GoogleTest)
+gtest_discover_tests(echo_test PROPERTIES ENVIRONMENT TAPLINE_PATH=${PROJECT_BINARY_DIR})

@@ -1,0 +1,129 @@
+#pragma once
+
+#include <tapline/unit/registry.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+namespace tapline {
+
+/// Makes a unit type of a class that works in place, with `process(float** channels, int frames)`.
+/// Each run has a new object. Only `type` is required.
+template <typename Processor>
+struct Wrapper {
+    struct Parameter {
+        /// Needs a `name` and a `fallback`.
+        Field field;
+        /// Called before the first `process`, and whenever the value changes: in a ramp, for every frame.
+        std::function<void(Processor&, double)> set;
+    };
+
+    std::string type;
+    std::string help = "A unit of your own";
+    /// The input is mixed to this many.
+    std::size_t channels = 2;
+    /// Called with the sample rate and the most frames in one call.
+    std::function<void(Processor&, double, int)> prepare;
+    /// Unless set, the class's `reset()` if it has one.
+    std::function<void(Processor&)> reset;
+    /// In frames. They are asked once the object is prepared and has its parameters.
+    std::function<double(Processor&)> latency;
+    std::function<double(Processor&)> tail;
+    std::vector<Parameter> parameters;
+
+    void add_to(Registry& registry) const {
+        registry.add(describe(), [*this](const Settings& settings) {
+            return std::make_unique<Wrapped>(*this, settings);
+        });
+    }
+
+private:
+    UnitDescription describe() const {
+        UnitDescription description{.type = type,
+                                    .help = help,
+                                    .inputs = {{"in", {channels}}},
+                                    .outputs = {{"out", {channels}}},
+                                    .rings_on = !tail};
+        for (const Parameter& parameter : parameters) {
+            description.fields.emplace_back(parameter.field).automatable = true;
+        }
+        return description;
+    }
+
+    class Wrapped;
+};
+
+template <typename Processor>
+class Wrapper<Processor>::Wrapped final : public Unit {
+public:
+    Wrapped(const Wrapper& wrapper, const Settings& settings)
+        : Unit(wrapper.describe(), settings),
+          wrapper_(wrapper),
+          sent_(wrapper.parameters.size()),
+          channels_(wrapper.channels) {}
+
+    double latency() const override { return latency_; }
+    FrameCount tail() const override { return tail_; }
+
+private:
+    void make_processor(FrameCount most_frames) {
+        processor_ = std::make_unique<Processor>();
+        if (wrapper_.prepare) {
+            wrapper_.prepare(*processor_, rate().as_double(), static_cast<int>(most_frames.count()));
+        }
+        for (std::uint32_t index = 0; index < sent_.size(); ++index) {
+            wrapper_.parameters[index].set(*processor_, sent_[index] = initial_value(ParameterId{index}));
+        }
+    }
+
+    void on_configure(BusFormats& /*formats*/) override {
+        make_processor(max_frames());
+        latency_ = wrapper_.latency ? wrapper_.latency(*processor_) : 0;
+        tail_ = std::llround(std::ceil(latency_ + (wrapper_.tail ? wrapper_.tail(*processor_) : 0)));
+    }
+
+    void on_prepare(const RenderSetup& setup) override { make_processor(setup.max_frames); }
+
+    void on_reset() noexcept override {
+        if (wrapper_.reset) {
+            wrapper_.reset(*processor_);
+        } else if constexpr (requires { processor_->reset(); }) {
+            processor_->reset();
+        }
+    }
+
+    RenderStatus on_render(const RenderContext& context) noexcept override {
+        copy(context.input(), context.output());
+        for (FrameCount done = 0; done < context.frames();) {
+            const FrameCount frames = send_parameters(context.time() + done) ? 1 : context.frames() - done;
+            for (std::size_t channel = 0; channel < channels_.size(); ++channel) {
+                channels_[channel] = context.output().after(done).channel(channel).data();
+            }
+            processor_->process(channels_.data(), static_cast<int>(frames.count()));
+            done += frames;
+        }
+        return RenderStatus::success;
+    }
+
+    /// Returns whether any is in a ramp.
+    bool send_parameters(SampleTime time) noexcept {
+        bool moving = false;
+        for (std::uint32_t index = 0; index < sent_.size(); ++index) {
+            const Ramp& ramp = parameter(ParameterId{index});
+            moving |= ramp.moving();
+            if (const double now = ramp.at(time); now != sent_[index]) {
+                wrapper_.parameters[index].set(*processor_, sent_[index] = now);
+            }
+        }
+        return moving;
+    }
+
+    Wrapper wrapper_;
+    std::unique_ptr<Processor> processor_;
+    std::vector<double> sent_;
+    std::vector<float*> channels_;
+    double latency_ = 0;
+    FrameCount tail_;
+};
+
+} // namespace tapline

@@ -1,0 +1,311 @@
+#include "isolation/child.hpp"
+#include "isolation/protocol.hpp"
+
+#include <tapline/hosts/module.hpp>
+
+#include <algorithm>
+
+namespace tapline {
+namespace {
+
+/// Requests to a child, and their replies.
+class Conversation {
+public:
+    explicit Conversation(const Isolation& isolation) : child(isolation) {
+        ask(nullptr, Request::greet, std::string_view{TAPLINE_MODULE_ABI}, child.folder(),
+            isolation.heap_fill, isolation.modules);
+    }
+
+    /// Leaves the result in `wire`. Throws the child's error.
+    template <typename... Arguments>
+    void ask(Unit* listener, Request request, const Arguments&... arguments) {
+        wire.begin();
+        wire.put(request, arguments...);
+        finish(listener);
+    }
+
+    /// Sends `wire`, and passes on to `listener` what its unit sent meanwhile.
+    void finish(Unit* listener) {
+        child.exchange(wire);
+        for (auto reply = wire.take<Reply>(); reply != Reply::done; reply = wire.take<Reply>()) {
+            if (reply == Reply::error || listener == nullptr) {
+                const auto [code, message, field] =
+                    wire.take<std::tuple<ErrorCode, std::string, std::string>>();
+                const bool may_have_said_more =
+                    code == ErrorCode::unit_failed || code == ErrorCode::load_failed;
+                throw Error(code, message + (may_have_said_more ? child.last_words() : ""), field);
+            }
+            pass_on(reply, *listener);
+        }
+    }
+
+    Child child;
+    Wire wire;
+
+private:
+    void pass_on(Reply reply, Unit& unit) {
+        auto& own = PrivateAccess::internals(unit);
+        if (reply == Reply::midi) {
+            if (const MidiEvent event = take_midi(wire); !own.bypassing) {
+                own.send(unit, event);
+            }
+        } else if (reply == Reply::profile) {
+            const auto [cable, change] = wire.take<std::pair<std::uint8_t, ProfileSwitch>>();
+            if (!own.rehearsal) {
+                own.profile_observers.call(cable, change);
+            }
+        } else {
+            Notice notice;
+            wire.get(notice.at, notice.kind);
+            details_.clear();
+            for (auto left = wire.take<std::size_t>(); left > 0; --left) {
+                Notice::Detail& detail = details_.emplace_back();
+                wire.get(detail.key, detail.value);
+            }
+            notice.details = details_;
+            if (!own.rehearsal) {
+                own.notice_observers.call(notice);
+            }
+        }
+    }
+
+    std::vector<Notice::Detail> details_ = std::vector<Notice::Detail>(16);
+};
+
+/// Stands in for a unit that lives in a child.
+class IsolatedUnit final : public Unit {
+public:
+    /// The reply to `Request::make` is waiting, after the description.
+    IsolatedUnit(const UnitDescription& description, std::unique_ptr<Conversation> talk, Isolation isolation)
+        : Unit(description), talk_(std::move(talk)), isolation_(std::move(isolation)) {
+        auto [presets, chosen] = talk_->wire.take<std::pair<std::vector<Preset>, std::size_t>>();
+        catch_up();
+        for (Preset& preset : presets) {
+            add_preset(std::move(preset));
+        }
+        own().preset = chosen;
+    }
+    IsolatedUnit(const IsolatedUnit&) = delete;
+    IsolatedUnit& operator=(const IsolatedUnit&) = delete;
+
+    ~IsolatedUnit() override {
+        wind_down(Request::destroy, "while it was destroyed, ");
+        talk_->child.let_finish();
+    }
+
+    std::optional<SampleRate> own_rate() const override { return declared_.own_rate; }
+    double latency() const override { return declared_.latency; }
+    FrameCount tail() const override { return declared_.tail; }
+    std::optional<Priming> priming() const override { return declared_.priming; }
+    FrameCount least_delay() const override { return declared_.least_delay; }
+    bool compensates_latency() const override { return declared_.compensates_latency; }
+    std::size_t own_midi_bytes() const override { return declared_.own_midi_bytes; }
+    bool is_lossy() const override { return declared_.is_lossy; }
+    std::string warning() const override { return warning_; }
+
+    Extent extent() const override {
+        // Scheduled MIDI is known only here.
+        const bool plays_on = description().midi_cables > 0 && Unit::extent().end > declared_.extent.end;
+        return plays_on ? Unit::extent() : declared_.extent;
+    }
+
+private:
+    decltype(PrivateAccess::internals(std::declval<Unit&>())) own() const {
+        return PrivateAccess::internals(*this);
+    }
+
+    /// Reads what every [setup] reply ends with.
+    void catch_up() {
+        talk_->wire.get(declared_, warning_);
+        for (auto& [field, value] : talk_->wire.take<std::vector<std::pair<Field, double>>>()) {
+            add_parameter(std::move(field), value);
+        }
+    }
+
+    Surroundings surroundings() const {
+        Surroundings all{.timeline = timeline(), .max_frames = max_frames()};
+        const auto summary = [](const UnitBus& bus) { return std::pair{bus.enabled, bus.context_latency}; };
+        std::ranges::transform(input_buses(), std::back_inserter(all.inputs), summary);
+        std::ranges::transform(output_buses(), std::back_inserter(all.outputs), summary);
+        for (std::uint32_t index = 0; index < parameters().size(); ++index) {
+            all.parameters.emplace_back(initial_value(ParameterId{index}),
+                                        own().parameters.is_automated(ParameterId{index}));
+        }
+        return all;
+    }
+
+    void wind_down(Request request, const char* when) noexcept {
+        try {
+            if (talk_->child.is_alive()) {
+                talk_->ask(this, request);
+            }
+        } catch (const Error& error) {
+            if (isolation_.on_late_crash) {
+                isolation_.on_late_crash(Error(error.code(), when + std::string{error.what()}));
+            }
+        }
+    }
+
+    void on_input_bus_added(std::size_t bus) override {
+        talk_->ask(this, Request::add_input, bus);
+        catch_up();
+    }
+
+    void on_configure(BusFormats& formats) override {
+        talk_->ask(this, Request::configure, surroundings(), formats.inputs, rate());
+        formats = talk_->wire.take<BusFormats>();
+        catch_up();
+    }
+
+    void on_prepare(const RenderSetup& setup) override {
+        const std::size_t midi_bytes = midi_output_bytes(setup.midi_input_bytes);
+        talk_->ask(this, Request::allocate, surroundings(), setup, midi_bytes);
+        catch_up();
+        sent_.assign(parameters().size(), Ramp{.start = SampleTime::never()});
+        const FrameCount frames = std::max(setup.max_frames, setup.max_input_frames);
+        std::size_t channels = 0;
+        for (const std::vector<Format>* side : {&formats().inputs, &formats().outputs}) {
+            std::ranges::for_each(*side, [&](const Format& format) { channels += format.channels; });
+        }
+        talk_->wire.reserve((channels * frames.size() * sizeof(float)) + (sent_.size() * 32) +
+                            (midi_bytes * 10) + 16'384);
+        just_allocated_ = true;
+    }
+
+    void on_release() noexcept override { wind_down(Request::deallocate, "while it was stopped, "); }
+
+    std::string on_save() const override {
+        const std::scoped_lock lock(talking_);
+        talk_->ask(const_cast<IsolatedUnit*>(this), Request::save);
+        return talk_->wire.take<std::string>();
+    }
+
+    void on_restore(const std::string& data) override {
+        const std::scoped_lock lock(talking_);
+        talk_->ask(this, Request::restore, data);
+    }
+
+    std::size_t cue_count() const noexcept override { return declared_.cue_count; }
+
+    /// `write` adds the arguments, and `read` takes the result. Whatever goes wrong fails the render.
+    bool call(Request request, const auto& write, const auto& read) noexcept {
+        try {
+            const std::scoped_lock lock(talking_);
+            Wire& wire = talk_->wire;
+            wire.begin();
+            wire.put(request, Moment{.silent_for = silent_for(), .preflight = is_preflight()});
+            for (std::uint32_t index = 0; index < sent_.size(); ++index) {
+                if (const Ramp& ramp = parameter(ParameterId{index}); ramp != sent_[index]) {
+                    wire.put(true, ParameterId{index}, sent_[index] = ramp);
+                }
+            }
+            wire.put(false);
+            write(wire);
+            talk_->finish(this);
+            read(wire);
+            return true;
+        } catch (const Error& error) {
+            fail(failure_ = error.what(), error.code());
+            return false;
+        }
+    }
+
+    void tell(Request request, const auto&... arguments) noexcept {
+        call(request, [&](Wire& wire) { wire.put(arguments...); }, [](Wire&) {});
+    }
+
+    /// Returns whether the unit was quiet.
+    bool render(const RenderContext& context, bool inputs_silent) noexcept {
+        RenderAnswer answer;
+        const auto write = [&](Wire& wire) {
+            wire.put(RenderCall{.input = {context.input_time(), context.input_frames()},
+                                .output = {context.time(), context.frames()},
+                                .inputs_silent = inputs_silent,
+                                .watched = static_cast<bool>(isolation_.on_render),
+                                .transport = description().follows_transport
+                                                 ? std::optional{transport(context)}
+                                                 : std::nullopt});
+            for (std::size_t bus = 0; bus < input_buses().size(); ++bus) {
+                wire.put(context.input(bus));
+            }
+        };
+        const auto read = [&](Wire& wire) {
+            std::string_view first_unsafe_call;
+            wire.get(answer, first_unsafe_call);
+            for (std::size_t bus = 0; !answer.quiet && bus < output_buses().size(); ++bus) {
+                wire.get(context.output(bus));
+            }
+            if (isolation_.on_render) {
+                isolation_.on_render({context.time(), context.frames(), answer.cpu_time, answer.underflowed,
+                                      answer.unsafe_calls, first_unsafe_call});
+            }
+        };
+        status_ = call(Request::render, write, read) ? RenderStatus::success : RenderStatus::error;
+        return answer.quiet;
+    }
+
+    /// One round trip answers this and, if the unit is not quiet, renders too.
+    bool is_quiet(const RenderContext& context) const noexcept override {
+        auto& self = const_cast<IsolatedUnit&>(*this);
+        self.rendered_ = !self.render(context, true);
+        return !rendered_;
+    }
+
+    RenderStatus on_render(const RenderContext& context) noexcept override {
+        if (!std::exchange(rendered_, false)) {
+            render(context, false);
+        }
+        return status_;
+    }
+
+    void on_midi(const MidiEvent& event) noexcept override {
+        tell(Request::midi, event.at, event.cable, as_text(event.bytes));
+    }
+    void on_profile(SampleTime at, const ProfileSwitch& change) noexcept override {
+        tell(Request::profile, at, change);
+    }
+    void on_cue(SampleTime at, std::size_t index) noexcept override { tell(Request::cue, at, index); }
+
+    // Allocating has rewound and reset the child's unit already.
+    void on_rewind() noexcept override {
+        if (!just_allocated_) {
+            tell(Request::rewind);
+        }
+    }
+
+    void on_reset() noexcept override {
+        if (!std::exchange(just_allocated_, false)) {
+            tell(Request::reset);
+        }
+    }
+
+    std::unique_ptr<Conversation> talk_;
+    /// State may be saved and restored while another thread renders.
+    mutable std::mutex talking_;
+    Isolation isolation_;
+    Declared declared_;
+    std::string warning_;
+    std::vector<Ramp> sent_;
+    bool just_allocated_ = false;
+    bool rendered_ = false;
+    RenderStatus status_ = RenderStatus::success;
+    std::string failure_;
+};
+
+} // namespace
+
+std::unique_ptr<Unit> make_isolated(std::string_view type, const Settings& settings,
+                                    const Isolation& isolation) {
+    auto talk = std::make_unique<Conversation>(isolation);
+    talk->ask(nullptr, Request::make, type, settings);
+    const auto description = talk->wire.take<UnitDescription>();
+    return std::make_unique<IsolatedUnit>(description, std::move(talk), isolation);
+}
+
+std::vector<UnitDescription> describe_modules(const Isolation& isolation) {
+    Conversation talk(isolation);
+    talk.ask(nullptr, Request::describe);
+    return talk.wire.take<std::vector<UnitDescription>>();
+}
+
+} // namespace tapline

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "unit/unit_internals.hpp"
+
+namespace tapline {
+
+/// What it takes to mirror a unit in another process.
+struct PrivateAccess {
+    static Unit::Internals& internals(const Unit& unit) { return *unit.internals_; }
+
+    static constexpr auto on_save = &Unit::on_save;
+    static constexpr auto on_restore = &Unit::on_restore;
+    static constexpr auto cue_count = &Unit::cue_count;
+    static constexpr auto on_render = &Unit::on_render;
+    static constexpr auto is_quiet = &Unit::is_quiet;
+    static constexpr auto on_midi = &Unit::on_midi;
+    static constexpr auto on_profile = &Unit::on_profile;
+    static constexpr auto on_cue = &Unit::on_cue;
+    static constexpr auto on_reset = &Unit::on_reset;
+    static constexpr auto on_rewind = &Unit::on_rewind;
+
+    static auto parts(Timeline& timeline) {
+        return std::tie(timeline.rate_, timeline.stretches_, timeline.tempo_.tempos_,
+                        timeline.tempo_.metres_);
+    }
+};
+
+} // namespace tapline

@@ -1,0 +1,134 @@
+#include "conform/bench.hpp"
+
+#include <algorithm>
+
+namespace tapline {
+namespace {
+
+template <typename Whole>
+auto& spec_in(Whole& scenario, const std::string& node) {
+    const auto found = std::ranges::find(scenario.nodes, node, &NodeSpec::name);
+    if (found == scenario.nodes.end()) {
+        throw Error(ErrorCode::invalid_value, "only one of 'nodes' can be checked for conformance; name one");
+    }
+    return *found;
+}
+
+/// Puts taps on the node's outputs and then on its sources, in place of the scenario's own.
+void listen_to(Node& node, Rig& rig, Take& take) {
+    take.rate = node.unit().rate();
+    const auto plan = [&](const Bus& bus, std::string name) {
+        const SampleRate rate = bus.node->unit().rate();
+        return TapPlan{
+            .spec = {.name = std::move(name)},
+            .bus = bus,
+            .format = {rate, bus.is_midi() ? 1 : bus.node->output_format(bus.index).channels},
+            .buffer_size = 4096,
+            .windows = {{.end = rescale(SampleTime{rig.length}, rig.format.rate, rate, Rounding::up)}}};
+    };
+    rig.taps.clear();
+    rig.midi_taps.clear();
+    std::size_t channels = 0;
+    for (std::size_t bus = 0; bus < node.output_buses().size(); ++bus) {
+        channels += rig.taps.emplace_back(plan({node, bus}, std::to_string(bus))).format.channels;
+    }
+    take.output = AudioBuffer(channels, rig.taps.empty() ? 0 : rig.taps.front().length());
+    if (node.unit().description().sends_midi) {
+        rig.midi_taps.push_back(plan(Bus::midi(node), "midi"));
+    }
+    for (const auto& [from, to] : rig.engine->connections_into(node)) {
+        if (!to.is_midi() && to.index == 0 && from.node != &node) {
+            const TapPlan& tap = rig.taps.emplace_back(plan(from, "input"));
+            take.input = AudioBuffer(std::max(take.input.channels(), tap.format.channels), tap.length());
+        }
+    }
+}
+
+void record_into(Take& take, const Rig& rig, const Driving& driving) {
+    std::vector<std::size_t> first_channels{0};
+    for (const TapPlan& tap : rig.taps) {
+        first_channels.push_back(first_channels.back() + tap.format.channels);
+    }
+    std::vector<std::size_t> filled(rig.taps.size());
+    const Trace trace = record(rig, driving, [&](std::size_t tap, ConstAudioView audio) {
+        const bool is_input = rig.taps[tap].spec.name == "input";
+        for (std::size_t channel = 0; channel < audio.channels(); ++channel) {
+            if (is_input) {
+                const std::span<float> sum = take.input.channel(channel).subspan(filled[tap]);
+                std::ranges::transform(audio.channel(channel), sum, sum.begin(), std::plus{});
+            } else {
+                std::ranges::copy(
+                    audio.channel(channel),
+                    take.output.channel(first_channels[tap] + channel).subspan(filled[tap]).begin());
+            }
+        }
+        filled[tap] += audio.frames().size();
+    });
+    take.log = trace.log;
+    if (!trace.midi_taps.empty()) {
+        take.midi = trace.midi_taps.begin()->second.events;
+    }
+}
+
+} // namespace
+
+Bench::Bench(Scenario scenario, Hosting hosting, std::string node)
+    : scenario_(std::move(scenario)), hosting_(std::move(hosting)), node_(std::move(node)) {
+    scenario_.device = {};
+    scenario_.device_taps.clear();
+}
+
+const NodeSpec& Bench::spec() const {
+    return spec_in(scenario_, node_);
+}
+
+Bench Bench::at_defaults() const {
+    Bench plain = *this;
+    std::erase_if(plain.scenario_.events, [&](const EventSpec& event) {
+        return event.target.node == node_ && event.verb == EventSpec::Verb::set;
+    });
+    spec_in(plain.scenario_, node_).settings.unset("params");
+    return plain;
+}
+
+Take Bench::take(const Variation& variation) const {
+    Scenario scenario = scenario_;
+    for (const auto& [name, value] : variation.settings.values()) {
+        spec_in(scenario, node_).settings.set(name, value);
+    }
+    Take take;
+    std::optional<Error> late_crash;
+    Hosting hosting = hosting_;
+    hosting.watched_node = node_;
+    hosting.isolation.heap_fill = variation.heap_fill;
+    hosting.isolation.on_late_crash = [&](const Error& error) { late_crash = error; };
+    hosting.isolation.on_render = [&](const RenderReport& report) {
+        take.reports.emplace_back(report).first_unsafe_call = {};
+        if (take.first_unsafe_call.empty()) {
+            take.first_unsafe_call = report.first_unsafe_call;
+        }
+    };
+    {
+        Rig rig = rebuild_rig(std::move(scenario), std::move(hosting));
+        Node& node = *rig.engine->find(spec().name);
+        listen_to(node, rig, take);
+        if (variation.before) {
+            variation.before(rig);
+        }
+        record_into(take, rig, variation.driving);
+        const Unit& unit = node.unit();
+        take.latency = unit.latency();
+        take.tail = unit.tail();
+        take.is_endless = unit.extent().end == SampleTime::never();
+        take.rings_on = unit.description().rings_on;
+        if (variation.after) {
+            variation.after(rig);
+        }
+    }
+    if (late_crash) {
+        throw Error(*late_crash);
+    }
+    return take;
+}
+
+} // namespace tapline

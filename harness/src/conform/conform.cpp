@@ -1,0 +1,133 @@
+#include "conform/conform.hpp"
+
+#include "conform/judges.hpp"
+#include "text/text.hpp"
+
+#include <tapline/core/wording.hpp>
+#include <tapline/io/scratch_folder.hpp>
+#include <tapline/units/builtin.hpp>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <fstream>
+#include <utility>
+
+namespace tapline {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+constexpr std::string_view saved_heading = "# Saved by `tapline conform`";
+
+/// A file there that someone has made their own is kept.
+std::filesystem::path free_name(const std::filesystem::path& folder, const std::string& check) {
+    for (int number = 1;; ++number) {
+        std::filesystem::path file =
+            folder / fmt::format("{}{}.yaml", check, number == 1 ? "" : fmt::format("-{}", number));
+        if (std::string line; !std::getline(std::ifstream(file), line) || line.starts_with(saved_heading)) {
+            return file;
+        }
+    }
+}
+
+} // namespace
+
+Examination::Examination(Subject subject, Hosting hosting)
+    : subject_(std::move(subject)), hosting_(std::move(hosting)) {
+    try {
+        shape_.emplace(*subject_.make(hosting_));
+        loading_ = try_out(trials_for("load", *shape_).front(), "load");
+    } catch (const Error& error) {
+        if (error.code() != ErrorCode::load_failed && error.code() != ErrorCode::unit_crashed &&
+            error.code() != ErrorCode::unit_failed) {
+            throw;
+        }
+        loading_ = {Grade::failed, error.what()};
+    }
+}
+
+std::string Examination::text_of(const Trial& trial, const std::string& check, const Subject& subject) const {
+    const bool is_built_in = std::ranges::count(builtin_units().types(), lowercase(subject.type)) > 0;
+    return write_trial(trial, check, subject, shape_ ? shape_->description : UnitDescription{.inputs = {}},
+                       is_built_in);
+}
+
+Verdict Examination::try_out(const Trial& trial, const std::string& check) const {
+    const ScratchFolder scratch;
+    const std::filesystem::path file = scratch.path() / "trial.yaml";
+    write_file(file, [&](std::ostream& out) {
+        out << text_of(trial, check, {.type = subject_.type, .modules = subject_.modules});
+    });
+    // The settings are put in afterwards, since a program's own may be more than text; so none is missing.
+    Diagnostics ignored(file);
+    Scenario scenario = load_scenario(file, hosting_, ignored).value();
+    scenario.file = std::filesystem::current_path() / "trial.yaml";
+    NodeSpec& node = scenario.nodes.back();
+    node.settings = subject_.settings;
+    node.flawed = false;
+    Verdict verdict = judge(check, Bench(std::move(scenario), hosting_, subject_node));
+    if (verdict.grade > Grade::passed && !trial.words.empty()) {
+        verdict.message = trial.words + ", " + verdict.message;
+    }
+    verdict.grade = trial.is_optional ? std::min(verdict.grade, Grade::warning) : verdict.grade;
+    return verdict;
+}
+
+void Examination::shrink(Trial& trial, const std::string& check, Verdict& verdict) const {
+    constexpr int most_tries = 24;
+    int tries = 0;
+    // A hang would cost the whole time-out on every try.
+    if (verdict.message.find("it hung") != std::string::npos) {
+        return;
+    }
+    for (std::ptrdiff_t run = std::ssize(trial.changes); run > 0; run = run == 1 ? 0 : (run + 1) / 2) {
+        for (std::ptrdiff_t end = std::ssize(trial.changes); end > 0 && tries++ < most_tries; end -= run) {
+            Trial smaller = trial;
+            smaller.changes.erase(smaller.changes.begin() + std::max<std::ptrdiff_t>(0, end - run),
+                                  smaller.changes.begin() + end);
+            if (Verdict still = try_out(smaller, check); still.grade == Grade::failed) {
+                trial = std::move(smaller);
+                verdict = std::move(still);
+            }
+        }
+    }
+    if (!trial.changes.empty() && trial.changes.size() <= 2) {
+        verdict.message += fmt::format("; it takes only {{{}}}", fmt::join(trial.changes, "} and {"));
+    }
+}
+
+Finding Examination::make(const std::string& check, const std::filesystem::path& folder) const {
+    const Clock::time_point start = Clock::now();
+    Finding finding{.check = check, .verdict = {Grade::skipped, "it has no parameters with a range"}};
+    Trial worst;
+    if (check == "load") {
+        finding.verdict = loading_;
+        worst = shape_ ? trials_for(check, *shape_).front() : worst;
+    } else if (loading_.grade == Grade::failed) {
+        finding.verdict.message = "it failed the check 'load'";
+    } else {
+        for (bool first = true; const Trial& trial : trials_for(check, *shape_)) {
+            if (Verdict verdict = try_out(trial, check);
+                std::exchange(first, false) || verdict.grade > finding.verdict.grade) {
+                finding.verdict = std::move(verdict);
+                worst = trial;
+            }
+            if (finding.verdict.grade == Grade::failed) {
+                shrink(worst, check, finding.verdict);
+                break;
+            }
+        }
+    }
+    if (finding.verdict.grade == Grade::failed && !folder.empty()) {
+        finding.scenario = free_name(folder, check);
+        write_file(finding.scenario, [&](std::ostream& out) {
+            out << saved_heading << ": " << printable(finding.verdict.message) << "\n"
+                << text_of(worst, check, subject_);
+        });
+    }
+    finding.seconds = std::chrono::duration<double>(Clock::now() - start).count();
+    return finding;
+}
+
+} // namespace tapline

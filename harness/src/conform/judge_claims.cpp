@@ -1,0 +1,174 @@
+#include "analysis/latency.hpp"
+#include "analysis/levels.hpp"
+#include "conform/judges.hpp"
+#include "text/text.hpp"
+
+#include <tapline/core/wording.hpp>
+#include <tapline/io/scratch_folder.hpp>
+
+#include <fmt/core.h>
+
+namespace tapline {
+namespace {
+
+/// Plugins keep floats, or shares of the range.
+bool is_near(const Field& field, double a, double b) {
+    const double span = field.range.maximum - field.range.minimum;
+    return std::abs(a - b) <= 1e-5 * std::max({std::abs(a), std::abs(b), std::isfinite(span) ? span : 0});
+}
+
+/// The frame after the last sample above the level.
+FrameCount end_of_sound(const AudioBuffer& audio, double level) {
+    std::ptrdiff_t end = 0;
+    for (std::size_t channel = 0; channel < audio.channels(); ++channel) {
+        const std::span<const float> samples = audio.channel(channel);
+        end = std::max(end,
+                       samples.rend() - std::find_if(samples.rbegin(), samples.rend(),
+                                                     [&](float sample) { return std::abs(sample) > level; }));
+    }
+    return end;
+}
+
+} // namespace
+
+Verdict judge_parameter_defaults(const Bench& bench) {
+    Verdict verdict{Grade::skipped, "it has no parameters"};
+    const Bench plain = bench.at_defaults();
+    const auto inspect = [&](const Rig& rig) {
+        const Unit& unit = rig.unit_of(bench.spec().name);
+        const Settings& given = plain.spec().settings;
+        for (std::uint32_t index = 0; index < unit.parameters().size() && verdict.grade != Grade::failed;
+             ++index) {
+            const Field& field = unit.parameters()[index];
+            verdict = {.message = fmt::format("{} start at defaults that are in range",
+                                              counted(index + 1, "parameter"))};
+            try {
+                const double value = unit.value(ParameterId{index});
+                if (!field.fallback.empty() &&
+                    !is_near(field, parameter_value(field, field.fallback), value) &&
+                    !given.has(field.name) && !given.has("preset") && !given.has("state")) {
+                    verdict = {Grade::failed, fmt::format("'{}' starts at {}, and declares the default {}",
+                                                          field.name, value, field.fallback)};
+                }
+            } catch (const Error& error) {
+                verdict = {Grade::failed, fmt::format("a default is out of range: {}", error.what())};
+            }
+        }
+    };
+    plain.take({.before = inspect});
+    return verdict;
+}
+
+Verdict judge_state(const Bench& bench) {
+    const std::string& node = bench.spec().name;
+    UnitState saved;
+    bench.take({.after = [&](const Rig& rig) { saved = rig.unit_of(node).save_state(); }});
+    const bool is_plugin = is_plugin_format(saved.type);
+    if (saved.data.empty() && (is_plugin || saved.parameters.empty())) {
+        return {Grade::skipped, "it saves no state"};
+    }
+    Verdict verdict{.message = "a new instance takes its state, and saves the same"};
+    Variation restored{.before = [&](const Rig& rig) {
+        Unit& unit = rig.unit_of(node);
+        if (!is_plugin) {
+            unit.restore_state(saved);
+        }
+        const UnitState again = unit.save_state();
+        if (again.data != saved.data) {
+            verdict = {Grade::failed, "a new instance that is given its state saves another"};
+        }
+        for (const Field& field : unit.parameters()) {
+            if (const double was = saved.parameters[field.name], is = again.parameters.at(field.name);
+                !is_near(field, was, is)) {
+                verdict = {
+                    Grade::failed,
+                    fmt::format("'{}' was {} when the state was saved, and is {} once that is restored",
+                                field.name, was, is)};
+                break;
+            }
+        }
+    }};
+    // A plugin must get its parameters back from its own bytes alone.
+    const ScratchFolder scratch;
+    if (is_plugin) {
+        write_file(scratch.path() / "state", [&](std::ostream& out) { out << saved.data; });
+        restored.settings.set("state", (scratch.path() / "state").string());
+    }
+    bench.at_defaults().take(restored);
+    return verdict;
+}
+
+Verdict judge_latency(const Bench& bench) {
+    constexpr double convincing = 0.35;
+    const Take take = bench.take();
+    Verdict verdict{.grade = Grade::skipped,
+                    .figures = {{"declared", take.latency}, {"measured", {}}, {"confidence", {}}}};
+    const auto cannot = [&](std::string_view why) {
+        verdict.message = fmt::format("cannot measure the latency, declared as {}: {}", take.latency, why);
+        return verdict;
+    };
+    if (take.input.channels() == 0 || take.output.channels() == 0 ||
+        take.input.frames() != take.output.frames()) {
+        return cannot("it does not pass audio through at one rate");
+    }
+    const std::optional<MeasuredLatency> found = measure_latency(take.input.view(), take.output.view());
+    if (!found) {
+        return cannot("its output is silent, or not finite");
+    }
+    const auto is_declared = [&](std::int64_t frames) {
+        return std::abs(static_cast<double>(frames) - take.latency) < 1;
+    };
+    // A filter's peak comes after the start of its response, and that is no latency.
+    const bool starts_there = !is_declared(found->frames) && is_declared(found->onset);
+    const std::int64_t measured = starts_there ? found->onset : found->frames;
+    if (!is_declared(measured) &&
+        (measured < 0 || !found->is_distinct || found->confidence < convincing / 10)) {
+        return cannot("its response has no clear peak");
+    }
+    verdict.figures["measured"] = static_cast<double>(measured);
+    verdict.figures["confidence"] = found->confidence;
+    verdict.message = fmt::format("declared {}, measured {} frames (confidence {:.2f})", take.latency,
+                                  measured, found->confidence);
+    if (is_declared(measured)) {
+        verdict.grade = Grade::passed;
+        verdict.message +=
+            starts_there ? fmt::format(", where its response begins; it peaks at {}", found->frames) : "";
+    } else {
+        verdict.grade = found->confidence >= convincing ? Grade::failed : Grade::warning;
+        verdict.message += static_cast<double>(measured) > take.latency
+                               ? "; declare that, unless the delay is the effect"
+                               : "";
+    }
+    return verdict;
+}
+
+Verdict judge_tail(const Bench& bench) {
+    constexpr double audible = 0.001;
+    const Take take = bench.take();
+    const FrameCount input_end = end_of_sound(take.input, 0);
+    if (input_end == 0 || take.input.frames() != take.output.frames()) {
+        return {Grade::skipped, "it does not pass audio through at one rate"};
+    }
+    const FrameCount end = end_of_sound(take.output, audible);
+    const FrameCount measured = std::max<FrameCount>(0, end - input_end);
+    const bool outlasts = take.output.frames() - end < take.rate.hz() / 100;
+    const std::string heard = fmt::format("its output stays above -60 dB for {}{} after the input",
+                                          outlasts ? "at least " : "", counted(measured, "frame"));
+    Verdict verdict{.figures = {{"declared", {}}, {"measured", static_cast<double>(measured.count())}}};
+    const std::string& type = bench.spec().description->type;
+    if (take.is_endless || type == "lv2" || (take.rings_on && !is_plugin_format(type))) {
+        verdict.grade = Grade::skipped;
+        verdict.message = "it declares no end to its tail; " + heard;
+        return verdict;
+    }
+    verdict.figures["declared"] = static_cast<double>(take.tail.count());
+    verdict.message = fmt::format("{}, and its tail with its latency is {}", heard, take.tail.count());
+    if (measured > take.tail) {
+        // Any recursive filter rings for a moment.
+        verdict.grade = measured - take.tail > take.rate.hz() / 20 ? Grade::failed : Grade::warning;
+        verdict.frame = (input_end + take.tail).count();
+    }
+    return verdict;
+}
+
+} // namespace tapline

@@ -1,0 +1,124 @@
+#include "analysis/levels.hpp"
+#include "conform/judges.hpp"
+#include "golden/difference_meter.hpp"
+
+#include <fmt/core.h>
+
+namespace tapline {
+namespace {
+
+/// 90 dB below the peak: what another order of the same sums can come to.
+constexpr double rounding_level = 3.2e-5;
+
+struct Attempt {
+    /// Follows "its output changes".
+    std::string words;
+    Variation variation;
+};
+
+Verdict compare_takes(const Take& plain, const Take& other) {
+    if (plain.midi != other.midi) {
+        const auto [first, second] = std::ranges::mismatch(plain.midi, other.midi);
+        const std::int64_t frame = std::min(first == plain.midi.end() ? SampleTime::never() : first->at,
+                                            second == other.midi.end() ? SampleTime::never() : second->at)
+                                       .frame();
+        return {Grade::failed, fmt::format("its MIDI first differs at frame {}", frame), frame};
+    }
+    if (plain.output.channels() != other.output.channels() ||
+        plain.output.frames() != other.output.frames()) {
+        return {Grade::failed, "it has other channels, or another length"};
+    }
+    const Tolerance rounding{.max_error = rounding_level * peak_of(plain.output.view())};
+    for (const auto& [tolerance, grade] :
+         {std::pair{rounding, Grade::failed}, {Tolerance{}, Grade::warning}}) {
+        DifferenceMeter meter({plain.rate, plain.output.channels()}, tolerance, "before");
+        meter.add(plain.output.view(), other.output.view());
+        if (const std::optional<Failure> failure = meter.judge()) {
+            return {grade, (grade == Grade::warning ? "only at rounding level: " : "") + failure->message,
+                    failure->frame};
+        }
+    }
+    return {};
+}
+
+/// `sound` says what passing means.
+Verdict judge_sameness(const Bench& bench, const std::vector<Attempt>& attempts, const std::string& sound,
+                       bool is_repeat = false) {
+    const Take plain = bench.take();
+    Verdict worst{.message = sound};
+    for (const auto& [words, variation] : attempts) {
+        try {
+            if (Verdict verdict = compare_takes(plain, bench.take(variation)); verdict.grade > worst.grade) {
+                verdict.message = fmt::format("its output changes {}: {}", words, verdict.message);
+                worst = std::move(verdict);
+            }
+        } catch (const Error& error) {
+            return {Grade::failed, fmt::format("{}, {}", words, error.what()), error.frame()};
+        }
+        if (worst.grade == Grade::failed) {
+            break;
+        }
+    }
+    if (worst.grade > Grade::passed && !is_repeat &&
+        compare_takes(plain, bench.take()).grade >= worst.grade) {
+        return {Grade::skipped, "its output changes from run to run anyway"};
+    }
+    if (worst.grade == Grade::passed && plain.midi.empty() && peak_of(plain.output.view()) == 0) {
+        return {Grade::skipped, "its output is silent, so there is nothing to compare"};
+    }
+    return worst;
+}
+
+} // namespace
+
+Verdict judge_repeatable(const Bench& bench) {
+    return judge_sameness(bench, {{"from one run to the next", {}}}, "two runs give the same bits", true);
+}
+
+Verdict judge_block_size(const Bench& bench) {
+    std::vector<Attempt> attempts;
+    for (const int frames : {64, 4096, 61}) {
+        attempts.push_back(
+            {fmt::format("in blocks of {} frames", frames), {.driving = {.block_size = frames}}});
+    }
+    attempts.push_back({"in blocks of random sizes", {.driving = {.random_blocks = true}}});
+    return judge_sameness(bench, attempts,
+                          "blocks of 61, 64, 4096 and random sizes from 1 up give the same bits");
+}
+
+Verdict judge_zero_length(const Bench& bench) {
+    const std::string& type = bench.spec().description->type;
+    if (type != "lv2" && type != "vst3") {
+        return {Grade::skipped, "only LV2 and VST3 allow a block of no frames"};
+    }
+    return judge_sameness(bench, {{"with empty blocks in between", {.settings = {{"empty_blocks", true}}}}},
+                          "empty blocks change nothing");
+}
+
+Verdict judge_reset(const Bench& bench) {
+    return judge_sameness(bench, {{"after a reset", {.driving = {.after_reset = true}}}},
+                          "after a reset it gives the same bits again");
+}
+
+Verdict judge_reactivation(const Bench& bench) {
+    const auto earlier_runs = [](const Rig& rig) {
+        for (const Driving& driving : {Driving{.block_size = 2048}, Driving{}}) {
+            record(rig, driving, [](std::size_t, ConstAudioView) {});
+        }
+    };
+    return judge_sameness(bench, {{"once it has been stopped and started again", {.before = earlier_runs}}},
+                          "stopped and started again, it gives the same bits");
+}
+
+Verdict judge_uninitialised(const Bench& bench) {
+    if (bench.take().reports.empty()) {
+        return {Grade::skipped, "its heap is filled only in a child process"};
+    }
+    // As floats, these are 0.75 and NaN.
+    return judge_sameness(bench,
+                          {{"when fresh heap memory holds 0x3F", {.heap_fill = 0x3F}},
+                           {"when fresh heap memory holds 0xFF", {.heap_fill = 0xFF}}},
+                          "what fresh heap memory holds changes nothing");
+}
+
+} // namespace tapline

@@ -1,0 +1,182 @@
+// The checks of a unit's health, and the table of all.
+
+#include "conform/judges.hpp"
+
+#include <tapline/core/wording.hpp>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace tapline {
+namespace {
+
+/// The first sample from `start` on that is of this kind.
+std::optional<SamplePosition> first_sample(const AudioBuffer& audio, FrameCount start, bool (*is_it)(float)) {
+    std::optional<SamplePosition> first;
+    for (std::size_t channel = 0; channel < audio.channels(); ++channel) {
+        const std::span<const float> samples = audio.view().after(start).channel(channel);
+        if (const auto found = std::ranges::find_if(samples, is_it); found != samples.end()) {
+            const SamplePosition position{SampleTime{start} + (found - samples.begin()), channel};
+            first = std::min(position, first.value_or(position));
+        }
+    }
+    return first;
+}
+
+Verdict judge_load(const Bench& bench) {
+    bench.take();
+    return {.message = "it loads, renders and unloads"};
+}
+
+Verdict finite_in(const Take& take) {
+    if (const auto bad = first_sample(take.output, 0, [](float sample) { return !std::isfinite(sample); })) {
+        return {Grade::failed,
+                fmt::format("its output is {} at frame {}, channel {}",
+                            std::isnan(take.output.channel(
+                                bad->channel)[static_cast<std::size_t>(bad->frame.frame())])
+                                ? "NaN"
+                                : "infinite",
+                            bad->frame.frame(), bad->channel),
+                bad->frame.frame()};
+    }
+    return {.message = "it runs, and its output is finite"};
+}
+
+Verdict judge_finite(const Bench& bench) {
+    return finite_in(bench.take());
+}
+
+Verdict judge_midi_output(const Bench& bench) {
+    const Take take = bench.take();
+    if (const auto bad = std::ranges::find(take.log, "invalid_midi", &LogEntry::kind);
+        bad != take.log.end()) {
+        return {Grade::failed,
+                fmt::format("it sends {} at frame {}, which is not a MIDI message",
+                            bad->details.back().second, bad->at.frame()),
+                bad->at.frame()};
+    }
+    return take.midi.empty() ? Verdict{Grade::skipped, "it sends no MIDI"}
+                             : Verdict{.message = "all that it sends is valid MIDI"};
+}
+
+Verdict judge_automation(const Bench& bench) {
+    return finite_in(bench.take({.driving = {.random_blocks = true}}));
+}
+
+Verdict judge_denormals(const Bench& bench) {
+    const Take take = bench.take();
+    const auto is_denormal = [](float sample) { return std::fpclassify(sample) == FP_SUBNORMAL; };
+    const std::optional<SamplePosition> first = first_sample(take.output, 0, is_denormal);
+    if (!first) {
+        return {.message = "its output has no denormals"};
+    }
+    const std::int64_t frame = first->frame.frame();
+    // A decay on its way to zero passes through them. One that is stuck has been among them for a second.
+    const FrameCount end = take.output.frames();
+    if (end - frame > take.rate.hz() &&
+        first_sample(take.output, end - std::min<FrameCount>(end, 1024), is_denormal)) {
+        return {Grade::failed,
+                fmt::format(
+                    "its output falls into denormals at frame {}, and never reaches zero; flush its state",
+                    frame),
+                frame};
+    }
+    return {Grade::warning, fmt::format("its output passes through denormals, from frame {}", frame), frame};
+}
+
+/// How much longer the calls that underflow take than the others, by their medians; or 0.
+double denormal_slowdown(const Take& take) {
+    std::array<std::vector<double>, 2> costs;
+    for (const RenderReport& report : take.reports) {
+        if (report.frames >= 64) {
+            costs.at(report.underflowed ? 1 : 0)
+                .push_back(static_cast<double>(report.cpu_time.count()) /
+                           static_cast<double>(report.frames.count()));
+        }
+    }
+    // Only the first of the others are sure to have had a signal.
+    costs[0].resize(std::min<std::size_t>(costs[0].size(), 24));
+    std::ranges::for_each(costs, std::ranges::sort);
+    return costs[0].size() < 8 || costs[1].size() < 8
+               ? 0
+               : costs[1][costs[1].size() / 2] / costs[0][costs[0].size() / 2];
+}
+
+const Verdict& unwatched() {
+    static const Verdict verdict{Grade::skipped, "it is watched only in a child process"};
+    return verdict;
+}
+
+Verdict judge_denormal_speed(const Bench& bench) {
+    constexpr double noticeable = 3;
+    constexpr double intolerable = 10;
+    const Take take = bench.take();
+    if (take.reports.empty()) {
+        return unwatched();
+    }
+    double slowdown = denormal_slowdown(take);
+    // A busy machine can only make it look worse.
+    for (int retry = 0; retry < 2 && slowdown > noticeable; ++retry) {
+        slowdown = std::min(slowdown, denormal_slowdown(bench.take()));
+    }
+    if (slowdown <= noticeable) {
+        return {.message = "it does not slow down as its signal dies away"};
+    }
+    return {.grade = slowdown > intolerable ? Grade::failed : Grade::warning,
+            .message = fmt::format(
+                "it runs {:.0f} times slower once its signal has died away into denormals; flush its state",
+                slowdown),
+            .figures = {{"slowdown", slowdown}}};
+}
+
+Verdict judge_realtime_safe(const Bench& bench) {
+    const Take take = bench.take();
+    if (take.reports.empty()) {
+        return unwatched();
+    }
+    const auto is_unsafe = [](const RenderReport& report) { return report.unsafe_calls > 0; };
+    const auto first = std::ranges::find_if(take.reports, is_unsafe);
+    if (first == take.reports.end()) {
+        return {.message = "it does not allocate, lock, wait or print while rendering"};
+    }
+    return {
+        Grade::failed,
+        fmt::format("it calls {} while rendering, first in the block at frame {}; {} of {} made such calls",
+                    take.first_unsafe_call, first->time.frame(),
+                    std::ranges::count_if(take.reports, is_unsafe), counted(take.reports.size(), "block")),
+        first->time.frame()};
+}
+
+} // namespace
+
+Verdict judge(const std::string& check, const Bench& bench) {
+    static const std::map<std::string, Verdict (*)(const Bench&)> judges{
+        {"load", judge_load},
+        {"finite", judge_finite},
+        {"midi_output", judge_midi_output},
+        {"repeatable", judge_repeatable},
+        {"sample_rates", judge_finite},
+        {"block_size", judge_block_size},
+        {"zero_length", judge_zero_length},
+        {"reset", judge_reset},
+        {"reactivation", judge_reactivation},
+        {"uninitialised", judge_uninitialised},
+        {"parameter_defaults", judge_parameter_defaults},
+        {"parameter_ranges", judge_finite},
+        {"automation", judge_automation},
+        {"state", judge_state},
+        {"latency", judge_latency},
+        {"tail", judge_tail},
+        {"denormals", judge_denormals},
+        {"denormal_speed", judge_denormal_speed},
+        {"realtime_safe", judge_realtime_safe}};
+    try {
+        return judges.at(check)(bench);
+    } catch (const Error& error) {
+        return {Grade::failed, error.what(), error.frame()};
+    }
+}
+
+} // namespace tapline

@@ -1,0 +1,94 @@
+#include "golden/difference_meter.hpp"
+
+#include "analysis/levels.hpp"
+
+#include <tapline/core/wording.hpp>
+
+#include <fmt/core.h>
+
+#include <bit>
+#include <cstring>
+#include <numeric>
+
+namespace tapline {
+
+DifferenceMeter::DifferenceMeter(const Format& format, const Tolerance& tolerance, std::string reference)
+    : rate_(format.rate),
+      tolerance_(tolerance),
+      reference_(std::move(reference)),
+      signal_energy_(format.channels),
+      error_energy_(format.channels) {}
+
+void DifferenceMeter::add(ConstAudioView golden, ConstAudioView actual) {
+    for (std::size_t channel = 0; channel < golden.channels(); ++channel) {
+        const std::span<const float> expected = golden.channel(channel);
+        if (tolerance_.snr ||
+            std::memcmp(expected.data(), actual.channel(channel).data(), expected.size_bytes()) != 0) {
+            measure(expected, actual.channel(channel), {.frame = position_, .channel = channel});
+        }
+    }
+    position_ += golden.frames();
+}
+
+void DifferenceMeter::measure(std::span<const float> golden, std::span<const float> actual,
+                              SamplePosition start) {
+    for (std::size_t i = 0; i < golden.size(); ++i) {
+        signal_energy_[start.channel] += double{golden[i]} * golden[i];
+        if (std::bit_cast<std::uint32_t>(golden[i]) == std::bit_cast<std::uint32_t>(actual[i])) {
+            continue;
+        }
+        const Difference here{.position = {.frame = start.frame + i, .channel = start.channel},
+                              .golden = golden[i],
+                              .actual = actual[i]};
+        const auto keep_earlier = [&](std::optional<Difference>& first) {
+            if (!first || here.position < first->position) {
+                first = here;
+            }
+        };
+        const double error = std::abs(double{actual[i]} - golden[i]);
+        keep_earlier(first_);
+        // Written so that a NaN is beyond any tolerance.
+        if (tolerance_.max_error && !(error <= *tolerance_.max_error)) {
+            keep_earlier(first_beyond_tolerance_);
+        }
+        ++differing_;
+        largest_error_ = std::max(largest_error_, error);
+        error_energy_[start.channel] += error * error;
+    }
+}
+
+std::string DifferenceMeter::describe(const Difference& difference) const {
+    const std::int64_t frame = difference.position.frame.frame();
+    return fmt::format("frame {} ({:.6f} s), channel {}: {} {}, actual {}", frame,
+                       static_cast<double>(frame) / rate_.as_double(), difference.position.channel,
+                       reference_, difference.golden, difference.actual);
+}
+
+std::optional<Failure> DifferenceMeter::judge() const {
+    if (!first_) {
+        return std::nullopt;
+    }
+    const auto failure = [&](const Difference& first, std::string_view what) {
+        return Failure{.kind = "audio",
+                       .frame = first.position.frame.frame(),
+                       .message =
+                           fmt::format("{} at {}; {} in all, the largest by {:.1f} dB", what, describe(first),
+                                       counted(differing_, "sample"), decibels(largest_error_))};
+    };
+    if (tolerance_.is_exact()) {
+        return failure(*first_, "the audio first differs");
+    }
+    if (first_beyond_tolerance_) {
+        return failure(*first_beyond_tolerance_, fmt::format("the audio first differs by more than {:.1f} dB",
+                                                             decibels(tolerance_.max_error.value_or(0))));
+    }
+    const double signal = std::sqrt(std::accumulate(signal_energy_.begin(), signal_energy_.end(), 0.0));
+    const double noise = std::sqrt(std::accumulate(error_energy_.begin(), error_energy_.end(), 0.0));
+    if (tolerance_.snr && !(noise * *tolerance_.snr <= signal)) {
+        return failure(*first_, fmt::format("the SNR is {:.1f} dB, below {:.1f} dB; the audio first differs",
+                                            decibels(signal / noise), decibels(*tolerance_.snr)));
+    }
+    return std::nullopt;
+}
+
+} // namespace tapline

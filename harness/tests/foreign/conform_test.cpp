@@ -1,0 +1,188 @@
+#include "foreign/fixtures.hpp"
+#include "scenario/scenario.hpp"
+
+#include <pugixml.hpp>
+
+namespace tapline::test {
+namespace {
+
+class Conform : public Workspace {
+protected:
+    /// The checks by id. The exit status must agree with them.
+    std::map<std::string, Json> conform(std::vector<std::string> arguments) const {
+        arguments.insert(arguments.begin(), {"conform", "--json", "c.json"});
+        const Outcome outcome = tapline(arguments);
+        std::map<std::string, Json> checks;
+        bool failed = false;
+        const Json report = json("c.json");
+        for (const Json& check : report.at("checks")) {
+            checks[check.at("id")] = check;
+            failed |= check.at("status") == "failed";
+        }
+        EXPECT_EQ(outcome.status, failed ? 1 : 0) << outcome.err;
+        return checks;
+    }
+
+    Json faulty(const std::string& fault, const std::string& check) const {
+        return conform({"unit:faulty", "--module", fixture("libfaulty.so"), "--param", "fault=" + fault,
+                        "--check", check})
+            .at(check);
+    }
+
+    void expect_reproduced(const Json& check) const {
+        ASSERT_EQ(check.at("status"), "failed") << check;
+        const Outcome outcome = tapline({"run", check.at("scenario")});
+        EXPECT_EQ(outcome.status, 1) << outcome.err;
+        EXPECT_THAT(outcome.out, HasSubstr("node 'dut'"));
+    }
+};
+
+TEST_F(Conform, ASoundUnitPassesEveryCheckThatAppliesToIt) {
+    const auto checks = conform({"unit:faulty", "--module", fixture("libfaulty.so"), "--junit", "c.xml"});
+    for (const std::string& id : conformance_checks()) {
+        EXPECT_EQ(checks.at(id).at("status"),
+                  id == "zero_length" || id == "midi_output" ? "skipped" : "passed")
+            << checks.at(id);
+    }
+    EXPECT_FALSE(exists("conform-failures"));
+    pugi::xml_document report;
+    ASSERT_TRUE(report.load_file(path("c.xml").c_str()));
+    EXPECT_EQ(report.select_nodes("//testcase").size(), checks.size());
+}
+
+struct Breakage {
+    std::string fault;
+    std::string check;
+    std::string words;
+};
+
+void PrintTo(const Breakage& breakage, std::ostream* out) {
+    *out << breakage.fault;
+}
+
+class Broken : public Conform, public testing::WithParamInterface<Breakage> {};
+
+TEST_P(Broken, FailsItsCheckAndLeavesAScenarioThatPassesOnceItIsMended) {
+    const Json check = faulty(GetParam().fault, GetParam().check);
+    EXPECT_THAT(check.at("message").get<std::string>(), HasSubstr(GetParam().words));
+    expect_reproduced(check);
+    const std::string saved = check.at("scenario");
+    EXPECT_LT(read(saved).size(), 1500U);
+    edit(saved, '"' + GetParam().fault + "\"}", "none}");
+    EXPECT_EQ(tapline({"run", saved}).status, 0);
+}
+
+INSTANTIATE_TEST_SUITE_P(Unit, Broken,
+                         testing::ValuesIn(std::vector<Breakage>{
+                             {"crash", "load", "SIGSEGV"},
+                             {"crash_when_made", "load", "SIGSEGV"},
+                             {"crash_when_destroyed", "load", "while it was destroyed"},
+                             {"nan", "finite", "NaN at frame 500"},
+                             {"random", "repeatable", "from one run to the next"},
+                             {"nan_at_96k", "sample_rates", "at 96000 Hz"},
+                             {"block_edges", "block_size", "at frame 64 "},
+                             {"keeps_state", "reset", "after a reset"},
+                             {"counts_starts", "reactivation", "started again"},
+                             {"reads_heap", "uninitialised", "0x3F"},
+                             {"wrong_default", "parameter_defaults", "'spare' starts at 1"},
+                             {"nan_at_maximum", "parameter_ranges", R"(set: "dut.gain", to: 2})"},
+                             {"nan_in_ramps", "automation", "ramp: 32"},
+                             {"forgets_state", "state", "saves another"},
+                             {"hidden_latency", "latency", "declared 0, measured 16"},
+                             {"long_tail", "tail", "its tail with its latency is 16"},
+                             {"denormals", "denormals", "never reaches zero"},
+                             {"slow_denormals", "denormal_speed", "times slower"},
+                             {"allocates", "realtime_safe", "calls malloc"},
+                             {"locks", "realtime_safe", "calls pthread_mutex_lock"},
+                             {"sleeps", "realtime_safe", "calls nanosleep"},
+                             {"prints", "realtime_safe", "calls printf"}}),
+                         [](const auto& test) { return test.param.fault; });
+
+TEST_F(Conform, EmptyBlocksAndSentMidiAreChecked) {
+    const std::string bundle = "lv2:" + fixture("probe.lv2");
+    expect_reproduced(
+        conform({bundle, "--id", "urn:tapline:touchy", "--check", "zero_length"}).at("zero_length"));
+    for (const auto& [id, check] :
+         conform({bundle, "--id", "urn:tapline:probe", "--check", "zero_length", "--check", "midi_output"})) {
+        EXPECT_EQ(check.at("status"), "passed") << check;
+    }
+    scenario("duration: 100\nnodes: {dut: {type: clap, path: " + fixture("probe.clap") + R"(}}
+connect: [dut -> output]
+events: [{at: 7, midi: dut, bytes: "90 7F 01"}]
+golden: none
+expect: [{node: dut, conforms: midi_output}])");
+    EXPECT_THAT(failures().at(0).at("message").get<std::string>(),
+                HasSubstr(R"(it sends "90 8B 01" at frame 7)"));
+}
+
+TEST_F(Conform, SaysNoMoreThanItKnows) {
+    EXPECT_EQ(faulty("block_rounding", "block_size").at("status"), "warning");
+    EXPECT_EQ(faulty("random", "block_size").at("status"), "skipped");
+    const Json silent = conform({"unit:gain", "--param", "gain=0", "--check", "latency"}).at("latency");
+    EXPECT_EQ(silent.at("status"), "skipped");
+    EXPECT_EQ(silent.at("measured"), nullptr);
+    EXPECT_THAT(silent.at("message").get<std::string>(), HasSubstr("cannot measure"));
+    EXPECT_EQ(
+        conform({"unit:biquad", "--param", "frequency=100", "--check", "latency"}).at("latency").at("status"),
+        "passed");
+
+    scenario("duration: 100\nnodes: {dut: {type: noise}}\nconnect: [dut -> output]\ngolden: none\nexpect: "
+             "[{node: dut, conforms: latency}]");
+    EXPECT_THAT(failures().at(0).at("message").get<std::string>(), HasSubstr("nothing was checked"));
+    EXPECT_THAT(complaints("duration: 1s\nnodes: {a: {type: noise}}\nconnect: [a -> output]\ngolden: none"),
+                HasSubstr("nothing would be checked"));
+}
+
+TEST_F(Conform, AWrongCallIsNoFinding) {
+    for (const std::vector<std::string>& call :
+         std::vector<std::vector<std::string>>{{"lv2:urn:absent"},
+                                               {"clap:absent.clap"},
+                                               {"unit:gian"},
+                                               {"gain"},
+                                               {"unit:gain", "--param", "gain"},
+                                               {"unit:gain", "--param", "gain=1", "--check", "speed"}}) {
+        std::vector<std::string> arguments{"conform"};
+        arguments.insert(arguments.end(), call.begin(), call.end());
+        EXPECT_EQ(tapline(arguments).status, 2) << call.back();
+    }
+}
+
+TEST_F(Conform, FindsWhatIsKnownOfInstalledPlugins) {
+    const std::string x42 = "lv2:http://gareus.org/oss/lv2/";
+    const std::string swh = "lv2:http://plugin.org.uk/swh-plugins/";
+    const std::string mda = "lv2:http://drobilla.net/plugins/mda/";
+    const auto nodelay = [&](const char* report) {
+        return std::vector<std::string>{x42 + "nodelay", "--param", "delay=100", "--param",
+                                        std::string{"report_latency="} + report};
+    };
+    for (auto [call, declared, measured] :
+         std::vector<std::tuple<std::vector<std::string>, int, int>>{{{x42 + "dpl#mono"}, 64, 64},
+                                                                     {{x42 + "phaserotate"}, 1792, 1792},
+                                                                     {{swh + "dj_eq"}, 3, 0},
+                                                                     {{swh + "amPitchshift"}, 256, 512},
+                                                                     {nodelay("1"), 100, 100},
+                                                                     {nodelay("0"), 0, 100},
+                                                                     {nodelay("2"), 100, 0}}) {
+        call.insert(call.end(), {"--check", "latency"});
+        const Json check = conform(call).at("latency");
+        EXPECT_EQ(check.at("declared"), declared) << call.front();
+        EXPECT_EQ(check.at("measured"), measured) << call.front();
+        EXPECT_EQ(check.at("status"), declared == measured ? "passed" : "failed") << call.front();
+    }
+    for (const auto& [spec, check] :
+         std::vector<std::pair<std::string, std::string>>{{mda + "Ambience", "block_size"},
+                                                          {mda + "JX10", "block_size"},
+                                                          {x42 + "fil4#mono", "block_size"},
+                                                          {x42 + "tuna#one", "realtime_safe"},
+                                                          {swh + "harmonicGen", "uninitialised"},
+                                                          {mda + "BeatBox", "uninitialised"}}) {
+        expect_reproduced(conform({spec, "--check", check}).at(check));
+    }
+    EXPECT_THAT(conform({swh + "mbeq"}).at("load").at("message").get<std::string>(),
+                HasSubstr("undefined symbol"));
+    // Its properties come back in another order.
+    EXPECT_EQ(conform({x42 + "fil4#mono", "--check", "state"}).at("state").at("status"), "passed");
+}
+
+} // namespace
+} // namespace tapline::test

@@ -1,0 +1,5 @@
+#include "isolation/protocol.hpp"
+
+int main() {
+    return tapline::serve_unit();
+}
