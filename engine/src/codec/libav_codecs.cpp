@@ -76,10 +76,10 @@ public:
         context_->bits_per_raw_sample = is_lossless() ? static_cast<int>(stream.bits) : 0;
         context_->bit_rate = stream.bit_rate;
         context_->flags |= AV_CODEC_FLAG_GLOBAL_HEADER | AV_CODEC_FLAG_BITEXACT;
-        // FFmpeg's own mapping of 5 and 7 channels mixes them up. This one keeps each apart.
+        // FFmpeg's own mapping of 5 and 7 channels mixes them up, and that of libopus does not.
         if (const std::size_t channels = stream.format.channels;
             stream.codec == Codec::opus && (channels == 5 || channels == 7)) {
-            av_.av_opt_set_int(context_->priv_data, "mapping_family", 255, 0);
+            av_.av_opt_set_int(context_->priv_data, "mapping_family", 1, 0);
         }
         open_codec(*context_, stream, limits_of(stream.codec));
         waiting_ = AudioBuffer(stream.format.channels, context_->frame_size);
