@@ -19,6 +19,7 @@ endif()
 include(GNUInstallDirs)
 include(cmake/AddScenarios.cmake)
 include(cmake/Dependencies.cmake)
+include(cmake/Embed.cmake)
 include(cmake/Targets.cmake)
 
 add_subdirectory(engine)

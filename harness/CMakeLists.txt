@@ -3,10 +3,12 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 list(FILTER sources EXCLUDE REGEX "/src/gtest/[^/]*$")
 add_library(tapline_harness STATIC ${sources})
 tapline_configure_target(tapline_harness)
+file(GLOB pages CONFIGURE_DEPENDS web/*.html web/*.css web/*.js)
+tapline_embed(tapline_harness web_file ${pages})
 target_include_directories(tapline_harness PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/src>)
 target_link_libraries(tapline_harness
   PUBLIC tapline::device_sim fmt::fmt
-  PRIVATE yaml-cpp pugixml::pugixml PkgConfig::XxHash Threads::Threads
+  PRIVATE yaml-cpp pugixml::pugixml PkgConfig::XxHash PkgConfig::Ebur128 Threads::Threads
           $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> $<BUILD_INTERFACE:Eigen3::Eigen>)
 
 if(TARGET GTest::gmock)
@@ -23,6 +25,6 @@ if(TAPLINE_TESTS)
   target_compile_definitions(harness_tests PRIVATE
     TAPLINE_PROGRAM="$<TARGET_FILE:tapline>" TAPLINE_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
     TAPLINE_BUILD_DIR="${PROJECT_BINARY_DIR}")
-  target_sources(harness_tests PRIVATE tests/process.cpp tests/workspace.cpp)
+  target_sources(harness_tests PRIVATE tests/process.cpp tests/workspace.cpp tests/report/browser.cpp)
   add_dependencies(harness_tests tapline tapline_fixtures)
 endif()

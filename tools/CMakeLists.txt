@@ -2,6 +2,8 @@ file(GLOB sources CONFIGURE_DEPENDS tapline/*.cpp)
 add_executable(tapline ${sources})
 add_executable(tapline::program ALIAS tapline)
 tapline_configure_target(tapline)
+file(GLOB starters CONFIGURE_DEPENDS tapline/starter/*)
+tapline_embed(tapline starter_file ${starters})
 target_link_libraries(tapline PRIVATE tapline_harness CLI11::CLI11)
 
 add_executable(tapline-host host/main.cpp host/interpose.cpp)

@@ -12,6 +12,9 @@ void clear_reports(const Options& options) {
     }
     clear_report(options.json);
     clear_report(options.junit);
+    if (!options.html.empty()) {
+        clear_html_report(options.html);
+    }
 }
 
 std::vector<Case> require_cases(const Selection& selection) {
@@ -23,9 +26,26 @@ std::vector<Case> require_cases(const Selection& selection) {
                         fmt::join(selection.filters, "' or '")));
     }
     if (cases.empty()) {
-        throw std::runtime_error("no scenario was found; name a .yaml file, or a folder that holds some");
+        throw std::runtime_error(selection.tags.empty() && selection.skipped_tags.empty()
+                                     ? "no scenario was found; name a .yaml file, or a folder that holds some"
+                                     : "no scenario is left by these tags; check their spelling");
     }
     return cases;
+}
+
+std::vector<Case> require_file(const Options& options, std::string_view command) {
+    if (std::filesystem::is_directory(options.selection.paths.front())) {
+        throw std::runtime_error(fmt::format("{} takes one scenario, not a folder; name its file", command));
+    }
+    return require_cases(options.selection);
+}
+
+UnitTypes unit_types(const Options& options) {
+    UnitTypes types(options.hosting);
+    for (const std::string& module : options.modules) {
+        types.add_module(find_code({}, module), options.hosting);
+    }
+    return types;
 }
 
 } // namespace tapline

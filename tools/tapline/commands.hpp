@@ -17,6 +17,13 @@ struct Options {
     bool list = false;
     std::filesystem::path junit;
     std::filesystem::path json;
+    std::filesystem::path html;
+    std::filesystem::path artifacts = "tapline-failures";
+    bool mutate = false;
+    bool watch = false;
+    bool review = false;
+    std::filesystem::path from;
+    std::string format;
     bool dry_run = false;
     bool prune = false;
     std::filesystem::path out;
@@ -33,18 +40,32 @@ struct Options {
     std::vector<std::string> checks;
 };
 
+inline constexpr int wrong_call = 2;
+
+/// Reads the arguments, and runs the command that they name.
+int run_command_line(int argc, char** argv);
+
 int run_command(const Options& options);
 int update_command(const Options& options);
 int render_command(const Options& options);
 int check_command(const Options& options);
 int nodes_command(const Options& options);
+int diff_command(const Options& options);
+int init_command(const Options& options);
+int schema_command(const Options& options);
+int graph_command(const Options& options);
 int conform_command(const Options& options);
 int devices_command(const Options& options);
 
-/// Removes the earlier `--json` and `--junit` reports.
+/// Removes the earlier `--json`, `--junit` and `--html` reports.
 void clear_reports(const Options& options);
 
 /// The selected scenarios. Finding none is an error: a suite that ran nothing has not passed.
 std::vector<Case> require_cases(const Selection& selection);
+/// The cases of the one file that `command` takes.
+std::vector<Case> require_file(const Options& options, std::string_view command);
+
+/// The standard types, and those of `--module`.
+UnitTypes unit_types(const Options& options);
 
 } // namespace tapline

@@ -46,7 +46,7 @@ std::optional<Probed> subject_of(const Options& options) {
         return subject;
     }
     Diagnostics diagnostics(options.device);
-    const std::optional<Rig> rig = build_rig(options.device, Hosting{}, diagnostics);
+    const std::optional<Rig> rig = build_rig(options.device, {}, Hosting{}, diagnostics);
     Terminal(options.colour, 0).show_diagnostics({.diagnostics = diagnostics.sorted()});
     if (!rig) {
         return std::nullopt;

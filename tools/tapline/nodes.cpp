@@ -33,11 +33,8 @@ std::vector<std::string> descriptions_of(const std::string& wanted, const Regist
 } // namespace
 
 int nodes_command(const Options& options) {
-    UnitTypes types(options.hosting);
-    const auto standard = std::ssize(types.registry().types());
-    for (const std::string& module : options.modules) {
-        types.add_module(find_code({}, module), options.hosting);
-    }
+    const auto standard = std::ssize(UnitTypes(options.hosting).registry().types());
+    const UnitTypes types = unit_types(options);
     const Registry& registry = types.registry();
     if (options.markdown) {
         fmt::print("{}", reference_page(registry));

@@ -44,6 +44,11 @@ public:
 
     explicit Command(const Settings& settings)
         : Unit(described_for(settings), settings), settings_(settings) {
+        if (std::error_code error; !std::filesystem::is_directory(settings.text("folder"), error)) {
+            throw Error(ErrorCode::file_unreadable,
+                        fmt::format("'{}' is not a folder; correct the path", settings.text("folder")),
+                        "folder");
+        }
         const auto names_output = [](const std::string& word) {
             return word.find("{out}") != std::string::npos;
         };
@@ -154,12 +159,12 @@ private:
             throw wrong(fmt::format("wrote {}, not {}; state that in the node's 'sample_rate' and 'channels'",
                                     to_string(written), to_string(wanted)));
         }
-        // What lies past a stated duration is cut on purpose; anything else must not go unchecked.
-        if (setup_.input_end != SampleTime::never() && output_->length() > setup_.offline_end.frame()) {
-            if (const FrameCount more = output_->length() - at_own_rate(setup_.input_end); more > tail()) {
-                throw wrong(fmt::format("wrote {} more than its input; give the node `tail: {}`",
-                                        counted(more, "frame"), more.count()));
-            }
+        if (const FrameCount more = output_->length() - at_own_rate(written_); more > tail()) {
+            throw wrong(fmt::format("wrote {} more than its input; give the node `tail: {}`",
+                                    counted(more, "frame"), more.count()));
+        }
+        if (output_->length() == 0) {
+            throw wrong("wrote a file with no frames");
         }
     }
 

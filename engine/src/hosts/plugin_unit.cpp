@@ -80,9 +80,14 @@ public:
         for (std::uint32_t index = 0; index < parameters().size(); ++index) {
             set_value(ParameterId{index}, nearest_value(parameters()[index], plugin_->value(index)));
         }
+        std::set<ParameterId> stated;
         for (const auto& given : settings.has("params") ? settings.named_values("params") : NamedValues{}) {
             blaming("params." + given.first, [&] {
                 const ParameterId id = parameter_id(given.first);
+                if (!stated.insert(id).second) {
+                    throw Error(ErrorCode::duplicate_name,
+                                fmt::format("'{}' is also set under its other name; keep one", given.first));
+                }
                 set_value(id, parameter_value(parameters()[static_cast<std::size_t>(id)], given.second));
             });
         }

@@ -9,6 +9,8 @@ namespace tapline {
 struct MeasuredLatency {
     /// The lag at which the two signals are most alike.
     std::int64_t frames = 0;
+    /// What to add for the lag between frames, to a hundredth.
+    double fraction = 0;
     /// The share of the later signal's energy that a copy at that lag explains.
     double confidence = 0;
     /// No other lag comes close, as one would for a steady tone.

@@ -76,10 +76,16 @@ Bench::Bench(Scenario scenario, Hosting hosting, std::string node)
     : scenario_(std::move(scenario)), hosting_(std::move(hosting)), node_(std::move(node)) {
     scenario_.device = {};
     scenario_.device_taps.clear();
+    scenario_.expectations.clear();
 }
 
 const NodeSpec& Bench::spec() const {
     return spec_in(scenario_, node_);
+}
+
+bool Bench::is_in_a_child() const {
+    return hosting_.foreign_code == ForeignCode::isolated &&
+           (spec().isolated || scenario_.is_foreign(spec()));
 }
 
 Bench Bench::at_defaults() const {

@@ -44,6 +44,7 @@ public:
     Bench at_defaults() const;
 
     const NodeSpec& spec() const;
+    bool is_in_a_child() const;
 
 private:
     Scenario scenario_;

@@ -61,7 +61,7 @@ Verdict Examination::try_out(const Trial& trial, const std::string& check) const
     });
     // The settings are put in afterwards, since a program's own may be more than text; so none is missing.
     Diagnostics ignored(file);
-    Scenario scenario = load_scenario(file, hosting_, ignored).value();
+    Scenario scenario = load_scenario(file, {}, hosting_, ignored).value();
     scenario.file = std::filesystem::current_path() / "trial.yaml";
     NodeSpec& node = scenario.nodes.back();
     node.settings = subject_.settings;

@@ -111,7 +111,7 @@ Verdict judge_reactivation(const Bench& bench) {
 }
 
 Verdict judge_uninitialised(const Bench& bench) {
-    if (bench.take().reports.empty()) {
+    if (!bench.is_in_a_child()) {
         return {Grade::skipped, "its heap is filled only in a child process"};
     }
     // As floats, these are 0.75 and NaN.

@@ -112,10 +112,10 @@ const Verdict& unwatched() {
 Verdict judge_denormal_speed(const Bench& bench) {
     constexpr double noticeable = 3;
     constexpr double intolerable = 10;
-    const Take take = bench.take();
-    if (take.reports.empty()) {
+    if (!bench.is_in_a_child()) {
         return unwatched();
     }
+    const Take take = bench.take();
     double slowdown = denormal_slowdown(take);
     // A busy machine can only make it look worse.
     for (int retry = 0; retry < 2 && slowdown > noticeable; ++retry) {
@@ -132,10 +132,10 @@ Verdict judge_denormal_speed(const Bench& bench) {
 }
 
 Verdict judge_realtime_safe(const Bench& bench) {
-    const Take take = bench.take();
-    if (take.reports.empty()) {
+    if (!bench.is_in_a_child()) {
         return unwatched();
     }
+    const Take take = bench.take();
     const auto is_unsafe = [](const RenderReport& report) { return report.unsafe_calls > 0; };
     const auto first = std::ranges::find_if(take.reports, is_unsafe);
     if (first == take.reports.end()) {

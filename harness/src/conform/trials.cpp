@@ -127,6 +127,13 @@ Trial scrambled(const Shape& shape) {
     return trial;
 }
 
+/// It ends while everything sounds, so that even a short delay line has something to forget.
+std::vector<Trial> interrupted() {
+    Trial trial = music(34'000, 24'000);
+    trial.notes.pop_back();
+    return {trial};
+}
+
 std::vector<Trial> at_rates() {
     std::vector<Trial> trials;
     for (const std::int64_t rate : {44'100, 96'000, 192'000, 22'050}) {
@@ -173,13 +180,15 @@ std::vector<Trial> trials_for(const std::string& check, const Shape& shape) {
         resumed.notes.push_back(fmt::format(R"(at: {}, midi: {}, bytes: "90 3C 64")", pause, subject_node));
         return {usual, resumed};
     }
-    if (check == "realtime_safe" || check == "midi_output") {
+    if (check == "realtime_safe" || (check == "midi_output" && shape.description.sends_midi)) {
         std::vector<Trial> trials = automated(shape);
         trials.insert(trials.begin(), music(44'000, 48'000));
         return trials;
     }
     const std::map<std::string, std::function<std::vector<Trial>()>> special{
         {"sample_rates", at_rates},
+        {"reset", interrupted},
+        {"reactivation", interrupted},
         {"parameter_ranges", [&] { return extremes(shape); }},
         {"automation", [&] { return automated(shape); }},
         {"state", [&] { return std::vector{scrambled(shape)}; }},

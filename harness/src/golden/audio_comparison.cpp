@@ -61,6 +61,7 @@ ConstAudioView AudioComparison::read(FrameCount wanted) {
 }
 
 void AudioComparison::add(ConstAudioView actual) {
+    added_ += actual.frames();
     while (true) {
         const ConstAudioView golden = read(actual.frames());
         if (golden.frames() == 0) {

@@ -13,6 +13,8 @@ public:
     AudioComparison(std::filesystem::path wav, const TapTrace& golden, const Tolerance& tolerance);
 
     void add(ConstAudioView actual);
+    /// Whether the golden has had the very same frames so far.
+    bool is_same() const { return !meter_.first() && position_ == SampleTime{added_}; }
     /// What is wrong with the frames that both have, or with the WAV. The failure's tap is left empty.
     std::optional<Failure> finish();
 
@@ -27,6 +29,7 @@ private:
     std::string damage_;
     AudioBuffer piece_;
     SampleTime position_;
+    FrameCount added_;
     Hash hash_;
     DifferenceMeter meter_;
 };

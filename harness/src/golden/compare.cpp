@@ -1,5 +1,6 @@
 #include "golden/compare.hpp"
 
+#include "analysis/clip.hpp"
 #include "golden/audio_comparison.hpp"
 
 #include <fmt/core.h>
@@ -20,8 +21,15 @@ std::optional<Failure> compare_hashes(const TapTrace& golden, const TapTrace& ac
 
 } // namespace
 
+bool is_as_recorded(const Rig& rig, const Driving& driving) {
+    const DeviceChoice& own = rig.scenario.device.choice;
+    const DeviceChoice& choice = driving.device.value_or(own);
+    // A plain simulator keeps manual mode's time exactly, and a real device's golden is made in manual mode.
+    return !choice.is_real() && choice.output.empty() && (choice.backend == "sim" || own.backend != "sim");
+}
+
 Comparison compare_with_golden(const Rig& rig, const Driving& driving, const std::filesystem::path& folder,
-                               const Manifest& golden) {
+                               const Manifest& golden, ActualAudio& actual) {
     std::vector<std::unique_ptr<AudioComparison>> audio(rig.taps.size());
     for (std::size_t index = 0; index < audio.size(); ++index) {
         const TapPlan& tap = rig.taps[index];
@@ -30,12 +38,14 @@ Comparison compare_with_golden(const Rig& rig, const Driving& driving, const std
             !golden.hash_only.contains(tap.spec.name)) {
             audio[index] = std::make_unique<AudioComparison>(tap_file(folder, tap.spec.name),
                                                              recorded->second, tap.spec.tolerance);
+            actual.follow(index, tap_file(folder, tap.spec.name));
         }
     }
     Comparison comparison{.trace = record(rig, driving, [&](std::size_t tap, ConstAudioView buffer) {
                               if (audio[tap]) {
                                   audio[tap]->add(buffer);
                               }
+                              actual.add(tap, buffer, audio[tap] && audio[tap]->is_same());
                           })};
 
     comparison.failures = non_finite_failures(comparison.trace);
@@ -49,17 +59,19 @@ Comparison compare_with_golden(const Rig& rig, const Driving& driving, const std
         }
         if (failure) {
             failure->tap = name;
+            if (failure->kind == "audio" && audio[index]) {
+                failure->diagnosis = diagnose(Clip(tap_file(folder, name)), Clip(actual.file(name)));
+                failure->message = in_words(failure->diagnosis) + "; " + failure->message;
+            }
             comparison.failures.push_back(std::move(*failure));
         }
     }
     const DeviceSpec& device = rig.scenario.device;
     const DeviceChoice& choice = driving.device.value_or(device.choice);
-    // A plain simulator keeps manual mode's time exactly, and a real device's golden is made in manual mode.
-    const bool as_recorded = !choice.is_real() && choice.output.empty() &&
-                             (choice.backend == "sim" || device.choice.backend != "sim");
-    for (Failure& failure : as_recorded ? compare_traces(golden.trace, comparison.trace)
-                                        : compare_across_devices(golden.trace, comparison.trace,
-                                                                 rig.format.rate, choice, device.bounds)) {
+    for (Failure& failure : is_as_recorded(rig, driving)
+                                ? compare_traces(golden.trace, comparison.trace)
+                                : compare_across_devices(golden.trace, comparison.trace, rig.format.rate,
+                                                         choice, device.bounds)) {
         comparison.failures.push_back(std::move(failure));
     }
     return comparison;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "golden/actual_audio.hpp"
 #include "golden/failure.hpp"
 #include "golden/manifest.hpp"
 #include "trace/record.hpp"
@@ -24,8 +25,11 @@ struct Comparison {
     std::vector<Failure> failures;
 };
 
-/// Renders the rig and compares it, as it goes, with the golden in `folder`.
+/// Whether a render that is driven so has the timestamps that `update` would record.
+bool is_as_recorded(const Rig& rig, const Driving& driving);
+
+/// Renders the rig and compares it, as it goes, with the golden in `folder`. Audio that differs is diagnosed.
 Comparison compare_with_golden(const Rig& rig, const Driving& driving, const std::filesystem::path& folder,
-                               const Manifest& golden);
+                               const Manifest& golden, ActualAudio& actual);
 
 } // namespace tapline

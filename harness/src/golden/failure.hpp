@@ -1,5 +1,7 @@
 #pragma once
 
+#include "diagnosis/diagnosis.hpp"
+
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -16,6 +18,9 @@ struct Failure {
     /// The first frame at fault, at the tap's rate.
     std::optional<std::int64_t> frame;
     std::string message;
+    std::vector<Cause> diagnosis;
+    /// In the scenario's own file, or 0.
+    int line = 0;
 
     /// The message, after the tap or node that it is about.
     std::string text() const {

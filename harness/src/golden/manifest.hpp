@@ -34,5 +34,6 @@ struct ManifestReading {
 };
 
 ManifestReading read_manifest(const std::filesystem::path& folder);
+ManifestReading read_manifest_file(const std::filesystem::path& file);
 
 } // namespace tapline

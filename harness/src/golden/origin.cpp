@@ -127,7 +127,9 @@ std::string hash_of_meaning(const Rig& rig) {
 std::vector<std::string> input_files(const Scenario& scenario) {
     std::vector<std::string> paths;
     for (const NodeSpec* node : scenario.all_nodes()) {
-        add_paths(node->settings, node->description->fields, paths);
+        if (node->description != nullptr) {
+            add_paths(node->settings, node->description->fields, paths);
+        }
     }
     paths.insert(paths.end(), scenario.device.files.begin(), scenario.device.files.end());
     std::ranges::sort(paths);

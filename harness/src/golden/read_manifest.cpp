@@ -133,8 +133,11 @@ private:
 } // namespace
 
 ManifestReading read_manifest(const std::filesystem::path& folder) {
+    return read_manifest_file(folder / manifest_name);
+}
+
+ManifestReading read_manifest_file(const std::filesystem::path& file) {
     using State = ManifestReading::State;
-    const std::filesystem::path file = folder / manifest_name;
     if (std::error_code error; !std::filesystem::exists(file, error) && !error) {
         return {.state = State::missing};
     }

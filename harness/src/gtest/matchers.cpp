@@ -1,3 +1,4 @@
+#include "analysis/clip.hpp"
 #include "conform/conform.hpp"
 #include "golden/difference_meter.hpp"
 #include "run/jobs.hpp"
@@ -5,9 +6,11 @@
 
 #include <tapline/core/wording.hpp>
 #include <tapline/gtest/matchers.hpp>
-#include <tapline/io/audio_file.hpp>
+#include <tapline/io/scratch_folder.hpp>
 
 #include <fmt/core.h>
+
+#include <set>
 
 namespace tapline::gtest {
 namespace {
@@ -43,6 +46,8 @@ private:
         try {
             return complaint_(subject);
         } catch (const std::exception& error) {
+            // A wrong call must fail the test under `Not` too.
+            ADD_FAILURE() << explain(error);
             return explain(error);
         }
     }
@@ -86,6 +91,12 @@ Audio audio_of(ConstAudioView view, SampleRate rate) {
     return audio;
 }
 
+void write_audio(const Audio& audio, const fs::path& file) {
+    AudioFileWriter writer(file, {audio.rate, audio.channels.size()});
+    writer.write(buffer_of(audio).view());
+    writer.close();
+}
+
 std::string difference(const Audio& expected, const Audio& audio, const Value& within,
                        const std::string& name) {
     const double level = std::get<double>(
@@ -106,7 +117,37 @@ std::string difference(const Audio& expected, const Audio& audio, const Value& w
     }
     DifferenceMeter meter(format, {.max_error = level > 0 ? std::optional{level} : std::nullopt}, name);
     meter.add(reference.view(), actual.view());
-    return meter.judge().value_or(Failure{}).message;
+    const std::optional<Failure> failure = meter.judge();
+    if (!failure) {
+        return {};
+    }
+    const ScratchFolder scratch;
+    write_audio(expected, scratch.path() / "reference.wav");
+    write_audio(audio, scratch.path() / "actual.wav");
+    return in_words(diagnose(Clip(scratch.path() / "reference.wav"), Clip(scratch.path() / "actual.wav"))) +
+           "; " + failure->message;
+}
+
+std::string run_and_tell(const Case& scenario, const Hosting& hosting) {
+    const Result result = run_case(scenario, hosting, {});
+    if (result.status == Status::passed || result.status == Status::expected_failure) {
+        return {};
+    }
+    std::string words = scenario.values.empty() ? "" : name_of(scenario.values) + ":\n";
+    for (const Failure& failure : result.all_failures()) {
+        words += printable(failure.text()) + "\n";
+    }
+    words += result.evidence && !result.evidence->blame.words.empty()
+                 ? printable(result.evidence->blame.words) + "\n"
+                 : "";
+    for (const std::string& note : result.notes) {
+        words += "note: " + printable(note) + "\n";
+    }
+    if (result.status == Status::failed && is_updating()) {
+        const Status status = update_case(scenario, hosting, {}).status;
+        words += status == Status::created || status == Status::updated ? updated : "";
+    }
+    return words;
 }
 
 Verdict examine(const UnitUnderTest& unit, const std::string& check) {
@@ -121,13 +162,8 @@ Verdict examine(const UnitUnderTest& unit, const std::string& check) {
 } // namespace
 
 Audio Audio::read(const fs::path& file) {
-    AudioFileReader reader(file);
-    AudioBuffer buffer(reader.format().channels, reader.length());
-    if (!reader.read(SampleTime{0}, buffer.view())) {
-        throw Error(ErrorCode::file_unreadable,
-                    fmt::format("'{}' is damaged or cut short; restore it", file.string()));
-    }
-    return audio_of(buffer.view(), reader.format().rate);
+    const Clip clip(file);
+    return audio_of(clip.read().view(), clip.rate());
 }
 
 Audio UnitUnderTest::render(const Audio& input, FrameCount block_size) const {
@@ -166,22 +202,16 @@ testing::Matcher<const ScenarioFile&> matches_golden() {
         if (fs::is_directory(file.path)) {
             return fmt::format("no scenario was found in '{}'", file.path.string());
         }
-        const Case scenario = find_cases({.paths = {file.path}}).front();
-        const Hosting hosting = hosting_for(file.units, file.host_program);
-        const Result result = run_case(scenario, hosting, {});
+        const std::vector<Case> cases = find_cases({.paths = {file.path}});
         std::string words;
-        for (const Failure& failure : result.all_failures()) {
-            words += printable(failure.text()) + "\n";
+        bool has_run = false;
+        for (const Case& scenario : cases) {
+            if (file.matrix_case.empty() || file.matrix_case == name_of(scenario.values)) {
+                words += run_and_tell(scenario, hosting_for(file.units, file.host_program));
+                has_run = true;
+            }
         }
-        for (const std::string& note :
-             result.status == Status::passed ? std::vector<std::string>{} : result.notes) {
-            words += "note: " + printable(note) + "\n";
-        }
-        if (result.status == Status::failed && is_updating()) {
-            const Status status = update_case(scenario, hosting, {}, false).status;
-            words += status == Status::created || status == Status::updated ? updated : "";
-        }
-        return words;
+        return has_run ? words : fmt::format("its matrix has no case '{}'", file.matrix_case);
     };
     return Complainer<ScenarioFile>("matches its golden", complaint);
 }
@@ -193,9 +223,7 @@ testing::Matcher<const Audio&> matches_golden(const fs::path& wav, const Value& 
         if (!words.empty() && is_updating() && difference(audio, audio, 0.0, {}).empty()) {
             const fs::path staged = fs::absolute(wav) += ".new";
             fs::create_directories(staged.parent_path());
-            AudioFileWriter writer(staged, {audio.rate, audio.channels.size()});
-            writer.write(buffer_of(audio).view());
-            writer.close();
+            write_audio(audio, staged);
             fs::rename(staged, wav);
             words += fmt::format("\n{}", updated);
         }
@@ -235,9 +263,16 @@ testing::Matcher<const UnitUnderTest&> conforms(const std::string& check) {
 std::vector<ScenarioFile> scenarios_in(const fs::path& folder, const Registry& units,
                                        const fs::path& host_program) {
     std::vector<ScenarioFile> files;
+    std::set<std::string> names;
     try {
         for (const Case& scenario : find_cases({.paths = {folder}})) {
-            files.push_back({scenario.file, units, host_program});
+            std::string name = scenario.name;
+            std::ranges::replace_if(
+                name, [](char letter) { return !std::isalnum(letter, std::locale::classic()); }, '_');
+            while (!names.insert(name).second) {
+                name += '_';
+            }
+            files.push_back({scenario.file, units, host_program, name_of(scenario.values), name});
         }
     } catch (const std::exception& error) {
         fmt::print(stderr, "tapline: error: {}\n", explain(error));
@@ -246,11 +281,7 @@ std::vector<ScenarioFile> scenarios_in(const fs::path& folder, const Registry& u
 }
 
 std::string scenario_name(const testing::TestParamInfo<ScenarioFile>& test) {
-    std::string name = test.param.path.stem();
-    const auto is_other = [](char letter) { return !std::isalnum(letter, std::locale::classic()); };
-    std::ranges::replace_if(name, is_other, '_');
-    // Two folders may hold one name.
-    return fmt::format("{}_{}", test.index, name);
+    return test.param.test_name;
 }
 
 void PrintTo(const Audio& audio, std::ostream* out) {

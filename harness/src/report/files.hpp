@@ -15,6 +15,16 @@ void clear_report(const std::filesystem::path& file);
 void write_json_report(std::span<const Result> results, std::ostream& out);
 void write_junit_report(std::span<const Result> results, std::ostream& out);
 
+/// As `clear_report`, for a folder that holds `index.html`.
+void clear_html_report(const std::filesystem::path& folder);
+void write_html_report(std::span<const Result> results, const std::filesystem::path& folder);
+
+/// GitHub Actions' workflow commands, and Markdown for its job summary.
+void write_github_annotations(std::span<const Result> results, std::ostream& out);
+void write_github_summary(std::span<const Result> results, std::ostream& out);
+
+/// For `tapline diff`.
+void write_json_report(const std::vector<Cause>& causes, std::ostream& out);
 void write_json_report(const std::string& subject, std::span<const Finding> findings, std::ostream& out);
 void write_junit_report(const std::string& subject, std::span<const Finding> findings, std::ostream& out);
 

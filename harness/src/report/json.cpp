@@ -1,16 +1,33 @@
 #include "report/files.hpp"
+#include "report/json_values.hpp"
 #include "text/format_version.hpp"
-
-#include <nlohmann/json.hpp>
 
 namespace tapline {
 namespace {
 
-using Json = nlohmann::ordered_json;
-
 Json text_or_null(const std::string& text) {
     return text.empty() ? Json(nullptr) : Json(text);
 }
+
+/// Whole numbers have no decimal point.
+Json number(double value) {
+    return std::abs(value) < 1e15 && value == std::floor(value) ? Json(static_cast<std::int64_t>(value))
+                                                                : Json(value);
+}
+
+Json describe(const std::vector<Cause>& causes) {
+    Json list = Json::array();
+    for (const Cause& cause : causes) {
+        Json& entry = list.emplace_back(Json{{"kind", cause.kind}});
+        for (const auto& [name, figure] : cause.figures) {
+            entry[name] = number(figure);
+        }
+        entry["message"] = cause.words;
+    }
+    return list;
+}
+
+} // namespace
 
 Json describe(const Result& result) {
     Json failures = Json::array();
@@ -19,7 +36,8 @@ Json describe(const Result& result) {
                             {"node", text_or_null(failure.node)},
                             {"kind", failure.kind},
                             {"frame", failure.frame ? Json(*failure.frame) : Json(nullptr)},
-                            {"message", failure.text()}});
+                            {"message", failure.text()},
+                            {"diagnosis", describe(failure.diagnosis)}});
     }
     Json warnings = Json::array();
     for (const Diagnostic& diagnostic : result.diagnostics) {
@@ -27,13 +45,30 @@ Json describe(const Result& result) {
             warnings.push_back(diagnostic.text());
         }
     }
-    return {{"name", result.scenario.name},       {"file", result.scenario.file.string()},
-            {"status", to_string(result.status)}, {"seconds", result.seconds},
-            {"failures", std::move(failures)},    {"notes", result.notes},
+    Json blame;
+    if (result.evidence && !result.evidence->blame.tap.empty()) {
+        const auto& [tap, nodes, matching, event, words] = result.evidence->blame;
+        blame = {{"tap", tap},
+                 {"nodes", nodes},
+                 {"matching_taps", matching},
+                 {"event", text_or_null(event)},
+                 {"message", words}};
+    }
+    return {{"name", result.scenario.name},   {"file", result.scenario.file.string()},
+            {"tags", result.scenario.tags},   {"status", to_string(result.status)},
+            {"seconds", result.seconds},      {"failures", std::move(failures)},
+            {"blame", std::move(blame)},      {"notes", result.notes},
             {"warnings", std::move(warnings)}};
 }
 
-} // namespace
+std::string spelt(const Json& value, int indent) {
+    return value.dump(indent, ' ', false, Json::error_handler_t::replace);
+}
+
+void write_json_report(const std::vector<Cause>& causes, std::ostream& out) {
+    out << spelt({{"tapline", format_version}, {"equal", causes.empty()}, {"diagnosis", describe(causes)}})
+        << '\n';
+}
 
 void write_json_report(std::span<const Result> results, std::ostream& out) {
     Json scenarios = Json::array();
@@ -41,7 +76,7 @@ void write_json_report(std::span<const Result> results, std::ostream& out) {
         scenarios.push_back(describe(result));
     }
     const Json report{{"tapline", format_version}, {"scenarios", std::move(scenarios)}};
-    out << report.dump(1, ' ', false, Json::error_handler_t::replace) << '\n';
+    out << spelt(report) << '\n';
 }
 
 void write_json_report(const std::string& subject, std::span<const Finding> findings, std::ostream& out) {
@@ -53,12 +88,12 @@ void write_json_report(const std::string& subject, std::span<const Finding> find
                    {"scenario", text_or_null(scenario.string())},
                    {"seconds", seconds}};
         for (const auto& [name, figure] : verdict.figures) {
-            check[name] = figure ? Json(*figure) : Json(nullptr);
+            check[name] = figure ? number(*figure) : Json(nullptr);
         }
         checks.push_back(std::move(check));
     }
     const Json report{{"tapline", format_version}, {"subject", subject}, {"checks", std::move(checks)}};
-    out << report.dump(1, ' ', false, Json::error_handler_t::replace) << '\n';
+    out << spelt(report) << '\n';
 }
 
 } // namespace tapline

@@ -20,7 +20,8 @@ void set_totals(pugi::xml_node element, std::span<const Result> results) {
     set(element, "tests", std::to_string(results.size()));
     set(element, "failures", std::to_string(count(results, Status::failed)));
     set(element, "errors", std::to_string(count(results, Status::error)));
-    set(element, "skipped", std::to_string(count(results, Status::skipped)));
+    set(element, "skipped",
+        std::to_string(count(results, Status::skipped) + count(results, Status::expected_failure)));
     set(element, "time", fmt::format("{:.3f}", seconds));
 }
 
@@ -37,10 +38,13 @@ void add_case(pugi::xml_node suite, const Result& result) {
     for (const Failure& failure : failures) {
         text += printable(failure.text()) + "\n";
     }
+    if (result.evidence && !result.evidence->blame.words.empty()) {
+        text += printable(result.evidence->blame.words) + "\n";
+    }
     for (const std::string& note : result.notes) {
         text += "note: " + printable(note) + "\n";
     }
-    if (result.status == Status::skipped) {
+    if (result.status == Status::skipped || result.status == Status::expected_failure) {
         set(element.append_child("skipped"), "message", result.notes.front());
     } else if (result.status != Status::passed) {
         // Most readers show only the first such element, so one holds every failure.

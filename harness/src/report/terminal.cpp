@@ -62,6 +62,7 @@ std::string Terminal::label(Status status) const {
     case Status::failed: return inked("FAIL ", Ink::red, colour_);
     case Status::error: return inked("ERROR", Ink::red, colour_);
     case Status::skipped: return inked("SKIP ", Ink::yellow, colour_);
+    case Status::expected_failure: return inked("KNOWN", Ink::yellow, colour_);
     case Status::unchanged: return inked("unchanged", Ink::green, colour_);
     case Status::created: return inked(dry_run_ ? "would create" : "created  ", Ink::yellow, colour_);
     case Status::updated: return inked(dry_run_ ? "would update" : "updated  ", Ink::yellow, colour_);
@@ -107,6 +108,12 @@ void Terminal::show(const Result& result) {
     }
     if (failures.size() > most_failures_shown) {
         text += fmt::format("      and {} more\n", failures.size() - most_failures_shown);
+    }
+    if (result.evidence && !result.evidence->blame.words.empty()) {
+        text += fmt::format("      {}\n", printable(result.evidence->blame.words));
+    }
+    for (const std::string& caution : result.cautions) {
+        text += fmt::format("      {} {}\n", inked("warning:", Ink::yellow, colour_), printable(caution));
     }
     for (const std::string& note : result.notes) {
         text += fmt::format("      note: {}\n", printable(note));
@@ -156,6 +163,9 @@ void Terminal::summarise(std::span<const Result> results, std::initializer_list<
     }
     if (const std::size_t skipped = count(results, Status::skipped); skipped > 0) {
         parts.push_back(fmt::format("{} skipped", skipped));
+    }
+    if (const std::size_t known = count(results, Status::expected_failure); known > 0) {
+        parts.push_back(counted(known, "known failure"));
     }
     if (const std::size_t errors = count(results, Status::error); errors > 0) {
         parts.push_back(counted(errors, "error"));

@@ -9,11 +9,25 @@ namespace tapline {
 /// Loads the scenario and builds its graph, without rendering or running foreign code.
 Result check_case(const Case& scenario);
 
-/// Renders and compares with the golden. Writes nothing.
-Result run_case(const Case& scenario, const Hosting& hosting, const Driving& driving);
+/// Renders, and holds that to the golden and the expectations. A failure leaves its audio under `artifacts`,
+/// unless that is empty.
+Result run_case(const Case& scenario, const Hosting& hosting, const Driving& driving,
+                const std::filesystem::path& artifacts = {});
+
+/// Runs it, and if it passes, fails it for each injected fault that would pass too.
+Result mutate_case(const Case& scenario, const Hosting& hosting, const Driving& driving);
+
+struct Updating {
+    bool dry_run = false;
+    /// An earlier run's artifacts, which then take the place of a render.
+    std::filesystem::path from;
+    /// Sees what would change, and may refuse it.
+    std::function<bool(const Result&)> approve;
+};
 
 /// Writes the golden if it is missing, differs or was made from something else.
-Result update_case(const Case& scenario, const Hosting& hosting, const Driving& wanted, bool dry_run);
+Result update_case(const Case& scenario, const Hosting& hosting, const Driving& wanted,
+                   const Updating& updating = {});
 
 /// Writes each tap's WAV and `trace.json` into a folder.
 Result render_case(const Case& scenario, const Hosting& hosting, const Driving& driving,

@@ -10,6 +10,7 @@ std::string_view to_string(Status status) {
     case Status::failed: return "failed";
     case Status::error: return "error";
     case Status::skipped: return "skipped";
+    case Status::expected_failure: return "expected_failure";
     case Status::unchanged: return "unchanged";
     case Status::created: return "created";
     case Status::updated: return "updated";

@@ -2,6 +2,7 @@
 
 #include "conform/verdict.hpp"
 #include "golden/failure.hpp"
+#include "run/evidence.hpp"
 #include "run/suite.hpp"
 #include "text/diagnostics.hpp"
 
@@ -16,6 +17,8 @@ enum class Status : std::uint8_t {
     error,
     /// It needs its own simulator, and another device was asked for.
     skipped,
+    /// It failed, as its `known_failure` says that it does.
+    expected_failure,
     /// What `update` does to a golden.
     unchanged,
     created,
@@ -34,7 +37,13 @@ struct Result {
     /// After an update, how the old golden differed.
     std::vector<Failure> failures;
     std::vector<std::string> notes;
+    /// Of a golden that was written.
+    std::vector<std::string> cautions;
     std::vector<Diagnostic> diagnostics;
+    /// For a run that failed after a whole render.
+    std::shared_ptr<const Evidence> evidence;
+    /// The files that it was made from, as far as they are known.
+    std::vector<std::filesystem::path> inputs;
     double seconds = 0;
 
     /// The errors among the diagnostics, then the failures.

@@ -93,7 +93,44 @@ Case case_for(const fs::path& file, const fs::path& searched, const Selection& s
             .golden = root / below / whole.stem()};
 }
 
-std::vector<Case> cases_at(const fs::path& path, const Selection& selection) {
+/// A file's errors are left for its job to report.
+std::vector<Case> expanded(const Case& file) {
+    if (!ScenarioText::may_have_cases(file.file)) {
+        return {file};
+    }
+    Diagnostics ignored(file.file);
+    const ScenarioText text(file.file, ignored);
+    std::vector<Case> cases;
+    for (const MatrixValues& values : text.cases()) {
+        Case& one = cases.emplace_back(file);
+        one.tags = text.tags();
+        if (!values.empty()) {
+            one.values = values;
+            one.name += "/" + name_of(values);
+            one.golden /= name_of(values);
+        }
+    }
+    return cases;
+}
+
+/// Such a file is there to be included.
+bool is_fragment(const fs::path& file) {
+    Diagnostics ignored(file);
+    if (!file.filename().string().starts_with('_')) {
+        return false;
+    }
+    const YamlDocument document(file, ignored);
+    return document.root() != nullptr && document.root()->find("tapline") == nullptr;
+}
+
+bool has_wanted_tags(const Case& scenario, const Selection& selection) {
+    const auto has_any = [&](const std::vector<std::string>& tags) {
+        return std::ranges::find_first_of(scenario.tags, tags) != scenario.tags.end();
+    };
+    return (selection.tags.empty() || has_any(selection.tags)) && !has_any(selection.skipped_tags);
+}
+
+std::vector<Case> files_at(const fs::path& path, const Selection& selection) {
     if (!fs::exists(path)) {
         throw std::runtime_error(
             fmt::format("'{}' does not exist; name a scenario file or a folder of them", path.string()));
@@ -113,12 +150,20 @@ std::vector<Case> cases_at(const fs::path& path, const Selection& selection) {
     for (const fs::path& folder : folders_under(path, selection)) {
         for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
             if (is_yaml(entry.path()) && !is_hidden(entry.path()) && !entry.is_directory() &&
-                !is_manifest(entry.path())) {
+                !is_manifest(entry.path()) && !is_fragment(entry.path())) {
                 cases.push_back(case_for(entry.path(), normal(path), selection));
             }
         }
     }
     std::ranges::sort(cases, {}, [](const Case& found) { return std::tie(found.name, found.file); });
+    return cases;
+}
+
+std::vector<Case> cases_at(const fs::path& path, const Selection& selection) {
+    std::vector<Case> cases;
+    for (const Case& file : files_at(path, selection)) {
+        std::ranges::move(expanded(file), std::back_inserter(cases));
+    }
     return cases;
 }
 
@@ -140,6 +185,13 @@ bool has_scenario_nearby(const Orphan& candidate) {
         for (const fs::directory_entry& entry :
              fs::directory_iterator((base / below).parent_path(), absent)) {
             if (is_yaml(entry.path()) && entry.path().stem() == below.filename()) {
+                return true;
+            }
+        }
+        for (const fs::directory_entry& entry :
+             fs::directory_iterator((base / below).parent_path().parent_path(), absent)) {
+            if (is_yaml(entry.path()) && entry.path().stem() == below.parent_path().filename() &&
+                std::ranges::count(expanded({.file = entry.path()}), below.filename(), &Case::golden) > 0) {
                 return true;
             }
         }
@@ -181,7 +233,10 @@ std::vector<Case> find_cases(const Selection& selection) {
                                                      owner->second.string(), found.file.string(),
                                                      short_path(found.golden)));
             }
-            if (is_new && matches(found.name, selection.filters)) {
+            const std::string file_name =
+                found.values.empty() ? found.name : fs::path{found.name}.parent_path().string();
+            if (is_new && (matches(found.name, selection.filters) || matches(file_name, selection.filters)) &&
+                has_wanted_tags(found, selection)) {
                 cases.push_back(std::move(found));
             }
         }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "scenario/scenario_text.hpp"
+
 #include <filesystem>
 #include <optional>
 #include <string>
@@ -13,6 +15,9 @@ struct Selection {
     std::vector<std::filesystem::path> paths;
     /// Globs, any of which a name or its last part must match. After a `/`, only the whole name.
     std::vector<std::string> filters;
+    /// It must have one of `tags`, if there are any, and none of `skipped_tags`.
+    std::vector<std::string> tags;
+    std::vector<std::string> skipped_tags;
     /// Replaces the folder that goldens lie under.
     std::optional<std::filesystem::path> golden_root;
 };
@@ -25,6 +30,9 @@ struct Case {
     /// Absolute.
     std::filesystem::path golden_root;
     std::filesystem::path golden;
+    /// For one of a matrix's cases, whose name and golden have one more part.
+    MatrixValues values;
+    std::vector<std::string> tags;
 };
 
 bool is_yaml(const std::filesystem::path& path);

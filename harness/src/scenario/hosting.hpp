@@ -28,6 +28,7 @@ public:
     void add_module(const std::filesystem::path& library, const Hosting& hosting);
 
     const Registry& registry() const { return *registry_; }
+    const std::vector<std::filesystem::path>& modules() const { return modules_; }
     bool is_foreign(const std::string& type) const;
     std::unique_ptr<Unit> make(const std::string& type, const Settings& settings, const Hosting& hosting,
                                const std::string& node, bool isolated) const;

@@ -80,7 +80,8 @@ std::vector<BusSpec> parse_chain(const YamlNode& chain) {
         const std::string_view word = trimmed(text.substr(start, end - start));
         const int column =
             chain.place.column + (chain.quoted ? 1 : 0) + static_cast<int>(word.data() - text.data());
-        buses.push_back(parse_bus(word, {.line = chain.place.line, .column = column}));
+        buses.push_back(
+            parse_bus(word, {.line = chain.place.line, .column = column, .file = chain.place.file}));
         start = end + arrow.size();
     }
     return buses;
@@ -100,7 +101,7 @@ void read_modules(const YamlNode* section, const Hosting& hosting, Scenario& sce
     scenario.types = UnitTypes(hosting);
     for (const YamlNode* item : items_of(section, "modules", diagnostics)) {
         const std::optional<Value> path =
-            read_value(*item, {.name = "modules", .kind = FieldKind::path}, diagnostics);
+            read_value(*item, {.name = "modules", .kind = FieldKind::path, .is_code = true}, diagnostics);
         try {
             if (path) {
                 scenario.types.add_module(scenario.resolve_code(std::get<std::string>(*path)), hosting);

@@ -50,9 +50,7 @@ void assemble(Rig& rig, Diagnostics& diagnostics) {
     // Events can widen a mixer and taps can add buses, so the channels are settled after them.
     settle_format(rig);
     graph.report_problems();
-    for (const ConformanceSpec& conformance : rig.scenario.conformances) {
-        graph.node(conformance.node.node, conformance.node.place);
-    }
+    check_expected_names(work);
     // Without the foreign units, the length and all that hangs on it are not known.
     if (graph.has_stand_ins() && diagnostics.error_count() == 0) {
         return;
@@ -60,6 +58,7 @@ void assemble(Rig& rig, Diagnostics& diagnostics) {
     settle_length(work);
     plan_device(work);
     if (diagnostics.error_count() == 0) {
+        check_expected_windows(work);
         warn_of_likely_mistakes(work);
         log_compensation(rig);
     }
@@ -74,6 +73,11 @@ FrameCount TapPlan::length() const {
         frames += window.end - window.start;
     }
     return frames;
+}
+
+const TapPlan* Rig::find_tap(const std::string& name) const {
+    const auto found = std::ranges::find(taps, name, [](const TapPlan& tap) { return tap.spec.name; });
+    return found == taps.end() ? nullptr : &*found;
 }
 
 Unit& Rig::unit_of(const std::string& node) const {
@@ -114,9 +118,9 @@ std::set<Node*> RigWork::heard_nodes(bool with_output) const {
     return heard;
 }
 
-std::optional<Rig> build_rig(const std::filesystem::path& file, const Hosting& hosting,
-                             Diagnostics& diagnostics) {
-    std::optional<Scenario> scenario = load_scenario(file, hosting, diagnostics);
+std::optional<Rig> build_rig(const std::filesystem::path& file, const MatrixValues& values,
+                             const Hosting& hosting, Diagnostics& diagnostics) {
+    std::optional<Scenario> scenario = load_scenario(file, values, hosting, diagnostics);
     if (!scenario) {
         return std::nullopt;
     }

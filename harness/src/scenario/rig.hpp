@@ -44,6 +44,8 @@ struct Rig {
     std::vector<LogEntry> known_log;
 
     bool uses_input() const;
+    /// Among the audio taps; else null.
+    const TapPlan* find_tap(const std::string& name) const;
     /// The scenario's simulator, with its times in the device's terms.
     SimulatorSetup simulator_setup() const;
     /// The unit that takes a node's parameters.
@@ -55,8 +57,8 @@ struct Rig {
 
 /// Loads a scenario and builds its graph. Every error is reported, and with any there is no rig.
 /// Throws `unit_crashed`.
-std::optional<Rig> build_rig(const std::filesystem::path& file, const Hosting& hosting,
-                             Diagnostics& diagnostics);
+std::optional<Rig> build_rig(const std::filesystem::path& file, const MatrixValues& values,
+                             const Hosting& hosting, Diagnostics& diagnostics);
 
 /// A rig with new units, for a scenario that has been loaded. Throws its first error.
 Rig rebuild_rig(Scenario scenario, Hosting hosting);

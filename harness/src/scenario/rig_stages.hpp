@@ -27,8 +27,10 @@ void plan_transport(const RigWork& work);
 void plan_connection_switches(const RigWork& work, const std::vector<Connection>& added);
 void plan_unit_events(const RigWork& work);
 void plan_taps(const RigWork& work);
+void check_expected_names(const RigWork& work);
 void settle_length(const RigWork& work);
 void plan_device(const RigWork& work);
+void check_expected_windows(const RigWork& work);
 void warn_of_likely_mistakes(const RigWork& work);
 
 } // namespace tapline

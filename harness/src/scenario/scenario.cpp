@@ -81,9 +81,10 @@ bool Scenario::is_foreign(const NodeSpec& node) const {
     return node.description != nullptr && types.is_foreign(node.description->type);
 }
 
-std::optional<Scenario> load_scenario(const std::filesystem::path& file, const Hosting& hosting,
-                                      Diagnostics& diagnostics) {
-    const YamlDocument document(file, diagnostics);
+std::optional<Scenario> load_scenario(const std::filesystem::path& file, const MatrixValues& values,
+                                      const Hosting& hosting, Diagnostics& diagnostics) {
+    ScenarioText document(file, diagnostics);
+    document.substitute(values);
     if (document.root() == nullptr) {
         return std::nullopt;
     }
@@ -97,7 +98,10 @@ std::optional<Scenario> load_scenario(const std::filesystem::path& file, const H
     if (is_newer_format(top, diagnostics)) {
         return std::nullopt;
     }
-    Scenario scenario{.file = file};
+    Scenario scenario{.file = file, .included = document.included()};
+    for (const char* key : {"include", "matrix", "tags"}) {
+        top.find(key);
+    }
     if (const YamlNode* engine = top.find("engine")) {
         read_engine(*engine, scenario, diagnostics);
     }

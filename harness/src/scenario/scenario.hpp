@@ -1,7 +1,9 @@
 #pragma once
 
 #include "scenario/device_spec.hpp"
+#include "scenario/expectation.hpp"
 #include "scenario/hosting.hpp"
+#include "scenario/scenario_text.hpp"
 #include "text/diagnostics.hpp"
 
 #include <tapline/graph/processing_tap.hpp>
@@ -100,12 +102,6 @@ struct TapSpec {
     bool store_audio = true;
 };
 
-/// One of `tapline conform`'s checks, made on a node of the scenario.
-struct ConformanceSpec {
-    BusSpec node;
-    std::string check;
-};
-
 /// A scenario file, with its values typed. What depends on the graph is checked by `build_rig`.
 struct Scenario {
     std::filesystem::path file;
@@ -125,7 +121,10 @@ struct Scenario {
     /// Those on `device` and on `capture`, which are no nodes.
     std::vector<TapSpec> device_taps;
     bool has_golden = true;
-    std::vector<ConformanceSpec> conformances;
+    std::vector<Expectation> expectations;
+    /// Why it is meant to fail, or empty.
+    std::string known_failure;
+    std::vector<std::filesystem::path> included;
     TempoMap tempo;
     /// The tempo map, spelt one way.
     std::string tempo_text;
@@ -150,7 +149,7 @@ const std::vector<std::string>& conformance_checks();
 inline constexpr FrameCount largest_block_size = 1 << 20;
 
 /// Reads as much as is sound and reports the rest. Nothing, if the file is no scenario at all.
-std::optional<Scenario> load_scenario(const std::filesystem::path& file, const Hosting& hosting,
-                                      Diagnostics& diagnostics);
+std::optional<Scenario> load_scenario(const std::filesystem::path& file, const MatrixValues& values,
+                                      const Hosting& hosting, Diagnostics& diagnostics);
 
 } // namespace tapline

@@ -5,8 +5,17 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
+#include <mutex>
 
 namespace tapline {
+
+const IncludedFile* IncludedFile::named(const std::string& name, const std::filesystem::path& folder) {
+    static std::mutex mutex;
+    static std::map<std::pair<std::string, std::filesystem::path>, IncludedFile> all;
+    const std::scoped_lock lock(mutex);
+    return &all.try_emplace({name, folder}, IncludedFile{name, folder}).first->second;
+}
 
 std::string Diagnostic::text() const {
     return fmt::format("{}:{}:{}: {}: {}", file, place.line, place.column, is_error ? "error" : "warning",
@@ -14,12 +23,23 @@ std::string Diagnostic::text() const {
 }
 
 void Diagnostics::error(Place place, std::string message) {
-    all_.push_back({.file = file_, .place = place, .is_error = true, .message = std::move(message)});
+    all_.push_back({.file = place.file == nullptr ? file_ : place.file->name,
+                    .place = place,
+                    .is_error = true,
+                    .message = std::move(message)});
     ++errors_;
 }
 
 void Diagnostics::warning(Place place, std::string message) {
-    all_.push_back({.file = file_, .place = place, .is_error = false, .message = std::move(message)});
+    all_.push_back({.file = place.file == nullptr ? file_ : place.file->name,
+                    .place = place,
+                    .is_error = false,
+                    .message = std::move(message)});
+}
+
+void Diagnostics::add(const Diagnostic& diagnostic) {
+    all_.push_back(diagnostic);
+    errors_ += diagnostic.is_error ? 1 : 0;
 }
 
 void Diagnostics::throw_first_error() const {

@@ -6,10 +6,22 @@
 
 namespace tapline {
 
+/// A file that a scenario includes.
+struct IncludedFile {
+    std::string name;
+    /// Its folder, as a path in the scenario would name it.
+    std::filesystem::path folder;
+
+    /// The one such object, which lasts as long as the program.
+    static const IncludedFile* named(const std::string& name, const std::filesystem::path& folder);
+};
+
 /// A place in a text file, counted from 1.
 struct Place {
     int line = 1;
     int column = 1;
+    /// Null in the file that is being read.
+    const IncludedFile* file = nullptr;
 
     friend auto operator<=>(Place, Place) = default;
 };
@@ -33,6 +45,8 @@ public:
 
     void error(Place place, std::string message);
     void warning(Place place, std::string message);
+
+    void add(const Diagnostic& diagnostic);
 
     std::size_t error_count() const { return errors_; }
     /// As `invalid_value`, without its place, if there is one.

@@ -79,6 +79,11 @@ std::optional<Value> read_value(const YamlNode& node, const Field& field, Diagno
     }
     try {
         Value value = checked_value(field, node.text);
+        // A bare name of code is looked for, and the rest are relative to the file that holds them.
+        if (field.kind == FieldKind::path && node.place.file != nullptr &&
+            (!field.is_code || node.text.find('/') != std::string::npos)) {
+            value = (node.place.file->folder / node.text).string();
+        }
         const bool looks_like_decibels =
             field.kind == FieldKind::level && (field.usually_decibels || std::get<double>(value) < -1);
         if (looks_like_decibels && lowercase(node.text).find("db") == std::string::npos) {
@@ -125,20 +130,11 @@ entries_of(const YamlNode* node, std::string_view name, Diagnostics& diagnostics
 MapReader::MapReader(const YamlNode& node, std::string subject, Diagnostics& diagnostics)
     : node_(node), subject_(std::move(subject)), diagnostics_(diagnostics) {}
 
-const YamlNode* MapReader::look_up(std::string_view key) const {
-    for (std::size_t entry = 0; node_.is(Kind::map) && entry < node_.entries(); ++entry) {
-        if (node_.key(entry).text == key) {
-            return &node_.value(entry);
-        }
-    }
-    return nullptr;
-}
-
 const YamlNode* MapReader::find(const std::string& key) {
     if (std::ranges::count(known_, key) == 0) {
         known_.push_back(key);
     }
-    return look_up(key);
+    return node_.find(key);
 }
 
 const YamlNode* MapReader::require(const std::string& key, std::string takes) {
@@ -168,7 +164,7 @@ Settings MapReader::settings(std::span<const Field> fields) {
 }
 
 Place MapReader::place_of(std::string_view key) const {
-    const YamlNode* node = look_up(key);
+    const YamlNode* node = node_.find(key);
     return node == nullptr ? node_.place : node->place;
 }
 

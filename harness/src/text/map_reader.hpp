@@ -23,7 +23,7 @@ public:
     /// `subject` names the map in messages, as in "a tap".
     MapReader(const YamlNode& node, std::string subject, Diagnostics& diagnostics);
 
-    bool has(std::string_view key) const { return look_up(key) != nullptr; }
+    bool has(std::string_view key) const { return node_.find(key) != nullptr; }
     /// Null if absent.
     const YamlNode* find(const std::string& key);
     /// `takes` says what to give the key.
@@ -52,8 +52,6 @@ public:
     }
 
 private:
-    const YamlNode* look_up(std::string_view key) const;
-
     const YamlNode& node_;
     std::string subject_;
     Diagnostics& diagnostics_;

@@ -23,6 +23,34 @@ Place place_of(const YAML::Mark& mark) {
     return {.line = std::max(mark.line, 0) + 1, .column = std::max(mark.column, 0) + 1};
 }
 
+/// Inside `{...}`, YAML would take the braces of `${name}` for its own, so the parser sees these in their
+/// place.
+constexpr char hidden_open = '\x01';
+constexpr char hidden_close = '\x02';
+
+std::string with_variables_hidden(std::string text) {
+    for (std::size_t at = text.find("${"); at != std::string::npos; at = text.find("${", at + 1)) {
+        if (const std::size_t end = text.find_first_of("{}, \n\"'", at + 2);
+            end != std::string::npos && text[end] == '}') {
+            text[at + 1] = hidden_open;
+            text[end] = hidden_close;
+        }
+    }
+    return text;
+}
+
+std::string with_variables_shown(std::string text) {
+    for (std::size_t at = text.find(hidden_open); at != std::string::npos;
+         at = text.find(hidden_open, at + 1)) {
+        if (const std::size_t end = text.find(hidden_close, at);
+            at > 0 && text[at - 1] == '$' && end != std::string::npos) {
+            text[at] = '{';
+            text[end] = '}';
+        }
+    }
+    return text;
+}
+
 /// Builds the tree from the parser's events, which alone show duplicate keys and aliases.
 class TreeBuilder final : public YAML::EventHandler {
 public:
@@ -44,7 +72,10 @@ public:
 
     void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
                   const std::string& text) override {
-        YamlNode node{.kind = Kind::scalar, .quoted = tag == "!", .place = place_of(mark), .text = text};
+        YamlNode node{.kind = Kind::scalar,
+                      .quoted = tag == "!",
+                      .place = place_of(mark),
+                      .text = with_variables_shown(text)};
         finish({.node = &nodes_.emplace_back(std::move(node)), .anchor = anchor}, mark);
     }
 
@@ -194,6 +225,15 @@ void explain(const std::string& text, const YAML::Exception& error, Diagnostics&
 
 } // namespace
 
+const YamlNode* YamlNode::find(std::string_view name) const {
+    for (std::size_t entry = 0; is(Kind::map) && entry < entries(); ++entry) {
+        if (key(entry).text == name) {
+            return &value(entry);
+        }
+    }
+    return nullptr;
+}
+
 YamlDocument::YamlDocument(const std::filesystem::path& file, Diagnostics& diagnostics) {
     std::error_code error;
     if (const std::uintmax_t size = std::filesystem::file_size(file, error);
@@ -212,6 +252,7 @@ YamlDocument::YamlDocument(const std::filesystem::path& file, Diagnostics& diagn
     }
     std::stringstream text;
     text << stream.rdbuf();
+    text.str(with_variables_hidden(std::move(text).str()));
     TreeBuilder builder(nodes_, diagnostics);
     try {
         YAML::Parser parser(text);

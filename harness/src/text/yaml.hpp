@@ -19,6 +19,8 @@ struct YamlNode {
     std::vector<const YamlNode*> children;
 
     bool is(Kind other) const { return kind == other; }
+    /// A map's value for a key; else null.
+    const YamlNode* find(std::string_view name) const;
     std::size_t entries() const { return children.size() / 2; }
     const YamlNode& key(std::size_t entry) const { return *children[2 * entry]; }
     const YamlNode& value(std::size_t entry) const { return *children[(2 * entry) + 1]; }
@@ -34,6 +36,8 @@ public:
     ~YamlDocument() = default;
 
     const YamlNode* root() const { return root_; }
+    /// Each once, however many aliases it has.
+    std::deque<YamlNode>& nodes() { return nodes_; }
 
 private:
     std::deque<YamlNode> nodes_;

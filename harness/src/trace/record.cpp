@@ -187,7 +187,7 @@ Trace record(const Rig& rig, const Driving& driving, const AudioSink& sink) {
 }
 
 Trace record_to_files(const Rig& rig, const Driving& driving, const std::filesystem::path& folder,
-                      const std::function<bool(const TapSpec&)>& wanted) {
+                      const std::function<bool(const TapSpec&)>& wanted, const AudioSink& sink) {
     std::map<std::size_t, AudioFileWriter> writers;
     for (std::size_t index = 0; index < rig.taps.size(); ++index) {
         if (const TapPlan& tap = rig.taps[index]; wanted(tap.spec)) {
@@ -197,6 +197,9 @@ Trace record_to_files(const Rig& rig, const Driving& driving, const std::filesys
     Trace trace = record(rig, driving, [&](std::size_t tap, ConstAudioView audio) {
         if (const auto writer = writers.find(tap); writer != writers.end()) {
             writer->second.write(audio);
+        }
+        if (sink) {
+            sink(tap, audio);
         }
     });
     for (auto& [tap, writer] : writers) {

@@ -35,7 +35,7 @@ Trace record(const Rig& rig, const Driving& driving, const AudioSink& sink);
 
 /// As `record`, writing `<tap>.wav` into a folder for each tap that `wanted` accepts.
 Trace record_to_files(const Rig& rig, const Driving& driving, const std::filesystem::path& folder,
-                      const std::function<bool(const TapSpec&)>& wanted);
+                      const std::function<bool(const TapSpec&)>& wanted, const AudioSink& sink = {});
 
 std::filesystem::path tap_file(const std::filesystem::path& folder, const std::string& tap);
 

@@ -111,13 +111,15 @@ connect: [tone -> dut -> output])"}}) {
     }
 }
 
-TEST_F(Isolating, InProcessGivesTheSameBitsAndTakesTheCrash) {
+TEST_F(Isolating, InProcessGivesTheSameBitsAndAnExitThereIsNoPass) {
     scenario(through_faulty("none") +
              "events: [{at: 100, set: dut.gain, to: 0.3, ramp: 777}, {at: 2000, reset: dut}]");
     ASSERT_EQ(tapline({"update"}).status, 0);
     EXPECT_EQ(tapline({"run", "--in-process"}, {"TAPLINE_HOST=absent"}).status, 0);
     scenario(through_faulty("exit"));
-    EXPECT_THAT(tapline({"run", "--in-process"}).out, Not(HasSubstr("FAIL")));
+    const Outcome outcome = tapline({"run", "--in-process"});
+    EXPECT_EQ(outcome.status, 1);
+    EXPECT_THAT(outcome.err, HasSubstr("called exit"));
 }
 
 TEST_F(Isolating, ASlowRenderTimesOut) {

@@ -63,8 +63,10 @@ TEST_P(Formats, AStateThatRenderWroteIsRestoredUnderTheParameters) {
 }
 
 TEST_P(Formats, AWrongParameterIsPlacedAndTheRightOnesAreListed) {
-    for (const auto& [params, words] : std::map<std::string, std::string>{
-             {"levle: 1", "did you mean"}, {"level: 5", "a number from 0 to 4"}}) {
+    for (const auto& [params, words] :
+         std::map<std::string, std::string>{{"levle: 1", "did you mean"},
+                                            {"level: 5", "a number from 0 to 4"},
+                                            {"level: 1, LEVEL: 2", "keep one"}}) {
         scenario("duration: 1s\nnodes:\n  dut: " + probe(",\n    params: {" + params + "}") +
                  "\nconnect: [dut -> output]");
         const Outcome outcome = tapline({"run"});
@@ -202,7 +204,9 @@ TEST_F(Commands, RunWithoutAShellBesideTheScenarioAndFailWithTheirWords) {
              {R"([sox, "{in}", "{out}", nonsense])", 1,
               "'sox' exited with status 2; it last printed: sox FAIL"},
              {R"([true, "{out}"])", 1, "'true' wrote no whole audio file"},
-             {R"([absent-program, "{out}"])", 2, "cannot run 'absent-program'"},
+             {R"([absent-program, "{out}"])", 2,
+              "a.yaml:4:3: error: node 'dut' failed in the block at frame 4608: cannot run"},
+             {R"([sox, "{in}", "{out}", trim, 0, 0])", 1, "wrote a file with no frames"},
              {"[sox, {in}, {out}]", 2, R"(quote it, as in "{in}")"},
              {"[sox]", 2, "'argv' does not say where to write"}}) {
         run_through("argv: " + argv);

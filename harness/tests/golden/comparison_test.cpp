@@ -46,8 +46,7 @@ taps:
 TEST_F(Goldens, OneBitOfOneSampleFailsAtItsFrame) {
     for (const std::size_t frame : {8999U, 4096U, 0U}) {
         change_input(frame, std::nextafter(input[1][frame], 2.0F) - input[1][frame]);
-        expect_failure("audio", frame,
-                       "tap 'dry': the audio first differs at frame " + std::to_string(frame));
+        expect_failure("audio", frame, "; the audio first differs at frame " + std::to_string(frame));
     }
     EXPECT_THAT(tapline({"run"}).out,
                 AllOf(HasSubstr("the input file 'in.wav' has changed"), Not(HasSubstr("scenario has"))));

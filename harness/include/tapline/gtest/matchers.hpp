@@ -51,6 +51,9 @@ struct ScenarioFile {
     /// Types that it can name without a module.
     Registry units = {};
     std::filesystem::path host_program = TAPLINE_HOST_PROGRAM;
+    /// Such as "rate=44100"; all of them, unless set.
+    std::string matrix_case = {};
+    std::string test_name = "scenario";
 };
 
 /// As `tapline run`: its golden and its expectations.

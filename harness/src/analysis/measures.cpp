@@ -1,0 +1,224 @@
+#include "analysis/measures.hpp"
+
+#include "analysis/levels.hpp"
+#include "analysis/spectrum.hpp"
+
+#include <tapline/convert/interleave.hpp>
+#include <tapline/core/error.hpp>
+
+#include <ebur128.h>
+
+#include <Eigen/Cholesky>
+#include <bit>
+#include <numbers>
+
+namespace tapline {
+namespace {
+
+using Meter = std::unique_ptr<ebur128_state, void (*)(ebur128_state*)>;
+
+Meter meter_after(const Clip& clip, int mode) {
+    Meter meter(ebur128_init(static_cast<unsigned>(clip.channels()),
+                             static_cast<unsigned long>(clip.rate().hz()), mode),
+                [](ebur128_state* state) { ebur128_destroy(&state); });
+    if (!meter) {
+        throw Error(ErrorCode::invalid_format,
+                    "loudness and true peak cannot be measured in this format; convert it first");
+    }
+    std::vector<float> frames;
+    clip.for_each_piece([&](ConstAudioView audio, FrameCount) {
+        frames.resize(audio.frames().size() * audio.channels());
+        interleave(audio, frames);
+        ebur128_add_frames_float(meter.get(), frames.data(), audio.frames().size());
+    });
+    return meter;
+}
+
+double hann(std::size_t index, std::size_t size) {
+    return std::pow(
+        std::sin(std::numbers::pi * (static_cast<double>(index) + 0.5) / static_cast<double>(size)), 2);
+}
+
+/// In radians a frame, to a quarter of a bin.
+double strongest_frequency(std::span<const float> samples, double mean) {
+    std::vector<double> windowed(samples.size());
+    for (std::size_t i = 0; i < samples.size(); ++i) {
+        windowed[i] = (samples[i] - mean) * hann(i, samples.size());
+    }
+    const Spectrum bins = spectrum_of(std::move(windowed), std::bit_ceil(samples.size()) * 4);
+    const auto best =
+        std::ranges::max_element(bins, {}, [](const std::complex<double>& bin) { return std::norm(bin); });
+    return std::numbers::pi * static_cast<double>(best - bins.begin()) / static_cast<double>(bins.size() - 1);
+}
+
+constexpr std::size_t predictor_order = 16;
+
+/// What is left of the samples after a linear predictor that is fitted to them; 0 for the first few.
+std::vector<double> unpredicted(std::span<const float> samples) {
+    constexpr auto order = static_cast<Eigen::Index>(predictor_order);
+    using Past = Eigen::Matrix<double, order, 1>;
+    const auto past = [&](std::size_t i) -> Past {
+        return Eigen::Map<const Eigen::Matrix<float, order, 1>>(&samples[i - predictor_order]).cast<double>();
+    };
+    Eigen::Matrix<double, order, order> products = decltype(products)::Zero();
+    Past towards = Past::Zero();
+    for (std::size_t i = predictor_order; i < samples.size(); ++i) {
+        products.noalias() += past(i) * past(i).transpose();
+        towards += past(i) * samples[i];
+    }
+    products.diagonal().array() += (products.trace() * 1e-9) + 1e-30;
+    const Past weights = products.ldlt().solve(towards);
+    std::vector<double> errors(samples.size());
+    for (std::size_t i = predictor_order; i < samples.size(); ++i) {
+        errors[i] = std::abs(samples[i] - weights.dot(past(i)));
+    }
+    return errors;
+}
+
+double ninth_decile(std::span<const double> values) {
+    std::vector<double> sorted(values.begin(), values.end());
+    const auto place = sorted.begin() + (std::ssize(sorted) * 9 / 10);
+    std::ranges::nth_element(sorted, place);
+    return sorted.empty() ? 0 : *place;
+}
+
+} // namespace
+
+Levels measure_levels(const Clip& clip) {
+    Levels levels;
+    double energy = 0;
+    clip.for_each_piece([&](ConstAudioView audio, FrameCount start) {
+        for (std::size_t channel = 0; channel < audio.channels(); ++channel) {
+            for (FrameCount frame = start; const double sample : audio.channel(channel)) {
+                if (std::abs(sample) > levels.peak) {
+                    levels.peak = std::abs(sample);
+                    levels.peak_frame = frame;
+                }
+                energy += sample * sample;
+                levels.mean += sample;
+                frame += 1;
+            }
+        }
+    });
+    const auto samples = static_cast<double>(clip.frames().size() * clip.channels());
+    levels.rms = std::sqrt(energy / samples);
+    levels.mean /= samples;
+    return levels;
+}
+
+std::optional<FrameCount> measure_onset(const Clip& clip, double level) {
+    std::optional<FrameCount> onset;
+    clip.for_each_piece([&](ConstAudioView audio, FrameCount start) {
+        for (std::size_t channel = 0; channel < audio.channels(); ++channel) {
+            const std::span<const float> samples = audio.channel(channel);
+            if (const auto found =
+                    std::ranges::find_if(samples, [&](float sample) { return std::abs(sample) > level; });
+                found != samples.end()) {
+                onset = std::min(start + (found - samples.begin()), onset.value_or(clip.frames()));
+            }
+        }
+    });
+    return onset;
+}
+
+double measure_loudness(const Clip& clip) {
+    double lufs = 0;
+    ebur128_loudness_global(meter_after(clip, EBUR128_MODE_I).get(), &lufs);
+    return lufs;
+}
+
+double measure_true_peak(const Clip& clip) {
+    const Meter meter = meter_after(clip, EBUR128_MODE_TRUE_PEAK);
+    double highest = 0;
+    for (unsigned channel = 0; channel < clip.channels(); ++channel) {
+        double peak = 0;
+        ebur128_true_peak(meter.get(), channel, &peak);
+        highest = std::max(highest, peak);
+    }
+    return highest;
+}
+
+std::optional<Tone> measure_tone(const Clip& clip) {
+    const AudioBuffer audio = clip.read();
+    const std::span<const float> samples = audio.channel(0);
+    const auto size = static_cast<double>(samples.size());
+    const double mean = measure_levels(clip).mean;
+    double step = strongest_frequency(samples, mean);
+    // The cosine, the sine, DC, and how the first two change with the frequency.
+    Eigen::Vector4d fit = Eigen::Vector4d::Zero();
+    const auto terms = [&](std::size_t i) {
+        const double time = static_cast<double>(i) - (size / 2);
+        const double cosine = std::cos(step * time);
+        const double sine = std::sin(step * time);
+        return Eigen::Vector4d{cosine, sine, 1, (fit[1] * cosine - fit[0] * sine) * time / size};
+    };
+    for (int round = 0; round < 7; ++round) {
+        Eigen::Matrix4d products = Eigen::Matrix4d::Zero();
+        Eigen::Vector4d towards = Eigen::Vector4d::Zero();
+        for (std::size_t i = 0; i < samples.size(); ++i) {
+            const Eigen::Vector4d term = terms(i);
+            const Eigen::Vector4d weighted = term * hann(i, samples.size());
+            products.noalias() += weighted * term.transpose();
+            towards += weighted * samples[i];
+        }
+        fit = products.ldlt().solve(towards);
+        step += fit[3] / size;
+    }
+    double all = 0;
+    double rest = 0;
+    for (std::size_t i = 0; i < samples.size(); ++i) {
+        all += std::pow(samples[i] - fit[2], 2);
+        rest += std::pow(samples[i] - terms(i).head<3>().dot(fit.head<3>()), 2);
+    }
+    const bool is_tone =
+        rest < 0.9 * all && step * size >= 2 * std::numbers::pi && all > 1e-12 * energy_of(samples);
+    return is_tone ? std::optional{Tone{step * clip.rate().as_double() / (2 * std::numbers::pi),
+                                        std::sqrt(rest / all)}}
+                   : std::nullopt;
+}
+
+std::optional<FrameCount> find_click(const Clip& clip, double level) {
+    constexpr std::size_t around = 512;
+    constexpr double outstanding = 12;
+    for (const Clip& block : clip.split(2048)) {
+        const FrameCount start = block.start() - clip.start();
+        const FrameCount first = std::max<FrameCount>(0, start - around - predictor_order);
+        const AudioBuffer audio =
+            clip.read(first, std::min(clip.frames(), start + block.frames() + around) - first);
+        const std::vector<double> errors = unpredicted(audio.channel(0));
+        const std::span<const double> all = errors;
+        const double least = std::max(level, outstanding * ninth_decile(all) / 4);
+        for (std::size_t i = (start - first).size(); i < (start - first + block.frames()).size(); ++i) {
+            // A sound that begins or ends is loud on one side.
+            if (errors[i] > least &&
+                errors[i] > outstanding * ninth_decile(all.first(i).last(std::min(i, around))) &&
+                errors[i] >
+                    outstanding * ninth_decile(all.subspan(i).first(std::min(all.size() - i, around)))) {
+                return first + i;
+            }
+        }
+    }
+    return std::nullopt;
+}
+
+std::vector<double> power_spectrum(const Clip& clip) {
+    constexpr std::size_t longest = 1U << 18U;
+    const std::size_t size = std::clamp<std::size_t>(std::bit_ceil(clip.frames().size()), 1U << 16U, longest);
+    std::vector<double> power((size / 2) + 1);
+    for (const Clip& part : clip.split(longest)) {
+        const AudioBuffer audio = part.read();
+        std::vector<double> samples(audio.channel(0).begin(), audio.channel(0).end());
+        // A cut would leak into every band. The file's own start is no cut.
+        const std::size_t fade = samples.size() / 8;
+        for (std::size_t i = 0; i < fade; ++i) {
+            samples[i] *= part.start() == 0 ? 1 : hann(i, 2 * fade);
+            samples[samples.size() - 1 - i] *= hann(i, 2 * fade);
+        }
+        std::ranges::transform(
+            spectrum_of(std::move(samples), size), power, power.begin(),
+            [](const std::complex<double>& bin, double sum) { return sum + std::norm(bin); });
+    }
+    return power;
+}
+
+} // namespace tapline

@@ -1,0 +1,253 @@
+// Guesses are made on a few windows and tried on an excerpt. The simplest that then holds for every sample
+// wins.
+
+#include "analysis/measures.hpp"
+#include "diagnosis/causes.hpp"
+#include "diagnosis/fitting.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <numeric>
+
+namespace tapline {
+namespace {
+
+using Sources = std::vector<std::size_t>;
+
+class Search {
+public:
+    explicit Search(const Survey& survey)
+        : survey_(survey), whole_{{0, survey.frames()}}, excerpt_(choose_excerpt()) {
+        Sources straight(survey.actual.channels());
+        std::iota(straight.begin(), straight.end(), 0);
+        orders_ = {straight, straight.size() == 2 ? Sources{1, 0} : likely_sources(survey, {})};
+    }
+
+    std::optional<Explanation> run() {
+        for (const Sources& order : orders_) {
+            consider(fit_levels(survey_, {}, order));
+        }
+        // Nothing is simpler than one fault that moves nothing.
+        if (std::optional<Explanation> found = settle(1)) {
+            return found;
+        }
+        for (const Sources& order : orders_) {
+            guess_shifts(order);
+        }
+        if (std::optional<Explanation> found = settle(1.4)) {
+            return found;
+        }
+        for (const Sources& order : orders_) {
+            guess_changing_lags(order);
+        }
+        return settle(INFINITY);
+    }
+
+private:
+    std::vector<Stretch> choose_excerpt() const {
+        if (survey_.frames() <= 1 << 17) {
+            return whole_;
+        }
+        std::set<std::int64_t> starts(survey_.probes.begin(), survey_.probes.end());
+        starts.insert({0, survey_.last_difference - 1000, survey_.frames() - (2 * Survey::window),
+                       *survey_.first_difference - 1000});
+        std::vector<Stretch> stretches;
+        for (const std::int64_t start : starts) {
+            stretches.emplace_back(std::max(start, stretches.empty() ? 0 : stretches.back().second),
+                                   std::min(start + (2 * Survey::window), survey_.frames()));
+        }
+        return stretches;
+    }
+
+    /// Lower is simpler: mostly, how many faults it takes.
+    double cost_of(const Explanation& explanation) const {
+        const Warp& warp = explanation.model.warp;
+        double cost = (warp.is_whole() ? 0 : 0.3) + (explanation.has_unknown_sound ? 0.35 : 0);
+        for (const Cause& cause : causes_in(survey_, explanation)) {
+            cost += cause.kind == "length" ? 0.5 : 1;
+        }
+        return cost + (warp.slip == 0 ? 0 : 0.01) +
+               ((std::abs(warp.shift) + static_cast<double>(std::abs(warp.slip))) * 1e-12);
+    }
+
+    /// Any filter turns one steady sine into another with some level and phase, so that pair proves nothing.
+    bool could_be_a_filter(const Model& model) const {
+        const auto is_scaled = [](const ChannelMap& map) { return std::abs(map.gain) != 1; };
+        if (model.warp.slope != 0 || model.warp.is_whole() ||
+            std::ranges::none_of(model.channels, is_scaled)) {
+            return false;
+        }
+        const Clip loudest =
+            survey_.golden.part(std::max<std::int64_t>(0, loudest_probe() - std::llround(model.warp.shift)),
+                                survey_.probe_frames());
+        const std::optional<Tone> tone =
+            measure_tone(loudest.channel(std::ranges::find_if(model.channels, is_scaled)->source));
+        return tone && tone->thd_n < 0.03;
+    }
+
+    void consider(const std::optional<Model>& model) {
+        if (!model || could_be_a_filter(*model)) {
+            return;
+        }
+        if (const std::optional<Explanation> found = verify(survey_, *model, excerpt_)) {
+            candidates_.emplace(cost_of(*found), *found);
+        }
+    }
+
+    /// The simplest candidate up to this cost that holds throughout.
+    std::optional<Explanation> settle(double most) {
+        while (!candidates_.empty() && candidates_.begin()->first <= most) {
+            const Explanation candidate = candidates_.extract(candidates_.begin()).mapped();
+            if (excerpt_ == whole_) {
+                return candidate;
+            }
+            // A few passes are all that a long file has time for.
+            if (std::optional<Explanation> found =
+                    passes_++ < 3 ? verify(survey_, candidate.model, whole_) : std::nullopt) {
+                return found;
+            }
+        }
+        return std::nullopt;
+    }
+
+    std::int64_t loudest_probe() const {
+        return std::ranges::max(survey_.probes, {}, [&](std::int64_t probe) {
+            return survey_.energies[static_cast<std::size_t>(probe / Survey::window)];
+        });
+    }
+
+    /// The lags that the probes in one half suggest, and those that the edges on that side do.
+    std::set<std::int64_t> lags_near(bool is_start, const Sources& order) {
+        auto [lags, is_new] = lags_.try_emplace({is_start, order});
+        if (is_new) {
+            const std::int64_t edge = is_start
+                                          ? survey_.of_actual.first_change - survey_.of_golden.first_change
+                                          : survey_.of_actual.last_change - survey_.of_golden.last_change;
+            lags->second = {0, edge - 1, edge, edge + 1,
+                            is_start ? 0 : (survey_.actual.frames() - survey_.golden.frames()).count()};
+            const std::vector<std::int64_t>& probes = survey_.probes;
+            const std::size_t inward = std::min<std::size_t>(2, probes.size() - 1);
+            for (const std::int64_t probe :
+                 is_start ? std::set{probes.front(), probes[inward], loudest_probe()}
+                          : std::set{probes.back(), probes[probes.size() - 1 - inward]}) {
+                const std::vector<std::int64_t> found = likely_lags(survey_, order, probe);
+                lags->second.insert(found.begin(), found.end());
+            }
+        }
+        return lags->second;
+    }
+
+    void guess_shifts(const Sources& order) {
+        std::set<std::int64_t> lags = lags_near(true, order);
+        lags.merge(lags_near(false, order));
+        std::set<std::int64_t> tried;
+        for (const std::int64_t lag : lags) {
+            const Warp warp{.shift = static_cast<double>(lag)};
+            consider(lag == 0 ? std::nullopt : fit_levels(survey_, warp, order));
+            std::optional<Warp> between =
+                refine_shift(survey_, warp, order, loudest_probe(), survey_.probe_frames());
+            if (between && std::abs(between->shift - std::round(between->shift)) < 0.002) {
+                between->shift = std::round(between->shift);
+            }
+            if (between && !(between->is_whole() && lags.contains(std::llround(between->shift))) &&
+                tried.insert(std::llround(between->shift * 20)).second) {
+                consider(fit_levels(survey_, *between, order));
+            }
+        }
+    }
+
+    /// Those of the lags at which some probe fits exactly, or that is 0.
+    std::vector<std::int64_t> fitting(const std::set<std::int64_t>& lags, const Sources& order) const {
+        std::vector<std::int64_t> kept;
+        std::ranges::copy_if(lags, std::back_inserter(kept), [&](std::int64_t lag) {
+            return lag == 0 || std::ranges::any_of(survey_.probes, [&](std::int64_t probe) {
+                       return std::ranges::any_of(
+                           fit_window(survey_, {.shift = static_cast<double>(lag)}, order, probe,
+                                      survey_.probe_frames()),
+                           [](const LineFit& line) { return line.is_good() && line.unexplained < 1e-5; });
+                   });
+        });
+        return kept;
+    }
+
+    void guess_changing_lags(const Sources& order) {
+        const std::set<std::int64_t> early = lags_near(true, order);
+        std::set<std::int64_t> late = lags_near(false, order);
+        const std::int64_t more = (survey_.actual.frames() - survey_.golden.frames()).count();
+        std::ranges::for_each(early, [&](std::int64_t lag) { late.insert(lag + more); });
+        const std::vector<std::int64_t> afterwards = fitting(late, order);
+        std::multimap<std::int64_t, std::pair<std::int64_t, std::int64_t>> slips;
+        for (const std::int64_t before : fitting(early, order)) {
+            for (const std::int64_t after : afterwards) {
+                slips.insert(
+                    {(std::abs(before) * 4) + (after - before == more ? 0 : std::abs(after - before)),
+                     {before, after}});
+            }
+        }
+        for (int left = excerpt_ == whole_ ? 24 : 4; const auto& [size, lags] : slips) {
+            consider(lags.first != lags.second && left-- > 0
+                         ? place_slip(survey_, lags.first, lags.second, order)
+                         : std::nullopt);
+        }
+        std::set<std::pair<std::int64_t, std::int64_t>> tried;
+        for (const std::int64_t lag : early) {
+            if (const std::optional<Warp> warp = follow_drift(survey_, static_cast<double>(lag), order);
+                warp &&
+                tried.emplace(std::llround(warp->shift * 20), std::llround(warp->slope * 1e6)).second) {
+                consider(fit_levels(survey_, *warp, order));
+            }
+        }
+    }
+
+    const Survey& survey_;
+    std::vector<Stretch> whole_;
+    std::vector<Stretch> excerpt_;
+    std::set<Sources> orders_;
+    std::map<std::pair<bool, Sources>, std::set<std::int64_t>> lags_;
+    /// By their cost on the excerpt.
+    std::multimap<double, Explanation> candidates_;
+    int passes_ = 0;
+};
+
+} // namespace
+
+std::vector<Cause> diagnose(const Clip& golden, const Clip& actual) {
+    if (golden.format() != actual.format()) {
+        return {{"format",
+                 {{"sample_rate", actual.rate().hz()}, {"channels", actual.channels()}},
+                 fmt::format("{} in place of {}", to_string(actual.format()), to_string(golden.format()))}};
+    }
+    const Survey survey(golden, actual);
+    std::vector<Cause> causes;
+    if (const auto frame =
+            survey.of_actual.non_finite ? survey.of_actual.non_finite : survey.of_golden.non_finite) {
+        causes.push_back({"non_finite",
+                          {{"frame", *frame}},
+                          fmt::format("a NaN or an infinity at frame {}{}", *frame,
+                                      survey.of_actual.non_finite ? "" : " of the golden")});
+    } else if (survey.first_difference) {
+        const std::optional<Explanation> found =
+            survey.largest_error > survey.tolerance ? Search(survey).run() : std::nullopt;
+        if (causes = found ? causes_in(survey, *found) : causes; !causes.empty()) {
+            return causes;
+        }
+        causes.push_back(unexplained(survey));
+    }
+    if (const std::optional<Cause> length = change_of_length(survey)) {
+        causes.push_back(*length);
+    }
+    return causes;
+}
+
+std::string in_words(const std::vector<Cause>& causes) {
+    std::string words;
+    for (const Cause& cause : causes) {
+        words += (words.empty() ? "" : ", and ") + cause.words;
+    }
+    return words;
+}
+
+} // namespace tapline

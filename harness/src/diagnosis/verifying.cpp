@@ -1,0 +1,197 @@
+#include "diagnosis/verifying.hpp"
+
+#include "analysis/levels.hpp"
+
+#include <utility>
+
+namespace tapline {
+namespace {
+
+constexpr std::int64_t longest_click = 32;
+constexpr std::size_t most_blemishes = 100'000;
+
+class Verifier {
+public:
+    Verifier(const Survey& survey, const Model& model)
+        : survey_(survey),
+          found_{.model = model},
+          is_whole_(model.warp.is_whole()),
+          open_(model.channels.size()),
+          last_sound_(model.channels.size(), -1) {}
+
+    /// False as soon as something is left unexplained.
+    bool take(std::int64_t start, std::int64_t frames) {
+        AudioBuffer was = warped(survey_.golden, found_.model.warp, start, frames);
+        const AudioBuffer is = survey_.actual.read(start, frames);
+        mark_unknown(start, is);
+        for (std::size_t channel = 0; channel < is.channels() && is_sound_; ++channel) {
+            const ChannelMap& map = found_.model.channels[channel];
+            const std::span<float> expected = was.channel(map.source);
+            errors_.resize(expected.size());
+            for (std::size_t i = 0; i < expected.size(); ++i) {
+                expected[i] = static_cast<float>((map.gain * expected[i]) + map.offset);
+                errors_[i] = (is.channel(channel)[i] - expected[i]) * known_[i];
+            }
+            take_channel(channel, start, expected, is.channel(channel));
+        }
+        return is_sound_;
+    }
+
+    std::optional<Explanation> finish(std::int64_t frames) {
+        for (std::size_t channel = 0; channel < open_.size(); ++channel) {
+            close(channel);
+        }
+        const bool is_clipping = found_.clipped_samples == 0 || unclipped_ <= longest_click;
+        if (!is_sound_ || !is_clipping || 2 * unknown_ > frames ||
+            click_frames_ > longest_click + (frames / 50)) {
+            return std::nullopt;
+        }
+        std::ranges::sort(closed_, {}, &Blemish::start);
+        for (const Blemish& next : closed_) {
+            Blemish* last = found_.blemishes.empty() ? nullptr : &found_.blemishes.back();
+            if (last != nullptr && last->is_dropout == next.is_dropout && next.start <= last->end) {
+                last->end = std::max(last->end, next.end);
+                last->size = std::max(last->size, next.size);
+                last->channels.insert(next.channels.begin(), next.channels.end());
+            } else {
+                found_.blemishes.push_back(next);
+            }
+        }
+        return found_;
+    }
+
+private:
+    /// Frames that were inserted, or that come from outside the golden, can be anything.
+    void mark_unknown(std::int64_t start, const AudioBuffer& actual) {
+        const Warp& warp = found_.model.warp;
+        const double margin = is_whole_ ? 0 : interpolation_reach;
+        const auto is_known = [&](std::int64_t frame) {
+            const double place = static_cast<double>(frame) - warp.lag_at(frame);
+            return place >= margin && place + margin < static_cast<double>(survey_.golden.frames().count());
+        };
+        const std::int64_t end = start + actual.frames().count();
+        known_.assign(actual.frames().size(), 1);
+        if (is_known(start) && is_known(end - 1) &&
+            (warp.slip_frame >= end || warp.slip_frame + std::max<std::int64_t>(warp.slip, 0) < start)) {
+            return;
+        }
+        for (std::int64_t frame = start; frame < end; ++frame) {
+            const bool is_inserted = frame >= warp.slip_frame && frame < warp.slip_frame + warp.slip;
+            if (const auto i = static_cast<std::size_t>(frame - start); is_inserted || !is_known(frame)) {
+                known_[i] = 0;
+                unknown_ += frame < survey_.golden.frames() ? 1 : 0;
+                found_.has_unknown_sound |= is_whole_ && !is_inserted && !is_blank(0, actual.channel(0)[i]);
+            }
+        }
+    }
+
+    bool is_blank(std::size_t channel, float sample) const {
+        const double offset = found_.model.channels[channel].offset;
+        return sample == 0 || (offset != 0 && std::abs(sample - offset) <= survey_.tolerance);
+    }
+
+    void take_channel(std::size_t channel, std::int64_t start, std::span<const float> expected,
+                      std::span<const float> actual) {
+        const double tolerance = survey_.tolerance;
+        double limit = tolerance;
+        if (!is_whole_) {
+            // Interpolation leaves an error everywhere, so a fault has to stand out from that.
+            double usual = 0;
+            for (std::size_t i = 0; i < actual.size(); ++i) {
+                usual += actual[i] == 0 ? 0 : std::abs(errors_[i]);
+            }
+            limit = std::max(
+                {tolerance, 12 * usual / static_cast<double>(actual.size()), peak_of(expected) / 25});
+        }
+        for (std::size_t i = 0; i < actual.size(); ++i) {
+            const double error = std::abs(errors_[i]);
+            const bool blank = is_blank(channel, actual[i]);
+            const bool is_hushed = !is_whole_ && blank && i > 0 && i + 1 < actual.size() &&
+                                   (actual[i - 1] == actual[i] || actual[i + 1] == actual[i]);
+            unclipped_ += actual[i] > survey_.ceiling || actual[i] < survey_.floor ? 1 : 0;
+            if (error > tolerance && ((actual[i] == survey_.ceiling && errors_[i] < 0) ||
+                                      (actual[i] == survey_.floor && errors_[i] > 0))) {
+                found_.clipped_samples += error > limit ? 1 : 0;
+                found_.clip_level = std::max<double>(found_.clip_level, std::abs(actual[i]));
+                errors_[i] = 0;
+            } else if (error > (is_hushed ? survey_.of_golden.peak / 200 : limit)) {
+                note(channel, start + static_cast<std::int64_t>(i), blank, error);
+                errors_[i] = 0;
+            }
+            last_sound_[channel] = blank ? last_sound_[channel] : start + static_cast<std::int64_t>(i);
+        }
+        is_sound_ &= is_whole_ || is_interpolation_error(expected);
+    }
+
+    /// Under -40 dB, but for the top of the band.
+    bool is_interpolation_error(std::span<const float> expected) {
+        const double floor = std::pow(std::max(survey_.tolerance, survey_.of_golden.peak / 3000), 2) *
+                             static_cast<double>(expected.size());
+        const double whole = energy_of(errors_);
+        const double signal = energy_of(expected);
+        std::vector<float> low(expected.begin(), expected.end());
+        smooth(low);
+        smooth(errors_);
+        return whole <= (signal / 10) + floor &&
+               energy_of(errors_) <= (energy_of(low) / 10'000) + (floor / 10);
+    }
+
+    void note(std::size_t channel, std::int64_t frame, bool blank, double error) {
+        std::optional<Blemish>& blemish = open_[channel];
+        const bool stays_silent =
+            blemish && blemish->is_dropout && blank && last_sound_[channel] < blemish->end;
+        if (!stays_silent && blemish && frame > blemish->end + 8) {
+            close(channel);
+        }
+        if (!blemish) {
+            blemish = {.start = frame, .is_dropout = blank, .channels = {channel}};
+        } else if (!stays_silent) {
+            blemish->is_dropout = false;
+        }
+        blemish->end = frame + 1;
+        blemish->size = std::max(blemish->size, error);
+        is_sound_ &= blemish->is_dropout || blemish->end - blemish->start <= longest_click;
+    }
+
+    void close(std::size_t channel) {
+        if (const std::optional<Blemish> blemish = std::exchange(open_[channel], std::nullopt)) {
+            // One that is barely above the tolerance is a part of some noise.
+            is_sound_ &= blemish->size > 10 * survey_.tolerance && closed_.size() < most_blemishes;
+            click_frames_ +=
+                blemish->is_dropout && blemish->end - blemish->start > 2 ? 0 : blemish->end - blemish->start;
+            closed_.push_back(*blemish);
+        }
+    }
+
+    const Survey& survey_;
+    Explanation found_;
+    bool is_whole_;
+    bool is_sound_ = true;
+    std::vector<float> known_;
+    std::vector<float> errors_;
+    /// By channel.
+    std::vector<std::optional<Blemish>> open_;
+    std::vector<std::int64_t> last_sound_;
+    std::vector<Blemish> closed_;
+    std::int64_t unknown_ = 0;
+    std::int64_t unclipped_ = 0;
+    std::int64_t click_frames_ = 0;
+};
+
+} // namespace
+
+std::optional<Explanation> verify(const Survey& survey, const Model& model,
+                                  std::span<const Stretch> stretches) {
+    constexpr std::int64_t piece = 4096;
+    Verifier verifier(survey, model);
+    for (const auto& [from, to] : stretches) {
+        for (std::int64_t start = from; start < to; start += piece) {
+            if (!verifier.take(start, std::min(piece, to - start))) {
+                return std::nullopt;
+            }
+        }
+    }
+    return verifier.finish(survey.frames());
+}
+
+} // namespace tapline

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "diagnosis/model.hpp"
+
+#include <set>
+
+namespace tapline {
+
+/// A fault at one place.
+struct Blemish {
+    std::int64_t start = 0;
+    std::int64_t end = 0;
+    /// The actual audio is silent throughout; otherwise it is a click.
+    bool is_dropout = false;
+    double size = 0;
+    std::set<std::size_t> channels;
+};
+
+/// A model, and what else it takes to get the actual audio from the golden.
+struct Explanation {
+    Model model;
+    std::vector<Blemish> blemishes;
+    std::int64_t clipped_samples = 0;
+    double clip_level = 0;
+    /// There is sound where the golden has no frames to compare it with.
+    bool has_unknown_sound = false;
+};
+
+/// From `first` up to `second`.
+using Stretch = std::pair<std::int64_t, std::int64_t>;
+
+/// Undoes the model on these stretches, which are in order. None if anything but clipping, clicks, dropouts
+/// and rounding is left.
+std::optional<Explanation> verify(const Survey& survey, const Model& model,
+                                  std::span<const Stretch> stretches);
+
+} // namespace tapline

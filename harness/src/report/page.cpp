@@ -1,0 +1,52 @@
+#include "report/page.hpp"
+
+#include "text/text.hpp"
+
+#include <fmt/core.h>
+
+#include <fstream>
+
+namespace tapline {
+
+void clear_page(const std::filesystem::path& folder) {
+    const std::filesystem::path page = folder / "index.html";
+    std::string start(200, '\0');
+    if (std::ifstream file(page); !file) {
+        return;
+    } else if (file.read(start.data(), std::ssize(start));
+               start.find(R"(name="generator" content="Tapline")") == std::string::npos) {
+        throw std::runtime_error(fmt::format(
+            "the report would overwrite '{}', which is not one; name a new folder", page.string()));
+    }
+    std::filesystem::remove(page);
+    std::error_code absent;
+    for (const auto& entry : std::filesystem::directory_iterator(folder / "data", absent)) {
+        if (entry.path().extension() == ".js" &&
+            entry.path().stem().string().find_first_not_of("0123456789") == std::string::npos) {
+            std::filesystem::remove(entry);
+        }
+    }
+}
+
+void write_page(const std::filesystem::path& folder, const Json& data,
+                std::initializer_list<std::string_view> files) {
+    std::map<std::string_view, std::string> parts{{"@STYLE@", std::string{web_file("base.css")}},
+                                                  {"@SCRIPT@", std::string{web_file("dom.js")}}};
+    for (const std::string_view name : files) {
+        parts[name.ends_with(".css") ? "@STYLE@" : "@SCRIPT@"] += web_file(name);
+    }
+    // Nothing in a user's text may end the element that holds it.
+    for (std::string& text = parts["@DATA@"]; const char letter : spelt(data, -1)) {
+        text += letter == '<' ? std::string_view{"\\u003c"} : std::string_view{&letter, 1};
+    }
+    write_file(folder / "index.html", [&](std::ostream& out) {
+        std::string_view rest = web_file("page.html");
+        for (const std::string_view mark : {"@STYLE@", "@DATA@", "@SCRIPT@"}) {
+            out << rest.substr(0, rest.find(mark)) << parts[mark];
+            rest.remove_prefix(rest.find(mark) + mark.size());
+        }
+        out << rest;
+    });
+}
+
+} // namespace tapline

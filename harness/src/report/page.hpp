@@ -1,0 +1,17 @@
+#pragma once
+
+#include "report/json_values.hpp"
+
+namespace tapline {
+
+/// The text of a file in `harness/web`, which the build puts into the program.
+std::string_view web_file(std::string_view name);
+
+/// Removes an earlier page and its data. Throws `std::runtime_error` if the folder has another `index.html`.
+void clear_page(const std::filesystem::path& folder);
+
+/// Writes `index.html` with the data, and with these styles and scripts after those that all pages share.
+void write_page(const std::filesystem::path& folder, const Json& data,
+                std::initializer_list<std::string_view> files);
+
+} // namespace tapline

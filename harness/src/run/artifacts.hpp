@@ -1,0 +1,37 @@
+#pragma once
+
+#include "golden/actual_audio.hpp"
+#include "golden/manifest.hpp"
+#include "run/suite.hpp"
+
+namespace tapline {
+
+/// What a failing run leaves of one scenario: each tap's audio, its difference from the golden, and what
+/// `golden.yaml` would say. Only files with its own endings are ever written or removed.
+class Artifacts {
+public:
+    Artifacts(const std::filesystem::path& root, const Case& scenario)
+        : root_(root), folder_(root / scenario.name) {}
+
+    const std::filesystem::path& folder() const { return folder_; }
+    std::filesystem::path actual(const std::string& tap) const { return folder_ / (tap + ".actual.wav"); }
+    std::filesystem::path difference(const std::string& tap) const {
+        return folder_ / (tap + ".difference.wav");
+    }
+    std::filesystem::path manifest() const { return folder_ / "actual.manifest"; }
+
+    /// Those of an earlier run must not be taken for this one's.
+    void clear() const noexcept;
+    /// These throw if they cannot write.
+    void keep_audio(const std::string& tap, const std::filesystem::path& wav) const;
+    void keep_difference(const std::string& tap, const std::filesystem::path& golden) const;
+    void keep_manifest(const Manifest& actual) const;
+
+private:
+    void make_folder() const;
+
+    std::filesystem::path root_;
+    std::filesystem::path folder_;
+};
+
+} // namespace tapline

@@ -1,0 +1,83 @@
+#include "run/jobs.hpp"
+#include "run/rig_job.hpp"
+#include "text/text.hpp"
+#include "trace/trace_json.hpp"
+
+#include <tapline/core/wording.hpp>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace tapline {
+namespace {
+
+namespace fs = std::filesystem;
+
+void write_states(const Rig& rig, const fs::path& folder, Result& result) {
+    for (const NodeSpec* node : rig.scenario.all_nodes()) {
+        if (!rig.scenario.is_foreign(*node) || node->name.find('/') != std::string::npos ||
+            std::ranges::count(node->description->fields, "state", &Field::name) == 0) {
+            continue;
+        }
+        const fs::path file = folder / (node->name + ".state");
+        const std::string data = rig.unit_of(node->name).save_state().data;
+        std::error_code absent;
+        const bool is_input =
+            node->settings.has("state") &&
+            fs::equivalent(rig.scenario.resolve(node->settings.text("state")), file, absent);
+        if (!data.empty() && !is_input) {
+            write_file(file, [&](std::ostream& out) { out << data; });
+            result.notes.push_back("wrote " + file.string());
+        } else if (data.empty()) {
+            result.notes.push_back(fmt::format("'{}' saves no state", node->name));
+        }
+    }
+}
+
+void require_nothing_overwritten(const Rig& rig, const fs::path& folder) {
+    if (fs::exists(folder / manifest_name)) {
+        throw std::runtime_error(
+            fmt::format("'{}' holds a golden, which only `tapline update` writes; render into another folder",
+                        folder.string()));
+    }
+    for (const std::string& input : input_files(rig.scenario)) {
+        for (const TapPlan& tap : rig.taps) {
+            if (std::error_code absent;
+                fs::equivalent(rig.scenario.resolve(input), tap_file(folder, tap.spec.name), absent)) {
+                throw std::runtime_error(
+                    fmt::format("tap '{}' would overwrite the input file '{}'; render into "
+                                "another folder",
+                                tap.spec.name, input));
+            }
+        }
+    }
+}
+
+} // namespace
+
+Result render_case(const Case& scenario, const Hosting& hosting, const Driving& driving,
+                   const fs::path& folder) {
+    return with_rig(scenario, hosting, [&](const Rig& rig, Result& result) {
+        require_nothing_overwritten(rig, folder);
+        if (const std::optional<std::string> reason = why_not_on(rig, driving)) {
+            if (!rig.scenario.device_taps.empty()) {
+                throw std::runtime_error(*reason + "; leave --device out");
+            }
+            result.notes.emplace_back(
+                "on this device, the faults and the input of its own simulator are left out");
+        }
+        fs::create_directories(folder);
+        const Trace trace = record_to_files(rig, driving, folder, [](const TapSpec&) { return true; });
+        write_file(folder / "trace.json", [&](std::ostream& out) { write_trace_json(trace, out); });
+        for (const auto& [name, tap] : trace.taps) {
+            result.notes.push_back(fmt::format("wrote {}: {} at {}", tap_file(folder, name).string(),
+                                               counted(tap.frames, "frame"), to_string(tap.format)));
+        }
+        result.notes.push_back("wrote " + (folder / "trace.json").string());
+        write_states(rig, folder, result);
+        is_finite(trace, result);
+    });
+}
+
+} // namespace tapline

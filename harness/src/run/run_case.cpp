@@ -1,0 +1,259 @@
+#include "conform/judges.hpp"
+#include "expect/expect.hpp"
+#include "golden/compare.hpp"
+#include "run/artifacts.hpp"
+#include "run/jobs.hpp"
+#include "run/rig_job.hpp"
+#include "text/text.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+namespace tapline {
+namespace {
+
+class ScenarioRun {
+public:
+    ScenarioRun(const Rig& rig, const Driving& driving, Result& result)
+        : rig_(rig),
+          driving_(driving),
+          result_(result),
+          golden_(rig.scenario.has_golden ? read_golden(result.scenario)
+                                          : ManifestReading{.state = ManifestReading::State::missing}) {}
+
+    void judge() {
+        render(rig_);
+        // An xrun says nothing about the code under test, so such a run gets two more tries.
+        for (int retry = 0;
+             retry < 2 && result_.failures.size() == 1 && result_.failures.front().kind == "xrun"; ++retry) {
+            again(rig_, [&](const Rig& fresh) { render(fresh); });
+        }
+        differs_from_golden_ = rig_.scenario.has_golden && !result_.failures.empty();
+        if (has_sound_golden()) {
+            result_.notes = notes_on(golden_.manifest, rig_, origin_of(rig_));
+        }
+        check_expectations();
+        settle_status();
+    }
+
+    void leave_evidence(const std::optional<Artifacts>& artifacts) {
+        auto evidence =
+            std::make_shared<Evidence>(Evidence{.actual = trace_,
+                                                .graph = Drawing(rig_.scenario),
+                                                .blame = find_blame(rig_, trace_, result_.failures)});
+        if (has_sound_golden()) {
+            evidence->golden = golden_.manifest.trace;
+        }
+        result_.evidence = evidence;
+        try {
+            if (artifacts) {
+                keep(*artifacts, *evidence);
+            }
+        } catch (const std::exception& error) {
+            result_.notes.push_back(fmt::format(
+                "its audio was not kept: {}; name another folder with --artifacts", explain(error)));
+        }
+    }
+
+private:
+    bool has_sound_golden() const { return golden_.state == ManifestReading::State::sound; }
+
+    void render(const Rig& rig) {
+        ActualAudio& audio = audio_.emplace(rig);
+        if (has_sound_golden()) {
+            Comparison comparison =
+                compare_with_golden(rig, driving_, result_.scenario.golden, golden_.manifest, audio);
+            trace_ = std::move(comparison.trace);
+            result_.failures = std::move(comparison.failures);
+            return;
+        }
+        trace_ = record(rig, driving_,
+                        [&](std::size_t tap, ConstAudioView buffer) { audio.add(tap, buffer, false); });
+        result_.failures = non_finite_failures(trace_);
+        if (rig.scenario.has_golden && golden_.state == ManifestReading::State::missing) {
+            result_.failures.push_back(
+                {.kind = "missing_golden",
+                 .message = fmt::format("the golden is missing from {}; record it with `tapline update`",
+                                        short_path(result_.scenario.golden))});
+        } else if (rig.scenario.has_golden) {
+            result_.failures.push_back(
+                {.kind = "damaged_golden",
+                 .message = fmt::format(
+                     "the golden is damaged: {}; restore it, or record it again with `tapline update`",
+                     golden_.problem)});
+        }
+    }
+
+    std::optional<Failure> check_conformance(const Expectation& expectation) {
+        const std::string& node = expectation.subject.text;
+        const Verdict verdict = tapline::judge(expectation.check, Bench(rig_.scenario, rig_.hosting, node));
+        const std::string words =
+            fmt::format("{}: {}{}", expectation.check, verdict.message,
+                        verdict.grade == Grade::skipped ? "; so nothing was checked" : "");
+        if (verdict.grade == Grade::warning) {
+            result_.notes.push_back(fmt::format("node '{}': {}", node, words));
+        }
+        const bool fails = verdict.grade == Grade::failed || verdict.grade == Grade::skipped;
+        return fails ? std::optional{Failure{
+                           .kind = "conformance", .node = node, .frame = verdict.frame, .message = words}}
+                     : std::nullopt;
+    }
+
+    void check_expectations() {
+        const Rendered rendered{rig_, trace_, [&](const std::string& tap) { return audio_->file(tap); }};
+        // An entry that is known to fail does so if any of its measures does.
+        std::map<Place, std::pair<std::string, bool>> known;
+        for (const Expectation& expectation : rig_.scenario.expectations) {
+            std::optional<Failure> failure = expectation.kind == Expectation::Kind::conforms
+                                                 ? check_conformance(expectation)
+                                                 : examine(expectation, rendered);
+            if (failure) {
+                failure->line = expectation.place.file == nullptr ? expectation.place.line : 0;
+                failure->message += fmt::format(
+                    " ({}{})",
+                    expectation.place.file == nullptr ? "line " : expectation.place.file->name + ":",
+                    expectation.place.line);
+                (expectation.known_failure.empty() ? result_.failures : known_failures_).push_back(*failure);
+            }
+            if (!expectation.known_failure.empty()) {
+                known.try_emplace(expectation.place, expectation.known_failure, false).first->second.second |=
+                    failure.has_value();
+            }
+        }
+        for (const auto& [place, outcome] : known) {
+            outcome.second
+                ? note_known(outcome.first)
+                : fail_for_passing(fmt::format("the expectation on line {}", place.line), outcome.first);
+        }
+    }
+
+    void note_known(const std::string& reason) {
+        result_.notes.insert(result_.notes.begin(), "known failure: " + reason);
+    }
+
+    void fail_for_passing(const std::string& what, const std::string& reason) {
+        result_.failures.push_back(
+            {.kind = "unexpected_pass",
+             .message =
+                 fmt::format("{} passes, and is marked as a known failure ({}); remove its 'known_failure'",
+                             what, reason)});
+    }
+
+    void settle_status() {
+        // A reason excuses what the code does, never a golden that is not there to check it.
+        const auto is_inexcusable = [](const Failure& failure) {
+            return failure.kind.ends_with("_golden") || failure.kind == "unexpected_pass";
+        };
+        if (const std::string& reason = rig_.scenario.known_failure;
+            !reason.empty() && std::ranges::none_of(result_.failures, is_inexcusable)) {
+            if (result_.failures.empty()) {
+                fail_for_passing("the scenario", reason);
+            } else {
+                note_known(reason);
+                std::ranges::move(std::exchange(result_.failures, {}), std::back_inserter(known_failures_));
+            }
+        }
+        result_.status = result_.failures.empty() ? Status::passed : Status::failed;
+        if (result_.failures.empty() && !known_failures_.empty()) {
+            result_.status = Status::expected_failure;
+            result_.failures = known_failures_;
+        }
+    }
+
+    /// What a failure on a tap holds it against.
+    std::pair<std::string, std::filesystem::path> reference_for(const Failure& failure,
+                                                                const Artifacts& artifacts) {
+        for (const Expectation& expectation : rig_.scenario.expectations) {
+            if (expectation.kind == Expectation::Kind::equals && expectation.subject.text == failure.tap &&
+                failure.kind == "expectation" && !failure.diagnosis.empty()) {
+                return expectation.file.empty()
+                           ? std::pair{"tap " + expectation.other.text,
+                                       artifacts.actual(expectation.other.text)}
+                           : std::pair{expectation.file, rig_.scenario.resolve(expectation.file)};
+            }
+        }
+        const bool has_wav = has_sound_golden() && golden_.manifest.trace.taps.contains(failure.tap) &&
+                             !golden_.manifest.hash_only.contains(failure.tap);
+        return {"golden", has_wav && failure.kind != "damaged_golden"
+                              ? tap_file(result_.scenario.golden, failure.tap)
+                              : ""};
+    }
+
+    void keep(const Artifacts& artifacts, Evidence& evidence) {
+        for (const TapPlan& tap : rig_.taps) {
+            if (audio_->has(tap.spec.name)) {
+                artifacts.keep_audio(tap.spec.name, audio_->file(tap.spec.name));
+            }
+        }
+        for (const Failure& failure : result_.failures) {
+            if (audio_->has(failure.tap) &&
+                std::ranges::count(evidence.audio, failure.tap, &Evidence::Audio::tap) == 0) {
+                const auto [name, reference] = reference_for(failure, artifacts);
+                evidence.audio.push_back(
+                    {failure.tap, name, reference, artifacts.actual(failure.tap), failure.frame.value_or(0)});
+                if (!reference.empty() && std::filesystem::exists(reference)) {
+                    artifacts.keep_difference(failure.tap, reference);
+                }
+            }
+        }
+        std::ranges::stable_partition(
+            evidence.audio, [&](const Evidence::Audio& audio) { return audio.tap == evidence.blame.tap; });
+        if (differs_from_golden_ && is_as_recorded(rig_, driving_) && non_finite_failures(trace_).empty()) {
+            artifacts.keep_manifest(
+                {.origin = origin_of(rig_), .trace = trace_, .hash_only = hash_only_taps(rig_)});
+        }
+        if (!evidence.audio.empty()) {
+            result_.notes.push_back("its audio is in " + short_path(artifacts.folder()));
+        }
+    }
+
+    const Rig& rig_;
+    const Driving& driving_;
+    Result& result_;
+    ManifestReading golden_;
+    std::optional<ActualAudio> audio_;
+    Trace trace_;
+    bool differs_from_golden_ = false;
+    std::vector<Failure> known_failures_;
+};
+
+} // namespace
+
+Result run_case(const Case& scenario, const Hosting& hosting, const Driving& driving,
+                const std::filesystem::path& artifacts) {
+    const std::optional<Artifacts> kept =
+        artifacts.empty() ? std::nullopt : std::optional{Artifacts(artifacts, scenario)};
+    if (kept) {
+        kept->clear();
+    }
+    std::string known_failure;
+    Result outcome = with_rig(scenario, hosting, [&](const Rig& rig, Result& result) {
+        std::optional<std::string> reason = why_not_on(rig, driving);
+        if (!reason && rig.uses_input() && rig.scenario.has_golden &&
+            driving.device.value_or(rig.scenario.device.choice).is_real()) {
+            reason = "no golden holds what a real input hears; record that with `tapline render`";
+        }
+        if (reason) {
+            result.status = Status::skipped;
+            result.notes.push_back(*reason);
+            return;
+        }
+        ScenarioRun run(rig, driving, result);
+        known_failure = rig.scenario.known_failure;
+        run.judge();
+        known_failure.clear();
+        if (result.status == Status::failed) {
+            run.leave_evidence(kept);
+        }
+    });
+    // The render was cut short by the code under test.
+    if (outcome.status == Status::failed && !known_failure.empty()) {
+        outcome.status = Status::expected_failure;
+        outcome.notes.insert(outcome.notes.begin(), "known failure: " + known_failure);
+    }
+    return outcome;
+}
+
+} // namespace tapline

@@ -1,0 +1,202 @@
+#include "analysis/clip.hpp"
+#include "analysis/levels.hpp"
+#include "golden/compare.hpp"
+#include "golden/store.hpp"
+#include "run/artifacts.hpp"
+#include "run/jobs.hpp"
+#include "run/rig_job.hpp"
+#include "text/text.hpp"
+#include "trace/hash.hpp"
+
+#include <fmt/core.h>
+
+namespace tapline {
+namespace {
+
+/// Finds what makes a tap a poor golden.
+class Fitness {
+public:
+    void add(ConstAudioView audio) {
+        peak_ = std::max(peak_, peak_of(audio));
+        for (std::size_t channel = 0; peak_ >= full_scale && channel < audio.channels(); ++channel) {
+            const std::span<const float> samples = audio.channel(channel);
+            for (std::size_t i = 3; i < samples.size(); ++i) {
+                // A slope that runs into a flat top, which a square wave does not have.
+                has_flat_top_ |= std::abs(samples[i]) >= full_scale && samples[i] == samples[i - 1] &&
+                                 samples[i] == samples[i - 2] && samples[i] * samples[i - 3] > 0 &&
+                                 std::abs(samples[i - 3]) < full_scale;
+            }
+        }
+    }
+
+    void caution(const std::string& tap, Result& result) const {
+        if (peak_ == 0) {
+            result.cautions.push_back(fmt::format(
+                "tap '{}' is silent, so its golden checks little; see that it is connected", tap));
+        } else if (peak_ > 1 || has_flat_top_) {
+            result.cautions.push_back(fmt::format(
+                "tap '{}' {} clipped: it peaks at {:+.1f} dB; lower the level unless that is meant", tap,
+                peak_ > 1 ? "would be" : "is", decibels(peak_)));
+        }
+    }
+
+private:
+    static constexpr double full_scale = 0.9999;
+
+    double peak_ = 0;
+    bool has_flat_top_ = false;
+};
+
+void commit(StagedGolden& staged, const Manifest& manifest, const Case& scenario) {
+    write_file(staged.folder() / manifest_name, [&](std::ostream& out) { write_manifest(manifest, out); });
+    staged.commit(scenario.golden);
+}
+
+void write_golden(const Rig& rig, const Driving& driving, const Origin& origin, Result& result) {
+    StagedGolden staged(result.scenario.golden_root);
+    std::vector<Fitness> fitness(rig.taps.size());
+    const Manifest manifest{.origin = origin,
+                            .trace = record_to_files(
+                                rig, driving, staged.folder(),
+                                [](const TapSpec& tap) { return tap.store_audio; },
+                                [&](std::size_t tap, ConstAudioView audio) { fitness[tap].add(audio); }),
+                            .hash_only = hash_only_taps(rig)};
+    if (is_finite(manifest.trace, result)) {
+        commit(staged, manifest, result.scenario);
+        for (std::size_t tap = 0; tap < fitness.size(); ++tap) {
+            fitness[tap].caution(rig.taps[tap].spec.name, result);
+        }
+    }
+}
+
+/// Returns whether to go on and write.
+bool is_wanted(const Updating& updating, Result& result) {
+    if (updating.approve && !updating.approve(result)) {
+        result.status = Status::skipped;
+        return false;
+    }
+    return !updating.dry_run;
+}
+
+void update_by_rendering(const Rig& rig, const Driving& driving, const ManifestReading& golden,
+                         const Updating& updating, Result& result) {
+    const Origin origin = origin_of(rig);
+    if (golden.state != ManifestReading::State::sound) {
+        if (updating.dry_run) {
+            is_finite(record(rig, driving, [](std::size_t, ConstAudioView) {}), result);
+        } else if (is_wanted(updating, result)) {
+            write_golden(rig, driving, origin, result);
+        }
+        return;
+    }
+    ActualAudio audio(rig);
+    Comparison comparison = compare_with_golden(rig, driving, result.scenario.golden, golden.manifest, audio);
+    result.failures = std::move(comparison.failures);
+    result.notes = notes_on(golden.manifest, rig, origin);
+    result.evidence =
+        std::make_shared<Evidence>(Evidence{.blame = find_blame(rig, comparison.trace, result.failures)});
+    if (result.failures.empty() && result.notes.empty()) {
+        result.status = Status::unchanged;
+    } else if (is_finite(comparison.trace, result) && is_wanted(updating, result)) {
+        again(rig, [&](const Rig& fresh) { write_golden(fresh, driving, origin, result); });
+    }
+}
+
+/// Artifacts may have come from anywhere, so they are held to this scenario and to their own hashes.
+Manifest read_artifacts(const Rig& rig, const Artifacts& artifacts, Result& result) {
+    const auto refuse = [&](const std::string& why) {
+        return std::runtime_error(
+            fmt::format("the artifacts in '{}' {}; fetch those of a run of this very scenario",
+                        artifacts.folder().string(), why));
+    };
+    const ManifestReading reading = read_manifest_file(artifacts.manifest());
+    const Manifest& manifest = reading.manifest;
+    if (reading.state != ManifestReading::State::sound) {
+        throw refuse("cannot be read: " + reading.problem);
+    }
+    const auto is_listed = [&](const TapPlan& tap) { return manifest.trace.taps.contains(tap.spec.name); };
+    if (manifest.origin != origin_of(rig) || manifest.hash_only != hash_only_taps(rig) ||
+        manifest.trace.taps.size() != rig.taps.size() || !std::ranges::all_of(rig.taps, is_listed)) {
+        throw refuse("were made from another version of the scenario or of its files");
+    }
+    for (const auto& [name, tap] : manifest.trace.taps) {
+        if (!manifest.hash_only.contains(name)) {
+            const Clip clip(artifacts.actual(name));
+            Hash hash;
+            Fitness fitness;
+            clip.for_each_piece([&](ConstAudioView audio, FrameCount) {
+                hash.add(audio);
+                fitness.add(audio);
+            });
+            if (hash.text() != tap.hash || clip.format() != tap.format) {
+                throw refuse(fmt::format("have other audio for tap '{}' than the run made", name));
+            }
+            fitness.caution(name, result);
+        }
+    }
+    return manifest;
+}
+
+void update_from_artifacts(const Rig& rig, const ManifestReading& golden, const Updating& updating,
+                           Result& result) {
+    const Artifacts artifacts(updating.from, result.scenario);
+    const Manifest manifest = read_artifacts(rig, artifacts, result);
+    if (golden.state == ManifestReading::State::sound) {
+        result.failures = compare_traces(golden.manifest.trace, manifest.trace);
+        for (const auto& [name, tap] : manifest.trace.taps) {
+            try {
+                if (auto causes =
+                        diagnose(Clip(tap_file(result.scenario.golden, name)), Clip(artifacts.actual(name)));
+                    !causes.empty()) {
+                    result.failures.push_back(
+                        {.kind = "audio", .tap = name, .message = in_words(causes), .diagnosis = causes});
+                }
+            } catch (const Error&) {
+                result.notes.push_back(fmt::format("tap '{}' has no audio to compare", name));
+            }
+        }
+        if (manifest == golden.manifest && result.failures.empty() &&
+            result.notes.size() == manifest.hash_only.size()) {
+            result = {.scenario = result.scenario, .status = Status::unchanged};
+            return;
+        }
+    }
+    if (is_wanted(updating, result)) {
+        StagedGolden staged(result.scenario.golden_root);
+        for (const TapPlan& tap : rig.taps) {
+            if (tap.spec.store_audio) {
+                std::filesystem::copy_file(artifacts.actual(tap.spec.name),
+                                           tap_file(staged.folder(), tap.spec.name));
+            }
+        }
+        commit(staged, manifest, result.scenario);
+    }
+}
+
+} // namespace
+
+Result update_case(const Case& scenario, const Hosting& hosting, const Driving& wanted,
+                   const Updating& updating) {
+    return with_rig(scenario, hosting, [&](const Rig& rig, Result& result) {
+        const ManifestReading golden = rig.scenario.has_golden ? read_golden(scenario) : ManifestReading{};
+        if (!rig.scenario.has_golden ||
+            (!rig.scenario.known_failure.empty() && golden.state == ManifestReading::State::sound)) {
+            result.status = Status::unchanged;
+            result.notes.assign(rig.scenario.has_golden ? 1 : 0, "a known failure keeps its golden");
+            return;
+        }
+        result.status = golden.state == ManifestReading::State::missing ? Status::created : Status::updated;
+        if (golden.state == ManifestReading::State::damaged) {
+            result.notes.push_back("the golden was damaged: " + golden.problem);
+        }
+        // A real device's timing differs on every run, so its golden is made in manual mode.
+        Driving driving = wanted;
+        if (rig.scenario.device.choice.is_real()) {
+            driving.device = DeviceChoice{};
+        }
+        updating.from.empty() ? update_by_rendering(rig, driving, golden, updating, result)
+                              : update_from_artifacts(rig, golden, updating, result);
+    });
+}
+
+} // namespace tapline

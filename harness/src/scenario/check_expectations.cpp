@@ -1,0 +1,158 @@
+// What can be known to be wrong with an expectation before rendering.
+
+#include "scenario/rig_stages.hpp"
+
+#include <tapline/core/wording.hpp>
+#include <tapline/io/audio_file.hpp>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace tapline {
+namespace {
+
+/// With a misspelt kind, `count: 0` could never fail.
+void check_log_kind(const RigWork& work, const Expectation::Name& kind) {
+    static const std::vector<std::string> kinds{"transport",
+                                                "connect",
+                                                "disconnect",
+                                                "add_tap",
+                                                "remove_tap",
+                                                "compensation",
+                                                "reset",
+                                                "bypass",
+                                                "preset",
+                                                "profile",
+                                                "completed",
+                                                "start_of_stream",
+                                                "end_of_stream",
+                                                "offline_complete",
+                                                "xrun",
+                                                "overrun",
+                                                "rate_change",
+                                                "channel_change",
+                                                "device_disconnect",
+                                                "device_reconnect",
+                                                "start_failed",
+                                                "device_lost",
+                                                "queue_call",
+                                                "queue_buffer",
+                                                "queue_property",
+                                                "encoded",
+                                                "command_output",
+                                                "invalid_midi",
+                                                "capture_overrun",
+                                                "capture_slow_callback",
+                                                "capture_device_lost",
+                                                "set",
+                                                "beat"};
+    const Scenario& scenario = work.rig.scenario;
+    const bool may_be_a_users =
+        !scenario.types.modules().empty() || !scenario.types.is_whole || work.rig.hosting.own_units;
+    if (std::ranges::count(kinds, kind.text) == 0 && !may_be_a_users) {
+        work.diagnostics.error(
+            kind.place, fmt::format("the log has no kind '{}'; {}", kind.text, suggest(kind.text, kinds)));
+    } else if ((kind.text == "set" && !scenario.logs_parameters) ||
+               (kind.text == "beat" && !scenario.logs_beats)) {
+        work.diagnostics.error(kind.place,
+                               fmt::format("'{}' is logged only on request; add `log: [{}]` to the scenario",
+                                           kind.text, kind.text == "set" ? "parameters" : "beats"));
+    }
+}
+
+void check_window(const RigWork& work, const Expectation& expectation, const Expectation::Name& name) {
+    const TapPlan* tap = work.rig.find_tap(name.text);
+    if (tap == nullptr) {
+        work.diagnostics.error(name.place,
+                               fmt::format("tap '{}' records MIDI; name one that records audio", name.text));
+        return;
+    }
+    if (expectation.channel >= tap->format.channels &&
+        (&name == &expectation.subject || tap->format.channels > 1)) {
+        work.diagnostics.error(expectation.place,
+                               fmt::format("tap '{}' has {}, counted from 0; name one of them", name.text,
+                                           counted(tap->format.channels, "channel")));
+    }
+    const auto frames_of = [&](std::optional<Duration> time) {
+        return work.rig.scenario.tempo.frames(*time, tap->format.rate);
+    };
+    const FrameCount from = expectation.from ? frames_of(expectation.from) : 0;
+    // A device's own taps may come out longer or shorter than planned.
+    const FrameCount length =
+        tap->source == TapPlan::Source::bus ? tap->length() : SampleTime::never().frame();
+    if (const FrameCount to = expectation.to ? frames_of(expectation.to) : length;
+        from >= to || to > length) {
+        work.diagnostics.error(
+            expectation.place,
+            fmt::format("frames {} to {} are no window in the {} of tap '{}'; correct 'from' and 'to'",
+                        from.count(), to.count(), counted(tap->length(), "frame"), name.text));
+    }
+}
+
+void check_against(const RigWork& work, const Expectation& expectation) {
+    using enum Expectation::Kind;
+    const TapPlan* tap = work.rig.find_tap(expectation.subject.text);
+    const TapPlan* other = work.rig.find_tap(expectation.other.text);
+    const auto wrong = [&](const std::string& message) {
+        work.diagnostics.error(expectation.place, message);
+    };
+    if (tap != nullptr && tap == other) {
+        wrong("a tap is held against itself; name another");
+    } else if (expectation.kind == response && tap != nullptr && other != nullptr &&
+               tap->format.rate != other->format.rate) {
+        wrong("a response is measured between taps of one rate; put a converter before one");
+    } else if (expectation.kind == response && tap != nullptr &&
+               std::ranges::any_of(expectation.mask, [&](const MaskBand& band) {
+                   return band.to > tap->format.rate.as_double() / 2;
+               })) {
+        wrong("the mask goes past half the sample rate; end it there");
+    } else if ((expectation.kind == frames || expectation.kind == continuous) &&
+               (expectation.from || expectation.to)) {
+        wrong("'frames' and 'continuous' are about a whole tap; give them an entry without 'from' and 'to'");
+    }
+    try {
+        if (!expectation.file.empty()) {
+            const AudioFileReader readable(work.rig.scenario.resolve(expectation.file));
+        }
+    } catch (const Error& error) {
+        work.diagnostics.error(expectation.other.place, error.what());
+    }
+}
+
+} // namespace
+
+void check_expected_names(const RigWork& work) {
+    const Scenario& scenario = work.rig.scenario;
+    std::vector<std::string> taps;
+    for (const std::vector<TapSpec>* specs : {&scenario.taps, &scenario.device_taps}) {
+        std::ranges::transform(*specs, std::back_inserter(taps), &TapSpec::name);
+    }
+    for (const Expectation& expectation : scenario.expectations) {
+        if (expectation.kind == Expectation::Kind::log) {
+            check_log_kind(work, expectation.subject);
+        } else if (!expectation.is_about_a_tap()) {
+            work.graph.node(expectation.subject.text, expectation.subject.place);
+        }
+        for (const auto& [name, place] : {expectation.subject, expectation.other}) {
+            if (expectation.is_about_a_tap() && !name.empty() && std::ranges::count(taps, name) == 0) {
+                work.diagnostics.error(
+                    place, fmt::format("there is no tap '{}' in 'taps'; {}", name, suggest(name, taps)));
+            }
+        }
+    }
+}
+
+void check_expected_windows(const RigWork& work) {
+    for (const Expectation& expectation : work.rig.scenario.expectations) {
+        if (expectation.is_about_a_tap()) {
+            check_window(work, expectation, expectation.subject);
+            if (!expectation.other.text.empty()) {
+                check_window(work, expectation, expectation.other);
+            }
+            check_against(work, expectation);
+        }
+    }
+}
+
+} // namespace tapline
