@@ -34,7 +34,7 @@ function drawGraph(graph, blamed, failingTaps) {
   if (graph.boxes.length > 400) {
     return html("p", {}, `It has ${graph.boxes.length} nodes; draw it with \`tapline graph\`.`);
   }
-  const [width, height, across, down] = [124, 42, 164, 76];
+  const [width, height, across, down] = [120, 42, 150, 76];
   const columns = columnsOf(graph);
   const corners = columns.map((column, box) => ({
     x: 4 + column * across, y: 4 + columns.slice(0, box).filter(other => other === column).length * down}));

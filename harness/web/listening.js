@@ -47,7 +47,7 @@ function listeningTo(stored) {
     samples.forEach((own, index) => {
       const top = (index < 2 ? Math.max(...peaks.slice(0, 2)) : peaks[index]) || 1;
       drawSpectrogram(canvases[index], own, waves, top);
-      captions[index].textContent = `${excerpt.tracks[index].name}: 0 to ${excerpt.rate / 2000} kHz, brightest at ${inDecibels(top)}`;
+      captions[index].textContent = `${excerpt.tracks[index].name}: 0 to ${excerpt.rate / 2000} kHz, up to ${inDecibels(top)}`;
     });
   };
   const waves = new Waveforms(excerpt, () => {

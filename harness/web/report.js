@@ -40,6 +40,17 @@ function headlineOf(failure) {
 }
 
 /**
+ * What the headline leaves unsaid.
+ * @param {Scenario["failures"][number]} failure
+ * @returns {string}
+ */
+function detailOf(failure) {
+  const causes = failure.diagnosis.map(cause => cause.message).join(", and ");
+  const [, rest] = failure.kind === "audio" && causes ? failure.message.split(`${causes}; `) : [];
+  return rest ? rest[0].toUpperCase() + rest.slice(1) : failure.message;
+}
+
+/**
  * @param {Table} table
  * @param {boolean} hasGolden
  * @returns {HTMLElement}
@@ -142,7 +153,7 @@ class Report {
     this.listenWith(undefined);
     const findings = scenario.failures.slice(0, 200).flatMap(failure => [
       ...failure.diagnosis.length > 0 ? [html("p", {class: "lead"}, headlineOf(failure))] : [],
-      html("p", {class: failure.diagnosis.length > 0 ? "faint" : ""}, failure.message)]);
+      html("p", {class: failure.diagnosis.length > 0 ? "faint" : ""}, detailOf(failure))]);
     const remarks = [...scenario.blame ? [scenario.blame.message] : [], ...scenario.notes, ...scenario.warnings];
     this.main.replaceChildren(
       html("h2", {}, markOf(scenario), scenario.name), html("p", {class: "faint"}, html("code", {}, scenario.file), ...scenario.tags.map(tag => ` #${tag}`)),

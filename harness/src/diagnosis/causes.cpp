@@ -170,7 +170,7 @@ std::vector<Cause> causes_in(const Survey& survey, const Explanation& explanatio
                          counted(explanation.clipped_samples, "sample"))});
     }
     const std::span blemishes{explanation.blemishes};
-    for (const auto& [start, end, is_dropout, size, channels] :
+    for (const auto& [start, end, is_dropout, size, channels, energy] :
          blemishes.first(std::min(blemishes.size(), most_blemishes_told))) {
         causes.push_back(in_channels(
             is_dropout

@@ -149,13 +149,16 @@ private:
             consider(lag == 0 ? std::nullopt : fit_levels(survey_, warp, order));
             std::optional<Warp> between =
                 refine_shift(survey_, warp, order, loudest_probe(), survey_.probe_frames());
-            if (between && std::abs(between->shift - std::round(between->shift)) < 0.002) {
-                between->shift = std::round(between->shift);
+            if (!between || !tried.insert(std::llround(between->shift * 20)).second) {
+                continue;
             }
-            if (between && !(between->is_whole() && lags.contains(std::llround(between->shift))) &&
-                tried.insert(std::llround(between->shift * 20)).second) {
-                consider(fit_levels(survey_, *between, order));
+            if (const double whole = std::round(between->shift); std::abs(between->shift - whole) < 0.002) {
+                consider(lags.contains(std::llround(whole)) ? std::nullopt
+                                                            : fit_levels(survey_, {.shift = whole}, order));
+                // A converter's delay may be whole, and still have the marks of interpolation.
+                between->shift = whole == 0 ? 0 : whole + 1e-6;
             }
+            consider(between->shift == 0 ? std::nullopt : fit_levels(survey_, *between, order));
         }
     }
 

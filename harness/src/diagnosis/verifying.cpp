@@ -42,7 +42,9 @@ public:
             close(channel);
         }
         const bool is_clipping = found_.clipped_samples == 0 || unclipped_ <= longest_click;
-        if (!is_sound_ || !is_clipping || 2 * unknown_ > frames ||
+        // A short sound that is wholly different has no click in it.
+        const bool is_replaced = click_frames_ > 2 && clicked_energy_ > energy_ / 2;
+        if (!is_sound_ || !is_clipping || is_replaced || 2 * unknown_ > frames ||
             click_frames_ > longest_click + (frames / 50)) {
             return std::nullopt;
         }
@@ -117,7 +119,9 @@ private:
             } else if (error > (is_hushed ? survey_.of_golden.peak / 200 : limit)) {
                 note(channel, start + static_cast<std::int64_t>(i), blank, error);
                 errors_[i] = 0;
+                open_[channel]->energy += double{expected[i]} * expected[i];
             }
+            energy_ += expected[i] * expected[i] * known_[i];
             last_sound_[channel] = blank ? last_sound_[channel] : start + static_cast<std::int64_t>(i);
         }
         is_sound_ &= is_whole_ || is_interpolation_error(expected);
@@ -159,6 +163,7 @@ private:
             is_sound_ &= blemish->size > 10 * survey_.tolerance && closed_.size() < most_blemishes;
             click_frames_ +=
                 blemish->is_dropout && blemish->end - blemish->start > 2 ? 0 : blemish->end - blemish->start;
+            clicked_energy_ += blemish->is_dropout ? 0 : blemish->energy;
             closed_.push_back(*blemish);
         }
     }
@@ -176,6 +181,8 @@ private:
     std::int64_t unknown_ = 0;
     std::int64_t unclipped_ = 0;
     std::int64_t click_frames_ = 0;
+    double energy_ = 0;
+    double clicked_energy_ = 0;
 };
 
 } // namespace

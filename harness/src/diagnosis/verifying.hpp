@@ -14,6 +14,8 @@ struct Blemish {
     bool is_dropout = false;
     double size = 0;
     std::set<std::size_t> channels;
+    /// Of what should have been there.
+    double energy = 0;
 };
 
 /// A model, and what else it takes to get the actual audio from the golden.

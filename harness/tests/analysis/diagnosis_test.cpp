@@ -283,6 +283,30 @@ TEST_P(Diagnosing, NamesTwoFaultsAtOnce) {
             3);
 }
 
+using Diagnosis = Diagnosing;
+
+TEST_F(Diagnosis, CopesWithImpulsesSilenceAndNothing) {
+    const auto padded = [](Signal start) {
+        start.resize(5000);
+        return Channels{start};
+    };
+    const auto words = [&](const Channels& golden, const Channels& actual) {
+        return in_words(causes(golden, actual));
+    };
+    EXPECT_EQ(words(padded({1}), padded({0, 0, 1})), "2 frames late");
+    EXPECT_EQ(words(padded({1}), padded({0.5})), "6.02 dB quieter");
+    EXPECT_THAT(words(padded({0.5, 0.3F, 0.1F, 0.05F}), padded({0.1F, 0.6F, 0.3F, 0.3F})),
+                HasSubstr("no simple kind"));
+    EXPECT_EQ(words(padded({}), padded({0, 0, 0.5})), "a click of -6.0 dB at frame 2");
+    EXPECT_EQ(words(padded({}), {Signal(5000, 0.25)}), "a DC offset of 0.25");
+    EXPECT_EQ(words({Signal(5000, 0.5)}, {Signal(5000, 0.25)}), "6.02 dB quieter");
+    EXPECT_EQ(words({random_signal(5000)}, padded({})), "a dropout of 5000 frames at frame 0");
+    EXPECT_EQ(words(padded({}), padded({-0.0F})), "zeros of the other sign");
+    EXPECT_EQ(words(padded({1}), {{}}), "5000 frames shorter");
+    EXPECT_EQ(words({{0.5}}, {{-0.5}}), "inverted");
+    EXPECT_EQ(words({{}}, {{}}), "");
+}
+
 INSTANTIATE_TEST_SUITE_P(In, Diagnosing, testing::Values("speech", "noise", "tones"),
                          [](const auto& test) { return test.param; });
 

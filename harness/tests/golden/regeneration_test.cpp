@@ -58,6 +58,22 @@ TEST_F(Regenerating, AFailureNamesTheFirstTapItsNodesAndTheEventBefore) {
     EXPECT_EQ(tapline({"diff", "golden/a/middle.wav", "gone.wav"}).status, 2);
 }
 
+TEST_F(Regenerating, AConvertersLatencyIsNamedAsAShift) {
+    scenario(R"(duration: 1s
+nodes:
+  hiss: {type: noise, sample_rate: 48000}
+  soft: {type: biquad, frequency: 4000}
+  down: {type: converter, sample_rate: 44100, prime: normal}
+  up: {type: converter, sample_rate: 48000}
+connect: [hiss -> soft -> down -> up -> output])");
+    const Json priming = rendered(read("scenarios/a.yaml").substr(11))["nodes"]["down"]["priming"];
+    ASSERT_EQ(tapline({"update"}).status, 0);
+    edit("scenarios/a.yaml", "normal", "none");
+    const Json causes = failures().at(0).at("diagnosis");
+    ASSERT_EQ(causes.size(), 1U) << causes;
+    EXPECT_EQ(causes[0].at("frames"), priming.at("trailing_frames"));
+}
+
 TEST_F(Regenerating, ArtifactsGiveTheGoldenThatARenderWould) {
     edit("scenarios/a.yaml", "time: 0", "time: 3");
     ASSERT_EQ(tapline({"run", "--artifacts", "ci"}).status, 1);
