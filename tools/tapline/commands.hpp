@@ -65,6 +65,9 @@ std::vector<Case> require_cases(const Selection& selection);
 /// The cases of the one file that `command` takes.
 std::vector<Case> require_file(const Options& options, std::string_view command);
 
+/// The text of a file in `starter`, which the build puts into the program.
+std::string_view starter_file(std::string_view name);
+
 /// The standard types, and those of `--module`.
 UnitTypes unit_types(const Options& options);
 

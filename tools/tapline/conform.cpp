@@ -10,6 +10,7 @@ int conform_command(const Options& options) {
     clear_reports(options);
     std::vector<std::string> checks = conformance_checks();
     std::vector<Value> wanted;
+    wanted.reserve(options.checks.size());
     for (const std::string& check : options.checks) {
         wanted.push_back(
             checked_value({.name = "--check", .kind = FieldKind::choice, .choices = checks}, check));

@@ -7,9 +7,6 @@
 
 namespace tapline {
 
-/// The text of a file in `starter`, which the build puts into the program.
-std::string_view starter_file(std::string_view name);
-
 int init_command(const Options& options) {
     const auto offer = [&](const std::filesystem::path& name, std::string_view text) {
         const std::filesystem::path file = options.out / name;

@@ -75,7 +75,7 @@ public:
         std::map<std::filesystem::path, Watched> now;
         for (const Case& scenario : cases) {
             Watched& watched = now[scenario.golden] = watched_[scenario.golden];
-            if (Stamps stamps = stamps_of(files_of(scenario, watched.inputs));
+            if (const Stamps stamps = stamps_of(files_of(scenario, watched.inputs));
                 std::exchange(watched.stamps, stamps) != stamps) {
                 changed.push_back(scenario);
             }

@@ -323,7 +323,7 @@ private:
     std::vector<Port> ports(const char* id, bool is_input) const {
         const auto* list = extension<Extension>(id);
         std::vector<Port> all(list == nullptr ? 0 : list->count(plugin_.get(), is_input));
-        for (std::uint32_t index = 0; index < all.size(); ++index) {
+        for (std::uint32_t index = 0; list != nullptr && index < all.size(); ++index) {
             list->get(plugin_.get(), index, is_input, &all[index]);
         }
         return all;

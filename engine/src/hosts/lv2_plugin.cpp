@@ -266,9 +266,9 @@ private:
             return memory.data();
         case Lv2Port::Kind::atom:
             // A message of two bytes takes 24 in a sequence.
-            memory.assign(std::max({port.least_bytes, std::size_t{sequence_bytes},
-                                    port.takes_midi ? ports.midi_bytes * 13 : 0}) /
-                                  sizeof(float) +
+            memory.assign((std::max({port.least_bytes, std::size_t{sequence_bytes},
+                                     port.takes_midi ? ports.midi_bytes * 13 : 0}) /
+                           sizeof(float)) +
                               4,
                           0);
             atom_ports_.emplace_back(&port, memory);

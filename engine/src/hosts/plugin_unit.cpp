@@ -189,7 +189,7 @@ private:
         latency_ = probe->latency();
         tail_ = probe->tail();
         probe->deactivate();
-        if (!(latency_ >= 0 && latency_ <= 1 << 24)) {
+        if (std::isnan(latency_) || latency_ < 0 || latency_ > 1 << 24) {
             throw Error(ErrorCode::unit_failed,
                         fmt::format("the plugin declares a latency of {} frames", latency_));
         }

@@ -28,13 +28,14 @@ std::filesystem::path binary_in(const std::filesystem::path& bundle) {
     ::uname(&system);
     const std::filesystem::path folder =
         bundle / "Contents" / fmt::format("{}-linux", static_cast<const char*>(system.machine));
+    const std::filesystem::path usual = folder / (bundle.stem().string() + ".so");
     std::error_code absent;
     for (const auto& entry : std::filesystem::directory_iterator(folder, absent)) {
-        if (entry.path().extension() == ".so" && !std::filesystem::exists(folder / bundle.stem() += ".so")) {
+        if (entry.path().extension() == ".so" && !std::filesystem::exists(usual)) {
             return entry.path();
         }
     }
-    return std::filesystem::is_directory(bundle, absent) ? folder / bundle.stem() += ".so" : bundle;
+    return std::filesystem::is_directory(bundle, absent) ? usual : bundle;
 }
 
 v3_process_context context_of(const PluginBlock& block, SampleRate rate) {
@@ -70,14 +71,15 @@ void send_event(const v3_event& event, const Plugin::MidiSink& send) {
     } else if (event.type == V3_EVENT_DATA) {
         send({.at = at, .bytes = {event.data.bytes, event.data.size}});
     } else if (event.type == V3_EVENT_LEGACY_MIDI_CC_OUT && event.midi_cc_out.cc_number <= bend_controller) {
-        const auto& [number, channel, value, second] = event.midi_cc_out;
+        const v3_event_legacy_midi_cc_out& control = event.midi_cc_out;
         const auto message = [&](int status, int one, int two) {
-            const std::array bytes{static_cast<std::uint8_t>(status + channel),
+            const std::array bytes{static_cast<std::uint8_t>(status + control.channel),
                                    static_cast<std::uint8_t>(one), static_cast<std::uint8_t>(two)};
             send({.at = at, .bytes = without_padding(bytes)});
         };
-        number < pressure_controller ? message(0xB0, number, value)
-                                     : message(number == bend_controller ? 0xE0 : 0xD0, value, second);
+        control.cc_number < pressure_controller
+            ? message(0xB0, control.cc_number, control.value)
+            : message(control.cc_number == bend_controller ? 0xE0 : 0xD0, control.value, control.value2);
     }
 }
 

@@ -181,8 +181,9 @@ public:
     template <typename Other>
     Held<Other> query(const v3_tuid id) const {
         Other** found = nullptr;
-        return Held<Other>(object_ && v3_cpp_obj_query_interface(get(), id, &found) == V3_OK ? found
-                                                                                             : nullptr);
+        return Held<Other>(object_ && v3_cpp_obj_query_interface(get(), id, &found) == V3_OK
+                               ? static_cast<void*>(found)
+                               : nullptr);
     }
 
     explicit operator bool() const { return object_ != nullptr; }

@@ -65,7 +65,7 @@ std::string describe_values(const Field& field) {
     case FieldKind::text: return "text";
     case FieldKind::path: return "a path";
     case FieldKind::list: return "a list";
-    case FieldKind::texts: return "a list of words, such as [sox, \"{in}\", \"{out}\"]";
+    case FieldKind::texts: return R"(a list of words, such as [sox, "{in}", "{out}"])";
     case FieldKind::named_values: return "a map, such as {name: 1}";
     }
     return {};

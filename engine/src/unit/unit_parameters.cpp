@@ -28,9 +28,11 @@ ParameterId Unit::parameter_id(std::string_view name) const {
     const auto answers = [wanted = lowercase(name)](const Field& field) {
         return lowercase(field.name) == wanted || (!wanted.empty() && lowercase(field.alias) == wanted);
     };
-    if (const auto matches = std::ranges::count_if(parameters(), answers); matches == 1) {
+    const auto matches = std::ranges::count_if(parameters(), answers);
+    if (matches == 1) {
         return static_cast<ParameterId>(std::ranges::find_if(parameters(), answers) - parameters().begin());
-    } else if (matches > 1) {
+    }
+    if (matches > 1) {
         throw Error(ErrorCode::unknown_parameter,
                     fmt::format("a {} has several parameters called '{}'; use an exact name, such as '{}'",
                                 type(), name, std::ranges::find_if(parameters(), answers)->name));

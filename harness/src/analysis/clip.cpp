@@ -24,6 +24,11 @@ Clip Clip::channel(std::size_t index) const {
     return clip;
 }
 
+Clip Clip::widened(FrameCount frames) const {
+    const FrameCount before = std::min(frames, start_);
+    return part(FrameCount{0} - before, before + std::min(frames_ + frames, reader_->length() - start_));
+}
+
 AudioBuffer Clip::read(FrameCount from, FrameCount frames) const {
     AudioBuffer all(reader_->format().channels, frames);
     if (!reader_->read(SampleTime{start_ + from}, all.view())) {

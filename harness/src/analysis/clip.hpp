@@ -15,6 +15,8 @@ public:
 
     Clip part(FrameCount start, FrameCount frames) const;
     Clip channel(std::size_t index) const;
+    /// With up to this many more of its file's frames on each side.
+    Clip widened(FrameCount frames) const;
 
     SampleRate rate() const { return reader_->format().rate; }
     std::size_t channels() const { return channel_ ? 1 : reader_->format().channels; }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace tapline {
 
@@ -29,11 +30,8 @@ inline double peak_of(ConstAudioView audio) {
 }
 
 inline double energy_of(std::span<const float> samples) {
-    double energy = 0;
-    for (const float sample : samples) {
-        energy += double{sample} * sample;
-    }
-    return energy;
+    return std::transform_reduce(samples.begin(), samples.end(), 0.0, std::plus{},
+                                 [](double sample) { return sample * sample; });
 }
 
 /// The channel with the most energy.

@@ -17,7 +17,7 @@ namespace {
 
 using Meter = std::unique_ptr<ebur128_state, void (*)(ebur128_state*)>;
 
-Meter meter_after(const Clip& clip, int mode) {
+Meter meter_for(const Clip& clip, int mode) {
     Meter meter(ebur128_init(static_cast<unsigned>(clip.channels()),
                              static_cast<unsigned long>(clip.rate().hz()), mode),
                 [](ebur128_state* state) { ebur128_destroy(&state); });
@@ -25,13 +25,13 @@ Meter meter_after(const Clip& clip, int mode) {
         throw Error(ErrorCode::invalid_format,
                     "loudness and true peak cannot be measured in this format; convert it first");
     }
-    std::vector<float> frames;
-    clip.for_each_piece([&](ConstAudioView audio, FrameCount) {
-        frames.resize(audio.frames().size() * audio.channels());
-        interleave(audio, frames);
-        ebur128_add_frames_float(meter.get(), frames.data(), audio.frames().size());
-    });
     return meter;
+}
+
+void feed(const Meter& meter, ConstAudioView audio) {
+    std::vector<float> frames(audio.frames().size() * audio.channels());
+    interleave(audio, frames);
+    ebur128_add_frames_float(meter.get(), frames.data(), audio.frames().size());
 }
 
 double hann(std::size_t index, std::size_t size) {
@@ -82,6 +82,35 @@ double ninth_decile(std::span<const double> values) {
     return sorted.empty() ? 0 : *place;
 }
 
+constexpr std::size_t click_surroundings = 512;
+
+/// Among the samples from `from` up to `to`.
+std::optional<std::size_t> first_click(std::span<const float> samples, std::size_t from, std::size_t to,
+                                       double level) {
+    constexpr double outstanding = 12;
+    const std::vector<double> errors = unpredicted(samples);
+    const std::span<const double> all = errors;
+    const double least = std::max(level, outstanding * ninth_decile(all) / 4);
+    // A side that is too short would be filled by the click's own wake.
+    const auto usual = [](std::span<const double> side) {
+        return side.size() < click_surroundings / 2 ? 0 : ninth_decile(side);
+    };
+    // A click just before `from` is another's to tell, and so is its wake.
+    for (std::size_t i = from - std::min(from, predictor_order); i < to; ++i) {
+        // A sound that begins or ends is loud on one side.
+        if (errors[i] > least &&
+            errors[i] > outstanding * usual(all.first(i).last(std::min(i, click_surroundings))) &&
+            errors[i] >
+                outstanding * usual(all.subspan(i).first(std::min(all.size() - i, click_surroundings)))) {
+            if (i >= from) {
+                return i;
+            }
+            i += predictor_order;
+        }
+    }
+    return std::nullopt;
+}
+
 } // namespace
 
 Levels measure_levels(const Clip& clip) {
@@ -122,19 +151,26 @@ std::optional<FrameCount> measure_onset(const Clip& clip, double level) {
 }
 
 double measure_loudness(const Clip& clip) {
+    const Meter meter = meter_for(clip, EBUR128_MODE_I);
+    clip.for_each_piece([&](ConstAudioView audio, FrameCount) { feed(meter, audio); });
     double lufs = 0;
-    ebur128_loudness_global(meter_after(clip, EBUR128_MODE_I).get(), &lufs);
+    ebur128_loudness_global(meter.get(), &lufs);
     return lufs;
 }
 
 double measure_true_peak(const Clip& clip) {
-    const Meter meter = meter_after(clip, EBUR128_MODE_TRUE_PEAK);
+    const Meter meter = meter_for(clip, EBUR128_MODE_TRUE_PEAK);
+    // A window's edge is no step, so the interpolator first hears what comes before it.
+    feed(meter, clip.read(-64, 64).view());
     double highest = 0;
-    for (unsigned channel = 0; channel < clip.channels(); ++channel) {
-        double peak = 0;
-        ebur128_true_peak(meter.get(), channel, &peak);
-        highest = std::max(highest, peak);
-    }
+    clip.for_each_piece([&](ConstAudioView audio, FrameCount) {
+        feed(meter, audio);
+        for (unsigned channel = 0; channel < clip.channels(); ++channel) {
+            double peak = 0;
+            ebur128_prev_true_peak(meter.get(), channel, &peak);
+            highest = std::max(highest, peak);
+        }
+    });
     return highest;
 }
 
@@ -178,24 +214,24 @@ std::optional<Tone> measure_tone(const Clip& clip) {
 }
 
 std::optional<FrameCount> find_click(const Clip& clip, double level) {
-    constexpr std::size_t around = 512;
-    constexpr double outstanding = 12;
     for (const Clip& block : clip.split(2048)) {
-        const FrameCount start = block.start() - clip.start();
-        const FrameCount first = std::max<FrameCount>(0, start - around - predictor_order);
-        const AudioBuffer audio =
-            clip.read(first, std::min(clip.frames(), start + block.frames() + around) - first);
-        const std::vector<double> errors = unpredicted(audio.channel(0));
-        const std::span<const double> all = errors;
-        const double least = std::max(level, outstanding * ninth_decile(all) / 4);
-        for (std::size_t i = (start - first).size(); i < (start - first + block.frames()).size(); ++i) {
-            // A sound that begins or ends is loud on one side.
-            if (errors[i] > least &&
-                errors[i] > outstanding * ninth_decile(all.first(i).last(std::min(i, around))) &&
-                errors[i] >
-                    outstanding * ninth_decile(all.subspan(i).first(std::min(all.size() - i, around)))) {
-                return first + i;
+        const Clip surroundings = block.widened(click_surroundings + predictor_order);
+        AudioBuffer audio = surroundings.read();
+        const std::span<float> samples = audio.channel(0);
+        const std::size_t from = (block.start() - surroundings.start()).size();
+        std::optional<std::size_t> found;
+        // A file's first frames have no past, and are predicted from what follows them.
+        if (from < predictor_order) {
+            std::vector<float> backwards(samples.rbegin(), samples.rend());
+            const std::size_t last = samples.size() - 1;
+            if (const auto place = first_click(
+                    backwards, samples.size() - std::min(predictor_order, from + block.frames().size()),
+                    samples.size() - from, level)) {
+                found = last - *place;
             }
+        }
+        if (found = found ? found : first_click(samples, from, from + block.frames().size(), level); found) {
+            return surroundings.start() + *found - clip.start();
         }
     }
     return std::nullopt;

@@ -8,6 +8,8 @@
 
 #include <fmt/core.h>
 
+#include <ranges>
+
 namespace tapline {
 namespace {
 
@@ -22,8 +24,8 @@ FrameCount end_of_sound(const AudioBuffer& audio, double level) {
     std::ptrdiff_t end = 0;
     for (std::size_t channel = 0; channel < audio.channels(); ++channel) {
         const std::span<const float> samples = audio.channel(channel);
-        end = std::max(end,
-                       samples.rend() - std::find_if(samples.rbegin(), samples.rend(),
+        end = std::max(end, samples.rend() -
+                                std::ranges::find_if(std::views::reverse(samples),
                                                      [&](float sample) { return std::abs(sample) > level; }));
     }
     return end;

@@ -167,8 +167,8 @@ Shape::Shape(const Unit& unit)
 std::vector<Trial> trials_for(const std::string& check, const Shape& shape) {
     const Trial usual = music(20'000, 24'000);
     if (check == "finite") {
-        Trial silent{.words = "on silence", .sources = {"type: constant, value: 0"}};
-        Trial loud{.words = "on a full-scale square wave", .sources = {"type: square, frequency: 50"}};
+        const Trial silent{.words = "on silence", .sources = {"type: constant, value: 0"}};
+        const Trial loud{.words = "on a full-scale square wave", .sources = {"type: square, frequency: 50"}};
         return shape.description.inputs.empty() ? std::vector{usual} : std::vector{usual, silent, loud};
     }
     if (check == "block_size") {

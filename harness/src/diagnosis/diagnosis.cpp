@@ -1,6 +1,7 @@
 // Guesses are made on a few windows and tried on an excerpt. The simplest that then holds for every sample
 // wins.
 
+#include "analysis/levels.hpp"
 #include "analysis/measures.hpp"
 #include "diagnosis/causes.hpp"
 #include "diagnosis/fitting.hpp"
@@ -11,11 +12,22 @@
 #include <cmath>
 #include <map>
 #include <numeric>
+#include <ranges>
 
 namespace tapline {
 namespace {
 
 using Sources = std::vector<std::size_t>;
+
+/// Where the sound first or last is loud, which the ringing of an interpolator does not move.
+std::int64_t edge_of(const Clip& clip, const Survey::Side& side, bool is_start) {
+    const std::int64_t start = is_start ? side.first_change : side.last_change + 1 - Survey::window;
+    const AudioBuffer audio = clip.read(start, Survey::window);
+    const std::span<const float> samples = loudest_channel(audio.view());
+    const auto is_loud = [level = peak_of(samples) / 4](float sample) { return std::abs(sample) > level; };
+    return start + (is_start ? std::ranges::find_if(samples, is_loud) - samples.begin()
+                             : samples.rend() - std::ranges::find_if(std::views::reverse(samples), is_loud));
+}
 
 class Search {
 public:
@@ -55,6 +67,7 @@ private:
         starts.insert({0, survey_.last_difference - 1000, survey_.frames() - (2 * Survey::window),
                        *survey_.first_difference - 1000});
         std::vector<Stretch> stretches;
+        stretches.reserve(starts.size());
         for (const std::int64_t start : starts) {
             stretches.emplace_back(std::max(start, stretches.empty() ? 0 : stretches.back().second),
                                    std::min(start + (2 * Survey::window), survey_.frames()));
@@ -62,10 +75,16 @@ private:
         return stretches;
     }
 
+    /// A periodic signal can be shifted until its faults are out of view, so only its least shift may hide
+    /// any.
+    bool is_evasive(const Explanation& explanation) const {
+        return explanation.hides_sound && std::abs(explanation.model.warp.shift) > least_fitting_shift_ + 1.5;
+    }
+
     /// Lower is simpler: mostly, how many faults it takes.
     double cost_of(const Explanation& explanation) const {
         const Warp& warp = explanation.model.warp;
-        double cost = (warp.is_whole() ? 0 : 0.3) + (explanation.has_unknown_sound ? 0.35 : 0);
+        double cost = (warp.is_whole() ? 0 : 0.3) + (explanation.hides_sound ? 0.35 : 0);
         for (const Cause& cause : causes_in(survey_, explanation)) {
             cost += cause.kind == "length" ? 0.5 : 1;
         }
@@ -75,7 +94,9 @@ private:
 
     /// Any filter turns one steady sine into another with some level and phase, so that pair proves nothing.
     bool could_be_a_filter(const Model& model) const {
-        const auto is_scaled = [](const ChannelMap& map) { return std::abs(map.gain) != 1; };
+        const auto is_scaled = [&](const ChannelMap& map) {
+            return std::abs(map.gain) != 1 || map.gain != model.channels.front().gain;
+        };
         if (model.warp.slope != 0 || model.warp.is_whole() ||
             std::ranges::none_of(model.channels, is_scaled)) {
             return false;
@@ -88,7 +109,25 @@ private:
         return tone && tone->thd_n < 0.03;
     }
 
+    bool fits_a_probe(const Model& model) const {
+        Sources order;
+        std::ranges::transform(model.channels, std::back_inserter(order), &ChannelMap::source);
+        return fits_a_probe(model.warp, order, 1e-3);
+    }
+
+    bool fits_a_probe(const Warp& warp, const Sources& order, double most_unexplained) const {
+        return std::ranges::any_of(survey_.probes, [&](std::int64_t probe) {
+            return std::ranges::any_of(
+                fit_window(survey_, warp, order, probe, survey_.probe_frames()),
+                [&](const LineFit& line) { return !line.is_flat && line.unexplained < most_unexplained; });
+        });
+    }
+
     void consider(const std::optional<Model>& model) {
+        if (model && model->warp.slope == 0 && std::abs(model->warp.shift) < least_fitting_shift_ &&
+            fits_a_probe(*model)) {
+            least_fitting_shift_ = std::abs(model->warp.shift);
+        }
         if (!model || could_be_a_filter(*model)) {
             return;
         }
@@ -100,7 +139,10 @@ private:
     /// The simplest candidate up to this cost that holds throughout.
     std::optional<Explanation> settle(double most) {
         while (!candidates_.empty() && candidates_.begin()->first <= most) {
-            const Explanation candidate = candidates_.extract(candidates_.begin()).mapped();
+            Explanation candidate = candidates_.extract(candidates_.begin()).mapped();
+            if (is_evasive(candidate)) {
+                continue;
+            }
             if (excerpt_ == whole_) {
                 return candidate;
             }
@@ -128,6 +170,9 @@ private:
                                           : survey_.of_actual.last_change - survey_.of_golden.last_change;
             lags->second = {0, edge - 1, edge, edge + 1,
                             is_start ? 0 : (survey_.actual.frames() - survey_.golden.frames()).count()};
+            const std::int64_t loud_edge = edge_of(survey_.actual, survey_.of_actual, is_start) -
+                                           edge_of(survey_.golden, survey_.of_golden, is_start);
+            lags->second.insert({loud_edge - 1, loud_edge + 1});
             const std::vector<std::int64_t>& probes = survey_.probes;
             const std::size_t inward = std::min<std::size_t>(2, probes.size() - 1);
             for (const std::int64_t probe :
@@ -166,12 +211,7 @@ private:
     std::vector<std::int64_t> fitting(const std::set<std::int64_t>& lags, const Sources& order) const {
         std::vector<std::int64_t> kept;
         std::ranges::copy_if(lags, std::back_inserter(kept), [&](std::int64_t lag) {
-            return lag == 0 || std::ranges::any_of(survey_.probes, [&](std::int64_t probe) {
-                       return std::ranges::any_of(
-                           fit_window(survey_, {.shift = static_cast<double>(lag)}, order, probe,
-                                      survey_.probe_frames()),
-                           [](const LineFit& line) { return line.is_good() && line.unexplained < 1e-5; });
-                   });
+            return lag == 0 || fits_a_probe({.shift = static_cast<double>(lag)}, order, 1e-5);
         });
         return kept;
     }
@@ -212,6 +252,7 @@ private:
     std::map<std::pair<bool, Sources>, std::set<std::int64_t>> lags_;
     /// By their cost on the excerpt.
     std::multimap<double, Explanation> candidates_;
+    double least_fitting_shift_ = INFINITY;
     int passes_ = 0;
 };
 

@@ -79,7 +79,8 @@ private:
         const double golden_variance = xx - (x * x / count);
         const double actual_variance = yy - (y * y / count);
         line.is_flat = golden_variance <= 1e-10 * xx;
-        line.gain = line.is_flat ? (x == 0 ? 1 : y / x) : (xy - (x * y / count)) / golden_variance;
+        const double ratio = x == 0 ? 1 : y / x;
+        line.gain = line.is_flat ? ratio : (xy - (x * y / count)) / golden_variance;
         line.offset = (y - (line.gain * x)) / count;
         const double left = std::max(0.0, actual_variance - (line.gain * line.gain * golden_variance));
         line.unexplained = actual_variance > 1e-10 * yy ? left / actual_variance : 1;
@@ -146,6 +147,7 @@ std::vector<LineFit> fit_window(const Survey& survey, const Warp& warp, std::spa
     AudioBuffer was = warped(survey.golden, warp, start, frames);
     AudioBuffer is = survey.actual.read(start, frames);
     std::vector<LineFit> lines;
+    lines.reserve(sources.size());
     for (std::size_t channel = 0; channel < sources.size(); ++channel) {
         lines.push_back(Pairs(survey, warp, start, was.channel(sources[channel]), is.channel(channel)).fit());
     }
@@ -172,7 +174,7 @@ std::optional<Model> fit_levels(const Survey& survey, const Warp& warp,
         const LineFit& line = best[channel];
         ChannelMap& map = model.channels.emplace_back(
             ChannelMap{sources[channel], line.gain, line.offset, line.is_flat && line.gain == 1});
-        // What has no variance left may be one long dropout.
+        // A fit with no slope may be one long dropout.
         if (line.gain == 0) {
             map.gain = 1;
         } else if (!line.is_flat && !line.is_good()) {
@@ -236,7 +238,7 @@ std::optional<Warp> refine_shift(const Survey& survey, Warp warp, std::span<cons
         Pairs pairs(survey, warp, start, was.channel(sources[channel]), is.channel(channel));
         line = pairs.fit();
         AudioBuffer later = moved(nudge);
-        std::span<float> slopes = later.channel(sources[channel]);
+        const std::span<float> slopes = later.channel(sources[channel]);
         std::ranges::transform(slopes, moved(-nudge).channel(sources[channel]), slopes.begin(), std::minus{});
         smooth(slopes);
         double along = 0;
@@ -327,6 +329,12 @@ std::optional<Model> place_slip(const Survey& survey, std::int64_t before, std::
         from = is_early && !is_late && probe < to ? probe : from;
         to = is_late && !is_early ? std::min(to, probe + survey.probe_frames()) : to;
         strays += is_early || is_late ? 0 : 1;
+        // Whole periods of a tone cannot be seen to slip.
+        if (is_early && is_late &&
+            std::ranges::any_of(fit_window(survey, early->warp, sources, probe, survey.probe_frames()),
+                                &LineFit::is_good)) {
+            return std::nullopt;
+        }
     }
     if (strays > 5) {
         return std::nullopt;
@@ -346,7 +354,12 @@ std::optional<Model> place_slip(const Survey& survey, std::int64_t before, std::
     }
     early->warp.slip = after - before;
     early->warp.slip_frame = -best.second;
-    return early;
+    // With no sound before it or after it, it is a shift or a change of length.
+    const std::int64_t place = early->warp.slip_frame - before;
+    return place > survey.of_golden.first_change + 16 &&
+                   place + std::max<std::int64_t>(before - after, 0) + 16 < survey.of_golden.last_change
+               ? early
+               : std::nullopt;
 }
 
 std::vector<std::size_t> likely_sources(const Survey& survey, const Warp& warp) {

@@ -70,8 +70,9 @@ AudioBuffer warped(const Clip& golden, const Warp& warp, std::int64_t start, std
         static_cast<std::int64_t>(std::clamp(0.008 / (std::abs(warp.slope) + 1e-12), 1.0, 1024.0));
     for (std::int64_t done = 0; done < frames; done += longest) {
         const std::int64_t run = std::min(longest, frames - done);
-        const std::int64_t place = std::llround(
-            (place_of(start + done + (run / 2)) - static_cast<double>(first + (run / 2))) * phases);
+        const std::int64_t middle = run / 2;
+        const std::int64_t place =
+            std::llround((place_of(start + done + middle) - static_cast<double>(first + middle)) * phases);
         for (std::size_t channel = 0; channel < audio.channels(); ++channel) {
             interpolate(source.view().after((place / phases) - (interpolation_reach - 1)).channel(channel),
                         kernel_for(place % phases), audio.view().slice(done, run).channel(channel));

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstring>
 #include <map>
+#include <ranges>
 #include <set>
 #include <utility>
 
@@ -25,8 +26,8 @@ public:
     }
 
     float commonest() const {
-        const auto found = std::max_element(counts_.rbegin(), counts_.rend(),
-                                            [](const auto& a, const auto& b) { return a.second < b.second; });
+        const auto found = std::ranges::max_element(
+            std::views::reverse(counts_), [](const auto& a, const auto& b) { return a.second < b.second; });
         return found == counts_.rend() ? INFINITY : found->first;
     }
 
@@ -53,8 +54,8 @@ void survey_side(Survey::Side& side, std::span<const float> samples, std::int64_
     if (first != samples.end()) {
         const std::int64_t frame = start + (first - samples.begin());
         side.first_change = side.first_change == 0 ? frame : std::min(side.first_change, frame);
-        const auto last = std::find_if(samples.rbegin(), samples.rend(),
-                                       [&](float sample) { return sample != samples.back(); });
+        const auto last = std::ranges::find_if(std::views::reverse(samples),
+                                               [&](float sample) { return sample != samples.back(); });
         side.last_change = std::max(side.last_change, start + (samples.rend() - last) - 1);
     }
 }

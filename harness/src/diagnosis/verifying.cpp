@@ -2,6 +2,7 @@
 
 #include "analysis/levels.hpp"
 
+#include <numeric>
 #include <utility>
 
 namespace tapline {
@@ -9,6 +10,18 @@ namespace {
 
 constexpr std::int64_t longest_click = 32;
 constexpr std::size_t most_blemishes = 100'000;
+
+/// Of what lies around 0.3 of the sample rate, in samples that have been smoothed.
+double treble_energy(std::span<const float> smoothed) {
+    constexpr std::array weights{1.0F, -8.0F, 28.0F, -56.0F, 70.0F, -56.0F, 28.0F, -8.0F, 1.0F};
+    std::vector<float> treble(std::max<std::size_t>(smoothed.size(), 12) - 12);
+    for (std::size_t tap = 0; tap < weights.size(); ++tap) {
+        for (std::size_t i = 0; i < treble.size(); ++i) {
+            treble[i] += weights.at(tap) / 6 * smoothed[i + tap + 2];
+        }
+    }
+    return energy_of(treble);
+}
 
 class Verifier {
 public:
@@ -44,7 +57,7 @@ public:
         const bool is_clipping = found_.clipped_samples == 0 || unclipped_ <= longest_click;
         // A short sound that is wholly different has no click in it.
         const bool is_replaced = click_frames_ > 2 && clicked_energy_ > energy_ / 2;
-        if (!is_sound_ || !is_clipping || is_replaced || 2 * unknown_ > frames ||
+        if (!is_sound_ || !is_clipping || is_replaced || !is_convincing() || 2 * unknown_ > frames ||
             click_frames_ > longest_click + (frames / 50)) {
             return std::nullopt;
         }
@@ -63,13 +76,35 @@ public:
     }
 
 private:
+    bool is_convincing() const {
+        // With a few faults, anything can be fitted to a few samples.
+        const Model& model = found_.model;
+        const bool is_patched = !closed_.empty() || found_.clipped_samples > 0 || model.warp.slip != 0;
+        const bool is_plain =
+            model.warp == Warp{} &&
+            std::ranges::count(model.channels, 1.0, &ChannelMap::gain) == std::ssize(model.channels);
+        // An error that is allowed for interpolation must not be the very difference that is to be explained.
+        const double difference =
+            std::accumulate(survey_.error_energies.begin(), survey_.error_energies.end(), 0.0);
+        const auto is_at_an_end = [&](const Blemish& blemish) {
+            return blemish.start < 2 * interpolation_reach ||
+                   blemish.end + (2 * interpolation_reach) > survey_.frames();
+        };
+        return (is_plain || !is_patched || matched_ >= 32) &&
+               (is_whole_ || (left_over_ <= difference / 4 && low_left_over_ <= difference / 100 &&
+                              treble_left_over_ <= (treble_ / 300) + (energy_ * 1e-7) &&
+                              std::ranges::none_of(closed_, is_at_an_end)));
+    }
+
     /// Frames that were inserted, or that come from outside the golden, can be anything.
     void mark_unknown(std::int64_t start, const AudioBuffer& actual) {
         const Warp& warp = found_.model.warp;
-        const double margin = is_whole_ ? 0 : interpolation_reach;
-        const auto is_known = [&](std::int64_t frame) {
+        const auto is_inside = [&](std::int64_t frame, double margin) {
             const double place = static_cast<double>(frame) - warp.lag_at(frame);
             return place >= margin && place + margin < static_cast<double>(survey_.golden.frames().count());
+        };
+        const auto is_known = [&](std::int64_t frame) {
+            return is_inside(frame, is_whole_ ? 0 : interpolation_reach);
         };
         const std::int64_t end = start + actual.frames().count();
         known_.assign(actual.frames().size(), 1);
@@ -82,7 +117,12 @@ private:
             if (const auto i = static_cast<std::size_t>(frame - start); is_inserted || !is_known(frame)) {
                 known_[i] = 0;
                 unknown_ += frame < survey_.golden.frames() ? 1 : 0;
-                found_.has_unknown_sound |= is_whole_ && !is_inserted && !is_blank(0, actual.channel(0)[i]);
+                // An interpolator rings a little past the ends.
+                const float sample = actual.channel(0)[i];
+                found_.hides_sound |=
+                    !is_inserted &&
+                    (is_whole_ ? !is_blank(0, sample)
+                               : !is_inside(frame, -3) && std::abs(sample) > survey_.of_actual.peak / 8);
             }
         }
     }
@@ -92,19 +132,20 @@ private:
         return sample == 0 || (offset != 0 && std::abs(sample - offset) <= survey_.tolerance);
     }
 
+    /// Interpolation leaves an error everywhere, so a fault has to stand out from that.
+    double loose_limit(std::span<const float> expected, std::span<const float> actual) const {
+        double usual = 0;
+        for (std::size_t i = 0; i < actual.size(); ++i) {
+            usual += actual[i] == 0 ? 0 : std::abs(errors_[i]);
+        }
+        return std::max(
+            {survey_.tolerance, 12 * usual / static_cast<double>(actual.size()), peak_of(expected) / 25});
+    }
+
     void take_channel(std::size_t channel, std::int64_t start, std::span<const float> expected,
                       std::span<const float> actual) {
         const double tolerance = survey_.tolerance;
-        double limit = tolerance;
-        if (!is_whole_) {
-            // Interpolation leaves an error everywhere, so a fault has to stand out from that.
-            double usual = 0;
-            for (std::size_t i = 0; i < actual.size(); ++i) {
-                usual += actual[i] == 0 ? 0 : std::abs(errors_[i]);
-            }
-            limit = std::max(
-                {tolerance, 12 * usual / static_cast<double>(actual.size()), peak_of(expected) / 25});
-        }
+        const double limit = is_whole_ ? tolerance : loose_limit(expected, actual);
         for (std::size_t i = 0; i < actual.size(); ++i) {
             const double error = std::abs(errors_[i]);
             const bool blank = is_blank(channel, actual[i]);
@@ -113,7 +154,8 @@ private:
             unclipped_ += actual[i] > survey_.ceiling || actual[i] < survey_.floor ? 1 : 0;
             if (error > tolerance && ((actual[i] == survey_.ceiling && errors_[i] < 0) ||
                                       (actual[i] == survey_.floor && errors_[i] > 0))) {
-                found_.clipped_samples += error > limit ? 1 : 0;
+                found_.clipped_samples +=
+                    is_whole_ || error > std::max(limit / 8, survey_.of_golden.peak / 200) ? 1 : 0;
                 found_.clip_level = std::max<double>(found_.clip_level, std::abs(actual[i]));
                 errors_[i] = 0;
             } else if (error > (is_hushed ? survey_.of_golden.peak / 200 : limit)) {
@@ -121,6 +163,7 @@ private:
                 errors_[i] = 0;
                 open_[channel]->energy += double{expected[i]} * expected[i];
             }
+            matched_ += !blank && error <= limit && known_[i] > 0 ? 1 : 0;
             energy_ += expected[i] * expected[i] * known_[i];
             last_sound_[channel] = blank ? last_sound_[channel] : start + static_cast<std::int64_t>(i);
         }
@@ -136,8 +179,12 @@ private:
         std::vector<float> low(expected.begin(), expected.end());
         smooth(low);
         smooth(errors_);
-        return whole <= (signal / 10) + floor &&
-               energy_of(errors_) <= (energy_of(low) / 10'000) + (floor / 10);
+        const double low_error = energy_of(errors_);
+        left_over_ += whole;
+        low_left_over_ += low_error;
+        treble_ += treble_energy(low);
+        treble_left_over_ += treble_energy(errors_);
+        return whole <= (signal / 10) + floor && low_error <= (energy_of(low) / 10'000) + (floor / 10);
     }
 
     void note(std::size_t channel, std::int64_t frame, bool blank, double error) {
@@ -181,6 +228,12 @@ private:
     std::int64_t unknown_ = 0;
     std::int64_t unclipped_ = 0;
     std::int64_t click_frames_ = 0;
+    std::int64_t matched_ = 0;
+    double left_over_ = 0;
+    double low_left_over_ = 0;
+    /// A filter shows here first.
+    double treble_ = 0;
+    double treble_left_over_ = 0;
     double energy_ = 0;
     double clicked_energy_ = 0;
 };

@@ -25,7 +25,7 @@ struct Explanation {
     std::int64_t clipped_samples = 0;
     double clip_level = 0;
     /// There is sound where the golden has no frames to compare it with.
-    bool has_unknown_sound = false;
+    bool hides_sound = false;
 };
 
 /// From `first` up to `second`.

@@ -157,13 +157,6 @@ std::optional<Shortfall> examine_latency(const Expectation& expectation, const R
         return clip.part(0, std::min<FrameCount>(clip.frames(), clip.rate().hz() * most_seconds));
     };
     const Clip wet = start_of(expectation.subject.text);
-    const std::optional<MeasuredLatency> found =
-        measure_latency(at_rate(start_of(expectation.other.text), wet.rate()).view(), wet.read().view());
-    if (!found || !found->is_distinct || found->confidence < 0.02) {
-        return Shortfall{fmt::format(
-            "the latency from tap '{}' cannot be measured, since {}; use an impulse or noise",
-            expectation.other.text, found ? "no one delay fits best" : "one of the two is silent")};
-    }
     Bounds<double> bounds = in_frames(expectation.times, render.rig, wet.rate());
     const bool is_declared = !bounds.min && !bounds.max;
     if (is_declared) {
@@ -179,14 +172,31 @@ std::optional<Shortfall> examine_latency(const Expectation& expectation, const R
         }
         bounds.min = bounds.max = *seconds * wet.rate().as_double();
     }
-    const double measured = static_cast<double>(found->frames) + found->fraction;
-    if (measured > bounds.min.value_or(-INFINITY) - 0.5 && measured < bounds.max.value_or(INFINITY) + 0.5) {
-        return std::nullopt;
+    const Clip dry = start_of(expectation.other.text);
+    std::optional<Shortfall> shortfall =
+        Shortfall{"the latency cannot be measured, since one of the two taps is silent"};
+    for (std::size_t channel = 0; channel < wet.channels(); ++channel) {
+        const std::optional<MeasuredLatency> found = measure_latency(
+            at_rate(dry.channels() == wet.channels() ? dry.channel(channel) : dry, wet.rate()).view(),
+            wet.channel(channel).read().view());
+        if (!found) {
+            continue;
+        }
+        const std::string what =
+            fmt::format("the latency from tap '{}'{}", expectation.other.text,
+                        wet.channels() > 1 ? fmt::format(" in channel {}", channel) : "");
+        if (!found->is_distinct || found->confidence < 0.02) {
+            return Shortfall{what +
+                             " cannot be measured, since no one delay fits best; use an impulse or noise"};
+        }
+        const double measured = static_cast<double>(found->frames) + found->fraction;
+        if (measured <= bounds.min.value_or(-INFINITY) - 0.5 ||
+            measured >= bounds.max.value_or(INFINITY) + 0.5) {
+            return Shortfall{out_of_bounds(what, measured, bounds, spell_frames).value().words +
+                             (is_declared ? ", as the graph declares" : "")};
+        }
+        shortfall.reset();
     }
-    Shortfall shortfall = out_of_bounds(fmt::format("the latency from tap '{}'", expectation.other.text),
-                                        measured, bounds, spell_frames)
-                              .value();
-    shortfall.words += is_declared ? ", as the graph declares" : "";
     return shortfall;
 }
 

@@ -29,7 +29,7 @@ public:
     // NOLINTBEGIN(readability-identifier-naming)
     bool MatchAndExplain(const Subject& subject, std::ostream* out) const {
         // GoogleTest asks a second time for the words, and an update would have changed the answer by then.
-        std::string words =
+        const std::string words =
             out != nullptr && unexplained_->first == &subject ? unexplained_->second : ask(subject);
         *unexplained_ = {out == nullptr && !words.empty() ? &subject : nullptr, words};
         if (out != nullptr && !words.empty()) {

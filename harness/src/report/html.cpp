@@ -140,8 +140,9 @@ Json describe(const Evidence& evidence) {
             if (Json shown = describe(audio); shown["whole"] > 0) {
                 details["audio"].push_back(std::move(shown));
             }
-        } catch (
-            const Error&) { // NOLINT(bugprone-empty-catch): a damaged file is among the failures already.
+        } catch (const Error&) {
+            // A damaged file is among the failures already.
+            continue;
         }
     }
     for (const auto& [name, type, taps] : evidence.graph.boxes) {

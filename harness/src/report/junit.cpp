@@ -75,10 +75,10 @@ void write_junit_report(std::span<const Result> results, std::ostream& out) {
 void write_junit_report(const std::string& subject, std::span<const Finding> findings, std::ostream& out) {
     std::vector<Result> results;
     for (const auto& [check, verdict, scenario, seconds] : findings) {
-        Result& result =
-            results.emplace_back(Result{.scenario = {.name = subject + "/" + check, .file = scenario},
-                                        .status = status_of(verdict.grade),
-                                        .seconds = seconds});
+        Result& result = results.emplace_back(
+            Result{.scenario = {.name = fmt::format("{}/{}", subject, check), .file = scenario},
+                   .status = status_of(verdict.grade),
+                   .seconds = seconds});
         if (verdict.grade == Grade::failed) {
             result.failures.push_back({.kind = check, .message = verdict.message});
         } else {

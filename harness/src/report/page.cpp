@@ -11,10 +11,11 @@ namespace tapline {
 void clear_page(const std::filesystem::path& folder) {
     const std::filesystem::path page = folder / "index.html";
     std::string start(200, '\0');
-    if (std::ifstream file(page); !file) {
+    if (!std::filesystem::exists(page)) {
         return;
-    } else if (file.read(start.data(), std::ssize(start));
-               start.find(R"(name="generator" content="Tapline")") == std::string::npos) {
+    }
+    std::ifstream(page).read(start.data(), std::ssize(start));
+    if (start.find(R"(name="generator" content="Tapline")") == std::string::npos) {
         throw std::runtime_error(fmt::format(
             "the report would overwrite '{}', which is not one; name a new folder", page.string()));
     }

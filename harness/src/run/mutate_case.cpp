@@ -102,11 +102,18 @@ void try_mutations(const Rig& rig, const Driving& driving, Result& result) {
 } // namespace
 
 Result mutate_case(const Case& scenario, const Hosting& hosting, const Driving& driving) {
-    const Result plain = run_case(scenario, hosting, driving);
-    return plain.status != Status::passed ? plain
-                                          : with_rig(scenario, hosting, [&](const Rig& rig, Result& result) {
-                                                try_mutations(rig, driving, result);
-                                            });
+    Result plain = run_case(scenario, hosting, driving);
+    if (plain.status != Status::passed && plain.status != Status::expected_failure) {
+        return plain;
+    }
+    const Result mutated = with_rig(scenario, hosting, [&](const Rig& rig, Result& result) {
+        if (rig.scenario.known_failure.empty()) {
+            try_mutations(rig, driving, result);
+        } else {
+            plain.notes.emplace_back("it fails as it is, so it was not mutated");
+        }
+    });
+    return plain.status == Status::expected_failure && mutated.status == Status::passed ? plain : mutated;
 }
 
 } // namespace tapline

@@ -12,8 +12,14 @@
 namespace tapline {
 namespace {
 
-/// With a misspelt kind, `count: 0` could never fail.
-void check_log_kind(const RigWork& work, const Expectation::Name& kind) {
+/// With a misspelt name, `count: 0` could never fail.
+void check_log_names(const RigWork& work, const Expectation& expectation) {
+    static const std::vector<std::string> keys{
+        "position",  "moving",  "recording", "cycling",     "cycle_start", "cycle_end", "from",
+        "to",        "tap",     "node",      "frames",      "bypassed",    "name",      "cable",
+        "channel",   "enabled", "segment",   "interrupted", "sample_rate", "channels",  "call",
+        "result",    "buffer",  "value",     "leading",     "trailing",    "bytes",     "duration_ns",
+        "parameter", "ramp",    "beat",      "downbeat",    "tempo",       "signature"};
     static const std::vector<std::string> kinds{"transport",
                                                 "connect",
                                                 "disconnect",
@@ -50,6 +56,15 @@ void check_log_kind(const RigWork& work, const Expectation::Name& kind) {
     const Scenario& scenario = work.rig.scenario;
     const bool may_be_a_users =
         !scenario.types.modules().empty() || !scenario.types.is_whole || work.rig.hosting.own_units;
+    const Expectation::Name& kind = expectation.subject;
+    for (const auto& [key, value] : expectation.details) {
+        if (key == "node") {
+            work.graph.node(value, kind.place);
+        } else if (std::ranges::count(keys, key) == 0 && !may_be_a_users) {
+            work.diagnostics.error(kind.place,
+                                   fmt::format("no log entry has a '{}'; {}", key, suggest(key, keys)));
+        }
+    }
     if (std::ranges::count(kinds, kind.text) == 0 && !may_be_a_users) {
         work.diagnostics.error(
             kind.place, fmt::format("the log has no kind '{}'; {}", kind.text, suggest(kind.text, kinds)));
@@ -130,7 +145,7 @@ void check_expected_names(const RigWork& work) {
     }
     for (const Expectation& expectation : scenario.expectations) {
         if (expectation.kind == Expectation::Kind::log) {
-            check_log_kind(work, expectation.subject);
+            check_log_names(work, expectation);
         } else if (!expectation.is_about_a_tap()) {
             work.graph.node(expectation.subject.text, expectation.subject.place);
         }
@@ -151,6 +166,15 @@ void check_expected_windows(const RigWork& work) {
                 check_window(work, expectation, expectation.other);
             }
             check_against(work, expectation);
+        } else if (expectation.kind == Expectation::Kind::log) {
+            const Rig& rig = work.rig;
+            const FrameCount from =
+                rig.frames_of(expectation.times.min.value_or(expectation.from.value_or(Duration{})));
+            if (from > rig.length || (expectation.to && from >= rig.frames_of(*expectation.to))) {
+                work.diagnostics.error(expectation.place,
+                                       fmt::format("that time is not within the render's {}; correct it",
+                                                   counted(rig.length, "frame")));
+            }
         }
     }
 }

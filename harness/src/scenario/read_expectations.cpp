@@ -16,6 +16,31 @@ const std::string& key_of(Claim kind) {
     return expectation_keys()[static_cast<std::size_t>(kind)];
 }
 
+bool cannot_fail(const Expectation& expectation) {
+    const auto& [min, max] = expectation.bounds;
+    switch (expectation.kind) {
+    case Claim::frames:
+        return !expectation.times.max && expectation.times.min.value_or(Duration{}).numerator() == 0;
+    case Claim::thd_n: return min.value_or(0) <= 0 && max.value_or(1) >= 1;
+    case Claim::peak:
+    case Claim::rms:
+    case Claim::true_peak:
+    case Claim::log: return min.value_or(0) <= 0 && !max;
+    default: return false;
+    }
+}
+
+std::string read_known_failure(MapReader& map, Diagnostics& diagnostics) {
+    const std::string reason =
+        map.get<std::string>({.name = "known_failure", .kind = FieldKind::text}).value_or("");
+    if (std::ranges::count(std::array{"true", "false", "yes", "no", "on", "off", "none", "0", "1"},
+                           lowercase(reason)) > 0) {
+        diagnostics.error(map.place_of("known_failure"),
+                          "'known_failure' takes the reason why it fails; write that, or remove the key");
+    }
+    return reason;
+}
+
 /// Reads one entry of `expect`.
 class ExpectationReader {
 public:
@@ -26,8 +51,7 @@ public:
 
     std::vector<Expectation> read() {
         const std::size_t errors_before = diagnostics_.error_count();
-        shared_.known_failure =
-            map_.get<std::string>({.name = "known_failure", .kind = FieldKind::text}).value_or("");
+        shared_.known_failure = read_known_failure(map_, diagnostics_);
         if (map_.has("latency")) {
             read_latency();
         } else if (map_.has("log")) {
@@ -38,6 +62,15 @@ public:
             read_of_tap();
         }
         map_.finish();
+        for (const Expectation& expectation : found_) {
+            if (diagnostics_.error_count() == errors_before && cannot_fail(expectation)) {
+                diagnostics_.error(
+                    shared_.place,
+                    fmt::format("every value meets these bounds on '{}'; tighten them{}",
+                                key_of(expectation.kind),
+                                expectation.kind == Claim::thd_n ? ", with a unit, as in 5% or -26dB" : ""));
+            }
+        }
         if (found_.empty() && diagnostics_.error_count() == errors_before) {
             diagnostics_.error(shared_.place, fmt::format("this expects nothing; add one of {}",
                                                           fmt::join(expectation_keys(), ", ")));
@@ -174,21 +207,27 @@ private:
         reader.finish();
     }
 
+    std::optional<double> read_level(const char* key, const char* one, const char* other) {
+        if (map_.has(key) && !map_.has(one) && !map_.has(other)) {
+            diagnostics_.error(map_.place_of(key),
+                               fmt::format("'{}' goes with '{}' or '{}'; give a measure {{min, max}} instead",
+                                           key, one, other));
+        }
+        return map_.get<double>({.name = key, .kind = FieldKind::level, .range = {.minimum = 0}});
+    }
+
     void read_of_tap() {
         shared_.subject = name_in(map_, "tap");
         read_window();
-        if (std::ranges::any_of(std::array{"equals", "silent", "clicks", "onset"},
-                                [&](const char* key) { return map_.has(key); })) {
-            const char* key = map_.has("equals") || map_.has("silent") ? "within" : "above";
-            shared_.level =
-                map_.get<double>({.name = key, .kind = FieldKind::level, .range = {.minimum = 0}});
-        }
+        const std::optional<double> within = read_level("within", "equals", "silent");
+        const std::optional<double> above = read_level("above", "clicks", "onset");
         for (auto kind = Claim::frames; kind <= Claim::continuous;
              kind = static_cast<Claim>(static_cast<int>(kind) + 1)) {
             const YamlNode* node = map_.find(key_of(kind));
             if (node == nullptr) {
                 continue;
             }
+            shared_.level = kind == Claim::equals || kind == Claim::silent ? within : above;
             switch (kind) {
             case Claim::frames:
             case Claim::onset:
@@ -299,8 +338,7 @@ const std::vector<std::string>& conformance_checks() {
 
 void read_expectations(MapReader& top, Scenario& scenario, Diagnostics& diagnostics) {
     scenario.has_golden = !top.value({.name = "golden", .kind = FieldKind::choice, .choices = {"none"}});
-    scenario.known_failure =
-        top.get<std::string>({.name = "known_failure", .kind = FieldKind::text}).value_or("");
+    scenario.known_failure = read_known_failure(top, diagnostics);
     const std::span<const YamlNode* const> items = items_of(top.find("expect"), "expect", diagnostics);
     for (const YamlNode* item : items) {
         std::ranges::move(ExpectationReader(*item, diagnostics).read(),

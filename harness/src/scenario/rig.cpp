@@ -31,6 +31,7 @@ void log_compensation(Rig& rig) {
 }
 
 void assemble(Rig& rig, Diagnostics& diagnostics) {
+    rig.engine = std::make_unique<Engine>();
     GraphBuilder graph(rig.scenario, rig.hosting, *rig.engine, diagnostics);
     const RigWork work{.rig = rig, .graph = graph, .diagnostics = diagnostics};
     const std::vector<Connection> added = add_event_connections(work);
@@ -124,7 +125,7 @@ std::optional<Rig> build_rig(const std::filesystem::path& file, const MatrixValu
     if (!scenario) {
         return std::nullopt;
     }
-    Rig rig{.scenario = std::move(*scenario), .hosting = hosting, .engine = std::make_unique<Engine>()};
+    Rig rig{.scenario = std::move(*scenario), .hosting = hosting};
     assemble(rig, diagnostics);
     if (diagnostics.error_count() > 0) {
         return std::nullopt;
@@ -134,8 +135,7 @@ std::optional<Rig> build_rig(const std::filesystem::path& file, const MatrixValu
 
 Rig rebuild_rig(Scenario scenario, Hosting hosting) {
     Diagnostics diagnostics(scenario.file);
-    Rig rig{
-        .scenario = std::move(scenario), .hosting = std::move(hosting), .engine = std::make_unique<Engine>()};
+    Rig rig{.scenario = std::move(scenario), .hosting = std::move(hosting)};
     assemble(rig, diagnostics);
     diagnostics.throw_first_error();
     return rig;

@@ -252,7 +252,7 @@ YamlDocument::YamlDocument(const std::filesystem::path& file, Diagnostics& diagn
     }
     std::stringstream text;
     text << stream.rdbuf();
-    text.str(with_variables_hidden(std::move(text).str()));
+    text.str(with_variables_hidden(text.str()));
     TreeBuilder builder(nodes_, diagnostics);
     try {
         YAML::Parser parser(text);

@@ -307,6 +307,32 @@ TEST_F(Diagnosis, CopesWithImpulsesSilenceAndNothing) {
     EXPECT_EQ(words({{}}, {{}}), "");
 }
 
+TEST_F(Diagnosis, DoesNotShiftAToneUntilItsFaultIsOutOfView) {
+    for (const double hz : {440.0, 1000.0}) {
+        const auto shaped = [&](const std::function<double(double)>& level, double late = 0) {
+            return Channels{to_floats(tabulate(24000 + static_cast<std::size_t>(late), [&](double frame) {
+                return frame < late ? 0 : level(frame) * tone(hz, (frame - late) / 48000) / 2;
+            }))};
+        };
+        const Channels plain = shaped([](double) { return 1; });
+        for (const double fade : {24.0, 240.0, 2400.0}) {
+            EXPECT_THAT(
+                causes(plain, shaped([&](double frame) { return std::min(1.0, frame / (fade + 20)); }))
+                    .at(0)
+                    .kind,
+                "other");
+            EXPECT_THAT(causes(plain, shaped([&](double frame) {
+                                   return std::min(1.0, (24000 - frame) / (fade + 20));
+                               }))
+                            .at(0)
+                            .kind,
+                        "other");
+        }
+        EXPECT_EQ(in_words(causes(plain, shaped([](double) { return -1; }, 100))),
+                  "100 frames late, and inverted");
+    }
+}
+
 INSTANTIATE_TEST_SUITE_P(In, Diagnosing, testing::Values("speech", "noise", "tones"),
                          [](const auto& test) { return test.param; });
 

@@ -93,6 +93,31 @@ taps: {output: , a: , tick: , g: , soft: , hiss: })",
           {"tap: output, clicks: none"});
 }
 
+TEST_F(Expecting, AWindowsEdgesHideNothingAndAddNothing) {
+    const auto graph = [](int at) {
+        return "duration: 1s\nnodes: {a: {type: sine, frequency: 1000, phase: 0.25, amplitude: 0.5}, i: "
+               "{type: impulse, amplitude: 0.3, at: " +
+               std::to_string(at) + "}}\nconnect: [a -> output, i -> output]\ntaps: {a: , output: }";
+    };
+    for (const int at : {0, 3, 12, 16, 17, 47950, 47990, 47999}) {
+        check(graph(at), {"tap: a, clicks: none, above: -60dB, silent: false"},
+              {{"tap: output, clicks: none", "a click at frame " + std::to_string(at) + " "}});
+    }
+    check(graph(24002),
+          {"tap: a, from: 0.5s, to: 0.6s, true_peak: -6.02dB", "tap: output, from: 24003, clicks: none",
+           "tap: output, to: 24002, clicks: none"},
+          {{"tap: output, from: 0.5s, clicks: none", "at frame 24002"},
+           {"tap: output, to: 24005, clicks: none", "at frame 24002"}});
+}
+
+TEST_F(Expecting, EveryChannelMustHaveTheLatency) {
+    check("duration: 0.1s\nnodes: {s: {type: noise, channels: 2}, p: {type: split}, d: {type: delay, time: "
+          "50}, m: {type: merge}}\n"
+          "connect: [s -> p, p.0 -> m.0, p.1 -> d -> m.1, m -> output]\ntaps: {s: , m: }",
+          {"latency: {from: s, to: m}, frames: 50, channel: 1"},
+          {{"latency: {from: s, to: m}, frames: 0", "in channel 1 is 50 frames"}});
+}
+
 TEST_F(Expecting, LatencyIsMeasuredFromTheSignal) {
     check(R"(duration: 0.5s
 nodes:
@@ -145,7 +170,13 @@ TEST_F(Expecting, OneThatCouldNotFailIsAnError) {
              {"tap: output, channel: 1, silent: true", "has 1 channel"},
              {"tap: output, equals: output", "against itself"},
              {"tap: output, equals: {file: gone.wav}", "no such file"},
-             {"tap: output, peak: 1, within: -6dB", "unknown key 'within'"},
+             {"tap: output, peak: 1, within: -6dB", "'within' goes with"},
+             {"tap: output, thd_n: 5", "every value meets"},
+             {"tap: output, rms: {min: 0}", "every value meets"},
+             {"tap: output, silent: true, known_failure: false", "takes the reason"},
+             {"log: {kind: reset, node: b}, count: 0", "no node 'b'"},
+             {"log: {kind: reset, nod: a}, count: 0", "did you mean 'node'"},
+             {"log: reset, from: 5s, count: 0", "not within"},
              {"log: xrnu, count: 0", "did you mean 'xrun'"},
              {"log: set, count: 0", "only on request"}}) {
         EXPECT_THAT(

@@ -104,7 +104,7 @@ connect: [tone -> dut -> output])"}}) {
         EXPECT_EQ(tapline({"run", "--timeout", "1s"}, variables).status, 1);
         EXPECT_TRUE(comes_true(is_clean));
 
-        Process run(path(""), {TAPLINE_PROGRAM, "run"}, variables);
+        const Process run(path(""), {TAPLINE_PROGRAM, "run"}, variables);
         ASSERT_TRUE(comes_true([&] { return processes_under(path("tmp")) == 2; }));
         run.send(SIGKILL);
         EXPECT_TRUE(comes_true(is_clean));

@@ -140,6 +140,10 @@ TEST_F(Regenerating, MutationListsWhatAToleranceOrAnExpectationLetsThrough) {
     // A frame moves it by up to -63.7 dB, and 0.1 dB by -44.7 dB.
     EXPECT_EQ(survivors("tolerance: {max_error: -65dB}"), "");
     EXPECT_EQ(survivors("tolerance: {max_error: -60dB}"), "a shift of one frame");
+    EXPECT_EQ(
+        survivors(
+            "tolerance: {max_error: -60dB}\nexpect: [{tap: output, silent: true, known_failure: it hums}]"),
+        "a shift of one frame");
     EXPECT_EQ(survivors("tolerance: {max_error: -40dB}"), "a shift of one frame, with a gain of 0.1 dB");
     EXPECT_EQ(survivors("golden: none\nexpect: [{tap: output, peak: {max: 0.5}, clicks: none}]"),
               "a shift of one frame, with a flipped polarity");

@@ -52,7 +52,7 @@ struct ScenarioFile {
     Registry units = {};
     std::filesystem::path host_program = TAPLINE_HOST_PROGRAM;
     /// Such as "rate=44100"; all of them, unless set.
-    std::string matrix_case = {};
+    std::string matrix_case;
     std::string test_name = "scenario";
 };
 
