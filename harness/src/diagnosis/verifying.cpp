@@ -23,6 +23,10 @@ double treble_energy(std::span<const float> smoothed) {
     return energy_of(treble);
 }
 
+bool is_held(std::span<const float> samples, std::size_t i) {
+    return i > 0 && i + 1 < samples.size() && (samples[i - 1] == samples[i] || samples[i + 1] == samples[i]);
+}
+
 class Verifier {
 public:
     Verifier(const Survey& survey, const Model& model)
@@ -149,8 +153,7 @@ private:
         for (std::size_t i = 0; i < actual.size(); ++i) {
             const double error = std::abs(errors_[i]);
             const bool blank = is_blank(channel, actual[i]);
-            const bool is_hushed = !is_whole_ && blank && i > 0 && i + 1 < actual.size() &&
-                                   (actual[i - 1] == actual[i] || actual[i + 1] == actual[i]);
+            const bool is_hushed = !is_whole_ && blank && is_held(actual, i);
             unclipped_ += actual[i] > survey_.ceiling || actual[i] < survey_.floor ? 1 : 0;
             if (error > tolerance && ((actual[i] == survey_.ceiling && errors_[i] < 0) ||
                                       (actual[i] == survey_.floor && errors_[i] > 0))) {
@@ -163,7 +166,7 @@ private:
                 errors_[i] = 0;
                 open_[channel]->energy += double{expected[i]} * expected[i];
             }
-            matched_ += !blank && error <= limit && known_[i] > 0 ? 1 : 0;
+            matched_ += static_cast<int>(!blank && error <= limit && known_[i] > 0);
             energy_ += expected[i] * expected[i] * known_[i];
             last_sound_[channel] = blank ? last_sound_[channel] : start + static_cast<std::int64_t>(i);
         }
