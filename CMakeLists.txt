@@ -5,6 +5,7 @@ project(tapline VERSION ${version} LANGUAGES CXX
         DESCRIPTION "A deterministic audio rendering engine and test harness")
 
 option(TAPLINE_TESTS "Build the tests and the benchmarks" OFF)
+option(TAPLINE_ENGINE_ONLY "Build only the engine and the simulator, which need fewer libraries" OFF)
 option(TAPLINE_UNITY "Compile each folder of sources as one unit" ON)
 option(TAPLINE_WERROR "Treat warnings as errors" OFF)
 
@@ -24,6 +25,8 @@ include(cmake/Targets.cmake)
 
 add_subdirectory(engine)
 add_subdirectory(device-sim)
-add_subdirectory(harness)
-add_subdirectory(tools)
-include(cmake/Install.cmake)
+if(NOT TAPLINE_ENGINE_ONLY)
+  add_subdirectory(harness)
+  add_subdirectory(tools)
+  include(cmake/Install.cmake)
+endif()

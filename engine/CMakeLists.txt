@@ -5,7 +5,8 @@ tapline_configure_target(tapline_engine)
 set_source_files_properties(src/dsp/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 tapline_publish_library(engine)
 target_link_libraries(tapline_engine PRIVATE
-  fmt::fmt PkgConfig::Flac PkgConfig::Highway PkgConfig::Sleef PkgConfig::SndFile Threads::Threads ${CMAKE_DL_LIBS})
+  fmt::fmt PkgConfig::Flac PkgConfig::Sleef PkgConfig::SndFile Threads::Threads ${CMAKE_DL_LIBS})
+target_include_directories(tapline_engine SYSTEM PRIVATE ${Highway_INCLUDE_DIRS})
 
 # An optional part needs only its library's headers to build. The library is loaded on first use.
 foreach(part IN ITEMS ALSA JACK PULSE LIBAV LILV DPF)
@@ -15,13 +16,22 @@ foreach(part IN ITEMS ALSA JACK PULSE LIBAV LILV DPF)
   endif()
 endforeach()
 
+if(TAPLINE_TESTS OR TAPLINE_ENGINE_ONLY)
+  add_executable(unit_hashes tests/hashes/unit_hashes.cpp)
+  tapline_configure_target(unit_hashes)
+  target_link_libraries(unit_hashes PRIVATE tapline::engine fmt::fmt)
+endif()
+
 if(TAPLINE_TESTS)
+  add_test(NAME SameBits.EveryUnitHasItsHashOnEveryPath
+           COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/tests/hashes/check $<TARGET_FILE:unit_hashes>)
+
   file(GLOB sources CONFIGURE_DEPENDS tests/support/*.cpp)
   add_library(tapline_test_support STATIC ${sources})
   tapline_configure_target(tapline_test_support)
   target_compile_options(tapline_test_support PRIVATE -O1)
   target_include_directories(tapline_test_support PUBLIC tests)
-  target_link_libraries(tapline_test_support PUBLIC tapline::engine GTest::gmock)
+  target_link_libraries(tapline_test_support PUBLIC tapline::engine GTest::gmock PRIVATE PkgConfig::SndFile)
 
   if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=")
     tapline_add_tests(thread_tests tests/threads tapline::engine)

@@ -23,6 +23,7 @@ install_packages() {
         as_root=(sudo)
     fi
     echo "Installing ${missing[*]}"
+    [[ ${missing[*]} != *:arm64* ]] || "${as_root[@]}" dpkg --add-architecture arm64
     "${as_root[@]}" apt-get update -qq
     "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
 }

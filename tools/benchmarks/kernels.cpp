@@ -1,6 +1,6 @@
 // Each kernel on each code path. The figures to read are the ratios between paths within one run.
 
-#include "dsp/kernels.hpp"
+#include "dsp/biquad_design.hpp"
 
 #include <benchmark/benchmark.h>
 
@@ -14,18 +14,14 @@ constexpr std::size_t frames = 512;
 constexpr std::size_t taps = 192;
 
 struct Data {
-    Data() {
-        for (std::size_t frame = 0; frame < frames; ++frame) {
-            windows.push_back({.window = frame, .taps = filter.data()});
-        }
-    }
-
-    std::vector<float> in = std::vector<float>(2 * frames, 0.25F);
-    std::vector<float> out = std::vector<float>(frames);
-    std::vector<float> other = std::vector<float>(frames);
+    AlignedVector<float> in = AlignedVector<float>(2 * frames, 0.25F);
+    AlignedVector<float> out = AlignedVector<float>(frames);
+    AlignedVector<float> other = AlignedVector<float>(frames);
     std::vector<std::int16_t> integers = std::vector<std::int16_t>(frames, 1234);
-    std::vector<float> filter = std::vector<float>(taps, 0.01F);
-    std::vector<dsp::FirFrame<float>> windows;
+    AlignedVector<float> filter = AlignedVector<float>(taps, 0.01F);
+    AlignedVector<float> tile = AlignedVector<float>(taps * dsp::tile_frames, 0.01F);
+    dsp::BiquadCoefficients biquad = dsp::design_biquad({.frequency = 0.02, .q = 1});
+    dsp::SineTurns turns;
     dsp::BiquadState state;
 
     std::span<const float> mono() const { return std::span{in}.first(frames); }
@@ -40,11 +36,22 @@ std::vector<std::pair<std::string, Call>> calls() {
         {"gain_ramp", [](const Kernels& k, Data& d) { k.scale(d.mono(), {.step = 1e-4}, d.out); }},
         {"mix", [](const Kernels& k, Data& d) { k.add_scaled(d.mono(), {}, d.out); }},
         {"sine", [](const Kernels& k, Data& d) { k.sine(0, UINT64_MAX / 109, d.out); }},
-        {"biquad", [](const Kernels& k, Data& d) { k.biquad({.a1 = -0.5}, d.state, d.mono(), d.out); }},
+        {"steady_sine", [](const Kernels& k, Data& d) { k.steady_sine(d.turns, 1, 0, d.out); }},
+        {"biquad_direct",
+         [](const Kernels& k, Data& d) { k.biquad_direct(d.biquad, d.state, d.mono(), d.out); }},
+        {"biquad_ahead",
+         [](const Kernels& k, Data& d) { k.biquad_ahead(d.biquad, d.state, d.mono(), d.out); }},
         {"from_int16", [](const Kernels& k, Data& d) { k.from_int16(d.integers, d.out); }},
         {"deinterleave", [](const Kernels& k, Data& d) { k.deinterleave_stereo(d.in, d.out, d.other); }},
-        {"fir_192",
-         [](const Kernels& k, Data& d) { k.fir_float.apply(d.windows, taps, d.in.data(), d.out.data()); }},
+        {"fir_192", [](const Kernels& k, Data& d) { k.fir_float.convolve(d.filter, &d.in[taps], d.out); }},
+        {"tiles_192",
+         [](const Kernels& k, Data& d) {
+             std::array<dsp::TileUse, frames / dsp::tile_frames> uses{};
+             for (std::size_t use = 0; use < uses.size(); ++use) {
+                 uses[use] = {.in = &d.in[use * dsp::tile_frames], .out = &d.out[use * dsp::tile_frames]};
+             }
+             k.fir_float.apply_tile({.taps = d.tile, .spread = 15}, uses);
+         }},
     };
 }
 

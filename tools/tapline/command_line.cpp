@@ -65,6 +65,7 @@ public:
         add_path(render, "-o,--out", "DIR", options_.out, "The folder to write into")->required();
         add_list(render, "--filter", "GLOB", options_.selection.filters, "Only these cases of a matrix");
         add_block_size(render);
+        add_jobs(render, "threads");
         add_device_options(render);
         add_hosting_options(render);
         add_colour(render);
@@ -225,7 +226,7 @@ private:
     }
 
     void add_jobs(CLI::App& app, const std::string& things) {
-        add_text(app, "-j,--jobs", "N", "How many " + things + " to work on at once (default: one a core)",
+        add_text(app, "-j,--jobs", "N", "How many " + things + " to run at once (default: one a core)",
                  [this](const std::string& text) {
                      const std::optional<std::int64_t> jobs = whole_number(text, 1024);
                      options_.jobs = static_cast<std::size_t>(jobs.value_or(1));

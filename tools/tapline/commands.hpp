@@ -38,6 +38,13 @@ struct Options {
     std::vector<std::string> modules;
     std::vector<std::string> parameters;
     std::vector<std::string> checks;
+
+    /// For rendering this many scenarios at once, with the jobs that are to spare.
+    Driving driving_for(std::size_t scenarios) const {
+        Driving shared = driving;
+        shared.second_core = jobs >= 2 * scenarios;
+        return shared;
+    }
 };
 
 inline constexpr int wrong_call = 2;

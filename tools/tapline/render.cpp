@@ -8,7 +8,7 @@ int render_command(const Options& options) {
     std::vector<Result> results;
     for (const Case& scenario : cases) {
         const Result& result = results.emplace_back(
-            render_case(scenario, options.hosting, options.driving,
+            render_case(scenario, options.hosting, options.driving_for(1),
                         cases.size() == 1 ? options.out : options.out / name_of(scenario.values)));
         Terminal(options.colour, 0).show_diagnostics(result);
         for (const std::string& note : result.notes) {

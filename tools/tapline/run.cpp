@@ -15,9 +15,10 @@ namespace {
 std::vector<Result> run_cases(const std::vector<Case>& cases, const Options& options) {
     Terminal terminal(options.colour, cases.size());
     const auto job = [&](const Case& scenario) {
-        Result result = options.mutate
-                            ? mutate_case(scenario, options.hosting, options.driving)
-                            : run_case(scenario, options.hosting, options.driving, options.artifacts);
+        Result result =
+            options.mutate
+                ? mutate_case(scenario, options.hosting, options.driving_for(cases.size()))
+                : run_case(scenario, options.hosting, options.driving_for(cases.size()), options.artifacts);
         // Only a page needs the traces, which may be large.
         if (result.evidence && options.html.empty()) {
             result.evidence = std::make_shared<Evidence>(Evidence{.blame = result.evidence->blame});

@@ -73,7 +73,7 @@ int update_command(const Options& options) {
     const std::vector<Result> results = run_all(
         cases, options.review ? 1 : options.jobs,
         [&](const Case& scenario) {
-            return update_case(scenario, options.hosting, options.driving, updating);
+            return update_case(scenario, options.hosting, options.driving_for(cases.size()), updating);
         },
         show);
 

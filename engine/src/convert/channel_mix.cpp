@@ -83,12 +83,12 @@ ChannelMix::ChannelMix(const Format& from, const Format& to) {
     }
 }
 
-void ChannelMix::replace(ConstAudioView in, AudioView out) const noexcept {
+void ChannelMix::replace(const ConstAudioView& in, const AudioView& out) const noexcept {
     silence(out);
     add(in, out);
 }
 
-void ChannelMix::add(ConstAudioView in, AudioView out) const noexcept {
+void ChannelMix::add(const ConstAudioView& in, const AudioView& out) const noexcept {
     for (const Route& route : routes_) {
         dsp::kernels().add_scaled(in.channel(route.from), {.from = route.gain}, out.channel(route.to));
     }

@@ -11,8 +11,8 @@ class ChannelMix {
 public:
     ChannelMix(const Format& from, const Format& to);
 
-    void replace(ConstAudioView in, AudioView out) const noexcept;
-    void add(ConstAudioView in, AudioView out) const noexcept;
+    void replace(const ConstAudioView& in, const AudioView& out) const noexcept;
+    void add(const ConstAudioView& in, const AudioView& out) const noexcept;
 
 private:
     struct Route {

@@ -19,16 +19,26 @@ Resampler::Resampler(const Conversion& conversion, FrameCount max_input_frames)
         return;
     }
     if (conversion.quality == Quality::max || priming_.leading > longest_float_half_length) {
-        precise_bank_.emplace(conversion);
+        design<double>();
     } else {
-        fast_bank_.emplace(conversion);
+        design<float>();
     }
     // The spare room keeps small blocks from moving the history on every call.
-    history_ = AudioBuffer(conversion.channels, kept_ + kept_ + max_input_frames);
+    history_ = AudioBuffer(conversion.channels, margin_ + kept_ + kept_ + max_input_frames + margin_);
+}
+
+template <typename Tap>
+void Resampler::design() {
+    if (TiledBank<Tap>::suits(conversion_)) {
+        bank_.emplace(std::in_place_type<TiledBank<Tap>>, conversion_);
+        margin_ = TiledBank<Tap>::overreach(conversion_);
+    } else {
+        bank_.emplace(std::in_place_type<BlendedBank<Tap>>, conversion_);
+    }
 }
 
 void Resampler::remember(SampleTime input_time, ConstAudioView input) noexcept {
-    const AudioView history = history_.view();
+    const AudioView history = usable_history();
     if (input_time != history_end_) {
         silence(history.first(kept_));
         history_start_ = input_time - kept_;
@@ -40,27 +50,24 @@ void Resampler::remember(SampleTime input_time, ConstAudioView input) noexcept {
     history_end_ = input_time + input.frames();
 }
 
+// NOLINTNEXTLINE(bugprone-exception-escape): a bank is never valueless.
 void Resampler::process(SampleTime input_time, ConstAudioView input, SampleTime time,
                         AudioView output) noexcept {
-    if (conversion_.from == conversion_.to) {
+    if (!bank_) {
         copy(input, output);
         return;
     }
     remember(input_time, input);
     // Without read-ahead the filter takes the input to be later than it is, which delays the output.
     const SampleTime start = history_start_ + (priming_.trailing - priming_.read_ahead());
-    if (fast_bank_) {
-        fast_bank_->filter(history_.view(), start, time, output);
-    } else if (precise_bank_) {
-        precise_bank_->filter(history_.view(), start, time, output);
-    }
+    std::visit([&](auto& bank) { bank.filter(history_.view(), start - margin_, time, output); }, *bank_);
     next_output_ = time + output.frames();
 }
 
 void Resampler::forget() noexcept {
     if (history_end_ != SampleTime::never()) {
         const SampleTime first = priming_.input_start(next_output_, conversion_.to, conversion_.from);
-        silence(history_.view().first(std::clamp(first, history_start_, history_end_) - history_start_));
+        silence(usable_history().first(std::clamp(first, history_start_, history_end_) - history_start_));
     }
 }
 

@@ -1,8 +1,10 @@
 #pragma once
 
-#include "convert/filter_bank.hpp"
+#include "convert/blended_bank.hpp"
+#include "convert/tiled_bank.hpp"
 
 #include <optional>
+#include <variant>
 
 namespace tapline {
 
@@ -20,12 +22,20 @@ public:
     void forget() noexcept;
 
 private:
+    template <typename Tap>
+    void design();
+    AudioView usable_history() noexcept {
+        return history_.view().slice(margin_, history_.frames() - margin_ - margin_);
+    }
     void remember(SampleTime input_time, ConstAudioView input) noexcept;
 
     Conversion conversion_;
     Priming priming_;
-    std::optional<FilterBank<float>> fast_bank_;
-    std::optional<FilterBank<double>> precise_bank_;
+    /// None at equal rates.
+    std::optional<std::variant<TiledBank<float>, TiledBank<double>, BlendedBank<float>, BlendedBank<double>>>
+        bank_;
+    /// Unused frames at each end of the history.
+    FrameCount margin_;
     /// The input frames that must outlive a call.
     FrameCount kept_;
     AudioBuffer history_;

@@ -31,13 +31,13 @@ AudioBuffer& AudioBuffer::operator=(const AudioBuffer& other) {
 
 void copy(ConstAudioView from, AudioView to) noexcept {
     assert(from.channels() == to.channels() && from.frames() <= to.frames());
-    for (std::size_t index = 0; index < from.channels(); ++index) {
+    for (std::size_t index = 0; from.frames() > 0 && index < from.channels(); ++index) {
         std::memmove(to.channel(index).data(), from.channel(index).data(), from.channel(index).size_bytes());
     }
 }
 
 void silence(AudioView audio) noexcept {
-    for (std::size_t index = 0; index < audio.channels(); ++index) {
+    for (std::size_t index = 0; audio.frames() > 0 && index < audio.channels(); ++index) {
         std::ranges::fill(audio.channel(index), 0.0F);
     }
 }

@@ -2,7 +2,7 @@
 
 #include "dsp/stable_math.hpp"
 
-#include <array>
+#include <algorithm>
 #include <cmath>
 
 namespace tapline::dsp {
@@ -11,7 +11,13 @@ namespace {
 using Polynomial = std::array<double, 3>;
 
 BiquadCoefficients normalised(const Polynomial& b, const Polynomial& a) {
-    return {.b0 = b[0] / a[0], .b1 = b[1] / a[0], .b2 = b[2] / a[0], .a1 = a[1] / a[0], .a2 = a[2] / a[0]};
+    BiquadCoefficients filter{.b0 = b[0] / a[0], .b1 = b[1] / a[0], .b2 = b[2] / a[0]};
+    Poles next{.c1 = a[1] / a[0], .c2 = a[2] / a[0]};
+    for (Poles& poles : filter.poles) {
+        poles = next;
+        next = {.c1 = std::fma(-poles.c1, poles.c1, 2 * poles.c2), .c2 = poles.c2 * poles.c2};
+    }
+    return filter;
 }
 
 /// A high shelf is a low shelf with the frequency axis mirrored, which `side` does when it is -1.
@@ -44,6 +50,26 @@ BiquadCoefficients design_biquad(const BiquadShape& shape) noexcept {
     case BiquadMode::highshelf: return shelf(-1, c, alpha, a);
     }
     return {};
+}
+
+bool suits_look_ahead(const BiquadCoefficients& filter) noexcept {
+    return 1 - std::abs(filter.poles.front().c2) > 1e-4;
+}
+
+void start_look_ahead(const BiquadCoefficients& filter, BiquadState& state) noexcept {
+    // Any past serves that ends in the two real outputs. Each stage's input is then the output filtered by
+    // that stage's poles.
+    std::ranges::fill(std::span{state.outputs}.first<14>(), 0.0);
+    for (std::size_t stage = 0; stage < state.stages.size(); ++stage) {
+        const auto [c1, c2] = filter.poles[stage];
+        const std::size_t gap = std::size_t{1} << stage;
+        for (std::size_t now = state.outputs.size() - state.stages[stage].size();
+             double& value : state.stages[stage]) {
+            value =
+                state.outputs[now] + (c1 * state.outputs[now - gap]) + (c2 * state.outputs[now - (2 * gap)]);
+            ++now;
+        }
+    }
 }
 
 } // namespace tapline::dsp

@@ -29,4 +29,10 @@ struct BiquadShape {
 /// The Audio EQ Cookbook's filters, with a linear Q in every mode. The band-pass peaks at 0 dB.
 BiquadCoefficients design_biquad(const BiquadShape& shape) noexcept;
 
+/// The look-ahead form cancels poles with zeros, which rounding spoils if they all but touch the unit circle.
+bool suits_look_ahead(const BiquadCoefficients& filter) noexcept;
+
+/// Makes the look-ahead form go on as the direct form would, after that ran or anything changed.
+void start_look_ahead(const BiquadCoefficients& filter, BiquadState& state) noexcept;
+
 } // namespace tapline::dsp

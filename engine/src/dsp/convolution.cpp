@@ -1,6 +1,7 @@
 #include "dsp/convolution.hpp"
 
 #include <array>
+#include <cstring>
 
 namespace tapline::dsp {
 namespace {
@@ -14,6 +15,17 @@ const Fft* shared_fft() {
     return &fft;
 }
 
+/// Makes a spectrum the one at `index` among those that `strips` holds.
+void put_in_strips(std::span<const float> spectrum, std::size_t index, std::span<float> strips) {
+    const std::size_t size = spectrum.size() / 2;
+    const std::size_t count = strips.size() / spectrum.size();
+    for (std::size_t first = 0; first < size; first += strip_values) {
+        float* const strip = &strips[2 * ((first * count) + (index * strip_values))];
+        std::memcpy(strip, &spectrum[first], strip_values * sizeof(float));
+        std::memcpy(strip + strip_values, &spectrum[size + first], strip_values * sizeof(float));
+    }
+}
+
 } // namespace
 
 PartitionedResponse::PartitionedResponse(std::span<const float> response) {
@@ -25,11 +37,14 @@ PartitionedResponse::PartitionedResponse(std::span<const float> response) {
             std::min(response.size(), index + 1 < ffts.size() ? partition_sizes[index + 1] : SIZE_MAX);
         Stage& stage = stages.emplace_back(Stage{.size = size, .fft = ffts[index]()});
         stage.spectra.resize((end - 1) / size * 2 * size);
+        AlignedVector<float> padded;
+        AlignedVector<float> spectrum(2 * size);
         for (std::size_t start = size; start < end; start += size) {
-            std::vector<float> padded(2 * size);
+            padded.assign(2 * size, 0);
             std::ranges::transform(response.subspan(start, std::min(size, end - start)), padded.begin(),
                                    [&](float tap) { return tap / static_cast<float>(size); });
-            stage.fft->forward(padded, std::span{stage.spectra}.subspan(2 * (start - size), 2 * size));
+            stage.fft->forward(padded, spectrum);
+            put_in_strips(spectrum, (start / size) - 1, stage.spectra);
         }
     }
 }
@@ -39,7 +54,7 @@ Convolution::Convolution(const PartitionedResponse& response) : head_(response.h
         scratch_.resize(2 * stage.size);
         stages_.push_back({.response = &stage,
                            .window = scratch_,
-                           .spectra = std::vector<float>(stage.spectra.size()),
+                           .spectra = AlignedVector<float>(stage.spectra.size()),
                            .result = scratch_});
     }
 }
@@ -47,16 +62,13 @@ Convolution::Convolution(const PartitionedResponse& response) : head_(response.h
 void Convolution::Stage::advance(std::span<float> scratch) noexcept {
     const std::size_t floats = window.size();
     const std::span<float> work = scratch.first(floats);
-    newest = (newest == 0 ? spectra.size() : newest) - floats;
+    newest = (newest == 0 ? spectra.size() / floats : newest) - 1;
     std::ranges::copy(window, work.begin());
-    response->fft->forward(work, std::span{spectra}.subspan(newest, floats));
+    response->fft->forward(work, result);
+    put_in_strips(result, newest, spectra);
     std::ranges::copy(std::span{window}.last(floats / 2), window.begin());
 
-    std::ranges::fill(work, 0.0F);
-    for (std::size_t age = 0; age < spectra.size(); age += floats) {
-        kernels().multiply_add(std::span{spectra}.subspan((newest + age) % spectra.size(), floats),
-                               std::span{response->spectra}.subspan(age, floats), work);
-    }
+    kernels().sum_products(spectra, newest, response->spectra, work);
     response->fft->inverse(work, result);
 }
 

@@ -16,11 +16,11 @@ struct PartitionedResponse {
     struct Stage {
         std::size_t size;
         const Fft* fft;
-        /// 2N floats for each partition.
-        std::vector<float> spectra;
+        /// 2N floats for each partition, in strips.
+        AlignedVector<float> spectra;
     };
 
-    std::vector<float> head;
+    AlignedVector<float> head;
     std::vector<Stage> stages;
 };
 
@@ -41,19 +41,19 @@ private:
     struct Stage {
         const PartitionedResponse::Stage* response;
         /// The last whole partition of input, then the one being filled.
-        std::vector<float> window;
-        /// Of the latest windows, as a ring.
-        std::vector<float> spectra;
+        AlignedVector<float> window;
+        /// Of the latest windows, as a ring in strips.
+        AlignedVector<float> spectra;
         std::size_t newest = 0;
         /// Its second half is the output for the partition being filled.
-        std::vector<float> result;
+        AlignedVector<float> result;
 
         void advance(std::span<float> scratch) noexcept;
     };
 
     DirectFir<float> head_;
     std::vector<Stage> stages_;
-    std::vector<float> scratch_;
+    AlignedVector<float> scratch_;
 };
 
 } // namespace tapline::dsp

@@ -2,36 +2,22 @@
 
 #include "dsp/stable_math.hpp"
 
-#include <ranges>
-
 namespace tapline::dsp {
 namespace {
 
 constexpr std::size_t neighbours = 16;
 
-/// Transposes the real parts and the imaginary parts, each a matrix with `neighbours` columns or rows.
-template <bool Back>
-void transpose(std::span<const float> in, std::span<float> out) {
+/// Transposes the real parts and the imaginary parts, each a matrix with `rows` rows.
+void transpose_parts(std::span<const float> in, std::size_t rows, std::span<float> out) {
     const std::size_t size = in.size() / 2;
-    const std::size_t groups = size / neighbours;
-    for (std::size_t part = 0; part < in.size(); part += size) {
-        // A square at a time, so that each cache line is visited once.
-        for (std::size_t square = 0; square < groups; square += neighbours) {
-            for (std::size_t member = 0; member < neighbours; ++member) {
-                for (std::size_t group = square; group < square + neighbours; ++group) {
-                    const std::size_t together = part + (group * neighbours) + member;
-                    const std::size_t spread = part + (member * groups) + group;
-                    out[Back ? together : spread] = in[Back ? spread : together];
-                }
-            }
-        }
-    }
+    kernels().transpose(in.first(size), rows, out.first(size));
+    kernels().transpose(in.last(size), rows, out.last(size));
 }
 
 /// Angles are in half turns.
 template <typename AngleAt>
 FftPass pass_with_roots(std::size_t half, std::size_t count, AngleAt angle_at) {
-    FftPass pass{.half = half, .roots = std::vector<float>(2 * count)};
+    FftPass pass{.half = half, .roots = AlignedVector<float>(2 * count)};
     for (std::size_t index = 0; index < count; ++index) {
         pass.roots[index] = static_cast<float>(cos_pi(angle_at(index)));
         pass.roots[count + index] = static_cast<float>(sin_pi(angle_at(index)));
@@ -64,23 +50,15 @@ Fft::Fft(std::size_t size) {
 }
 
 void Fft::forward(std::span<float> samples, std::span<float> spectrum) const noexcept {
-    for (const FftPass& pass : before_transposing_) {
-        kernels().fft_split(pass, samples);
-    }
-    transpose<false>(samples, spectrum);
-    for (const FftPass& pass : after_transposing_) {
-        kernels().fft_split(pass, spectrum);
-    }
+    kernels().fft_split(before_transposing_, samples);
+    transpose_parts(samples, samples.size() / 2 / neighbours, spectrum);
+    kernels().fft_split(after_transposing_, spectrum);
 }
 
 void Fft::inverse(std::span<float> spectrum, std::span<float> samples) const noexcept {
-    for (const FftPass& pass : std::views::reverse(after_transposing_)) {
-        kernels().fft_join(pass, spectrum);
-    }
-    transpose<true>(spectrum, samples);
-    for (const FftPass& pass : std::views::reverse(before_transposing_)) {
-        kernels().fft_join(pass, samples);
-    }
+    kernels().fft_join(after_transposing_, spectrum);
+    transpose_parts(spectrum, neighbours, samples);
+    kernels().fft_join(before_transposing_, samples);
 }
 
 } // namespace tapline::dsp

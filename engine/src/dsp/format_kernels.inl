@@ -13,19 +13,40 @@ void from_integers(std::span<const Integer> in, std::span<float> out) {
     });
 }
 
+void from_int16_stereo(std::span<const std::int16_t> in, std::span<float> left, std::span<float> right) {
+    static_assert(std::endian::native == std::endian::little);
+    for_each_vector<float>(left.size(), [=](auto tag, std::size_t i) HWY_ATTR {
+        const hn::RebindToSigned<decltype(tag)> pairs;
+        std::array<std::int32_t, hn::MaxLanes(decltype(tag){})> frames; // NOLINT(*-member-init): copied over.
+        std::memcpy(frames.data(), &in[2 * i], sizeof frames);
+        const auto both = hn::LoadU(pairs, frames.data());
+        const auto scale = hn::Set(tag, 0x1p-15F);
+        hn::StoreU(hn::Mul(hn::ConvertTo(tag, hn::ShiftRight<16>(hn::ShiftLeft<16>(both))), scale), tag,
+                   &left[i]);
+        hn::StoreU(hn::Mul(hn::ConvertTo(tag, hn::ShiftRight<16>(both)), scale), tag, &right[i]);
+    });
+}
+
 void interleave_stereo(std::span<const float> left, std::span<const float> right, std::span<float> out) {
     for_each_vector<float>(left.size(), [=](auto tag, std::size_t i) HWY_ATTR {
-        hn::StoreInterleaved2(hn::LoadU(tag, &left[i]), hn::LoadU(tag, &right[i]), tag, &out[2 * i]);
+        const auto first = hn::LoadU(tag, &left[i]);
+        const auto second = hn::LoadU(tag, &right[i]);
+        hn::StoreU(zip<false>(first, second), tag, &out[2 * i]);
+        hn::StoreU(zip<true>(first, second), tag, &out[(2 * i) + hn::Lanes(tag)]);
     });
+}
+
+template <std::size_t First>
+constexpr std::size_t every_other(std::size_t lane) {
+    return First + (2 * lane);
 }
 
 void deinterleave_stereo(std::span<const float> in, std::span<float> left, std::span<float> right) {
     for_each_vector<float>(left.size(), [=](auto tag, std::size_t i) HWY_ATTR {
-        auto first = hn::Zero(tag);
-        auto second = hn::Zero(tag);
-        hn::LoadInterleaved2(tag, &in[2 * i], first, second);
-        hn::StoreU(first, tag, &left[i]);
-        hn::StoreU(second, tag, &right[i]);
+        const auto front = hn::LoadU(tag, &in[2 * i]);
+        const auto back = hn::LoadU(tag, &in[(2 * i) + hn::Lanes(tag)]);
+        hn::StoreU(shuffle<every_other<0>>(front, back), tag, &left[i]);
+        hn::StoreU(shuffle<every_other<1>>(front, back), tag, &right[i]);
     });
 }
 

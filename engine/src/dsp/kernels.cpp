@@ -1,12 +1,18 @@
 #include "dsp/kernels.hpp"
 
-#include <array>
+#include <algorithm>
+#include <bit>
 #include <cmath>
+#include <cstring>
 #include <numbers>
+#include <utility>
 
 // Left out: targets without a fused multiply-add, and those whose vectors have no fixed size.
 #define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SSE4 | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128)
 #define HWY_COMPILE_ALL_ATTAINABLE
+// Some CPUs lack these, and no kernel needs them.
+#define HWY_DISABLE_PCLMUL_AES
+#define HWY_IS_DEBUG_BUILD 0
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "dsp/kernels.cpp"
 
@@ -15,7 +21,9 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 #include "dsp/lanes.inl"
-#include "dsp/signal_kernels.inl"
+#include "dsp/gain_kernels.inl"
+#include "dsp/sine_kernels.inl"
+#include "dsp/biquad_kernels.inl"
 #include "dsp/format_kernels.inl"
 #include "dsp/fir_kernels.inl"
 #include "dsp/fft_kernels.inl"
@@ -24,22 +32,28 @@
 namespace tapline::dsp::HWY_NAMESPACE {
 namespace {
 
+template <typename Tap>
+constexpr FirKernels<Tap> fir_table{
+    .dot = dot<Tap>, .apply_tile = apply_tile<Tap>, .convolve = convolve<Tap>, .blend_rows = blend_rows<Tap>};
+
 constexpr Kernels table{
     .scale = apply_gain<false>,
     .add_scaled = apply_gain<true>,
     .sine = sine,
-    .biquad = biquad,
+    .steady_sine = steady_sine,
+    .biquad_direct = biquad_direct,
+    .biquad_ahead = biquad_ahead,
     .from_int16 = from_integers<std::int16_t>,
     .from_int32 = from_integers<std::int32_t>,
+    .from_int16_stereo = from_int16_stereo,
     .interleave_stereo = interleave_stereo,
     .deinterleave_stereo = deinterleave_stereo,
-    .fir_float = {.apply = apply_fir<float>, .convolve = convolve<float>, .blend_rows = blend_rows<float>},
-    .fir_double = {.apply = apply_fir<double>,
-                   .convolve = convolve<double>,
-                   .blend_rows = blend_rows<double>},
-    .fft_split = fft_pass<false>,
-    .fft_join = fft_pass<true>,
-    .multiply_add = multiply_add,
+    .fir_float = fir_table<float>,
+    .fir_double = fir_table<double>,
+    .fft_split = fft_passes<false>,
+    .fft_join = fft_passes<true>,
+    .transpose = transpose,
+    .sum_products = sum_products,
 };
 
 } // namespace
@@ -48,16 +62,24 @@ constexpr Kernels table{
 #if HWY_ONCE
 namespace tapline::dsp {
 
+// The compiler's test of the CPU serves for Highway's, whose shared library times the clock for 4 ms on
+// loading.
 std::vector<CodePath> runnable_paths() {
     std::vector<CodePath> paths;
-    const auto offer = [&](std::int64_t target, std::string_view name, const Kernels* table) {
-        if (table != nullptr && (hwy::SupportedTargets() & target) != 0) {
-            paths.push_back({name, table});
-        }
-    };
-    offer(HWY_AVX3, "avx512", HWY_CHOOSE_AVX3(table));
-    offer(HWY_AVX2, "avx2", HWY_CHOOSE_AVX2(table));
-    offer(HWY_NEON, "neon", HWY_CHOOSE_NEON(table));
+#if defined(__x86_64__)
+    __builtin_cpu_init();
+    const bool avx2 =
+        __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi2");
+    if (avx2 && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq") &&
+        __builtin_cpu_supports("avx512bw")) {
+        paths.push_back({"avx512", &N_AVX3::table});
+    }
+    if (avx2) {
+        paths.push_back({"avx2", &N_AVX2::table});
+    }
+#else
+    paths.push_back({"neon", &N_NEON::table});
+#endif
     paths.push_back({"portable", HWY_CHOOSE_FALLBACK(table)});
     return paths;
 }

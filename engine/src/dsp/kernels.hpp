@@ -1,5 +1,9 @@
 #pragma once
 
+#include "core/aligned_vector.hpp"
+
+#include <array>
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -15,21 +19,38 @@ struct GainLine {
     double elapsed = 0;
 };
 
+/// Frames from one exactly computed point of a steady sine to the next.
+inline constexpr std::size_t sine_run = 32;
+
+/// How far a steady sine turns in each count of frames within a run.
+struct SineTurns {
+    alignas(64) std::array<double, sine_run> sines{};
+    std::array<double, sine_run> cosines{};
+    std::uint64_t step = 0;
+};
+
+/// The polynomial 1 + c1 / z + c2 / z^2.
+struct Poles {
+    double c1 = 0;
+    double c2 = 0;
+};
+
 /// Normalised so that a0 is 1.
 struct BiquadCoefficients {
     double b0 = 1;
     double b1 = 0;
     double b2 = 0;
-    double a1 = 0;
-    double a2 = 0;
+    /// The filter's own poles, then their second, fourth and eighth powers.
+    std::array<Poles, 4> poles;
 };
 
-/// Direct form I, whose state stays meaningful when the coefficients move.
-struct BiquadState {
-    double x1 = 0;
-    double x2 = 0;
-    double y1 = 0;
-    double y2 = 0;
+/// Each signal's latest values, the newest last. Direct form I needs two inputs and two outputs, which stay
+/// meaningful when the coefficients move; the look-ahead form needs the rest too.
+struct alignas(64) BiquadState {
+    std::array<double, 8> inputs{};
+    /// What goes into each of the three look-ahead stages.
+    std::array<std::array<double, 8>, 3> stages{};
+    std::array<double, 16> outputs{};
 
     friend bool operator==(const BiquadState&, const BiquadState&) = default;
 };
@@ -37,17 +58,31 @@ struct BiquadState {
 /// A filter's length must be a multiple of this: the number of partial sums on every path.
 inline constexpr std::size_t fir_lanes = 16;
 
-/// One output frame of a filter bank: where its input window starts, and its taps.
+/// The neighbouring output frames of a filter bank that are computed side by side.
+inline constexpr std::size_t tile_frames = 16;
+
+/// The filters of those frames. Each is summed from both ends to its centre: the small terms first, for the
+/// least rounding, and in an order that does not depend on its lane.
 template <typename Tap>
-struct FirFrame {
-    std::size_t window;
-    const Tap* taps;
+struct FirTile {
+    /// Rows of `tile_frames` taps: for the first input frame, the last, the second and so on. A tap is zero
+    /// if that input is out of its frame's reach, or past its centre.
+    std::span<const Tap> taps;
+    /// How much later the last frame's input lies than the first's.
+    std::size_t spread;
+};
+
+/// One use of a tile: its first row's input, and room for its `tile_frames` results.
+struct TileUse {
+    const float* in;
+    float* out;
 };
 
 template <typename Tap>
 struct FirKernels {
-    /// `out[i]` is the dot product of `length` taps with the window of `frames[i]`.
-    void (*apply)(std::span<const FirFrame<Tap>> frames, std::size_t length, const float* in, float* out);
+    float (*dot)(std::span<const Tap> taps, const float* in);
+    /// Input that a frame does not reach has no effect on it, whatever its value.
+    void (*apply_tile)(const FirTile<Tap>& tile, std::span<const TileUse> uses);
     /// `out[i]` is the sum of `taps[k] * in[i - k]`, so `in` has the filter's length less one before it.
     void (*convolve)(std::span<const Tap> taps, const float* in, std::span<float> out);
     /// `out` is the weighted sum of four neighbouring rows, each as long as `out`.
@@ -59,8 +94,13 @@ struct FirKernels {
 struct FftPass {
     std::size_t half = 0;
     /// One for each block, or one for each pair of values.
-    std::vector<float> roots;
+    AlignedVector<float> roots;
 };
+
+/// Several complex arrays *in strips* hold this many real parts and as many imaginary parts of the first,
+/// then of the next, and so on before the first's next strip; so summing over the arrays reads memory in
+/// order.
+inline constexpr std::size_t strip_values = 64;
 
 /// The inner loops of one code path. Each lane does the scalar arithmetic and each multiply-add is fused,
 /// so every path gives the same bits. Where `in` and `out` have one type they may be the same memory.
@@ -71,21 +111,35 @@ struct Kernels {
     void (*add_scaled)(std::span<const float> in, GainLine gain, std::span<float> out);
     /// `out[i] = sin(phase + i * step)`, where 2^64 is one cycle.
     void (*sine)(std::uint64_t phase, std::uint64_t step, std::span<float> out);
-    void (*biquad)(const BiquadCoefficients& filter, BiquadState& state, std::span<const float> in,
-                   std::span<float> out);
+    /// The same wave with far less work. Runs start at the multiples of `sine_run`, and `out` at `frame`.
+    void (*steady_sine)(const SineTurns& turns, std::uint64_t phase, std::uint64_t frame,
+                        std::span<float> out);
+    /// Direct form I, in which each frame waits for the one before.
+    void (*biquad_direct)(const BiquadCoefficients& filter, BiquadState& state, std::span<const float> in,
+                          std::span<float> out);
+    /// The same filter with each frame waiting only for the eighth before, so that frames fill a vector.
+    void (*biquad_ahead)(const BiquadCoefficients& filter, BiquadState& state, std::span<const float> in,
+                         std::span<float> out);
     /// Full scale becomes 1.
     void (*from_int16)(std::span<const std::int16_t> in, std::span<float> out);
     void (*from_int32)(std::span<const std::int32_t> in, std::span<float> out);
+    void (*from_int16_stereo)(std::span<const std::int16_t> in, std::span<float> left,
+                              std::span<float> right);
     void (*interleave_stereo)(std::span<const float> left, std::span<const float> right,
                               std::span<float> out);
     void (*deinterleave_stereo)(std::span<const float> in, std::span<float> left, std::span<float> right);
     FirKernels<float> fir_float;
     FirKernels<double> fir_double;
-    /// Each block's halves (a, b) become (a + root b, a - root b). `join` undoes that, and doubles.
-    void (*fft_split)(const FftPass& pass, std::span<float> values);
-    void (*fft_join)(const FftPass& pass, std::span<float> values);
-    /// `sum += a * b`, all complex.
-    void (*multiply_add)(std::span<const float> a, std::span<const float> b, std::span<float> sum);
+    /// In each pass, each block's halves (a, b) become (a + root b, a - root b). `join` undoes that, and
+    /// doubles.
+    void (*fft_split)(std::span<const FftPass> passes, std::span<float> values);
+    void (*fft_join)(std::span<const FftPass> passes, std::span<float> values);
+    /// `in` has `rows` rows. Both sides are multiples of 16.
+    void (*transpose)(std::span<const float> in, std::size_t rows, std::span<float> out);
+    /// `a` and `b` are as many complex arrays each, in strips. `sum` gets the sum of their products, with the
+    /// first of `b` times the one at `first` in `a`, and so on round.
+    void (*sum_products)(std::span<const float> a, std::size_t first, std::span<const float> b,
+                         std::span<float> sum);
 };
 
 struct CodePath {
@@ -96,7 +150,14 @@ struct CodePath {
 /// The paths that were compiled and that this CPU can run, fastest first.
 std::vector<CodePath> runnable_paths();
 
+/// Null until a path has been chosen.
+extern std::atomic<const Kernels*> chosen_kernels;
+const Kernels& choose_kernels() noexcept;
+
 /// The kernels of the path in use.
-const Kernels& kernels() noexcept;
+inline const Kernels& kernels() noexcept {
+    const Kernels* chosen = chosen_kernels.load(std::memory_order_relaxed);
+    return chosen != nullptr ? *chosen : choose_kernels();
+}
 
 } // namespace tapline::dsp

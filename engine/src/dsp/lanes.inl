@@ -6,6 +6,46 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
+/// The widest vector whose lanes can be shuffled. The portable path's have one lane.
+template <typename Lane>
+#if HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_EMU128
+using Wide = hn::CappedTag<Lane, 1>;
+#else
+using Wide = hn::ScalableTag<Lane>;
+#endif
+
+/// Stays in registers. `std::array` will not do, because it is compiled for no vector target.
+template <typename Tag, std::size_t Count>
+using Vectors = hn::Vec<Tag>[Count]; // NOLINT(*-avoid-c-arrays)
+
+template <auto Pick, typename Vector, std::size_t... Lane>
+HWY_INLINE Vector shuffle(Vector a, Vector b, std::index_sequence<Lane...> /*lanes*/) {
+    if constexpr (sizeof...(Lane) == 1) {
+        return Pick(0) == 0 ? a : b;
+    } else {
+        return Vector{__builtin_shufflevector(a.raw, b.raw, Pick(Lane)...)};
+    }
+}
+
+/// Lane i of the result is lane `Pick(i)` of the two vectors end to end. Highway's own shuffles of two
+/// vectors stay within 128 bits.
+template <auto Pick, typename Vector>
+HWY_INLINE Vector shuffle(Vector a, Vector b) {
+    return shuffle<Pick>(a, b, std::make_index_sequence<hn::MaxLanes(hn::DFromV<Vector>{})>{});
+}
+
+template <std::size_t Lanes, bool Back>
+constexpr std::size_t in_turn(std::size_t lane) {
+    const std::size_t place = lane + (Back ? Lanes : 0);
+    return (place / 2) + (place % 2 * Lanes);
+}
+
+/// The front or the back half of two vectors' lanes taken in turn.
+template <bool Back, typename Vector>
+HWY_INLINE Vector zip(Vector a, Vector b) {
+    return shuffle<in_turn<hn::MaxLanes(hn::DFromV<Vector>{}), Back>>(a, b);
+}
+
 /// `a * b + c`, rounded once. Highway's own is not fused on its portable targets.
 template <typename Vector>
 HWY_INLINE Vector fused(Vector a, Vector b, Vector c) {
@@ -24,12 +64,14 @@ HWY_INLINE Vector fused(Vector a, Vector b, Vector c) {
 /// Calls `body(tag, index)` over whole vectors, then over single lanes, so the tail shares its arithmetic.
 template <typename Lane, typename Body>
 HWY_INLINE void for_each_vector(std::size_t count, Body body) {
-    const hn::ScalableTag<Lane> wide;
-    std::size_t index = 0;
-    for (; index + hn::Lanes(wide) <= count; index += hn::Lanes(wide)) {
+    const Wide<Lane> wide;
+    constexpr std::size_t lanes = hn::MaxLanes(Wide<Lane>{});
+    const std::size_t whole = count - (count % lanes);
+    HWY_UNROLL(4)
+    for (std::size_t index = 0; index < whole; index += lanes) {
         body(wide, index);
     }
-    for (; index < count; ++index) {
+    for (std::size_t index = whole; index < count; ++index) {
         body(hn::CappedTag<Lane, 1>{}, index);
     }
 }
@@ -41,6 +83,16 @@ HWY_INLINE auto load_as(Tag tag, const Value* values) {
         return hn::LoadU(tag, values);
     } else {
         return hn::PromoteTo(tag, hn::LoadU(hn::Rebind<Value, Tag>{}, values));
+    }
+}
+
+template <typename Tag>
+HWY_INLINE void store_as_float(Tag /*tag*/, hn::Vec<Tag> values, float* out) {
+    const hn::Rebind<float, Tag> narrow;
+    if constexpr (std::is_same_v<hn::TFromD<Tag>, float>) {
+        hn::StoreU(values, narrow, out);
+    } else {
+        hn::StoreU(hn::DemoteTo(narrow, values), narrow, out);
     }
 }
 

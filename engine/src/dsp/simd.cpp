@@ -19,18 +19,20 @@ struct Selection {
         if (variable != nullptr && *variable != '\0' && !select(variable)) {
             refused = variable;
         }
+        if (dsp::chosen_kernels == nullptr) {
+            select(paths.front().name);
+        }
     }
 
     bool select(std::string_view name) {
         const auto path = std::ranges::find(paths, lowercase(name), &dsp::CodePath::name);
         if (path != paths.end()) {
-            current = &*path;
+            dsp::chosen_kernels = path->kernels;
         }
         return path != paths.end();
     }
 
     std::vector<dsp::CodePath> paths = dsp::runnable_paths();
-    std::atomic<const dsp::CodePath*> current = paths.data();
     std::string refused;
 };
 
@@ -47,8 +49,11 @@ Selection& selection() {
 
 } // namespace
 
-const dsp::Kernels& dsp::kernels() noexcept {
-    return *selection().current.load(std::memory_order_relaxed)->kernels;
+std::atomic<const dsp::Kernels*> dsp::chosen_kernels = nullptr;
+
+const dsp::Kernels& dsp::choose_kernels() noexcept {
+    selection();
+    return *chosen_kernels;
 }
 
 std::vector<std::string> simd_paths() {
@@ -63,7 +68,7 @@ std::string_view simd_path() {
     if (!selection().refused.empty()) {
         refuse("TAPLINE_SIMD", selection().refused);
     }
-    return selection().current.load()->name;
+    return std::ranges::find(selection().paths, &dsp::kernels(), &dsp::CodePath::kernels)->name;
 }
 
 void use_simd_path(std::string_view name) {

@@ -27,8 +27,7 @@ Clocks::Clocks(const Layout& layout, FrameCount max_frames)
             }
         }
     }
-    const SampleRate fastest = std::ranges::max(clocks_, {}, &Clock::rate).rate;
-    cycle_frames_ = std::min(max_frames, rescale(roomy_block, fastest, layout.rate, Rounding::up));
+    cycle_frames_ = std::min(max_frames, at_engine_rate(roomy_block));
     for (Clock& clock : clocks_) {
         clock.max_frames = most_frames(clock, cycle_frames_);
     }
@@ -70,6 +69,11 @@ std::size_t Clocks::add(SampleRate rate, std::vector<std::size_t> follows, const
     return clocks_.size() - 1;
 }
 
+FrameCount Clocks::at_engine_rate(FrameCount frames) const {
+    const SampleRate fastest = std::ranges::max_element(clocks_, {}, &Clock::rate)->rate;
+    return rescale(frames, fastest, clocks_[engine_clock].rate, Rounding::up);
+}
+
 FrameCount Clocks::most_frames(const Clock& clock, FrameCount frames) const {
     return rescale(frames, clocks_[engine_clock].rate, clock.rate, Rounding::up) + clock.lead +
            (SampleTime{0} - clock.first);
@@ -86,7 +90,8 @@ void Clocks::aim(SampleTime time) noexcept {
     }
 }
 
-void Clocks::advance() noexcept {
+void Clocks::move_to(SampleTime time) noexcept {
+    aim(time);
     for (Clock& clock : clocks_) {
         const SampleTime reached = clock.span.time + clock.span.frames;
         clock.span = {.time = reached, .frames = clock.goal - reached};

@@ -34,13 +34,19 @@ public:
 
     /// The most engine frames in one cycle. It keeps buffers small where rates differ widely.
     FrameCount cycle_frames() const { return cycle_frames_; }
+    /// The engine frames in which the fastest clock advances by `frames`.
+    FrameCount at_engine_rate(FrameCount frames) const;
+    /// This copy's clock for one of the original's.
+    const Clock& twin_of(const Clock& clock, const Clocks& original) const {
+        return clocks_[static_cast<std::size_t>(&clock - original.clocks_.data())];
+    }
     /// The most frames that a clock advances while the engine advances by `frames`.
     FrameCount most_frames(const Clock& clock, FrameCount frames) const;
 
     /// [render] Sets each clock's goal for the engine reaching `time`.
     void aim(SampleTime time) noexcept;
-    /// [render] Makes each clock's span run on to its goal.
-    void advance() noexcept;
+    /// [render] Aims, and makes each clock's span run on to its goal.
+    void move_to(SampleTime time) noexcept;
     void rewind() noexcept;
 
 private:

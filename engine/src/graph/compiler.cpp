@@ -136,19 +136,16 @@ private:
                 emit(&node, *step.input_clock, SilenceBus{input.buffer});
             }
             step.input_buffers.push_back(input.buffer);
-            step.inputs.emplace_back(input.buffer->audio.view());
         }
         for (const Format& format : formats.outputs) {
-            step.outputs.push_back(
-                step.output_buffers.emplace_back(pool_.acquire(format.channels, clock))->audio.view());
+            step.output_buffers.push_back(pool_.acquire(format.channels, clock));
         }
-        std::size_t most_midi = 0;
         for (const auto& link : state_of(node).links_in) {
             if (link->is_midi()) {
-                most_midi += step.midi_links.emplace_back(carried_[link.get()].midi, 0).first->most_events();
+                step.midi_links.emplace_back(carried_[link.get()].midi, 0);
             }
         }
-        step.midi.reserve(most_midi);
+        step.prepare();
 
         std::vector<BusBuffer*> outputs = step.output_buffers;
         emit(&node, clock, std::move(step));

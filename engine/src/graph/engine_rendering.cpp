@@ -1,6 +1,7 @@
 // The engine's calls that start, stop and render.
 
 #include "graph/engine_state.hpp"
+#include "graph/offline_run.hpp"
 
 #include <fmt/core.h>
 
@@ -27,6 +28,17 @@ std::optional<RenderFailure> misuse(const EngineState& engine, AudioView output)
                  "the buffer does not fit; give it the channels of the engine's format"}};
     }
     return std::nullopt;
+}
+
+/// Gives the taps that a callback removed their partial buffers.
+RenderStatus flushed(EngineState& engine, RenderStatus status) noexcept {
+    try {
+        engine.flush_retired_taps();
+        return status;
+    } catch (...) {
+        engine.last_failure = {.code = ErrorCode::callback_failed, .exception = std::current_exception()};
+        return RenderStatus::error;
+    }
 }
 
 /// Delivers the partial buffers, then calls `finish` even if a callback threw.
@@ -143,11 +155,43 @@ RenderStatus Engine::render(AudioView output, const StreamClock& clock) noexcept
     } else if (status == RenderStatus::error) {
         state.last_failure = state.schedule->failure();
     }
-    try {
-        state.flush_retired_taps();
-    } catch (...) {
-        state.last_failure = {.code = ErrorCode::callback_failed, .exception = std::current_exception()};
-        return RenderStatus::error;
+    return flushed(state, status);
+}
+
+RenderStatus Engine::render_offline(const BlockSource& next_block, bool second_core) {
+    EngineState& state = *state_;
+    AudioBuffer block(state.format ? state.format->channels : 0, state.max_frames);
+    const BlockSource checked = [&] {
+        const FrameCount frames = next_block();
+        if (frames < 0 || frames > block.frames()) {
+            throw Error(ErrorCode::too_many_frames,
+                        fmt::format("cannot render a block of {} frames; give 0 to the maximum, {}",
+                                    frames.count(), block.frames().count()));
+        }
+        return frames;
+    };
+    // Rendering nothing finds any misuse, and puts the taps on the engine's own clock.
+    RenderStatus status = render(block.view().first(0));
+    if (status == RenderStatus::success && second_core && !state.input->is_fed()) {
+        const auto lock = state.enter("render");
+        if (!state.running) {
+            return RenderStatus::cannot_do_in_context;
+        }
+        try {
+            OfflineRun(*state.schedule, state.time, checked).run();
+        } catch (...) {
+            // Some units may have run ahead of the others.
+            state.schedule->fail({.code = ErrorCode::callback_failed, .exception = std::current_exception()});
+            throw;
+        }
+        if (state.schedule->failure()) {
+            state.last_failure = state.schedule->failure();
+            status = RenderStatus::error;
+        }
+        return flushed(state, status);
+    }
+    for (FrameCount frames; status == RenderStatus::success && (frames = checked()) > 0;) {
+        status = render(block.view().first(frames));
     }
     return status;
 }

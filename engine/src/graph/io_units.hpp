@@ -14,6 +14,7 @@ public:
     void follow_engine(std::size_t channels) { engine_channels_ = channels; }
     void feed(const Format& format, Engine::InputCallback callback);
     void reserve(SampleTime first, FrameCount frames);
+    bool is_fed() const { return static_cast<bool>(callback_); }
     std::optional<SampleRate> own_rate() const override;
 
     /// [render] Asks the callback for what is missing up to `end`; false if it falls short.

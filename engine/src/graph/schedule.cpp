@@ -7,16 +7,6 @@
 namespace tapline {
 namespace {
 
-std::string what_of(const std::exception_ptr& exception) {
-    try {
-        std::rethrow_exception(exception);
-    } catch (const std::exception& error) {
-        return error.what();
-    } catch (...) {
-        return "it threw something that is no std::exception";
-    }
-}
-
 std::vector<bool> node_and_its_sources(const Node& node, std::size_t nodes) {
     std::vector<bool> found(nodes);
     for (std::vector<const Node*> ahead{&node}; !ahead.empty();) {
@@ -33,24 +23,14 @@ std::vector<bool> node_and_its_sources(const Node& node, std::size_t nodes) {
 
 } // namespace
 
-Error RenderFailure::to_error() const {
-    const std::string why = exception ? what_of(exception) : std::string{reason};
-    if (node == nullptr) {
-        return {code, why};
-    }
-    const Error error(code,
-                      fmt::format("{} '{}' failed in the block at frame {}: {}",
-                                  exception ? "the callback on" : "node", node->name(), time.frame(), why));
-    return exception ? error : error.in_node(node->name(), time.frame());
-}
-
 Schedule::Schedule(const Layout& layout, InputUnit& input, FrameCount max_frames, FrameCount offline_length)
     : layout_(layout),
       input_(input),
       offline_length_(offline_length),
       clocks_(layout, max_frames),
       program_(compile(layout, clocks_)),
-      last_rendered_(layout.nodes.size()) {
+      last_rendered_(layout.nodes.size()),
+      runner_(last_rendered_) {
     try {
         for (Node* node : layout.order()) {
             allocate(*node);
@@ -122,22 +102,22 @@ void Schedule::release() noexcept {
 
 void Schedule::preflight(const Node& node) {
     const FloatEnvironment environment;
-    preflight_ = {.node = &node, .needed = node_and_its_sources(node, layout_.nodes.size())};
-    const bool needs_input = preflight_->needed[input_index];
+    runner_.preflight = {.node = &node, .needed = node_and_its_sources(node, layout_.nodes.size())};
+    const bool needs_input = runner_.preflight->needed[input_index];
     const RenderContext::Span& span = clocks_.output_clock(&node).span;
     const SampleTime end = offline_end(node);
     for (SampleTime time{0}; span.time + span.frames < end;) {
         time += clocks_.cycle_frames();
         if ((needs_input && gather_input(time) != RenderStatus::success) || !run_cycle(time)) {
-            throw failure_
-                ? failure_->to_error()
+            throw runner_.failure
+                ? runner_.failure->to_error()
                 : Error(ErrorCode::not_preflighted,
                         fmt::format("'{}' must see its whole input first, and the input callback fell short; "
                                     "have it give every frame that it is asked for",
                                     node.name()));
         }
     }
-    preflight_.reset();
+    runner_.preflight.reset();
     rewind();
 }
 
@@ -151,7 +131,7 @@ void Schedule::rewind() noexcept {
     std::ranges::for_each(program_.held_notes, &HeldNotes::clear);
     clocks_.rewind();
     input_.restart();
-    failure_.reset();
+    runner_.failure.reset();
 }
 
 std::optional<Timestamp> Schedule::last_render_time(const Node& node) const {
@@ -167,23 +147,23 @@ RenderStatus Schedule::gather_input(SampleTime end) noexcept {
     try {
         return input_.gather(clock.goal) ? RenderStatus::success : RenderStatus::insufficient_input;
     } catch (...) {
-        failure_ = {.code = ErrorCode::callback_failed,
-                    .node = input_node_,
-                    .time = clock.span.time + clock.span.frames,
-                    .exception = std::current_exception()};
+        runner_.failure = {.code = ErrorCode::callback_failed,
+                           .node = input_node_,
+                           .time = clock.span.time + clock.span.frames,
+                           .exception = std::current_exception()};
         return RenderStatus::error;
     }
 }
 
 RenderStatus Schedule::render(SampleTime time, AudioView output, const StreamClock& clock) noexcept {
-    if (failure_) {
+    if (runner_.failure) {
         return RenderStatus::error;
     }
+    runner_.clock = clock;
     if (output.frames() == 0) {
         return RenderStatus::success;
     }
     const FloatEnvironment environment;
-    clock_ = clock;
     last_offset_.store(clock.offset, std::memory_order_relaxed);
     last_host_offset_.store(clock.host_time - elapsed_at(clock.frame, layout_.rate),
                             std::memory_order_relaxed);
@@ -203,85 +183,8 @@ RenderStatus Schedule::render(SampleTime time, AudioView output, const StreamClo
 }
 
 bool Schedule::run_cycle(SampleTime end) noexcept {
-    clocks_.aim(end);
-    clocks_.advance();
-    return std::ranges::all_of(program_.stages, [this](Stage& stage) { return run(stage); });
-}
-
-bool Schedule::run(Stage& stage) noexcept {
-    if (stage.lap == 0) {
-        return std::ranges::all_of(stage.steps,
-                                   [this](Step& step) { return run(step, {.span = step.clock->span}); });
-    }
-    const RenderContext::Span whole = stage.steps.front().clock->span;
-    for (FrameCount done = 0; done < whole.frames; done += stage.lap) {
-        const Slice slice{
-            .span = {.time = whole.time + done, .frames = std::min(stage.lap, whole.frames - done)},
-            .offset = done,
-            .is_part = true};
-        if (!std::ranges::all_of(stage.steps, [&](Step& step) { return run(step, slice); })) {
-            return false;
-        }
-    }
-    return true;
-}
-
-// NOLINTNEXTLINE(bugprone-exception-escape): a step is never valueless.
-bool Schedule::run(Step& step, const Slice& slice) noexcept {
-    if (slice.span.frames == 0 || (preflight_ && !preflight_->needed[index_of(step.owner)])) {
-        return true;
-    }
-    const auto act = [&](auto& action) {
-        if constexpr (requires { move_audio(action, slice); }) {
-            move_audio(action, slice);
-            return true;
-        } else {
-            return run(action, step.owner, slice);
-        }
-    };
-    return std::visit(act, step.action);
-}
-
-bool Schedule::run(RenderUnit& step, const Node* node, const Slice& slice) noexcept {
-    const bool shown = preflight_ && preflight_->node == node;
-    const RenderCycle cycle{.flags = shown ? ActionFlags::offline_preflight : ActionFlags::none,
-                            .rehearsal = preflight_.has_value()};
-    if (render_unit(step, slice, cycle) != RenderStatus::success) {
-        failure_ = {.code = step.unit->failure_code(),
-                    .reason = step.unit->failure(),
-                    .node = node,
-                    .time = slice.span.time};
-        return false;
-    }
-    last_rendered_[index_of(node)].store(slice.span.time - slice.offset, std::memory_order_relaxed);
-    return true;
-}
-
-bool Schedule::run(const FeedTap& step, const Node* node, const Slice& slice) noexcept {
-    try {
-        if (Tap* tap = step.slot->get(); tap != nullptr && !preflight_) {
-            const FloatEnvironment environment;
-            tap->write(slice.span.time, slice.of(step.from), clock_);
-        }
-        return true;
-    } catch (...) {
-        failure_ = {.code = ErrorCode::callback_failed,
-                    .node = node,
-                    .time = slice.span.time,
-                    .exception = std::current_exception()};
-        return false;
-    }
-}
-
-bool Schedule::run(const PassMidi& step, const Node* node, const Slice& slice) noexcept {
-    if (pass_midi(step, slice)) {
-        return true;
-    }
-    failure_ = {.code = ErrorCode::event_queue_full,
-                .reason = "more MIDI came than it has room for; render smaller blocks",
-                .node = node,
-                .time = slice.span.time};
-    return false;
+    clocks_.move_to(end);
+    return runner_.run(program_.stages);
 }
 
 } // namespace tapline

@@ -25,12 +25,24 @@ void merge_midi(RenderUnit& step, SampleTime end) {
 
 } // namespace
 
-void move_audio(const MixBus& step, const Slice& slice) noexcept {
-    if (step.add) {
-        step.mix.add(slice.of(step.from), slice.of(step.to));
-    } else {
-        step.mix.replace(slice.of(step.from), slice.of(step.to));
+void RenderUnit::prepare() {
+    const auto view = [](BusBuffer* buffer) { return buffer->audio.view(); };
+    inputs.resize(input_buffers.size());
+    outputs.resize(output_buffers.size());
+    std::ranges::transform(input_buffers, inputs.begin(), view);
+    std::ranges::transform(output_buffers, outputs.begin(), view);
+    std::size_t most_midi = 0;
+    for (const auto& [buffer, taken] : midi_links) {
+        most_midi += buffer->most_events();
     }
+    midi.reserve(most_midi);
+}
+
+void move_audio(const MixBus& step, const Slice& slice) noexcept {
+    if (!step.add) {
+        silence(slice.of(step.to));
+    }
+    step.mix.add(slice.of(step.from), slice.of(step.to));
     step.to->silent = !slice.is_part && step.from->silent && (!step.add || step.to->silent);
 }
 

@@ -21,19 +21,22 @@ struct RenderUnit {
     const Clock* input_clock;
     /// How far the input is behind its clock, in a unit that closes a loop.
     FrameCount lag;
-    std::vector<const BusBuffer*> input_buffers;
+    std::vector<BusBuffer*> input_buffers;
     std::vector<BusBuffer*> output_buffers;
     std::vector<ConstAudioView> inputs;
     std::vector<AudioView> outputs;
     /// The MIDI that waits on each link, how much of it is due, and room to merge that.
     std::vector<std::pair<MidiBuffer*, std::size_t>> midi_links;
     std::vector<MidiEvent> midi;
+
+    /// Makes the views and the room, from the buffers and the links.
+    void prepare();
 };
 
 /// Starts a sum, or adds to one.
 struct MixBus {
     ChannelMix mix;
-    const BusBuffer* from;
+    BusBuffer* from;
     BusBuffer* to;
     bool add;
 };
@@ -45,13 +48,13 @@ struct SilenceBus {
 /// Copies a bus, with silence wherever the link is switched off.
 struct SwitchBus {
     const Link* link;
-    const BusBuffer* from;
+    BusBuffer* from;
     BusBuffer* to;
 };
 
 /// A ring carries a bus to a node that wants the frames in another cycle, or later than they were made.
 struct WriteRing {
-    const BusBuffer* from;
+    BusBuffer* from;
     FrameRing* ring;
 };
 
@@ -63,7 +66,7 @@ struct ReadRing {
 
 struct FeedTap {
     const TapSlot* slot;
-    const BusBuffer* from;
+    BusBuffer* from;
 };
 
 /// Hands what a unit has just sent to one of its links, at the target's rate.
@@ -80,6 +83,7 @@ struct PassMidi {
 struct Step {
     /// The node that it is done for.
     const Node* owner;
+    std::size_t owner_index = index_of(owner);
     const Clock* clock;
     std::variant<RenderUnit, MixBus, SilenceBus, SwitchBus, WriteRing, ReadRing, FeedTap, PassMidi> action;
 };
@@ -113,9 +117,6 @@ struct Slice {
     bool is_part = false;
 
     AudioView of(BusBuffer* buffer) const { return buffer->audio.view().slice(offset, span.frames); }
-    ConstAudioView of(const BusBuffer* buffer) const {
-        return buffer->audio.view().slice(offset, span.frames);
-    }
 };
 
 /// [render] The steps that only move audio.

@@ -13,7 +13,7 @@
 namespace tapline {
 namespace {
 
-constexpr FrameCount chunk_frames = 4096;
+constexpr FrameCount chunk_frames = 8192;
 
 enum class Samples : std::uint8_t { int16, int32, floats, lossy };
 
@@ -112,9 +112,10 @@ public:
             throw_unreadable(path, error.what());
         }
         places_ = channel_places(file_.get(), format().channels, vorbis_order);
-        chunk_.resize(chunk_frames.size() * format().channels);
-        int16_.resize(samples_ == Samples::int16 ? chunk_.size() : 0);
-        int32_.resize(samples_ == Samples::int32 ? chunk_.size() : 0);
+        const std::size_t samples = chunk_frames.size() * format().channels;
+        chunk_.resize(is_int16_stereo() ? 0 : samples);
+        int16_.resize(samples_ == Samples::int16 ? samples : 0);
+        int32_.resize(samples_ == Samples::int32 ? samples : 0);
 
         // Decoders allocate for their first seek and their first chunk, which must not be left to a render.
         if (length() > 0 && (sf_seek(file_.get(), 0, SEEK_SET) != 0 || !decode_next())) {
@@ -127,7 +128,7 @@ public:
 
     /// Reads frames that the file says it has.
     bool read(SampleTime position, AudioView audio) noexcept {
-        std::array<float*, max_channels> channels{};
+        std::array<float*, max_channels> channels; // NOLINT(*-member-init): filled as far as it is read.
         std::ranges::transform(places_, channels.begin(),
                                [&](std::size_t place) { return audio.channel(place).data(); });
         audio = {channels.data(), places_.size(), audio.frames()};
@@ -136,8 +137,7 @@ public:
                 return false;
             }
             const FrameCount frames = std::min(audio.frames(), chunk_end_ - position);
-            deinterleave(std::span{chunk_}.subspan((position - chunk_start_).size() * audio.channels()),
-                         audio.first(frames));
+            hand_out((position - chunk_start_).size() * audio.channels(), audio.first(frames));
             audio = audio.after(frames);
             position += frames;
         }
@@ -147,6 +147,18 @@ public:
     bool is_lossy = false;
 
 private:
+    /// The commonest kind of file goes to its channels in one step.
+    bool is_int16_stereo() const noexcept { return samples_ == Samples::int16 && info_.channels == 2; }
+
+    void hand_out(std::size_t first_sample, AudioView audio) noexcept {
+        if (is_int16_stereo()) {
+            dsp::kernels().from_int16_stereo(std::span{int16_}.subspan(first_sample), audio.channel(0),
+                                             audio.channel(1));
+        } else {
+            deinterleave(std::span{chunk_}.subspan(first_sample), audio);
+        }
+    }
+
     bool bring_into_chunk(SampleTime position) noexcept {
         // A lossy decoder's output depends on where it started, so it always starts at the beginning.
         const SampleTime restart = samples_ == Samples::lossy ? SampleTime{0} : position;
@@ -171,7 +183,9 @@ private:
         };
         if (samples_ == Samples::int16) {
             frames = sf_readf_short(file_.get(), int16_.data(), chunk_frames.count());
-            dsp::kernels().from_int16(filled(int16_), chunk_);
+            if (!is_int16_stereo()) {
+                dsp::kernels().from_int16(filled(int16_), chunk_);
+            }
         } else if (samples_ == Samples::int32) {
             frames = sf_readf_int(file_.get(), int32_.data(), chunk_frames.count());
             dsp::kernels().from_int32(filled(int32_), chunk_);
@@ -188,9 +202,9 @@ private:
     SoundFile file_;
     Samples samples_ = Samples::floats;
     std::vector<std::size_t> places_;
-    std::vector<std::int16_t> int16_;
-    std::vector<std::int32_t> int32_;
-    std::vector<float> chunk_;
+    AlignedVector<std::int16_t> int16_;
+    AlignedVector<std::int32_t> int32_;
+    AlignedVector<float> chunk_;
     SampleTime chunk_start_;
     SampleTime chunk_end_;
 };

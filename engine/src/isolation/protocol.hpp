@@ -1,7 +1,7 @@
 #pragma once
 
-#include "isolation/private_access.hpp"
 #include "isolation/wire.hpp"
+#include "unit/private_access.hpp"
 
 /// What a unit's stand-in and `tapline-host` say to each other. The stand-in keeps the events, ramps, bypass
 /// and observers, and sends each call of a hook; so the unit gets the very calls that it would in process.

@@ -58,18 +58,18 @@ private:
     SampleTime next_planned_time() const noexcept;
     bool keep_long_midi(action::Midi& midi) noexcept;
 
+    std::atomic<std::uint64_t> posted_ = 0;
+    std::uint64_t collected_ = 0;
+    /// A heap with the earliest on top.
+    std::vector<Event> live_;
+    std::size_t next_planned_ = 0;
     std::vector<Event> planned_;
     std::vector<std::vector<std::uint8_t>> planned_midi_;
-    std::size_t next_planned_ = 0;
 
     std::vector<Slot> inbox_;
     std::vector<LongMidi> long_midi_;
     /// Live events posted and not yet popped. Holding this to the capacity keeps a free slot for every post.
     std::atomic<std::size_t> waiting_ = 0;
-    std::atomic<std::uint64_t> posted_ = 0;
-    std::uint64_t collected_ = 0;
-    /// A heap with the earliest on top.
-    std::vector<Event> live_;
 };
 
 } // namespace tapline

@@ -27,6 +27,8 @@ public:
 
     /// [render]
     const Ramp& ramp(ParameterId id) const noexcept { return courses_[index(id)].ramp; }
+    /// Where the ramps lie in memory.
+    const void* courses() const noexcept { return courses_.data(); }
     void change(ParameterId id, SampleTime now, double value, FrameCount ramp) noexcept;
     /// For a unit that follows another process's ramps.
     void impose(ParameterId id, const Ramp& ramp) noexcept { courses_[index(id)].ramp = ramp; }
@@ -50,10 +52,10 @@ private:
     };
 
     struct Course {
+        alignas(64) Ramp ramp;
         Shared initial;
         Shared current;
         bool automated = false;
-        Ramp ramp;
         double target = 0;
         SampleTime arrival = SampleTime::never();
 
@@ -62,10 +64,10 @@ private:
 
     static std::size_t index(ParameterId id) { return static_cast<std::size_t>(id); }
 
-    std::vector<Field> fields_;
-    std::unordered_map<std::string, ParameterId> ids_;
     std::vector<Course> courses_;
     SampleTime next_arrival_ = SampleTime::never();
+    std::vector<Field> fields_;
+    std::unordered_map<std::string, ParameterId> ids_;
 };
 
 } // namespace tapline

@@ -255,13 +255,17 @@ void Unit::allocate(const RenderSetup& setup) {
     const FloatEnvironment environment;
     own.setup = setup;
     own.priming = priming();
+    own.offline = own.description.offline;
+    own.follows_transport = own.description.follows_transport;
+    own.has_inputs = !own.inputs.empty();
+    own.has_disabled_output = !std::ranges::all_of(own.outputs, &UnitBus::enabled);
     own.preflighted = false;
     own.events.prepare(own.event_capacity, description().midi_cables > 0 ? own.long_midi_bytes : 0);
     own.midi_output = MidiBuffer(midi_output_bytes(setup.midi_input_bytes));
     own.sent_notes = HeldNotes(description().sends_midi ? HeldNotes::plenty : 0);
     if (!own.inputs.empty() && !own.outputs.empty() && !description().converts_rate && !setup.closes_loop) {
-        own.bypass_line.emplace(own.formats, setup, std::llround(latency()),
-                                own.priming.value_or(Priming{}).read_ahead());
+        own.bypass_line = std::make_unique<BypassLine>(own.formats, setup, std::llround(latency()),
+                                                       own.priming.value_or(Priming{}).read_ahead());
     }
     on_prepare(setup);
     own.allocated = true;

@@ -14,43 +14,50 @@ namespace tapline {
 struct Unit::Internals {
     static constexpr std::size_t no_preset = SIZE_MAX;
 
+    // What every render call reads comes first, on as few cache lines as can be.
+    alignas(64) std::atomic<bool> allocated = false;
+    /// From the description and the buses, while allocated.
+    bool offline = false;
+    bool follows_transport = false;
+    bool has_inputs = false;
+    bool has_disabled_output = false;
+    bool bypassing = false;
+    bool preflight = false;
+    bool rehearsal = false;
+    bool failed = false;
+    FrameCount silent_for;
+    SampleRate rate;
+    ObserverList<RenderObserver> render_observers;
+    std::unique_ptr<BypassLine> bypass_line;
+    MidiBuffer midi_output;
+    ParameterBank parameters;
+    EventQueue events;
+
     UnitDescription description;
     std::vector<UnitBus> inputs;
     std::vector<UnitBus> outputs;
     std::shared_ptr<const Timeline> timeline;
 
     BusFormats formats;
-    SampleRate rate;
     std::optional<Priming> priming;
     RenderSetup setup{.max_frames = 512};
-    std::atomic<bool> allocated = false;
 
-    ParameterBank parameters;
     /// By the description's presets.
     std::vector<std::vector<action::Set>> presets;
     std::atomic<std::size_t> preset = no_preset;
-    EventQueue events;
     std::size_t event_capacity = 256;
     std::size_t long_midi_bytes = 4096;
 
-    /// As set for every run, as last set or rendered, and as the render thread has it.
+    /// As set for every run, and as last set or rendered. The render thread goes by `bypassing`.
     std::atomic<bool> starts_bypassed = false;
     std::atomic<bool> bypassed = false;
-    bool bypassing = false;
-    std::optional<BypassLine> bypass_line;
 
-    MidiBuffer midi_output;
     HeldNotes sent_notes;
-    FrameCount silent_for;
-    bool preflight = false;
     bool preflighted = false;
-    bool rehearsal = false;
-    bool failed = false;
     ErrorCode failure_code = ErrorCode::unit_failed;
     std::string_view failure;
 
     std::mutex observers_changing;
-    ObserverList<RenderObserver> render_observers;
     ObserverList<ParameterObserver> parameter_observers;
     ObserverList<MidiObserver> midi_observers;
     ObserverList<ProfileObserver> profile_observers;

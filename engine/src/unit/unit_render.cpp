@@ -14,26 +14,35 @@ public:
         : unit_(unit),
           own_(*unit.internals_),
           midi_(cycle.midi),
-          inputs_silent_(own_.inputs.empty() || has(cycle.flags, ActionFlags::input_is_silence)) {}
+          inputs_silent_(!own_.has_inputs || has(cycle.flags, ActionFlags::input_is_silence)) {}
 
     /// Returns whether the output is known to be silent.
-    bool run(RenderContext context) noexcept {
-        own_.events.collect(context.time());
-        bool silent = true;
-        while (context.frames() > 0 && !own_.failed) {
-            now_ = context.time();
-            act();
-            const FrameCount frames = std::min(context.frames(), next_event() - now_);
-            silent &= render(context.take(input_share(context, frames), frames));
-            if (own_.description.offline && context.time() == own_.setup.offline_end) {
-                unit_.notify(context.time(), "offline_complete");
-            }
-        }
-        own_.parameters.publish(context.time());
+    bool run(const RenderContext& context) noexcept {
+        now_ = context.time();
+        own_.events.collect(now_);
+        const SampleTime end = now_ + context.frames();
+        const bool is_uneventful = now_ < end && !own_.offline && next_change() >= end;
+        const bool silent = is_uneventful ? render(context) : render_in_slices(context);
+        own_.parameters.publish(end);
         return silent;
     }
 
 private:
+    bool render_in_slices(RenderContext context) noexcept {
+        bool silent = true;
+        while (context.frames() > 0 && !own_.failed) {
+            now_ = context.time();
+            act();
+            // A host's own timeline could name a time that has passed.
+            const auto frames = std::clamp<FrameCount>(next_change() - now_, 1, context.frames());
+            silent &= render(context.take(input_share(context, frames), frames));
+            if (own_.offline && context.time() == own_.setup.offline_end) {
+                unit_.notify(context.time(), "offline_complete");
+            }
+        }
+        return silent;
+    }
+
     void act() noexcept {
         own_.parameters.settle(now_);
         while (own_.events.next_time() <= now_) {
@@ -97,20 +106,19 @@ private:
         }
     }
 
-    SampleTime next_event() const noexcept {
+    SampleTime next_change() const noexcept {
         SampleTime next = std::min({own_.events.next_time(), own_.parameters.next_arrival(),
                                     midi_.empty() ? SampleTime::never() : midi_.front().at});
-        if (own_.description.follows_transport) {
+        if (own_.follows_transport) {
             const Transport transport = own_.timeline->transport(now_, own_.rate);
             const SampleTime change = own_.timeline->tempo().next_change(transport.position, own_.rate);
             next = std::min(
                 {next, transport.until, transport.moving ? now_ + (change - transport.position) : next});
         }
-        if (own_.description.offline && now_ < own_.setup.offline_end) {
+        if (own_.offline && now_ < own_.setup.offline_end) {
             next = std::min(next, own_.setup.offline_end);
         }
-        // A host's own timeline could name a time that has passed.
-        return std::max(next, now_ + 1);
+        return next;
     }
 
     /// How much of the input belongs to the first `frames` of the output.
@@ -132,7 +140,8 @@ private:
             unit_.fail("it gave no reason");
         }
         own_.silent_for = inputs_silent_ ? own_.silent_for + slice.input_frames() : 0;
-        for (std::size_t bus = 0; bus < own_.outputs.size(); ++bus) {
+        for (std::size_t bus = 0;
+             (skipped || own_.bypassing || own_.has_disabled_output) && bus < own_.outputs.size(); ++bus) {
             if (skipped || own_.bypassing || !own_.outputs[bus].enabled) {
                 silence(slice.output(bus));
             }
@@ -154,13 +163,13 @@ private:
     SampleTime now_;
 };
 
-RenderStatus Unit::process(RenderContext context, RenderCycle& cycle) noexcept {
+RenderStatus Unit::process(const RenderContext& context, RenderCycle& cycle) noexcept {
     Internals& own = *internals_;
     if (!own.allocated.load(std::memory_order_relaxed)) {
         return fail("it has no render resources; allocate them first", ErrorCode::not_allocated);
     }
     const FloatEnvironment environment;
-    const bool offline = own.description.offline;
+    const bool offline = own.offline;
     own.failed = false;
     own.preflight = offline && has(cycle.flags, ActionFlags::offline_preflight);
     own.rehearsal = cycle.rehearsal || own.preflight;

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace tapline::units {
 namespace {
@@ -76,37 +77,53 @@ private:
     RenderStatus on_render(const RenderContext& context) noexcept override {
         const bool moving =
             parameter(frequency_).moving() || parameter(q_).moving() || parameter(gain_).moving();
-        for (RenderContext rest = context; rest.frames() > 0;) {
-            const FrameCount to_grid = flush_grid - (rest.time().frame() & (flush_grid - 1));
-            const FrameCount frames = moving ? 1 : std::min(rest.frames(), to_grid);
-            filter(rest.take(frames, frames));
-            if (frames == to_grid) {
-                std::ranges::for_each(states_, flush);
+        const ConstAudioView in = context.input();
+        const AudioView out = context.output();
+        for (FrameCount done = 0; done < out.frames();) {
+            const SampleTime time = context.time() + done;
+            if (moving || done == 0) {
+                tune(time, moving);
             }
+            const FrameCount to_grid = flush_grid - (time.frame() & (flush_grid - 1));
+            const FrameCount frames = moving ? 1 : std::min(out.frames() - done, to_grid);
+            const auto filter = looks_ahead_ ? dsp::kernels().biquad_ahead : dsp::kernels().biquad_direct;
+            for (std::size_t channel = 0; channel < states_.size(); ++channel) {
+                filter(coefficients_, states_[channel], in.slice(done, frames).channel(channel),
+                       out.slice(done, frames).channel(channel));
+            }
+            if (frames == to_grid) {
+                flush();
+            }
+            done += frames;
         }
         return RenderStatus::success;
     }
 
-    void filter(const RenderContext& context) noexcept {
-        const SampleTime time = context.time();
+    void tune(SampleTime time, bool moving) noexcept {
         const dsp::BiquadShape shape{
             .mode = static_cast<dsp::BiquadMode>(static_cast<int>(parameter(mode_).at(time))),
             .frequency = parameter(frequency_).at(time) / rate().as_double(),
             .q = parameter(q_).at(time),
             .gain = parameter(gain_).at(time)};
-        if (shape != shape_) {
-            shape_ = shape;
+        const bool changed = std::exchange(shape_, shape) != shape;
+        if (changed) {
             coefficients_ = dsp::design_biquad(shape);
         }
-        for (std::size_t channel = 0; channel < states_.size(); ++channel) {
-            dsp::kernels().biquad(coefficients_, states_[channel], context.input().channel(channel),
-                                  context.output().channel(channel));
+        const bool looked_ahead =
+            std::exchange(looks_ahead_, !moving && dsp::suits_look_ahead(coefficients_));
+        if (looks_ahead_ && (changed || !looked_ahead)) {
+            for (dsp::BiquadState& state : states_) {
+                dsp::start_look_ahead(coefficients_, state);
+            }
         }
     }
 
-    static void flush(dsp::BiquadState& state) noexcept {
-        if (std::abs(state.y1) < inaudible && std::abs(state.y2) < inaudible) {
-            state.y1 = state.y2 = 0;
+    void flush() noexcept {
+        for (dsp::BiquadState& state : states_) {
+            if (std::ranges::all_of(std::span{state.outputs}.last<2>(),
+                                    [](double y) { return std::abs(y) < inaudible; })) {
+                state = {.inputs = {0, 0, 0, 0, 0, 0, state.inputs[6], state.inputs[7]}};
+            }
         }
     }
 
@@ -114,6 +131,7 @@ private:
     ParameterId frequency_;
     ParameterId q_;
     ParameterId gain_;
+    bool looks_ahead_ = false;
     dsp::BiquadShape shape_;
     dsp::BiquadCoefficients coefficients_;
     std::vector<dsp::BiquadState> states_;

@@ -73,7 +73,9 @@ RenderStatus Generator::on_render(const RenderContext& context) noexcept {
         for (std::size_t channel = 1; channel < audio.channels(); ++channel) {
             generate_other(channel, time, audio);
         }
-        apply_gain(parameter(level_), time, audio, audio);
+        if (const Ramp& level = parameter(level_); level.moving() || level.from != 1) {
+            apply_gain(level, time, audio, audio);
+        }
     }
     return RenderStatus::success;
 }

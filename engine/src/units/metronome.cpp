@@ -61,8 +61,9 @@ private:
         const FrameCount length = frames_of(length_);
         for (float& sample : out.first(std::clamp<FrameCount>(length - age, 0, out.size()).size())) {
             const auto n = static_cast<double>(age.count());
-            sample = static_cast<float>(dsp::cos_pi(2 * hz * n / rate().as_double()) *
-                                        (1 - (n / static_cast<double>(length.count()))));
+            // Adding 0 leaves no negative zeros.
+            sample = 0.0F + static_cast<float>(dsp::cos_pi(2 * hz * n / rate().as_double()) *
+                                               (1 - (n / static_cast<double>(length.count()))));
             age += 1;
         }
     }

@@ -56,9 +56,14 @@ private:
             phase_ = first_phase_ + ((time - start()).size() * step_for(frequency.at(time)));
         }
         const std::size_t run = frequency.moving() ? 1 : out.size();
+        const bool is_steady_sine = Shape == Waveform::sine && !frequency.moving();
         for (; !out.empty(); out = out.subspan(run), time += run) {
             const std::uint64_t step = step_for(frequency.at(time));
-            draw_wave(Shape, phase_, step, out.first(run));
+            if (is_steady_sine) {
+                draw_steady_sine(turns_, time - start(), phase_, step, out);
+            } else {
+                draw_wave(Shape, phase_, step, out.first(run));
+            }
             phase_ += run * step;
         }
         next_time_ = time;
@@ -79,6 +84,7 @@ private:
     SampleTime next_time_;
     double stepped_frequency_ = 0;
     std::uint64_t step_ = 0;
+    std::optional<dsp::SineTurns> turns_;
 };
 
 } // namespace

@@ -23,6 +23,9 @@ struct SourceWindow {
     /// Silences the output outside the window and returns the part inside.
     /// A source that starts at 0 also sounds before it, where only a converter's leading frames lie.
     Part cut(SampleTime time, AudioView out) const noexcept {
+        if (time >= start && time + out.frames() <= end) {
+            return {.time = time, .audio = out};
+        }
         const FrameCount wait = start == SampleTime{0} ? 0 : start - time;
         const auto first = std::clamp<FrameCount>(wait, 0, out.frames());
         const auto last = std::clamp<FrameCount>(end - time, first, out.frames());

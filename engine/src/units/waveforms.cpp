@@ -1,7 +1,7 @@
 #include "units/waveforms.hpp"
 
 #include "convert/sinc_filter.hpp"
-#include "dsp/kernels.hpp"
+#include "dsp/stable_math.hpp"
 
 namespace tapline::units {
 namespace {
@@ -87,6 +87,19 @@ void draw_wave(Waveform waveform, std::uint64_t phase, std::uint64_t step, std::
             waveform == Waveform::saw ? saw : saw - saw_at(residue, phase + (1ULL << 63U), period));
         phase += step;
     }
+}
+
+void draw_steady_sine(std::optional<dsp::SineTurns>& turns, FrameCount elapsed, std::uint64_t phase,
+                      std::uint64_t step, std::span<float> out) noexcept {
+    if (!turns || turns->step != step) {
+        turns = {.step = step};
+        for (std::size_t frames = 0; frames < dsp::sine_run; ++frames) {
+            const double half_turns = static_cast<double>(frames * step) * 0x1p-63;
+            turns->sines[frames] = dsp::sin_pi(half_turns);
+            turns->cosines[frames] = dsp::cos_pi(half_turns);
+        }
+    }
+    dsp::kernels().steady_sine(*turns, phase, static_cast<std::uint64_t>(elapsed.count()), out);
 }
 
 } // namespace tapline::units

@@ -1,6 +1,10 @@
 #pragma once
 
-#include <cstdint>
+#include "dsp/kernels.hpp"
+
+#include <tapline/core/time.hpp>
+
+#include <optional>
 #include <span>
 
 namespace tapline::units {
@@ -13,5 +17,9 @@ void prepare_waveforms();
 /// [render] `out[i]` is the wave at `phase + i * step`, where 2^64 is one cycle. Each starts a cycle at zero,
 /// rising. The saw and the square are the ideal ones through a low-pass filter, so they overshoot 1.
 void draw_wave(Waveform waveform, std::uint64_t phase, std::uint64_t step, std::span<float> out) noexcept;
+
+/// For a sine whose step holds for a while. `turns` keeps what can be reused.
+void draw_steady_sine(std::optional<dsp::SineTurns>& turns, FrameCount elapsed, std::uint64_t phase,
+                      std::uint64_t step, std::span<float> out) noexcept;
 
 } // namespace tapline::units

@@ -72,6 +72,29 @@ double worst_error(const Conversion& conversion, double lowest, double highest, 
     return worst;
 }
 
+TEST(Converter, GivesAFrameTheSameBitsWhereverItFallsInAVector) {
+    const Signal in = random_signal(3000);
+    const Conversion conversion{.from = SampleRate{32000}, .to = studio_rate, .prime = PrimeMethod::pre};
+    const Signal whole = convert(conversion, in);
+    for (std::int64_t pairs = 1; pairs < 16; ++pairs) {
+        EXPECT_TRUE(same_bits({convert(conversion, in, 4096, 2 * pairs)},
+                              {Signal(whole.begin() + (3 * pairs), whole.end())}))
+            << pairs;
+    }
+}
+
+TEST(Converter, SpoilsOnlyTheFramesThatANanReaches) {
+    Signal in = random_signal(3000);
+    in[1470] = NAN;
+    for (const FrameCount chunk : {1, 4096}) {
+        const Signal out = convert({.from = cd_rate, .to = studio_rate}, in, chunk);
+        // 96 input frames are 104.5 output frames.
+        for (std::size_t frame = 0; frame < out.size(); ++frame) {
+            EXPECT_EQ(std::isnan(out[frame]), frame >= 1600 - 104 && frame <= 1600 + 104) << frame;
+        }
+    }
+}
+
 struct Grade {
     Quality quality;
     const char* name;

@@ -59,6 +59,10 @@ TEST(Kernels, IntegersScaleByAPowerOfTwo) {
         EXPECT_EQ(out[0], -1);
         EXPECT_EQ(out[1], 32767.0F / 32768);
         EXPECT_EQ(out.back(), 32767.0F / 32768);
+        Signal right(length / 2);
+        dsp::kernels().from_int16_stereo(shorts, std::span{out}.first(right.size()), right);
+        EXPECT_THAT(Signal(out.begin(), out.begin() + std::ssize(right)), Each(-1));
+        EXPECT_THAT(Signal(right.begin(), right.begin() + 2), ElementsAre(32767.0F / 32768, -1));
         dsp::kernels().from_int32(ints, out);
         EXPECT_THAT(out, Each(8388607.0F / 8388608));
     });

@@ -3,9 +3,7 @@
 #include "support/support.hpp"
 
 #include <rapidcheck.h>
-#include <sndfile.h>
 
-#include <deque>
 #include <mutex>
 
 namespace tapline::test {
@@ -13,29 +11,9 @@ namespace {
 
 constexpr FrameCount length = 1300;
 
-/// Every node's audio with its timestamps, its MIDI and its notices.
-struct Everything {
-    std::deque<Captured> taps;
-    std::deque<Heard> events;
-
-    bool operator==(const Everything& other) const {
-        return std::ranges::equal(taps, other.taps,
-                                  [](const Captured& a, const Captured& b) {
-                                      return same_bits(a.audio, b.audio) && a.times == b.times;
-                                  }) &&
-               std::ranges::equal(events, other.events, {}, &Heard::lines, &Heard::lines);
-    }
-};
-
 /// Renders in blocks of the given sizes, over and over.
 Everything render_everything(Engine& engine, const std::vector<int>& blocks) {
-    Everything everything;
-    for (Node* node : engine.nodes()) {
-        everything.events.emplace_back(node->unit());
-        if (!node->output_buses().empty()) {
-            node->install_tap(0, {.buffer_size = 100}, everything.taps.emplace_back().callback());
-        }
-    }
+    Everything everything(engine);
     engine.enable_manual_rendering(engine.output().output_format(), std::ranges::max(blocks));
     engine.start();
     for (std::size_t turn = 0; engine.sample_time() < SampleTime{length}; ++turn) {
@@ -43,30 +21,9 @@ Everything render_everything(Engine& engine, const std::vector<int>& blocks) {
             std::min<FrameCount>(blocks[turn % blocks.size()], SampleTime{length} - engine.sample_time());
         pull(engine, frames, frames);
     }
-    engine.stop();
-    for (Node* node : engine.nodes()) {
-        node->remove_tap(0);
-    }
-    std::ranges::for_each(everything.events, &Heard::stop);
+    everything.finish(engine);
     return everything;
 }
-
-class RandomGraphs : public testing::Test {
-protected:
-    RandomGraphs() {
-        SF_INFO info{.samplerate = 44100, .channels = 2, .format = SF_FORMAT_FLAC | SF_FORMAT_PCM_16};
-        SNDFILE* out = sf_open(file.c_str(), SFM_WRITE, &info);
-        sf_writef_float(out, random_signal(60000).data(), 30000);
-        sf_close(out);
-        write_wav(folder / "response.wav", {random_signal(700)});
-        write_bytes(folder / "tune.mid",
-                    midi_file_bytes(
-                        0, 96, {"00 90 3C 7F 01 B0 40 7F 01 80 3C 00 01 90 40 50 02 E0 00 50 01 FF 2F 00"}));
-    }
-
-    TempFolder folder;
-    std::filesystem::path file = folder / "noise.flac";
-};
 
 TEST_F(RandomGraphs, GiveTheSameBitsAtAnyBlockSizeOnEveryPath) {
     const auto property = [&] {

@@ -2,6 +2,8 @@
 
 #include <tapline/graph/processing_tap.hpp>
 
+#include <sndfile.h>
+
 #include <random>
 
 namespace tapline::test {
@@ -248,6 +250,42 @@ private:
 void build_random_graph(Engine& engine, unsigned seed, std::size_t size,
                         const std::filesystem::path& folder) {
     RandomGraph(engine, seed, folder).build(size);
+}
+
+RandomGraphs::RandomGraphs() {
+    SF_INFO info{.samplerate = 44100, .channels = 2, .format = SF_FORMAT_FLAC | SF_FORMAT_PCM_16};
+    SNDFILE* out = sf_open(file.c_str(), SFM_WRITE, &info);
+    sf_writef_float(out, random_signal(60000).data(), 30000);
+    sf_close(out);
+    write_wav(folder / "response.wav", {random_signal(700)});
+    write_bytes(
+        folder / "tune.mid",
+        midi_file_bytes(0, 96, {"00 90 3C 7F 01 B0 40 7F 01 80 3C 00 01 90 40 50 02 E0 00 50 01 FF 2F 00"}));
+}
+
+Everything::Everything(Engine& engine, std::size_t tap_every) {
+    for (Node* node : engine.nodes()) {
+        events.emplace_back(node->unit());
+        if (!node->output_buses().empty() && (node == &engine.output() || events.size() % tap_every == 0)) {
+            node->install_tap(0, {.buffer_size = 100}, taps.emplace_back().callback());
+        }
+    }
+}
+
+void Everything::finish(Engine& engine) {
+    engine.stop();
+    for (Node* node : engine.nodes()) {
+        node->remove_tap(0);
+    }
+    std::ranges::for_each(events, &Heard::stop);
+}
+
+bool Everything::operator==(const Everything& other) const {
+    const auto same = [](const Captured& a, const Captured& b) {
+        return same_bits(a.audio, b.audio) && a.times == b.times;
+    };
+    return std::ranges::equal(taps, other.taps, same) &&
+           std::ranges::equal(events, other.events, {}, &Heard::lines, &Heard::lines);
 }
 
 } // namespace tapline::test

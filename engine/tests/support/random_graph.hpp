@@ -2,11 +2,33 @@
 
 #include "support/support.hpp"
 
+#include <deque>
+
 namespace tapline::test {
 
 /// Fills an engine with a graph of every built-in unit, at several rates, with fans, loops, a transport and
 /// events. The same seed gives the same graph. `folder` holds `noise.flac`, of at least 3000 frames,
 /// `response.wav` and `tune.mid`.
 void build_random_graph(Engine& engine, unsigned seed, std::size_t size, const std::filesystem::path& folder);
+
+/// Has such a folder.
+class RandomGraphs : public testing::Test {
+protected:
+    RandomGraphs();
+
+    TempFolder folder;
+    std::filesystem::path file = folder / "noise.flac";
+};
+
+/// Every node's MIDI and notices, and the audio and timestamps of one node in `tap_every`.
+struct Everything {
+    explicit Everything(Engine& engine, std::size_t tap_every = 1);
+    /// Stops the engine and the listening.
+    void finish(Engine& engine);
+    bool operator==(const Everything& other) const;
+
+    std::deque<Captured> taps;
+    std::deque<Heard> events;
+};
 
 } // namespace tapline::test

@@ -46,6 +46,33 @@ Reference filtered(const Signal& in,
     });
 }
 
+TEST(Biquad, StaysExactWhereItsPolesPowersMeet) {
+    const Signal in = random_signal(24000);
+    for (const double hz : {3.0, 1500.0, 3000.0, 6000.0, 12000.0, 18000.0, 23990.0}) {
+        for (const double q : {1e-3, 0.5, 30.0, 1900.0, 9000.0, 1e9}) {
+            const Signal out =
+                render_unit("biquad", {{"mode", "allpass"}, {"frequency", hz}, {"q", q}}, 24000, {in})[0];
+            const auto filter = design("allpass", hz, q, 0);
+            EXPECT_LT(max_error(out, filtered(in, [&](double) { return filter; })), 2e-7)
+                << hz << " Hz, Q " << q;
+        }
+    }
+}
+
+TEST(Biquad, GoesOnFromItsLastTwoFramesAfterAJump) {
+    const Signal in = random_signal(3000);
+    Engine engine;
+    feed(engine, {in});
+    Node& filter = add(engine, "filter", "biquad", {{"frequency", 200}, {"q", 2}});
+    filter.schedule("frequency", {.at = SampleTime{1001}, .value = 5000});
+    filter.schedule("frequency", {.at = SampleTime{1004}, .value = 90});
+    chain(engine, {engine.input(), filter});
+    const auto filter_at = [](double n) {
+        return design("lowpass", n < 1004 && n >= 1001 ? 5000 : 90 + (n < 1001 ? 110 : 0), 2, 0);
+    };
+    EXPECT_LT(max_error(render(engine, 3000)[0], filtered(in, filter_at)), 1e-6);
+}
+
 TEST(Biquad, EveryModeIsWithinAMillionthOfADoubleReference) {
     const Channels in{random_signal(24000, 1), random_signal(24000, 2)};
     for (const std::string mode :

@@ -6,7 +6,7 @@ taps:
     sample_rate: 8000
     channels: 1
     frames: 1600
-    hash: "678088365af5f9891861d2ef5a35b89c"
+    hash: "90ec48646acab18f05f31249b8b152d3"
     store: audio
     buffers:
       - {sample_time: 0, host_time_ns: 0, frames: 1600, count: 1}

@@ -14,7 +14,7 @@ taps:
     sample_rate: 48000
     channels: 1
     frames: 2400
-    hash: "743bc2c2ae363bfa5ee9b851103976f8"
+    hash: "0725df5694684073443cc50076314b6f"
     store: audio
     buffers:
       - {sample_time: 0, host_time_ns: 0, frames: 2400, count: 1}

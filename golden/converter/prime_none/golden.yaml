@@ -8,7 +8,7 @@ taps:
     sample_rate: 48000
     channels: 2
     frames: 2400
-    hash: "7363c3a8c4294643ee8b94a7fa0107b9"
+    hash: "ee22efa18267e70ed32680144f3cf949"
     store: audio
     buffers:
       - {sample_time: 0, host_time_ns: 0, frames: 2400, count: 1}

@@ -8,7 +8,7 @@ taps:
     sample_rate: 48000
     channels: 2
     frames: 2400
-    hash: "6018c392962f3498894dbea452e027f1"
+    hash: "62a4ee7b1684562b80f667cb3038c6d4"
     store: audio
     buffers:
       - {sample_time: 0, host_time_ns: 0, frames: 2400, count: 1}

@@ -8,7 +8,7 @@ taps:
     sample_rate: 48000
     channels: 2
     frames: 2400
-    hash: "a8a7bef8256f40a2903928e0fa178cad"
+    hash: "8fe0966598470f21ba7f0c73b5d42698"
     store: audio
     buffers:
       - {sample_time: 0, host_time_ns: 0, frames: 2400, count: 1}

@@ -6,7 +6,7 @@ taps:
     sample_rate: 44100
     channels: 1
     frames: 2205
-    hash: "2047042d5aa5aee01d762631bced2a7b"
+    hash: "9f44b8323caf0fc06e14492855cd873e"
     store: hash
     buffers:
       - {sample_time: 0, host_time_ns: 0, frames: 2205, count: 1}
@@ -14,7 +14,7 @@ taps:
     sample_rate: 48000
     channels: 1
     frames: 2400
-    hash: "280d1e5833128e26293016a0fb199b2b"
+    hash: "4d6084b3acc4995e0c5a8e6bb0aba5b2"
     store: audio
     buffers:
       - {sample_time: 0, host_time_ns: 0, frames: 2400, count: 1}

@@ -6,7 +6,7 @@ taps:
     sample_rate: 48000
     channels: 1
     frames: 1680
-    hash: "fa64255123bbde883582402c9b84cd79"
+    hash: "3d7479aa9aa1dc0830cd7a1558171988"
     store: audio
     buffers:
       - {sample_time: 0, host_time_ns: 0, frames: 1680, count: 1}

@@ -6,7 +6,7 @@ taps:
     sample_rate: 16000
     channels: 1
     frames: 1600
-    hash: "5ad10f8fe9f7fbde0e45d34d3c96c352"
+    hash: "a51e333dae643d04f6a9234b31ab4139"
     store: audio
     buffers:
       - {sample_time: 0, host_time_ns: 0, frames: 1024, count: 1}
@@ -15,7 +15,7 @@ taps:
     sample_rate: 48000
     channels: 1
     frames: 4800
-    hash: "a06f5cdf630e2d53ca6593e7d6dd4be0"
+    hash: "113ca3009e793fb33cfcafd735a6ee83"
     store: hash
     buffers:
       - {sample_time: 0, host_time_ns: 0, frames: 1024, count: 1}

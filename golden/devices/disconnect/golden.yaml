@@ -6,7 +6,7 @@ taps:
     sample_rate: 48000
     channels: 1
     frames: 4560
-    hash: "10cf8d77eab77c86590c18d30b9bd2f3"
+    hash: "2583a2db7b8df6c14ae0421772562230"
     store: audio
     buffers:
       - {sample_time: 0, host_time_ns: 0, frames: 1024, count: 4}
@@ -15,7 +15,7 @@ taps:
     sample_rate: 48000
     channels: 1
     frames: 3600
-    hash: "e271693088129a49ff45b45521b9b86a"
+    hash: "0c59da3fa456bed405641f8b45daa5ab"
     store: hash
     buffers:
       - {sample_time: 0, host_time_ns: 0, frames: 1024, count: 1}

@@ -6,7 +6,7 @@ taps:
     sample_rate: 48000
     channels: 1
     frames: 5056
-    hash: "52cbdabf169728cdfb353c82f497a864"
+    hash: "f6b283805fb06d58be9ace08343e8f0a"
     store: audio
     buffers:
       - {sample_time: 0, host_time_ns: 0, frames: 1024, count: 4}
@@ -15,7 +15,7 @@ taps:
     sample_rate: 48000
     channels: 1
     frames: 4800
-    hash: "a06f5cdf630e2d53ca6593e7d6dd4be0"
+    hash: "113ca3009e793fb33cfcafd735a6ee83"
     store: hash
     buffers:
       - {sample_time: 0, host_time_ns: 0, frames: 1024, count: 1}

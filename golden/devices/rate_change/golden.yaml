@@ -6,7 +6,7 @@ taps:
     sample_rate: 48000
     channels: 1
     frames: 4800
-    hash: "204f4582f66750646d0b0a332c375031"
+    hash: "a5ffda39f0b0c43f0ea23a9f8ca1a063"
     store: audio
     buffers:
       - {sample_time: 0, host_time_ns: 0, frames: 1024, count: 4}
@@ -15,7 +15,7 @@ taps:
     sample_rate: 48000
     channels: 1
     frames: 4800
-    hash: "a06f5cdf630e2d53ca6593e7d6dd4be0"
+    hash: "113ca3009e793fb33cfcafd735a6ee83"
     store: hash
     buffers:
       - {sample_time: 0, host_time_ns: 0, frames: 1024, count: 4}

@@ -8,7 +8,7 @@ taps:
     sample_rate: 48000
     channels: 1
     frames: 4096
-    hash: "3cee52bf490c36d563efc114821cf5f2"
+    hash: "d59460da32c1703112d900b1c2bb1bec"
     store: audio
     buffers:
       - {sample_time: 0, host_time_ns: 0, frames: 1024, count: 2}

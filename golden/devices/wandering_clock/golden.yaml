@@ -6,7 +6,7 @@ taps:
     sample_rate: 48000
     channels: 1
     frames: 4800
-    hash: "a06f5cdf630e2d53ca6593e7d6dd4be0"
+    hash: "113ca3009e793fb33cfcafd735a6ee83"
     store: hash
     buffers:
       - {sample_time: -37, host_time_ns: 0, frames: 1024, count: 1}

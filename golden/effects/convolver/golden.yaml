@@ -9,7 +9,7 @@ taps:
     sample_rate: 22050
     channels: 2
     frames: 8158
-    hash: "efdc7d5babae7777a10c8b7995d96ed5"
+    hash: "c0533720b3fa333a6a5e599157272a49"
     store: audio
     buffers:
       - {sample_time: 0, host_time_ns: 0, frames: 4096, count: 1}

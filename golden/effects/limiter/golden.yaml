@@ -6,7 +6,7 @@ taps:
     sample_rate: 48000
     channels: 1
     frames: 2880
-    hash: "d18c6022ae1956c9db4c0543d84ac197"
+    hash: "58a99b116635257e56dbe6694743dc80"
     store: audio
     buffers:
       - {sample_time: 0, host_time_ns: 0, frames: 2880, count: 1}

@@ -6,7 +6,7 @@ taps:
     sample_rate: 48000
     channels: 1
     frames: 1500
-    hash: "4a68f33fc2b9d537b97ac0d2c5a8f0ef"
+    hash: "33c29f8c04976747b121878988bbf9c7"
     store: audio
     buffers:
       - {sample_time: 0, host_time_ns: 0, frames: 1500, count: 1}

@@ -6,7 +6,7 @@ taps:
     sample_rate: 48000
     channels: 1
     frames: 12000
-    hash: "fa7caa18a112e14d482d739edd217f7e"
+    hash: "8db396cf3971444cc51df8f61052127b"
     store: audio
     buffers:
       - {sample_time: 0, host_time_ns: 0, frames: 4096, count: 2}

@@ -6,7 +6,7 @@ taps:
     sample_rate: 48000
     channels: 1
     frames: 800
-    hash: "f3a779d0fc0c2ebb315d7eae1314cbdd"
+    hash: "9a7ffa4be2f4c587f7aaaa4fbc4b88cb"
     store: audio
     buffers:
       - {sample_time: 0, host_time_ns: 0, frames: 800, count: 1}

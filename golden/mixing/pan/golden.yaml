@@ -6,7 +6,7 @@ taps:
     sample_rate: 48000
     channels: 2
     frames: 960
-    hash: "0931c9bd8d52cf4a3e1f467a6e45fe70"
+    hash: "115c2f11a9cdab4a33d2e9365bc411a7"
     store: audio
     buffers:
       - {sample_time: 0, host_time_ns: 0, frames: 960, count: 1}

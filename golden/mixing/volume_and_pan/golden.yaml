@@ -6,7 +6,7 @@ taps:
     sample_rate: 48000
     channels: 2
     frames: 2880
-    hash: "982ed4adc4de02abc1b2ad3b7197196f"
+    hash: "cd067f2f5a28ae9e99d1726e4c9927e2"
     store: audio
     buffers:
       - {sample_time: 0, host_time_ns: 0, frames: 2880, count: 1}

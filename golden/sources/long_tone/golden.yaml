@@ -6,7 +6,7 @@ taps:
     sample_rate: 8000
     channels: 1
     frames: 480000
-    hash: "ee30dae5496fa2b0284c7359cab8a8e3"
+    hash: "ced854fb2264cf4e8b6edaae4cfa4e9e"
     store: hash
     buffers:
       - {sample_time: 0, host_time_ns: 0, frames: 8000, count: 60}

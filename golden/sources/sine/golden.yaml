@@ -6,7 +6,7 @@ taps:
     sample_rate: 48000
     channels: 1
     frames: 4800
-    hash: "6ba0c4e620bfc4bc863e34346c7e304f"
+    hash: "9cb9cbfde9d131f3b630d633b23f30e2"
     store: audio
     buffers:
       - {sample_time: 0, host_time_ns: 0, frames: 4096, count: 1}

@@ -6,7 +6,7 @@ taps:
     sample_rate: 48000
     channels: 1
     frames: 7200
-    hash: "10a09eef6f32ac17ec83ecbd00a20427"
+    hash: "1597fc3b5f99021a38758ba8a1b6f792"
     store: audio
     buffers:
       - {sample_time: 0, host_time_ns: 0, frames: 4096, count: 1}

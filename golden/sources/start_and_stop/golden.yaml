@@ -6,7 +6,7 @@ taps:
     sample_rate: 48000
     channels: 1
     frames: 2400
-    hash: "f3e7b9dec88da51f1d73e29d0ffe7581"
+    hash: "e1847463d2667a1d5542c37b99e9ee26"
     store: audio
     buffers:
       - {sample_time: 0, host_time_ns: 0, frames: 2400, count: 1}

@@ -8,7 +8,7 @@ taps:
     sample_rate: 48000
     channels: 1
     frames: 93364
-    hash: "bb160accd6d2a38d2a08948b1520a36b"
+    hash: "82d667271b1a4bbaa8cbfa8bae006184"
     store: hash
     buffers:
       - {sample_time: 0, host_time_ns: 0, frames: 4096, count: 22}
@@ -17,7 +17,7 @@ taps:
     sample_rate: 48000
     channels: 1
     frames: 93364
-    hash: "37fe7f1f9fcf21e0a37fd2a6ef35dcda"
+    hash: "ab4027512acda44c56a2a3114ef5fbed"
     store: audio
     buffers:
       - {sample_time: 0, host_time_ns: 0, frames: 4800, count: 19}

@@ -8,7 +8,7 @@ taps:
     sample_rate: 8000
     channels: 1
     frames: 15561
-    hash: "0cc01569635c689169cd7c72b41ad024"
+    hash: "72031ec29a3eabdf13052b0399bbc694"
     store: audio
     buffers:
       - {sample_time: 0, host_time_ns: 0, frames: 4096, count: 3}

@@ -6,7 +6,7 @@ taps:
     sample_rate: 44100
     channels: 1
     frames: 30870
-    hash: "52f001c1f3cb43cfc0585ab0a6eed4b5"
+    hash: "054f3efb1124028b1c689bf74130b771"
     store: hash
     buffers:
       - {sample_time: 0, host_time_ns: 0, frames: 1102, count: 28}

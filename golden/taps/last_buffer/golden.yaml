@@ -6,7 +6,7 @@ taps:
     sample_rate: 48000
     channels: 1
     frames: 10000
-    hash: "b9d1c9bb7cc0f9e226533324843effc8"
+    hash: "1c8eb49bb511913bec5b3dba9bd04d7c"
     store: hash
     buffers:
       - {sample_time: 0, host_time_ns: 0, frames: 4096, count: 2}

@@ -54,6 +54,19 @@ void require_nothing_overwritten(const Rig& rig, const fs::path& folder) {
     }
 }
 
+/// A new file is much quicker to write than one that replaces another's content, which ext4 sends to the disk
+/// at once.
+void remove_earlier_render(const Rig& rig, const fs::path& folder) {
+    std::vector<fs::path> files{folder / "trace.json"};
+    std::ranges::transform(rig.taps, std::back_inserter(files),
+                           [&](const TapPlan& tap) { return tap_file(folder, tap.spec.name); });
+    for (const fs::path& file : files) {
+        if (std::error_code ignored; fs::is_regular_file(fs::symlink_status(file, ignored))) {
+            fs::remove(file, ignored);
+        }
+    }
+}
+
 } // namespace
 
 Result render_case(const Case& scenario, const Hosting& hosting, const Driving& driving,
@@ -68,6 +81,7 @@ Result render_case(const Case& scenario, const Hosting& hosting, const Driving& 
                 "on this device, the faults and the input of its own simulator are left out");
         }
         fs::create_directories(folder);
+        remove_earlier_render(rig, folder);
         const Trace trace = record_to_files(rig, driving, folder, [](const TapSpec&) { return true; });
         write_file(folder / "trace.json", [&](std::ostream& out) { write_trace_json(trace, out); });
         for (const auto& [name, tap] : trace.taps) {

@@ -3,6 +3,8 @@
 #include "scenario/rig.hpp"
 #include "trace/trace.hpp"
 
+#include <atomic>
+
 namespace tapline {
 
 /// Listens to a rig's units for its log and its MIDI taps.
@@ -33,7 +35,7 @@ private:
     /// Apart for each unit, since their order among each other depends on the block size.
     std::map<std::pair<std::string, bool>, std::vector<LogEntry>> entries_;
     std::map<std::string, MidiTrace> midi_;
-    std::size_t kept_ = 0;
+    std::atomic<std::size_t> kept_ = 0;
 };
 
 } // namespace tapline

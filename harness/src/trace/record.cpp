@@ -96,23 +96,30 @@ private:
     const Rig& rig_;
 };
 
-void render_manually(const Rig& rig, BlockCutter& cutter, std::optional<std::chrono::nanoseconds> timeout) {
+void render_manually(const Rig& rig, BlockCutter& cutter, const Driving& driving) {
     const auto start = std::chrono::steady_clock::now();
-    AudioBuffer block(rig.format.channels, cutter.largest());
-    for (FrameCount left = rig.length; left > 0;) {
-        const FrameCount frames = std::min(left, cutter.next());
-        if (rig.engine->render(block.view().first(frames)) != RenderStatus::success) {
-            throw Error(rig.engine->last_render_error().value_or(
-                Error(ErrorCode::unit_failed, "the render stalled")));
-        }
-        left -= frames;
-        if (timeout && left > 0 && std::chrono::steady_clock::now() - start > *timeout) {
-            const std::int64_t reached = (rig.length - left).count();
+    FrameCount left = rig.length;
+    const auto next_block = [&] {
+        if (driving.timeout && left > 0 && left < rig.length &&
+            std::chrono::steady_clock::now() - start > *driving.timeout) {
+            const std::int64_t reached = rig.engine->sample_time().frame();
             throw TimedOut(fmt::format("the render took over {} s, and had reached frame {} of {}",
-                                       std::chrono::duration<double>(*timeout).count(), reached,
+                                       std::chrono::duration<double>(*driving.timeout).count(), reached,
                                        rig.length.count()),
                            reached);
         }
+        const FrameCount frames = left > 0 ? std::min(left, cutter.next()) : 0;
+        left -= frames;
+        return frames;
+    };
+    // Foreign code may count on one audio thread, and its instances may share what they should not.
+    const bool second_core =
+        driving.second_core && std::ranges::none_of(rig.scenario.all_nodes(), [&](const NodeSpec* node) {
+            return node->isolated || rig.scenario.is_foreign(*node);
+        });
+    if (rig.engine->render_offline(next_block, second_core) != RenderStatus::success) {
+        throw Error(
+            rig.engine->last_render_error().value_or(Error(ErrorCode::unit_failed, "the render stalled")));
     }
 }
 
@@ -159,7 +166,7 @@ Trace record(const Rig& rig, const Driving& driving, const AudioSink& sink) {
     }
     engine.start();
     if (!listening) {
-        render_manually(rig, cutter, driving.timeout);
+        render_manually(rig, cutter, driving);
         engine.reset();
         listening = true;
     }
@@ -167,7 +174,7 @@ Trace record(const Rig& rig, const Driving& driving, const AudioSink& sink) {
     if (device) {
         device->run();
     } else {
-        render_manually(rig, cutter, driving.timeout);
+        render_manually(rig, cutter, driving);
     }
 
     Trace trace;

@@ -15,6 +15,8 @@ struct Driving {
     std::optional<DeviceChoice> device;
     /// In manual mode: render all of it unheard first, and then reset the engine.
     bool after_reset = false;
+    /// In manual mode: a long render of built-in units may use two threads.
+    bool second_core = false;
     /// How long a render in manual mode may take.
     std::optional<std::chrono::nanoseconds> timeout;
 };

@@ -23,6 +23,25 @@ INSTANTIATE_TEST_SUITE_P(EveryPath, Conformance, testing::ValuesIn(simd_paths())
 
 using Suite = Workspace;
 
+TEST_F(Suite, ALongRenderHasTheSameTraceOnOneThreadAndOnTwo) {
+    scenario(R"(
+duration: 30s
+log: [parameters]
+nodes:
+  noise: {type: noise, channels: 2, sample_rate: 44100}
+  up: {type: converter, sample_rate: 48000}
+  filter: {type: biquad, frequency: 300}
+  down: {type: converter, sample_rate: 44100}
+connect: [noise -> up -> filter -> down -> output]
+events: [{at: 20s, set: noise.amplitude, to: 0.5}, {at: 20s, set: filter.frequency, to: 900, ramp: 10ms}]
+taps: {first: {node: noise}, last: {node: down}}
+)");
+    ASSERT_EQ(tapline({"render", "scenarios/a.yaml", "-o", "one", "-j", "1"}).status, 0);
+    ASSERT_EQ(
+        tapline({"render", "scenarios/a.yaml", "-o", "two", "-j", "2", "--block-size", "random"}).status, 0);
+    EXPECT_EQ(execute({"diff", "-r", "one", "two"}).status, 0);
+}
+
 TEST_F(Suite, Passes) {
     const Outcome outcome = tapline({"run", in_project("scenarios")});
     EXPECT_EQ(outcome.status, 0) << outcome.out;

@@ -30,6 +30,8 @@ class Engine {
 public:
     /// Fills the view with the input from a sample time on, and returns how many frames it wrote.
     using InputCallback = std::function<FrameCount(SampleTime, AudioView)>;
+    /// The length of the next block, up to the maximum.
+    using BlockSource = std::function<FrameCount()>;
 
     Engine();
     Engine(const Engine&) = delete;
@@ -99,7 +101,14 @@ public:
     /// After a unit or a tap has failed, it returns `error` until the engine is reset or stopped.
     /// A host that renders for a device says where the frames lie on its clock, for the taps' timestamps.
     RenderStatus render(AudioView output, const StreamClock& clock = {}) noexcept;
-    /// [any thread] For such a host: the device's latency, in the engine's frames.
+    /// Renders block after block for the taps alone, until `next_block` gives 0 or a block does not succeed.
+    /// It may allocate and wait, and throws what `next_block` throws, after which the engine needs a reset.
+    ///
+    /// With `second_core`, a long render of a graph without an input callback moves some of its units to
+    /// another thread, to the same bits. Their observers are then called there, `next_block` is asked ahead,
+    /// and a tap that is installed meanwhile may hear nothing. Taps' callbacks stay on this thread.
+    RenderStatus render_offline(const BlockSource& next_block, bool second_core = false);
+    /// [any thread] For a host that renders for a device: the device's latency, in the engine's frames.
     void set_output_latency(double frames) noexcept;
     /// Once started: how far the input callback may be asked ahead of the output, in its own frames.
     FrameCount input_lead() const noexcept;

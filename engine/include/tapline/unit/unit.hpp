@@ -176,7 +176,7 @@ public:
     // Rendering, for hosts: the engine, or `UnitRenderer`
 
     /// [render] Fills every output bus.
-    RenderStatus process(RenderContext context, RenderCycle& cycle) noexcept;
+    RenderStatus process(const RenderContext& context, RenderCycle& cycle) noexcept;
     /// [render] What the last call sent.
     std::span<const MidiEvent> midi_output() const noexcept;
     std::size_t midi_output_bytes(std::size_t input_bytes) const;

@@ -6,20 +6,22 @@
 
 namespace tapline {
 
-/// A conversion's filter at every position that an output frame can have between two input frames.
+/// A conversion's filter on a grid of positions between two input frames, interpolated for each output frame.
 /// Output frame k lies at input time k x from / to, found in integers, so nothing drifts.
 template <typename Tap>
-class FilterBank {
+class BlendedBank {
 public:
-    explicit FilterBank(const Conversion& conversion);
+    explicit BlendedBank(const Conversion& conversion);
 
     /// [render] Writes the frames from `time` on. `history` starts at `history_start`, and holds the
     /// filter's half length on both sides of each of them.
     void filter(ConstAudioView history, SampleTime history_start, SampleTime time, AudioView out) noexcept;
 
 private:
-    const Tap* taps_for(std::int64_t phase) noexcept;
-    std::span<Tap> row(std::size_t index) noexcept { return taps_.subspan(index * length_, length_); }
+    std::span<const Tap> taps_for(std::int64_t phase) noexcept;
+    std::span<Tap> row(std::size_t index) noexcept {
+        return std::span{taps_}.subspan(index * length_, length_);
+    }
 
     SampleRate from_;
     SampleRate to_;
@@ -27,14 +29,13 @@ private:
     std::int64_t stride_;
     std::int64_t phases_;
     std::size_t length_;
-    /// 0 when every phase has a row. Otherwise the rows for each input frame, to interpolate between.
-    std::int64_t grid_ = 0;
-    std::vector<Tap> storage_;
+    /// The rows for each input frame.
+    std::int64_t grid_;
     /// The rows, then one to blend into.
-    std::span<Tap> taps_;
+    AlignedVector<Tap> taps_;
 };
 
-extern template class FilterBank<float>;
-extern template class FilterBank<double>;
+extern template class BlendedBank<float>;
+extern template class BlendedBank<double>;
 
 } // namespace tapline

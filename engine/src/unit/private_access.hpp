@@ -4,7 +4,7 @@
 
 namespace tapline {
 
-/// What it takes to mirror a unit in another process.
+/// What it takes to mirror a unit in another process, and to fetch its state into the cache.
 struct PrivateAccess {
     static Unit::Internals& internals(const Unit& unit) { return *unit.internals_; }
 
