@@ -5,6 +5,7 @@ if(NOT TAPLINE_ENGINE_ONLY)
   find_package(nlohmann_json REQUIRED)
   find_package(CLI11 REQUIRED)
   find_package(Eigen3 REQUIRED NO_MODULE)
+  find_package(benchmark QUIET)
 endif()
 
 pkg_check_modules(ALSA alsa)

@@ -5,7 +5,8 @@ add_library(tapline_harness STATIC ${sources})
 tapline_configure_target(tapline_harness)
 file(GLOB pages CONFIGURE_DEPENDS web/*.html web/*.css web/*.js)
 tapline_embed(tapline_harness web_file ${pages})
-target_include_directories(tapline_harness PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/src>)
+target_include_directories(tapline_harness PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/src>
+                                                  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/engine/src>)
 target_link_libraries(tapline_harness
   PUBLIC tapline::device_sim fmt::fmt
   PRIVATE yaml-cpp pugixml::pugixml PkgConfig::XxHash PkgConfig::Ebur128 Threads::Threads

@@ -6,21 +6,37 @@ file(GLOB starters CONFIGURE_DEPENDS tapline/starter/*)
 tapline_embed(tapline starter_file ${starters})
 target_link_libraries(tapline PRIVATE tapline_harness CLI11::CLI11)
 
-add_executable(tapline-host host/main.cpp host/interpose.cpp)
+add_library(tapline_interpose OBJECT host/interpose.cpp)
+tapline_configure_target(tapline_interpose)
+# It gives its functions the C library's names, so the compiler must assume nothing of those.
+target_compile_options(tapline_interpose PRIVATE -fno-builtin -U_FORTIFY_SOURCE)
+target_include_directories(tapline_interpose PUBLIC ${PROJECT_SOURCE_DIR}/engine/src)
+
+add_executable(tapline-host host/main.cpp)
 add_executable(tapline::host ALIAS tapline-host)
 tapline_configure_target(tapline-host)
-# It gives its functions the C library's names, so the compiler must assume nothing of those.
-target_compile_options(tapline-host PRIVATE -fno-builtin -U_FORTIFY_SOURCE)
-target_include_directories(tapline-host PRIVATE ${PROJECT_SOURCE_DIR}/engine/src)
-target_link_libraries(tapline-host PRIVATE tapline::engine)
+target_link_libraries(tapline-host PRIVATE tapline_interpose tapline::engine)
 add_dependencies(tapline tapline-host)
+
+if(benchmark_FOUND)
+  add_library(tapline_calibration OBJECT bench/calibration.cpp)
+  tapline_configure_target(tapline_calibration)
+  # Its time must not follow the build type.
+  target_compile_options(tapline_calibration PRIVATE -O2 -ftree-vectorize -falign-loops=64)
+
+  add_executable(tapline-bench bench/main.cpp bench/profile.cpp)
+  tapline_configure_target(tapline-bench)
+  target_link_libraries(tapline-bench PRIVATE tapline_interpose tapline_calibration tapline_harness benchmark::benchmark)
+  add_dependencies(tapline tapline-bench)
+  install(TARGETS tapline-bench)
+endif()
 
 if(TAPLINE_TESTS)
   file(GLOB sources CONFIGURE_DEPENDS benchmarks/*.cpp)
   add_executable(tapline_benchmarks ${sources})
   tapline_configure_target(tapline_benchmarks)
   target_include_directories(tapline_benchmarks PRIVATE ${PROJECT_SOURCE_DIR}/engine/src)
-  target_link_libraries(tapline_benchmarks PRIVATE tapline::device_sim benchmark::benchmark_main PkgConfig::Converters)
+  target_link_libraries(tapline_benchmarks PRIVATE tapline::device_sim tapline_calibration benchmark::benchmark_main PkgConfig::Converters)
   add_test(NAME Benchmarks.Run COMMAND tapline_benchmarks --benchmark_min_time=0.001)
   set_tests_properties(Benchmarks.Run PROPERTIES FAIL_REGULAR_EXPRESSION "ERROR OCCURRED")
 endif()

@@ -50,10 +50,12 @@ function button(label, act) {
  * @param {string} label
  * @param {string[]} choices
  * @param {(index: number) => void} choose
+ * @param {number} chosen
  * @returns {HTMLLabelElement}
  */
-function menu(label, choices, choose) {
+function menu(label, choices, choose, chosen = 0) {
   const select = html("select", {}, ...choices.map(choice => html("option", {}, choice)));
+  select.selectedIndex = chosen;
   select.addEventListener("change", () => choose(select.selectedIndex));
   return html("label", choices.length > 1 ? {} : {hidden: ""}, `${label} `, select);
 }

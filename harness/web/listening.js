@@ -66,7 +66,7 @@ function listeningTo(stored) {
   drawSpectra();
   const element = html("div", {},
     html("div", {class: "bar"}, button("Zoom in", () => waves.zoom(0.25)), button("Zoom out", () => waves.zoom(4)),
-         button("Show all", () => waves.show(0, Infinity)), button("Show the failure", () => waves.showFailure()), channels),
+         button("Show all", () => waves.show(0, Infinity)), button("Show the failure", () => waves.showMark()), channels),
     waves.canvas, waves.readout, player.controls,
     html("div", {class: "spectra"}, ...canvases.map((canvas, index) => html("figure", {}, canvas, captions[index]))),
     html("p", {class: "faint"}, excerpt.frames < stored.whole ? `This is ${excerpt.frames} of its ${stored.whole} frames. ` : "",

@@ -41,24 +41,24 @@ void* filled(void* memory, std::size_t from = 0) {
     result watched_##name(__VA_ARGS__)
 
 TAPLINE_STAND_IN(void*, malloc, std::size_t size) {
-    unsafe_calls.note("malloc");
+    unsafe_calls.note_allocation("malloc");
     // Zeros cost nothing for a large block that is never touched.
     return heap_fill == 0 ? __libc_calloc(1, size) : filled(__libc_malloc(size));
 }
 
 TAPLINE_STAND_IN(void*, calloc, std::size_t count, std::size_t size) {
-    unsafe_calls.note("calloc");
+    unsafe_calls.note_allocation("calloc");
     return __libc_calloc(count, size);
 }
 
 TAPLINE_STAND_IN(void*, realloc, void* memory, std::size_t size) {
-    unsafe_calls.note("realloc");
+    unsafe_calls.note_allocation("realloc");
     const std::size_t kept = malloc_usable_size(memory);
     return filled(__libc_realloc(memory, size), kept);
 }
 
 TAPLINE_STAND_IN(void*, memalign, std::size_t alignment, std::size_t size) {
-    unsafe_calls.note("memalign");
+    unsafe_calls.note_allocation("memalign");
     return filled(__libc_memalign(alignment, size));
 }
 

@@ -1,11 +1,25 @@
 #pragma once
 
+#include "perf/tracks.hpp"
 #include "report/terminal.hpp"
 #include "run/workers.hpp"
 #include "trace/record.hpp"
 
 /// Each command returns the program's exit status, and throws if the call was wrong.
 namespace tapline {
+
+struct HistoryOptions {
+    std::filesystem::path file;
+    std::string commit;
+    std::string date;
+    std::string calibration;
+    TrackChoice choice;
+    double threshold = 0.05;
+    std::filesystem::path markdown;
+    std::optional<std::string> commit_url;
+    std::vector<std::string> benchmarks;
+    std::string reason;
+};
 
 /// Everything that the command line can say. Each command reads its own part.
 struct Options {
@@ -38,6 +52,10 @@ struct Options {
     std::vector<std::string> modules;
     std::vector<std::string> parameters;
     std::vector<std::string> checks;
+    std::optional<std::size_t> repetitions;
+    std::chrono::milliseconds least_time{100};
+    std::filesystem::path baseline;
+    HistoryOptions history;
 
     /// For rendering this many scenarios at once, with the jobs that are to spare.
     Driving driving_for(std::size_t scenarios) const {
@@ -63,6 +81,11 @@ int schema_command(const Options& options);
 int graph_command(const Options& options);
 int conform_command(const Options& options);
 int devices_command(const Options& options);
+int bench_command(const Options& options);
+int history_add_command(const Options& options);
+int history_check_command(const Options& options);
+int history_acknowledge_command(const Options& options);
+int history_dashboard_command(const Options& options);
 
 /// Removes the earlier `--json`, `--junit` and `--html` reports.
 void clear_reports(const Options& options);

@@ -7,7 +7,16 @@ namespace tapline {
 std::string completion_script(const std::string& shell, const Grammar& grammar) {
     std::string commands;
     std::string text;
-    for (const auto& [command, options] : grammar) {
+    std::string verbs_text;
+    for (const auto& [command, words] : grammar) {
+        const auto& [verbs, options] = words;
+        if (!verbs.empty()) {
+            verbs_text += fmt::format(
+                fmt::runtime(shell == "fish" ? "complete -c tapline -n '__fish_prev_arg_in {}' -f -a '{}'\n"
+                                             : "    elif ((COMP_CWORD == 2)) && [[ ${{COMP_WORDS[1]}} == {} "
+                                               "]]; then\n        words='{}'\n"),
+                command, fmt::join(verbs, " "));
+        }
         commands += (commands.empty() ? "" : " ") + command;
         text += shell == "fish"
                     ? fmt::format("complete -c tapline -n '__fish_seen_subcommand_from {}' -l {}\n", command,
@@ -15,13 +24,14 @@ std::string completion_script(const std::string& shell, const Grammar& grammar) 
                     : fmt::format("        {}) words='--{}' ;;\n", command, fmt::join(options, " --"));
     }
     if (shell == "fish") {
-        return fmt::format("complete -c tapline -n __fish_use_subcommand -f -a '{}'\n{}", commands, text);
+        return fmt::format("complete -c tapline -n __fish_use_subcommand -f -a '{}'\n{}{}", commands,
+                           verbs_text, text);
     }
     return fmt::format(R"({}_tapline() {{
     local word=${{COMP_WORDS[COMP_CWORD]}} words=
     if ((COMP_CWORD == 1)); then
         words='{} --help --version'
-    elif [[ $word == -* ]]; then
+{}    elif [[ $word == -* ]]; then
         case ${{COMP_WORDS[1]}} in
 {}        esac
     fi
@@ -29,7 +39,8 @@ std::string completion_script(const std::string& shell, const Grammar& grammar) 
 }}
 complete -o default -F _tapline tapline
 )",
-                       shell == "zsh" ? "autoload -U +X bashcompinit && bashcompinit\n" : "", commands, text);
+                       shell == "zsh" ? "autoload -U +X bashcompinit && bashcompinit\n" : "", commands,
+                       verbs_text, text);
 }
 
 } // namespace tapline

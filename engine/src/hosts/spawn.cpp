@@ -13,6 +13,12 @@
 
 namespace tapline {
 
+std::string companion_program(const std::string& name) {
+    std::error_code error;
+    const auto beside = std::filesystem::read_symlink("/proc/self/exe", error).replace_filename(name);
+    return std::filesystem::exists(beside, error) ? beside.string() : name;
+}
+
 pid_t spawn(const Spawning& spawning, std::string_view fix) {
     // The C interface is not const, but changes nothing.
     std::vector<std::string> words = spawning.argv;

@@ -20,6 +20,9 @@ struct Spawning {
     bool own_group = false;
 };
 
+/// A program that comes with Tapline: the one beside this program, else its bare name.
+std::string companion_program(const std::string& name);
+
 /// Throws `load_failed`, ending its message with `fix`.
 pid_t spawn(const Spawning& spawning, std::string_view fix);
 

@@ -5,17 +5,24 @@
 
 namespace tapline {
 
-/// What a thread did that a real-time thread must not. `tapline-host` stands in front of the C library's
-/// functions and notes them here; in any other program nothing does.
+/// What a thread did that a real-time thread must not. `tapline-host` and `tapline-bench` stand in front of
+/// the C library's functions and note them here; in any other program nothing does.
 struct UnsafeCalls {
     bool watched = false;
     std::int64_t count = 0;
     const char* first = "";
+    /// Those among them that asked for memory.
+    std::int64_t allocations = 0;
 
     void note(const char* function) noexcept {
         if (watched && count++ == 0) {
             first = function;
         }
+    }
+
+    void note_allocation(const char* function) noexcept {
+        allocations += watched ? 1 : 0;
+        note(function);
     }
 };
 

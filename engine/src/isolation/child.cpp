@@ -30,10 +30,7 @@ std::string host_program(const Isolation& isolation) {
     if (const char* named = std::getenv("TAPLINE_HOST"); named != nullptr && *named != '\0') {
         return named;
     }
-    std::error_code error;
-    const auto beside =
-        std::filesystem::read_symlink("/proc/self/exe", error).replace_filename("tapline-host");
-    return std::filesystem::exists(beside, error) ? beside.string() : "tapline-host";
+    return companion_program("tapline-host");
 }
 
 /// Leaves the process to be waited for, so that its id stays its own.
@@ -44,13 +41,6 @@ bool has_ended(pid_t process) {
 }
 
 } // namespace
-
-void Child::Descriptor::reset(int number) noexcept {
-    if (number_ >= 0) {
-        ::close(number_);
-    }
-    number_ = number;
-}
 
 Child::Child(const Isolation& isolation) : patience_(isolation.patience) {
     Descriptor far_socket;

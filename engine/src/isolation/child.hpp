@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/descriptor.hpp"
 #include "isolation/wire.hpp"
 
 #include <tapline/hosts/isolation.hpp>
@@ -28,20 +29,6 @@ public:
 
 private:
     using Clock = std::chrono::steady_clock;
-
-    class Descriptor {
-    public:
-        Descriptor() = default;
-        Descriptor(const Descriptor&) = delete;
-        Descriptor& operator=(const Descriptor&) = delete;
-        ~Descriptor() { reset(); }
-
-        void reset(int number = -1) noexcept;
-        int get() const { return number_; }
-
-    private:
-        int number_ = -1;
-    };
 
     /// Each is false if the child has gone.
     bool send(std::string_view bytes);

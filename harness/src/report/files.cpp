@@ -1,18 +1,25 @@
 #include "report/files.hpp"
 
+#include "perf/history.hpp"
+#include "text/text.hpp"
+
 #include <fmt/core.h>
 
 #include <fstream>
 
 namespace tapline {
 
-void clear_report(const std::filesystem::path& file) {
+void clear_report(const std::filesystem::path& file, std::string_view mark) {
     if (!std::filesystem::is_regular_file(file)) {
         return;
     }
-    char first = '{';
-    std::ifstream(file) >> first;
-    if (is_yaml(file) || (first != '{' && first != '<')) {
+    std::string start(4096, '\0');
+    start.resize(
+        static_cast<std::size_t>(std::ifstream(file).read(start.data(), std::ssize(start)).gcount()));
+    start = trimmed(start);
+    const bool is_report =
+        mark.empty() ? start.starts_with('{') || start.starts_with('<') : start.starts_with(mark);
+    if (is_yaml(file) || starts_as_history(start) || (!start.empty() && !is_report)) {
         throw std::runtime_error(
             fmt::format("the report would overwrite '{}', which is not one; name a new file after the option",
                         file.string()));

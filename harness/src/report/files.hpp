@@ -9,8 +9,8 @@ namespace tapline {
 
 /// Removes an earlier report, which must not outlive a run that finds nothing or is killed.
 /// Throws `std::runtime_error` if the file is something else, such as a scenario taken for the option's
-/// value.
-void clear_report(const std::filesystem::path& file);
+/// value. A report is JSON or XML, unless it has a `mark` to start with.
+void clear_report(const std::filesystem::path& file, std::string_view mark = {});
 
 void write_json_report(std::span<const Result> results, std::ostream& out);
 void write_junit_report(std::span<const Result> results, std::ostream& out);

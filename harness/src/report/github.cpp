@@ -1,4 +1,5 @@
 #include "report/files.hpp"
+#include "text/markdown.hpp"
 #include "text/text.hpp"
 
 #include <fmt/core.h>
@@ -14,16 +15,6 @@ std::string escaped(std::string_view text, std::string_view special = "%") {
     for (const char letter : printable(text)) {
         safe += special.find(letter) == std::string_view::npos ? std::string(1, letter)
                                                                : fmt::format("%{:02X}", letter);
-    }
-    return safe;
-}
-
-std::string as_markdown(std::string_view text) {
-    std::string safe;
-    for (const char letter : printable(text)) {
-        safe += std::string_view{R"(\`*_[]<>|&~#!@$:)"}.find(letter) == std::string_view::npos
-                    ? std::string(1, letter)
-                    : fmt::format("&#{};", int{letter});
     }
     return safe;
 }

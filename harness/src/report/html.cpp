@@ -168,10 +168,7 @@ void write_html_report(std::span<const Result> results, const std::filesystem::p
     Json scenarios = Json::array();
     for (const Result& result : results) {
         if (result.evidence) {
-            write_file(folder / "data" / fmt::format("{}.js", scenarios.size()), [&](std::ostream& out) {
-                out << "deliver(" << scenarios.size() << ", " << spelt(describe(*result.evidence), -1)
-                    << ");\n";
-            });
+            write_page_part(folder, scenarios.size(), describe(*result.evidence));
         }
         scenarios.emplace_back(tapline::describe(result))["has_details"] = result.evidence != nullptr;
     }

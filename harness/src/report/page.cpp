@@ -29,11 +29,17 @@ void clear_page(const std::filesystem::path& folder) {
     }
 }
 
+void write_page_part(const std::filesystem::path& folder, std::size_t number, const Json& data) {
+    write_file(folder / "data" / fmt::format("{}.js", number),
+               [&](std::ostream& out) { out << "deliver(" << number << ", " << spelt(data, -1) << ");\n"; });
+}
+
 void write_page(const std::filesystem::path& folder, const Json& data,
                 std::initializer_list<std::string_view> files) {
-    std::map<std::string_view, std::string> parts{{"@STYLE@", std::string{web_file("base.css")}},
-                                                  {"@SCRIPT@", std::string{web_file("dom.js")}}};
-    for (const std::string_view name : files) {
+    std::vector<std::string_view> names{"base.css", "dom.js", "listing.js", "zooming.js"};
+    names.insert(names.end(), files);
+    std::map<std::string_view, std::string> parts;
+    for (const std::string_view name : names) {
         parts[name.ends_with(".css") ? "@STYLE@" : "@SCRIPT@"] += web_file(name);
     }
     // Nothing in a user's text may end the element that holds it.

@@ -10,6 +10,9 @@ std::string_view web_file(std::string_view name);
 /// Removes an earlier page and its data. Throws `std::runtime_error` if the folder has another `index.html`.
 void clear_page(const std::filesystem::path& folder);
 
+/// Writes what the page loads on demand, by this number.
+void write_page_part(const std::filesystem::path& folder, std::size_t number, const Json& data);
+
 /// Writes `index.html` with the data, and with these styles and scripts after those that all pages share.
 void write_page(const std::filesystem::path& folder, const Json& data,
                 std::initializer_list<std::string_view> files);

@@ -167,6 +167,10 @@ std::string scenario_schema(const UnitTypes& types) {
          {"tolerance", tolerance},
          {"golden", described(one_of({"none"}), "Check the expectations alone")},
          {"expect", list_of(expectation_schema())},
+         {"budget", described(object_of({{"nodes", map_of(scalar())}},
+                                        {"realtime_factor", "median_block", "p99_block", "worst_block",
+                                         "memory", "allocations", "slowdown"}),
+                              "What `tapline bench` holds it to")},
          {"known_failure", scalar("Why it fails; passing then fails")}});
     schema["$schema"] = "http://json-schema.org/draft-07/schema#";
     schema["title"] = "A Tapline scenario";

@@ -39,15 +39,9 @@ Place place_of(const Error& error, const std::optional<Rig>& rig) {
 
 std::vector<std::filesystem::path> files_behind(const Scenario& scenario) {
     std::vector<std::filesystem::path> files = scenario.included;
-    files.insert(files.end(), scenario.types.modules().begin(), scenario.types.modules().end());
+    std::ranges::copy(scenario.code_files(), std::back_inserter(files));
     for (const std::string& path : input_files(scenario)) {
         files.push_back(scenario.resolve(path));
-    }
-    for (const NodeSpec* node : scenario.all_nodes()) {
-        if (scenario.is_foreign(*node) && is_plugin_format(node->description->type) &&
-            node->settings.has("path")) {
-            files.push_back(scenario.resolve_code(node->settings.text("path")));
-        }
     }
     for (const Expectation& expectation : scenario.expectations) {
         if (!expectation.file.empty()) {

@@ -7,6 +7,8 @@ namespace tapline {
 
 enum class ForeignCode : std::uint8_t { isolated, in_process, left_alone };
 
+using Replacements = std::map<std::filesystem::path, std::filesystem::path>;
+
 /// Where a scenario's units come from, and where they run.
 struct Hosting {
     ForeignCode foreign_code = ForeignCode::isolated;
@@ -16,6 +18,8 @@ struct Hosting {
     std::string watched_node;
     /// Units that are part of this program, beside the built-in ones.
     std::shared_ptr<const Registry> own_units;
+    /// Other builds, to load in place of some of `Scenario::code_files`.
+    Replacements replaced_code;
 };
 
 /// The types that a scenario can name.

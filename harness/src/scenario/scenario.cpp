@@ -73,8 +73,19 @@ std::filesystem::path Scenario::resolve(std::string path) const {
 }
 
 std::filesystem::path Scenario::resolve_code(const std::string& path) const {
-    return path.find_first_of("/\\") == std::string::npos ? find_code(file.parent_path(), path)
-                                                          : resolve(path);
+    const std::filesystem::path found =
+        path.find_first_of("/\\") == std::string::npos ? find_code(file.parent_path(), path) : resolve(path);
+    return replaced_code.contains(found) ? replaced_code.at(found) : found;
+}
+
+std::set<std::filesystem::path> Scenario::code_files() const {
+    std::set<std::filesystem::path> files(types.modules().begin(), types.modules().end());
+    for (const NodeSpec* node : all_nodes()) {
+        if (is_foreign(*node) && is_plugin_format(node->description->type) && node->settings.has("path")) {
+            files.insert(resolve_code(node->settings.text("path")));
+        }
+    }
+    return files;
 }
 
 bool Scenario::is_foreign(const NodeSpec& node) const {
@@ -98,7 +109,10 @@ std::optional<Scenario> load_scenario(const std::filesystem::path& file, const M
     if (is_newer_format(top, diagnostics)) {
         return std::nullopt;
     }
-    Scenario scenario{.file = file, .included = document.included()};
+    Scenario scenario;
+    scenario.file = file;
+    scenario.included = document.included();
+    scenario.replaced_code = hosting.replaced_code;
     for (const char* key : {"include", "matrix", "tags"}) {
         top.find(key);
     }
@@ -121,6 +135,7 @@ std::optional<Scenario> load_scenario(const std::filesystem::path& file, const M
     scenario.taps = read_taps(top.find("taps"), tolerance, diagnostics);
     read_device(top.find("device"), scenario, diagnostics);
     read_expectations(top, scenario, diagnostics);
+    read_budget(top.find("budget"), scenario, diagnostics);
     top.finish();
     // Without the nodes, every name in the file would be one more error.
     return nodes != nullptr && !nodes->is(YamlNode::Kind::list) ? std::optional{std::move(scenario)}

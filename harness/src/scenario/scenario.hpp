@@ -1,5 +1,6 @@
 #pragma once
 
+#include "scenario/budget.hpp"
 #include "scenario/device_spec.hpp"
 #include "scenario/expectation.hpp"
 #include "scenario/hosting.hpp"
@@ -8,6 +9,8 @@
 
 #include <tapline/graph/processing_tap.hpp>
 #include <tapline/unit/registry.hpp>
+
+#include <set>
 
 namespace tapline {
 
@@ -124,7 +127,10 @@ struct Scenario {
     std::vector<Expectation> expectations;
     /// Why it is meant to fail, or empty.
     std::string known_failure;
+    Budget budget;
     std::vector<std::filesystem::path> included;
+    /// As in `Hosting`.
+    Replacements replaced_code;
     TempoMap tempo;
     /// The tempo map, spelt one way.
     std::string tempo_text;
@@ -139,6 +145,8 @@ struct Scenario {
     std::filesystem::path resolve(std::string path) const;
     /// The same for code, where a bare name is also looked for in the folders of `TAPLINE_PATH`.
     std::filesystem::path resolve_code(const std::string& path) const;
+    /// The modules, and the plugins that have a path.
+    std::set<std::filesystem::path> code_files() const;
     /// Whether a node is a plugin, a command or a module's unit.
     bool is_foreign(const NodeSpec& node) const;
 };

@@ -12,6 +12,7 @@ std::vector<NodeSpec> read_nodes(const YamlNode* section, const UnitTypes& types
 std::vector<ProcessingTapSpec> read_processing_taps(const YamlNode* section, const UnitTypes& types,
                                                     Diagnostics& diagnostics);
 void read_device(const YamlNode* section, Scenario& scenario, Diagnostics& diagnostics);
+void read_budget(const YamlNode* section, Scenario& scenario, Diagnostics& diagnostics);
 void read_transport(const YamlNode* section, Scenario& scenario, Diagnostics& diagnostics);
 std::vector<ConnectionSpec> read_connections(const YamlNode* section, Diagnostics& diagnostics);
 std::vector<EventSpec> read_events(const YamlNode* section, Diagnostics& diagnostics);

@@ -4,8 +4,10 @@
 
 namespace tapline {
 
-/// Of scenarios, goldens and traces.
+/// Of scenarios, goldens, traces, reports and histories.
 inline constexpr std::int64_t format_version = 1;
+
+std::string newer_format_message(std::string_view version);
 
 /// Reads the `tapline` key. True, with an error, if a later release wrote the file.
 bool is_newer_format(MapReader& file, Diagnostics& diagnostics);

@@ -14,27 +14,44 @@ namespace {
 
 /// The length of the printable character at the start, or 0.
 std::size_t printable_length(std::string_view text) {
-    const auto lead = static_cast<unsigned char>(text.front());
-    const auto length = static_cast<std::size_t>(std::countl_one(lead));
-    if (length == 0) {
-        return lead >= ' ' && lead != 0x7F ? 1 : 0;
-    }
-    if (length == 1 || length > std::min<std::size_t>(4, text.size())) {
-        return 0;
-    }
-    unsigned code = lead & (0x7FU >> length);
-    for (const char next : text.substr(1, length - 1)) {
-        if (std::countl_one(static_cast<unsigned char>(next)) != 1) {
-            return 0;
-        }
-        code = (code << 6U) | (static_cast<unsigned char>(next) & 0x3FU);
-    }
-    constexpr std::array<unsigned, 5> lowest{0, 0, 0xA0, 0x800, 0x10000};
-    const bool no_character = (code >= 0xD800 && code <= 0xDFFF) || code == 0xFFFE || code == 0xFFFF;
-    return code >= lowest.at(length) && code <= 0x10FFFF && !no_character ? length : 0;
+    const auto [code, length] = first_character(text);
+    return code < ' ' || (code >= 0x7F && code < 0xA0) || code == 0xFFFE || code == 0xFFFF ? 0 : length;
 }
 
 } // namespace
+
+Character first_character(std::string_view text) {
+    const auto lead = static_cast<unsigned char>(text.front());
+    const auto length = static_cast<std::size_t>(std::countl_one(lead));
+    if (length == 0) {
+        return {.code = lead, .length = 1};
+    }
+    if (length == 1 || length > std::min<std::size_t>(4, text.size())) {
+        return {};
+    }
+    char32_t code = lead & (0x7FU >> length);
+    for (const char next : text.substr(1, length - 1)) {
+        if (std::countl_one(static_cast<unsigned char>(next)) != 1) {
+            return {};
+        }
+        code = (code << 6U) | (static_cast<unsigned char>(next) & 0x3FU);
+    }
+    constexpr std::array<char32_t, 5> lowest{0, 0, 0x80, 0x800, 0x10000};
+    const bool is_sound = code >= lowest.at(length) && code <= 0x10FFFF && (code < 0xD800 || code > 0xDFFF);
+    return is_sound ? Character{.code = code, .length = length} : Character{};
+}
+
+std::string in_utf8(char32_t code) {
+    std::string bytes;
+    // Each further byte takes six bits, and one from the room in the first.
+    unsigned marks = 0;
+    for (unsigned room = 0x80; code >= room; room = 0x40U >> bytes.size()) {
+        bytes.insert(0, 1, static_cast<char>(0x80U | (code & 0x3FU)));
+        code >>= 6U;
+        marks = 0xFF80U >> bytes.size();
+    }
+    return static_cast<char>(marks | code) + bytes;
+}
 
 std::string printable(std::string_view text) {
     std::string result;

@@ -8,6 +8,16 @@
 
 namespace tapline {
 
+struct Character {
+    char32_t code = 0;
+    /// In bytes; 0 if they are not UTF-8.
+    std::size_t length = 0;
+};
+
+/// Of a text that is not empty.
+Character first_character(std::string_view text);
+std::string in_utf8(char32_t code);
+
 /// The text with each control character, and each byte that is not UTF-8, spelt as `\xNN`.
 /// What is left cannot steer a terminal or break an XML file.
 std::string printable(std::string_view text);

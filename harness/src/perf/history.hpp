@@ -1,0 +1,50 @@
+#pragma once
+
+#include "perf/timings.hpp"
+#include "text/diagnostics.hpp"
+
+/// A history is a JSON Lines file that only grows. Each line stands alone, so two copies merge by union.
+namespace tapline {
+
+struct Commit {
+    std::string id;
+    /// As `2026-01-31T12:00:00Z`. It orders the commits, and the file's order breaks ties.
+    std::string date;
+    std::string title;
+};
+
+struct RecordedRun {
+    Commit commit;
+    std::string branch;
+    std::string machine;
+    std::map<std::string, Timing> benchmarks;
+};
+
+/// Accepts one step in one benchmark, up to its size then.
+struct Acknowledgement {
+    std::string commit;
+    std::string machine;
+    std::string benchmark;
+    double ratio = 1;
+    std::string reason;
+};
+
+struct History {
+    /// In the file's order.
+    std::vector<RecordedRun> runs;
+    std::vector<Acknowledgement> acknowledgements;
+};
+
+/// A damaged line is left out with a warning, and one in a newer format is an error.
+History parse_history(std::string_view text, Diagnostics& diagnostics);
+
+/// Whether a file that starts like this is a history.
+bool starts_as_history(std::string_view text);
+
+std::string history_line(const RecordedRun& run);
+std::string history_line(const Acknowledgement& acknowledgement);
+
+/// Adds whole lines or nothing, also beside other writers. Throws `std::runtime_error`.
+void append_to_history(const std::filesystem::path& file, std::string lines);
+
+} // namespace tapline

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "perf/history.hpp"
+
+/// Where a run comes from, as far as git, the CI service and the machine tell.
+namespace tapline {
+
+/// Git's date and title if it knows `id` as a hash or as `HEAD`. Else the date is now.
+Commit describe_commit(const std::string& id);
+
+/// A date, with or without a time and a zone, as a commit holds it. Empty if it is none.
+std::string in_utc(const std::string& date);
+
+std::string current_branch();
+std::string cpu_model();
+/// CI services name each job's machine anew, so there the kind of processor stands for it.
+std::string machine_of(const Timings& timings);
+
+/// A commit's web page, with `{commit}` for its id; or empty.
+std::string usual_commit_url();
+/// It is on the web, has that slot, and cannot break out of a link.
+bool is_commit_url(std::string_view url);
+std::string commit_url_of_remote(std::string_view remote);
+
+/// Has git merge the file by keeping both sides' lines. Returns the file that it added to for that, if any.
+std::filesystem::path ask_for_union_merges(const std::filesystem::path& file);
+
+} // namespace tapline

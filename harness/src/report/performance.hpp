@@ -1,0 +1,26 @@
+#pragma once
+
+#include "perf/measurement.hpp"
+#include "perf/review.hpp"
+
+#include <ostream>
+
+namespace tapline {
+
+/// For one that has repetitions.
+std::vector<std::string> lines_on(const Measurement& measurement);
+
+/// What `history check` prints.
+std::vector<std::string> lines_on(const std::vector<Review>& reviews);
+
+/// How the Markdown starts, so that a script can find its earlier comment.
+inline constexpr std::string_view markdown_mark = "<!-- tapline history -->";
+
+/// In `commit_url`, which may be empty, `{commit}` stands for a commit's id.
+void write_markdown_report(const std::vector<Review>& reviews, const std::string& commit_url,
+                           std::ostream& out);
+void write_json_report(const std::vector<Review>& reviews, std::ostream& out);
+void write_dashboard(const std::vector<Review>& reviews, const std::string& commit_url,
+                     const std::filesystem::path& folder);
+
+} // namespace tapline

@@ -1,0 +1,89 @@
+#include "text/encoding.hpp"
+
+#include "text/text.hpp"
+
+#include <tapline/core/error.hpp>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <fstream>
+
+namespace tapline {
+namespace {
+
+std::string from_utf16(std::string_view bytes, bool is_big_endian) {
+    const auto unit_at = [&](std::size_t at) {
+        const auto byte = [&](bool second) {
+            return char32_t{static_cast<unsigned char>(bytes[second ? at + 1 : at])};
+        };
+        return at + 1 < bytes.size() ? (byte(!is_big_endian) << 8U) | byte(is_big_endian) : 0xD800U;
+    };
+    std::string text;
+    for (std::size_t at = 0; at < bytes.size(); at += 2) {
+        char32_t code = unit_at(at);
+        if (code >> 10U == 0x36 && unit_at(at + 2) >> 10U == 0x37) {
+            at += 2;
+            code = 0x10000 + ((code & 0x3FFU) << 10U) + (unit_at(at) & 0x3FFU);
+        }
+        text += in_utf8(code >> 11U == 0x1B ? U'\uFFFD' : code);
+    }
+    return text;
+}
+
+char32_t from_windows_1252(unsigned char byte) {
+    constexpr std::u32string_view from_0x80 = U"€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ";
+    return byte < 0xA0 ? from_0x80[byte - 0x80U] : byte;
+}
+
+} // namespace
+
+std::string decoded(std::string bytes) {
+    // Without a mark, UTF-16 shows by the zero half of its first letter.
+    const bool is_big_endian =
+        bytes.starts_with("\xFE\xFF") || (bytes.size() > 1 && bytes[0] == 0 && bytes[1] != 0);
+    if (is_big_endian || bytes.starts_with("\xFF\xFE") ||
+        (bytes.size() > 1 && bytes[0] != 0 && bytes[1] == 0)) {
+        bytes = from_utf16(bytes, is_big_endian);
+    }
+    bytes.erase(0, bytes.starts_with("\uFEFF") ? 3 : 0);
+    if (std::ranges::all_of(bytes, [](char byte) { return static_cast<unsigned char>(byte) < 0x80; })) {
+        return bytes;
+    }
+    std::string text;
+    for (std::string_view rest = bytes; !rest.empty();) {
+        const std::size_t length = first_character(rest).length;
+        if (length == 0) {
+            text += in_utf8(from_windows_1252(static_cast<unsigned char>(rest.front())));
+        }
+        text += rest.substr(0, length);
+        rest.remove_prefix(std::max<std::size_t>(length, 1));
+    }
+    return text;
+}
+
+std::string read_text(const std::filesystem::path& file, std::size_t most_bytes) {
+    std::error_code no_size;
+    const std::uintmax_t size = std::filesystem::file_size(file, no_size);
+    bool is_too_long = !no_size && size > most_bytes;
+    std::ifstream stream(file, std::ios::binary);
+    std::string bytes;
+    // A pipe has no size to ask for.
+    for (std::array<char, 4096> piece{}; stream && !is_too_long; is_too_long = bytes.size() > most_bytes) {
+        stream.read(piece.data(), piece.size());
+        bytes.append(piece.data(), static_cast<std::size_t>(stream.gcount()));
+    }
+    if (is_too_long) {
+        throw Error(ErrorCode::file_unreadable,
+                    fmt::format("'{}' is over {} MB; split it", short_path(file), most_bytes >> 20U));
+    }
+    if (!stream.eof()) {
+        const std::string reason = std::generic_category().message(errno);
+        throw Error(ErrorCode::file_unreadable,
+                    fmt::format("cannot read '{}': {}; check the path", short_path(file), reason));
+    }
+    return decoded(std::move(bytes));
+}
+
+} // namespace tapline

@@ -1,0 +1,165 @@
+// One repetition of `tapline bench`.
+
+#include "calibration.hpp"
+#include "perf/event_counter.hpp"
+#include "profile.hpp"
+#include "run/rig_job.hpp"
+
+#include <benchmark/benchmark.h>
+#include <fcntl.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/time.h>
+
+#include <cmath>
+#include <csignal>
+#include <fstream>
+#include <iostream>
+#include <sstream>
+
+namespace tapline {
+namespace {
+
+double processor_time() {
+    timespec now{};
+    ::clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    return (1e9 * static_cast<double>(now.tv_sec)) + static_cast<double>(now.tv_nsec);
+}
+
+double waits_so_far() {
+    rusage usage{};
+    ::getrusage(RUSAGE_THREAD, &usage);
+    return static_cast<double>(usage.ru_nvcsw);
+}
+
+/// `getrusage` would count what the parent had before this program began.
+double peak_memory() {
+    std::ifstream status("/proc/self/status");
+    std::string word;
+    while (status >> word && word != "VmHWM:") {
+    }
+    double kibibytes = 0;
+    status >> kibibytes;
+    return 1024 * kibibytes;
+}
+
+/// Gives the fixed workload a share of the time between renders, so that it meets the same machine.
+class Calibrator {
+public:
+    void catch_up() {
+        constexpr int batch = 8;
+        while (runs_ == 0 || time_ < 0.15 * (processor_time() - began_)) {
+            const double start = processor_time();
+            for (int run = 0; run < batch; ++run) {
+                run_calibration_workload();
+            }
+            time_ += processor_time() - start;
+            runs_ += batch;
+        }
+    }
+
+    double time_of_one() const { return time_ / runs_; }
+
+private:
+    double began_ = processor_time();
+    double time_ = 0;
+    double runs_ = 0;
+};
+
+void time_renders(benchmark::State& state, Player& player, Figures& figures) {
+    Calibrator calibrator;
+    double waits = -waits_so_far();
+    while (state.KeepRunning()) {
+        player.play();
+        state.PauseTiming();
+        waits += waits_so_far();
+        player.rewind();
+        calibrator.catch_up();
+        waits -= waits_so_far();
+        state.ResumeTiming();
+    }
+    figures[counter::waits] = (waits + waits_so_far()) / static_cast<double>(state.iterations());
+    figures[counter::calibration] = calibrator.time_of_one();
+    figures[counter::memory] = peak_memory();
+}
+
+void count_instructions(Player& player, Figures& figures) {
+    if (EventCounter().count()) {
+        const EventCounter instructions;
+        player.play();
+        if (const std::optional<std::uint64_t> count = instructions.count()) {
+            figures[counter::instructions] = static_cast<double>(*count);
+        }
+    }
+}
+
+/// Returns Google Benchmark's JSON.
+std::string measure(const Rig& rig, const Repetition& repetition, Clock::time_point launch) {
+    Player player(rig, repetition);
+    Figures figures{{counter::setup, nanoseconds_since(launch)}, {counter::duration, player.duration()}};
+    // This render also fills the caches, and tells how many more there is time for.
+    const Clock::time_point start = Clock::now();
+    figures[counter::allocations] = count_allocations(player);
+    player.rewind();
+    const double renders = std::ceil(1e9 * repetition.least_time.count() / nanoseconds_since(start));
+    const auto profiled = std::max<std::size_t>(3, static_cast<std::size_t>(renders / 4));
+
+    const auto run = [&](benchmark::State& state) {
+        time_renders(state, player, figures);
+        count_instructions(player, figures);
+        profile_blocks(player, profiled, figures);
+        player.engine().stop();
+        const Rig fresh = rebuild_rig(rig.scenario, rig.hosting);
+        Player observed(fresh, repetition);
+        profile_nodes(observed, profiled, figures);
+        state.counters.insert(figures.begin(), figures.end());
+    };
+    // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): the library owns what it registers.
+    benchmark::RegisterBenchmark("render", run)
+        ->Iterations(static_cast<benchmark::IterationCount>(renders))
+        ->Repetitions(1)
+        ->Unit(benchmark::kNanosecond);
+    std::ostringstream json;
+    benchmark::JSONReporter reporter;
+    reporter.SetOutputStream(&json);
+    benchmark::RunSpecifiedBenchmarks(&reporter, "render");
+    return json.str();
+}
+
+int repeat(const Repetition& repetition) {
+    const Clock::time_point launch = Clock::now();
+    allow_time(repetition);
+    std::string answer;
+    const Result result =
+        with_rig({.file = repetition.file, .values = repetition.values},
+                 {.foreign_code = ForeignCode::in_process, .replaced_code = repetition.replaced_code},
+                 [&](const Rig& rig, Result&) { answer = measure(rig, repetition, launch); });
+    if (result.status != Status::passed) {
+        answer = result.all_failures().front().text();
+    }
+    const bool was_written = ::write(repetition_output, answer.data(), answer.size()) == std::ssize(answer);
+    return was_written && result.status == Status::passed ? 0 : repetition_failed;
+}
+
+} // namespace
+
+void allow_time(const Repetition& repetition) {
+    const std::int64_t microseconds =
+        std::chrono::ceil<std::chrono::microseconds>(repetition.patience).count();
+    const itimerval limit{
+        .it_value = {.tv_sec = microseconds / 1'000'000, .tv_usec = microseconds % 1'000'000}};
+    ::setitimer(ITIMER_REAL, &limit, nullptr);
+}
+
+} // namespace tapline
+
+int main(int argc, char** argv) {
+    if (argc < 5 || ::fcntl(tapline::repetition_output, F_SETFD, FD_CLOEXEC) != 0) {
+        std::cerr
+            << "tapline-bench times scenarios for tapline, which starts it; run `tapline bench` instead\n";
+        return 2;
+    }
+    ::prctl(PR_SET_PDEATHSIG, SIGKILL);
+    const std::vector<std::string> arguments(argv + 1, argv + argc);
+    return tapline::repeat(tapline::Repetition::from_arguments(arguments));
+}

@@ -1,0 +1,66 @@
+#pragma once
+
+#include "perf/repetition.hpp"
+#include "scenario/rig.hpp"
+
+namespace tapline {
+
+using Clock = std::chrono::steady_clock;
+
+inline double nanoseconds_since(Clock::time_point start) {
+    return std::chrono::duration<double, std::nano>(Clock::now() - start).count();
+}
+
+/// Ends this process with SIGALRM, unless it is called again in time.
+void allow_time(const Repetition& repetition);
+
+/// Renders a rig as a live host would: on one thread, a block a call, with nothing recorded.
+class Player {
+public:
+    /// Starts the engine.
+    Player(const Rig& rig, const Repetition& repetition)
+        : rig_(rig),
+          repetition_(repetition),
+          block_size_(repetition.block_size > 0 ? repetition.block_size : rig.scenario.block_size),
+          block_(rig.format.channels, block_size_) {
+        rig.engine->enable_manual_rendering(rig.format, block_size_);
+        rig.engine->start();
+    }
+
+    Engine& engine() const { return *rig_.engine; }
+    double duration() const { return nanoseconds_of(rig_.length); }
+    double deadline() const { return nanoseconds_of(std::min(block_size_, rig_.length)); }
+
+    /// From the start to the end, with a call after each block.
+    template <typename Callback>
+    void play(const Callback& after_block) {
+        for (FrameCount left = rig_.length; left > 0; left -= block_size_) {
+            if (engine().render(block_.view().first(std::min(left, block_size_))) != RenderStatus::success) {
+                throw Error(engine().last_render_error().value_or(
+                    Error(ErrorCode::unit_failed, "the render stalled")));
+            }
+            after_block();
+        }
+    }
+
+    void play() {
+        play([] {});
+    }
+
+    void rewind() const {
+        allow_time(repetition_);
+        engine().reset();
+    }
+
+private:
+    double nanoseconds_of(FrameCount frames) const {
+        return 1e9 * static_cast<double>(frames.count()) / rig_.format.rate.as_double();
+    }
+
+    const Rig& rig_;
+    const Repetition& repetition_;
+    FrameCount block_size_;
+    AudioBuffer block_;
+};
+
+} // namespace tapline
