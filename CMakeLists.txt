@@ -6,6 +6,7 @@ project(tapline VERSION ${version} LANGUAGES CXX
 
 option(TAPLINE_TESTS "Build the tests and the benchmarks" OFF)
 option(TAPLINE_ENGINE_ONLY "Build only the engine and the simulator, which need fewer libraries" OFF)
+option(TAPLINE_INSTALL "Give the install rules" ${PROJECT_IS_TOP_LEVEL})
 option(TAPLINE_UNITY "Compile each folder of sources as one unit" ON)
 option(TAPLINE_WERROR "Treat warnings as errors" OFF)
 
@@ -28,5 +29,8 @@ add_subdirectory(device-sim)
 if(NOT TAPLINE_ENGINE_ONLY)
   add_subdirectory(harness)
   add_subdirectory(tools)
-  include(cmake/Install.cmake)
+  if(TAPLINE_INSTALL)
+    include(cmake/Install.cmake)
+    include(cmake/Package.cmake)
+  endif()
 endif()

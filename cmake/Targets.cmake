@@ -14,7 +14,13 @@ function(tapline_configure_target target)
     $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>
     # And this for a source's private types, when a unity build includes it.
     $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>
+    # Clang raises this inside the `std::stable_sort` of GCC 12's library.
+    $<$<CXX_COMPILER_ID:Clang>:-Wno-deprecated-declarations>
     $<$<BOOL:${TAPLINE_WERROR}>:-Werror>)
+
+  if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=.*(address|thread)")
+    target_compile_definitions(${target} PRIVATE TAPLINE_SANITIZED)
+  endif()
 
   # Each folder compiles, and is linted, as one unit: most of the time goes on the standard headers.
   # Clang's analyser follows included sources only if the including file's name has this word.
@@ -46,6 +52,8 @@ function(tapline_publish_library name)
   target_include_directories(tapline_${name}
     PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
     PRIVATE src)
-  install(TARGETS tapline_${name} EXPORT tapline)
-  install(DIRECTORY include/ TYPE INCLUDE)
+  if(TAPLINE_INSTALL)
+    install(TARGETS tapline_${name} EXPORT tapline)
+    install(DIRECTORY include/ TYPE INCLUDE)
+  endif()
 endfunction()

@@ -22,6 +22,16 @@ endif()
 
 if(TAPLINE_TESTS)
   add_subdirectory(fixtures)
+  if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
+    add_executable(tapline_fuzz fuzz/parsers.cpp)
+    target_link_options(tapline_fuzz PRIVATE -fsanitize=fuzzer)
+  else()
+    # For the warnings and the lint alone.
+    add_library(tapline_fuzz OBJECT fuzz/parsers.cpp)
+  endif()
+  tapline_configure_target(tapline_fuzz)
+  target_link_libraries(tapline_fuzz PRIVATE tapline_harness)
+
   tapline_add_tests(harness_tests tests tapline_harness tapline::gtest nlohmann_json::nlohmann_json pugixml::pugixml)
   target_compile_definitions(harness_tests PRIVATE
     TAPLINE_PROGRAM="$<TARGET_FILE:tapline>" TAPLINE_SOURCE_DIR="${PROJECT_SOURCE_DIR}"

@@ -28,7 +28,6 @@ if(benchmark_FOUND)
   tapline_configure_target(tapline-bench)
   target_link_libraries(tapline-bench PRIVATE tapline_interpose tapline_calibration tapline_harness benchmark::benchmark)
   add_dependencies(tapline tapline-bench)
-  install(TARGETS tapline-bench)
 endif()
 
 if(TAPLINE_TESTS)

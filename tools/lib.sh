@@ -32,7 +32,7 @@ install_build_packages() {
     install_packages g++ cmake ninja-build ccache pkg-config libsndfile1-dev libhwy-dev libsleef-dev libfmt-dev \
         libyaml-cpp-dev libxxhash-dev libcli11-dev nlohmann-json3-dev libpugixml-dev \
         libflac-dev libasound2-dev libjack-jackd2-dev libpulse-dev libavformat-dev liblilv-dev dpf-source \
-        libeigen3-dev libebur128-dev libbenchmark-dev "$@"
+        libeigen3-dev libebur128-dev libbenchmark-dev libgmock-dev "$@"
 }
 
 # configure FOLDER [CMAKE OPTION...]
@@ -43,4 +43,24 @@ configure() {
 # build FOLDER [TARGET...]
 build() {
     ninja -C "$1" -j "$(nproc)" "${@:2}"
+}
+
+install_test_packages() {
+    install_build_packages librapidcheck-dev libsoxr-dev libsamplerate0-dev flac xxhash bsdutils jackd2 pulseaudio \
+        libasound2-plugins ffmpeg sox lv2-examples mda-lv2 swh-lv2 x42-plugins zam-plugins chromium \
+        python3-jsonschema python3-yaml graphviz git dpkg-dev file groff-base locales "$@"
+}
+
+# Builds these targets in build/address-sanitizer, with UBSan too, and with libFuzzer's probes in the parsers.
+build_sanitized() {
+    install_test_packages clang-19 libclang-rt-19-dev llvm-19
+    local flags='-fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all'
+    configure build/address-sanitizer -DTAPLINE_TESTS=ON -DCMAKE_CXX_COMPILER=clang++-19 -DCMAKE_CXX_FLAGS_RELEASE='-O1 -g1' \
+        -DCMAKE_CXX_FLAGS="$flags -fsanitize-coverage-allowlist=$PWD/harness/fuzz/probed.txt"
+    build build/address-sanitizer "$@"
+}
+
+# Runs a command. The sanitizers cannot cope with the address randomisation of newer kernels.
+with_fixed_addresses() {
+    if setarch -R true 2>/dev/null; then setarch -R "$@"; else "$@"; fi
 }

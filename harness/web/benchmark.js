@@ -39,9 +39,9 @@ function costsOf(benchmark, nodes) {
     const ink = step && step.node === name ? states[step.state][1] : "";
     const after = step ? benchmark.steps.indexOf(step) + 1 : 0;
     return [html("span", {class: ink}, name), asTime(now), html("span", {class: "whole"}, html("meter", {value: now / whole}), ` ${Math.round(100 * now / whole)}%`),
-            ...step ? [html("span", {class: ink}, asChange(usual(times, after - 1), usual(times, after)))] : [], sparkline(times, ink || "faint")];
+            ...step ? [html("span", {class: ink}, asChange(usual(times, after - 1), usual(times, after)))] : [], sparkline(times, ink || "faint", step)];
   });
-  return html("section", {id: "nodes"}, html("h3", {}, "Cost by node"), tableWith(["node", "now", "share", ...step ? ["at the step"] : [], "last 100 runs"], rows));
+  return html("section", {id: "nodes"}, html("h3", {}, "Cost by node"), tableWith(["node", "now", "share", ...step ? ["at the step"] : [], "history"], rows));
 }
 
 /**
@@ -64,7 +64,7 @@ function benchmarkPage(benchmark, index) {
   const runs = benchmark.times.filter(time => time !== null).length;
   const controls = html("div", {class: "bar"}, button("Zoom in", () => chart.zoom(0.5)), button("Zoom out", () => chart.zoom(2)),
                         button("All", () => chart.show(0, Infinity)), button(leadingStep(benchmark) ? "The step" : "The latest", () => chart.showMark()),
-                        html("small", {}, "The band holds 95% of the noise. Dots on the edge lie beyond it."));
+                        html("small", {}, "The band holds 95% of the noise. Orange dots lie off the chart."));
   const steps = [...benchmark.steps].reverse().map(step => cellsOf(benchmark, step));
   return [
     html("h2", {}, markOf(states[stateOf(benchmark)]), benchmark.name),

@@ -1,11 +1,15 @@
 /**
- * The last hundred runs.
+ * The last hundred runs, or enough to show the step.
  * @param {Times} times
  * @param {string} ink
+ * @param {Step | undefined} step
  * @returns {SVGElement}
  */
-function sparkline(times, ink) {
-  const shown = /** @type {number[]} */ (times.filter(time => time !== null).slice(-100));
+function sparkline(times, ink, step) {
+  const runs = times.filter(time => time !== null).slice(-Math.max(100, step ? Math.ceil(1.3 * (times.length - step.at)) : 0));
+  const group = Math.ceil(runs.length / 150);
+  const shown = Array.from({length: Math.ceil(runs.length / group)}, (_, index) => ranked(runs.slice(index * group, (index + 1) * group)))
+    .map(times => times[(times.length - 1) >> 1]);
   const sorted = ranked(shown);
   const last = shown[shown.length - 1];
   // A few outliers must not flatten it, nor may a steady one look wild.

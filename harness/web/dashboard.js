@@ -15,7 +15,7 @@ function rowsOfSteps(state, age) {
     .sort((a, b) => Math.abs(Math.log(b.step.after / b.step.before)) - Math.abs(Math.log(a.step.after / a.step.before)))
     .map(({benchmark, step, line}) => [
       html("div", {}, html("a", {href: `#${addressOf(benchmark)}`}, benchmark.name), html("small", {}, record.tracks.length > 1 ? nameOfLine(line) : "")),
-      sparkline(benchmark.times, states[state][1]), ...cellsOf(benchmark, step).slice(1)]);
+      sparkline(benchmark.times, states[state][1], step), ...cellsOf(benchmark, step).slice(1)]);
 }
 
 /** @returns {Node[]} */
@@ -41,6 +41,6 @@ new Listing("Tapline performance", states, [
     const line = record.tracks.length > 1 ? nameOfLine(record.tracks[benchmark.track]) : "";
     return {
       id: addressOf(benchmark), status, words: [benchmark.name, line],
-      label: [sparkline(benchmark.times, states[status][1]), benchmark.name, html("small", {class: states[status][1]}, headlineOfBenchmark(benchmark)), html("small", {}, line)],
+      label: [sparkline(benchmark.times, states[status][1], leadingStep(benchmark)), benchmark.name, html("small", {class: states[status][1]}, headlineOfBenchmark(benchmark)), html("small", {}, line)],
       content: () => benchmarkPage(benchmark, index)};
   })]).show();

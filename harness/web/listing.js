@@ -86,7 +86,7 @@ class Listing {
 
   /** The list is one stop for the Tab key. */
   markCurrent() {
-    const stop = this.shown.link.hidden ? this.visibleRows()[0] : this.shown;
+    const stop = this.shown && this.shown.link.hidden ? this.visibleRows()[0] : this.shown;
     for (const row of this.rows) {
       row.link.tabIndex = row === stop ? 0 : -1;
       row.link.setAttribute("aria-current", String(row === this.shown));
@@ -129,7 +129,7 @@ class Listing {
   show() {
     this.shown = this.rows.find(row => `#${row.entry.id}` === location.hash.split("?")[0]) || this.rows[0];
     this.markCurrent();
-    this.main.replaceChildren(...this.shown.entry.content());
+    this.main.replaceChildren(...this.shown ? this.shown.entry.content() : []);
     this.main.scrollTop = 0;
   }
 }

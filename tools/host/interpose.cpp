@@ -1,6 +1,6 @@
 // Stands in front of the C library, to fill fresh memory and to note what a real-time thread must not call.
 
-#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
+#ifndef TAPLINE_SANITIZED
 
 #include "hosts/unsafe_calls.hpp"
 

@@ -50,11 +50,17 @@ int bench_command(const Options& options) {
     const std::vector<Case> cases = require_cases(options.selection);
     require_distinct_names(cases);
 
+    catch_interruptions();
     Terminal terminal(options.colour, 0);
     std::vector<Measurement> measurements;
     std::vector<Result> results;
     for (const Case& scenario : cases) {
-        const Measurement& measurement = measurements.emplace_back(bench_case(scenario, benching));
+        Measurement& measurement = measurements.emplace_back();
+        measurement.result = unless_interrupted(
+            scenario, [&](const Case& one) { return (measurement = bench_case(one, benching)).result; });
+        if (was_interrupted(measurement.result)) {
+            measurement.repetitions.clear();
+        }
         terminal.show(results.emplace_back(measurement.result));
         for (const std::string& line :
              measurement.repetitions.empty() ? std::vector<std::string>{} : lines_on(measurement)) {

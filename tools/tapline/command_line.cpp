@@ -1,5 +1,6 @@
 #include "commands.hpp"
 #include "completion.hpp"
+#include "man_page.hpp"
 #include "option_adder.hpp"
 
 #include <tapline/core/wording.hpp>
@@ -41,15 +42,25 @@ public:
         add_device_options(run);
         add_hosting_options(run);
         run.add_flag("--list", options.list, "Print the scenarios' names and stop");
-        add_path(run, "--junit", "FILE", options.junit, "Write a JUnit XML report");
-        add_path(run, "--json", "FILE", options.json, "Write a JSON report");
-        add_path(run, "--html", "DIR", options.html, "Write a report to look at and listen to");
+        add_report_options(run);
         add_path(run, "--artifacts", "DIR", options.artifacts,
                  "Where a failure leaves its audio (default: tapline-failures)");
         run.add_flag("--mutate", options.mutate,
                      "Fail each scenario that would pass with a small fault injected");
         run.add_flag("--watch", options.watch, "Run each scenario again whenever one of its files changes")
             ->excludes("--in-process");
+        CLI::Option* shard =
+            add_text(run, "--shard", "I/N", "Only this part of the suite", [this](const std::string& text) {
+                options.shard = Shard::parse(text);
+                return options.shard ? "" : "takes a part from 1 and the number of parts, as in 1/4";
+            });
+        shard->excludes("--watch");
+        add_path(run, "--timings", "FILE", options.timings, "Balance the shards by this earlier JSON report");
+
+        CLI::App& merge = add_command("merge", "Join the results of shards", merge_command);
+        add_paths(merge, "FILE", "What each shard's --json wrote")->required();
+        add_report_options(merge);
+        add_colour(merge);
 
         CLI::App& update =
             add_suite_command("update", "Write the goldens that are missing or differ", update_command);
@@ -170,6 +181,10 @@ private:
             fmt::print("{}", completion_script(options.format, grammar_of(app_)));
             return 0;
         };
+        add_command("man", "Print the manual page, in roff", [this](const Options& /*none*/) {
+            fmt::print("{}", man_page(app_));
+            return 0;
+        });
         add_command("completion", "Print a script that completes commands and options", print_script)
             .add_option("SHELL", options.format, "bash, zsh or fish")
             ->required()

@@ -1,5 +1,6 @@
 #include "commands.hpp"
 
+#include "golden/store.hpp"
 #include "report/files.hpp"
 
 #include <fmt/format.h>
@@ -31,6 +32,15 @@ std::vector<Case> require_cases(const Selection& selection) {
                                      : "no scenario is left by these tags; check their spelling");
     }
     return cases;
+}
+
+void clear_leftovers(const std::vector<Case>& cases) {
+    std::set<std::filesystem::path> roots;
+    for (const Case& scenario : cases) {
+        if (roots.insert(scenario.golden_root).second) {
+            clear_leftovers(scenario.golden_root);
+        }
+    }
 }
 
 std::vector<Case> require_file(const Options& options, std::string_view command) {

@@ -2,6 +2,8 @@
 
 #include "perf/tracks.hpp"
 #include "report/terminal.hpp"
+#include "run/interruptible.hpp"
+#include "run/shard.hpp"
 #include "run/workers.hpp"
 #include "trace/record.hpp"
 
@@ -56,6 +58,8 @@ struct Options {
     std::chrono::milliseconds least_time{100};
     std::filesystem::path baseline;
     HistoryOptions history;
+    std::optional<Shard> shard;
+    std::filesystem::path timings;
 
     /// For rendering this many scenarios at once, with the jobs that are to spare.
     Driving driving_for(std::size_t scenarios) const {
@@ -81,6 +85,7 @@ int schema_command(const Options& options);
 int graph_command(const Options& options);
 int conform_command(const Options& options);
 int devices_command(const Options& options);
+int merge_command(const Options& options);
 int bench_command(const Options& options);
 int history_add_command(const Options& options);
 int history_check_command(const Options& options);
@@ -92,6 +97,8 @@ void clear_reports(const Options& options);
 
 /// The selected scenarios. Finding none is an error: a suite that ran nothing has not passed.
 std::vector<Case> require_cases(const Selection& selection);
+/// Of killed updates, among the goldens of these scenarios.
+void clear_leftovers(const std::vector<Case>& cases);
 /// The cases of the one file that `command` takes.
 std::vector<Case> require_file(const Options& options, std::string_view command);
 

@@ -24,15 +24,23 @@ int conform_command(const Options& options) {
     const Examination examination(
         Subject::parse(options.spec, options.id, options.modules, options.parameters), hosting);
 
+    catch_interruptions();
     Terminal terminal(options.colour, checks.size());
     std::vector<Finding> findings(checks.size());
     std::vector<std::exception_ptr> errors(checks.size());
     const auto make = [&](std::size_t index) {
         try {
-            findings[index] =
-                examination.make(checks[index], options.out.empty() ? "conform-failures" : options.out);
+            if (!is_interrupted()) {
+                findings[index] =
+                    examination.make(checks[index], options.out.empty() ? "conform-failures" : options.out);
+            }
         } catch (...) {
             errors[index] = std::current_exception();
+        }
+        if (is_interrupted()) {
+            errors[index] = nullptr;
+            findings[index] = {.check = checks[index],
+                               .verdict = {.grade = Grade::failed, .message = "interrupted"}};
         }
     };
     work_in_order(checks.size(), options.jobs, make, [&](std::size_t index) {

@@ -48,7 +48,9 @@ int main(int argc, char** argv) {
     try {
         const tapline::ExitGuard guard;
         tapline::allow_many_open_files();
-        return tapline::run_command_line(argc, argv);
+        const int status = tapline::run_command_line(argc, argv);
+        tapline::end_if_interrupted();
+        return status;
     } catch (const std::exception& error) {
         tapline::print_error_line("tapline: error: " + tapline::explain(error));
         return tapline::wrong_call;

@@ -47,6 +47,12 @@ public:
         add_colour(app);
     }
 
+    void add_report_options(CLI::App& app) {
+        add_path(app, "--junit", "FILE", options.junit, "Write a JUnit XML report");
+        add_path(app, "--json", "FILE", options.json, "Write a JSON report");
+        add_path(app, "--html", "DIR", options.html, "Write a report to look at and listen to");
+    }
+
     void add_subject_options(CLI::App& app) {
         add_list(app, "--module", "FILE", options.modules, "A library of your own units");
         app.add_option("--id", options.id, "Which plugin of a file or a bundle that holds several")

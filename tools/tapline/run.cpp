@@ -1,7 +1,12 @@
 #include "commands.hpp"
 #include "report/files.hpp"
+#include "report/merged.hpp"
 #include "run/jobs.hpp"
 #include "text/text.hpp"
+
+#include <tapline/core/wording.hpp>
+
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <fstream>
@@ -28,10 +33,14 @@ std::vector<Result> run_cases(const std::vector<Case>& cases, const Options& opt
     return run_all(cases, options.jobs, job, [&](const Result& result) { terminal.show(result); });
 }
 
-void report(const std::vector<Result>& results, const Options& options) {
+void report(const std::vector<Result>& results, const Options& options, RunFacts facts = {}) {
     Terminal(options.colour, 0).summarise(results, {Status::passed, Status::failed});
     if (!options.json.empty()) {
-        write_file(options.json, [&](std::ostream& out) { write_json_report(results, out); });
+        facts.html = options.html.empty()
+                         ? ""
+                         : std::filesystem::proximate(std::filesystem::absolute(options.html),
+                                                      std::filesystem::absolute(options.json).parent_path());
+        write_file(options.json, [&](std::ostream& out) { write_json_report(results, facts, out); });
     }
     if (!options.junit.empty()) {
         write_file(options.junit, [&](std::ostream& out) { write_junit_report(results, out); });
@@ -137,22 +146,58 @@ private:
     }
 }
 
+/// Bazel says where it wants JUnit, and is told that its shards are understood.
+Options as_the_runner_asks(Options options) {
+    if (!options.shard && !options.watch) {
+        options.shard = Shard::from_environment();
+        if (const std::string_view status = environment("TEST_SHARD_STATUS_FILE");
+            options.shard && !status.empty()) {
+            write_file(status, [](std::ostream&) {});
+        }
+    }
+    if (options.junit.empty()) {
+        options.junit = environment("XML_OUTPUT_FILE");
+    }
+    return options;
+}
+
+int run_suite(const Options& options) {
+    // They may be in the very report that this run replaces.
+    const Durations durations = options.timings.empty() ? Durations{} : read_durations(options.timings);
+    if (!options.list) {
+        clear_reports(options);
+    }
+    if (options.watch && !options.list) {
+        watch(options);
+    }
+    const std::vector<Case> suite = require_cases(options.selection);
+    const std::vector<Case> cases = options.shard ? cases_in(*options.shard, suite, durations) : suite;
+    if (options.list) {
+        std::ranges::for_each(cases, print_line, &Case::name);
+        return 0;
+    }
+    RunFacts facts{.shard = options.shard};
+    if (options.shard) {
+        std::vector<std::string> names;
+        std::ranges::transform(suite, std::back_inserter(names), &Case::name);
+        facts.suite = hash_of_names(std::move(names));
+        print_line(fmt::format("shard {}/{}: {} of {}", options.shard->index, options.shard->count,
+                               cases.size(), counted(suite.size(), "scenario")));
+    }
+    clear_leftovers(cases);
+    catch_interruptions();
+    const std::vector<Result> results = run_cases(cases, options);
+    report(results, options, facts);
+    // A shard may have nothing to run; whether the suite has is for `merge` to say.
+    return cases.size() < suite.size() && count(results, Status::skipped) == cases.size()
+               ? 0
+               : exit_status(results);
+}
+
 } // namespace
 
 int run_command(const Options& options) {
-    if (options.list) {
-        for (const Case& scenario : require_cases(options.selection)) {
-            print_line(scenario.name);
-        }
-        return 0;
-    }
-    clear_reports(options);
-    if (options.watch) {
-        watch(options);
-    }
-    const std::vector<Result> results = run_cases(require_cases(options.selection), options);
-    report(results, options);
-    return exit_status(results);
+    return run_suite(as_the_runner_asks(options));
 }
 
 } // namespace tapline

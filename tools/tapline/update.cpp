@@ -55,10 +55,15 @@ int update_command(const Options& options) {
                                                  options.from.string()));
         }
     }
+    if (!options.dry_run) {
+        clear_leftovers(cases);
+    }
     Updating updating{.dry_run = options.dry_run, .from = options.from};
     Reviewer reviewer(options.colour);
     if (options.review) {
         updating.approve = std::ref(reviewer);
+    } else {
+        catch_interruptions();
     }
     Terminal terminal(options.colour, options.review ? 0 : cases.size(), options.dry_run);
     const auto show = [&](const Result& result) {
@@ -78,7 +83,7 @@ int update_command(const Options& options) {
         show);
 
     if (options.prune && count(results, Status::error) > 0) {
-        print_error_line("tapline: nothing was pruned, because a scenario has errors");
+        print_error_line("tapline: nothing was pruned, because a scenario has errors or did not finish");
     } else if (options.prune) {
         for (const Orphan& orphan : find_orphans(options.selection, cases)) {
             if (!options.dry_run) {

@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include <fstream>
 #include <mutex>
 #include <sstream>
 
@@ -30,6 +31,13 @@ void require_file(const std::filesystem::path& path) {
         throw_unreadable(path, std::filesystem::exists(path, error)
                                    ? "it is not a file"
                                    : "there is no such file; check the path");
+    }
+    // A pointer is a few lines long, which spares real audio one more read.
+    std::string line;
+    if (std::error_code error; std::filesystem::file_size(path, error) < 1024 &&
+                               std::getline(std::ifstream(path), line) &&
+                               line.starts_with("version https://git-lfs")) {
+        throw_unreadable(path, "it is a Git LFS pointer; run `git lfs pull`");
     }
 }
 

@@ -1,5 +1,6 @@
 #include "isolation/child.hpp"
 
+#include "core/interruption.hpp"
 #include "hosts/spawn.hpp"
 #include "isolation/protocol.hpp"
 
@@ -135,6 +136,9 @@ void Child::await(short events) {
         if (left <= 0) {
             give_up(fmt::format("it hung: one call took over {} s",
                                 std::chrono::duration<double>(patience_).count()));
+        }
+        if (interruption != 0) {
+            give_up("it was interrupted");
         }
         std::array<pollfd, 2> watched{{{socket_.get(), events, 0}, {output_.get(), POLLIN, 0}}};
         const int ready =

@@ -78,9 +78,9 @@ private:
             }
         } else if constexpr (is_a<Type, std::variant>) {
             put(value.index());
-            std::visit([this](const auto& held) { put(held); }, value);
+            std::visit([&](const auto& held) { put(held); }, value);
         } else if constexpr (is_a<Type, std::tuple> || is_a<Type, std::pair>) {
-            std::apply([this](const auto&... items) { put(items...); }, value);
+            std::apply([&](const auto&... items) { put(items...); }, value);
         } else if constexpr (std::is_trivially_copyable_v<Type>) {
             bytes_.append(reinterpret_cast<const char*>(&value), sizeof value);
         } else {
@@ -108,7 +108,7 @@ private:
         } else if constexpr (is_a<Type, std::variant>) {
             get_alternative(value, take<std::size_t>());
         } else if constexpr (is_a<Type, std::tuple> || is_a<Type, std::pair>) {
-            std::apply([this](auto&... items) { get(items...); }, value);
+            std::apply([&](auto&... items) { get(items...); }, value);
         } else if constexpr (std::is_trivially_copyable_v<Type>) {
             fill(&value, sizeof value);
         } else {

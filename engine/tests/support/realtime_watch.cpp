@@ -6,10 +6,6 @@
 #include <cerrno>
 #include <cstdlib>
 
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
-#define TAPLINE_SANITIZED
-#endif
-
 namespace tapline::test {
 namespace {
 

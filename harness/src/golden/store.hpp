@@ -1,5 +1,7 @@
 #pragma once
 
+#include "core/descriptor.hpp"
+
 #include <filesystem>
 
 namespace tapline {
@@ -14,7 +16,7 @@ public:
     StagedGolden& operator=(const StagedGolden&) = delete;
     ~StagedGolden();
 
-    const std::filesystem::path& folder() const { return folder_; }
+    std::filesystem::path folder() const;
 
     /// Puts it in the place of `target` in one step. What else lives there, such as the goldens of
     /// scenarios one folder down, is carried over.
@@ -22,8 +24,14 @@ public:
 
 private:
     std::filesystem::path root_;
-    std::filesystem::path folder_;
+    std::filesystem::path stage_;
+    /// Its lock tells other processes that the stage is no leftover.
+    Descriptor claim_;
 };
+
+/// Removes what killed updates have left under `root`, as far as it may, after finishing any that had begun
+/// to replace a golden.
+void clear_leftovers(const std::filesystem::path& root) noexcept;
 
 /// Removes a golden's own files, and then the folders below `root` that this leaves empty.
 void remove_golden(const std::filesystem::path& root, const std::filesystem::path& folder);

@@ -1,8 +1,8 @@
 #include "perf/history.hpp"
 
+#include "analysis/statistics.hpp"
 #include "core/descriptor.hpp"
 #include "perf/json_fields.hpp"
-#include "perf/statistics.hpp"
 #include "text/format_version.hpp"
 #include "text/text.hpp"
 

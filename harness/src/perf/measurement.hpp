@@ -1,7 +1,7 @@
 #pragma once
 
+#include "analysis/statistics.hpp"
 #include "perf/counters.hpp"
-#include "perf/statistics.hpp"
 #include "run/result.hpp"
 #include "scenario/budget.hpp"
 

@@ -1,6 +1,7 @@
 #include "perf/repetition.hpp"
 
 #include "core/descriptor.hpp"
+#include "core/interruption.hpp"
 #include "hosts/spawn.hpp"
 #include "text/encoding.hpp"
 #include "trace/record.hpp"
@@ -57,8 +58,8 @@ std::string time_repetition(const Repetition& repetition) {
                                  .own_group = true},
                                 "it is built beside tapline when libbenchmark-dev is installed");
     // Until it is waited for, its id and so its group's stay its own.
-    for (siginfo_t ended{};
-         ::waitid(P_PID, static_cast<id_t>(process), &ended, WEXITED | WNOWAIT) != 0 && errno == EINTR;) {
+    for (siginfo_t ended{}; ::waitid(P_PID, static_cast<id_t>(process), &ended, WEXITED | WNOWAIT) != 0 &&
+                            errno == EINTR && interruption == 0;) {
     }
     ::kill(-process, SIGKILL);
     const int status = wait_for(process);

@@ -1,6 +1,6 @@
 #include "perf/review.hpp"
 
-#include "perf/statistics.hpp"
+#include "analysis/statistics.hpp"
 
 #include <algorithm>
 #include <array>

@@ -4,7 +4,7 @@
 
 #include "perf/steps.hpp"
 
-#include "perf/statistics.hpp"
+#include "analysis/statistics.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,8 +1,8 @@
 #include "perf/timings.hpp"
 
+#include "analysis/statistics.hpp"
 #include "perf/counters.hpp"
 #include "perf/json_fields.hpp"
-#include "perf/statistics.hpp"
 
 #include <tapline/core/wording.hpp>
 

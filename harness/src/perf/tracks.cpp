@@ -1,6 +1,6 @@
 #include "perf/tracks.hpp"
 
-#include "perf/statistics.hpp"
+#include "analysis/statistics.hpp"
 
 #include <tapline/core/wording.hpp>
 

@@ -2,6 +2,7 @@
 
 #include "conform/conform.hpp"
 #include "run/result.hpp"
+#include "run/shard.hpp"
 
 #include <ostream>
 
@@ -12,7 +13,16 @@ namespace tapline {
 /// value. A report is JSON or XML, unless it has a `mark` to start with.
 void clear_report(const std::filesystem::path& file, std::string_view mark = {});
 
-void write_json_report(std::span<const Result> results, std::ostream& out);
+/// What `tapline merge` needs to know of a run.
+struct RunFacts {
+    std::optional<Shard> shard;
+    /// The hash of the names in all the shards.
+    std::string suite;
+    /// From the JSON's folder, or empty.
+    std::filesystem::path html;
+};
+
+void write_json_report(std::span<const Result> results, const RunFacts& facts, std::ostream& out);
 void write_junit_report(std::span<const Result> results, std::ostream& out);
 
 /// As `clear_report`, for a folder that holds `index.html`.

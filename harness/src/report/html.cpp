@@ -172,6 +172,10 @@ void write_html_report(std::span<const Result> results, const std::filesystem::p
         }
         scenarios.emplace_back(tapline::describe(result))["has_details"] = result.evidence != nullptr;
     }
+    write_report_page(folder, std::move(scenarios));
+}
+
+void write_report_page(const std::filesystem::path& folder, Json scenarios) {
     write_page(folder, {{"scenarios", std::move(scenarios)}},
                {"report.css", "waveforms.js", "spectrogram.js", "player.js", "listening.js", "graph.js",
                 "report.js"});

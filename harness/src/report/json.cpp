@@ -70,12 +70,20 @@ void write_json_report(const std::vector<Cause>& causes, std::ostream& out) {
         << '\n';
 }
 
-void write_json_report(std::span<const Result> results, std::ostream& out) {
+void write_json_report(std::span<const Result> results, const RunFacts& facts, std::ostream& out) {
     Json scenarios = Json::array();
     for (const Result& result : results) {
         scenarios.push_back(describe(result));
     }
-    const Json report{{"tapline", format_version}, {"scenarios", std::move(scenarios)}};
+    Json report{{"tapline", format_version}};
+    if (facts.shard) {
+        report["shard"] = {
+            {"index", facts.shard->index}, {"count", facts.shard->count}, {"suite", facts.suite}};
+    }
+    if (!facts.html.empty()) {
+        report["html"] = facts.html.string();
+    }
+    report["scenarios"] = std::move(scenarios);
     out << spelt(report) << '\n';
 }
 

@@ -29,8 +29,23 @@ void clear_page(const std::filesystem::path& folder) {
     }
 }
 
+std::filesystem::path page_part(const std::filesystem::path& folder, std::size_t number) {
+    return folder / "data" / fmt::format("{}.js", number);
+}
+
+Json read_page_part(const std::filesystem::path& file) {
+    std::string line;
+    if (std::error_code absent; std::filesystem::is_regular_file(file, absent)) {
+        std::getline(std::ifstream(file), line);
+    }
+    const std::size_t start = line.find(' ');
+    return line.starts_with("deliver(") && line.ends_with(");") && start != std::string::npos
+               ? Json::parse(line.substr(start, line.size() - 2 - start), nullptr, false)
+               : Json();
+}
+
 void write_page_part(const std::filesystem::path& folder, std::size_t number, const Json& data) {
-    write_file(folder / "data" / fmt::format("{}.js", number),
+    write_file(page_part(folder, number),
                [&](std::ostream& out) { out << "deliver(" << number << ", " << spelt(data, -1) << ");\n"; });
 }
 

@@ -1,5 +1,6 @@
 #include "report/terminal.hpp"
 
+#include "run/interruptible.hpp"
 #include "text/text.hpp"
 
 #include <tapline/core/wording.hpp>
@@ -100,6 +101,9 @@ void Terminal::show_diagnostics(const Result& result) const {
 
 void Terminal::show(const Result& result) {
     clear_progress();
+    if (was_interrupted(result)) {
+        return;
+    }
     show_diagnostics(result);
     std::string text = fmt::format("{} {}\n", label(result.status), printable(result.scenario.name));
     const std::span failures{result.failures};
@@ -167,12 +171,17 @@ void Terminal::summarise(std::span<const Result> results, std::initializer_list<
     if (const std::size_t known = count(results, Status::expected_failure); known > 0) {
         parts.push_back(counted(known, "known failure"));
     }
-    if (const std::size_t errors = count(results, Status::error); errors > 0) {
+    const auto unfinished = static_cast<std::size_t>(std::ranges::count_if(results, was_interrupted));
+    if (const std::size_t errors = count(results, Status::error) - unfinished; errors > 0) {
         parts.push_back(counted(errors, "error"));
+    }
+    if (unfinished > 0) {
+        parts.push_back(fmt::format("{} interrupted", unfinished));
     }
     const std::string line =
         fmt::format("{}{}", fmt::join(parts, ", "), dry_run_ ? " (dry run: nothing was written)" : "");
-    put(stdout, inked(line, exit_status(results) == 0 ? Ink::green : Ink::red, colour_) + "\n");
+    put(stdout,
+        inked(line, results.empty() || exit_status(results) == 0 ? Ink::green : Ink::red, colour_) + "\n");
 }
 
 } // namespace tapline

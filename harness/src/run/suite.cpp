@@ -1,6 +1,7 @@
 #include "run/suite.hpp"
 
 #include "golden/manifest.hpp"
+#include "text/encoding.hpp"
 #include "text/text.hpp"
 
 #include <tapline/core/wording.hpp>
@@ -32,7 +33,7 @@ bool is_hidden(const fs::path& path) {
 bool is_manifest(const fs::path& file) {
     std::string line;
     return file.filename() == manifest_name && std::getline(std::ifstream(file), line) &&
-           line.starts_with(manifest_heading);
+           decoded(line).starts_with(manifest_heading);
 }
 
 /// The folder itself, or the nearest above it, that is named `scenarios`.
@@ -227,7 +228,7 @@ std::vector<Case> find_cases(const Selection& selection) {
     for (const fs::path& path : paths_of(selection)) {
         for (Case& found : cases_at(path, selection)) {
             // Folded, because a checkout may be on a file system that ignores letter case.
-            const auto [owner, is_new] = owners.try_emplace(lowercase(found.golden.string()), found.file);
+            const auto [owner, is_new] = owners.try_emplace(folded(found.golden.string()), found.file);
             if (!is_new && normal(owner->second) != normal(found.file)) {
                 throw std::runtime_error(fmt::format("'{}' and '{}' would share the golden '{}'; rename one",
                                                      owner->second.string(), found.file.string(),
@@ -257,7 +258,9 @@ std::vector<Orphan> find_orphans(const Selection& selection, const std::vector<C
     }
     std::vector<Orphan> orphans;
     for (const auto& [golden, root] : goldens) {
-        if (Orphan orphan{.golden_root = root, .golden = golden}; !has_scenario_nearby(orphan)) {
+        // One that cannot be read does not say which files are its own.
+        if (Orphan orphan{.golden_root = root, .golden = golden};
+            !has_scenario_nearby(orphan) && read_manifest(golden).state == ManifestReading::State::sound) {
             orphans.push_back(std::move(orphan));
         }
     }

@@ -1,5 +1,7 @@
 #include "run/workers.hpp"
 
+#include "run/interruptible.hpp"
+
 #include <sched.h>
 
 #include <algorithm>
@@ -44,7 +46,8 @@ std::vector<Result> run_all(std::span<const Case> cases, std::size_t threads,
                             const std::function<void(const Result&)>& report) {
     std::vector<Result> results(cases.size());
     work_in_order(
-        cases.size(), threads, [&](std::size_t index) { results[index] = job(cases[index]); },
+        cases.size(), threads,
+        [&](std::size_t index) { results[index] = unless_interrupted(cases[index], job); },
         [&](std::size_t index) { report(results[index]); });
     return results;
 }

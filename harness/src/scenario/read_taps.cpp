@@ -1,4 +1,5 @@
 #include "scenario/sections.hpp"
+#include "text/encoding.hpp"
 #include "text/text.hpp"
 
 #include <tapline/core/wording.hpp>
@@ -21,7 +22,7 @@ void check_tap_name(const YamlNode& name, std::set<std::string>& taken, Diagnost
                           fmt::format("'{}' cannot name a tap's file; use up to {} bytes of printable "
                                       "text, without '/', '\\' or a leading '.'",
                                       text, longest_name));
-    } else if (!taken.insert(lowercase(text)).second) {
+    } else if (!taken.insert(folded(text)).second) {
         diagnostics.error(name.place,
                           fmt::format("tap '{}' differs from another only in letter case, so their files "
                                       "would collide; rename one",

@@ -1,5 +1,6 @@
 #include "scenario/sections.hpp"
 #include "text/format_version.hpp"
+#include "text/screening.hpp"
 
 #include <fmt/core.h>
 
@@ -124,6 +125,10 @@ std::optional<Scenario> load_scenario(const std::filesystem::path& file, const M
     }
     read_modules(top.find("modules"), hosting, scenario, diagnostics);
     const YamlNode* nodes = top.require("nodes", "a map such as `tone: {type: sine, frequency: 440}`");
+    if (nodes != nullptr && nodes->entries() > most_nodes) {
+        diagnostics.error(nodes->place, too_many_nodes_message());
+        return std::nullopt;
+    }
     scenario.nodes = read_nodes(nodes, scenario.types, diagnostics);
     scenario.connections =
         read_connections(top.require("connect", "a list such as `- tone -> output`"), diagnostics);

@@ -1,14 +1,15 @@
 #include "scenario/scenario_text.hpp"
 
+#include "text/encoding.hpp"
 #include "text/map_reader.hpp"
 #include "text/text.hpp"
 
-#include <tapline/core/wording.hpp>
+#include <tapline/core/error.hpp>
 
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <fstream>
+#include <array>
 #include <set>
 
 namespace tapline {
@@ -43,16 +44,13 @@ std::string name_of(const MatrixValues& values) {
 }
 
 bool ScenarioText::may_have_cases(const std::filesystem::path& file) {
-    std::ifstream in(file, std::ios::binary);
-    for (std::string line; std::getline(in, line);) {
-        // A zero byte means UTF-16, in which the words cannot be seen so.
-        for (const std::string_view mark : {std::string_view{"matrix"}, {"tags"}, {"include"}, {"\0", 1}}) {
-            if (line.find(mark) != std::string::npos) {
-                return true;
-            }
-        }
+    try {
+        const std::string text = read_yaml_text(file);
+        return std::ranges::any_of(std::array{"matrix", "tags", "include"},
+                                   [&](const char* key) { return text.find(key) != std::string::npos; });
+    } catch (const Error&) {
+        return true;
     }
-    return false;
 }
 
 ScenarioText::ScenarioText(const std::filesystem::path& file, Diagnostics& diagnostics)
@@ -177,7 +175,7 @@ void ScenarioText::read_matrix(const YamlNode& matrix) {
     }
     std::set<std::string> names;
     const auto is_fit = [&](const MatrixValues& values) {
-        const std::string name = lowercase(name_of(values));
+        const std::string name = folded(name_of(values));
         return name.size() <= longest_case_name && !name.starts_with('.') && names.insert(name).second;
     };
     if (const auto unfit = std::ranges::find_if_not(cases, is_fit); unfit != cases.end()) {

@@ -3,11 +3,14 @@
 #include "text/text.hpp"
 
 #include <tapline/core/error.hpp>
+#include <tapline/core/wording.hpp>
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <array>
+#include <clocale>
+#include <cwctype>
 #include <fstream>
 
 namespace tapline {
@@ -63,12 +66,28 @@ std::string decoded(std::string bytes) {
     return text;
 }
 
+std::string folded(std::string_view text) {
+    std::string result;
+    while (!text.empty()) {
+        const auto [code, length] = first_character(text);
+        if (length > 1) {
+            static auto* const unicode = ::newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
+            result += in_utf8(unicode == nullptr ? code : ::towlower_l(::towupper_l(code, unicode), unicode));
+        } else {
+            result += text.front();
+        }
+        text.remove_prefix(std::max<std::size_t>(length, 1));
+    }
+    return lowercase(result);
+}
+
 std::string read_text(const std::filesystem::path& file, std::size_t most_bytes) {
     std::error_code no_size;
     const std::uintmax_t size = std::filesystem::file_size(file, no_size);
     bool is_too_long = !no_size && size > most_bytes;
     std::ifstream stream(file, std::ios::binary);
     std::string bytes;
+    bytes.reserve(no_size || is_too_long ? 0 : size);
     // A pipe has no size to ask for.
     for (std::array<char, 4096> piece{}; stream && !is_too_long; is_too_long = bytes.size() > most_bytes) {
         stream.read(piece.data(), piece.size());

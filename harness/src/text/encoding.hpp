@@ -9,6 +9,9 @@ namespace tapline {
 /// Windows-1252.
 std::string decoded(std::string bytes);
 
+/// In one letter case, for any script and whatever the locale.
+std::string folded(std::string_view text);
+
 /// A file's text, decoded. Throws `file_unreadable`, also for one of over `most_bytes`.
 std::string read_text(const std::filesystem::path& file, std::size_t most_bytes);
 

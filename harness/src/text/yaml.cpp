@@ -1,12 +1,16 @@
 #include "text/yaml.hpp"
 
+#include "text/encoding.hpp"
+#include "text/screening.hpp"
+
+#include <tapline/core/error.hpp>
+
 #include <fmt/core.h>
 #include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/exceptions.h>
 #include <yaml-cpp/parser.h>
 
 #include <algorithm>
-#include <fstream>
 #include <sstream>
 #include <unordered_map>
 
@@ -15,8 +19,6 @@ namespace {
 
 using Kind = YamlNode::Kind;
 
-constexpr std::uintmax_t most_megabytes = 128;
-constexpr std::size_t deepest = 64;
 constexpr std::size_t most_aliased_values = 1'000'000;
 
 Place place_of(const YAML::Mark& mark) {
@@ -76,7 +78,11 @@ public:
                       .quoted = tag == "!",
                       .place = place_of(mark),
                       .text = with_variables_shown(text)};
-        finish({.node = &nodes_.emplace_back(std::move(node)), .anchor = anchor}, mark);
+        // A long text weighs as much as many values.
+        finish({.node = &nodes_.emplace_back(std::move(node)),
+                .anchor = anchor,
+                .size = 1 + (text.size() / 100)},
+               mark);
     }
 
     void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
@@ -121,8 +127,8 @@ private:
     };
 
     void open(Kind kind, const YAML::Mark& mark, YAML::anchor_t anchor) {
-        if (open_.size() == deepest) {
-            throw YAML::ParserException(mark, fmt::format("values nest over {} deep; flatten them", deepest));
+        if (open_.size() == deepest_yaml) {
+            throw YAML::ParserException(mark, too_deep_message());
         }
         YamlNode& node = nodes_.emplace_back(YamlNode{.kind = kind, .place = place_of(mark)});
         open_.push_back({.node = &node, .anchor = anchor, .start = mark});
@@ -203,10 +209,6 @@ void explain(const std::string& text, const YAML::Exception& error, Diagnostics&
     int number = 1;
     for (std::string line; std::getline(lines, line); ++number) {
         const std::size_t content = line.find_first_not_of(" \t\r");
-        if (line.starts_with("<<<<<<< ")) {
-            diagnostics.error({.line = number}, "this is a merge-conflict marker; resolve the conflict");
-            return;
-        }
         if (number <= error.mark.line + 1 && content != std::string::npos && line[content] != '#' &&
             line.find('\t') < content) {
             diagnostics.error({.line = number, .column = static_cast<int>(line.find('\t')) + 1},
@@ -225,6 +227,18 @@ void explain(const std::string& text, const YAML::Exception& error, Diagnostics&
 
 } // namespace
 
+std::string read_yaml_text(const std::filesystem::path& file) {
+    if (std::error_code absent; std::filesystem::is_other(file, absent)) {
+        throw Error(ErrorCode::file_unreadable, "this is a pipe or a device; save it as a file");
+    }
+    std::string text = read_text(file, largest_yaml);
+    // A carriage return alone also ends a line.
+    for (std::size_t at = text.find('\r'); at != std::string::npos; at = text.find('\r', at + 1)) {
+        text[at] = text[at + 1] == '\n' ? '\r' : '\n';
+    }
+    return text;
+}
+
 const YamlNode* YamlNode::find(std::string_view name) const {
     for (std::size_t entry = 0; is(Kind::map) && entry < entries(); ++entry) {
         if (key(entry).text == name) {
@@ -235,24 +249,17 @@ const YamlNode* YamlNode::find(std::string_view name) const {
 }
 
 YamlDocument::YamlDocument(const std::filesystem::path& file, Diagnostics& diagnostics) {
-    std::error_code error;
-    if (const std::uintmax_t size = std::filesystem::file_size(file, error);
-        !error && size > most_megabytes << 20U) {
-        diagnostics.error({}, fmt::format("the file is over {} MB; split it", most_megabytes));
+    std::string contents;
+    try {
+        contents = read_yaml_text(file);
+    } catch (const Error& error) {
+        diagnostics.error({}, error.what());
         return;
     }
-    std::ifstream stream;
-    if (!error) {
-        stream.open(file, std::ios::binary);
-        error.assign(stream ? 0 : errno, std::generic_category());
-    }
-    if (error) {
-        diagnostics.error({}, fmt::format("cannot read the file: {}; check the path", error.message()));
+    if (!passes_screening(contents, diagnostics)) {
         return;
     }
-    std::stringstream text;
-    text << stream.rdbuf();
-    text.str(with_variables_hidden(text.str()));
+    std::istringstream text(with_variables_hidden(std::move(contents)));
     TreeBuilder builder(nodes_, diagnostics);
     try {
         YAML::Parser parser(text);

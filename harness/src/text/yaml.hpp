@@ -26,6 +26,9 @@ struct YamlNode {
     const YamlNode& value(std::size_t entry) const { return *children[(2 * entry) + 1]; }
 };
 
+/// In UTF-8. Throws `file_unreadable`.
+std::string read_yaml_text(const std::filesystem::path& file);
+
 /// A YAML file as a tree, with aliases and merge keys resolved and every scalar left as text.
 class YamlDocument {
 public:

@@ -1,5 +1,6 @@
 #include "trace/record.hpp"
 
+#include "core/interruption.hpp"
 #include "trace/device_run.hpp"
 #include "trace/event_recorder.hpp"
 #include "trace/hash.hpp"
@@ -16,6 +17,12 @@
 
 namespace tapline {
 namespace {
+
+void stop_if_interrupted() {
+    if (interruption != 0) {
+        throw std::runtime_error("it was interrupted");
+    }
+}
 
 class BlockCutter {
 public:
@@ -100,6 +107,7 @@ void render_manually(const Rig& rig, BlockCutter& cutter, const Driving& driving
     const auto start = std::chrono::steady_clock::now();
     FrameCount left = rig.length;
     const auto next_block = [&] {
+        stop_if_interrupted();
         if (driving.timeout && left > 0 && left < rig.length &&
             std::chrono::steady_clock::now() - start > *driving.timeout) {
             const std::int64_t reached = rig.engine->sample_time().frame();
@@ -148,6 +156,7 @@ Trace record(const Rig& rig, const Driving& driving, const AudioSink& sink) {
         const std::size_t index = recorders.size();
         recorders.push_back({.trace = {.format = tap.format, .layout = tap.layout}});
         callbacks.emplace_back([&, index](ConstAudioView audio, const Timestamp& time) {
+            stop_if_interrupted();
             if (listening) {
                 recorders[index].add(audio, time);
                 sink(index, audio);

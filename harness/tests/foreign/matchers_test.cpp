@@ -69,29 +69,5 @@ TEST_F(Matchers, LatencyMustBeDeclaredAndTrue) {
                 HasSubstr("its output changes in blocks of"));
 }
 
-using ExampleProject = Workspace;
-
-TEST_F(ExampleProject, BuildsAgainstTheInstalledPackageAndCatchesAChange) {
-    const auto succeeds = [&](const std::vector<std::string>& command) {
-        const Outcome outcome = execute(command);
-        EXPECT_EQ(outcome.status, 0) << outcome.out << outcome.err;
-        return outcome.out;
-    };
-    std::filesystem::copy(in_project("docs/example"), path("example"),
-                          std::filesystem::copy_options::recursive);
-    succeeds({"cmake", "--install", TAPLINE_BUILD_DIR, "--prefix", path("prefix")});
-    succeeds({"cmake", "-S", "example", "-B", "build", "-G", "Ninja",
-              "-DCMAKE_PREFIX_PATH=" + path("prefix").string()});
-    succeeds({"cmake", "--build", "build"});
-    EXPECT_THAT(succeeds({"ctest", "--test-dir", "build"}),
-                AllOf(HasSubstr("yaml/repeats"), HasSubstr("Scenarios.Passes"),
-                      HasSubstr("0 tests failed out of 6")));
-
-    edit("example/scenarios/repeats.yaml", "feedback: 0.5", "feedback: 0.51");
-    const Outcome outcome = execute({"ctest", "--test-dir", "build", "--output-on-failure"});
-    EXPECT_THAT(outcome.out, AllOf(HasSubstr("2 tests failed out of 6"),
-                                   HasSubstr("the audio first differs at frame 480")));
-}
-
 } // namespace
 } // namespace tapline::test

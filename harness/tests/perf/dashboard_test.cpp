@@ -12,7 +12,7 @@ TEST_F(Dashboard, ListsZoomsBlamesAndComparesWithNoError) {
     std::mt19937_64 bits(1);
     History history = history_of({{"calm", noisy(levels({{200, 5e4}}), bits, 0.01)},
                                   {"slowed", levels({{150, 1e6}, {50, 1.5e6}})},
-                                  {markup, levels({{180, 900}, {20, 600}})},
+                                  {markup, levels({{180, 900}, {20, 720}})},
                                   {"gone", {7}}});
     for (RecordedRun& run : history.runs) {
         Timing& slowed = run.benchmarks["slowed"];
@@ -55,7 +55,7 @@ TEST_F(Dashboard, ListsZoomsBlamesAndComparesWithNoError) {
               Json({"slowed", "1 ms", "1.5 ms", "+50.0%", "a step lies between"}));
     browser.evaluate("(to => { to.selectedIndex = 0; to.dispatchEvent(new Event('change')); })"
                      "(document.querySelectorAll('select')[2])");
-    EXPECT_EQ(browser.evaluate(texts("#comparison td:nth-child(4)")).at(1), "−33.3%");
+    EXPECT_EQ(browser.evaluate(texts("#comparison td:nth-child(4)")).at(1), "−20.0%");
 
     for (const char* name : {"slowed", "<img", "calm", "gone"}) {
         browser.press("j");

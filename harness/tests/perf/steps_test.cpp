@@ -1,5 +1,5 @@
+#include "analysis/statistics.hpp"
 #include "perf/review.hpp"
-#include "perf/statistics.hpp"
 #include "perf/synthetic.hpp"
 #include "support/support.hpp"
 
@@ -19,8 +19,11 @@ std::vector<std::string> verdicts_on(const History& history, const TrackChoice& 
 }
 
 History quiet_history(std::initializer_list<std::pair<std::size_t, double>> stretches) {
-    std::mt19937_64 bits(1);
-    return history_of({{"a", noisy(levels(stretches), bits, 0.003)}});
+    std::vector<double> times = levels(stretches);
+    for (std::size_t run = 0; run < times.size(); run += 2) {
+        times[run] *= 1.004;
+    }
+    return history_of({{"a", times}});
 }
 
 std::vector<std::size_t> regressions_in(const History& history) {

@@ -1,4 +1,4 @@
-#include "perf/statistics.hpp"
+#include "analysis/statistics.hpp"
 
 #include <algorithm>
 #include <array>

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "run/result.hpp"
+
+#include <functional>
+
+namespace tapline {
+
+/// From now on Ctrl-C, SIGTERM and SIGHUP end the jobs and their children, and leave ten seconds for the
+/// reports.
+void catch_interruptions();
+bool is_interrupted();
+/// As the signal would have, so that a shell's loop stops too. Returns if there was none.
+void end_if_interrupted();
+
+/// The job's result, or the error `interrupted`: what a job makes of being cut short cannot be trusted.
+Result unless_interrupted(const Case& scenario, const std::function<Result(const Case&)>& job);
+bool was_interrupted(const Result& result);
+
+} // namespace tapline

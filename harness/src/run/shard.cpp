@@ -1,0 +1,136 @@
+#include "run/shard.hpp"
+
+#include "analysis/statistics.hpp"
+#include "text/text.hpp"
+#include "trace/hash.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+#include <numeric>
+
+namespace tapline {
+namespace {
+
+constexpr std::size_t most_shards = 100'000;
+
+std::optional<std::size_t> count_in(std::string_view text) {
+    std::size_t count = 0;
+    const auto [stop, error] = std::from_chars(text.begin(), text.end(), count);
+    return error == std::errc{} && stop == text.end() ? std::optional{count} : std::nullopt;
+}
+
+std::optional<Shard> sound(std::optional<std::size_t> index, std::optional<std::size_t> count) {
+    const bool is_sound = index >= 1U && index <= count && count <= most_shards;
+    return is_sound ? std::optional{Shard{.index = *index, .count = *count}} : std::nullopt;
+}
+
+std::optional<std::size_t> count_named(const char* variable) {
+    return count_in(environment(variable));
+}
+
+std::optional<Shard> bazel_shard() {
+    const std::optional<std::size_t> index = count_named("TEST_SHARD_INDEX");
+    return sound(index ? *index + 1 : 0, count_named("TEST_TOTAL_SHARDS"));
+}
+
+/// An array may start anywhere and have any step, but a list of ids tells no task its place.
+std::optional<Shard> slurm_shard() {
+    const std::optional<std::size_t> id = count_named("SLURM_ARRAY_TASK_ID");
+    const std::size_t count = count_named("SLURM_ARRAY_TASK_COUNT").value_or(0);
+    const std::size_t first = count_named("SLURM_ARRAY_TASK_MIN").value_or(0);
+    const std::size_t step = std::max<std::size_t>(count_named("SLURM_ARRAY_TASK_STEP").value_or(1), 1);
+    const std::size_t last = first + ((count - 1) * step);
+    const bool is_even = id >= first && (*id - first) % step == 0 &&
+                         count_named("SLURM_ARRAY_TASK_MAX").value_or(last) == last;
+    return sound(is_even ? ((*id - first) / step) + 1 : 0, count);
+}
+
+/// Without the bytes that are not UTF-8, nor the sign that JSON has in their place.
+std::string as_reports_agree(std::string_view name) {
+    std::string kept;
+    while (!name.empty()) {
+        const auto [code, length] = first_character(name);
+        kept += name.substr(0, code == U'\uFFFD' ? 0 : length);
+        name.remove_prefix(std::max<std::size_t>(length, 1));
+    }
+    return kept;
+}
+
+/// Each scenario's shard, from 0.
+std::vector<std::size_t> dealt(std::size_t shards, const std::vector<Case>& suite,
+                               const Durations& durations) {
+    std::vector<double> known;
+    std::ranges::transform(durations, std::back_inserter(known),
+                           [](const auto& entry) { return entry.second; });
+    // In whole microseconds, so that every machine comes to the same sums.
+    std::vector<std::int64_t> lengths;
+    for (const double usual = median(known); const Case& scenario : suite) {
+        const double seconds = durations.contains(scenario.name) ? durations.at(scenario.name) : usual;
+        lengths.push_back(static_cast<std::int64_t>(std::clamp(1e6 * seconds, 1.0, 1e12)));
+    }
+    std::vector<std::size_t> order(suite.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::sort(order, {}, [&](std::size_t one) {
+        return std::tuple{-lengths[one], std::string_view{suite[one].name}, one};
+    });
+    std::vector<std::int64_t> loads(shards);
+    std::vector<std::size_t> owners(suite.size());
+    for (const std::size_t one : order) {
+        owners[one] = static_cast<std::size_t>(std::ranges::min_element(loads) - loads.begin());
+        loads[owners[one]] += lengths[one];
+    }
+    return owners;
+}
+
+} // namespace
+
+std::optional<Shard> Shard::parse(std::string_view text) {
+    const std::size_t slash = text.find('/');
+    return slash == std::string_view::npos
+               ? std::nullopt
+               : sound(count_in(text.substr(0, slash)), count_in(text.substr(slash + 1)));
+}
+
+std::optional<Shard> Shard::from_environment() {
+    const bool is_bazel = !environment("TEST_TOTAL_SHARDS").empty();
+    if (!is_bazel && environment("SLURM_ARRAY_TASK_ID").empty()) {
+        return std::nullopt;
+    }
+    if (const std::optional<Shard> shard = is_bazel ? bazel_shard() : slurm_shard()) {
+        return shard;
+    }
+    throw std::runtime_error(
+        fmt::format("{} name no shard; give --shard I/N, or --shard 1/1 for all",
+                    is_bazel ? "TEST_SHARD_INDEX and TEST_TOTAL_SHARDS"
+                             : "the SLURM_ARRAY_TASK variables, which must be of an even range,"));
+}
+
+std::vector<Case> cases_in(Shard shard, const std::vector<Case>& suite, const Durations& durations) {
+    const std::vector<std::size_t> owners =
+        durations.empty() ? std::vector<std::size_t>{} : dealt(shard.count, suite, durations);
+    std::vector<Case> cases;
+    for (std::size_t one = 0; one < suite.size(); ++one) {
+        const std::size_t owner =
+            owners.empty()
+                ? std::stoull(hash_of_names({suite[one].name}).substr(16), nullptr, 16) % shard.count
+                : owners[one];
+        if (owner + 1 == shard.index) {
+            cases.push_back(suite[one]);
+        }
+    }
+    return cases;
+}
+
+std::string hash_of_names(std::vector<std::string> names) {
+    std::ranges::transform(names, names.begin(), as_reports_agree);
+    std::ranges::sort(names);
+    Hash hash;
+    for (const std::string& name : names) {
+        hash.add(name + "\n");
+    }
+    return hash.text();
+}
+
+} // namespace tapline

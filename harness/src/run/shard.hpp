@@ -1,0 +1,32 @@
+#pragma once
+
+#include "run/suite.hpp"
+
+#include <map>
+
+namespace tapline {
+
+/// One of several parts of a suite, counted from 1.
+struct Shard {
+    std::size_t index = 1;
+    std::size_t count = 1;
+
+    /// From `I/N`.
+    static std::optional<Shard> parse(std::string_view text);
+    /// What Bazel or a Slurm job array asks for. Throws `std::runtime_error` if that makes no shard.
+    static std::optional<Shard> from_environment();
+
+    friend bool operator==(Shard, Shard) = default;
+};
+
+/// Earlier seconds, by scenario.
+using Durations = std::map<std::string, double>;
+
+/// Without durations, a scenario's shard follows from its name alone. With them, the longest are dealt first,
+/// each to the shard that has least.
+std::vector<Case> cases_in(Shard shard, const std::vector<Case>& suite, const Durations& durations);
+
+/// Tells one suite from another, whatever the order.
+std::string hash_of_names(std::vector<std::string> names);
+
+} // namespace tapline

@@ -1,0 +1,120 @@
+#include "workspace.hpp"
+
+#include <tapline/version.hpp>
+
+namespace tapline::test {
+namespace {
+
+class Packaging : public Workspace {
+protected:
+    /// Returns all that it printed.
+    std::string succeeds(const std::vector<std::string>& command,
+                         const std::vector<std::string>& environment = {}) const {
+        const Outcome outcome = execute(command, environment);
+        EXPECT_EQ(outcome.status, 0) << outcome.out << outcome.err;
+        return outcome.out + outcome.err;
+    }
+
+    void copy_in(const std::string& from, const std::string& to) const {
+        std::filesystem::create_directories(path(to).parent_path());
+        std::filesystem::copy(in_project(from), path(to), std::filesystem::copy_options::recursive);
+    }
+};
+
+TEST_F(Packaging, TheDebianPackageStandsAlone) {
+    succeeds({"cpack", "--config", TAPLINE_BUILD_DIR "/CPackConfig.cmake", "-B", path("deb")});
+    EXPECT_THAT(succeeds({"sh", "-c", "dpkg-deb -x deb/*.deb root && dpkg-deb -f deb/*.deb Depends"}),
+                AllOf(HasSubstr("libsndfile1 (>="), HasSubstr("libbenchmark1"), HasSubstr("libsleef-dev"),
+                      Not(HasSubstr("libasound"))));
+    succeeds({"sh", "-c", R"sh(dpkg-checkbuilddeps -I -d "$(dpkg-deb -f deb/*.deb Depends)" /dev/null)sh"});
+    EXPECT_EQ(execute({"grep", "-rlF", "-e", TAPLINE_BUILD_DIR, "-e", in_project("engine"), "root"}).out, "");
+
+    const std::string program = path("root/usr/bin/tapline");
+    succeeds({program, "init"});
+    edit("scenarios/tone.yaml", "type: gain,", "type: gain, isolate: true,");
+    EXPECT_THAT(succeeds({program, "run"}), HasSubstr("1 passed"));
+    EXPECT_THAT(succeeds({program, "bench", "--repetitions", "1"}), HasSubstr("times real time"));
+    EXPECT_THAT(
+        succeeds({"groff", "-man", "-ww", "-Tascii", "-P-cbou", "root/usr/share/man/man1/tapline.1"}),
+        AllOf(HasSubstr("tapline history add FILE..."), HasSubstr("--shard I/N"), Not(HasSubstr("warning"))));
+    for (const char* file : {"bash-completion/completions/tapline", "zsh/vendor-completions/_tapline",
+                             "fish/vendor_completions.d/tapline.fish"}) {
+        EXPECT_THAT(read(std::string{"root/usr/share/"} + file), HasSubstr("acknowledge"));
+    }
+
+    write(
+        "use.cpp",
+        "#include <tapline/units/builtin.hpp>\n#include <tapline/version.hpp>\n#include <cstdio>\n"
+        "int main() { std::puts(tapline::builtin_units().make(\"noise\", {}) ? TAPLINE_VERSION : \"\"); }\n");
+    EXPECT_EQ(succeeds({"sh", "-c",
+                        "export PKG_CONFIG_PATH=$(dirname $(find $PWD/root -name tapline.pc)) && "
+                        "c++ -std=c++20 use.cpp $(pkg-config --cflags --libs tapline) && ./a.out"}),
+              TAPLINE_VERSION "\n");
+}
+
+TEST_F(Packaging, TheExampleBuildsAgainstAnInstallationAndCatchesAChange) {
+    copy_in("docs/example", "example");
+    succeeds({"cmake", "--install", TAPLINE_BUILD_DIR, "--prefix", path("prefix")});
+    succeeds({"cmake", "-S", "example", "-B", "build", "-G", "Ninja",
+              "-DCMAKE_PREFIX_PATH=" + path("prefix").string()});
+    succeeds({"cmake", "--build", "build"});
+    EXPECT_THAT(succeeds({"ctest", "--test-dir", "build"}),
+                AllOf(HasSubstr("yaml/repeats"), HasSubstr("Scenarios.Passes"),
+                      HasSubstr("0 tests failed out of 6")));
+
+    edit("example/scenarios/repeats.yaml", "feedback: 0.5", "feedback: 0.51");
+    const Outcome outcome = execute({"ctest", "--test-dir", "build", "--output-on-failure"});
+    EXPECT_THAT(outcome.out, AllOf(HasSubstr("2 tests failed out of 6"),
+                                   HasSubstr("the audio first differs at frame 480")));
+}
+
+// One test, because it builds everything again.
+TEST_F(Packaging, FetchContentWorksWithOnlyTheRequiredLibraries) {
+    for (const std::string part : {"CMakeLists.txt", "cmake", "engine", "device-sim", "harness", "tools"}) {
+        copy_in(part, "source/" + part);
+    }
+    succeeds({"sh", "-c",
+              "cd source && git init -qb main && git add -A && "
+              "git -c user.name=Test -c user.email=test@example.org commit -qm Source"});
+    succeeds(
+        {"sh", "-c",
+         "mkdir pc && for folder in $(pkg-config --variable pc_path pkg-config | tr : ' '); do "
+         "cp -L $folder/*.pc pc || true; done && cd pc && rm -f alsa.pc jack.pc libpulse* libav* lilv*"});
+    copy_in("docs/example", "example");
+    write("example/CMakeLists.txt", R"(cmake_minimum_required(VERSION 3.25)
+project(echo LANGUAGES CXX)
+enable_testing()
+include(FetchContent)
+FetchContent_Declare(tapline GIT_REPOSITORY ${URL} GIT_TAG main)
+FetchContent_MakeAvailable(tapline)
+add_library(echo_units MODULE units.cpp)
+target_link_libraries(echo_units PRIVATE tapline::engine)
+tapline_add_scenarios(scenarios MODULES echo_units)
+)");
+    const std::vector<std::string> few{"PKG_CONFIG_LIBDIR=" + path("pc").string()};
+    const std::string notices =
+        succeeds({"cmake", "-S", "example", "-B", "build", "-G", "Ninja",
+                  "-DURL=file://" + path("source").string(), "-DCMAKE_DISABLE_FIND_PACKAGE_benchmark=ON",
+                  "-DCMAKE_DISABLE_FIND_PACKAGE_GTest=ON", "-DCMAKE_IGNORE_PATH=/usr/share/dpf/distrho/src"},
+                 few);
+    succeeds({"cmake", "--build", "build", "-j2"}, few);
+    EXPECT_THAT(succeeds({"ctest", "--test-dir", "build"}), HasSubstr("0 tests failed out of 2"));
+
+    const auto expect_named = [&](const std::string& node, std::vector<std::string> command,
+                                  const std::string& package) {
+        scenario("duration: 999\nnodes: {n: {type: noise}, x: " + node + "}\nconnect: n -> x -> output");
+        command.insert(command.begin(), path("build/_deps/tapline-build/tools/tapline"));
+        const Outcome outcome = execute(command, {"PATH=/usr/bin"});
+        EXPECT_EQ(outcome.status, 2) << package;
+        EXPECT_THAT(outcome.err, HasSubstr(package));
+        EXPECT_THAT(notices, HasSubstr("install " + package));
+    };
+    expect_named("{type: gain}", {"run", "--device", "alsa:null"}, "libasound2-dev");
+    expect_named("{type: codec, codec: aac}", {"run"}, "libavformat-dev");
+    expect_named("{type: lv2, uri: 'urn:x'}", {"run"}, "liblilv-dev");
+    expect_named("{type: clap, path: a.yaml}", {"run"}, "dpf-source");
+    expect_named("{type: gain}", {"bench"}, "libbenchmark-dev");
+}
+
+} // namespace
+} // namespace tapline::test

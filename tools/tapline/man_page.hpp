@@ -1,0 +1,10 @@
+#pragma once
+
+#include <CLI/CLI.hpp>
+
+namespace tapline {
+
+/// In roff, from the commands' own help.
+std::string man_page(const CLI::App& app);
+
+} // namespace tapline
