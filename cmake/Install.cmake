@@ -20,9 +20,9 @@ file(RELATIVE_PATH pc_to_includes ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_F
 configure_file(cmake/tapline.pc.in tapline.pc @ONLY)
 install(FILES ${PROJECT_BINARY_DIR}/tapline.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 
-install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(FILES README.md LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR} RENAME copyright)
-install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(DIRECTORY docs scenarios DESTINATION ${CMAKE_INSTALL_DOCDIR})
 
 # Installs what `tapline` prints with these arguments.
 function(tapline_install_printed file)

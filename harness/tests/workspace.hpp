@@ -1,8 +1,14 @@
 #pragma once
 
 #include "process.hpp"
+#include "support/realtime_watch.hpp"
 
 #include <nlohmann/json_fwd.hpp>
+
+#define TAPLINE_NEEDS_WATCHED_CALLS()                                                                        \
+    if (!tapline::test::can_watch_realtime()) {                                                              \
+        GTEST_SKIP() << "a sanitizer stands in front of the C library";                                      \
+    }
 
 namespace tapline::test {
 

@@ -82,7 +82,7 @@ public:
         add_path(render, "-o,--out", "DIR", options.out, "The folder to write into")->required();
         add_list(render, "--filter", "GLOB", options.selection.filters, "Only these cases of a matrix");
         add_block_size(render);
-        add_jobs(render, "threads");
+        add_jobs(render, "share the render");
         add_device_options(render);
         add_hosting_options(render);
         add_colour(render);
@@ -111,7 +111,7 @@ public:
                  "Where to save a scenario for each failure (default: conform-failures)");
         add_path(conform, "--junit", "FILE", options.junit, "Write a JUnit XML report");
         add_path(conform, "--json", "FILE", options.json, "Write a JSON report");
-        add_jobs(conform, "checks");
+        add_jobs(conform, "share the checks");
         add_timeout(conform, "How long one call into it may take (default: 10s)");
         add_colour(conform);
 
@@ -218,7 +218,7 @@ private:
     CLI::App& add_suite_command(const std::string& name, const std::string& help, const Command& command) {
         CLI::App& app = add_command(name, help, command);
         add_selection(app);
-        add_jobs(app, "scenarios");
+        add_jobs(app, "share the scenarios");
         return app;
     }
 

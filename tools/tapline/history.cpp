@@ -21,13 +21,17 @@ History load_history(const std::filesystem::path& file) {
     Diagnostics diagnostics(file);
     const std::string text = read_text(file, largest_json);
     History history = parse_history(text, diagnostics);
-    if (history.runs.empty() && diagnostics.error_count() == 0) {
-        throw std::runtime_error(
-            fmt::format("'{}' holds no runs; record some with `tapline history add`", file.string()));
+    if (!history.runs.empty() || starts_as_history(text)) {
+        Terminal(Colour::automatic, 0).show_diagnostics({.diagnostics = diagnostics.sorted()});
     }
-    Terminal(Colour::automatic, 0).show_diagnostics({.diagnostics = diagnostics.sorted()});
     if (diagnostics.error_count() > 0) {
-        throw std::runtime_error("the history cannot be judged without those lines");
+        throw std::runtime_error(
+            "the history cannot be judged without its lines in a newer format; upgrade Tapline");
+    }
+    if (history.runs.empty()) {
+        throw std::runtime_error(fmt::format(
+            "'{}' holds no runs, which are one line of JSON each; record some with `tapline history add`",
+            file.string()));
     }
     return history;
 }
@@ -49,6 +53,15 @@ std::string commit_url_of(const HistoryOptions& options) {
     return is_commit_url(url) ? url : "";
 }
 
+std::string branch_of(const Commit& commit, const HistoryOptions& options) {
+    const std::string branch = options.choice.branch.empty() ? current_branch() : options.choice.branch;
+    if (branch.empty() && commit.depth > 0) {
+        print_error_line(
+            "tapline: warning: no branch is checked out, so this counts as main; name it with --branch");
+    }
+    return branch.empty() ? "main" : branch;
+}
+
 bool is_meant(const Alert& alert, const HistoryOptions& options, const std::string& commit) {
     const auto& [review, change] = alert;
     const std::string& name = review->series->benchmark;
@@ -58,7 +71,8 @@ bool is_meant(const Alert& alert, const HistoryOptions& options, const std::stri
     bool is_there = false;
     for (std::size_t run = change->step.earliest; run <= change->step.latest; ++run) {
         const std::string& id = review->commit(run).id;
-        is_there |= id == commit || (commit.size() >= 7 && id.size() >= 40 && id.starts_with(commit));
+        is_there |= id == commit || id == options.commit ||
+                    (commit.size() >= 7 && id.size() >= 40 && id.starts_with(commit));
     }
     return is_there && (options.benchmarks.empty() || std::ranges::any_of(options.benchmarks, matches));
 }
@@ -67,8 +81,9 @@ bool is_meant(const Alert& alert, const HistoryOptions& options, const std::stri
 
 int history_add_command(const Options& options) {
     const HistoryOptions& given = options.history;
-    const Commit commit = describe_commit(given.commit);
-    const std::string branch = given.choice.branch.empty() ? current_branch() : given.choice.branch;
+    Commit commit = describe_commit(given.commit);
+    commit.date = given.date.empty() ? commit.date : given.date;
+    const std::string branch = branch_of(commit, given);
     std::string lines;
     std::vector<std::string> added;
     for (const std::filesystem::path& file : options.selection.paths) {
@@ -83,9 +98,7 @@ int history_add_command(const Options& options) {
         for (const std::string& warning : timings.warnings) {
             print_error_line(fmt::format("{}: warning: {}", file.string(), warning));
         }
-        const RecordedRun run{.commit = {.id = commit.id,
-                                         .date = given.date.empty() ? commit.date : given.date,
-                                         .title = commit.title},
+        const RecordedRun run{.commit = commit,
                               .branch = branch,
                               .machine =
                                   given.choice.machine.empty() ? machine_of(timings) : given.choice.machine,
@@ -134,7 +147,7 @@ int history_check_command(const Options& options) {
 int history_acknowledge_command(const Options& options) {
     const HistoryOptions& given = options.history;
     const Judged judged(given);
-    const std::string commit = given.commit == "HEAD" ? describe_commit(given.commit).id : given.commit;
+    const std::string commit = describe_commit(given.commit).id;
     std::string lines;
     std::vector<std::string> accepted;
     for (const Change::State state : {Change::State::regression, Change::State::unconfirmed}) {
@@ -153,8 +166,8 @@ int history_acknowledge_command(const Options& options) {
     }
     if (lines.empty()) {
         throw std::runtime_error(fmt::format(
-            "no such regression starts at commit '{}'; `tapline history check` lists those that stand",
-            commit));
+            "no regression{} starts at commit '{}'; `tapline history check` lists those that stand",
+            given.benchmarks.empty() ? "" : " of such a benchmark", commit));
     }
     append_to_history(given.file, lines);
     std::ranges::for_each(accepted, print_line);

@@ -95,8 +95,8 @@ public:
         });
     }
 
-    void add_jobs(CLI::App& app, const std::string& things) {
-        add_text(app, "-j,--jobs", "N", "How many " + things + " to run at once (default: one a core)",
+    void add_jobs(CLI::App& app, const std::string& work) {
+        add_text(app, "-j,--jobs", "N", "How many threads " + work + " (default: one a core)",
                  [this](const std::string& text) {
                      const std::optional<std::int64_t> jobs = whole_number(text, 1024);
                      options.jobs = static_cast<std::size_t>(jobs.value_or(1));

@@ -181,6 +181,7 @@ int run_suite(const Options& options) {
         std::vector<std::string> names;
         std::ranges::transform(suite, std::back_inserter(names), &Case::name);
         facts.suite = hash_of_names(std::move(names));
+        facts.texts = hash_of_texts(suite);
         print_line(fmt::format("shard {}/{}: {} of {}", options.shard->index, options.shard->count,
                                cases.size(), counted(suite.size(), "scenario")));
     }

@@ -19,7 +19,7 @@ std::string what_of(const std::exception_ptr& exception) {
 }
 
 [[gnu::always_inline]] inline void prefetch_lines(const void* start, std::size_t lines) {
-    for (std::size_t line = 0; line < lines; ++line) {
+    for (std::size_t line = 0; start != nullptr && line < lines; ++line) {
         __builtin_prefetch(static_cast<const char*>(start) + (64 * line));
     }
 }

@@ -2,6 +2,8 @@
 
 #include "conform/judges.hpp"
 
+#include "conform/watching.hpp"
+
 #include <tapline/core/wording.hpp>
 
 #include <fmt/core.h>
@@ -172,6 +174,9 @@ Verdict judge(const std::string& check, const Bench& bench) {
         {"denormals", judge_denormals},
         {"denormal_speed", judge_denormal_speed},
         {"realtime_safe", judge_realtime_safe}};
+    if (!can_watch_calls && (check == "realtime_safe" || check == "uninitialised")) {
+        return {Grade::skipped, "this build of Tapline has a sanitizer, and so cannot watch the C library"};
+    }
     try {
         return judges.at(check)(bench);
     } catch (const Error& error) {

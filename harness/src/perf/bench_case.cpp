@@ -89,6 +89,12 @@ Measurement bench_case(const Case& scenario, const Benching& benching) {
             other.replaced_code = other_builds(rig.scenario.code_files(), benching.baseline);
         }
         if (!other.replaced_code.empty()) {
+            const auto is_itself = [](const auto& builds) {
+                return std::filesystem::equivalent(builds.first, builds.second);
+            };
+            if (std::ranges::all_of(other.replaced_code, is_itself)) {
+                result.cautions.emplace_back("the baseline is the very build under test");
+            }
             compare_builds(own, other, benching.repetitions, measurement);
         } else if (!benching.baseline.empty() && rig.scenario.budget.slowdown) {
             throw std::runtime_error(

@@ -24,7 +24,8 @@ bool is_conflict_marker(std::string_view line) {
 bool take_run(const Document& line, History& history) {
     RecordedRun run{.commit = {.id = text_of(line, "commit"),
                                .date = text_of(line, "date"),
-                               .title = text_of(line, "title")},
+                               .title = text_of(line, "title"),
+                               .depth = std::llround(std::min(amount_of(line, "depth"), 1e15))},
                     .branch = text_of(line, "branch"),
                     .machine = text_of(line, "machine")};
     if (run.commit.id.empty() || !field_of(line, "benchmarks").is_object()) {
@@ -84,9 +85,12 @@ History parse_history(std::string_view text, Diagnostics& diagnostics) {
             continue;
         }
         const Document entry = Document::parse(line, nullptr, false);
-        if (const double version = amount_of(entry, "tapline"); version > format_version) {
+        const double version = amount_of(entry, "tapline");
+        if (version > format_version) {
             diagnostics.error(place, newer_format_message(fmt::to_string(version)));
-        } else if (is_conflict_marker(line)) {
+            break;
+        }
+        if (is_conflict_marker(line)) {
             diagnostics.warning(place,
                                 "this is a merge-conflict marker, and both sides count; delete it, and "
                                 "give the file `merge=union` in .gitattributes");
@@ -121,6 +125,7 @@ std::string history_line(const RecordedRun& run) {
     }
     return line_of("run", {{"commit", run.commit.id},
                            {"date", run.commit.date},
+                           {"depth", run.commit.depth},
                            {"title", run.commit.title},
                            {"branch", run.branch},
                            {"machine", run.machine},

@@ -8,9 +8,11 @@ namespace tapline {
 
 struct Commit {
     std::string id;
-    /// As `2026-01-31T12:00:00Z`. It orders the commits, and the file's order breaks ties.
+    /// As `2026-01-31T12:00:00Z`. It orders the commits; then `depth`, and then the file's order.
     std::string date;
     std::string title;
+    /// How many ancestors it has with itself, or 0. A rebase gives many commits one date.
+    std::int64_t depth = 0;
 };
 
 struct RecordedRun {

@@ -1,5 +1,7 @@
 #include "perf/measurement.hpp"
 
+#include "conform/watching.hpp"
+
 #include <fmt/core.h>
 
 #include <cmath>
@@ -78,6 +80,10 @@ void hold_to(const Budget& budget, Measurement& measurement) {
     for (const auto& [node, limit] : budget.nodes) {
         at_most(limit, share(std::string{counter::node} + node, counter::duration), "of real time, it takes",
                 "%", node);
+    }
+    if (budget.allocations && !can_watch_calls) {
+        measurement.result.cautions.emplace_back(
+            "this build of Tapline has a sanitizer, and so counts no allocations");
     }
     if (budget.slowdown) {
         hold_to_baseline(*budget.slowdown, measurement);

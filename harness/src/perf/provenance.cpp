@@ -54,16 +54,22 @@ std::string date_at(std::time_t time) {
 
 Commit describe_commit(const std::string& id) {
     Commit commit{.id = id, .date = date_at(std::time(nullptr))};
-    if (id == "HEAD" || (id.size() >= 7 && id.find_first_not_of("0123456789abcdef") == std::string::npos)) {
+    // A build number must not be taken for the start of a hash.
+    if (id.size() < 7 && id.find_first_not_of("0123456789abcdefABCDEF") == std::string::npos) {
+        return commit;
+    }
+    const std::string hash =
+        ask_git({"rev-parse", "--verify", "--quiet", "--end-of-options", id + "^{commit}"});
+    if (!hash.empty()) {
+        std::time_t time = 0;
         std::istringstream answer(
-            ask_git({"log", "-1", "--no-show-signature", "--format=%H %ct %s", id, "--"}));
-        std::string hash;
-        if (std::time_t time = 0; answer >> hash >> time) {
-            commit = {.id = hash, .date = date_at(time)};
-            std::getline(answer >> std::ws, commit.title);
-        } else if (id == "HEAD") {
-            throw std::runtime_error("git does not know HEAD here; give --commit the commit's id");
-        }
+            ask_git({"rev-list", "--count", hash}) + " " +
+            ask_git({"log", "-1", "--no-show-signature", "--format=%ct %s", hash, "--"}));
+        std::getline(answer >> commit.depth >> time >> std::ws, commit.title);
+        commit.id = hash;
+        commit.date = date_at(time);
+    } else if (id.starts_with("HEAD")) {
+        throw std::runtime_error(fmt::format("git does not know {} here; give --commit the commit's id", id));
     }
     return commit;
 }
@@ -72,8 +78,10 @@ std::string in_utc(const std::string& date) {
     for (const char* form : {"%FT%T%z", "%F %T %z", "%FT%T", "%F %T", "%F"}) {
         std::tm parts{};
         if (const char* rest = ::strptime(date.c_str(), form, &parts); rest != nullptr && *rest == '\0') {
-            const long zone = parts.tm_gmtoff;
-            return date_at(::timegm(&parts) - zone);
+            const std::tm written = parts;
+            const std::time_t time = ::timegm(&parts) - written.tm_gmtoff;
+            // The 31st of February has become a day in March.
+            return parts.tm_mday == written.tm_mday ? date_at(time) : "";
         }
     }
     return {};
@@ -85,8 +93,7 @@ std::string current_branch() {
             return std::string{environment(variable)};
         }
     }
-    const std::string branch = ask_git({"symbolic-ref", "--short", "HEAD"});
-    return branch.empty() ? "main" : branch;
+    return ask_git({"symbolic-ref", "--short", "HEAD"});
 }
 
 std::string cpu_model() {

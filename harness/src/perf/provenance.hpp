@@ -5,12 +5,13 @@
 /// Where a run comes from, as far as git, the CI service and the machine tell.
 namespace tapline {
 
-/// Git's date and title if it knows `id` as a hash or as `HEAD`. Else the date is now.
+/// As git has it, if it knows `id` as a hash or a name. Else the date is now.
 Commit describe_commit(const std::string& id);
 
 /// A date, with or without a time and a zone, as a commit holds it. Empty if it is none.
 std::string in_utc(const std::string& date);
 
+/// Empty if nothing tells.
 std::string current_branch();
 std::string cpu_model();
 /// CI services name each job's machine anew, so there the kind of processor stands for it.

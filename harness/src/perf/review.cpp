@@ -116,13 +116,19 @@ void settle_states(std::vector<Change>& changes, double threshold) {
     }
 }
 
+/// One that runs only every night misses many commits in the ordinary way.
+bool is_retired(const Track& track, const Series& series) {
+    const std::size_t usual_gap = (series.commits.back() - series.commits.front()) / series.commits.size();
+    return series.commits.back() + std::max(commits_to_retire, 5 * usual_gap) < track.commits.size();
+}
+
 Review review_of(const Track& track, const Series& series) {
     const Trend trend = find_trend(series.times);
     Review review{.track = &track,
                   .series = &series,
                   .level = trend.level,
                   .noise = trend.noise,
-                  .is_retired = series.commits.back() + commits_to_retire < track.commits.size()};
+                  .is_retired = is_retired(track, series)};
     for (std::size_t index = 0; index < trend.steps.size(); ++index) {
         blame_node(series, index == 0 ? 0 : trend.steps[index - 1].at,
                    index + 1 == trend.steps.size() ? series.times.size() : trend.steps[index + 1].at,

@@ -149,7 +149,7 @@ Timings parse_timings(std::string_view json, const std::string& calibration) {
         } else if (aggregate.empty() || aggregate == "median" || aggregate == "mean") {
             !name.empty() && nanoseconds_of(entry, name) > 0
                 ? entries[name][aggregate].push_back(&entry)
-                : timings.warnings.push_back(fmt::format("an entry named '{}' has no time", name));
+                : timings.warnings.push_back(fmt::format("an entry named '{}' has no time above 0", name));
         }
     }
     timings.warnings.erase(std::ranges::unique(timings.warnings).begin(), timings.warnings.end());

@@ -115,8 +115,9 @@ std::vector<Track> tracks_of(const History& history, const TrackChoice& choice) 
     require_among(machines, choice.machine, "machine");
     require_among(branches, choice.branch, "branch");
     require_among(branches, choice.trunk, "branch");
-    std::ranges::sort(
-        dated, {}, [](const RecordedRun* run) { return std::pair{std::string_view{run->commit.date}, run}; });
+    std::ranges::sort(dated, {}, [](const RecordedRun* run) {
+        return std::tuple{std::string_view{run->commit.date}, run->commit.depth, run};
+    });
 
     const std::string trunk = trunk_of(branches, choice.trunk);
     std::vector<std::string> wanted{choice.branch.empty() ? trunk : choice.branch};

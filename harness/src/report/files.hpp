@@ -16,8 +16,9 @@ void clear_report(const std::filesystem::path& file, std::string_view mark = {})
 /// What `tapline merge` needs to know of a run.
 struct RunFacts {
     std::optional<Shard> shard;
-    /// The hash of the names in all the shards.
+    /// Hashes of the names in all the shards, and of their files.
     std::string suite;
+    std::string texts;
     /// From the JSON's folder, or empty.
     std::filesystem::path html;
 };

@@ -47,21 +47,31 @@ std::vector<Alert> news_of(const std::vector<Review>& reviews) {
 }
 
 std::string summary_of(const std::vector<Review>& reviews) {
-    std::set<std::pair<std::string_view, std::string_view>> all;
-    std::set<std::pair<std::string_view, std::string_view>> judged;
+    std::set<std::string_view> machines;
+    std::set<std::string_view> all;
+    std::set<std::string_view> judged;
     for (const Review& review : reviews) {
+        machines.insert(review.track->machine);
         if (!review.is_retired) {
-            all.emplace(review.track->machine, review.series->benchmark);
+            all.insert(review.series->benchmark);
         }
         if (!review.is_retired && review.series->times.size() >= fewest_runs_to_judge) {
-            judged.emplace(review.track->machine, review.series->benchmark);
+            judged.insert(review.series->benchmark);
         }
     }
-    return fmt::format("{} in {}{}", counted(alerts_of(reviews, State::regression).size(), "regression"),
-                       counted(judged.size(), "benchmark"),
-                       all == judged ? ""
-                                     : fmt::format("; {} cannot be judged before {} commits on one machine",
-                                                   all.size() - judged.size(), fewest_runs_to_judge));
+    std::string summary =
+        fmt::format("{} in {}", counted(alerts_of(reviews, State::regression).size(), "regression"),
+                    counted(judged.size(), "benchmark"));
+    if (all != judged) {
+        summary += fmt::format("; {} cannot be judged before {} commits on one machine",
+                               all.size() - judged.size(), fewest_runs_to_judge);
+    }
+    if (judged.empty() && machines.size() > 2) {
+        summary +=
+            fmt::format(", and the runs are of {} machines; if those are alike, add them with one --machine",
+                        machines.size());
+    }
+    return summary;
 }
 
 std::string commit_link(const std::string& id, std::string url) {
@@ -119,6 +129,13 @@ std::vector<std::string> lines_on(const std::vector<Review>& reviews) {
         }
         if (!change->reason.empty()) {
             lines.push_back("      " + change->reason);
+        }
+    }
+    for (const Review& review : reviews) {
+        if (review.is_retired && std::ranges::count(review.changes, State::regression, &Change::state) > 0) {
+            lines.push_back(fmt::format("retired: {} had a regression, and has not run on {} since commit {}",
+                                        review.series->benchmark, review.track->machine,
+                                        review.commit(review.series->times.size() - 1).id));
         }
     }
     lines.push_back(summary_of(reviews));

@@ -77,8 +77,10 @@ void write_json_report(std::span<const Result> results, const RunFacts& facts, s
     }
     Json report{{"tapline", format_version}};
     if (facts.shard) {
-        report["shard"] = {
-            {"index", facts.shard->index}, {"count", facts.shard->count}, {"suite", facts.suite}};
+        report["shard"] = {{"index", facts.shard->index},
+                           {"count", facts.shard->count},
+                           {"suite", facts.suite},
+                           {"texts", facts.texts}};
     }
     if (!facts.html.empty()) {
         report["html"] = facts.html.string();

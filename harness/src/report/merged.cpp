@@ -64,7 +64,7 @@ class RollCall {
 public:
     void add(const Json& report, const std::filesystem::path& file) {
         const Json shard = report.value("shard", Json::object());
-        const std::pair<std::size_t, std::string> whole{shard.value("count", 0U), shard.value("suite", "")};
+        const Whole whole{shard.value("count", 0U), shard.value("suite", ""), shard.value("texts", "")};
         if (whole_.value_or(whole) != whole) {
             throw std::runtime_error(
                 "it is of another suite, or another number of shards, than the reports before it; "
@@ -74,12 +74,12 @@ public:
         if (const auto [other, is_new] = present_.emplace(shard.value("index", 0U), file);
             !is_new && !shard.empty()) {
             throw std::runtime_error(fmt::format("shard {}/{} is doubled: it is in '{}' too; leave one out",
-                                                 other->first, whole.first, other->second.string()));
+                                                 other->first, whole.count, other->second.string()));
         }
     }
 
     void finish(std::vector<std::string> names) const {
-        const auto& [count, suite] = *whole_;
+        const auto& [count, suite, texts] = *whole_;
         std::vector<std::string> missing;
         for (std::size_t index = 1; index <= count && missing.size() < 10; ++index) {
             if (!present_.contains(index)) {
@@ -98,8 +98,16 @@ public:
     }
 
 private:
-    /// The number of shards, which is 0 for runs that were none, and their suite.
-    std::optional<std::pair<std::size_t, std::string>> whole_;
+    struct Whole {
+        /// 0 for runs that were no shards.
+        std::size_t count = 0;
+        std::string suite;
+        std::string texts;
+
+        friend bool operator==(const Whole&, const Whole&) = default;
+    };
+
+    std::optional<Whole> whole_;
     std::map<std::size_t, std::filesystem::path> present_;
 };
 

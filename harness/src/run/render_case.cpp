@@ -1,3 +1,4 @@
+#include "run/interruptible.hpp"
 #include "run/jobs.hpp"
 #include "run/rig_job.hpp"
 #include "text/text.hpp"
@@ -67,6 +68,18 @@ void remove_earlier_render(const Rig& rig, const fs::path& folder) {
     }
 }
 
+/// What led up to a failure is worth hearing, but the stub of an interrupted render would only mislead.
+Trace record_whole_files(const Rig& rig, const Driving& driving, const fs::path& folder) {
+    try {
+        return record_to_files(rig, driving, folder, [](const TapSpec&) { return true; });
+    } catch (...) {
+        if (is_interrupted()) {
+            remove_earlier_render(rig, folder);
+        }
+        throw;
+    }
+}
+
 } // namespace
 
 Result render_case(const Case& scenario, const Hosting& hosting, const Driving& driving,
@@ -82,7 +95,7 @@ Result render_case(const Case& scenario, const Hosting& hosting, const Driving& 
         }
         fs::create_directories(folder);
         remove_earlier_render(rig, folder);
-        const Trace trace = record_to_files(rig, driving, folder, [](const TapSpec&) { return true; });
+        const Trace trace = record_whole_files(rig, driving, folder);
         write_file(folder / "trace.json", [&](std::ostream& out) { write_trace_json(trace, out); });
         for (const auto& [name, tap] : trace.taps) {
             result.notes.push_back(fmt::format("wrote {}: {} at {}", tap_file(folder, name).string(),

@@ -4,11 +4,14 @@
 #include "text/text.hpp"
 #include "trace/hash.hpp"
 
+#include <tapline/core/error.hpp>
+
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <charconv>
 #include <numeric>
+#include <ranges>
 
 namespace tapline {
 namespace {
@@ -121,6 +124,24 @@ std::vector<Case> cases_in(Shard shard, const std::vector<Case>& suite, const Du
         }
     }
     return cases;
+}
+
+std::string hash_of_texts(const std::vector<Case>& suite) {
+    std::map<std::filesystem::path, std::string> hashes;
+    for (const Case& scenario : suite) {
+        if (const auto [entry, is_new] = hashes.try_emplace(scenario.file); is_new) {
+            try {
+                std::string text = read_yaml_text(scenario.file);
+                std::erase(text, '\r');
+                entry->second = hash_of_names({text});
+            } catch (const Error&) {
+                // Its own shard reports that.
+                continue;
+            }
+        }
+    }
+    const auto all = std::views::values(hashes);
+    return hash_of_names({all.begin(), all.end()});
 }
 
 std::string hash_of_names(std::vector<std::string> names) {

@@ -26,6 +26,9 @@ using Durations = std::map<std::string, double>;
 /// each to the shard that has least.
 std::vector<Case> cases_in(Shard shard, const std::vector<Case>& suite, const Durations& durations);
 
+/// Of the scenarios' own files, whatever their line endings.
+std::string hash_of_texts(const std::vector<Case>& suite);
+
 /// Tells one suite from another, whatever the order.
 std::string hash_of_names(std::vector<std::string> names);
 

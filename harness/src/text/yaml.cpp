@@ -11,6 +11,7 @@
 #include <yaml-cpp/parser.h>
 
 #include <algorithm>
+#include <array>
 #include <sstream>
 #include <unordered_map>
 
@@ -205,24 +206,34 @@ private:
 
 /// Names what is behind a syntax error, where that can be seen in the lines up to it.
 void explain(const std::string& text, const YAML::Exception& error, Diagnostics& diagnostics) {
+    // Our own messages end with their fix.
+    if (error.msg.find(';') != std::string::npos) {
+        diagnostics.error(place_of(error.mark), error.msg);
+        return;
+    }
     std::istringstream lines(text);
     int number = 1;
-    for (std::string line; std::getline(lines, line); ++number) {
+    for (std::string line; number <= error.mark.line + 1 && std::getline(lines, line); ++number) {
         const std::size_t content = line.find_first_not_of(" \t\r");
-        if (number <= error.mark.line + 1 && content != std::string::npos && line[content] != '#' &&
-            line.find('\t') < content) {
-            diagnostics.error({.line = number, .column = static_cast<int>(line.find('\t')) + 1},
-                              "this line is indented with a tab, which YAML forbids; use spaces");
-            return;
+        if (content == std::string::npos || line[content] == '#') {
+            continue;
+        }
+        const std::array<std::pair<std::size_t, const char*>, 3> suspects{
+            {{line.substr(0, content).find('\t'),
+              "this line is indented with a tab, which YAML forbids; use spaces"},
+             {line.find("\u00A0"), "this is a no-break space, as a web page gives; type a plain one"},
+             {line.find("```"), "this is a fence from Markdown; delete the line"}}};
+        for (const auto& [at, message] : suspects) {
+            if (at != std::string::npos) {
+                diagnostics.error({.line = number, .column = static_cast<int>(at) + 1}, message);
+                return;
+            }
         }
     }
-    const bool ours = error.msg.find(';') != std::string::npos;
-    diagnostics.error(
-        place_of(error.mark),
-        ours ? error.msg
-             : fmt::format("this is not valid YAML ({}); check the indentation, brackets and quotes "
-                           "here and just before",
-                           error.msg));
+    diagnostics.error(place_of(error.mark),
+                      fmt::format("this is not valid YAML ({}); check the indentation, brackets and quotes "
+                                  "here and just before",
+                                  error.msg));
 }
 
 } // namespace

@@ -40,8 +40,9 @@ protected:
 TEST_F(Conform, ASoundUnitPassesEveryCheckThatAppliesToIt) {
     const auto checks = conform({"unit:faulty", "--module", fixture("libfaulty.so"), "--junit", "c.xml"});
     for (const std::string& id : conformance_checks()) {
+        const bool is_unwatched = !can_watch_realtime() && (id == "realtime_safe" || id == "uninitialised");
         EXPECT_EQ(checks.at(id).at("status"),
-                  id == "zero_length" || id == "midi_output" ? "skipped" : "passed")
+                  id == "zero_length" || id == "midi_output" || is_unwatched ? "skipped" : "passed")
             << checks.at(id);
     }
     EXPECT_FALSE(exists("conform-failures"));
@@ -63,6 +64,9 @@ void PrintTo(const Breakage& breakage, std::ostream* out) {
 class Broken : public Conform, public testing::WithParamInterface<Breakage> {};
 
 TEST_P(Broken, FailsItsCheckAndLeavesAScenarioThatPassesOnceItIsMended) {
+    if (GetParam().check == "realtime_safe" || GetParam().check == "uninitialised") {
+        TAPLINE_NEEDS_WATCHED_CALLS()
+    }
     const Json check = faulty(GetParam().fault, GetParam().check);
     EXPECT_THAT(check.at("message").get<std::string>(), HasSubstr(GetParam().words));
     expect_reproduced(check);
@@ -149,6 +153,7 @@ TEST_F(Conform, AWrongCallIsNoFinding) {
 }
 
 TEST_F(Conform, FindsWhatIsKnownOfInstalledPlugins) {
+    TAPLINE_NEEDS_WATCHED_CALLS()
     const std::string x42 = "lv2:http://gareus.org/oss/lv2/";
     const std::string swh = "lv2:http://plugin.org.uk/swh-plugins/";
     const std::string mda = "lv2:http://drobilla.net/plugins/mda/";

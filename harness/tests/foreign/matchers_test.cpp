@@ -60,7 +60,8 @@ TEST_F(Matchers, UpdatingWritesTheGoldenAndStillFails) {
 
 TEST_F(Matchers, LatencyMustBeDeclaredAndTrue) {
     const UnitUnderTest honest{"delay", {{"time", 64}, {"report_latency", true}}, {}};
-    EXPECT_THAT(honest, AllOf(has_latency(64), is_independent_of_block_size(), conforms("realtime_safe")));
+    EXPECT_THAT(honest, AllOf(has_latency(64), is_independent_of_block_size(),
+                              conforms(can_watch_realtime() ? "realtime_safe" : "reset")));
     EXPECT_THAT(words_of(has_latency(63), honest), HasSubstr("declared 64, measured 64"));
     EXPECT_THAT(words_of(has_latency(0), UnitUnderTest{"delay", {{"time", 64}}, {}}),
                 HasSubstr("declared 0, measured 64"));

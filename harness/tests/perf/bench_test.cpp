@@ -92,6 +92,7 @@ TEST_F(BenchCommand, ABaselineGivesARatioThatABudgetCanLimit) {
 }
 
 TEST_F(BenchCommand, EachBudgetFailsBenchAloneAndLeavesTheGolden) {
+    TAPLINE_NEEDS_WATCHED_CALLS()
     const std::string body = through_faulty("allocates");
     scenario(body);
     ASSERT_EQ(tapline({"update"}).status, 0);

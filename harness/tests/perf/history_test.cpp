@@ -42,6 +42,7 @@ TEST(Provenance, ARemoteGivesALinkWithoutItsSecrets) {
         EXPECT_EQ(commit_url_of_remote(remote), "https://example.org/team/synth/commit/{commit}");
     }
     EXPECT_EQ(commit_url_of_remote("/srv/synth.git") + commit_url_of_remote("file:///srv/synth"), "");
+    EXPECT_EQ(in_utc("2026-02-31"), "");
     EXPECT_EQ(in_utc("2026-03-01T01:30:00+02:00"), "2026-02-28T23:30:00Z");
 }
 
@@ -146,6 +147,22 @@ TEST_F(HistoryCommands, BranchesMergeInGitAndCommitsKeepTheirTitles) {
     }
     EXPECT_THAT(titles, testing::UnorderedElementsAre("First", "Second", "Third"));
     EXPECT_EQ(history("check").err, "");
+}
+
+TEST_F(HistoryCommands, CommitsOfOneSecondFollowTheirAncestryHoweverTheyAreNamed) {
+    git({"init", "-q"});
+    for (int commit = 0; commit < 12; ++commit) {
+        execute({"git", "-c", "user.name=Test", "-c", "user.email=test@example.org", "commit",
+                 "--allow-empty", "-m", "x"},
+                {"GIT_COMMITTER_DATE=2026-01-01T00:00:00Z"});
+    }
+    for (int back = 0; back < 12; ++back) {
+        write("b.json",
+              fmt::format(R"({{"benchmarks": [{{"name": "a", "cpu_time": {}}}]}})", back < 5 ? 150 : 100));
+        ASSERT_EQ(history("add", {"b.json", "--commit", fmt::format("HEAD~{}", back)}).status, 0);
+    }
+    EXPECT_THAT(history("check").out, HasSubstr("50.0% slower since commit " + git({"rev-parse", "HEAD~4"})));
+    EXPECT_EQ(history("acknowledge", {"--commit", "HEAD~4"}).status, 0);
 }
 
 TEST_F(HistoryCommands, WrongInputIsRefusedAndNothingIsLost) {

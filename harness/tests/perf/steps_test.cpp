@@ -161,6 +161,15 @@ TEST(Steps, ABenchmarkThatIsGoneStopsAlarming) {
     EXPECT_THAT(regressions_in(history_of({{"gone", slowed}, {"kept", levels({{35, 1}})}})), IsEmpty());
 }
 
+TEST(Steps, ANightlyBenchmarkIsNotGone) {
+    History history =
+        history_of({{"nightly", levels({{400, 100}, {99, 150}})}, {"often", levels({{499, 1}})}});
+    for (std::size_t commit = 0; commit < history.runs.size(); ++commit) {
+        history.runs[commit].benchmarks.erase(commit % 20 == 0 ? "" : "nightly");
+    }
+    EXPECT_THAT(regressions_in(history), ElementsAre(20));
+}
+
 TEST(Statistics, TheIntervalFollowsWilcoxonsTable) {
     // With ten values, the two-sided 5% critical value is 8: the ninth midpoint from each end.
     const Estimate ten = centre_of(std::vector<double>{1, 2, 4, 8, 16, 32, 64, 128, 256, 512});

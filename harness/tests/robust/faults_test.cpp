@@ -169,5 +169,16 @@ TEST_F(Faults, CtrlCEndsTheChildrenAndStillWritesTheReports) {
     EXPECT_FALSE(fs::exists(program, gone));
 }
 
+TEST_F(Faults, AnInterruptedRenderLeavesNoHalfOfAFile) {
+    scenario("duration: 10000s\nengine: {block_size: 1}\nnodes: {n: {type: noise}}\nconnect: n -> output");
+    Process render(path(""), {TAPLINE_PROGRAM, "render", "scenarios/a.yaml", "--out", "out"});
+    while (!exists("out/output.wav") && render.is_running()) {
+        std::this_thread::sleep_for(std::chrono::milliseconds{5});
+    }
+    render.send(SIGTERM);
+    EXPECT_THAT(render.wait().err, HasSubstr("interrupted"));
+    EXPECT_TRUE(fs::is_empty(path("out")));
+}
+
 } // namespace
 } // namespace tapline::test

@@ -98,6 +98,8 @@ TEST_F(OrdinaryFiles, WhatIsAmbiguousIsNamed) {
     for (const auto& [from, to, words] :
          {std::tuple{"-6dB", "0,5",
                      "12:11: error: 'gain' cannot be '0,5'; write numbers with a decimal point"},
+          {"duration: ", "duration:\u00A0", "5:10: error: this is a no-break space"},
+          {"# A comment", "```yaml", "2:1: error: this is a fence from Markdown"},
           {"1000,", "1000,5,", "write numbers with a decimal point"},
           {"    gain:", "\tgain:", "12:1: error: this line is indented with a tab"},
           {"{sample_rate: 48000}", "{sample_rate: 44.1}", "write 44100 or 44.1kHz"}}) {

@@ -104,7 +104,7 @@ tapline_add_scenarios(scenarios MODULES echo_units)
                                   const std::string& package) {
         scenario("duration: 999\nnodes: {n: {type: noise}, x: " + node + "}\nconnect: n -> x -> output");
         command.insert(command.begin(), path("build/_deps/tapline-build/tools/tapline"));
-        const Outcome outcome = execute(command, {"PATH=/usr/bin"});
+        const Outcome outcome = execute(command, {"PATH=" + path("nothing").string()});
         EXPECT_EQ(outcome.status, 2) << package;
         EXPECT_THAT(outcome.err, HasSubstr(package));
         EXPECT_THAT(notices, HasSubstr("install " + package));

@@ -123,6 +123,9 @@ TEST_F(Shards, MergingFailsUnlessEachScenarioIsThereOnce) {
     run_shard("2/2", "filtered", {"--filter", "s*"});
     run_shard("2/2", "balanced", {"--timings", "one/r.json"});
     tapline({"run", "--json", "whole.json"});
+    edit("scenarios/s1.yaml", "999", "998");
+    run_shard("2/2", "edited");
+    EXPECT_THAT(refusal({"one/r.json", "edited/r.json"}), HasSubstr("another suite"));
     write("cut.json", read("two/r.json").substr(0, 200));
     EXPECT_THAT(refusal({"one/r.json"}), HasSubstr("shard 2/2 is missing"));
     EXPECT_THAT(refusal({"one/r.json", "two/r.json", "two/r.json"}), HasSubstr("shard 2/2 is doubled"));
