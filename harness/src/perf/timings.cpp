@@ -24,7 +24,7 @@ std::string with_nulls(std::string_view json) {
         });
         std::string_view piece = json.substr(0, is_quoted && json.front() == '\\' ? 2 : 1);
         piece = word == words.end() ? piece : *word;
-        is_quoted ^= piece == "\"";
+        is_quoted = is_quoted != (piece == "\"");
         text += word == words.end() ? piece : "null";
         json.remove_prefix(piece.size());
     }
