@@ -28,7 +28,7 @@ std::optional<int> reap(pid_t id, int options) {
 
 Process::Process(const std::filesystem::path& folder, std::vector<std::string> command,
                  std::vector<std::string> environment) {
-    for (char** variable = environ; *variable != nullptr; ++variable) {
+    for (char* const* variable = environ; *variable != nullptr; ++variable) {
         environment.emplace_back(*variable);
     }
     posix_spawn_file_actions_t actions;

@@ -133,6 +133,7 @@ int repeat(const Repetition& repetition) {
     const Result result =
         with_rig({.file = repetition.file, .values = repetition.values},
                  {.foreign_code = ForeignCode::in_process, .replaced_code = repetition.replaced_code},
+                 // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): see `measure`.
                  [&](const Rig& rig, Result&) { answer = measure(rig, repetition, launch); });
     if (result.status != Status::passed) {
         answer = result.all_failures().front().text();

@@ -14,7 +14,7 @@
 namespace tapline {
 namespace {
 
-// NOLINTNEXTLINE(cert-dcl50-cpp): ALSA's type.
+// NOLINTNEXTLINE(modernize-avoid-variadic-functions): ALSA's type.
 void ignore_alsa_message(const char*, int, const char*, int, const char*, ...) {}
 
 struct Alsa {

@@ -11,8 +11,8 @@ PinkFilter::PinkFilter(double rate) {
     // A pole every two octaves, each with a zero an octave above it, makes half of a first-order slope.
     // The first section takes back what sampling adds near the top.
     sections_.push_back({.zero = -0.095, .pole = 0});
-    for (double corner = 0.5; corner * rate > 1;
-         corner /= 4) { // NOLINT(cert-flp30-c, *FloatLoopCounter): exact.
+    // NOLINTNEXTLINE(bugprone-float-loop-counter, *FloatLoopCounter): exact.
+    for (double corner = 0.5; corner * rate > 1; corner /= 4) {
         sections_.push_back(
             {.zero = exp(-4 * std::numbers::pi * corner), .pole = exp(-2 * std::numbers::pi * corner)});
     }

@@ -25,6 +25,7 @@ void visit_buffers(AnyStep& step, Read read, Write write) {
                 read(action.from);
             }
             if constexpr (std::is_same_v<Plain, MixBus>) {
+                // NOLINTNEXTLINE(misc-const-correctness): `read` may take a reference to it.
                 if (BusBuffer* sum = action.to; action.add) {
                     read(sum);
                 }

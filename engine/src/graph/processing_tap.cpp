@@ -165,7 +165,10 @@ Node* next_effect(const Engine& engine, const Node& node) {
     const bool joins = std::ranges::count_if(engine.connections_into(*next),
                                              [](const Connection& in) { return !in.to.is_midi(); }) > 1;
     const bool mixes = next->unit().description().identity.component.type == component_type::mixer;
-    return joins || mixes || next == &engine.output() || next->output_buses().size() != 1 ? nullptr : next;
+    if (joins || mixes || next == &engine.output() || next->output_buses().size() != 1) {
+        return nullptr;
+    }
+    return next;
 }
 
 } // namespace

@@ -326,6 +326,7 @@ private:
         for (const LV2_Atom_Event* event = lv2_atom_sequence_begin(&sequence->body);
              !lv2_atom_sequence_is_end(&sequence->body, sequence->atom.size, event);
              event = lv2_atom_sequence_next(event)) {
+            // NOLINTNEXTLINE(clang-analyzer-security.ArrayBound): events follow the body, inside `atoms`.
             const MidiBytes bytes{reinterpret_cast<const std::uint8_t*>(event + 1), event->body.size};
             if (event->body.type == midi_event_) {
                 send({.at = SampleTime{event->time.frames}, .bytes = without_padding(bytes)});

@@ -31,7 +31,7 @@ pid_t spawn(const Spawning& spawning, std::string_view fix) {
     argv.push_back(nullptr);
     std::vector<char*> environment;
     const std::string name = variable.substr(0, variable.find('=') + 1);
-    for (char** entry = environ; *entry != nullptr; ++entry) {
+    for (char* const* entry = environ; *entry != nullptr; ++entry) {
         if (name.empty() || !std::string_view{*entry}.starts_with(name)) {
             environment.push_back(*entry);
         }

@@ -8,6 +8,12 @@
 namespace tapline {
 namespace {
 
+/// Anything but an `Error` comes of a reply that the unit has damaged.
+ErrorCode code_of(const std::exception& thrown) {
+    const auto* error = dynamic_cast<const Error*>(&thrown);
+    return error != nullptr ? error->code() : ErrorCode::unit_failed;
+}
+
 /// Requests to a child, and their replies.
 class Conversation {
 public:
@@ -139,9 +145,9 @@ private:
             if (talk_->child.is_alive()) {
                 talk_->ask(this, request);
             }
-        } catch (const Error& error) {
+        } catch (const std::exception& error) {
             if (isolation_.on_late_crash) {
-                isolation_.on_late_crash(Error(error.code(), when + std::string{error.what()}));
+                isolation_.on_late_crash(Error(code_of(error), when + std::string{error.what()}));
             }
         }
     }
@@ -204,8 +210,8 @@ private:
             talk_->finish(this);
             read(wire);
             return true;
-        } catch (const Error& error) {
-            fail(failure_ = error.what(), error.code());
+        } catch (const std::exception& error) {
+            fail(failure_ = error.what(), code_of(error));
             return false;
         }
     }

@@ -63,6 +63,7 @@ void QueueDevice::on_event(const DeviceEvent& event) noexcept {
 
 QueueHost::QueueHost() : state_(std::make_shared<State>()) {}
 
+// NOLINTNEXTLINE(bugprone-exception-escape): each queue has an owner, so it can share itself.
 QueueHost::~QueueHost() {
     // Without the lock, since a device waits for its last cycle.
     for (const QueueDevice& each : state_->devices) {

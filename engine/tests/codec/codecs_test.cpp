@@ -24,7 +24,7 @@ Signal decoded_by_ffmpeg(const std::vector<std::byte>& bytes, const std::string&
     write_bytes(folder / "in", {reinterpret_cast<const char*>(bytes.data()), bytes.size()});
     const std::string command =
         "cd '" + folder.path().string() + "' && ffmpeg -nostdin -v error -f " + kind + " -i in -f f32le out";
-    // NOLINTNEXTLINE(cert-env33-c, concurrency-mt-unsafe): the tests' own commands.
+    // NOLINTNEXTLINE(bugprone-command-processor, concurrency-mt-unsafe): the tests' own commands.
     EXPECT_EQ(std::system(command.c_str()), 0);
     const std::string raw = read_bytes(folder / "out");
     Signal samples(raw.size() / sizeof(float));
@@ -99,7 +99,7 @@ TEST(Codecs, TheNodeKeepsAToneWhereItWas) {
 
 TEST(Codecs, EveryChannelComesBackInItsPlace) {
     for (const Codec codec : {Codec::aac, Codec::alac, Codec::flac, Codec::opus}) {
-        for (std::size_t channels = 1; channels <= (codec == Codec::alac ? 6 : 8); ++channels) {
+        for (std::size_t channels = 1; channels <= (codec == Codec::alac ? 6U : 8U); ++channels) {
             const StreamFormat format{.codec = codec, .format = {studio_rate, channels}};
             // Low enough for a channel of low frequencies, each at a level of its own.
             const auto level = [](std::size_t channel) { return 0.1 * static_cast<double>(channel + 1); };

@@ -99,7 +99,7 @@ Channels decoded_by_flac(const fs::path& file, std::size_t channels, std::size_t
     fs::copy_file(file, folder / "in.flac");
     const std::string command = "cd '" + folder.path().string() +
                                 "' && flac -sd --force-raw-format --endian=big --sign=signed -o raw in.flac";
-    // NOLINTNEXTLINE(cert-env33-c, concurrency-mt-unsafe): a fixed command.
+    // NOLINTNEXTLINE(bugprone-command-processor, concurrency-mt-unsafe): a fixed command.
     EXPECT_EQ(std::system(command.c_str()), 0);
     const std::string raw = read_bytes(folder / "raw");
     Channels audio(channels);

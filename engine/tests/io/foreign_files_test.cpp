@@ -29,7 +29,7 @@ protected:
     }
 
     void run(const std::string& command) const {
-        // NOLINTNEXTLINE(cert-env33-c, concurrency-mt-unsafe): the tests' own commands.
+        // NOLINTNEXTLINE(bugprone-command-processor, concurrency-mt-unsafe): the tests' own commands.
         ASSERT_EQ(std::system(("cd '" + folder.path().string() + "' && " + command).c_str()), 0) << command;
     }
 

@@ -17,7 +17,7 @@ double peak_offset(std::span<const double> sums, std::ptrdiff_t place) {
              i <= std::min(std::ssize(sums) - 1, place + reach); ++i) {
             const double angle = std::numbers::pi * (static_cast<double>(i - place) - offset);
             sum += sums[static_cast<std::size_t>(i)] * (angle == 0 ? 1 : std::sin(angle) / angle) *
-                   std::pow(std::cos(angle / (2 * reach + 2)), 4);
+                   std::pow(std::cos(angle / ((2 * reach) + 2)), 4);
         }
         return std::abs(sum);
     };

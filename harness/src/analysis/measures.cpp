@@ -186,7 +186,7 @@ std::optional<Tone> measure_tone(const Clip& clip) {
         const double time = static_cast<double>(i) - (size / 2);
         const double cosine = std::cos(step * time);
         const double sine = std::sin(step * time);
-        return Eigen::Vector4d{cosine, sine, 1, (fit[1] * cosine - fit[0] * sine) * time / size};
+        return Eigen::Vector4d{cosine, sine, 1, ((fit[1] * cosine) - (fit[0] * sine)) * time / size};
     };
     for (int round = 0; round < 7; ++round) {
         Eigen::Matrix4d products = Eigen::Matrix4d::Zero();

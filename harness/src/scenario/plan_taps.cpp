@@ -65,9 +65,9 @@ SampleTime end_in_engine_frames(const Rig& rig, const Node& node) {
 }
 
 void report_endless_source(const RigWork& work) {
-    const std::set<Node*> heard = work.heard_nodes(true);
+    const std::set<const Node*> heard = work.heard_nodes(true);
     std::vector<Node*> endless = work.engine().nodes();
-    std::erase_if(endless, [&](Node* node) { return !heard.contains(node) || node->end(); });
+    std::erase_if(endless, [&](const Node* node) { return !heard.contains(node) || node->end(); });
     if (std::ranges::any_of(endless, [&](const Node* node) { return work.graph.is_stand_in(*node); })) {
         return;
     }

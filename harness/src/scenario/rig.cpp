@@ -97,8 +97,8 @@ std::vector<const EventSpec*> RigWork::events(std::initializer_list<EventSpec::V
     return found;
 }
 
-std::set<Node*> RigWork::heard_nodes(bool with_output) const {
-    std::vector<Node*> ahead;
+std::set<const Node*> RigWork::heard_nodes(bool with_output) const {
+    std::vector<const Node*> ahead;
     for (const std::vector<TapPlan>* taps : {&rig.taps, &rig.midi_taps}) {
         std::ranges::transform(*taps, std::back_inserter(ahead),
                                [](const TapPlan& tap) { return tap.bus.node; });
@@ -106,7 +106,7 @@ std::set<Node*> RigWork::heard_nodes(bool with_output) const {
     if (with_output) {
         ahead.push_back(&engine().output());
     }
-    std::set<Node*> heard(ahead.begin(), ahead.end());
+    std::set<const Node*> heard(ahead.begin(), ahead.end());
     while (!ahead.empty()) {
         const Node& node = *ahead.back();
         ahead.pop_back();

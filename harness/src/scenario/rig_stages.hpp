@@ -18,7 +18,7 @@ struct RigWork {
         return rescale(SampleTime{frame}, rig.format.rate, rate, Rounding::nearest);
     }
     /// The tapped nodes and all that feeds them.
-    std::set<Node*> heard_nodes(bool with_output) const;
+    std::set<const Node*> heard_nodes(bool with_output) const;
 };
 
 /// Makes the connections that only events name, and returns them.

@@ -98,10 +98,10 @@ void warn_of_late_events(const RigWork& work) {
 } // namespace
 
 void warn_of_likely_mistakes(const RigWork& work) {
-    const std::set<Node*> heard = work.heard_nodes(work.rig.scenario.device.simulator.loopback);
+    const std::set<const Node*> heard = work.heard_nodes(work.rig.scenario.device.simulator.loopback);
     for (const NodeSpec* spec : work.rig.scenario.all_nodes()) {
-        Node* node = work.engine().find(spec->name);
-        if (!heard.contains(node)) {
+        const Node& node = *work.engine().find(spec->name);
+        if (!heard.contains(&node)) {
             work.diagnostics.warning(
                 spec->place,
                 fmt::format(
@@ -111,8 +111,8 @@ void warn_of_likely_mistakes(const RigWork& work) {
         if (std::string warning = work.rig.unit_of(spec->name).warning(); !warning.empty()) {
             work.diagnostics.warning(spec->place, std::move(warning));
         }
-        warn_of_unfed_buses(work, *node);
-        warn_of_dropped_channels(work, *node);
+        warn_of_unfed_buses(work, node);
+        warn_of_dropped_channels(work, node);
     }
     warn_of_dropped_channels(work, work.engine().output());
     warn_of_late_events(work);

@@ -22,7 +22,8 @@ protected:
 };
 
 TEST_F(Packaging, TheDebianPackageStandsAlone) {
-    succeeds({"cpack", "--config", TAPLINE_BUILD_DIR "/CPackConfig.cmake", "-B", path("deb")});
+    const std::string config = TAPLINE_BUILD_DIR "/CPackConfig.cmake";
+    succeeds({"cpack", "--config", config, "-B", path("deb")});
     EXPECT_THAT(succeeds({"sh", "-c", "dpkg-deb -x deb/*.deb root && dpkg-deb -f deb/*.deb Depends"}),
                 AllOf(HasSubstr("libsndfile1 (>="), HasSubstr("libbenchmark1"), HasSubstr("libsleef-dev"),
                       Not(HasSubstr("libasound"))));
