@@ -5,12 +5,15 @@
 #include "hosts/unsafe_calls.hpp"
 
 #include <dlfcn.h>
+#include <syslog.h>
+#include <unistd.h>
 
 #include <atomic>
 #include <cerrno>
 #include <cstdarg>
 #include <cstdio>
 #include <cstring>
+#include <cwchar>
 
 // These must have glibc's names. The assembler gives them, so that they need not match its declarations.
 // NOLINTBEGIN(bugprone-reserved-identifier, cert-dcl*, readability-identifier-naming,
@@ -66,6 +69,10 @@ TAPLINE_STAND_IN(void*, aligned_alloc, std::size_t alignment, std::size_t size) 
     return watched_memalign(alignment, size);
 }
 
+TAPLINE_STAND_IN(void*, valloc, std::size_t size) {
+    return watched_memalign(static_cast<std::size_t>(::getpagesize()), size);
+}
+
 TAPLINE_STAND_IN(int, posix_memalign, void** memory, std::size_t alignment, std::size_t size) {
     *memory = watched_memalign(alignment, size);
     return *memory == nullptr ? ENOMEM : 0;
@@ -80,11 +87,11 @@ TAPLINE_STAND_IN(void, free, void* memory) {
 
 /// Notes the call and passes it on. On both architectures, up to six integers and pointers, fixed
 /// or variable, arrive as they were given.
-#define TAPLINE_WATCH(name)                                                                                  \
+#define TAPLINE_WATCH_AS(name, shown)                                                                        \
     TAPLINE_STAND_IN(long, name, long a, long b, long c, long d, long e, long f) {                           \
         using Function = long(long, long, long, long, long, long);                                           \
         static constinit std::atomic<Function*> next = nullptr;                                              \
-        unsafe_calls.note(#name);                                                                            \
+        unsafe_calls.note(#shown);                                                                           \
         if (next == nullptr) {                                                                               \
             const OffRealtime ours;                                                                          \
             next = reinterpret_cast<Function*>(::dlsym(RTLD_NEXT, #name));                                   \
@@ -92,55 +99,172 @@ TAPLINE_STAND_IN(void, free, void* memory) {
         return next.load()(a, b, c, d, e, f);                                                                \
     }
 
+// The C library's headers rename a call under _FORTIFY_SOURCE, _FILE_OFFSET_BITS=64 and newer standards. Each
+// such name is reported as the one that the author wrote.
+#define TAPLINE_WATCH(name) TAPLINE_WATCH_AS(name, name)
+#define TAPLINE_WATCH_FORTIFIED(name) TAPLINE_WATCH(name) TAPLINE_WATCH_AS(__##name##_chk, name)
+#define TAPLINE_WATCH_LARGE(name) TAPLINE_WATCH(name) TAPLINE_WATCH_AS(name##64, name)
+#define TAPLINE_WATCH_UNLOCKED(name) TAPLINE_WATCH(name) TAPLINE_WATCH(name##_unlocked)
+
+// Locks and threads
 TAPLINE_WATCH(pthread_mutex_lock)
 TAPLINE_WATCH(pthread_mutex_timedlock)
+TAPLINE_WATCH(pthread_mutex_clocklock)
 TAPLINE_WATCH(pthread_rwlock_rdlock)
 TAPLINE_WATCH(pthread_rwlock_wrlock)
+TAPLINE_WATCH(pthread_rwlock_timedrdlock)
+TAPLINE_WATCH(pthread_rwlock_timedwrlock)
+TAPLINE_WATCH(pthread_rwlock_clockrdlock)
+TAPLINE_WATCH(pthread_rwlock_clockwrlock)
+TAPLINE_WATCH(pthread_spin_lock)
+TAPLINE_WATCH(pthread_barrier_wait)
 TAPLINE_WATCH(pthread_create)
 TAPLINE_WATCH(pthread_join)
+TAPLINE_WATCH(mtx_lock)
+TAPLINE_WATCH(mtx_timedlock)
+TAPLINE_WATCH(thrd_create)
+TAPLINE_WATCH(thrd_join)
 TAPLINE_WATCH(sem_wait)
 TAPLINE_WATCH(sem_timedwait)
+TAPLINE_WATCH(sem_clockwait)
+TAPLINE_WATCH(flock)
+TAPLINE_WATCH(flockfile)
+
+// Waiting
 TAPLINE_WATCH(sleep)
 TAPLINE_WATCH(usleep)
 TAPLINE_WATCH(nanosleep)
 TAPLINE_WATCH(clock_nanosleep)
-TAPLINE_WATCH(poll)
+TAPLINE_WATCH(thrd_sleep)
+TAPLINE_WATCH_FORTIFIED(poll)
+TAPLINE_WATCH_FORTIFIED(ppoll)
 TAPLINE_WATCH(select)
-TAPLINE_WATCH(mmap)
+TAPLINE_WATCH(pselect)
+TAPLINE_WATCH(epoll_wait)
+TAPLINE_WATCH(epoll_pwait)
+TAPLINE_WATCH(waitpid)
+TAPLINE_WATCH(system)
+TAPLINE_WATCH(popen)
+
+// Memory
+TAPLINE_WATCH_LARGE(mmap)
 TAPLINE_WATCH(munmap)
-TAPLINE_WATCH(open)
-TAPLINE_WATCH(open64)
-TAPLINE_WATCH(openat)
-TAPLINE_WATCH(read)
+TAPLINE_WATCH(mremap)
+TAPLINE_WATCH(mlock)
+
+// Files and sockets
+TAPLINE_WATCH_LARGE(open)
+TAPLINE_WATCH_AS(__open_2, open)
+TAPLINE_WATCH_AS(__open64_2, open)
+TAPLINE_WATCH_LARGE(openat)
+TAPLINE_WATCH_AS(__openat_2, openat)
+TAPLINE_WATCH_AS(__openat64_2, openat)
+TAPLINE_WATCH_LARGE(creat)
+TAPLINE_WATCH(close)
+TAPLINE_WATCH_FORTIFIED(read)
+TAPLINE_WATCH_LARGE(pread)
+TAPLINE_WATCH_AS(__pread_chk, pread)
+TAPLINE_WATCH_AS(__pread64_chk, pread)
+TAPLINE_WATCH(readv)
+TAPLINE_WATCH_LARGE(preadv)
 TAPLINE_WATCH(write)
-TAPLINE_WATCH(fopen)
-TAPLINE_WATCH(fopen64)
-TAPLINE_WATCH(fread)
-TAPLINE_WATCH(fflush)
-TAPLINE_WATCH(fwrite)
+TAPLINE_WATCH_LARGE(pwrite)
+TAPLINE_WATCH(writev)
+TAPLINE_WATCH_LARGE(pwritev)
+TAPLINE_WATCH_LARGE(lseek)
+TAPLINE_WATCH(fsync)
+TAPLINE_WATCH(fdatasync)
+TAPLINE_WATCH_LARGE(ftruncate)
+TAPLINE_WATCH_LARGE(stat)
+TAPLINE_WATCH_LARGE(lstat)
+TAPLINE_WATCH_LARGE(fstat)
+TAPLINE_WATCH_LARGE(fstatat)
+TAPLINE_WATCH(statx)
+TAPLINE_WATCH(access)
+TAPLINE_WATCH_FORTIFIED(readlink)
+TAPLINE_WATCH(mkdir)
+TAPLINE_WATCH(rename)
+TAPLINE_WATCH(unlink)
+TAPLINE_WATCH(remove)
+TAPLINE_WATCH(opendir)
+TAPLINE_WATCH_LARGE(readdir)
+TAPLINE_WATCH(socket)
+TAPLINE_WATCH(connect)
+TAPLINE_WATCH(accept)
+TAPLINE_WATCH_FORTIFIED(recv)
+TAPLINE_WATCH_FORTIFIED(recvfrom)
+TAPLINE_WATCH(recvmsg)
+TAPLINE_WATCH(send)
+TAPLINE_WATCH(sendto)
+TAPLINE_WATCH(sendmsg)
+
+// Streams. Their inline forms call the last two when a buffer is empty or full.
+TAPLINE_WATCH_LARGE(fopen)
+TAPLINE_WATCH_LARGE(freopen)
+TAPLINE_WATCH(fclose)
+TAPLINE_WATCH_UNLOCKED(fflush)
+TAPLINE_WATCH(fseek)
+TAPLINE_WATCH_LARGE(fseeko)
+TAPLINE_WATCH(rewind)
+TAPLINE_WATCH_FORTIFIED(fread)
+TAPLINE_WATCH_FORTIFIED(fread_unlocked)
+TAPLINE_WATCH_FORTIFIED(fgets)
+TAPLINE_WATCH_FORTIFIED(fgets_unlocked)
+TAPLINE_WATCH_UNLOCKED(fgetc)
+TAPLINE_WATCH(getc)
+TAPLINE_WATCH(getchar)
+TAPLINE_WATCH(getline)
+TAPLINE_WATCH(getdelim)
+TAPLINE_WATCH_AS(__getdelim, getline)
+TAPLINE_WATCH_UNLOCKED(fwrite)
 TAPLINE_WATCH(puts)
-TAPLINE_WATCH(fputs)
+TAPLINE_WATCH_UNLOCKED(fputs)
 TAPLINE_WATCH(putchar)
 TAPLINE_WATCH(putc)
-TAPLINE_WATCH(fputc)
-TAPLINE_WATCH(vfprintf)
-TAPLINE_WATCH(__vfprintf_chk)
+TAPLINE_WATCH_UNLOCKED(fputc)
+TAPLINE_WATCH(perror)
+TAPLINE_WATCH_FORTIFIED(vprintf)
+TAPLINE_WATCH_FORTIFIED(vfprintf)
+TAPLINE_WATCH_FORTIFIED(vdprintf)
+TAPLINE_WATCH_FORTIFIED(vsyslog)
+TAPLINE_WATCH_FORTIFIED(vfwprintf)
+TAPLINE_WATCH_AS(__uflow, getc)
+TAPLINE_WATCH_AS(__overflow, putc)
 
-#define TAPLINE_WATCH_PRINTING(name, stream, ...)                                                            \
+/// A function of any number of values, some of them floats, is passed on to its form that takes a list.
+#define TAPLINE_WATCH_FORMATTED(name, shown, call, ...)                                                      \
     TAPLINE_STAND_IN(int, name, __VA_ARGS__, ...) {                                                          \
-        unsafe_calls.note("printf");                                                                         \
+        unsafe_calls.note(#shown);                                                                           \
         const OffRealtime noted;                                                                             \
         std::va_list values;                                                                                 \
         va_start(values, format);                                                                            \
-        const int printed = std::vfprintf(stream, format, values);                                           \
+        const int result = (call);                                                                           \
         va_end(values);                                                                                      \
-        return printed;                                                                                      \
+        return result;                                                                                       \
     }
 
-TAPLINE_WATCH_PRINTING(printf, stdout, const char* format)
-TAPLINE_WATCH_PRINTING(fprintf, file, std::FILE* file, const char* format)
-TAPLINE_WATCH_PRINTING(__printf_chk, stdout, int, const char* format)
-TAPLINE_WATCH_PRINTING(__fprintf_chk, file, std::FILE* file, int, const char* format)
+TAPLINE_WATCH_FORMATTED(printf, printf, std::vfprintf(stdout, format, values), const char* format)
+TAPLINE_WATCH_FORMATTED(__printf_chk, printf, std::vfprintf(stdout, format, values), int, const char* format)
+TAPLINE_WATCH_FORMATTED(fprintf, printf, std::vfprintf(file, format, values), std::FILE* file,
+                        const char* format)
+TAPLINE_WATCH_FORMATTED(__fprintf_chk, printf, std::vfprintf(file, format, values), std::FILE* file, int,
+                        const char* format)
+TAPLINE_WATCH_FORMATTED(dprintf, printf, ::vdprintf(file, format, values), int file, const char* format)
+TAPLINE_WATCH_FORMATTED(__dprintf_chk, printf, ::vdprintf(file, format, values), int file, int,
+                        const char* format)
+TAPLINE_WATCH_FORMATTED(wprintf, wprintf, std::vfwprintf(stdout, format, values), const wchar_t* format)
+TAPLINE_WATCH_FORMATTED(__wprintf_chk, wprintf, std::vfwprintf(stdout, format, values), int,
+                        const wchar_t* format)
+TAPLINE_WATCH_FORMATTED(syslog, syslog, (::vsyslog(priority, format, values), 0), int priority,
+                        const char* format)
+TAPLINE_WATCH_FORMATTED(__syslog_chk, syslog, (::vsyslog(priority, format, values), 0), int priority, int,
+                        const char* format)
+TAPLINE_WATCH_FORMATTED(fscanf, fscanf, std::vfscanf(file, format, values), std::FILE* file,
+                        const char* format)
+TAPLINE_WATCH_FORMATTED(__isoc99_fscanf, fscanf, std::vfscanf(file, format, values), std::FILE* file,
+                        const char* format)
+TAPLINE_WATCH_FORMATTED(__isoc23_fscanf, fscanf, std::vfscanf(file, format, values), std::FILE* file,
+                        const char* format)
 
 // NOLINTEND(bugprone-reserved-identifier, cert-dcl*, readability-identifier-naming,
 // misc-use-internal-linkage)

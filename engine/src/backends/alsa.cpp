@@ -36,6 +36,7 @@ struct Alsa {
     TAPLINE_BIND(snd_pcm_hw_params_set_period_size_near);
     TAPLINE_BIND(snd_pcm_hw_params_set_buffer_size_near);
     TAPLINE_BIND(snd_pcm_hw_params);
+    TAPLINE_BIND(snd_pcm_get_chmap);
     TAPLINE_BIND(snd_pcm_drop);
     TAPLINE_BIND(snd_pcm_prepare);
     TAPLINE_BIND(snd_pcm_start);
@@ -50,6 +51,21 @@ struct Alsa {
 const Alsa& alsa() {
     static const Alsa functions;
     return functions;
+}
+
+Speaker speaker_in_alsa(unsigned position) {
+    // By `snd_pcm_chmap_position`. The wide and the rear centre pairs have no name in WAV.
+    static const Speakers speakers =
+        speakers_named("? ? C L R BL BR C LFE SL SR BC LC RC ? ? ? ? TFL TFC TFR TC TFL TFR TFC TBL TBR TBC");
+    position &= SND_CHMAP_POSITION_MASK;
+    return position < speakers.size() ? speakers[position] : Speaker::unknown;
+}
+
+/// The order of ALSA's `surround` devices, which its sound server plugins keep too.
+Speakers usual_alsa_speakers(std::size_t channels) {
+    Speakers speakers = speakers_named("L R BL BR C LFE SL SR");
+    speakers.resize(channels == 4 || channels == 5 || channels == 6 || channels == 8 ? channels : 0);
+    return speakers;
 }
 
 /// One direction of a device, in the best sample format that it has.
@@ -81,6 +97,12 @@ public:
         buffer = (plays_ ? 4 : 8) * period;
         check(alsa().snd_pcm_hw_params_set_buffer_size_near(opened, made, &buffer), "set the buffer of");
         check(alsa().snd_pcm_hw_params(opened, made), "set up");
+        speakers = mapped_speakers();
+        // A device that insists on more channels, and does not name them, is more likely a studio's
+        // interface.
+        if (speakers.empty() && (channels == wanted_channels || channels <= 6)) {
+            speakers = usual_alsa_speakers(channels);
+        }
     }
 
     void restart() {
@@ -123,8 +145,20 @@ public:
     snd_pcm_uframes_t period;
     snd_pcm_uframes_t buffer = 0;
     SampleFormat samples = SampleFormat::float32;
+    /// Empty if they are not known.
+    Speakers speakers;
 
 private:
+    Speakers mapped_speakers() const {
+        const std::unique_ptr<snd_pcm_chmap_t, void (*)(void*)> map(alsa().snd_pcm_get_chmap(pcm_.get()),
+                                                                    std::free);
+        Speakers named(map ? map->channels : 0);
+        for (std::size_t channel = 0; channel < named.size(); ++channel) {
+            named[channel] = speaker_in_alsa(map->pos[channel]);
+        }
+        return std::ranges::count(named, Speaker::unknown) == std::ssize(named) ? Speakers{} : named;
+    }
+
     void check(int result, std::string_view action) const {
         if (result < 0) {
             throw_device_error(fmt::format("cannot {} the ALSA device '{}' for {}: {}; see `tapline devices`",
@@ -193,6 +227,7 @@ public:
                           .samples = pcm.samples,
                           .period = pcm.period,
                           .output_latency = pcm.buffer};
+            follow_speakers(true, pcm.speakers, request);
         }
         if (request.input_channels > 0) {
             const Pcm& pcm =
@@ -205,6 +240,7 @@ public:
             }
             negotiated.rate = SampleRate{pcm.rate};
             negotiated.input_channels = pcm.channels;
+            follow_speakers(false, pcm.speakers, request);
             negotiated.input_latency = pcm.period;
             negotiated.samples = std::max(negotiated.samples, pcm.samples);
         }

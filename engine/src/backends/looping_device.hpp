@@ -1,6 +1,7 @@
 #pragma once
 
 #include "backends/backend.hpp"
+#include "core/speakers.hpp"
 
 #include <tapline/convert/interleave.hpp>
 
@@ -19,6 +20,8 @@ public:
         output_ = AudioBuffer(negotiated.output_channels, negotiated.period);
         captured.resize(negotiated.period.size() * negotiated.input_channels);
         played.resize(negotiated.period.size() * negotiated.output_channels);
+        captured_channels_ = in_device_order(input_, input_places_);
+        played_channels_ = in_device_order(output_, output_places_);
         client_ = &client;
         begin();
         thread_ = std::thread([this] {
@@ -46,10 +49,27 @@ protected:
     virtual void begin() = 0;
     virtual void turn() = 0;
 
+    /// Follows the device's channel map for one direction, once `negotiated` has its channels. A client whose
+    /// audio has no speakers gets the channels as the device numbers them.
+    void follow_speakers(bool plays, const Speakers& speakers, const DeviceRequest& request) {
+        const Format asked{request.rate, plays ? request.output_channels : request.input_channels,
+                           request.layout};
+        if (asked.speakers() != ChannelLayout::discrete &&
+            speakers.size() == (plays ? negotiated.output_channels : negotiated.input_channels)) {
+            const Arrangement arrangement = arrange(speakers);
+            // Channels that make up no layout are paired up in order, but any one or two are mono or stereo.
+            const ChannelLayout otherwise =
+                speakers.size() > 2 ? ChannelLayout::discrete : ChannelLayout::usual;
+            (plays ? output_places_ : input_places_) = arrangement.places;
+            (plays ? negotiated.output_layout : negotiated.input_layout) =
+                arrangement.layout.value_or(otherwise);
+        }
+    }
+
     /// Gives the client `captured`, and leaves its output in `played`.
     void cycle() noexcept {
         if (!captured.empty()) {
-            deinterleave(captured, input_.view());
+            deinterleave(captured, {captured_channels_.data(), captured_channels_.size(), negotiated.period});
         }
         silence(output_.view());
         last_cycle_ = now();
@@ -59,7 +79,8 @@ protected:
                            .output = output_.view()});
         time_ += negotiated.period;
         if (!played.empty()) {
-            interleave(output_.view(), played);
+            interleave(AudioView{played_channels_.data(), played_channels_.size(), negotiated.period},
+                       played);
         }
     }
 
@@ -87,7 +108,20 @@ protected:
     std::atomic<bool> stopping = false;
 
 private:
+    static std::vector<float*> in_device_order(AudioBuffer& audio, const std::vector<std::size_t>& places) {
+        std::vector<float*> channels(audio.channels());
+        for (std::size_t channel = 0; channel < channels.size(); ++channel) {
+            channels[channel] = audio.channel(places.empty() ? channel : places[channel]).data();
+        }
+        return channels;
+    }
+
     DeviceClient* client_ = nullptr;
+    /// For each of the device's channels, its place among the client's. They are empty if that is the same.
+    std::vector<std::size_t> input_places_;
+    std::vector<std::size_t> output_places_;
+    std::vector<float*> captured_channels_;
+    std::vector<float*> played_channels_;
     AudioBuffer input_;
     AudioBuffer output_;
     SampleTime time_;

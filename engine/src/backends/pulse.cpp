@@ -60,6 +60,18 @@ struct PulseEndpoint {
     pa_channel_map map;
 };
 
+Speaker speaker_in_pulse(pa_channel_position_t position) {
+    // By `pa_channel_position_t`, whose 32 auxiliary channels lie between these two runs.
+    static const Speakers around = speakers_named("C L R C BC BL BR LFE LC RC SL SR");
+    static const Speakers above = speakers_named("TC TFL TFR TFC TBL TBR TBC");
+    const auto index = static_cast<std::size_t>(position);
+    if (index < around.size()) {
+        return around[index];
+    }
+    const std::size_t height = index - PA_CHANNEL_POSITION_TOP_CENTER;
+    return height < above.size() ? above[height] : Speaker::unknown;
+}
+
 /// A connection to the server, which does its work only inside `poll`.
 class PulseServer {
 public:
@@ -138,14 +150,14 @@ public:
         server_.emplace();
         negotiated.period = spec_.period;
         if (request.output_channels > 0) {
-            playback_ = connect(true, spec_.output, negotiated.output_channels);
+            playback_ = connect(true, spec_.output, request);
             const std::size_t buffered = pulse().pa_stream_get_buffer_attr(playback_.get())->tlength;
             negotiated.output_latency = buffered / sizeof(float) / negotiated.output_channels;
             pulse().pa_stream_set_underflow_callback(
                 playback_.get(), [](pa_stream*, void* flag) { *static_cast<bool*>(flag) = true; }, &xrun_);
         }
         if (request.input_channels > 0) {
-            record_ = connect(false, spec_.input, negotiated.input_channels);
+            record_ = connect(false, spec_.input, request);
             negotiated.input_latency = spec_.period;
         }
         negotiated.round_trip = negotiated.output_latency + negotiated.input_latency;
@@ -154,7 +166,7 @@ public:
 private:
     using Stream = std::unique_ptr<pa_stream, void (*)(pa_stream*)>;
 
-    Stream connect(bool plays, const std::string& name, std::size_t& channels) {
+    Stream connect(bool plays, const std::string& name, const DeviceRequest& request) {
         const std::vector<PulseEndpoint> found = server_->endpoints(plays, name);
         if (found.empty()) {
             throw_device_error(fmt::format("PulseAudio has no {} '{}'; see `tapline devices`",
@@ -162,7 +174,12 @@ private:
         }
         const PulseEndpoint& endpoint = found.front();
         negotiated.rate = playback_ ? negotiated.rate : SampleRate{endpoint.spec.rate};
-        channels = endpoint.spec.channels;
+        const std::size_t channels = endpoint.spec.channels;
+        (plays ? negotiated.output_channels : negotiated.input_channels) = channels;
+        Speakers speakers(channels);
+        std::ranges::transform(std::span{endpoint.map.map}.first(channels), speakers.begin(),
+                               speaker_in_pulse);
+        follow_speakers(plays, speakers, request);
         const pa_sample_spec samples{PA_SAMPLE_FLOAT32LE, static_cast<std::uint32_t>(negotiated.rate.hz()),
                                      endpoint.spec.channels};
         Stream stream(pulse().pa_stream_new(server_->context(), "tapline", &samples, &endpoint.map),

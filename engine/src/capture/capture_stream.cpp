@@ -1,3 +1,4 @@
+#include "core/speakers.hpp"
 #include "device/gap_counter.hpp"
 
 #include <tapline/capture/capture_stream.hpp>
@@ -34,7 +35,9 @@ public:
         }
         ring_ = AudioBuffer(options_.format.channels,
                             options_.low_latency ? 0 : options_.fragment.size() * options_.fragments);
-        device.open({.rate = options_.format.rate, .input_channels = options_.format.channels});
+        device.open({.rate = options_.format.rate,
+                     .input_channels = options_.format.channels,
+                     .layout = options_.format.layout});
         follow_device();
     }
 
@@ -138,7 +141,7 @@ private:
     void follow_device() {
         const DeviceFormat format = device_.format();
         device_rate_ = format.rate;
-        adapter_.emplace(Format{format.rate, format.input_channels}, options_.format, PrimeMethod::none,
+        adapter_.emplace(format.input(), with_speakers_stated(options_.format), PrimeMethod::none,
                          format.period);
     }
 

@@ -1,5 +1,6 @@
 #include "convert/channel_mix.hpp"
 
+#include "core/speakers.hpp"
 #include "dsp/kernels.hpp"
 
 #include <algorithm>
@@ -8,23 +9,6 @@
 
 namespace tapline {
 namespace {
-
-enum class Speaker : std::uint8_t { l, r, c, lfe, sl, sr, bl, br, bc };
-
-std::vector<Speaker> speakers_of(ChannelLayout layout) {
-    using enum Speaker;
-    switch (layout) {
-    case ChannelLayout::mono: return {c};
-    case ChannelLayout::stereo: return {l, r};
-    case ChannelLayout::three_zero: return {l, r, c};
-    case ChannelLayout::quad: return {l, r, sl, sr};
-    case ChannelLayout::five_zero: return {l, r, c, sl, sr};
-    case ChannelLayout::five_one: return {l, r, c, lfe, sl, sr};
-    case ChannelLayout::six_one: return {l, r, c, lfe, bc, sl, sr};
-    case ChannelLayout::seven_one: return {l, r, c, lfe, bl, br, sl, sr};
-    default: return {};
-    }
-}
 
 /// How much of one speaker's signal another plays. A speaker that is missing hands its signal to its
 /// neighbours, which hand it on in turn.
@@ -36,16 +20,28 @@ double share(Speaker from, Speaker to, const std::vector<Speaker>& present) {
     if (is_present(from)) {
         return from == to ? 1 : 0;
     }
+    const auto surround = [&](Speaker other_of_its_side, Speaker front) {
+        if (is_present(other_of_its_side)) {
+            return via(other_of_its_side);
+        }
+        return half_power * via(is_present(back_centre) ? back_centre : front);
+    };
     switch (from) {
-    case l:
-    case r: return half_power * via(c);
-    case c: return half_power * (via(l) + via(r));
-    case sl: return half_power * via(l);
-    case sr: return half_power * via(r);
-    case bl: return is_present(bc) ? half_power * via(bc) : via(sl);
-    case br: return is_present(bc) ? half_power * via(bc) : via(sr);
-    case bc: return half_power * (via(bl) + via(br));
-    case lfe: break;
+    case front_left:
+    case front_right: return half_power * via(front_centre);
+    case front_centre: return half_power * (via(front_left) + via(front_right));
+    case side_left: return surround(back_left, front_left);
+    case side_right: return surround(back_right, front_right);
+    case back_left: return is_present(back_centre) ? half_power * via(back_centre) : via(side_left);
+    case back_right: return is_present(back_centre) ? half_power * via(back_centre) : via(side_right);
+    case back_centre: return half_power * (via(back_left) + via(back_right));
+    case front_left_of_centre: return via(front_left);
+    case front_right_of_centre: return via(front_right);
+    case top_front_left: return half_power * via(front_left);
+    case top_front_right: return half_power * via(front_right);
+    case top_back_left: return half_power * via(back_left);
+    case top_back_right: return half_power * via(back_right);
+    default: break;
     }
     return 0;
 }
@@ -64,10 +60,18 @@ std::optional<double> flat_share(ChannelLayout from, ChannelLayout to) {
 
 } // namespace
 
+bool ChannelMix::is_needed(const Format& from, const Format& to) noexcept {
+    const auto states_speakers = [](const Format& format) {
+        return channel_count(format.layout) == format.channels;
+    };
+    return from.channels != to.channels ||
+           (states_speakers(from) && states_speakers(to) && from.layout != to.layout);
+}
+
 ChannelMix::ChannelMix(const Format& from, const Format& to) {
-    const std::vector<Speaker> sources = speakers_of(from.speakers());
-    const std::vector<Speaker> targets = speakers_of(to.speakers());
-    if (sources.empty() || targets.empty() || from.channels == to.channels) {
+    const std::vector<Speaker> sources = speakers_of(from);
+    const std::vector<Speaker> targets = speakers_of(to);
+    if (sources.empty() || targets.empty() || !is_needed(from, to)) {
         for (std::size_t channel = 0; channel < std::min(from.channels, to.channels); ++channel) {
             routes_.push_back({.from = channel, .to = channel, .gain = 1});
         }

@@ -11,6 +11,10 @@ class ChannelMix {
 public:
     ChannelMix(const Format& from, const Format& to);
 
+    /// False if each channel would stay as it is. With as many channels on each side, that holds unless both
+    /// sides state their speakers and these differ.
+    static bool is_needed(const Format& from, const Format& to) noexcept;
+
     void replace(const ConstAudioView& in, const AudioView& out) const noexcept;
     void add(const ConstAudioView& in, const AudioView& out) const noexcept;
 

@@ -6,17 +6,8 @@
 
 namespace tapline {
 
-std::vector<std::string> channel_layout_names() {
-    return {"usual", "discrete", "mono", "stereo", "3.0", "quad", "5.0", "5.1", "6.1", "7.1"};
-}
-
 std::string to_string(ChannelLayout layout) {
     return channel_layout_names()[static_cast<std::size_t>(layout)];
-}
-
-std::size_t channel_count(ChannelLayout layout) noexcept {
-    // From mono on, each layout has one channel more than the last.
-    return layout < ChannelLayout::mono ? 0 : static_cast<std::size_t>(layout) - 1;
 }
 
 ChannelLayout Format::speakers() const noexcept {

@@ -160,7 +160,7 @@ private:
         const Clock& clock = clocks_.output_clock(&node);
         for (std::size_t bus = 0; bus < outputs.size(); ++bus) {
             const Format& own = node.unit().formats().outputs[bus];
-            if (const Format& stated = layout_.format_of({node, bus}); stated.channels != own.channels) {
+            if (const Format& stated = layout_.format_of({node, bus}); ChannelMix::is_needed(own, stated)) {
                 BusBuffer* mixed = pool_.acquire(stated.channels, clock);
                 emit(&node, clock,
                      MixBus{.mix = ChannelMix(own, stated), .from = outputs[bus], .to = mixed, .add = false});
@@ -230,7 +230,7 @@ private:
                 emit(target.node, clock,
                      ReadRing{.ring = ring, .delay = link.compensation + link.lag, .to = source});
             }
-            if (input.links.size() == 1 && given.channels == wanted.channels) {
+            if (input.links.size() == 1 && !ChannelMix::is_needed(given, wanted)) {
                 input.buffer = source;
                 continue;
             }

@@ -1,5 +1,6 @@
 #include "convert/channel_mix.hpp"
 #include "core/float_environment.hpp"
+#include "core/speakers.hpp"
 #include "device/gap_counter.hpp"
 #include "graph/host_input.hpp"
 
@@ -21,7 +22,8 @@ public:
         engine.enable_manual_rendering(format_, options_.block_size);
         device.open({.rate = format_.rate,
                      .output_channels = format_.channels,
-                     .input_channels = options_.captures ? format_.channels : 0});
+                     .input_channels = options_.captures ? format_.channels : 0,
+                     .layout = format_.layout});
         if (options_.captures) {
             input_ = std::make_shared<HostInput>(format_);
             engine.set_input(format_, [input = input_](SampleTime time, AudioView audio) {
@@ -151,10 +153,10 @@ private:
         segment_start_ = played();
         segment_frames_ = 0;
         report_latency();
-        const Format wanted{device_format_.rate, device_format_.output_channels};
+        const Format wanted = device_format_.output();
         mix_.reset();
-        if (wanted.channels != format_.channels) {
-            mix_.emplace(format_, wanted);
+        if (ChannelMix::is_needed(with_speakers_stated(format_), wanted)) {
+            mix_.emplace(with_speakers_stated(format_), wanted);
             unmixed_ = AudioBuffer(format_.channels, device_format_.period);
         }
         // Primed with what was really played, a new converter joins on without a click.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/frame_ring.hpp"
+#include "core/speakers.hpp"
 
 #include <tapline/convert/stream_adapter.hpp>
 #include <tapline/device/device.hpp>
@@ -15,8 +16,7 @@ public:
     /// [setup] For a new device format. The engine will have asked for the frames up to `wanted` before the
     /// device gives another, which live input cannot know yet: silence takes their place.
     void follow(const DeviceFormat& device, SampleTime wanted) {
-        adapter_.emplace(Format{device.rate, device.input_channels}, format_, PrimeMethod::none,
-                         device.period);
+        adapter_.emplace(device.input(), with_speakers_stated(format_), PrimeMethod::none, device.period);
         const auto unread = std::max<FrameCount>(written_ - read_, 0);
         AudioBuffer kept(format_.channels, unread);
         if (unread > 0) {

@@ -1,11 +1,12 @@
 #include "dsp/kernels.hpp"
-#include "io/channel_order.hpp"
 #include "io/other_decoders.hpp"
 
 #include <tapline/convert/interleave.hpp>
 #include <tapline/core/error.hpp>
 #include <tapline/dsp/simd.hpp>
 #include <tapline/io/audio_file.hpp>
+
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
@@ -32,34 +33,30 @@ Samples samples_of(const SF_INFO& info) {
     }
 }
 
-[[noreturn]] void throw_cut_short(const std::filesystem::path& path) {
-    throw_unreadable(path, "it is cut short, with less audio than it should have; restore the file");
-}
-
 /// Decodes a file to its end. None if libsndfile stops before that.
-std::optional<sf_count_t> count_frames(const std::filesystem::path& path) {
+std::optional<sf_count_t> count_frames(const FileBytes& bytes) {
     SF_INFO info{};
-    const SoundFile file = read_sound_file(path, info);
+    const SoundFile file = read_sound_file(bytes, info);
     std::vector<float> chunk(chunk_frames.size() * static_cast<std::size_t>(info.channels));
     sf_count_t frames = 0;
     for (sf_count_t more = 1; more > 0; frames += more) {
         more = sf_readf_float(file.get(), chunk.data(), chunk_frames.count());
-        if (sf_error(file.get()) != SF_ERR_NO_ERROR) {
-            throw_unreadable(path, "its audio is damaged or cut short; restore the file");
-        }
+        require_sound_audio(sf_error(file.get()) == SF_ERR_NO_ERROR);
     }
-    return stopped_early(file, path) ? std::nullopt : std::optional{frames};
+    return stopped_early(file) ? std::nullopt : std::optional{frames};
 }
 
 /// Null for a file that libsndfile refuses or would misread.
-SoundFile open_with_exact_length(const std::filesystem::path& path, SF_INFO& info) {
-    SoundFile file = read_sound_file(path, info);
-    if (file && is_cut_short(file.get())) {
-        throw_cut_short(path);
+SoundFile open_with_exact_length(const Container& container, SF_INFO& info) {
+    if (container.reader != Container::Reader::libsndfile || container.padded) {
+        return nullptr;
     }
-    // A FLAC may store no length, and an MP3's is an estimate.
-    if (file && (info.frames == SF_COUNT_MAX || (info.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_MPEG)) {
-        const std::optional<sf_count_t> frames = count_frames(path);
+    SoundFile file = read_sound_file(container.bytes, info);
+    require_whole(!file || !is_cut_short(file.get()));
+    // An MP3's length is an estimate, and another file may state none.
+    if (file && ((info.frames == SF_COUNT_MAX && !container.length) ||
+                 (info.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_MPEG)) {
+        const std::optional<sf_count_t> frames = count_frames(container.bytes);
         info.frames = frames.value_or(0);
         return frames ? std::move(file) : nullptr;
     }
@@ -72,16 +69,39 @@ bool has_lossy_codec(const SF_INFO& info) {
     return std::ranges::count(lossy, info.format & SF_FORMAT_SUBMASK) > 0;
 }
 
-SoundFile open_decoded(const std::filesystem::path& path, const Container& container, SF_INFO& info,
-                       bool& lossy) {
-    try {
-        const Spool spool;
-        info = container.is_flac ? decode_with_libflac(path, spool)
-                                 : decode_with_libav(path, container, spool, lossy);
-        return spool.open(info);
-    } catch (const Error& error) {
-        throw_unreadable(path, error.what());
+Decoded spool_rest(const SoundFile& file, const SF_INFO& info, const Spool& spool) {
+    std::vector<float> chunk(chunk_frames.size() * static_cast<std::size_t>(info.channels));
+    while (const sf_count_t frames = sf_readf_float(file.get(), chunk.data(), chunk_frames.count())) {
+        spool.append(std::span{chunk}.first(static_cast<std::size_t>(frames * info.channels)));
     }
+    require_sound_audio(sf_error(file.get()) == SF_ERR_NO_ERROR);
+    return {.format = {SampleRate{info.samplerate}, static_cast<std::size_t>(info.channels)}};
+}
+
+Decoded decode_whole(Container& container, const Spool& spool) {
+    if (container.padded) {
+        return decode_padded_samples(*container.padded, spool);
+    }
+    return container.bytes.has(0, "fLaC") ? decode_with_libflac(container.bytes, spool)
+                                          : decode_with_libav(container, spool);
+}
+
+/// One channel is mono and two are stereo, whichever speakers they are said to be for.
+ChannelLayout layout_of_file(const Format& plain, const Arrangement& arrangement, Container& container) {
+    if (container.speakers.empty() || (arrangement.layout && plain.channels > 2)) {
+        return arrangement.layout.value_or(ChannelLayout::usual);
+    }
+    const bool names_none =
+        std::ranges::count(container.speakers, Speaker::unknown) == std::ssize(container.speakers);
+    const bool is_taken_for_speakers = plain.channels > 2 && plain.speakers() != ChannelLayout::discrete;
+    if (!arrangement.layout && plain.channels > 1 && (!names_none || is_taken_for_speakers)) {
+        container.warnings.push_back(fmt::format(
+            "{}, so its channels are taken in order; route them with a channel_map, or state a 'layout'",
+            names_none
+                ? "its channels are for no speakers"
+                : fmt::format("its speakers ({}) make up no known layout", names_of(container.speakers))));
+    }
+    return is_taken_for_speakers ? ChannelLayout::discrete : ChannelLayout::usual;
 }
 
 } // namespace
@@ -89,41 +109,27 @@ SoundFile open_decoded(const std::filesystem::path& path, const Container& conta
 /// Keeps one decoded chunk, so that small reads cost no system call.
 class AudioFileReader::Decoder {
 public:
+    /// Throws with a reason that does not name the file.
     explicit Decoder(const std::filesystem::path& path) {
-        require_file(path);
-        const Container container = inspect_container(path);
-        if (container.cut_short) {
-            throw_cut_short(path);
-        }
-        if (container.several_streams) {
-            throw_unreadable(path, "it holds several streams; save the one that you want by itself");
-        }
-        file_ = container.needs_libav ? nullptr : open_with_exact_length(path, info_);
-        // FFmpeg puts the channels in order itself.
-        const bool vorbis_order = file_ && container.vorbis_order;
-        is_lossy = file_ && has_lossy_codec(info_);
-        if (!file_) {
-            file_ = open_decoded(path, container, info_, is_lossy);
+        Container container = inspect_container(path);
+        open(container);
+        follow_speakers(container);
+        if (!container.warnings.empty()) {
+            warning = fmt::format("'{}': {}", path.string(), fmt::join(container.warnings, "; and "));
         }
         samples_ = samples_of(info_);
-        try {
-            require_valid(format());
-        } catch (const Error& error) {
-            throw_unreadable(path, error.what());
-        }
-        places_ = channel_places(file_.get(), format().channels, vorbis_order);
-        const std::size_t samples = chunk_frames.size() * format().channels;
+        const std::size_t samples = chunk_frames.size() * format_.channels;
         chunk_.resize(is_int16_stereo() ? 0 : samples);
         int16_.resize(samples_ == Samples::int16 ? samples : 0);
         int32_.resize(samples_ == Samples::int32 ? samples : 0);
 
         // Decoders allocate for their first seek and their first chunk, which must not be left to a render.
         if (length() > 0 && (sf_seek(file_.get(), 0, SEEK_SET) != 0 || !decode_next())) {
-            throw_unreadable(path, "its audio is damaged; restore the file");
+            refuse_file("its audio is damaged; restore the file");
         }
     }
 
-    Format format() const { return {SampleRate{info_.samplerate}, static_cast<std::size_t>(info_.channels)}; }
+    Format format() const { return format_; }
     FrameCount length() const { return info_.frames; }
 
     /// Reads frames that the file says it has.
@@ -145,8 +151,35 @@ public:
     }
 
     bool is_lossy = false;
+    std::string warning;
 
 private:
+    void open(Container& container) {
+        file_ = open_with_exact_length(container, info_);
+        is_lossy = file_ && has_lossy_codec(info_);
+        // libsndfile cannot go back in some compressed files, such as GSM.
+        if (!file_ || info_.seekable == SF_FALSE) {
+            const Spool spool;
+            const Decoded decoded = file_ ? spool_rest(file_, info_, spool) : decode_whole(container, spool);
+            is_lossy = decoded.is_lossy;
+            file_ = spool.open(decoded.format, info_);
+        }
+        info_.frames = std::min<FrameCount>(info_.frames, container.length.value_or(info_.frames)).count();
+        format_ = {SampleRate{info_.samplerate}, static_cast<std::size_t>(info_.channels)};
+        require_valid(format_);
+    }
+
+    void follow_speakers(Container& container) {
+        if (container.speakers.size() != format_.channels) {
+            container.speakers.clear();
+        }
+        Speakers speakers = container.speakers;
+        speakers.resize(format_.channels, Speaker::unknown);
+        const Arrangement arrangement = arrange(speakers);
+        places_ = arrangement.places;
+        format_.layout = layout_of_file(format_, arrangement, container);
+    }
+
     /// The commonest kind of file goes to its channels in one step.
     bool is_int16_stereo() const noexcept { return samples_ == Samples::int16 && info_.channels == 2; }
 
@@ -199,6 +232,7 @@ private:
     }
 
     SF_INFO info_{};
+    Format format_;
     SoundFile file_;
     Samples samples_ = Samples::floats;
     std::vector<std::size_t> places_;
@@ -211,7 +245,12 @@ private:
 
 AudioFileReader::AudioFileReader(const std::filesystem::path& path) {
     simd_path();
-    decoder_ = std::make_unique<Decoder>(path);
+    require_file(path);
+    try {
+        decoder_ = std::make_unique<Decoder>(path);
+    } catch (const Error& error) {
+        throw_unreadable(path, error.what());
+    }
 }
 
 AudioFileReader::AudioFileReader(AudioFileReader&&) noexcept = default;
@@ -228,6 +267,10 @@ FrameCount AudioFileReader::length() const {
 
 bool AudioFileReader::is_lossy() const {
     return decoder_->is_lossy;
+}
+
+std::string AudioFileReader::warning() const {
+    return decoder_->warning;
 }
 
 bool AudioFileReader::read(SampleTime position, AudioView audio) noexcept {

@@ -1,9 +1,11 @@
+#include "core/speakers.hpp"
 #include "io/sound_file.hpp"
 
 #include <tapline/convert/interleave.hpp>
 #include <tapline/io/audio_file.hpp>
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
 namespace tapline {
@@ -12,6 +14,36 @@ namespace {
 constexpr std::size_t pending_samples = std::size_t{1} << 15U;
 /// 4 GB, less room for the header.
 constexpr std::size_t most_wav_samples = ((std::size_t{1} << 32U) - 4096) / sizeof(float);
+
+/// libsndfile's names for the speakers. It is empty if a reader would assume them anyway, or there are none.
+std::vector<int> channel_map_of(const Format& format) {
+    // By `Speaker`.
+    constexpr std::array names{SF_CHANNEL_MAP_LEFT,
+                               SF_CHANNEL_MAP_RIGHT,
+                               SF_CHANNEL_MAP_CENTER,
+                               SF_CHANNEL_MAP_LFE,
+                               SF_CHANNEL_MAP_REAR_LEFT,
+                               SF_CHANNEL_MAP_REAR_RIGHT,
+                               SF_CHANNEL_MAP_FRONT_LEFT_OF_CENTER,
+                               SF_CHANNEL_MAP_FRONT_RIGHT_OF_CENTER,
+                               SF_CHANNEL_MAP_REAR_CENTER,
+                               SF_CHANNEL_MAP_SIDE_LEFT,
+                               SF_CHANNEL_MAP_SIDE_RIGHT,
+                               SF_CHANNEL_MAP_TOP_CENTER,
+                               SF_CHANNEL_MAP_TOP_FRONT_LEFT,
+                               SF_CHANNEL_MAP_TOP_FRONT_CENTER,
+                               SF_CHANNEL_MAP_TOP_FRONT_RIGHT,
+                               SF_CHANNEL_MAP_TOP_REAR_LEFT,
+                               SF_CHANNEL_MAP_TOP_REAR_CENTER,
+                               SF_CHANNEL_MAP_TOP_REAR_RIGHT};
+    std::vector<int> map;
+    if (format != Format{format.rate, format.channels}) {
+        for (const Speaker speaker : speakers_of(format)) {
+            map.push_back(names.at(static_cast<std::size_t>(speaker)));
+        }
+    }
+    return map;
+}
 
 } // namespace
 
@@ -40,14 +72,20 @@ AudioFileWriter::AudioFileWriter(const std::filesystem::path& path, const Format
                                  FrameCount expected_length) {
     require_valid(format);
     const bool fits_wav = expected_length.size() * format.channels <= most_wav_samples;
+    std::vector<int> map = channel_map_of(format);
+    const int wav = map.empty() ? SF_FORMAT_WAV : SF_FORMAT_WAVEX;
     SF_INFO info{.samplerate = static_cast<int>(format.rate.hz()),
                  .channels = static_cast<int>(format.channels),
-                 .format = (fits_wav ? SF_FORMAT_WAV : SF_FORMAT_RF64) | SF_FORMAT_FLOAT};
+                 .format = (fits_wav ? wav : SF_FORMAT_RF64) | SF_FORMAT_FLOAT};
     state_ = std::make_unique<State>(State{.path = path,
                                            .file = write_sound_file(path, info),
                                            .channels = format.channels,
                                            .room = fits_wav ? most_wav_samples : SIZE_MAX,
                                            .pending = std::vector<float>(pending_samples)});
+    if (!map.empty()) {
+        sf_command(state_->file.get(), SFC_SET_CHANNEL_MAP_INFO, map.data(),
+                   static_cast<int>(map.size() * sizeof(int)));
+    }
     // A PEAK chunk holds the time of day. RF64 has none, and this same call would add one.
     if (fits_wav) {
         sf_command(state_->file.get(), SFC_SET_ADD_PEAK_CHUNK, nullptr, SF_FALSE);

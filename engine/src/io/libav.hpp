@@ -42,7 +42,11 @@ struct Libav {
     TAPLINE_BIND(avformat_alloc_context);
     TAPLINE_BIND(avformat_open_input);
     TAPLINE_BIND(avformat_close_input);
+    TAPLINE_BIND(av_probe_input_buffer2);
+    TAPLINE_BIND(avformat_find_stream_info);
     TAPLINE_BIND(av_read_frame);
+    TAPLINE_BIND(av_packet_get_side_data);
+    TAPLINE_BIND(av_get_exact_bits_per_sample);
     TAPLINE_BIND(avcodec_find_decoder);
     TAPLINE_BIND(avcodec_alloc_context3);
     TAPLINE_BIND(avcodec_free_context);

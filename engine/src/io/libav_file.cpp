@@ -1,169 +1,191 @@
 #include "io/other_decoders.hpp"
 
-#include <tapline/core/error.hpp>
-
 #ifdef TAPLINE_HAS_LIBAV
 
-#include "io/libav.hpp"
+#include "io/demuxer.hpp"
+
+#include <fmt/core.h>
 
 #include <algorithm>
-#include <fstream>
-#include <span>
+#include <array>
 #include <sstream>
 
 namespace tapline {
 namespace {
 
-[[noreturn]] void refuse(const std::string& reason) {
-    throw Error(ErrorCode::file_unreadable, reason);
+Speakers speakers_of_frame(const AVChannelLayout& layout) {
+    const auto channels = static_cast<std::size_t>(layout.nb_channels);
+    if (layout.order == AV_CHANNEL_ORDER_AMBISONIC) {
+        Speakers none(channels, Speaker::unknown);
+        return none;
+    }
+    // FFmpeg's masks are those of WAV.
+    return layout.order == AV_CHANNEL_ORDER_NATIVE ? speakers_in_mask(layout.u.mask, channels) : Speakers{};
 }
 
-/// The packets of a file's first audio stream. FFmpeg sees only the bytes: no name to guess from, and no way
-/// to open anything else.
-class Demuxer {
+bool is_lossy_codec(AVCodecID codec) {
+    // Only one rare profile of DTS is lossless.
+    return codec == AV_CODEC_ID_DTS ||
+           (Libav::get().avcodec_descriptor_get(codec)->props & AV_CODEC_PROP_LOSSLESS) == 0;
+}
+
+/// Decodes one file, and settles what of its audio counts.
+class LibavDecoding {
 public:
-    explicit Demuxer(const std::filesystem::path& path) : file_(path, std::ios::binary) {
-        constexpr int buffer_bytes = 1 << 16;
-        io_ = owned<AVIOContext>(
-            av_.avio_alloc_context(static_cast<unsigned char*>(av_.av_malloc(buffer_bytes)), buffer_bytes, 0,
-                                   &file_, read, nullptr, seek),
-            [](AVIOContext** io) {
-                Libav::get().av_freep(static_cast<void*>(&(*io)->buffer));
-                Libav::get().avio_context_free(io);
-            });
-        AVFormatContext* opened = av_.avformat_alloc_context();
-        if (opened == nullptr) {
-            throw std::bad_alloc();
+    LibavDecoding(Container& container, const Spool& spool)
+        : container_(container),
+          spool_(spool),
+          demuxer_(container.bytes),
+          stated_(*demuxer_.stream().codecpar) {
+        const AVCodec* codec = av_.avcodec_find_decoder(stated_.codec_id);
+        decoder_ = owned(av_.avcodec_alloc_context3(codec), av_.avcodec_free_context);
+        decoder_->pkt_timebase = demuxer_.stream().time_base;
+        // Otherwise a damaged packet is passed over, or guessed at.
+        decoder_->err_recognition = AV_EF_CRCCHECK | AV_EF_EXPLODE;
+        if (codec == nullptr || av_.avcodec_parameters_to_context(decoder_.get(), &stated_) < 0 ||
+            av_.avcodec_open2(decoder_.get(), codec, nullptr) < 0) {
+            refuse_file("there is no decoder for its audio; save it as WAV or FLAC");
         }
-        opened->pb = io_.get();
-        opened->format_whitelist = av_.av_strdup("wav,w64,aiff,caf,flac,ogg,mp3,mov,aac");
-        opened->protocol_whitelist = av_.av_strdup("none");
-        if (av_.avformat_open_input(&opened, "", nullptr, nullptr) < 0) {
-            refuse("it is no audio file of a known kind, or is cut short; restore it, or save it as WAV or "
-                   "FLAC");
-        }
-        input = owned(opened, av_.avformat_close_input);
-        const std::span streams{opened->streams, opened->nb_streams};
-        const auto audio = std::ranges::find(streams, AVMEDIA_TYPE_AUDIO,
-                                             [](const AVStream* each) { return each->codecpar->codec_type; });
-        if (audio == streams.end()) {
-            refuse("it holds no audio; name an audio file");
-        }
-        stream = *audio;
     }
 
-    /// Null at the end.
-    const AVPacket* next() {
-        for (int result = 0; result != AVERROR_EOF;) {
-            av_.av_packet_unref(packet_.get());
-            result = av_.av_read_frame(input.get(), packet_.get());
-            require_sound_audio(result >= 0 || result == AVERROR_EOF);
-            if (result >= 0 && packet_->stream_index == stream->index) {
-                return packet_.get();
+    Decoded run() {
+        const AVPacket* packet = demuxer_.next();
+        if (packet != nullptr) {
+            note_unmarked_delay(*packet);
+        }
+        for (; packet != nullptr; packet = demuxer_.next()) {
+            const bool is_padding = std::all_of(packet->data, packet->data + packet->size,
+                                                [](std::uint8_t byte) { return byte == 0; });
+            // Opus decodes any bytes, so a hole in the file would play. No encoder writes so many zeros.
+            require_sound_audio(!is_padding || packet->size < 16 || stated_.codec_id != AV_CODEC_ID_OPUS);
+            // Zeros that cannot be decoded are padding only if nothing follows them.
+            if (!decode(packet)) {
+                require_sound_audio(is_padding && demuxer_.next() == nullptr);
+                break;
             }
         }
-        return nullptr;
+        require_sound_audio(decode(nullptr) && format_);
+        settle_length();
+        if (const std::size_t streams = demuxer_.audio_streams(); streams > 1) {
+            container_.warnings.push_back(fmt::format(
+                "it holds {} audio streams, and the first is played; save the one that you want by itself",
+                streams));
+        }
+        // The PCM and ADPCM codecs come first. Their decoders use integers, and so give the same bits
+        // anywhere.
+        return {.format = *format_,
+                .is_lossy = stated_.codec_id >= AV_CODEC_ID_AMR_NB && is_lossy_codec(stated_.codec_id)};
     }
 
 private:
-    static int read(void* file, std::uint8_t* bytes, int count) {
-        auto& in = *static_cast<std::ifstream*>(file);
-        in.read(reinterpret_cast<char*>(bytes), count);
-        return in.gcount() > 0 ? static_cast<int>(in.gcount()) : AVERROR_EOF;
+    /// FFmpeg drops a stated delay by marking the first packet. Its older versions miss two places that state
+    /// one.
+    void note_unmarked_delay(const AVPacket& first) {
+        if (av_.av_packet_get_side_data(&first, AV_PKT_DATA_SKIP_SAMPLES, nullptr) != nullptr) {
+            return;
+        }
+        if (demuxer_.kind() == "mov" && first.pts != AV_NOPTS_VALUE && first.pts < 0) {
+            // The edit list of a fragmented file shows only in its timestamps.
+            ticks_before_start_ = -first.pts;
+        } else if (demuxer_.kind() == "matroska" && stated_.codec_id != AV_CODEC_ID_OPUS &&
+                   stated_.codec_id != AV_CODEC_ID_VORBIS) {
+            // The decoders of those two drop their own delay.
+            container_.priming = stated_.initial_padding;
+        }
     }
 
-    static std::int64_t seek(void* file, std::int64_t offset, int from) {
-        auto& in = *static_cast<std::ifstream*>(file);
-        in.clear();
-        if (from != SEEK_SET && from != SEEK_END) {
-            return -1;
+    /// Returns whether the packet was sound. Null drains the decoder.
+    bool decode(const AVPacket* packet) {
+        int result = av_.avcodec_send_packet(decoder_.get(), packet);
+        while (result >= 0 && (result = av_.avcodec_receive_frame(decoder_.get(), frame_.get())) >= 0) {
+            take(*frame_);
         }
-        return in.seekg(offset, from == SEEK_SET ? std::ios::beg : std::ios::end).tellg();
+        return result == AVERROR(EAGAIN) || result == AVERROR_EOF;
+    }
+
+    void take(const AVFrame& frame) {
+        const Format format{SampleRate{frame.sample_rate},
+                            static_cast<std::size_t>(frame.ch_layout.nb_channels)};
+        if (!format_) {
+            begin(format, frame);
+        }
+        require_one_format(format == format_);
+        const auto dropped = std::clamp<FrameCount>(container_.priming - decoded_, 0, frame.nb_samples);
+        const std::vector<float> samples = interleaved_floats(frame);
+        spool_.append(std::span{samples}.subspan(dropped.size() * format.channels));
+        decoded_ += frame.nb_samples;
+    }
+
+    void begin(const Format& format, const AVFrame& first) {
+        require_valid(format);
+        format_ = format;
+        // A codec's channels are put in order by its decoder. Plain samples come as they are stored.
+        if (container_.speakers.empty() || av_.av_get_exact_bits_per_sample(stated_.codec_id) == 0) {
+            container_.speakers = speakers_of_frame(first.ch_layout);
+        }
+        if (ticks_before_start_ > 0 && first.pts != AV_NOPTS_VALUE && first.pts < 0) {
+            container_.priming = in_frames(-first.pts);
+        }
+    }
+
+    FrameCount in_frames(std::int64_t ticks) const {
+        return av_.av_rescale_q(ticks, demuxer_.stream().time_base,
+                                {1, static_cast<int>(format_->rate.hz())});
+    }
+
+    /// Apple's tag has, in hex, a zero, the priming, the padding and the length.
+    FrameCount length_in_itunes_tag() const {
+        const AVDictionaryEntry* tag = av_.av_dict_get(demuxer_.input().metadata, "iTunSMPB", nullptr, 0);
+        std::istringstream words(tag == nullptr ? "" : tag->value);
+        std::int64_t frames = 0;
+        return words >> std::hex >> frames >> frames >> frames >> frames ? frames : 0;
+    }
+
+    void settle_length() {
+        constexpr std::array<std::string_view, 5> kinds_that_count_frames{"ape", "flac", "tak", "tta", "wv"};
+        const std::int64_t ticks =
+            std::max<std::int64_t>(demuxer_.stream().duration, 0) - ticks_before_start_;
+        const FrameCount duration = ticks > 0 ? in_frames(ticks) : 0;
+        require_whole(decoded_ >= duration ||
+                      std::ranges::count(kinds_that_count_frames, demuxer_.kind()) == 0);
+        if (demuxer_.kind() != "mov" || duration == 0) {
+            return;
+        }
+        // An edit list counts in ticks of up to 1/600 s, and so must not round a length that is already
+        // exact.
+        const FrameCount rounding = is_lossy_codec(stated_.codec_id) ? 0 : format_->rate.hz() / 500;
+        if (stated_.codec_id == AV_CODEC_ID_AAC && length_in_itunes_tag() > 0) {
+            container_.length = length_in_itunes_tag();
+        } else if (decoded_ - container_.priming - duration > rounding) {
+            container_.length = duration;
+        }
     }
 
     const Libav& av_ = Libav::get();
-    std::ifstream file_;
-    std::shared_ptr<AVIOContext> io_;
-    std::shared_ptr<AVPacket> packet_ = owned(av_.av_packet_alloc(), av_.av_packet_free);
-
-public:
-    std::shared_ptr<AVFormatContext> input;
-    const AVStream* stream = nullptr;
+    Container& container_;
+    const Spool& spool_;
+    Demuxer demuxer_;
+    const AVCodecParameters& stated_;
+    std::shared_ptr<AVCodecContext> decoder_;
+    std::shared_ptr<AVFrame> frame_ = owned(av_.av_frame_alloc(), av_.av_frame_free);
+    std::optional<Format> format_;
+    std::int64_t ticks_before_start_ = 0;
+    /// With the priming.
+    FrameCount decoded_;
 };
-
-/// Where an AAC stream's padding begins, once FFmpeg has dropped its priming.
-std::optional<FrameCount> length_without_padding(const Demuxer& demuxer, int rate) {
-    const AVStream& stream = *demuxer.stream;
-    if (stream.codecpar->codec_id != AV_CODEC_ID_AAC ||
-        !std::string_view{demuxer.input->iformat->name}.starts_with("mov")) {
-        return std::nullopt;
-    }
-    // Apple's tag has, in hex, a zero, the priming, the padding and the length.
-    const AVDictionaryEntry* tag = Libav::get().av_dict_get(demuxer.input->metadata, "iTunSMPB", nullptr, 0);
-    std::istringstream words(tag == nullptr ? "" : tag->value);
-    std::int64_t frames = 0;
-    if (!(words >> std::hex >> frames >> frames >> frames >> frames) || frames <= 0) {
-        frames =
-            stream.duration > 0 ? Libav::get().av_rescale_q(stream.duration, stream.time_base, {1, rate}) : 0;
-    }
-    return frames > 0 ? std::optional<FrameCount>{frames} : std::nullopt;
-}
 
 } // namespace
 
-SF_INFO decode_with_libav(const std::filesystem::path& path, const Container& container, const Spool& spool,
-                          bool& lossy) {
-    const Libav& av = Libav::get();
-    Demuxer demuxer(path);
-    const AVCodecParameters& stated = *demuxer.stream->codecpar;
-    const AVCodec* codec = av.avcodec_find_decoder(stated.codec_id);
-    const auto decoder = owned(av.avcodec_alloc_context3(codec), av.avcodec_free_context);
-    decoder->pkt_timebase = demuxer.stream->time_base;
-    // Otherwise a damaged packet is passed over, or guessed at.
-    decoder->err_recognition = AV_EF_CRCCHECK | AV_EF_EXPLODE;
-    if (codec == nullptr || av.avcodec_parameters_to_context(decoder.get(), &stated) < 0 ||
-        av.avcodec_open2(decoder.get(), codec, nullptr) < 0) {
-        refuse("there is no decoder for its audio; save it as WAV or FLAC");
-    }
-    lossy = (av.avcodec_descriptor_get(stated.codec_id)->props & AV_CODEC_PROP_LOSSLESS) == 0;
-
-    const auto frame = owned(av.av_frame_alloc(), av.av_frame_free);
-    std::optional<FrameCount> length = container.length;
-    FrameCount position = FrameCount{0} - container.priming;
-    SF_INFO info{};
-    for (int result = 0; result != AVERROR_EOF;) {
-        require_sound_audio(av.avcodec_send_packet(decoder.get(), demuxer.next()) >= 0);
-        while ((result = av.avcodec_receive_frame(decoder.get(), frame.get())) >= 0) {
-            if (info.channels == 0) {
-                info = {.samplerate = frame->sample_rate, .channels = frame->ch_layout.nb_channels};
-                length = length ? length : length_without_padding(demuxer, info.samplerate);
-            } else if (info.samplerate != frame->sample_rate ||
-                       info.channels != frame->ch_layout.nb_channels) {
-                refuse("its rate or its channels change on the way; split it there");
-            }
-            const FrameCount frames = frame->nb_samples;
-            const auto first = std::clamp<FrameCount>(FrameCount{0} - position, 0, frames);
-            const auto last = length ? std::clamp<FrameCount>(*length - position, first, frames) : frames;
-            const auto width = static_cast<std::size_t>(info.channels);
-            const std::vector<float> samples = interleaved_floats(*frame);
-            spool.append(std::span{samples}.subspan(first.size() * width, (last - first).size() * width));
-            position += frames;
-        }
-        require_sound_audio(result == AVERROR(EAGAIN) || result == AVERROR_EOF);
-    }
-    require_sound_audio(info.channels > 0 &&
-                        (stated.codec_id != AV_CODEC_ID_FLAC || position >= demuxer.stream->duration));
-    return info;
+Decoded decode_with_libav(Container& container, const Spool& spool) {
+    return LibavDecoding(container, spool).run();
 }
 
 } // namespace tapline
 
 #else
 
-SF_INFO tapline::decode_with_libav(const std::filesystem::path& /*path*/, const Container& /*container*/,
-                                   const Spool& /*spool*/, bool& /*lossy*/) {
-    throw Error(
-        ErrorCode::file_unreadable,
+tapline::Decoded tapline::decode_with_libav(Container& /*container*/, const Spool& /*spool*/) {
+    refuse_file(
         "it needs FFmpeg's libraries; install libavformat-dev and build Tapline again, or save it as WAV");
 }
 

@@ -1,11 +1,11 @@
 #include "io/sound_file.hpp"
+#include "io/tags.hpp"
 
 #include <tapline/io/midi_file.hpp>
 
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <fstream>
 
 namespace tapline {
 namespace {
@@ -16,13 +16,20 @@ constexpr std::int64_t longest_seconds = 1'000'000;
 /// Reads on through a part of the file, and says at which byte it goes wrong.
 class ByteCursor {
 public:
-    ByteCursor(MidiBytes bytes, std::size_t offset, const std::filesystem::path& path)
-        : bytes_(bytes), offset_(offset), path_(path) {}
+    ByteCursor(MidiBytes bytes, std::size_t offset, const std::filesystem::path& path,
+               std::vector<std::string>& warnings)
+        : bytes_(bytes), offset_(offset), path_(path), warnings_(warnings) {}
 
     std::size_t left() const { return bytes_.size(); }
 
     [[noreturn]] void wrong(std::string_view what) const {
         throw_unreadable(path_, fmt::format("{} at byte {}; export the MIDI file again", what, offset_));
+    }
+
+    /// For a flaw that leaves the rest of the file readable.
+    void warn(std::string_view what, std::string_view remedy) const {
+        warnings_.push_back(fmt::format("'{}': {} at byte {}, {}; export the MIDI file again", path_.string(),
+                                        what, offset_, remedy));
     }
 
     MidiBytes peek(std::size_t count) const {
@@ -41,7 +48,7 @@ public:
 
     ByteCursor part(std::size_t count) {
         const std::size_t start = offset_;
-        return {take(count), start, path_};
+        return {take(count), start, path_, warnings_};
     }
 
     std::uint8_t byte() { return take(1).front(); }
@@ -73,6 +80,7 @@ private:
     MidiBytes bytes_;
     std::size_t offset_;
     const std::filesystem::path& path_;
+    std::vector<std::string>& warnings_;
 };
 
 /// A message, a tempo change or, with neither, just a moment that the track reaches.
@@ -96,9 +104,15 @@ public:
                 read_meta();
             } else if (first == 0xF0 || first == 0xF7) {
                 read_sysex();
+            } else if (first > 0xF0) {
+                skip_system_message();
             } else {
                 read_channel_message();
             }
+        }
+        drop_unfinished_sysex();
+        if (std::ranges::any_of(track_.peek(track_.left()), [](std::uint8_t byte) { return byte != 0; })) {
+            track_.warn("a track goes on after its end", "and the rest is left out");
         }
     }
 
@@ -111,9 +125,12 @@ private:
         const std::uint8_t type = track_.take(2).back();
         ByteCursor data = track_.part(track_.variable_length());
         if (type == 0x51) {
+            if (data.left() > 3) {
+                data.warn("a tempo has over three bytes", "and the first three count");
+            }
             events_.push_back({.tick = tick_, .microseconds_a_beat = data.big_endian(3)});
             if (events_.back().microseconds_a_beat == 0) {
-                data.wrong("a tempo is zero");
+                data.warn("a tempo is zero", "and is left out");
             }
         } else if (type == 0x21 && data.left() == 1) {
             cable_ = data.byte();
@@ -121,10 +138,25 @@ private:
         ended_ = type == 0x2F;
     }
 
+    /// These belong on a cable, and in a file only inside an escape.
+    void skip_system_message() {
+        track_.warn("a system message stands in a track", "and is left out");
+        const std::array<std::uint8_t, 3> message{track_.byte()};
+        track_.take(std::max<std::size_t>(midi_message_length(message), 1) - 1);
+    }
+
+    void drop_unfinished_sysex() {
+        if (!pending_.empty()) {
+            track_.warn("a system exclusive message has no end", "and is left out");
+            pending_.clear();
+        }
+    }
+
     /// A message may come in packets, and is sent whole with the last. A packet outside one holds raw
     /// messages.
     void read_sysex() {
         if (track_.byte() == 0xF0) {
+            drop_unfinished_sysex();
             pending_ = {0xF0};
         }
         const MidiBytes packet = track_.take(track_.variable_length());
@@ -135,7 +167,8 @@ private:
         for (MidiBytes rest = pending_; !rest.empty();) {
             const std::size_t length = midi_message_length(rest);
             if (length == 0) {
-                track_.wrong("a system exclusive event is no valid message");
+                track_.warn("a system exclusive event is no valid message", "and is left out");
+                break;
             }
             add(rest.first(length));
             rest = rest.subspan(length);
@@ -150,11 +183,14 @@ private:
         }
         std::array<std::uint8_t, 3> message{status_};
         const std::size_t length = status_ < 0xF0 ? midi_message_length(message) : 0;
-        if (length > 0) {
-            std::ranges::copy(track_.take(length - 1), &message[1]);
-        }
-        if (length == 0 || midi_message_length(message) != length) {
+        if (length == 0) {
             track_.wrong("there is no valid message");
+        }
+        for (std::uint8_t& data : std::span{message}.subspan(1, length - 1)) {
+            if (const std::uint8_t next = track_.peek(1).front(); next > 127) {
+                track_.warn(fmt::format("a message has the value {}", next), "which is played as 127");
+            }
+            data = std::min<std::uint8_t>(track_.byte(), 127);
         }
         add(MidiBytes{message}.first(length));
     }
@@ -213,36 +249,54 @@ MidiSequence in_seconds(std::vector<TrackEvent> events, TickLength tick, const s
 
 std::vector<std::uint8_t> contents_of(const std::filesystem::path& path) {
     require_file(path);
-    std::ifstream stream(path, std::ios::binary);
-    if (!stream || std::filesystem::file_size(path) > largest_midi_file) {
-        throw_unreadable(path, stream ? "it is over 64 MB; split it"
-                                      : "it cannot be opened; check its permissions");
+    try {
+        const FileBytes file = without_tags(FileBytes(path));
+        if (file.size() > largest_midi_file) {
+            throw Error(ErrorCode::file_unreadable, "it is over 64 MB; split it");
+        }
+        std::vector<std::uint8_t> bytes(file.size());
+        bytes.resize(file.read(0, bytes.data(), bytes.size()));
+        return bytes;
+    } catch (const Error& error) {
+        throw_unreadable(path, error.what());
     }
-    return {std::istreambuf_iterator<char>(stream), {}};
+}
+
+/// Where the header begins, which in a RIFF or a MacBinary wrapper is not at once.
+std::size_t start_of_header(MidiBytes file) {
+    constexpr std::size_t mac_binary_header = 128;
+    const std::string_view text{reinterpret_cast<const char*>(file.data()), file.size()};
+    const std::size_t header = text.find("MThd");
+    return header == mac_binary_header || (text.starts_with("RIFF") && header != std::string_view::npos)
+               ? header
+               : 0;
 }
 
 } // namespace
 
 MidiSequence read_midi_file(const std::filesystem::path& path) {
+    std::vector<std::string> ignored;
+    return read_midi_file(path, ignored);
+}
+
+MidiSequence read_midi_file(const std::filesystem::path& path, std::vector<std::string>& warnings) {
     const std::vector<std::uint8_t> contents = contents_of(path);
-    ByteCursor file(contents, 0, path);
-    constexpr std::size_t rmid_header = 20;
-    if (file.starts_with("RIFF") && file.left() > rmid_header) {
-        file.take(rmid_header);
-    }
+    ByteCursor file(contents, 0, path, warnings);
+    file.take(start_of_header(contents));
     if (!file.starts_with("MThd")) {
         throw_unreadable(path, "it is not a Standard MIDI File; export it as one");
     }
     file.take(4);
     ByteCursor header = file.part(file.big_endian(4));
-    if (const std::uint32_t format = header.big_endian(2); format > 1) {
+    const std::uint32_t format = header.big_endian(2);
+    std::uint32_t tracks = header.big_endian(2);
+    if (format > 2 || (format == 2 && tracks != 1)) {
         throw_unreadable(
             path,
             fmt::format(
                 "it is in MIDI format {}, whose tracks do not play together; export it in format 0 or 1",
                 format));
     }
-    std::uint32_t tracks = header.big_endian(2);
     const TickLength tick = read_division(header);
 
     std::vector<TrackEvent> events;
@@ -254,6 +308,9 @@ MidiSequence read_midi_file(const std::filesystem::path& path) {
             TrackReader(chunk, events).read();
             --tracks;
         }
+    }
+    if (file.starts_with("MTrk")) {
+        file.warn("there are more tracks than the header counts", "and they are left out");
     }
     return in_seconds(std::move(events), tick, path);
 }

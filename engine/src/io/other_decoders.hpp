@@ -1,17 +1,20 @@
 #pragma once
 
-#include "io/container.hpp"
+#include "io/containers/container.hpp"
 #include "io/spool.hpp"
 
+/// For the files that libsndfile refuses or misreads. Each decodes a whole file into the spool, and throws
+/// `file_unreadable` with a reason that does not name the file.
 namespace tapline {
 
-/// For the files that libsndfile refuses or misreads. Each decodes a whole file, returns its rate and its
-/// channels, and throws `file_unreadable` with a reason that does not name the file.
-SF_INFO decode_with_libflac(const std::filesystem::path& path, const Spool& spool);
-SF_INFO decode_with_libav(const std::filesystem::path& path, const Container& container, const Spool& spool,
-                          bool& lossy);
+struct Decoded {
+    Format format;
+    bool is_lossy = false;
+};
 
-/// Throws that the audio is damaged or cut short, unless it is sound.
-void require_sound_audio(bool sound);
+Decoded decode_padded_samples(const PaddedSamples& samples, const Spool& spool);
+Decoded decode_with_libflac(const FileBytes& file, const Spool& spool);
+/// Adds to the container what only FFmpeg knows: the speakers, the length and any warning.
+Decoded decode_with_libav(Container& container, const Spool& spool);
 
 } // namespace tapline

@@ -1,5 +1,7 @@
 #include "io/sound_file.hpp"
 
+#include "io/containers/container.hpp"
+
 #include <tapline/core/error.hpp>
 
 #include <fcntl.h>
@@ -13,15 +15,14 @@
 namespace tapline {
 namespace {
 
-/// The file, or else the reason.
-std::pair<SoundFile, std::string> open_descriptor(int descriptor, int mode, SF_INFO& info) {
-    // libsndfile keeps the reason for a failed open in a global.
-    static std::mutex opening;
-    const std::scoped_lock lock(opening);
-    SoundFile file(sf_open_fd(descriptor, mode, &info, SF_TRUE), {descriptor});
-    std::string reason = file ? "" : sf_strerror(nullptr);
-    reason.erase(reason.find_last_not_of(". ") + 1);
-    return {std::move(file), reason};
+/// libsndfile keeps the reason for a failed open in a global.
+std::mutex& opening() {
+    static std::mutex mutex;
+    return mutex;
+}
+
+ByteStream& stream_at(void* source) {
+    return *static_cast<ByteStream*>(source);
 }
 
 } // namespace
@@ -41,22 +42,20 @@ void require_file(const std::filesystem::path& path) {
     }
 }
 
-SoundFile read_sound_file(const std::filesystem::path& path, SF_INFO& info) {
-    require_file(path);
-    const int descriptor = ::open(path.c_str(), O_CLOEXEC | O_RDONLY);
-    if (descriptor < 0) {
-        throw_unreadable(path, std::generic_category().message(errno));
-    }
-    return open_descriptor(descriptor, SFM_READ, info = {}).first;
-}
-
-SoundFile read_raw_floats(int descriptor, SF_INFO& info) {
-    info.format = SF_FORMAT_RAW | SF_FORMAT_FLOAT | SF_ENDIAN_CPU;
-    auto [file, reason] = open_descriptor(descriptor, SFM_READ, info);
-    if (!file) {
-        throw Error(ErrorCode::file_unreadable, reason);
-    }
-    return std::move(file);
+SoundFile read_sound_file(const FileBytes& bytes, SF_INFO& info) {
+    SF_VIRTUAL_IO callbacks{
+        .get_filelen = [](void* source) { return static_cast<sf_count_t>(stream_at(source).bytes.size()); },
+        .seek = [](sf_count_t offset, int from,
+                   void* source) { return stream_at(source).seek(offset, from); },
+        .read =
+            [](void* memory, sf_count_t count, void* source) {
+                return static_cast<sf_count_t>(
+                    stream_at(source).read(memory, static_cast<std::size_t>(count)));
+            },
+        .tell = [](void* source) { return static_cast<sf_count_t>(stream_at(source).position); }};
+    const auto source = std::make_shared<ByteStream>(ByteStream{bytes});
+    const std::scoped_lock lock(opening());
+    return {sf_open_virtual(&callbacks, SFM_READ, &info, source.get()), {source}};
 }
 
 SoundFile write_sound_file(const std::filesystem::path& path, SF_INFO& info) {
@@ -64,21 +63,22 @@ SoundFile write_sound_file(const std::filesystem::path& path, SF_INFO& info) {
     if (descriptor < 0) {
         throw_unwritable(path, std::generic_category().message(errno));
     }
-    auto [file, reason] = open_descriptor(descriptor, SFM_WRITE, info);
+    const std::scoped_lock lock(opening());
+    SoundFile file(sf_open_fd(descriptor, SFM_WRITE, &info, SF_TRUE));
     if (!file) {
-        throw_unwritable(path, reason);
+        const std::string_view reason = sf_strerror(nullptr);
+        throw_unwritable(path, reason.substr(0, reason.find_last_not_of(". ") + 1));
     }
-    return std::move(file);
+    return file;
 }
 
 bool is_cut_short(SNDFILE* file) {
     std::string log(16'384, '\0');
     log.resize(static_cast<std::size_t>(
         sf_command(file, SFC_GET_LOG_INFO, log.data(), static_cast<int>(log.size()))));
-    // Only its log tells, in a line such as "data : 44100 (should be 19956)". These are the labels of WAV,
-    // AIFF, AU, RF64 and W64.
-    for (const std::string_view label :
-         {"\ndata : ", " SSND : ", " Data Size   : ", " Riff size : ", "\nriff : "}) {
+    // Only its log tells, in a line such as "BODY : 44100 (should be 19956)". These are the labels of AU with
+    // its bytes swapped, and of Amiga's 8SVX.
+    for (const std::string_view label : {" Data Size   : ", " BODY : "}) {
         const std::size_t line = log.find(label);
         std::istringstream words(line == std::string::npos ? "" : log.substr(line + label.size(), 64));
         std::uint64_t promised = 0;
@@ -86,18 +86,16 @@ bool is_cut_short(SNDFILE* file) {
         std::string should;
         std::string be;
         if (words >> promised >> should >> be >> held && should == "(should") {
-            // A program that writes to a pipe cannot know the size, and puts down 2 or 4 GB.
-            const bool unknown = promised >= 0x7F00'0000U && promised <= 0xFFFF'FFFFU;
-            return !unknown && promised > held;
+            return !is_unknown_size(promised) && promised > held;
         }
     }
     return false;
 }
 
-bool stopped_early(const SoundFile& file, const std::filesystem::path& path) {
+bool stopped_early(const SoundFile& file) {
     constexpr std::uintmax_t room_for_tags = 2048;
-    const auto position = static_cast<std::uintmax_t>(::lseek(file.get_deleter().descriptor, 0, SEEK_CUR));
-    return position + room_for_tags < std::filesystem::file_size(path);
+    const ByteStream& source = *file.get_deleter().source;
+    return source.position + room_for_tags < source.bytes.size();
 }
 
 void throw_unreadable(const std::filesystem::path& path, std::string_view reason) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "io/file_bytes.hpp"
+
 #include <sndfile.h>
 
 #include <filesystem>
@@ -8,18 +10,16 @@
 namespace tapline {
 
 struct CloseSoundFile {
-    /// What libsndfile reads or writes through, and closes.
-    int descriptor = -1;
+    /// What libsndfile reads through. It is null for a file that is written.
+    std::shared_ptr<ByteStream> source;
 
     void operator()(SNDFILE* file) const { sf_close(file); }
 };
 
 using SoundFile = std::unique_ptr<SNDFILE, CloseSoundFile>;
 
-/// Null if libsndfile does not take it. Throws `file_unreadable` if the system does not.
-SoundFile read_sound_file(const std::filesystem::path& path, SF_INFO& info);
-/// Takes over the descriptor. `info` has the rate and the channels.
-SoundFile read_raw_floats(int descriptor, SF_INFO& info);
+/// Null if libsndfile does not take it. For raw samples, `info` must describe them; else it must be empty.
+SoundFile read_sound_file(const FileBytes& bytes, SF_INFO& info);
 /// Throws `file_unwritable`.
 SoundFile write_sound_file(const std::filesystem::path& path, SF_INFO& info);
 
@@ -28,7 +28,7 @@ bool is_cut_short(SNDFILE* file);
 
 /// Whether much of a file that was decoded to its end is unread. libsndfile stops an MP3 at its estimated
 /// length.
-bool stopped_early(const SoundFile& file, const std::filesystem::path& path);
+bool stopped_early(const SoundFile& file);
 
 /// Throws `file_unreadable` unless a regular file is there.
 void require_file(const std::filesystem::path& path);

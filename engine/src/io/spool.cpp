@@ -34,9 +34,15 @@ void Spool::append(std::span<const float> interleaved) const {
                  std::ssize(std::as_bytes(interleaved)));
 }
 
-SoundFile Spool::open(SF_INFO& info) const {
-    ::lseek(descriptor_, 0, SEEK_SET);
-    return read_raw_floats(::fcntl(descriptor_, F_DUPFD_CLOEXEC, 0), info);
+SoundFile Spool::open(const Format& format, SF_INFO& info) const {
+    require_valid(format);
+    info = {.samplerate = static_cast<int>(format.rate.hz()),
+            .channels = static_cast<int>(format.channels),
+            .format = SF_FORMAT_RAW | SF_FORMAT_FLOAT | SF_ENDIAN_CPU};
+    const int descriptor = ::fcntl(descriptor_, F_DUPFD_CLOEXEC, 0);
+    SoundFile file = descriptor < 0 ? nullptr : read_sound_file(FileBytes(descriptor), info);
+    require_room(file != nullptr);
+    return file;
 }
 
 } // namespace tapline

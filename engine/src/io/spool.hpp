@@ -2,6 +2,8 @@
 
 #include "io/sound_file.hpp"
 
+#include <tapline/core/format.hpp>
+
 #include <span>
 
 namespace tapline {
@@ -16,8 +18,8 @@ public:
     ~Spool();
 
     void append(std::span<const float> interleaved) const;
-    /// `info` has the rate and the channels. The file lives as long as the result.
-    SoundFile open(SF_INFO& info) const;
+    /// Fills in `info`. The file lives as long as the result.
+    SoundFile open(const Format& format, SF_INFO& info) const;
 
 private:
     int descriptor_ = -1;

@@ -81,8 +81,9 @@ struct Surroundings {
     std::vector<std::pair<double, bool>> parameters;
 };
 
-inline auto parts(Timeline& timeline) {
-    return PrivateAccess::parts(timeline);
+template <typename Type>
+auto parts(Type& value) -> decltype(PrivateAccess::parts(value)) {
+    return PrivateAccess::parts(value);
 }
 
 inline auto parts(Surroundings& s) {
@@ -94,6 +95,61 @@ inline auto parts(Settings& settings) {
 }
 
 // Structured bindings stop compiling when a type gains a member that is not sent.
+
+inline auto parts(Format& value) {
+    auto& [a, b, c] = value;
+    return std::tie(a, b, c);
+}
+
+inline auto parts(Range& value) {
+    auto& [a, b, c, d] = value;
+    return std::tie(a, b, c, d);
+}
+
+inline auto parts(Ramp& value) {
+    auto& [a, b, c] = value;
+    return std::tie(a, b, c);
+}
+
+inline auto parts(Extent& value) {
+    auto& [a, b] = value;
+    return std::tie(a, b);
+}
+
+inline auto parts(Priming& value) {
+    auto& [a, b, c] = value;
+    return std::tie(a, b, c);
+}
+
+inline auto parts(Transport& value) {
+    auto& [a, b, c, d, e, f, g, h, i] = value;
+    return std::tie(a, b, c, d, e, f, g, h, i);
+}
+
+inline auto parts(RenderSetup& value) {
+    auto& [a, b, c, d, e, f, g, h] = value;
+    return std::tie(a, b, c, d, e, f, g, h);
+}
+
+inline auto parts(Moment& value) {
+    auto& [a, b] = value;
+    return std::tie(a, b);
+}
+
+inline auto parts(RenderCall& value) {
+    auto& [a, b, c, d, e] = value;
+    return std::tie(a, b, c, d, e);
+}
+
+inline auto parts(RenderAnswer& value) {
+    auto& [a, b, c, d] = value;
+    return std::tie(a, b, c, d);
+}
+
+inline auto parts(Declared& value) {
+    auto& [a, b, c, d, e, f, g, h, i, j] = value;
+    return std::tie(a, b, c, d, e, f, g, h, i, j);
+}
 
 inline auto parts(BusFormats& formats) {
     auto& [inputs, outputs] = formats;

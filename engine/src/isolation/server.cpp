@@ -238,7 +238,8 @@ private:
 
     void allocate() {
         take_surroundings();
-        const auto [setup, midi_bytes] = in_.take<std::pair<RenderSetup, std::size_t>>();
+        auto [setup, midi_bytes] = in_.take<std::pair<RenderSetup, std::size_t>>();
+        setup.heap_is_marked = heap_fill != 0;
         timeline_->unit_rate = unit_->rate();
         unit_->allocate(setup);
         PrivateAccess::internals(*unit_).midi_output = MidiBuffer(midi_bytes);

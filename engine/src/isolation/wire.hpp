@@ -6,6 +6,7 @@
 #include <cstring>
 #include <filesystem>
 #include <map>
+#include <optional>
 #include <tuple>
 #include <utility>
 #include <variant>
@@ -16,6 +17,11 @@ template <typename Type, template <typename...> typename Template>
 constexpr bool is_a = false;
 template <typename... Arguments, template <typename...> typename Template>
 constexpr bool is_a<Template<Arguments...>, Template> = true;
+
+/// Every byte of it is part of its value. Padding is not, and holds whatever was in memory before.
+template <typename Type>
+constexpr bool is_plain_bytes =
+    std::has_unique_object_representations_v<Type> || std::is_floating_point_v<Type>;
 
 /// One message between two builds of the same version. A type that is not plain bytes crosses as the tuple of
 /// references that `parts(value)` gives.
@@ -76,12 +82,14 @@ private:
             for (const auto& item : value) {
                 put(item);
             }
+        } else if constexpr (is_a<Type, std::optional>) {
+            put(value.has_value(), value.value_or(typename Type::value_type{}));
         } else if constexpr (is_a<Type, std::variant>) {
             put(value.index());
             std::visit([&](const auto& held) { put(held); }, value);
         } else if constexpr (is_a<Type, std::tuple> || is_a<Type, std::pair>) {
             std::apply([&](const auto&... items) { put(items...); }, value);
-        } else if constexpr (std::is_trivially_copyable_v<Type>) {
+        } else if constexpr (is_plain_bytes<Type>) {
             bytes_.append(reinterpret_cast<const char*>(&value), sizeof value);
         } else {
             put(parts(const_cast<Type&>(value)));
@@ -105,11 +113,14 @@ private:
             for (auto left = take<std::size_t>(); left > 0; --left) {
                 get(value[take<typename Type::key_type>()]);
             }
+        } else if constexpr (is_a<Type, std::optional>) {
+            const auto [is_there, held] = take<std::pair<bool, typename Type::value_type>>();
+            value = is_there ? Type{held} : std::nullopt;
         } else if constexpr (is_a<Type, std::variant>) {
             get_alternative(value, take<std::size_t>());
         } else if constexpr (is_a<Type, std::tuple> || is_a<Type, std::pair>) {
             std::apply([&](auto&... items) { get(items...); }, value);
-        } else if constexpr (std::is_trivially_copyable_v<Type>) {
+        } else if constexpr (is_plain_bytes<Type>) {
             fill(&value, sizeof value);
         } else {
             get(parts(value));

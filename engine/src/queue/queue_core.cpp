@@ -190,7 +190,7 @@ void QueueCore::invalidate() {
 }
 
 Format QueueCore::device_format() const {
-    return {device->format.rate, plays_ ? device->format.output_channels : device->format.input_channels};
+    return plays_ ? device->format.output() : device->format.input();
 }
 
 void QueueCore::serve(const DeviceCycle& cycle) {

@@ -23,6 +23,19 @@ struct PrivateAccess {
         return std::tie(timeline.rate_, timeline.stretches_, timeline.tempo_.tempos_,
                         timeline.tempo_.metres_);
     }
+    static auto parts(Timeline::Stretch& stretch) {
+        auto& [a, b, c, d, e, f] = stretch;
+        return std::tie(a, b, c, d, e, f);
+    }
+    static auto parts(TempoMap::Tempo& tempo) {
+        auto& [a, b, c] = tempo;
+        return std::tie(a, b, c);
+    }
+    static auto parts(TempoMap::Metre& metre) {
+        auto& [a, b, c] = metre;
+        return std::tie(a, b, c);
+    }
+    static auto parts(Duration& time) { return std::tie(time.numerator_, time.denominator_, time.in_beats_); }
 };
 
 } // namespace tapline

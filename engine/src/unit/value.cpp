@@ -10,6 +10,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 
 namespace tapline {
@@ -25,10 +26,27 @@ constexpr int most_decimals = 18;
                 field.name);
 }
 
+/// YAML also writes whole numbers as 0x1F and 0o17.
+std::string in_decimal(std::string text) {
+    if (text.starts_with("0x") || text.starts_with("0o")) {
+        std::uint64_t value = 0;
+        const char* end = text.data() + text.size();
+        if (const auto [stop, error] = std::from_chars(text.data() + 2, end, value, text[1] == 'x' ? 16 : 8);
+            stop == end && error == std::errc{}) {
+            return std::to_string(value);
+        }
+    }
+    return text;
+}
+
 /// A value as the user wrote it, on its way to the field's type.
 class Reader {
 public:
-    Reader(const Field& field, std::string text) : field_(field), text_(std::move(text)) {}
+    Reader(const Field& field, std::string text)
+        : field_(field),
+          text_(field.kind == FieldKind::integer || field.kind == FieldKind::note
+                    ? in_decimal(std::move(text))
+                    : std::move(text)) {}
 
     Value read() const {
         switch (field_.kind) {

@@ -33,7 +33,7 @@ Format units::with_layout(Format format, ChannelLayout layout) {
                                 format.channels),
                     "layout");
     }
-    format.layout = layout;
+    format.layout = layout == ChannelLayout::usual ? format.layout : layout;
     return format;
 }
 

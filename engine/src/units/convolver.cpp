@@ -37,7 +37,7 @@ public:
     FrameCount tail() const override { return file_->length() - 1; }
 
     std::string warning() const override {
-        return file_->format().rate == rate() ? ""
+        return file_->format().rate == rate() ? file_->warning()
                                               : fmt::format("the response is at {} Hz and is used as it is "
                                                             "at {} Hz; convert the file to keep its sound",
                                                             file_->format().rate.hz(), rate().hz());
@@ -47,7 +47,7 @@ private:
     void on_configure(BusFormats& formats) override {
         if (const std::size_t channels = file_->format().channels;
             channels > 1 && channels != formats.inputs.front().channels) {
-            formats.inputs.front() = formats.outputs.front() = {rate(), channels};
+            formats.inputs.front() = formats.outputs.front() = {rate(), channels, file_->format().layout};
         }
     }
 

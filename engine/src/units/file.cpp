@@ -38,6 +38,7 @@ public:
     std::optional<SampleRate> own_rate() const override { return stretch_.format().rate; }
 
     bool is_lossy() const override { return stretch_.is_lossy(); }
+    std::string warning() const override { return stretch_.warning(); }
     Extent extent() const override {
         return {.end = timeline().time_when_past(last_position(), rate()),
                 .excerpt = !loop_ && stretch_.is_excerpt()};

@@ -1,5 +1,7 @@
 #include "units/file_stretch.hpp"
 
+#include "convert/channel_mix.hpp"
+
 #include <tapline/core/wording.hpp>
 
 #include <fmt/core.h>
@@ -53,6 +55,10 @@ std::shared_ptr<AudioFileReader> open_audio(const std::string& path) {
                     "path");
     }
     return reader;
+}
+
+bool can_follow(const Format& first, const Format& next) {
+    return first.rate == next.rate && !ChannelMix::is_needed(next, first);
 }
 
 AudioBuffer load_audio(AudioFileReader& reader, const std::string& path) {

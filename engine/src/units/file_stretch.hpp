@@ -18,6 +18,7 @@ public:
 
     Format format() const { return reader_->format(); }
     bool is_lossy() const { return reader_->is_lossy(); }
+    std::string warning() const { return reader_->warning(); }
     FrameCount frames() const { return frames_; }
     /// The file goes on after it.
     bool is_excerpt() const { return offset_ + frames_ < SampleTime{reader_->length()}; }
@@ -38,6 +39,8 @@ private:
 
 /// Throws `file_unreadable`, also for a file with no audio.
 std::shared_ptr<AudioFileReader> open_audio(const std::string& path);
+/// Whether one file can follow another in a stream. One that states no speakers fits any that are stated.
+bool can_follow(const Format& first, const Format& next);
 /// A whole file, for an impulse response.
 AudioBuffer load_audio(AudioFileReader& reader, const std::string& path);
 

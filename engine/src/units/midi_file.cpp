@@ -1,7 +1,10 @@
 #include "units/registrations.hpp"
 #include "units/sequencer.hpp"
 
+#include <tapline/core/wording.hpp>
 #include <tapline/io/midi_file.hpp>
+
+#include <fmt/core.h>
 
 namespace tapline::units {
 namespace {
@@ -22,8 +25,15 @@ public:
 
     explicit MidiFile(const Settings& settings)
         : Sequencer(describe(), settings),
-          sequence_(read_midi_file(settings.text("path"))),
+          sequence_(read_midi_file(settings.text("path"), warnings_)),
           start_(settings.time("start")) {}
+
+    std::string warning() const override {
+        if (warnings_.size() > 1) {
+            return fmt::format("{} (and {})", warnings_.front(), counted(warnings_.size() - 1, "more flaw"));
+        }
+        return warnings_.empty() ? "" : warnings_.front();
+    }
 
 private:
     void on_configure(BusFormats& /*formats*/) override {
@@ -36,6 +46,7 @@ private:
         load(std::move(messages), start + std::max<FrameCount>(frames_of(sequence_.length), 1));
     }
 
+    std::vector<std::string> warnings_;
     MidiSequence sequence_;
     Duration start_;
 };

@@ -54,7 +54,7 @@ public:
             std::shared_ptr<AudioFileReader>& reader = readers[segment.text("path")];
             reader = reader ? reader : open_audio(segment.text("path"));
             stretches_.emplace_back(segment, reader);
-            if (reader->format() != stretches_.front().format()) {
+            if (!can_follow(stretches_.front().format(), reader->format())) {
                 throw Error(
                     ErrorCode::invalid_format,
                     fmt::format("'{}' has {}, and the first segment {}; give a player files of one format",
@@ -98,10 +98,12 @@ private:
     }
 
     std::string warning() const override {
-        const bool waits =
-            std::ranges::any_of(stated_, [](const Settings& stated) { return stated.boolean("on_cue"); });
-        return waits ? "a segment waits for a cue, which only C++ can give; use 'at' in place of 'on_cue'"
-                     : "";
+        if (std::ranges::any_of(stated_, [](const Settings& stated) { return stated.boolean("on_cue"); })) {
+            return "a segment waits for a cue, which only C++ can give; use 'at' in place of 'on_cue'";
+        }
+        const auto doubtful = std::ranges::find_if(
+            stretches_, [](const FileStretch& stretch) { return !stretch.warning().empty(); });
+        return doubtful == stretches_.end() ? "" : doubtful->warning();
     }
 
     /// When the last segment completes.

@@ -46,14 +46,15 @@ public:
         std::vector<AudioBuffer> files;
         for (const Settings& buffer : stated_) {
             const std::shared_ptr<AudioFileReader> file = open_audio(buffer.text("path"));
-            if (!files.empty() && file->format() != stream.format) {
+            if (!files.empty() && !can_follow(stream.format, file->format())) {
                 throw Error(
                     ErrorCode::invalid_format,
                     fmt::format("'{}' has {}, and the first buffer {}; give a queue files of one format",
                                 buffer.text("path"), to_string(file->format()), to_string(stream.format)),
                     "buffers");
             }
-            stream.format = file->format();
+            stream.format = files.empty() ? file->format() : stream.format;
+            file_warning_ = file_warning_.empty() ? file->warning() : file_warning_;
             has_lossy_file_ |= file->is_lossy();
             files.push_back(load_audio(*file, buffer.text("path")));
         }
@@ -69,7 +70,7 @@ public:
     std::optional<SampleRate> own_rate() const override { return stream.format.rate; }
     Extent extent() const override { return {.end = cursor}; }
     bool is_lossy() const override { return has_lossy_file_ || ScriptedQueue::is_lossy(); }
-    std::string warning() const override { return refusal_; }
+    std::string warning() const override { return refusal_.empty() ? file_warning_ : refusal_; }
 
 private:
     struct Piece {
@@ -201,6 +202,7 @@ private:
     std::vector<Piece> pieces_;
     std::vector<std::byte> cookie_;
     std::string refusal_;
+    std::string file_warning_;
     bool has_lossy_file_ = false;
 };
 

@@ -42,6 +42,27 @@ TEST(MidiFile, SysexInPacketsIsJoinedAndEscapesAreSentAsTheyAre) {
                 ElementsAre("250 0: F0 43 12 00 F7", "500 0: FA", "500 0: F8", "500"));
 }
 
+TEST(MidiFile, WhatSequencersPlayPastIsPlayedWithAWarning) {
+    const TempFolder folder;
+    for (const auto& [flaw, words] : std::map<std::string, std::string>{
+             {"00 B0 0A 80", "has the value 128 at byte 25, which is played as 127"},
+             {"00 F2 01 02", "a system message stands in a track"},
+             {"00 FF 51 03 00 00 00", "a tempo is zero"},
+             {"00 FF 51 04 07 A1 20 00", "over three bytes"},
+             {"60 90 3C 64 00 FF 2F 00", "goes on after its end"},
+             {"00 F0 03 43 90 F7", "no valid message"},
+             {"00 F0 02 43 12", "has no end"}}) {
+        const std::string bytes = midi_file_bytes(0, 96, {flaw + " 60 90 3C 64"});
+        EXPECT_THAT(read_midi(bytes), testing::Contains("24000 0: 90 3C 64")) << flaw;
+        write_bytes(folder / "a.mid", bytes);
+        EXPECT_THAT(make_unit("midi_file", {{"path", (folder / "a.mid").string()}})->warning(),
+                    HasSubstr(words));
+    }
+    EXPECT_THAT(read_midi(midi_file_bytes(0, 96, {"00 B0 0A 80"})), ElementsAre("0 0: B0 0A 7F", "0"));
+    EXPECT_THAT(read_midi(std::string(128, '\0') + midi_file_bytes(2, 96, {"00 C0 05"})),
+                ElementsAre("0 0: C0 05", "0"));
+}
+
 TEST(MidiFile, WhatIsWrongIsNamed) {
     const std::string sound = midi_file_bytes(0, 96, {"00 90 3C 7F 60 80 3C 00"});
     for (std::size_t size = 4; size < sound.size(); ++size) {

@@ -16,13 +16,33 @@ enum class ChannelLayout : std::uint8_t {
     /// No speakers: channels pair up in order.
     discrete,
     mono,
-    stereo,     ///< L R
-    three_zero, ///< L R C
-    quad,       ///< L R SL SR
-    five_zero,  ///< L R C SL SR
-    five_one,   ///< L R C LFE SL SR
-    six_one,    ///< L R C LFE BC SL SR
-    seven_one,  ///< L R C LFE BL BR SL SR
+    stereo,              ///< L R
+    three_zero,          ///< L R C
+    quad,                ///< L R SL SR
+    five_zero,           ///< L R C SL SR
+    five_one,            ///< L R C LFE SL SR
+    six_one,             ///< L R C LFE BC SL SR
+    seven_one,           ///< L R C LFE BL BR SL SR
+    two_one,             ///< L R LFE
+    three_zero_back,     ///< L R BC
+    three_one,           ///< L R C LFE
+    four_zero,           ///< L R C BC
+    four_one,            ///< L R C LFE BC
+    quad_one,            ///< L R LFE SL SR
+    six_zero,            ///< L R C BC SL SR
+    six_zero_front,      ///< L R LC RC SL SR
+    hexagonal,           ///< L R C BL BR BC
+    six_one_back,        ///< L R C LFE BL BR BC
+    six_one_front,       ///< L R LFE LC RC SL SR
+    seven_zero,          ///< L R C BL BR SL SR
+    seven_zero_front,    ///< L R C LC RC SL SR
+    seven_one_wide,      ///< L R C LFE BL BR LC RC
+    seven_one_wide_side, ///< L R C LFE LC RC SL SR
+    octagonal,           ///< L R C BL BR BC SL SR
+    five_one_two,        ///< L R C LFE SL SR TFL TFR
+    five_one_four,       ///< L R C LFE SL SR TFL TFR TBL TBR
+    seven_one_two,       ///< L R C LFE BL BR SL SR TFL TFR
+    seven_one_four,      ///< L R C LFE BL BR SL SR TFL TFR TBL TBR
 };
 
 /// By `ChannelLayout`, as scenarios write them: "stereo", "5.1".

@@ -117,6 +117,8 @@ public:
     friend bool operator==(const Duration&, const Duration&) = default;
 
 private:
+    friend struct PrivateAccess;
+
     std::int64_t numerator_ = 0;
     std::int64_t denominator_ = 0;
     bool in_beats_ = false;

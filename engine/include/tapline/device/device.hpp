@@ -19,6 +19,8 @@ struct DeviceRequest {
     /// 0 for a direction that is not needed.
     std::size_t output_channels = 0;
     std::size_t input_channels = 0;
+    /// Of the client's audio. If that is discrete, a real device keeps its own order of channels.
+    ChannelLayout layout = ChannelLayout::usual;
 };
 
 struct DeviceFormat {
@@ -37,6 +39,12 @@ struct DeviceFormat {
     FrameCount buffering;
     /// Cycles come as fast as they can be served, and not in real time.
     bool freewheels = false;
+    /// The speakers that the device says it has. A cycle's channels are in the order of these layouts.
+    ChannelLayout output_layout = ChannelLayout::usual;
+    ChannelLayout input_layout = ChannelLayout::usual;
+
+    Format output() const { return {rate, output_channels, output_layout}; }
+    Format input() const { return {rate, input_channels, input_layout}; }
 };
 
 struct DeviceCycle {

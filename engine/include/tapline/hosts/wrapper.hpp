@@ -14,7 +14,8 @@ struct Wrapper {
     struct Parameter {
         /// Needs a `name` and a `fallback`.
         Field field;
-        /// Called before the first `process`, and whenever the value changes: in a ramp, for every frame.
+        /// Called before the first `process`, after a reset, and whenever the value changes: in a ramp, for
+        /// every frame.
         std::function<void(Processor&, double)> set;
     };
 
@@ -66,8 +67,10 @@ public:
     FrameCount tail() const override { return tail_; }
 
 private:
-    void make_processor(FrameCount most_frames) {
-        processor_ = std::make_unique<Processor>();
+    /// A class with no constructor has its members zeroed, unless a check is looking for those left unset.
+    void make_processor(FrameCount most_frames, bool leaves_unset = false) {
+        processor_ =
+            leaves_unset ? std::make_unique_for_overwrite<Processor>() : std::make_unique<Processor>();
         if (wrapper_.prepare) {
             wrapper_.prepare(*processor_, rate().as_double(), static_cast<int>(most_frames.count()));
         }
@@ -82,13 +85,21 @@ private:
         tail_ = std::llround(std::ceil(latency_ + (wrapper_.tail ? wrapper_.tail(*processor_) : 0)));
     }
 
-    void on_prepare(const RenderSetup& setup) override { make_processor(setup.max_frames); }
+    void on_prepare(const RenderSetup& setup) override {
+        make_processor(setup.max_frames, setup.heap_is_marked);
+    }
 
     void on_reset() noexcept override {
         if (wrapper_.reset) {
             wrapper_.reset(*processor_);
         } else if constexpr (requires { processor_->reset(); }) {
             processor_->reset();
+        } else {
+            return;
+        }
+        // Many classes take a reset to mean their defaults too.
+        for (std::size_t index = 0; index < sent_.size(); ++index) {
+            wrapper_.parameters[index].set(*processor_, sent_[index]);
         }
     }
 

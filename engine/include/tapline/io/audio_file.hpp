@@ -18,10 +18,13 @@ public:
     AudioFileReader& operator=(AudioFileReader&&) noexcept;
     ~AudioFileReader();
 
+    /// Its layout is that of the speakers which the file states.
     Format format() const;
     FrameCount length() const;
     /// Its decoder may give other bits on another machine.
     bool is_lossy() const;
+    /// What the file leaves open, or states and does not get; else empty. It names the file.
+    std::string warning() const;
 
     /// Reads the frames from `position` on, with silence for any outside the file.
     /// False if the file turns out to be damaged or cut short.
@@ -32,8 +35,8 @@ private:
     std::unique_ptr<Decoder> decoder_;
 };
 
-/// Streams a 32-bit float WAV to disk. The same audio always gives the same bytes.
-/// Every call throws `file_unwritable` on failure.
+/// Streams a 32-bit float WAV to disk, which names its speakers unless the layout is the usual one. The same
+/// audio always gives the same bytes. Every call throws `file_unwritable` on failure.
 class AudioFileWriter {
 public:
     /// The file is RF64 if `expected_length` is too much for a WAV's 4 GB.

@@ -22,5 +22,7 @@ struct MidiSequence {
 
 /// Reads formats 0 and 1, with their tempo changes or SMPTE division. Throws `file_unreadable`.
 MidiSequence read_midi_file(const std::filesystem::path& path);
+/// The same, and adds to `warnings` each flaw that it plays past, as sequencers do.
+MidiSequence read_midi_file(const std::filesystem::path& path, std::vector<std::string>& warnings);
 
 } // namespace tapline

@@ -31,6 +31,8 @@ struct RenderSetup {
     bool closes_loop = false;
     /// The most MIDI that one call brings.
     std::size_t midi_input_bytes = 0;
+    /// Fresh heap memory holds a pattern, to find reads of what was never set. An adapter must not clear it.
+    bool heap_is_marked = false;
 };
 
 enum class ActionFlags : std::uint16_t {

@@ -1,0 +1,131 @@
+#include "io/file_bytes.hpp"
+
+#include <tapline/core/error.hpp>
+
+#include <fcntl.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <algorithm>
+
+namespace tapline {
+namespace {
+
+constexpr std::uint64_t search_piece = 4096;
+
+int open_to_read(const std::filesystem::path& path) {
+    const int descriptor = ::open(path.c_str(), O_CLOEXEC | O_RDONLY);
+    if (descriptor < 0) {
+        throw Error(ErrorCode::file_unreadable, std::generic_category().message(errno));
+    }
+    return descriptor;
+}
+
+std::uint64_t size_of_file(const Descriptor& file) {
+    return static_cast<std::uint64_t>(std::max<off_t>(::lseek(file.get(), 0, SEEK_END), 0));
+}
+
+} // namespace
+
+FileBytes::FileBytes(const std::filesystem::path& path) : FileBytes(open_to_read(path)) {}
+
+FileBytes::FileBytes(int descriptor)
+    : file_(std::make_shared<Descriptor>(descriptor)), size_(size_of_file(*file_)) {}
+
+FileBytes FileBytes::joined(std::span<const FileBytes> parts) {
+    const Descriptor copy(::memfd_create("joined", MFD_CLOEXEC));
+    for (const FileBytes& part : parts) {
+        const std::string bytes = part.text(0, part.size());
+        if (::write(copy.get(), bytes.data(), bytes.size()) != std::ssize(bytes)) {
+            throw Error(ErrorCode::file_unreadable, "there is no memory to join its parts in; split it");
+        }
+    }
+    return FileBytes(::fcntl(copy.get(), F_DUPFD_CLOEXEC, 0));
+}
+
+FileBytes FileBytes::part(std::uint64_t at, std::uint64_t count) const {
+    FileBytes part = *this;
+    at = std::min(at, size_);
+    part.start_ += at;
+    part.size_ = std::min(count, size_ - at);
+    return part;
+}
+
+FileBytes FileBytes::to_end_of_file() const {
+    FileBytes longer = *this;
+    longer.size_ = std::max(size_of_file(*file_), start_) - start_;
+    return longer;
+}
+
+std::size_t FileBytes::read(std::uint64_t at, void* memory, std::size_t count) const noexcept {
+    count = at < size_ ? std::min<std::uint64_t>(count, size_ - at) : 0;
+    std::size_t done = 0;
+    while (done < count) {
+        const ssize_t got = ::pread(file_->get(), static_cast<char*>(memory) + done, count - done,
+                                    static_cast<off_t>(start_ + at + done));
+        if (got == 0 || (got < 0 && errno != EINTR)) {
+            break;
+        }
+        done += static_cast<std::size_t>(std::max<ssize_t>(got, 0));
+    }
+    return done;
+}
+
+std::string FileBytes::text(std::uint64_t at, std::size_t count) const {
+    std::string bytes(count, '\0');
+    read(at, bytes.data(), count);
+    return bytes;
+}
+
+std::uint64_t FileBytes::number(std::uint64_t at, std::size_t count, std::endian order) const {
+    std::string bytes = text(at, count);
+    if (order == std::endian::little) {
+        std::ranges::reverse(bytes);
+    }
+    std::uint64_t value = 0;
+    for (const char byte : bytes) {
+        value = (value << 8U) | static_cast<unsigned char>(byte);
+    }
+    return value;
+}
+
+std::uint64_t FileBytes::find(std::string_view mark, std::uint64_t at) const {
+    for (; at < size_; at += search_piece) {
+        const std::size_t found = text(at, std::min(search_piece + mark.size(), size_ - at)).find(mark);
+        if (found != std::string::npos) {
+            return at + found;
+        }
+    }
+    return size_;
+}
+
+std::uint64_t FileBytes::end_before_zeros() const {
+    for (std::uint64_t end = size_; end > 0;) {
+        const std::uint64_t start = end - std::min(end, search_piece);
+        if (const std::size_t last = text(start, end - start).find_last_not_of('\0');
+            last != std::string::npos) {
+            return start + last + 1;
+        }
+        end = start;
+    }
+    return 0;
+}
+
+std::size_t ByteStream::read(void* memory, std::size_t count) noexcept {
+    const std::size_t got = bytes.read(position, memory, count);
+    position += got;
+    return got;
+}
+
+std::int64_t ByteStream::seek(std::int64_t offset, int from) noexcept {
+    const std::uint64_t origin = from == SEEK_END ? bytes.size() : position;
+    const auto place =
+        static_cast<std::int64_t>((from == SEEK_SET ? 0 : origin) + static_cast<std::uint64_t>(offset));
+    if (place < 0) {
+        return -1;
+    }
+    position = static_cast<std::uint64_t>(place);
+    return place;
+}
+
+} // namespace tapline
