@@ -9,7 +9,7 @@ target_link_libraries(tapline PRIVATE tapline_harness CLI11::CLI11)
 add_library(tapline_interpose OBJECT host/interpose.cpp)
 tapline_configure_target(tapline_interpose)
 # It gives its functions the C library's names, so the compiler must assume nothing of those.
-target_compile_options(tapline_interpose PRIVATE -fno-builtin -U_FORTIFY_SOURCE)
+target_compile_options(tapline_interpose PRIVATE -fno-builtin -fno-inline -U_FORTIFY_SOURCE)
 target_include_directories(tapline_interpose PUBLIC ${PROJECT_SOURCE_DIR}/engine/src)
 
 add_executable(tapline-host host/main.cpp)

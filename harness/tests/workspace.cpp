@@ -30,6 +30,10 @@ Outcome Workspace::execute(std::vector<std::string> command, std::vector<std::st
     return Process(folder_.path(), std::move(command), std::move(environment)).wait();
 }
 
+void Workspace::with_enough_time(const std::function<bool(const std::string&)>& attempt) {
+    EXPECT_TRUE(std::ranges::any_of(std::array{"1s", "4s", "16s", "64s"}, attempt));
+}
+
 void Workspace::scenario(std::string_view body) const {
     write("scenarios/a.yaml", "tapline: 1\n" + std::string{body.substr(body.starts_with('\n') ? 1 : 0)});
 }

@@ -30,6 +30,11 @@ protected:
     /// Any program on the `PATH`.
     Outcome execute(std::vector<std::string> command, std::vector<std::string> environment = {}) const;
 
+    /// For a test in which a time-out must end the code that hangs and no other. A busy machine may be slower
+    /// than any one limit, so `attempt` gets ever longer ones, such as "1s", until it returns that only the
+    /// hang was ended.
+    static void with_enough_time(const std::function<bool(const std::string&)>& attempt);
+
     /// Writes `scenarios/a.yaml`, with the version line before `body`.
     void scenario(std::string_view body) const;
     /// What `tapline check` says of that scenario.

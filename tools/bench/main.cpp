@@ -20,12 +20,6 @@
 namespace tapline {
 namespace {
 
-double processor_time() {
-    timespec now{};
-    ::clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-    return (1e9 * static_cast<double>(now.tv_sec)) + static_cast<double>(now.tv_nsec);
-}
-
 double waits_so_far() {
     rusage usage{};
     ::getrusage(RUSAGE_THREAD, &usage);
@@ -83,9 +77,18 @@ void time_renders(benchmark::State& state, Player& player, Figures& figures) {
     figures[counter::memory] = peak_memory();
 }
 
-void count_instructions(Player& player, Figures& figures) {
+/// The time limit is for the code under test. The system can take seconds to open a counter or to describe
+/// itself.
+void lift_time_limit() {
+    const itimerval none{};
+    ::setitimer(ITIMER_REAL, &none, nullptr);
+}
+
+void count_instructions(Player& player, const Repetition& repetition, Figures& figures) {
+    lift_time_limit();
     if (EventCounter().count()) {
         const EventCounter instructions;
+        allow_time(repetition);
         player.play();
         if (const std::optional<std::uint64_t> count = instructions.count()) {
             figures[counter::instructions] = static_cast<double>(*count);
@@ -105,8 +108,9 @@ std::string measure(const Rig& rig, const Repetition& repetition, Clock::time_po
     const auto profiled = std::max<std::size_t>(3, static_cast<std::size_t>(renders / 4));
 
     const auto run = [&](benchmark::State& state) {
+        allow_time(repetition);
         time_renders(state, player, figures);
-        count_instructions(player, figures);
+        count_instructions(player, repetition, figures);
         profile_blocks(player, profiled, figures);
         player.engine().stop();
         const Rig fresh = rebuild_rig(rig.scenario, rig.hosting);
@@ -122,6 +126,7 @@ std::string measure(const Rig& rig, const Repetition& repetition, Clock::time_po
     std::ostringstream json;
     benchmark::JSONReporter reporter;
     reporter.SetOutputStream(&json);
+    lift_time_limit();
     benchmark::RunSpecifiedBenchmarks(&reporter, "render");
     return json.str();
 }

@@ -11,6 +11,13 @@ inline double nanoseconds_since(Clock::time_point start) {
     return std::chrono::duration<double, std::nano>(Clock::now() - start).count();
 }
 
+/// This thread's, in nanoseconds.
+inline double processor_time() {
+    timespec now{};
+    ::clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    return (1e9 * static_cast<double>(now.tv_sec)) + static_cast<double>(now.tv_nsec);
+}
+
 /// Ends this process with SIGALRM, unless it is called again in time.
 void allow_time(const Repetition& repetition);
 

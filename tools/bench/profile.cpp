@@ -92,14 +92,21 @@ void profile_nodes(Player& player, std::size_t renders, Figures& figures) {
     }
     count_allocations(player);
     const double overhead = cost_of_reading_the_clock();
+    std::ranges::for_each(meters, [&](Meter& meter) { meter.take_time(overhead); });
+    const bool is_cpu_time = !counter::means_waiting(figures.at(counter::waits));
+    figures[counter::nodes_in_cpu_time] = is_cpu_time ? 1 : 0;
     std::vector<std::vector<double>> times(nodes.size());
     for (std::size_t render = 0; render < renders; ++render) {
-        if (render > 0) {
-            player.rewind();
-            player.play();
-        }
+        player.rewind();
+        const Clock::time_point start = Clock::now();
+        const double processor_start = processor_time();
+        player.play();
+        // The processor's clock is too slow to read around each call, so other jobs' turns are taken out
+        // evenly.
+        const double own_share = (processor_time() - processor_start) / nanoseconds_since(start);
         for (std::size_t node = 0; node < nodes.size(); ++node) {
-            times[node].push_back(meters[node].take_time(overhead));
+            times[node].push_back(meters[node].take_time(overhead) *
+                                  (is_cpu_time ? std::min(own_share, 1.0) : 1));
         }
     }
     // The first two are the engine's own input and output.

@@ -17,6 +17,7 @@ struct HistoryOptions {
     std::string calibration;
     TrackChoice choice;
     double threshold = 0.05;
+    bool strict = false;
     std::filesystem::path markdown;
     std::optional<std::string> commit_url;
     std::vector<std::string> benchmarks;

@@ -53,6 +53,9 @@ int conform_command(const Options& options) {
             std::rethrow_exception(error);
         }
     }
+    if (const std::optional<Finding> lack = lack_of_coverage(findings, !wanted.empty())) {
+        terminal.show(findings.emplace_back(*lack));
+    }
     terminal.summarise(findings);
     if (!options.json.empty()) {
         write_file(options.json, [&](std::ostream& out) { write_json_report(options.spec, findings, out); });

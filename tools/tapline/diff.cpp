@@ -4,6 +4,7 @@
 #include "text/text.hpp"
 
 #include <algorithm>
+#include <array>
 
 namespace tapline {
 
@@ -11,7 +12,13 @@ int diff_command(const Options& options) {
     clear_reports(options);
     const std::filesystem::path& golden = options.selection.paths.front();
     const std::filesystem::path& actual = options.selection.paths.back();
-    const std::vector<Cause> causes = diagnose(Clip(golden), Clip(actual));
+    const std::array clips{Clip(golden), Clip(actual)};
+    for (const Clip& clip : clips) {
+        if (!clip.warning().empty()) {
+            print_error_line("tapline: warning: " + clip.warning());
+        }
+    }
+    const std::vector<Cause> causes = diagnose(clips.front(), clips.back());
     const std::string words =
         causes.empty() ? "the audio is the same" : actual.string() + ": " + in_words(causes);
     print_line(words);

@@ -11,6 +11,7 @@
 #include <fnmatch.h>
 
 #include <fstream>
+#include <iostream>
 
 namespace tapline {
 namespace {
@@ -53,9 +54,32 @@ std::string commit_url_of(const HistoryOptions& options) {
     return is_commit_url(url) ? url : "";
 }
 
+Commit commit_named(const std::string& id) {
+    std::vector<std::string> warnings;
+    Commit commit = describe_commit(id, warnings);
+    for (const std::string& warning : warnings) {
+        print_error_line("tapline: warning: " + warning);
+    }
+    return commit;
+}
+
+/// Only now is git at hand to say where a side branch stands.
+std::string base_of(const Commit& commit, const std::string& branch, const HistoryOptions& options) {
+    const bool is_trunk = branch == (options.choice.trunk.empty() ? "main" : options.choice.trunk);
+    if (is_trunk || !std::filesystem::is_regular_file(options.file)) {
+        return {};
+    }
+    const std::set<std::string> ancestors = ancestors_of(commit.id);
+    Diagnostics left_to_check(options.file);
+    return ancestors.empty()
+               ? ""
+               : base_among(ancestors, parse_history(read_text(options.file, largest_json), left_to_check),
+                            branch, options.choice.trunk);
+}
+
 std::string branch_of(const Commit& commit, const HistoryOptions& options) {
     const std::string branch = options.choice.branch.empty() ? current_branch() : options.choice.branch;
-    if (branch.empty() && commit.depth > 0) {
+    if (branch.empty() && !commit.title.empty()) {
         print_error_line(
             "tapline: warning: no branch is checked out, so this counts as main; name it with --branch");
     }
@@ -81,9 +105,10 @@ bool is_meant(const Alert& alert, const HistoryOptions& options, const std::stri
 
 int history_add_command(const Options& options) {
     const HistoryOptions& given = options.history;
-    Commit commit = describe_commit(given.commit);
+    Commit commit = commit_named(given.commit);
     commit.date = given.date.empty() ? commit.date : given.date;
     const std::string branch = branch_of(commit, given);
+    const std::string base = base_of(commit, branch, given);
     std::string lines;
     std::vector<std::string> added;
     for (const std::filesystem::path& file : options.selection.paths) {
@@ -102,7 +127,9 @@ int history_add_command(const Options& options) {
                               .branch = branch,
                               .machine =
                                   given.choice.machine.empty() ? machine_of(timings) : given.choice.machine,
-                              .benchmarks = timings.benchmarks};
+                              .benchmarks = timings.benchmarks,
+                              .base = base,
+                              .failed = timings.failed};
         lines += history_line(run);
         added.push_back(fmt::format("added {} at commit {} of {} on {}",
                                     counted(run.benchmarks.size(), "benchmark"), commit.id, branch,
@@ -136,9 +163,10 @@ int history_check_command(const Options& options) {
     if (environment("GITHUB_ACTIONS") == "true") {
         std::ofstream summary(std::filesystem::path{environment("GITHUB_STEP_SUMMARY")}, std::ios::app);
         write_markdown_report(judged.reviews, commit_url_of(given), summary);
+        write_github_warnings(lines_on_unjudged(judged.reviews), std::cout);
     }
     if (alerts_of(judged.reviews, Change::State::regression).empty()) {
-        return 0;
+        return given.strict && !lines_on_unjudged(judged.reviews).empty() ? 2 : 0;
     }
     print_line("accept one with `tapline history acknowledge --db FILE --commit ID`");
     return 1;
@@ -147,7 +175,7 @@ int history_check_command(const Options& options) {
 int history_acknowledge_command(const Options& options) {
     const HistoryOptions& given = options.history;
     const Judged judged(given);
-    const std::string commit = describe_commit(given.commit).id;
+    const std::string commit = commit_named(given.commit).id;
     std::string lines;
     std::vector<std::string> accepted;
     for (const Change::State state : {Change::State::regression, Change::State::unconfirmed}) {

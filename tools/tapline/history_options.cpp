@@ -47,6 +47,8 @@ void add_history_commands(CLI::App& history, OptionAdder& adder) {
     OptionAdder::add_word(add, "--commit", "ID", given.commit, "What was measured; may be HEAD")->required();
     OptionAdder::add_word(add, "--branch", "NAME", given.choice.branch,
                           "Its branch (default: CI's, else git's, else main)");
+    OptionAdder::add_word(add, "--trunk", "NAME", given.choice.trunk,
+                          "The branch that it forked from (default: main)");
     OptionAdder::add_word(add, "--machine", "NAME", given.choice.machine,
                           "Only runs of one machine are compared");
     OptionAdder::add_word(add, "--calibration", "NAME", given.calibration,
@@ -62,6 +64,7 @@ void add_history_commands(CLI::App& history, OptionAdder& adder) {
     CLI::App& check = *add_verb("check", "Exit with 1 if a regression stands", history_check_command);
     add_judging_options(check, given);
     add_commit_url(check, given);
+    check.add_flag("--strict", given.strict, "Exit with 2 if a benchmark could not be judged");
     OptionAdder::add_path(check, "--markdown", "FILE", given.markdown, "Write a table for a pull request");
     OptionAdder::add_path(check, "--json", "FILE", adder.options.json, "Write every step as JSON");
 

@@ -47,7 +47,7 @@ int update_command(const Options& options) {
     std::vector<Case> cases = require_cases(options.selection);
     if (!options.from.empty()) {
         std::erase_if(cases, [&](const Case& scenario) {
-            return !std::filesystem::exists(Artifacts(options.from, scenario).manifest());
+            return !std::filesystem::exists(Artifacts::left_in(options.from, scenario).manifest());
         });
         if (cases.empty()) {
             throw std::runtime_error(fmt::format("'{}' holds nothing to accept for these scenarios; name the "

@@ -21,6 +21,8 @@ public:
     SampleRate rate() const { return reader_->format().rate; }
     std::size_t channels() const { return channel_ ? 1 : reader_->format().channels; }
     Format format() const { return {rate(), channels()}; }
+    /// What the file leaves open, or empty.
+    std::string warning() const { return reader_->warning(); }
     FrameCount frames() const { return frames_; }
     /// In its file.
     FrameCount start() const { return start_; }

@@ -4,6 +4,7 @@
 #include "analysis/spectrum.hpp"
 
 #include <numbers>
+#include <utility>
 
 namespace tapline {
 namespace {
@@ -28,7 +29,101 @@ double peak_offset(std::span<const double> sums, std::ptrdiff_t place) {
     return best;
 }
 
+/// For each place in `around`, the share of the stretch's energy that a copy from there explains.
+std::vector<double> shares_by_place(std::span<const float> stretch, std::span<const float> around) {
+    const std::vector<double> sums = correlate(stretch, around);
+    const double own_energy = energy_of(stretch);
+    std::vector<double> energy_before{0};
+    for (const double sample : around) {
+        energy_before.push_back(energy_before.back() + (sample * sample));
+    }
+    std::vector<double> shares(around.size() - stretch.size() + 1);
+    for (std::size_t place = 0; place < shares.size(); ++place) {
+        const double energy = std::max(energy_before[place + stretch.size()] - energy_before[place],
+                                       energy_before.back() * 1e-6);
+        shares[place] = std::pow(sums[place + stretch.size() - 1], 2) / (energy * own_energy);
+    }
+    return shares;
+}
+
+/// Where a copy begins, if one place stands clear of all the others.
+std::optional<std::size_t> place_of_copy(const std::vector<double>& shares) {
+    const auto best = std::ranges::max_element(shares);
+    const auto is_low = [&](double share) { return share < *best / 2; };
+    const bool stands_clear =
+        *best > 0.6 && std::all_of(std::find_if(best, shares.end(), is_low), shares.end(), is_low) &&
+        std::all_of(std::find_if(std::make_reverse_iterator(best), shares.rend(), is_low), shares.rend(),
+                    is_low);
+    return stands_clear ? std::optional{static_cast<std::size_t>(best - shares.begin())} : std::nullopt;
+}
+
+/// Notices when a close copy gives way, for several stretches, to a signal that has nothing to do with its
+/// source.
+class LossOfCopy {
+public:
+    /// Takes a stretch's energies, and how much of it the best lag nearby explains. Returns where the loss
+    /// began, once it is sure.
+    std::optional<FrameCount> add(FrameCount frame, double dry, double wet, double share) {
+        constexpr int stretches_to_be_sure = 4;
+        if (share > 0.8) {
+            *this = {};
+            copy_dry_ = dry;
+            copy_wet_ = wet;
+        } else if (share < 0.1 && dry > copy_dry_ / 4 && wet > copy_wet_ / 4) {
+            start_ = lost_++ == 0 ? frame : start_;
+        } else if (lost_ > 0 || std::exchange(is_past_the_edge_, true)) {
+            // Only the stretch in which it changes may be something in between.
+            *this = {};
+        }
+        return lost_ >= stretches_to_be_sure ? std::optional{start_} : std::nullopt;
+    }
+
+private:
+    double copy_dry_ = HUGE_VAL;
+    double copy_wet_ = HUGE_VAL;
+    bool is_past_the_edge_ = false;
+    int lost_ = 0;
+    FrameCount start_;
+};
+
 } // namespace
+
+std::optional<LatencyChange> find_latency_change(const Clip& dry, const Clip& wet, std::int64_t lag,
+                                                 const std::function<bool(std::int64_t)>& is_allowed) {
+    constexpr std::int64_t reach = 4096;
+    LossOfCopy loss;
+    for (const Clip& stretch : wet.split(2048)) {
+        const FrameCount frame = stretch.start() - wet.start();
+        const AudioBuffer late = stretch.read();
+        const AudioBuffer around = dry.read(frame - lag - reach, stretch.frames() + (2 * reach));
+        const auto early_at = [&](std::size_t place) {
+            return around.channel(0).subspan(place, stretch.frames().size());
+        };
+        const double usual_energy = energy_of(early_at(reach));
+        const double late_energy = energy_of(late.channel(0));
+        const double both = usual_energy * late_energy;
+        const double sum =
+            std::inner_product(late.channel(0).begin(), late.channel(0).end(), early_at(reach).begin(), 0.0);
+        if (!std::isnormal(both)) {
+            continue;
+        }
+        const bool is_explained = sum * sum > both / 20;
+        const std::vector<double> shares = is_explained ? std::vector{sum * sum / both}
+                                                        : shares_by_place(late.channel(0), around.channel(0));
+        if (const auto start = loss.add(frame, usual_energy, late_energy, std::ranges::max(shares))) {
+            return LatencyChange{.frame = *start};
+        }
+        // Where the dry signal is much quieter at the usual lag, the other copy may be an echo.
+        if (const std::optional<std::size_t> place = is_explained ? std::nullopt : place_of_copy(shares);
+            place && usual_energy > energy_of(early_at(*place)) / 4) {
+            if (const std::int64_t other = lag + reach - static_cast<std::int64_t>(*place);
+                !is_allowed(other)) {
+                return LatencyChange{.frame = frame, .lag = other};
+            }
+        }
+    }
+    return std::nullopt;
+}
 
 std::optional<MeasuredLatency> measure_latency(ConstAudioView dry, ConstAudioView wet) {
     const std::span<const float> early = loudest_channel(dry);

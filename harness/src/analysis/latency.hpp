@@ -1,6 +1,6 @@
 #pragma once
 
-#include <tapline/core/audio_buffer.hpp>
+#include "analysis/clip.hpp"
 
 #include <optional>
 
@@ -21,5 +21,19 @@ struct MeasuredLatency {
 
 /// Between the loudest channel of each. None if either is silent or not finite.
 std::optional<MeasuredLatency> measure_latency(ConstAudioView dry, ConstAudioView wet);
+
+/// A stretch in which one signal follows another at a lag of its own.
+struct LatencyChange {
+    /// Where the stretch begins in the later signal.
+    FrameCount frame;
+    /// None if the two are unrelated from there on, or further apart than is searched.
+    std::optional<std::int64_t> lag;
+};
+
+/// The first stretch of about 2048 frames in which the wet channel has clearly left the lag for another that
+/// is not allowed, or has turned from a close copy into something else that is as loud. Both clips are one
+/// channel at one rate. An echo, a filter or a steady tone is no such change.
+std::optional<LatencyChange> find_latency_change(const Clip& dry, const Clip& wet, std::int64_t lag,
+                                                 const std::function<bool(std::int64_t)>& is_allowed);
 
 } // namespace tapline

@@ -3,36 +3,13 @@
 #include "analysis/levels.hpp"
 #include "analysis/spectrum.hpp"
 
-#include <tapline/convert/interleave.hpp>
-#include <tapline/core/error.hpp>
-
-#include <ebur128.h>
-
 #include <Eigen/Cholesky>
 #include <bit>
 #include <numbers>
+#include <ranges>
 
 namespace tapline {
 namespace {
-
-using Meter = std::unique_ptr<ebur128_state, void (*)(ebur128_state*)>;
-
-Meter meter_for(const Clip& clip, int mode) {
-    Meter meter(ebur128_init(static_cast<unsigned>(clip.channels()),
-                             static_cast<unsigned long>(clip.rate().hz()), mode),
-                [](ebur128_state* state) { ebur128_destroy(&state); });
-    if (!meter) {
-        throw Error(ErrorCode::invalid_format,
-                    "loudness and true peak cannot be measured in this format; convert it first");
-    }
-    return meter;
-}
-
-void feed(const Meter& meter, ConstAudioView audio) {
-    std::vector<float> frames(audio.frames().size() * audio.channels());
-    interleave(audio, frames);
-    ebur128_add_frames_float(meter.get(), frames.data(), audio.frames().size());
-}
 
 double hann(std::size_t index, std::size_t size) {
     return std::pow(
@@ -111,6 +88,29 @@ std::optional<std::size_t> first_click(std::span<const float> samples, std::size
     return std::nullopt;
 }
 
+/// Whether the wet signal has something at an edge that neither the audio beside it nor the dry signal
+/// accounts for. A fade would hide it.
+bool stands_out_at(std::span<const float> dry, std::span<const float> wet, std::size_t edge,
+                   std::size_t beside, std::size_t frames) {
+    const auto rises = [&](std::span<const float> samples) {
+        return peak_of(samples.subspan(edge, frames)) > 2 * peak_of(samples.subspan(beside, frames));
+    };
+    return rises(wet) && !rises(dry);
+}
+
+void add_power(std::span<const float> audio, std::size_t fade_in, std::size_t fade_out,
+               std::vector<double>& power) {
+    std::vector<double> samples(audio.begin(), audio.end());
+    for (std::size_t i = 0; i < fade_in; ++i) {
+        samples[i] *= hann(i, 2 * fade_in);
+    }
+    for (std::size_t i = 0; i < fade_out; ++i) {
+        samples[samples.size() - 1 - i] *= hann(i, 2 * fade_out);
+    }
+    std::ranges::transform(spectrum_of(std::move(samples), 2 * (power.size() - 1)), power, power.begin(),
+                           [](const std::complex<double>& bin, double sum) { return sum + std::norm(bin); });
+}
+
 } // namespace
 
 Levels measure_levels(const Clip& clip) {
@@ -150,28 +150,17 @@ std::optional<FrameCount> measure_onset(const Clip& clip, double level) {
     return onset;
 }
 
-double measure_loudness(const Clip& clip) {
-    const Meter meter = meter_for(clip, EBUR128_MODE_I);
-    clip.for_each_piece([&](ConstAudioView audio, FrameCount) { feed(meter, audio); });
-    double lufs = 0;
-    ebur128_loudness_global(meter.get(), &lufs);
-    return lufs;
-}
-
-double measure_true_peak(const Clip& clip) {
-    const Meter meter = meter_for(clip, EBUR128_MODE_TRUE_PEAK);
-    // A window's edge is no step, so the interpolator first hears what comes before it.
-    feed(meter, clip.read(-64, 64).view());
-    double highest = 0;
-    clip.for_each_piece([&](ConstAudioView audio, FrameCount) {
-        feed(meter, audio);
-        for (unsigned channel = 0; channel < clip.channels(); ++channel) {
-            double peak = 0;
-            ebur128_prev_true_peak(meter.get(), channel, &peak);
-            highest = std::max(highest, peak);
+FrameCount measure_end(const Clip& clip, double level) {
+    FrameCount end = 0;
+    clip.for_each_piece([&](ConstAudioView audio, FrameCount start) {
+        for (std::size_t channel = 0; channel < audio.channels(); ++channel) {
+            const auto backwards = std::views::reverse(audio.channel(channel));
+            const auto last =
+                std::ranges::find_if(backwards, [&](float sample) { return std::abs(sample) > level; });
+            end = last == backwards.end() ? end : std::max(end, start + (backwards.end() - last));
         }
     });
-    return highest;
+    return end;
 }
 
 std::optional<Tone> measure_tone(const Clip& clip) {
@@ -237,22 +226,27 @@ std::optional<FrameCount> find_click(const Clip& clip, double level) {
     return std::nullopt;
 }
 
-std::vector<double> power_spectrum(const Clip& clip) {
+bool can_find_clicks(const Clip& clip) {
+    return clip.widened(2 * predictor_order).frames() >= 2 * predictor_order;
+}
+
+PowerSpectra power_spectra(const Clip& dry, const Clip& wet) {
     constexpr std::size_t longest = 1U << 18U;
-    const std::size_t size = std::clamp<std::size_t>(std::bit_ceil(clip.frames().size()), 1U << 16U, longest);
-    std::vector<double> power((size / 2) + 1);
-    for (const Clip& part : clip.split(longest)) {
-        const AudioBuffer audio = part.read();
-        std::vector<double> samples(audio.channel(0).begin(), audio.channel(0).end());
-        // A cut would leak into every band. The file's own start is no cut.
-        const std::size_t fade = samples.size() / 8;
-        for (std::size_t i = 0; i < fade; ++i) {
-            samples[i] *= part.start() == 0 ? 1 : hann(i, 2 * fade);
-            samples[samples.size() - 1 - i] *= hann(i, 2 * fade);
-        }
-        std::ranges::transform(
-            spectrum_of(std::move(samples), size), power, power.begin(),
-            [](const std::complex<double>& bin, double sum) { return sum + std::norm(bin); });
+    const std::size_t size = std::clamp<std::size_t>(std::bit_ceil(wet.frames().size()), 1U << 16U, longest);
+    PowerSpectra power{std::vector<double>((size / 2) + 1), std::vector<double>((size / 2) + 1)};
+    for (const Clip& part : wet.split(longest)) {
+        const AudioBuffer before = dry.read(part.start() - wet.start(), part.frames());
+        const AudioBuffer after = part.read();
+        // A cut would leak into every band, so the edges are faded. The file's own start is no cut.
+        const std::size_t frames = part.frames().size();
+        const std::size_t fade = frames / 8;
+        const auto fade_at = [&](std::size_t edge, std::size_t beside) {
+            return stands_out_at(before.channel(0), after.channel(0), edge, beside, fade) ? 0 : fade;
+        };
+        const std::size_t fade_in = part.start() == 0 ? 0 : fade_at(0, fade);
+        const std::size_t fade_out = fade_at(frames - fade, frames - (2 * fade));
+        add_power(before.channel(0), fade_in, fade_out, power.dry);
+        add_power(after.channel(0), fade_in, fade_out, power.wet);
     }
     return power;
 }

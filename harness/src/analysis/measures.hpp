@@ -16,10 +16,8 @@ struct Levels {
 Levels measure_levels(const Clip& clip);
 /// The first frame with a sample above the level.
 std::optional<FrameCount> measure_onset(const Clip& clip, double level);
-
-/// Integrated, in LUFS, by ITU-R BS.1770; minus infinity if it is too quiet, or shorter than 400 ms.
-double measure_loudness(const Clip& clip);
-double measure_true_peak(const Clip& clip);
+/// The frame after the last such sample, or 0.
+FrameCount measure_end(const Clip& clip, double level);
 
 struct Tone {
     double hertz = 0;
@@ -33,7 +31,15 @@ std::optional<Tone> measure_tone(const Clip& clip);
 /// The first frame of one channel that the audio around it does not predict, by more than the level.
 std::optional<FrameCount> find_click(const Clip& clip, double level);
 
-/// The power of one channel in equal steps from 0 to half the rate. Clips of one length have the same steps.
-std::vector<double> power_spectrum(const Clip& clip);
+/// Whether a file is long enough for `find_click` to predict any of it.
+bool can_find_clicks(const Clip& clip);
+
+struct PowerSpectra {
+    std::vector<double> dry;
+    std::vector<double> wet;
+};
+
+/// The power of two single channels of one length, in the same equal steps from 0 to half the rate.
+PowerSpectra power_spectra(const Clip& dry, const Clip& wet);
 
 } // namespace tapline

@@ -28,45 +28,33 @@ void listen_to(Node& node, Rig& rig, Take& take) {
     };
     rig.taps.clear();
     rig.midi_taps.clear();
-    std::size_t channels = 0;
     for (std::size_t bus = 0; bus < node.output_buses().size(); ++bus) {
-        channels += rig.taps.emplace_back(plan({node, bus}, std::to_string(bus))).format.channels;
+        rig.taps.push_back(plan({node, bus}, std::to_string(bus)));
     }
-    take.output = AudioBuffer(channels, rig.taps.empty() ? 0 : rig.taps.front().length());
-    if (node.unit().description().sends_midi) {
+    take.sends_midi = node.unit().description().sends_midi;
+    if (take.sends_midi) {
         rig.midi_taps.push_back(plan(Bus::midi(node), "midi"));
     }
     for (const auto& [from, to] : rig.engine->connections_into(node)) {
         if (!to.is_midi() && to.index == 0 && from.node != &node) {
-            const TapPlan& tap = rig.taps.emplace_back(plan(from, "input"));
-            take.input = AudioBuffer(std::max(take.input.channels(), tap.format.channels), tap.length());
+            rig.taps.push_back(plan(from, "input" + std::to_string(rig.taps.size())));
         }
     }
 }
 
 void record_into(Take& take, const Rig& rig, const Driving& driving) {
-    std::vector<std::size_t> first_channels{0};
+    Trace trace = record_to_files(rig, driving, take.folder->path(), FilesFor::listening);
+    std::vector<Clip> inputs;
+    std::vector<Clip> outputs;
     for (const TapPlan& tap : rig.taps) {
-        first_channels.push_back(first_channels.back() + tap.format.channels);
+        (tap.spec.name.starts_with("input") ? inputs : outputs)
+            .emplace_back(tap_file(take.folder->path(), tap.spec.name));
     }
-    std::vector<std::size_t> filled(rig.taps.size());
-    const Trace trace = record(rig, driving, [&](std::size_t tap, ConstAudioView audio) {
-        const bool is_input = rig.taps[tap].spec.name == "input";
-        for (std::size_t channel = 0; channel < audio.channels(); ++channel) {
-            if (is_input) {
-                const std::span<float> sum = take.input.channel(channel).subspan(filled[tap]);
-                std::ranges::transform(audio.channel(channel), sum, sum.begin(), std::plus{});
-            } else {
-                std::ranges::copy(
-                    audio.channel(channel),
-                    take.output.channel(first_channels[tap] + channel).subspan(filled[tap]).begin());
-            }
-        }
-        filled[tap] += audio.frames().size();
-    });
-    take.log = trace.log;
+    take.input = {std::move(inputs), Recording::Joining::summed};
+    take.output = {std::move(outputs), Recording::Joining::side_by_side};
+    take.log = std::move(trace.log);
     if (!trace.midi_taps.empty()) {
-        take.midi = trace.midi_taps.begin()->second.events;
+        take.midi = std::move(trace.midi_taps.begin()->second.events);
     }
 }
 
@@ -86,6 +74,12 @@ const NodeSpec& Bench::spec() const {
 bool Bench::is_in_a_child() const {
     return hosting_.foreign_code == ForeignCode::isolated &&
            (spec().isolated || scenario_.is_foreign(spec()));
+}
+
+bool Bench::is_always_bypassed() const {
+    return spec().bypassed && std::ranges::none_of(scenario_.events, [&](const EventSpec& event) {
+               return event.target.node == node_ && event.verb == EventSpec::Verb::bypass && !event.on;
+           });
 }
 
 Bench Bench::at_defaults() const {
@@ -108,12 +102,7 @@ Take Bench::take(const Variation& variation) const {
     hosting.watched_node = node_;
     hosting.isolation.heap_fill = variation.heap_fill;
     hosting.isolation.on_late_crash = [&](const Error& error) { late_crash = error; };
-    hosting.isolation.on_render = [&](const RenderReport& report) {
-        take.reports.emplace_back(report).first_unsafe_call = {};
-        if (take.first_unsafe_call.empty()) {
-            take.first_unsafe_call = report.first_unsafe_call;
-        }
-    };
+    hosting.isolation.on_render = [&](const RenderReport& report) { take.calls.add(report); };
     {
         Rig rig = rebuild_rig(std::move(scenario), std::move(hosting));
         Node& node = *rig.engine->find(spec().name);

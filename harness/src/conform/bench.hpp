@@ -1,26 +1,9 @@
 #pragma once
 
+#include "conform/take.hpp"
 #include "trace/record.hpp"
 
 namespace tapline {
-
-/// One render of a node, in memory.
-struct Take {
-    SampleRate rate;
-    /// The sum of what is connected to its first input, channel by channel; no channels if nothing is.
-    AudioBuffer input;
-    /// Every channel of every output bus.
-    AudioBuffer output;
-    std::vector<MidiRecord> midi;
-    std::vector<LogEntry> log;
-    double latency = 0;
-    FrameCount tail;
-    bool is_endless = false;
-    bool rings_on = false;
-    /// Empty unless it ran in a child.
-    std::vector<RenderReport> reports;
-    std::string first_unsafe_call;
-};
 
 /// How one take differs from the plain one.
 struct Variation {
@@ -45,6 +28,8 @@ public:
 
     const NodeSpec& spec() const;
     bool is_in_a_child() const;
+    /// Its own code then never runs.
+    bool is_always_bypassed() const;
 
 private:
     Scenario scenario_;

@@ -33,6 +33,31 @@ std::filesystem::path free_name(const std::filesystem::path& folder, const std::
 
 } // namespace
 
+std::optional<Finding> lack_of_coverage(std::span<const Finding> findings, bool were_named) {
+    std::vector<const Finding*> unmade;
+    bool has_made_any = false;
+    for (const Finding& finding : findings) {
+        if (finding.verdict.grade == Grade::failed) {
+            return std::nullopt;
+        }
+        has_made_any |= finding.check != "load" && finding.verdict.grade != Grade::skipped;
+        // Only silence keeps two runs from being compared.
+        if (finding.verdict.is_hindered && (were_named || finding.check == "repeatable")) {
+            unmade.push_back(&finding);
+        }
+    }
+    if (unmade.empty() && (has_made_any || findings.size() == 1)) {
+        return std::nullopt;
+    }
+    const Finding& first = unmade.empty() ? findings.back() : *unmade.front();
+    return Finding{.check = "coverage",
+                   .verdict = {Grade::failed, were_named
+                                                  ? fmt::format("nothing could be checked for '{}': {}",
+                                                                first.check, first.verdict.message)
+                                                  : "nothing could be checked of its output, since it puts "
+                                                    "out only silence; make it sound, as with --param"}};
+}
+
 Examination::Examination(Subject subject, Hosting hosting)
     : subject_(std::move(subject)), hosting_(std::move(hosting)) {
     try {

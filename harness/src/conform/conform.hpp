@@ -13,6 +13,10 @@ struct Finding {
     double seconds = 0;
 };
 
+/// A failure, named `coverage`, for findings that have none and yet do not show the subject to be sound: it
+/// put out nothing to check, or the checks that were asked for by name could not be made.
+std::optional<Finding> lack_of_coverage(std::span<const Finding> findings, bool were_named);
+
 /// The conformance checks on one subject.
 class Examination {
 public:

@@ -1,5 +1,4 @@
 #include "analysis/latency.hpp"
-#include "analysis/levels.hpp"
 #include "conform/judges.hpp"
 #include "text/text.hpp"
 
@@ -8,7 +7,8 @@
 
 #include <fmt/core.h>
 
-#include <ranges>
+#include <algorithm>
+#include <cmath>
 
 namespace tapline {
 namespace {
@@ -19,16 +19,45 @@ bool is_near(const Field& field, double a, double b) {
     return std::abs(a - b) <= 1e-5 * std::max({std::abs(a), std::abs(b), std::isfinite(span) ? span : 0});
 }
 
-/// The frame after the last sample above the level.
-FrameCount end_of_sound(const AudioBuffer& audio, double level) {
-    std::ptrdiff_t end = 0;
-    for (std::size_t channel = 0; channel < audio.channels(); ++channel) {
-        const std::span<const float> samples = audio.channel(channel);
-        end = std::max(end, samples.rend() -
-                                std::ranges::find_if(std::views::reverse(samples),
-                                                     [&](float sample) { return std::abs(sample) > level; }));
+Verdict unmeasured_latency(double declared, std::string_view why) {
+    Verdict verdict =
+        Verdict::hindered(fmt::format("cannot measure the latency, declared as {}: {}", declared, why));
+    verdict.figures = {{"declared", declared}, {"measured", {}}, {"confidence", {}}};
+    return verdict;
+}
+
+/// Between the loudest channel of each.
+Verdict latency_between(ConstAudioView input, ConstAudioView output, double declared) {
+    constexpr double convincing = 0.35;
+    const std::optional<MeasuredLatency> found = measure_latency(input, output);
+    if (!found) {
+        return unmeasured_latency(declared, "its output is silent, or not finite");
     }
-    return end;
+    Verdict verdict{.figures = {{"declared", declared}}};
+    const auto is_declared = [&](std::int64_t frames) {
+        return std::abs(static_cast<double>(frames) - declared) < 1;
+    };
+    // A filter's peak comes after the start of its response, and that is no latency.
+    const bool starts_there = !is_declared(found->frames) && is_declared(found->onset);
+    const std::int64_t measured = starts_there ? found->onset : found->frames;
+    if (!is_declared(measured) &&
+        (measured < 0 || !found->is_distinct || found->confidence < convincing / 10)) {
+        return unmeasured_latency(declared, "its response has no clear peak");
+    }
+    verdict.figures["measured"] = static_cast<double>(measured);
+    verdict.figures["confidence"] = found->confidence;
+    verdict.message = fmt::format("declared {}, measured {} frames (confidence {:.2f})", declared, measured,
+                                  found->confidence);
+    if (is_declared(measured)) {
+        verdict.grade = Grade::passed;
+        verdict.message +=
+            starts_there ? fmt::format(", where its response begins; it peaks at {}", found->frames) : "";
+    } else {
+        verdict.grade = found->confidence >= convincing ? Grade::failed : Grade::warning;
+        verdict.message +=
+            static_cast<double>(measured) > declared ? "; declare that, unless the delay is the effect" : "";
+    }
+    return verdict;
 }
 
 } // namespace
@@ -101,57 +130,47 @@ Verdict judge_state(const Bench& bench) {
 }
 
 Verdict judge_latency(const Bench& bench) {
-    constexpr double convincing = 0.35;
     const Take take = bench.take();
-    Verdict verdict{.grade = Grade::skipped,
-                    .figures = {{"declared", take.latency}, {"measured", {}}, {"confidence", {}}}};
-    const auto cannot = [&](std::string_view why) {
-        verdict.message = fmt::format("cannot measure the latency, declared as {}: {}", take.latency, why);
-        return verdict;
-    };
     if (take.input.channels() == 0 || take.output.channels() == 0 ||
         take.input.frames() != take.output.frames()) {
-        return cannot("it does not pass audio through at one rate");
+        Verdict verdict = unmeasured_latency(take.latency, "it does not pass audio through at one rate");
+        verdict.is_hindered = false;
+        return verdict;
     }
-    const std::optional<MeasuredLatency> found = measure_latency(take.input.view(), take.output.view());
-    if (!found) {
-        return cannot("its output is silent, or not finite");
+    // A few seconds around the start of the input are enough, however long that is.
+    const FrameCount second = take.rate.hz();
+    const SamplePosition onset =
+        take.input.first_sample([](float sample) { return sample != 0; }).value_or(SamplePosition{});
+    const auto start = std::max<FrameCount>(FrameCount{onset.frame.frame()} - second, 0);
+    const FrameCount frames =
+        std::min<FrameCount>(take.input.frames() - start, (4 * second.count()) + std::llround(take.latency));
+    const AudioBuffer input = take.input.read(start, frames);
+    const AudioBuffer output = take.output.read(start, frames);
+    Verdict loudest = latency_between(input.view(), output.view(), take.latency);
+    // The other channels have a say only where they are clearly wrong.
+    for (std::size_t channel = 0;
+         output.channels() > 1 && channel < output.channels() && loudest.grade != Grade::failed; ++channel) {
+        const float* wet = output.channel(channel).data();
+        const float* dry = input.channel(std::min(channel, input.channels() - 1)).data();
+        if (Verdict verdict = latency_between(
+                input.channels() == output.channels() ? ConstAudioView{&dry, 1, frames} : input.view(),
+                {&wet, 1, frames}, take.latency);
+            verdict.grade == Grade::failed) {
+            verdict.message = fmt::format("in channel {}, {}", channel, verdict.message);
+            return verdict;
+        }
     }
-    const auto is_declared = [&](std::int64_t frames) {
-        return std::abs(static_cast<double>(frames) - take.latency) < 1;
-    };
-    // A filter's peak comes after the start of its response, and that is no latency.
-    const bool starts_there = !is_declared(found->frames) && is_declared(found->onset);
-    const std::int64_t measured = starts_there ? found->onset : found->frames;
-    if (!is_declared(measured) &&
-        (measured < 0 || !found->is_distinct || found->confidence < convincing / 10)) {
-        return cannot("its response has no clear peak");
-    }
-    verdict.figures["measured"] = static_cast<double>(measured);
-    verdict.figures["confidence"] = found->confidence;
-    verdict.message = fmt::format("declared {}, measured {} frames (confidence {:.2f})", take.latency,
-                                  measured, found->confidence);
-    if (is_declared(measured)) {
-        verdict.grade = Grade::passed;
-        verdict.message +=
-            starts_there ? fmt::format(", where its response begins; it peaks at {}", found->frames) : "";
-    } else {
-        verdict.grade = found->confidence >= convincing ? Grade::failed : Grade::warning;
-        verdict.message += static_cast<double>(measured) > take.latency
-                               ? "; declare that, unless the delay is the effect"
-                               : "";
-    }
-    return verdict;
+    return loudest;
 }
 
 Verdict judge_tail(const Bench& bench) {
     constexpr double audible = 0.001;
     const Take take = bench.take();
-    const FrameCount input_end = end_of_sound(take.input, 0);
+    const FrameCount input_end = take.input.end_of_sound(0);
     if (input_end == 0 || take.input.frames() != take.output.frames()) {
         return {Grade::skipped, "it does not pass audio through at one rate"};
     }
-    const FrameCount end = end_of_sound(take.output, audible);
+    const FrameCount end = take.output.end_of_sound(audible);
     const FrameCount measured = std::max<FrameCount>(0, end - input_end);
     const bool outlasts = take.output.frames() - end < take.rate.hz() / 100;
     const std::string heard = fmt::format("its output stays above -60 dB for {}{} after the input",

@@ -1,4 +1,3 @@
-#include "analysis/levels.hpp"
 #include "conform/judges.hpp"
 #include "golden/difference_meter.hpp"
 
@@ -28,11 +27,13 @@ Verdict compare_takes(const Take& plain, const Take& other) {
         plain.output.frames() != other.output.frames()) {
         return {Grade::failed, "it has other channels, or another length"};
     }
-    const Tolerance rounding{.max_error = rounding_level * peak_of(plain.output.view())};
+    const Tolerance rounding{.max_error = rounding_level * plain.output.peak()};
     for (const auto& [tolerance, grade] :
          {std::pair{rounding, Grade::failed}, {Tolerance{}, Grade::warning}}) {
         DifferenceMeter meter({plain.rate, plain.output.channels()}, tolerance, "before");
-        meter.add(plain.output.view(), other.output.view());
+        plain.output.for_each_piece([&](ConstAudioView audio, FrameCount start) {
+            meter.add(audio, other.output.read(start, audio.frames()).view());
+        });
         if (const std::optional<Failure> failure = meter.judge()) {
             return {grade, (grade == Grade::warning ? "only at rounding level: " : "") + failure->message,
                     failure->frame};
@@ -61,10 +62,12 @@ Verdict judge_sameness(const Bench& bench, const std::vector<Attempt>& attempts,
     }
     if (worst.grade > Grade::passed && !is_repeat &&
         compare_takes(plain, bench.take()).grade >= worst.grade) {
-        return {Grade::skipped, "its output changes from run to run anyway"};
+        return Verdict::hindered("its output changes from run to run anyway");
     }
-    if (worst.grade == Grade::passed && plain.midi.empty() && peak_of(plain.output.view()) == 0) {
-        return {Grade::skipped, "its output is silent, so there is nothing to compare"};
+    if (worst.grade == Grade::passed && plain.midi.empty() && plain.output.peak() == 0) {
+        return plain.output.channels() == 0 && !plain.sends_midi
+                   ? Verdict{Grade::skipped, "it has no output to compare"}
+                   : Verdict::hindered("its output is silent, so there is nothing to compare");
     }
     return worst;
 }
@@ -112,7 +115,7 @@ Verdict judge_reactivation(const Bench& bench) {
 
 Verdict judge_uninitialised(const Bench& bench) {
     if (!bench.is_in_a_child()) {
-        return {Grade::skipped, "its heap is filled only in a child process"};
+        return Verdict::hindered("its heap is filled only in a child process");
     }
     // As floats, these are 0.75 and NaN.
     return judge_sameness(bench,

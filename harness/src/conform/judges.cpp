@@ -2,6 +2,7 @@
 
 #include "conform/judges.hpp"
 
+#include "analysis/statistics.hpp"
 #include "conform/watching.hpp"
 
 #include <tapline/core/wording.hpp>
@@ -14,30 +15,16 @@
 namespace tapline {
 namespace {
 
-/// The first sample from `start` on that is of this kind.
-std::optional<SamplePosition> first_sample(const AudioBuffer& audio, FrameCount start, bool (*is_it)(float)) {
-    std::optional<SamplePosition> first;
-    for (std::size_t channel = 0; channel < audio.channels(); ++channel) {
-        const std::span<const float> samples = audio.view().after(start).channel(channel);
-        if (const auto found = std::ranges::find_if(samples, is_it); found != samples.end()) {
-            const SamplePosition position{SampleTime{start} + (found - samples.begin()), channel};
-            first = std::min(position, first.value_or(position));
-        }
-    }
-    return first;
-}
-
 Verdict judge_load(const Bench& bench) {
     bench.take();
     return {.message = "it loads, renders and unloads"};
 }
 
 Verdict finite_in(const Take& take) {
-    if (const auto bad = first_sample(take.output, 0, [](float sample) { return !std::isfinite(sample); })) {
+    if (const auto bad = take.output.first_sample([](float sample) { return !std::isfinite(sample); })) {
         return {Grade::failed,
                 fmt::format("its output is {} at frame {}, channel {}",
-                            std::isnan(take.output.channel(
-                                bad->channel)[static_cast<std::size_t>(bad->frame.frame())])
+                            std::isnan(take.output.read(bad->frame.frame(), 1).channel(bad->channel)[0])
                                 ? "NaN"
                                 : "infinite",
                             bad->frame.frame(), bad->channel),
@@ -70,7 +57,7 @@ Verdict judge_automation(const Bench& bench) {
 Verdict judge_denormals(const Bench& bench) {
     const Take take = bench.take();
     const auto is_denormal = [](float sample) { return std::fpclassify(sample) == FP_SUBNORMAL; };
-    const std::optional<SamplePosition> first = first_sample(take.output, 0, is_denormal);
+    const std::optional<SamplePosition> first = take.output.first_sample(is_denormal);
     if (!first) {
         return {.message = "its output has no denormals"};
     }
@@ -78,7 +65,7 @@ Verdict judge_denormals(const Bench& bench) {
     // A decay on its way to zero passes through them. One that is stuck has been among them for a second.
     const FrameCount end = take.output.frames();
     if (end - frame > take.rate.hz() &&
-        first_sample(take.output, end - std::min<FrameCount>(end, 1024), is_denormal)) {
+        take.output.first_sample(is_denormal, end - std::min<FrameCount>(end, 1024))) {
         return {Grade::failed,
                 fmt::format(
                     "its output falls into denormals at frame {}, and never reaches zero; flush its state",
@@ -90,25 +77,13 @@ Verdict judge_denormals(const Bench& bench) {
 
 /// How much longer the calls that underflow take than the others, by their medians; or 0.
 double denormal_slowdown(const Take& take) {
-    std::array<std::vector<double>, 2> costs;
-    for (const RenderReport& report : take.reports) {
-        if (report.frames >= 64) {
-            costs.at(report.underflowed ? 1 : 0)
-                .push_back(static_cast<double>(report.cpu_time.count()) /
-                           static_cast<double>(report.frames.count()));
-        }
-    }
-    // Only the first of the others are sure to have had a signal.
-    costs[0].resize(std::min<std::size_t>(costs[0].size(), 24));
-    std::ranges::for_each(costs, std::ranges::sort);
-    return costs[0].size() < 8 || costs[1].size() < 8
-               ? 0
-               : costs[1][costs[1].size() / 2] / costs[0][costs[0].size() / 2];
+    const std::vector<double>& usual = take.calls.usual_costs;
+    const std::vector<double>& underflowing = take.calls.underflowing_costs;
+    return usual.size() < 8 || underflowing.size() < 8 ? 0 : median(underflowing) / median(usual);
 }
 
-const Verdict& unwatched() {
-    static const Verdict verdict{Grade::skipped, "it is watched only in a child process"};
-    return verdict;
+Verdict unwatched() {
+    return Verdict::hindered("it is watched only in a child process");
 }
 
 Verdict judge_denormal_speed(const Bench& bench) {
@@ -138,17 +113,19 @@ Verdict judge_realtime_safe(const Bench& bench) {
         return unwatched();
     }
     const Take take = bench.take();
-    const auto is_unsafe = [](const RenderReport& report) { return report.unsafe_calls > 0; };
-    const auto first = std::ranges::find_if(take.reports, is_unsafe);
-    if (first == take.reports.end()) {
+    const CallRecord& record = take.calls;
+    if (record.calls == 0) {
+        return Verdict::hindered("it is never asked to render");
+    }
+    if (record.unsafe_calls == 0) {
         return {.message = "it does not allocate, lock, wait or print while rendering"};
     }
     return {
         Grade::failed,
         fmt::format("it calls {} while rendering, first in the block at frame {}; {} of {} made such calls",
-                    take.first_unsafe_call, first->time.frame(),
-                    std::ranges::count_if(take.reports, is_unsafe), counted(take.reports.size(), "block")),
-        first->time.frame()};
+                    record.first_unsafe_function, record.first_unsafe_time.frame(), record.unsafe_calls,
+                    counted(record.calls, "block")),
+        record.first_unsafe_time.frame()};
 }
 
 } // namespace
@@ -175,9 +152,12 @@ Verdict judge(const std::string& check, const Bench& bench) {
         {"denormal_speed", judge_denormal_speed},
         {"realtime_safe", judge_realtime_safe}};
     if (!can_watch_calls && (check == "realtime_safe" || check == "uninitialised")) {
-        return {Grade::skipped, "this build of Tapline has a sanitizer, and so cannot watch the C library"};
+        return Verdict::hindered("this build of Tapline has a sanitizer, and so cannot watch the C library");
     }
     try {
+        if (bench.is_always_bypassed()) {
+            return Verdict::hindered("it is bypassed throughout");
+        }
         return judges.at(check)(bench);
     } catch (const Error& error) {
         return {Grade::failed, error.what(), error.frame()};

@@ -144,6 +144,22 @@ std::vector<Trial> at_rates() {
     return trials;
 }
 
+/// Mixed up to a wide bus, a mono or a stereo source would leave most of its channels silent, and so untried.
+std::string filling_every_channel(std::string source, const UnitDescription& buses) {
+    std::size_t widest = 0;
+    for (const BusDescription& bus : buses.inputs) {
+        widest = bus.channel_counts.empty() ? widest : std::max(widest, std::ranges::min(bus.channel_counts));
+    }
+    if (widest <= 2) {
+        return source;
+    }
+    constexpr std::string_view stereo = ", channels: 2";
+    if (const std::size_t at = source.find(stereo); at != std::string::npos) {
+        source.erase(at, stereo.size());
+    }
+    return fmt::format("{}, channels: {}", source, widest);
+}
+
 std::string yaml_of(const Value& value) {
     if (const auto* values = std::get_if<NamedValues>(&value)) {
         std::vector<std::string> entries;
@@ -213,7 +229,8 @@ std::string write_trial(const Trial& trial, const std::string& check, const Subj
     text += fmt::format("engine: {{sample_rate: {}}}\nduration: {}\nnodes:\n", trial.rate, trial.frames);
     std::string connections;
     for (std::size_t source = 1; !buses.inputs.empty() && source <= trial.sources.size(); ++source) {
-        text += fmt::format("  source{}: {{{}}}\n", source, trial.sources[source - 1]);
+        text += fmt::format("  source{}: {{{}}}\n", source,
+                            filling_every_channel(trial.sources[source - 1], buses));
         for (std::size_t bus = 0; bus < buses.inputs.size(); ++bus) {
             connections += fmt::format("\n  - source{} -> {}.{}", source, subject_node, bus);
         }

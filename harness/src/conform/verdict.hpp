@@ -25,6 +25,12 @@ struct Verdict {
     std::optional<std::int64_t> frame;
     /// For programs, such as `declared` and `measured`.
     std::map<std::string, std::optional<double>> figures;
+    /// It was skipped although there was something to check, as against a check that does not apply.
+    bool is_hindered = false;
+
+    static Verdict hindered(std::string reason) {
+        return {.grade = Grade::skipped, .message = std::move(reason), .is_hindered = true};
+    }
 };
 
 } // namespace tapline

@@ -53,6 +53,13 @@ std::optional<Shortfall> examine_priming(const Expectation& expectation, const N
     return std::nullopt;
 }
 
+/// A scenario may also write yes and no, or on and off, in any letter case.
+bool is_same_truth(const std::string& logged, const std::string& wanted) {
+    const std::string word = lowercase(wanted);
+    return (logged == "true" && (word == "true" || word == "yes" || word == "on")) ||
+           (logged == "false" && (word == "false" || word == "no" || word == "off"));
+}
+
 bool has_detail(const LogEntry& entry, const std::string& key, const std::string& wanted) {
     const auto number_in = [](const std::string& text) {
         double value = 0;
@@ -61,8 +68,9 @@ bool has_detail(const LogEntry& entry, const std::string& key, const std::string
                    : NAN;
     };
     return std::ranges::any_of(entry.details, [&](const auto& detail) {
-        return detail.first == key && (detail.second == wanted || detail.second == in_quotes(wanted) ||
-                                       number_in(detail.second) == number_in(wanted));
+        return detail.first == key &&
+               (detail.second == wanted || detail.second == in_quotes(wanted) ||
+                number_in(detail.second) == number_in(wanted) || is_same_truth(detail.second, wanted));
     });
 }
 
@@ -137,6 +145,12 @@ Clip Rendered::clip(const Expectation& expectation, const std::string& tap) cons
     return window(expectation, Clip(file_of(tap)));
 }
 
+ChannelLayout Rendered::layout_of(const std::string& tap) const {
+    const TapPlan& plan = *rig.find_tap(tap);
+    return plan.source == TapPlan::Source::bus ? plan.bus.node->output_format(plan.bus.index).layout
+                                               : rig.format.layout;
+}
+
 std::optional<Failure> examine(const Expectation& expectation, const Rendered& render) {
     std::optional<Shortfall> shortfall;
     try {
@@ -145,7 +159,7 @@ std::optional<Failure> examine(const Expectation& expectation, const Rendered& r
         if (error.code() != ErrorCode::too_many_frames) {
             throw;
         }
-        shortfall = {error.what()};
+        shortfall = {.words = error.what(), .is_unchecked = true};
     }
     if (!shortfall) {
         return std::nullopt;
@@ -156,7 +170,8 @@ std::optional<Failure> examine(const Expectation& expectation, const Rendered& r
                    .node = is_of_node ? expectation.subject.text : "",
                    .frame = shortfall->frame,
                    .message = shortfall->words,
-                   .diagnosis = shortfall->diagnosis};
+                   .diagnosis = shortfall->diagnosis,
+                   .is_unchecked = shortfall->is_unchecked};
 }
 
 std::optional<Shortfall> out_of_bounds(std::string_view what, double value, const Bounds<double>& bounds,

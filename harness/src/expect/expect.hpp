@@ -16,6 +16,8 @@ struct Rendered {
     /// A tap's window and channel. One that has a single channel stands for any.
     Clip clip(const Expectation& expectation, const std::string& tap) const;
     Clip window(const Expectation& expectation, const Clip& whole) const;
+    /// As the tap's bus states it.
+    ChannelLayout layout_of(const std::string& tap) const;
 };
 
 /// What is wrong, if the expectation is not met. `conforms` is left to its own judge.
@@ -26,6 +28,8 @@ struct Shortfall {
     std::string words;
     std::optional<std::int64_t> frame;
     std::vector<Cause> diagnosis;
+    /// As in `Failure`.
+    bool is_unchecked = false;
 };
 
 std::optional<Shortfall> examine_signal(const Expectation& expectation, const Rendered& render);

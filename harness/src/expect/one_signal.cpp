@@ -1,5 +1,6 @@
 // The expectations that measure one tap's audio.
 
+#include "analysis/loudness.hpp"
 #include "analysis/measures.hpp"
 #include "expect/expect.hpp"
 
@@ -13,14 +14,39 @@ namespace {
 using Measure = Expectation::Kind;
 
 constexpr FrameCount longest_tone = 65'536;
+constexpr FrameCount shortest_tone = 2048;
+
+std::string spell_hertz(double hertz) {
+    return fmt::format("{:.3f} Hz", hertz);
+}
+
+/// The strongest sine of a long stretch says nothing of a short one in which the pitch is wrong. A short
+/// stretch is measured less finely, so its tone has to be off by more than one period over its length.
+std::optional<Shortfall> examine_moments(const Bounds<double>& bounds, const Clip& channel) {
+    constexpr double most_impurity = 0.5;
+    // What is left once a tone has ended, such as hum, is not that tone.
+    const double faintest = measure_levels(channel).rms / 100;
+    for (const Clip& moment : channel.split(shortest_tone)) {
+        const std::optional<Tone> tone = measure_tone(moment);
+        const double resolution = channel.rate().as_double() / static_cast<double>(moment.frames().count());
+        if (tone && tone->thd_n < most_impurity && measure_levels(moment).rms > faintest &&
+            (tone->hertz < bounds.min.value_or(0) - resolution ||
+             tone->hertz > bounds.max.value_or(INFINITY) + resolution)) {
+            Shortfall shortfall = out_of_bounds("the frequency", tone->hertz, bounds, spell_hertz).value();
+            shortfall.frame = moment.start().count();
+            shortfall.words += fmt::format(", from frame {} on", *shortfall.frame);
+            return shortfall;
+        }
+    }
+    return std::nullopt;
+}
 
 std::optional<Shortfall> examine_tone(const Expectation& expectation, const Clip& channel) {
     for (const Clip& part : channel.split(longest_tone)) {
         const std::optional<Tone> tone = measure_tone(part);
         std::optional<Shortfall> shortfall = Shortfall{"it has no steady tone to measure"};
         if (tone && expectation.kind == Measure::frequency) {
-            shortfall = out_of_bounds("the frequency", tone->hertz, expectation.bounds,
-                                      [](double hz) { return fmt::format("{:.3f} Hz", hz); });
+            shortfall = out_of_bounds("the frequency", tone->hertz, expectation.bounds, spell_hertz);
         } else if (tone) {
             shortfall = out_of_bounds("THD+N", tone->thd_n, expectation.bounds, spell_level);
         }
@@ -31,7 +57,8 @@ std::optional<Shortfall> examine_tone(const Expectation& expectation, const Clip
             return shortfall;
         }
     }
-    return std::nullopt;
+    return expectation.kind == Measure::frequency ? examine_moments(expectation.bounds, channel)
+                                                  : std::nullopt;
 }
 
 std::optional<Shortfall> examine_channel(const Expectation& expectation, const Clip& channel) {
@@ -94,9 +121,10 @@ std::optional<Shortfall> examine_signal(const Expectation& expectation, const Re
         return out_of_bounds("the true peak", measure_true_peak(clip), bounds, spell_level);
     case Measure::loudness:
         if (clip.frames() < clip.rate().hz() * 2 / 5) {
-            return Shortfall{"loudness cannot be measured in under 400 ms"};
+            return Shortfall{.words = "loudness cannot be measured in under 400 ms", .is_unchecked = true};
         }
-        return out_of_bounds("the loudness", measure_loudness(clip), bounds,
+        return out_of_bounds("the loudness",
+                             measure_loudness(clip, render.layout_of(expectation.subject.text)), bounds,
                              [](double lufs) { return fmt::format("{:.2f} LUFS", lufs); });
     case Measure::silent: return examine_silence(expectation, clip);
     case Measure::onset:
@@ -108,6 +136,9 @@ std::optional<Shortfall> examine_signal(const Expectation& expectation, const Re
         return Shortfall{"it has no onset: it stays at or below " +
                          spell_level(expectation.level.value_or(0.001))};
     default: break;
+    }
+    if (expectation.kind == Measure::clicks && !can_find_clicks(clip)) {
+        return Shortfall{.words = "clicks cannot be found in under 32 frames", .is_unchecked = true};
     }
     std::optional<Shortfall> shortfall = examine_each_channel(expectation, clip);
     if (expectation.kind == Measure::clicks && expectation.wanted) {

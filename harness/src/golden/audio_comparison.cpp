@@ -74,7 +74,8 @@ void AudioComparison::add(ConstAudioView actual) {
 
 Failure AudioComparison::damaged() const {
     Failure failure{.kind = "damaged_golden",
-                    .message = fmt::format("the golden is damaged: {} {}", short_path(wav_), damage_)};
+                    .message = fmt::format("the golden is damaged: {} {}", short_path(wav_), damage_),
+                    .is_unchecked = true};
     if (const auto& first = meter_.first()) {
         failure.frame = first->position.frame.frame();
         failure.message += ", and first differs from the render at " + meter_.describe(*first);

@@ -5,6 +5,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 namespace tapline {
 namespace {
 
@@ -17,6 +19,27 @@ std::optional<Failure> compare_hashes(const TapTrace& golden, const TapTrace& ac
                        fmt::format("the audio differs: its hash is {}, and the golden's {}; the golden keeps "
                                    "no audio, so the frame is unknown",
                                    actual.hash, golden.hash)};
+}
+
+bool is_written_in(const Scenario& scenario, ChannelLayout layout) {
+    return scenario.layout == layout || std::ranges::any_of(scenario.all_nodes(), [&](const NodeSpec* node) {
+               const auto& values = node->settings.values();
+               const auto stated = values.find("layout");
+               return stated != values.end() && stated->second == Value{to_string(layout)};
+           });
+}
+
+/// Version 1 of a golden may be from before files' speakers were read, and then states no layout for them.
+/// The audio still has to match, so it passes only if nothing was mixed by that layout.
+Trace with_layouts_of_files(Trace golden, const Rig& rig) {
+    for (const TapPlan& tap : rig.taps) {
+        const auto recorded = golden.taps.find(tap.spec.name);
+        if (recorded != golden.taps.end() && recorded->second.layout == ChannelLayout::usual &&
+            tap.layout != ChannelLayout::usual && !is_written_in(rig.scenario, tap.layout)) {
+            recorded->second.layout = tap.layout;
+        }
+    }
+    return golden;
 }
 
 } // namespace
@@ -66,12 +89,13 @@ Comparison compare_with_golden(const Rig& rig, const Driving& driving, const std
             comparison.failures.push_back(std::move(*failure));
         }
     }
+    const Trace expected = with_layouts_of_files(golden.trace, rig);
     const DeviceSpec& device = rig.scenario.device;
     const DeviceChoice& choice = driving.device.value_or(device.choice);
-    for (Failure& failure : is_as_recorded(rig, driving)
-                                ? compare_traces(golden.trace, comparison.trace)
-                                : compare_across_devices(golden.trace, comparison.trace, rig.format.rate,
-                                                         choice, device.bounds)) {
+    for (Failure& failure :
+         is_as_recorded(rig, driving)
+             ? compare_traces(expected, comparison.trace)
+             : compare_across_devices(expected, comparison.trace, rig.format.rate, choice, device.bounds)) {
         comparison.failures.push_back(std::move(failure));
     }
     return comparison;

@@ -154,6 +154,7 @@ void pair_up(const std::map<std::string, Item>& golden, const std::map<std::stri
             compare(name, expected->second, item, failures);
         } else {
             unpaired(name, "it is not in the golden");
+            failures.back().is_unchecked = subject == &Failure::tap;
         }
     }
     for (const auto& [name, item] : golden) {

@@ -21,6 +21,8 @@ struct Failure {
     std::vector<Cause> diagnosis;
     /// In the scenario's own file, or 0.
     int line = 0;
+    /// The check could not be made at all, which no `known_failure` excuses.
+    bool is_unchecked = false;
 
     /// The message, after the tap or node that it is about.
     std::string text() const {

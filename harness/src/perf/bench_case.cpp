@@ -41,7 +41,7 @@ double add_repetition(const Repetition& repetition, Measurement& measurement) {
     }
     figures[counter::realtime_factor] = figures.at(counter::duration) / figures.at("real_time");
     measurement.context = dumped(answer.at("context"));
-    return steadier_time(entry) / figures.at(counter::calibration);
+    return amount_of(entry, steadier_clock(is_of_waiting_code(entry))) / figures.at(counter::calibration);
 }
 
 double time_of_baseline(const Repetition& repetition) {

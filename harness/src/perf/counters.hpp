@@ -21,8 +21,15 @@ inline constexpr const char* calibration = "calibration_ns";
 inline constexpr const char* baseline_ratio = "baseline_ratio";
 inline constexpr const char* baseline_ratio_low = "baseline_ratio_low";
 inline constexpr const char* baseline_ratio_high = "baseline_ratio_high";
+/// It is 1 if the nodes' times are of the processor, as `cpu_time` is. Without it they are wall time.
+inline constexpr const char* nodes_in_cpu_time = "nodes_in_cpu_time";
 /// A node's name follows.
 inline constexpr std::string_view node = "node_ns:";
 inline constexpr std::string_view node_allocations = "node_allocations:";
+
+/// Code that waits in half of its renders or more is timed by the wall clock.
+constexpr bool means_waiting(double waits_in_a_render) {
+    return waits_in_a_render >= 0.5;
+}
 
 } // namespace tapline::counter

@@ -27,7 +27,8 @@ bool take_run(const Document& line, History& history) {
                                .title = text_of(line, "title"),
                                .depth = std::llround(std::min(amount_of(line, "depth"), 1e15))},
                     .branch = text_of(line, "branch"),
-                    .machine = text_of(line, "machine")};
+                    .machine = text_of(line, "machine"),
+                    .base = text_of(line, "base")};
     if (run.commit.id.empty() || !field_of(line, "benchmarks").is_object()) {
         return false;
     }
@@ -40,6 +41,11 @@ bool take_run(const Document& line, History& history) {
         }
         if (timing.time == 0) {
             return false;
+        }
+    }
+    for (const Document& name : field_of(line, "failed")) {
+        if (name.is_string()) {
+            run.failed.insert(name.get<std::string>());
         }
     }
     history.runs.push_back(std::move(run));
@@ -58,11 +64,11 @@ bool take_line(const Document& line, History& history) {
     return true;
 }
 
-/// With its keys in this order, so that a line's start says what it is.
+/// With its keys in this order, so that a line's start says what it is. A null is left out.
 std::string line_of(std::string_view kind, std::initializer_list<std::pair<const char*, Document>> fields) {
     std::string line = fmt::format(R"({{"tapline":{},"kind":"{}")", format_version, kind);
     for (const auto& [key, value] : fields) {
-        line += fmt::format(R"(,"{}":{})", key, dumped(value));
+        line += value.is_null() ? "" : fmt::format(R"(,"{}":{})", key, dumped(value));
     }
     return line + "}\n";
 }
@@ -128,7 +134,9 @@ std::string history_line(const RecordedRun& run) {
                            {"depth", run.commit.depth},
                            {"title", run.commit.title},
                            {"branch", run.branch},
+                           {"base", run.base.empty() ? Document() : Document(run.base)},
                            {"machine", run.machine},
+                           {"failed", run.failed.empty() ? Document() : Document(run.failed)},
                            {"benchmarks", std::move(benchmarks)}});
 }
 

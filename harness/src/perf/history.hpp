@@ -20,6 +20,10 @@ struct RecordedRun {
     std::string branch;
     std::string machine;
     std::map<std::string, Timing> benchmarks;
+    /// For a side branch: the newest of the trunk's recorded commits that this one descends from, or empty.
+    std::string base;
+    /// The benchmarks that reported an error.
+    std::set<std::string> failed;
 };
 
 /// Accepts one step in one benchmark, up to its size then.

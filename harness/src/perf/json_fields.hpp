@@ -32,11 +32,18 @@ inline double amount_of(const Document& object, const char* key) {
     return amount_of(field_of(object, key));
 }
 
-/// Of a benchmark's entry. Processor time leaves out other jobs' turns, but also what the code itself waits
-/// for.
-inline double steadier_time(const Document& entry) {
-    const bool is_whole = amount_of(entry, counter::waits) < 0.5 && amount_of(entry, "cpu_time") > 0;
-    return amount_of(entry, is_whole ? "cpu_time" : "real_time");
+/// Whether a benchmark's entry shows code that waits. Other programs do not count their waits, so there it
+/// shows as far more wall time than a busy machine would account for.
+inline bool is_of_waiting_code(const Document& entry) {
+    constexpr double busiest_machine = 5;
+    return entry.contains(counter::waits) && amount_of(entry, "cpu_time") > 0
+               ? counter::means_waiting(amount_of(entry, counter::waits))
+               : amount_of(entry, "real_time") > busiest_machine * amount_of(entry, "cpu_time");
+}
+
+/// Processor time leaves out other jobs' turns, but also what the code itself waits for.
+inline const char* steadier_clock(bool waits) {
+    return waits ? "real_time" : "cpu_time";
 }
 
 /// Bytes that are not UTF-8 are replaced.

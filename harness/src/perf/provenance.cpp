@@ -1,45 +1,43 @@
 #include "perf/provenance.hpp"
 
-#include "core/descriptor.hpp"
-#include "hosts/spawn.hpp"
+#include "perf/git.hpp"
+#include "perf/json_fields.hpp"
 #include "text/text.hpp"
 
-#include <tapline/core/error.hpp>
-
-#include <fcntl.h>
 #include <fmt/core.h>
 #include <sys/utsname.h>
-#include <unistd.h>
 
-#include <array>
 #include <ctime>
 #include <fstream>
+#include <iterator>
 #include <sstream>
 
 namespace tapline {
 namespace {
 
-/// What git prints; empty if it fails, or is not there.
-std::string ask_git(std::vector<std::string> arguments) {
-    std::array<int, 2> ends{-1, -1};
-    std::ignore = ::pipe2(ends.data(), O_CLOEXEC);
-    const Descriptor from(ends[0]);
-    Descriptor to(ends[1]);
-    const Descriptor nowhere(::open("/dev/null", O_WRONLY | O_CLOEXEC));
-    arguments.insert(arguments.begin(), "git");
-    try {
-        const pid_t git = spawn(
-            {.argv = arguments, .descriptors = {{to.get(), STDOUT_FILENO}, {nowhere.get(), STDERR_FILENO}}},
-            {});
-        to.reset();
-        std::string answer;
-        for (char letter = 0; ::read(from.get(), &letter, 1) == 1;) {
-            answer += letter;
-        }
-        return wait_for(git) == 0 ? std::string{trimmed(answer)} : "";
-    } catch (const Error&) {
-        return {};
+/// Whose repository a pull request or a merge request comes from, if that is a fork and CI tells.
+std::string owner_of_fork() {
+    if (const std::string_view source = environment("CI_MERGE_REQUEST_SOURCE_PROJECT_PATH");
+        source != environment("CI_MERGE_REQUEST_PROJECT_PATH")) {
+        return std::string{source};
     }
+    std::ifstream file{std::filesystem::path{environment("GITHUB_EVENT_PATH")}};
+    const Document event = Document::parse(file, nullptr, false);
+    const auto repository_of = [&](const char* side) {
+        return text_of(field_of(field_of(field_of(event, "pull_request"), side), "repo"), "full_name");
+    };
+    return repository_of("head") == repository_of("base") ? "" : repository_of("head");
+}
+
+/// The branch that CI says a request comes from, named so that it is never taken for one of this
+/// repository's.
+std::string requesting_branch(std::string_view branch, std::string_view target, std::string_view request) {
+    if (const std::string owner = owner_of_fork(); !owner.empty()) {
+        return fmt::format("{}:{}", owner, branch);
+    }
+    const bool looks_like_trunk = branch == target || branch == "main" || branch == "master";
+    return looks_like_trunk ? fmt::format("{}:{}", request.empty() ? "request" : request, branch)
+                            : std::string{branch};
 }
 
 std::string date_at(std::time_t time) {
@@ -52,26 +50,45 @@ std::string date_at(std::time_t time) {
 
 } // namespace
 
-Commit describe_commit(const std::string& id) {
+Commit describe_commit(const std::string& id, std::vector<std::string>& warnings) {
     Commit commit{.id = id, .date = date_at(std::time(nullptr))};
-    // A build number must not be taken for the start of a hash.
-    if (id.size() < 7 && id.find_first_not_of("0123456789abcdefABCDEF") == std::string::npos) {
-        return commit;
-    }
-    const std::string hash =
+    const auto [hash, refusal] =
         ask_git({"rev-parse", "--verify", "--quiet", "--end-of-options", id + "^{commit}"});
-    if (!hash.empty()) {
+    // A build number must not be taken for the start of a hash.
+    const bool is_number =
+        id.size() < 7 && id.find_first_not_of("0123456789abcdefABCDEF") == std::string::npos;
+    if (!hash.empty() && !is_number) {
         std::time_t time = 0;
         std::istringstream answer(
-            ask_git({"rev-list", "--count", hash}) + " " +
-            ask_git({"log", "-1", "--no-show-signature", "--format=%ct %s", hash, "--"}));
+            ask_git({"rev-list", "--count", hash}).text + " " +
+            ask_git({"log", "-1", "--no-show-signature", "--format=%ct %s", hash, "--"}).text);
         std::getline(answer >> commit.depth >> time >> std::ws, commit.title);
+        // A shallow clone has only some of the ancestors to count.
+        commit.depth = ask_git({"rev-parse", "--is-shallow-repository"}).text == "true" ? 0 : commit.depth;
         commit.id = hash;
         commit.date = date_at(time);
     } else if (id.starts_with("HEAD")) {
-        throw std::runtime_error(fmt::format("git does not know {} here; give --commit the commit's id", id));
+        throw std::runtime_error(
+            refusal.empty() ? fmt::format("git does not know {} here; give --commit the commit's id", id)
+                            : fmt::format("git cannot tell what {} is: {}", id, refusal));
+    } else if (!refusal.empty() && (!is_number || refusal.find("ambiguous") == std::string::npos)) {
+        warnings.push_back("git cannot tell the commit's date, title or branch: " + refusal);
     }
     return commit;
+}
+
+std::set<std::string> ancestors_of(const std::string& hash) {
+    // A shallow clone lists no parent of its oldest commit, but that commit still names them.
+    std::istringstream words(
+        ask_git({"rev-list", "--max-count=100000", "--end-of-options", hash, "--"}).text);
+    std::set<std::string> ancestors{std::istream_iterator<std::string>(words), {}};
+    std::istringstream header(ancestors.empty() ? "" : ask_git({"cat-file", "commit", hash}).text);
+    for (std::string line; std::getline(header, line) && !line.empty();) {
+        if (line.starts_with("parent ")) {
+            ancestors.insert(line.substr(line.find(' ') + 1));
+        }
+    }
+    return ancestors;
 }
 
 std::string in_utc(const std::string& date) {
@@ -88,12 +105,19 @@ std::string in_utc(const std::string& date) {
 }
 
 std::string current_branch() {
-    for (const char* variable : {"GITHUB_HEAD_REF", "GITHUB_REF_NAME", "CI_COMMIT_REF_NAME"}) {
+    if (const std::string_view branch = environment("GITHUB_HEAD_REF"); !branch.empty()) {
+        return requesting_branch(branch, environment("GITHUB_BASE_REF"), environment("GITHUB_REF_NAME"));
+    }
+    if (const std::string_view number = environment("CI_MERGE_REQUEST_IID"); !number.empty()) {
+        return requesting_branch(environment("CI_COMMIT_REF_NAME"),
+                                 environment("CI_MERGE_REQUEST_TARGET_BRANCH_NAME"), number);
+    }
+    for (const char* variable : {"GITHUB_REF_NAME", "CI_COMMIT_REF_NAME"}) {
         if (!environment(variable).empty()) {
             return std::string{environment(variable)};
         }
     }
-    return ask_git({"symbolic-ref", "--short", "HEAD"});
+    return ask_git({"branch", "--show-current"}).text;
 }
 
 std::string cpu_model() {
@@ -129,7 +153,7 @@ std::string usual_commit_url() {
     if (!environment("CI_PROJECT_URL").empty()) {
         return fmt::format("{}/-/commit/{{commit}}", environment("CI_PROJECT_URL"));
     }
-    return commit_url_of_remote(ask_git({"remote", "get-url", "origin"}));
+    return commit_url_of_remote(ask_git({"remote", "get-url", "origin"}).text);
 }
 
 bool is_commit_url(std::string_view url) {
@@ -162,7 +186,7 @@ std::filesystem::path ask_for_union_merges(const std::filesystem::path& file) {
     const std::string name = file.filename();
     const std::string folder = std::filesystem::absolute(file).parent_path();
     if (printable(name) != name || name.find_first_of(" *?[\\\"") != std::string::npos ||
-        !ask_git({"-C", folder, "check-attr", "merge", "--", name}).ends_with(": merge: unspecified")) {
+        !ask_git({"-C", folder, "check-attr", "merge", "--", name}).text.ends_with(": merge: unspecified")) {
         return {};
     }
     const std::filesystem::path attributes = file.parent_path() / ".gitattributes";

@@ -2,16 +2,21 @@
 
 #include "perf/history.hpp"
 
+#include <set>
+
 /// Where a run comes from, as far as git, the CI service and the machine tell.
 namespace tapline {
 
-/// As git has it, if it knows `id` as a hash or a name. Else the date is now.
-Commit describe_commit(const std::string& id);
+/// As git has it, if it knows `id` as a hash or a name. Else the date is now. If git refuses the repository,
+/// its reason goes into `warnings`, or for `HEAD` into a `std::runtime_error`.
+Commit describe_commit(const std::string& id, std::vector<std::string>& warnings);
+/// The hashes of a commit and of those before it. It is empty if git does not know the commit.
+std::set<std::string> ancestors_of(const std::string& hash);
 
 /// A date, with or without a time and a zone, as a commit holds it. Empty if it is none.
 std::string in_utc(const std::string& date);
 
-/// Empty if nothing tells.
+/// Empty if nothing tells. A fork's branch has the fork's name before its own.
 std::string current_branch();
 std::string cpu_model();
 /// CI services name each job's machine anew, so there the kind of processor stands for it.

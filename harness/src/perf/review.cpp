@@ -52,14 +52,18 @@ void blame_node(const Series& series, std::size_t from, std::size_t to, Change& 
     }
 }
 
-/// Each step's size as a logarithm, less what others take back of it.
-std::vector<double> outstanding_sizes(const std::vector<Change>& changes) {
+/// Each step's size as a logarithm, less what others take back of it. `fork` is the series' first run on a
+/// side branch.
+std::vector<double> outstanding_sizes(const std::vector<Change>& changes, std::size_t fork) {
     std::vector<double> sizes;
     for (const Change& change : changes) {
         double size = change.step.stands ? std::log(change.ratio()) : 0;
-        if (!sizes.empty() && sizes.back() < 0 && size > 0 &&
-            change.step.at < changes[sizes.size() - 1].step.at + longest_dip) {
-            size = std::max(0.0, size + sizes.back());
+        if (!sizes.empty() && sizes.back() < 0 && size > 0) {
+            const std::size_t dip_start = changes[sizes.size() - 1].step.at;
+            // A branch is held to the trunk's level at its fork, however new that was.
+            const bool is_trunks = dip_start < fork && change.step.at >= fork;
+            size = change.step.at < dip_start + longest_dip && !is_trunks ? std::max(0.0, size + sizes.back())
+                                                                          : size;
         }
         for (std::size_t earlier = sizes.size(); earlier-- > 0 && size < 0;) {
             const double taken = std::clamp(sizes[earlier], 0.0, -size);
@@ -89,9 +93,17 @@ void apply(const Acknowledgement& acknowledgement, double threshold, Review& rev
     }
 }
 
-void settle_states(std::vector<Change>& changes, double threshold) {
+/// How many of a series' runs are the trunk's.
+std::size_t runs_before_fork(const Review& review) {
+    const std::vector<std::size_t>& commits = review.series->commits;
+    return static_cast<std::size_t>(std::ranges::lower_bound(commits, review.track->fork.value_or(SIZE_MAX)) -
+                                    commits.begin());
+}
+
+void settle_states(Review& review, double threshold) {
+    std::vector<Change>& changes = review.changes;
     const double least = std::log1p(threshold);
-    const std::vector<double> outstanding = outstanding_sizes(changes);
+    const std::vector<double> outstanding = outstanding_sizes(changes, runs_before_fork(review));
     std::vector<Change*> standing;
     double sum = 0;
     for (std::size_t index = 0; index < changes.size(); ++index) {
@@ -119,7 +131,7 @@ void settle_states(std::vector<Change>& changes, double threshold) {
 /// One that runs only every night misses many commits in the ordinary way.
 bool is_retired(const Track& track, const Series& series) {
     const std::size_t usual_gap = (series.commits.back() - series.commits.front()) / series.commits.size();
-    return series.commits.back() + std::max(commits_to_retire, 5 * usual_gap) < track.commits.size();
+    return series.last_tried + std::max(commits_to_retire, 5 * usual_gap) < track.commits.size();
 }
 
 Review review_of(const Track& track, const Series& series) {
@@ -157,10 +169,25 @@ std::vector<Review> review(const std::vector<Track>& tracks,
                     apply(acknowledgement, threshold, one);
                 }
             }
-            settle_states(one.changes, threshold);
+            settle_states(one, threshold);
         }
     }
     return reviews;
+}
+
+std::optional<Unjudged> why_unjudged(const Review& review) {
+    if (review.is_retired) {
+        return std::nullopt;
+    }
+    if (review.series->times.size() < fewest_runs_to_judge) {
+        return Unjudged::too_few_commits;
+    }
+    const std::vector<std::size_t>& commits = review.series->commits;
+    if (commits.back() + 1 < review.track->commits.size()) {
+        return Unjudged::not_run;
+    }
+    const bool is_young = review.track->fork && commits.size() - runs_before_fork(review) < runs_to_stand;
+    return is_young ? std::optional{Unjudged::young_branch} : std::nullopt;
 }
 
 std::vector<Alert> alerts_of(const std::vector<Review>& reviews, State state) {

@@ -3,6 +3,8 @@
 #include "perf/steps.hpp"
 #include "perf/tracks.hpp"
 
+#include <optional>
+
 namespace tapline {
 
 /// A step, and what to make of it.
@@ -51,6 +53,12 @@ inline constexpr std::size_t fewest_runs_to_judge = 3 + runs_to_stand;
 /// Standing slowdowns alarm once they add up to `threshold`, a share of the time.
 std::vector<Review> review(const std::vector<Track>& tracks,
                            const std::vector<Acknowledgement>& acknowledgements, double threshold);
+
+/// Why a review says nothing of the last commit of its track.
+enum class Unjudged : std::uint8_t { too_few_commits, not_run, young_branch };
+
+/// None if it does say something, or if it has retired.
+std::optional<Unjudged> why_unjudged(const Review& review);
 
 struct Alert {
     const Review* review = nullptr;

@@ -57,16 +57,22 @@ Identity identity_of(const Document& entry) {
     return identity;
 }
 
-double nanoseconds_of(const Document& entry, const std::string& name) {
+/// One for all of a benchmark's repetitions.
+const char* clock_of(std::span<const Document* const> entries, const std::string& name) {
+    const auto waiting =
+        std::ranges::count_if(entries, [](const Document* entry) { return is_of_waiting_code(*entry); });
+    return steadier_clock(2 * waiting > std::ssize(entries) || name.find("/real_time") != std::string::npos ||
+                          name.find("/manual_time") != std::string::npos);
+}
+
+double nanoseconds_of(const Document& entry, const char* clock, const std::string& name) {
     const std::map<std::string, double> units{{"", 1}, {"ns", 1}, {"us", 1e3}, {"ms", 1e6}, {"s", 1e9}};
     const auto unit = units.find(text_of(entry, "time_unit"));
     if (unit == units.end()) {
         throw std::runtime_error(fmt::format("'{}' has the time unit '{}'; use ns, us, ms or s", name,
                                              text_of(entry, "time_unit")));
     }
-    const bool is_real =
-        name.find("/real_time") != std::string::npos || name.find("/manual_time") != std::string::npos;
-    return (is_real ? amount_of(entry, "real_time") : steadier_time(entry)) * unit->second;
+    return amount_of(entry, clock) * unit->second;
 }
 
 NodeCosts costliest(const std::map<std::string, std::vector<double>>& samples) {
@@ -84,14 +90,20 @@ Timing timing_of(const std::vector<const Document*>& entries, const std::string&
     std::vector<double> times;
     std::vector<double> relative_times;
     std::map<std::string, std::vector<double>> nodes;
+    const char* clock = clock_of(entries, name);
     for (const Document* entry : entries) {
-        times.push_back(nanoseconds_of(*entry, name));
-        if (const double calibration = amount_of(*entry, counter::calibration); calibration > 0) {
+        times.push_back(nanoseconds_of(*entry, clock, name));
+        // The nodes are brought to the clock of the whole.
+        const double nodes_whole =
+            amount_of(*entry, steadier_clock(amount_of(*entry, counter::nodes_in_cpu_time) == 0));
+        const double to_clock = nodes_whole > 0 ? amount_of(*entry, clock) / nodes_whole : 1;
+        if (const double calibration = amount_of(*entry, counter::calibration);
+            calibration > 0 && times.back() > 0) {
             relative_times.push_back(times.back() / calibration);
         }
         for (const auto& item : entry->items()) {
             if (item.key().starts_with(counter::node)) {
-                nodes[item.key().substr(counter::node.size())].push_back(amount_of(item.value()));
+                nodes[item.key().substr(counter::node.size())].push_back(amount_of(item.value()) * to_clock);
             }
         }
     }
@@ -100,6 +112,15 @@ Timing timing_of(const std::vector<const Document*>& entries, const std::string&
     return {.time = time,
             .calibration = relative_times.empty() ? 0 : time / median(relative_times),
             .nodes = costliest(nodes)};
+}
+
+/// Between code that clearly waits and code that does not lies what a busy machine could also cause.
+bool may_hide_waiting(const std::vector<const Document*>& entries, const std::string& name) {
+    return clock_of(entries, name) == std::string_view{"cpu_time"} &&
+           std::ranges::all_of(entries, [](const Document* entry) {
+               return !entry->contains(counter::waits) &&
+                      amount_of(*entry, "real_time") > 2 * amount_of(*entry, "cpu_time");
+           });
 }
 
 Document benchmark_document(std::string_view json) {
@@ -142,12 +163,15 @@ Timings parse_timings(std::string_view json, const std::string& calibration) {
     std::map<std::string, std::map<std::string, std::vector<const Document*>>> entries;
     for (const Document& entry : document["benchmarks"]) {
         const auto [name, aggregate] = identity_of(entry);
+        if (field_of(entry, "error_occurred") == true) {
+            timings.failed.insert(name);
+        }
         if (field_of(entry, "error_occurred") == true || field_of(entry, "skipped") == true) {
             timings.warnings.push_back(fmt::format("'{}' did not run: {}{}", name,
                                                    text_of(entry, "error_message"),
                                                    text_of(entry, "skip_message")));
         } else if (aggregate.empty() || aggregate == "median" || aggregate == "mean") {
-            !name.empty() && nanoseconds_of(entry, name) > 0
+            !name.empty() && nanoseconds_of(entry, clock_of(std::array{&entry}, name), name) > 0
                 ? entries[name][aggregate].push_back(&entry)
                 : timings.warnings.push_back(fmt::format("an entry named '{}' has no time above 0", name));
         }
@@ -155,8 +179,16 @@ Timings parse_timings(std::string_view json, const std::string& calibration) {
     timings.warnings.erase(std::ranges::unique(timings.warnings).begin(), timings.warnings.end());
     for (const auto& [name, kinds] : entries) {
         // The repetitions, else the median, else the mean.
-        timings.benchmarks[name] =
-            timing_of((kinds.contains("") ? kinds.begin() : --kinds.end())->second, name);
+        const std::vector<const Document*>& own =
+            (kinds.contains("") ? kinds.begin() : --kinds.end())->second;
+        if (const Timing timing = timing_of(own, name); timing.time > 0) {
+            timings.benchmarks[name] = timing;
+        }
+        if (may_hide_waiting(own, name)) {
+            timings.warnings.push_back(fmt::format("'{}' spent over half of its time off the processor, "
+                                                   "which is left out; if it waits, give it UseRealTime()",
+                                                   name));
+        }
     }
     if (!calibration.empty()) {
         calibrate_by(calibration, timings);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -22,6 +23,8 @@ struct Timings {
     std::string host_name;
     std::map<std::string, Timing> benchmarks;
     std::vector<std::string> warnings;
+    /// Those that reported an error.
+    std::set<std::string> failed;
 };
 
 /// Takes the median of each benchmark's repetitions from Google Benchmark's JSON. `calibration` may name the

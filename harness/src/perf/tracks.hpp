@@ -2,6 +2,9 @@
 
 #include "perf/history.hpp"
 
+#include <optional>
+#include <set>
+
 namespace tapline {
 
 /// One benchmark along a track, at the commits where it ran.
@@ -14,14 +17,18 @@ struct Series {
     /// What each time was multiplied by for that, and the run that its nodes' costs come from.
     std::vector<double> scales;
     std::vector<const Timing*> timings;
+    /// The last commit at which it ran or failed.
+    std::size_t last_tried = 0;
 };
 
-/// One branch on one machine. A side branch starts with the trunk's commits from before its own.
+/// One branch on one machine. A side branch starts with the trunk's commits up to where it forked.
 struct Track {
     std::string machine;
     std::string branch;
     std::vector<const Commit*> commits;
     std::vector<Series> series;
+    /// The place of a side branch's first commit.
+    std::optional<std::size_t> fork;
 };
 
 struct TrackChoice {
@@ -35,5 +42,10 @@ struct TrackChoice {
 /// They point into the history, which has runs. The trunk's come first.
 /// Throws `std::runtime_error` for a name that it does not have.
 std::vector<Track> tracks_of(const History& history, const TrackChoice& choice);
+
+/// The `base` for a new run on the branch, which descends from these commits. It is empty for the trunk
+/// itself.
+std::string base_among(const std::set<std::string>& ancestors, const History& history,
+                       const std::string& branch, const std::string& chosen_trunk);
 
 } // namespace tapline

@@ -32,6 +32,7 @@ void write_html_report(std::span<const Result> results, const std::filesystem::p
 
 /// GitHub Actions' workflow commands, and Markdown for its job summary.
 void write_github_annotations(std::span<const Result> results, std::ostream& out);
+void write_github_warnings(std::span<const std::string> lines, std::ostream& out);
 void write_github_summary(std::span<const Result> results, std::ostream& out);
 
 /// For `tapline diff`.

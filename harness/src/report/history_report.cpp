@@ -7,6 +7,7 @@
 
 #include <fmt/format.h>
 
+#include <array>
 #include <set>
 
 namespace tapline {
@@ -59,9 +60,11 @@ std::string summary_of(const std::vector<Review>& reviews) {
             judged.insert(review.series->benchmark);
         }
     }
-    std::string summary =
-        fmt::format("{} in {}", counted(alerts_of(reviews, State::regression).size(), "regression"),
-                    counted(judged.size(), "benchmark"));
+    const std::size_t regressions = alerts_of(reviews, State::regression).size();
+    std::string summary = judged.empty() && regressions == 0
+                              ? "nothing was judged"
+                              : fmt::format("{} in {}", counted(regressions, "regression"),
+                                            counted(judged.size(), "benchmark"));
     if (all != judged) {
         summary += fmt::format("; {} cannot be judged before {} commits on one machine",
                                all.size() - judged.size(), fewest_runs_to_judge);
@@ -107,6 +110,31 @@ Json describe(const Alert& alert) {
 
 } // namespace
 
+std::vector<std::string> lines_on_unjudged(const std::vector<Review>& reviews) {
+    constexpr std::size_t most_named = 5;
+    const std::array<std::string, 3> reasons{
+        fmt::format("with fewer than {} commits", fewest_runs_to_judge),
+        "for want of a run at the last commit",
+        fmt::format("with fewer than {} commits since the fork", runs_to_stand)};
+    std::map<std::pair<const Track*, Unjudged>, std::vector<std::string_view>> groups;
+    for (const Review& review : reviews) {
+        if (const std::optional<Unjudged> reason = why_unjudged(review)) {
+            groups[{review.track, *reason}].emplace_back(review.series->benchmark);
+        }
+    }
+    std::vector<std::string> lines;
+    for (const auto& [group, names] : groups) {
+        const auto& [track, reason] = group;
+        lines.push_back(
+            fmt::format("could not judge {} of {} of {} on {}, {}: {}{}", names.size(),
+                        counted(track->series.size(), "benchmark"), track->branch, track->machine,
+                        reasons.at(static_cast<std::size_t>(reason)),
+                        fmt::join(std::span{names}.first(std::min(names.size(), most_named)), ", "),
+                        names.size() > most_named ? ", ..." : ""));
+    }
+    return lines;
+}
+
 std::vector<std::string> lines_on(const std::vector<Review>& reviews) {
     std::vector<std::string> lines;
     for (const Alert& alert : news_of(reviews)) {
@@ -138,6 +166,7 @@ std::vector<std::string> lines_on(const std::vector<Review>& reviews) {
                                         review.commit(review.series->times.size() - 1).id));
         }
     }
+    std::ranges::move(lines_on_unjudged(reviews), std::back_inserter(lines));
     lines.push_back(summary_of(reviews));
     return lines;
 }
@@ -147,6 +176,9 @@ void write_markdown_report(const std::vector<Review>& reviews, const std::string
     constexpr std::size_t most_rows = 100;
     const std::vector<Alert> news = news_of(reviews);
     out << fmt::format("{}\n### Performance: {}\n\n", markdown_mark, summary_of(reviews));
+    for (const std::string& line : lines_on_unjudged(reviews)) {
+        out << "It " << as_markdown(line) << "\n\n";
+    }
     if (!news.empty()) {
         out << "| | benchmark | change | time | since | confidence | node | machine "
                "|\n|---|---|---|---|---|---|---|---|\n";
@@ -172,7 +204,20 @@ void write_json_report(const std::vector<Review>& reviews, std::ostream& out) {
             steps.push_back(describe(alert));
         }
     }
-    out << spelt({{"tapline", format_version}, {"steps", std::move(steps)}}) << '\n';
+    constexpr std::array reasons{"too_few_commits", "not_run", "young_branch"};
+    Json unjudged = Json::array();
+    for (const Review& review : reviews) {
+        if (const std::optional<Unjudged> reason = why_unjudged(review)) {
+            unjudged.push_back({{"benchmark", review.series->benchmark},
+                                {"machine", review.track->machine},
+                                {"branch", review.track->branch},
+                                {"commits", review.series->times.size()},
+                                {"reason", reasons.at(static_cast<std::size_t>(*reason))}});
+        }
+    }
+    out << spelt(
+               {{"tapline", format_version}, {"steps", std::move(steps)}, {"unjudged", std::move(unjudged)}})
+        << '\n';
 }
 
 } // namespace tapline

@@ -4,6 +4,8 @@
 #include <fmt/core.h>
 #include <pugixml.hpp>
 
+#include <map>
+
 namespace tapline {
 namespace {
 
@@ -20,17 +22,18 @@ void set_totals(pugi::xml_node element, std::span<const Result> results) {
     set(element, "tests", std::to_string(results.size()));
     set(element, "failures", std::to_string(count(results, Status::failed)));
     set(element, "errors", std::to_string(count(results, Status::error)));
-    set(element, "skipped",
-        std::to_string(count(results, Status::skipped) + count(results, Status::expected_failure)));
     set(element, "time", fmt::format("{:.3f}", seconds));
 }
 
-void add_case(pugi::xml_node suite, const Result& result) {
+/// Readers keep only one test of a class and a name, so a namesake takes its file's folder for its class.
+void add_case(pugi::xml_node suite, const Result& result, bool has_namesake) {
     pugi::xml_node element = suite.append_child("testcase");
-    const std::string folder = std::filesystem::path{result.scenario.name}.parent_path().string();
+    const std::string folder =
+        (has_namesake ? result.scenario.file : std::filesystem::path{result.scenario.name})
+            .parent_path()
+            .string();
     set(element, "name", result.scenario.name);
     set(element, "classname", folder.empty() ? "tapline" : folder);
-    set(element, "file", result.scenario.file.string());
     set(element, "time", fmt::format("{:.3f}", result.seconds));
 
     const std::vector<Failure> failures = result.all_failures();
@@ -52,6 +55,8 @@ void add_case(pugi::xml_node suite, const Result& result) {
             element.append_child(result.status == Status::error ? "error" : "failure");
         set(problem, "type", failures.front().kind);
         set(problem, "message", failures.front().text());
+        text +=
+            result.scenario.file.empty() ? "" : "file: " + printable(result.scenario.file.string()) + "\n";
         problem.text() = text.c_str();
     } else if (!text.empty()) {
         element.append_child("system-out").text() = text.c_str();
@@ -66,8 +71,15 @@ void write_junit_report(std::span<const Result> results, std::ostream& out) {
     const pugi::xml_node suite = suites.append_child("testsuite");
     set_totals(suites, results);
     set_totals(suite, results);
+    // junit-10.xsd, which strict readers hold a report to, has this for a suite alone.
+    set(suite, "skipped",
+        std::to_string(count(results, Status::skipped) + count(results, Status::expected_failure)));
+    std::map<std::string_view, int> uses;
     for (const Result& result : results) {
-        add_case(suite, result);
+        ++uses[result.scenario.name];
+    }
+    for (const Result& result : results) {
+        add_case(suite, result, uses[result.scenario.name] > 1);
     }
     document.save(out, "  ", pugi::format_default, pugi::encoding_utf8);
 }

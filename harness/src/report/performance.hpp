@@ -13,6 +13,9 @@ std::vector<std::string> lines_on(const Measurement& measurement);
 /// What `history check` prints.
 std::vector<std::string> lines_on(const std::vector<Review>& reviews);
 
+/// The part of that which says what could not be judged, and why.
+std::vector<std::string> lines_on_unjudged(const std::vector<Review>& reviews);
+
 /// How the Markdown starts, so that a script can find its earlier comment.
 inline constexpr std::string_view markdown_mark = "<!-- tapline history -->";
 

@@ -3,6 +3,8 @@
 #include "report/json_values.hpp"
 #include "scenario/scenario.hpp"
 
+#include <tapline/core/wording.hpp>
+
 namespace tapline {
 namespace {
 
@@ -14,31 +16,58 @@ Json scalar(const std::string& help = {}) {
     return schema;
 }
 
-/// A matrix's `${name}` may stand for any of them.
-Json one_of(const std::vector<std::string>& choices) {
-    Json values = choices;
-    for (const std::string& choice : choices) {
-        // YAML takes 5.1 for a number.
-        if (const Json number = Json::parse(choice, nullptr, false); number.is_number()) {
-            values.push_back(number);
+/// A matrix's `${name}` may stand for any value or key.
+constexpr const char* variable_pattern = R"(\$\{)";
+
+/// JSON Schema's patterns have no flag for letter case.
+std::string in_any_case(const std::string& word) {
+    std::string pattern;
+    for (const char letter : lowercase(word)) {
+        if (letter >= 'a' && letter <= 'z') {
+            pattern += {'[', letter, static_cast<char>(letter - 'a' + 'A'), ']'};
+        } else {
+            pattern.append(std::string_view{R"(\^$.|?*+()[]{})"}.find(letter) == std::string_view::npos
+                               ? ""
+                               : "\\") += letter;
         }
     }
-    return {{"anyOf", {{{"enum", values}}, {{"type", "string"}, {"pattern", R"(\$\{)"}}}}};
+    return "^" + pattern + "$";
 }
+
+/// The `enum` is for an editor's completion, and the pattern for the other spellings that are read.
+Json one_of(const std::vector<std::string>& choices) {
+    Json values = choices;
+    std::string pattern = variable_pattern;
+    for (const std::string& choice : choices) {
+        pattern += "|" + in_any_case(choice);
+        // YAML takes 5.1 for a number, and its version 1.1 takes off for a boolean.
+        if (const Json other = Json::parse(choice, nullptr, false); other.is_number() || other.is_boolean()) {
+            values.push_back(other);
+        } else if (choice == "on" || choice == "off" || choice == "yes" || choice == "no") {
+            values.push_back(choice == "on" || choice == "yes");
+        }
+    }
+    return {{"anyOf", {{{"enum", values}}, {{"type", "string"}, {"pattern", pattern}}}}};
+}
+
+// A map or a list may be left empty after its key, which YAML reads as null.
 
 Json object_of(Json properties, std::initializer_list<const char*> scalars = {}) {
     for (const char* key : scalars) {
         properties[key] = scalar();
     }
-    return {{"type", "object"}, {"properties", std::move(properties)}, {"additionalProperties", false}};
+    return {{"type", {"object", "null"}},
+            {"properties", std::move(properties)},
+            {"patternProperties", {{variable_pattern, true}}},
+            {"additionalProperties", false}};
 }
 
 Json list_of(Json item) {
-    return {{"type", "array"}, {"items", std::move(item)}};
+    return {{"type", {"array", "null"}}, {"items", std::move(item)}};
 }
 
 Json map_of(Json value) {
-    return {{"type", "object"}, {"additionalProperties", std::move(value)}};
+    return {{"type", {"object", "null"}}, {"additionalProperties", std::move(value)}};
 }
 
 Json scalar_or(Json other) {
@@ -127,10 +156,12 @@ Json device_schema() {
          {"period", {{"description", "Frames in each callback"}}},
          {"faults", list_of(object_of(Json::object(), {"at", "xrun", "overrun", "sample_rate", "channels",
                                                        "disconnect", "fail_start"}))},
-         {"capture", {{"type", {"object", "null"}}}},
+         {"capture", object_of({{"stalls", list_of(object_of(Json::object(), {"at", "for"}))}},
+                               {"fragment", "fragments", "low_latency", "watchdog", "callback_time"})},
          {"bounds", object_of(Json::object(), {"host_time", "latency"})}},
-        {"profile", "sample_rate", "channels", "format", "start_time", "seed", "output_latency",
-         "input_latency", "drift_ppm", "jitter", "loopback", "input", "input_gain", "input_noise"});
+        {"name", "freewheel", "profile", "sample_rate", "channels", "format", "start_time", "seed",
+         "output_latency", "input_latency", "drift_ppm", "jitter", "loopback", "input", "input_gain",
+         "input_noise"});
 }
 
 } // namespace
@@ -139,12 +170,10 @@ std::string scenario_schema(const UnitTypes& types) {
     const Json node{{"$ref", "#/definitions/node"}};
     const Json words = scalar_or(list_of(scalar()));
     const Json tolerance{{"anyOf", {one_of({"exact"}), object_of(Json::object(), {"max_error", "snr"})}}};
-    const Json tap{{"anyOf",
-                    {{{"type", {"string", "null"}}},
-                     object_of({{"tolerance", tolerance}, {"store", one_of({"audio", "hash"})}},
-                               {"node", "buffer_size"})}}};
+    const Json tap = scalar_or(
+        object_of({{"tolerance", tolerance}, {"store", one_of({"audio", "hash"})}}, {"node", "buffer_size"}));
     Json schema = object_of(
-        {{"tapline", described({{"const", 1}}, "The format version")},
+        {{"tapline", described(one_of({"1"}), "The format version")},
          {"include", described(words, "Files to merge in, under this one")},
          {"tags", described(words, "For --tag and --skip-tag")},
          {"matrix", described(map_of(words), "One case for each combination, with ${name} in values")},

@@ -10,14 +10,14 @@ namespace tapline {
 /// `golden.yaml` would say. Only files with its own endings are ever written or removed.
 class Artifacts {
 public:
-    Artifacts(const std::filesystem::path& root, const Case& scenario)
-        : root_(root), folder_(root / scenario.name) {}
+    /// They lie under the scenario's name or, if another scenario has that name too, under its file's path.
+    Artifacts(const std::filesystem::path& root, const Case& scenario);
+    /// Those that an earlier run left, which may have had other scenarios beside this one.
+    static Artifacts left_in(const std::filesystem::path& root, Case scenario);
 
     const std::filesystem::path& folder() const { return folder_; }
-    std::filesystem::path actual(const std::string& tap) const { return folder_ / (tap + ".actual.wav"); }
-    std::filesystem::path difference(const std::string& tap) const {
-        return folder_ / (tap + ".difference.wav");
-    }
+    std::filesystem::path actual(const std::string& tap) const;
+    std::filesystem::path difference(const std::string& tap) const;
     std::filesystem::path manifest() const { return folder_ / "actual.manifest"; }
 
     /// Those of an earlier run must not be taken for this one's.
@@ -32,6 +32,8 @@ private:
 
     std::filesystem::path root_;
     std::filesystem::path folder_;
+    /// Where they would lie if the scenario had a namesake, or had none.
+    std::filesystem::path other_folder_;
 };
 
 } // namespace tapline

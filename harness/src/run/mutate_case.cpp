@@ -18,6 +18,8 @@ struct Mutation {
     float gain = 1;
     /// Around the peak, where it is surest to be heard.
     FrameCount dropped = 0;
+    /// Added to the sample at the peak.
+    float click = 0;
 };
 
 constexpr std::array<Mutation, 4> mutations{{{.words = "a shift of one frame", .delay = 1},
@@ -25,73 +27,115 @@ constexpr std::array<Mutation, 4> mutations{{{.words = "a shift of one frame", .
                                              {.words = "a flipped polarity", .gain = -1},
                                              {.words = "a dropout of 64 frames", .dropped = 64}}};
 
-void write_mutant(const Clip& clip, const Mutation& mutation, FrameCount peak,
-                  const std::filesystem::path& file) {
+/// None of the others changes silence.
+constexpr std::array<Mutation, 1> mutations_of_silence{{{.words = "a click", .click = 0.5F}}};
+
+/// Changes one channel, or else all.
+void write_mutant(const Clip& clip, const Mutation& mutation, std::optional<std::size_t> only,
+                  FrameCount peak, const std::filesystem::path& file) {
     AudioFileWriter writer(file, clip.format(), clip.frames());
     const FrameCount gap = peak - (mutation.dropped.count() / 2);
     clip.part(FrameCount{0} - mutation.delay, clip.frames())
-        .for_each_piece([&](ConstAudioView audio, FrameCount start) {
-            AudioBuffer piece(audio.channels(), audio.frames());
-            for (std::size_t channel = 0; channel < audio.channels(); ++channel) {
-                std::ranges::transform(audio.channel(channel), piece.channel(channel).begin(),
-                                       [&](float sample) { return sample * mutation.gain; });
+        .for_each_piece([&](ConstAudioView moved, FrameCount start) {
+            AudioBuffer piece = clip.read(start, moved.frames());
+            for (std::size_t channel = only.value_or(0); channel <= only.value_or(moved.channels() - 1);
+                 ++channel) {
+                for (std::size_t index = 0; index < moved.frames().size(); ++index) {
+                    const FrameCount frame = start + index;
+                    const bool is_dropped = frame >= gap && frame < gap + mutation.dropped;
+                    piece.channel(channel)[index] = is_dropped
+                                                        ? 0
+                                                        : (moved.channel(channel)[index] * mutation.gain) +
+                                                              (frame == peak ? mutation.click : 0);
+                }
             }
-            const auto from = std::clamp<FrameCount>(gap - start, 0, audio.frames());
-            silence(piece.view().slice(
-                from, std::clamp<FrameCount>(gap + mutation.dropped - start, from, audio.frames()) - from));
             writer.write(piece.view());
         });
     writer.close();
 }
 
-bool is_caught_by_golden(const Case& scenario, const TapSpec& tap, const Manifest& golden,
-                         const std::filesystem::path& mutant) {
-    if (golden.hash_only.contains(tap.name) || tap.tolerance.is_exact()) {
-        return true;
+/// Injects faults into one tap of a finished render, and sees whether anything objects.
+class Mutating {
+public:
+    Mutating(const Rendered& render, const Case& scenario, const Manifest& golden, const TapSpec& tap)
+        : render_(render), scenario_(scenario), golden_(golden), tap_(tap), clip_(render.file_of(tap.name)) {}
+
+    /// The words for each fault that would pass.
+    std::vector<std::string> survivors() const {
+        std::vector<std::string> words;
+        const Levels whole = measure_levels(clip_);
+        for (const Mutation& mutation :
+             whole.peak == 0 ? std::span<const Mutation>{mutations_of_silence} : mutations) {
+            if (passes(mutation, std::nullopt,
+                       whole.peak == 0 ? clip_.frames().count() / 2 : whole.peak_frame)) {
+                words.emplace_back(mutation.words);
+            } else if (const std::optional<std::size_t> channel = unguarded_channel(mutation)) {
+                words.push_back(fmt::format("{} in channel {} alone", mutation.words, *channel));
+            }
+        }
+        return words;
     }
-    AudioComparison comparison(tap_file(scenario.golden, tap.name), golden.trace.taps.at(tap.name),
-                               tap.tolerance);
-    Clip(mutant).for_each_piece([&](ConstAudioView audio, FrameCount) { comparison.add(audio); });
-    return comparison.finish().has_value();
-}
+
+private:
+    std::optional<std::size_t> unguarded_channel(const Mutation& mutation) const {
+        for (std::size_t channel = 0; clip_.channels() > 1 && channel < clip_.channels(); ++channel) {
+            const Levels levels = measure_levels(clip_.channel(channel));
+            if ((levels.peak > 0 || mutation.click > 0) && passes(mutation, channel, levels.peak_frame)) {
+                return channel;
+            }
+        }
+        return std::nullopt;
+    }
+
+    bool passes(const Mutation& mutation, std::optional<std::size_t> channel, FrameCount peak) const {
+        const std::filesystem::path mutant = scratch_.path() / "mutant.wav";
+        write_mutant(clip_, mutation, channel, peak, mutant);
+        const Rendered mutated{render_.rig, render_.trace, [&](const std::string& wanted) {
+                                   return wanted == tap_.name ? mutant : render_.file_of(wanted);
+                               }};
+        const auto catches = [&](const Expectation& expectation) {
+            return expectation.is_about_a_tap() && expectation.known_failure.empty() &&
+                   (expectation.subject.text == tap_.name || expectation.other.text == tap_.name) &&
+                   examine(expectation, mutated);
+        };
+        return !(render_.rig.scenario.has_golden && is_beyond_tolerance(mutant)) &&
+               std::ranges::none_of(render_.rig.scenario.expectations, catches);
+    }
+
+    bool is_beyond_tolerance(const std::filesystem::path& mutant) const {
+        AudioComparison comparison(tap_file(scenario_.golden, tap_.name), golden_.trace.taps.at(tap_.name),
+                                   tap_.tolerance);
+        Clip(mutant).for_each_piece([&](ConstAudioView audio, FrameCount) { comparison.add(audio); });
+        return comparison.finish().has_value();
+    }
+
+    const Rendered& render_;
+    const Case& scenario_;
+    const Manifest& golden_;
+    const TapSpec& tap_;
+    Clip clip_;
+    ScratchFolder scratch_;
+};
 
 void try_mutations(const Rig& rig, const Driving& driving, Result& result) {
     ActualAudio audio(rig, true);
     const Trace trace =
         record(rig, driving, [&](std::size_t tap, ConstAudioView buffer) { audio.add(tap, buffer, false); });
     const Manifest golden = rig.scenario.has_golden ? read_golden(result.scenario).manifest : Manifest{};
-    const ScratchFolder scratch;
-    const std::filesystem::path mutant = scratch.path() / "mutant.wav";
+    const Rendered render{rig, trace, [&](const std::string& tap) { return audio.file(tap); }};
     for (const TapPlan& tap : rig.taps) {
-        const std::string& name = tap.spec.name;
-        const Clip clip(audio.file(name));
-        const Levels levels = measure_levels(clip);
-        if (levels.peak == 0) {
-            result.notes.push_back(fmt::format("tap '{}' is silent, so no mutation changes it", name));
+        // An exact golden catches any change.
+        if (rig.scenario.has_golden &&
+            (tap.spec.tolerance.is_exact() || golden.hash_only.contains(tap.spec.name))) {
             continue;
         }
-        const Rendered mutated{rig, trace, [&](const std::string& wanted) {
-                                   return wanted == name ? mutant : audio.file(wanted);
-                               }};
-        const auto catches = [&](const Expectation& expectation) {
-            return expectation.is_about_a_tap() && expectation.known_failure.empty() &&
-                   (expectation.subject.text == name || expectation.other.text == name) &&
-                   examine(expectation, mutated);
-        };
-        std::vector<std::string> survivors;
-        for (const Mutation& mutation : mutations) {
-            write_mutant(clip, mutation, levels.peak_frame, mutant);
-            if (!(rig.scenario.has_golden &&
-                  is_caught_by_golden(result.scenario, tap.spec, golden, mutant)) &&
-                std::ranges::none_of(rig.scenario.expectations, catches)) {
-                survivors.emplace_back(mutation.words);
-            }
-        }
-        if (!survivors.empty()) {
+        if (const std::vector<std::string> survivors =
+                Mutating(render, result.scenario, golden, tap.spec).survivors();
+            !survivors.empty()) {
             result.status = Status::failed;
             result.failures.push_back(
                 {.kind = "mutation",
-                 .tap = name,
+                 .tap = tap.spec.name,
                  .message = fmt::format("it would pass with {}; {}", fmt::join(survivors, ", with "),
                                         rig.scenario.has_golden ? "tighten its tolerance"
                                                                 : "add an expectation, or a golden")});

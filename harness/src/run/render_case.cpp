@@ -71,7 +71,7 @@ void remove_earlier_render(const Rig& rig, const fs::path& folder) {
 /// What led up to a failure is worth hearing, but the stub of an interrupted render would only mislead.
 Trace record_whole_files(const Rig& rig, const Driving& driving, const fs::path& folder) {
     try {
-        return record_to_files(rig, driving, folder, [](const TapSpec&) { return true; });
+        return record_to_files(rig, driving, folder, FilesFor::listening);
     } catch (...) {
         if (is_interrupted()) {
             remove_earlier_render(rig, folder);

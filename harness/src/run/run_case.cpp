@@ -1,5 +1,6 @@
 #include "conform/judges.hpp"
 #include "expect/expect.hpp"
+#include "golden/audio_comparison.hpp"
 #include "golden/compare.hpp"
 #include "run/artifacts.hpp"
 #include "run/jobs.hpp"
@@ -13,6 +14,51 @@
 
 namespace tapline {
 namespace {
+
+/// Why a golden that has no sound manifest checks nothing.
+Failure absence_of(const ManifestReading& golden, const Case& scenario) {
+    if (golden.state == ManifestReading::State::missing) {
+        return {.kind = "missing_golden",
+                .message = fmt::format("the golden is missing from {}; record it with `tapline update`",
+                                       short_path(scenario.golden)),
+                .is_unchecked = true};
+    }
+    return {.kind = "damaged_golden",
+            .message =
+                fmt::format("the golden is damaged: {}; restore it, or record it again with `tapline update`",
+                            golden.problem),
+            .is_unchecked = true};
+}
+
+/// What is wrong with the golden itself, for a render that ended before it could be compared.
+std::optional<Failure> flaw_in_golden(const Case& scenario) {
+    const ManifestReading golden = read_manifest(scenario.golden);
+    if (golden.state != ManifestReading::State::sound) {
+        Failure failure = absence_of(golden, scenario);
+        failure.message += ", or write `golden: none` while the render cannot finish";
+        return failure;
+    }
+    for (const auto& [name, tap] : golden.manifest.trace.taps) {
+        if (golden.manifest.hash_only.contains(name)) {
+            continue;
+        }
+        if (std::optional<Failure> damage =
+                AudioComparison(tap_file(scenario.golden, name), tap, {}).finish()) {
+            return damage;
+        }
+    }
+    return std::nullopt;
+}
+
+/// For a known failure whose render was cut short by the code under test.
+void excuse_early_end(const std::string& reason, bool has_golden, Result& result) {
+    if (std::optional<Failure> flaw = has_golden ? flaw_in_golden(result.scenario) : std::nullopt) {
+        result.failures.push_back(std::move(*flaw));
+    } else {
+        result.status = Status::expected_failure;
+        result.notes.insert(result.notes.begin(), "known failure: " + reason);
+    }
+}
 
 class ScenarioRun {
 public:
@@ -72,17 +118,8 @@ private:
         trace_ = record(rig, driving_,
                         [&](std::size_t tap, ConstAudioView buffer) { audio.add(tap, buffer, false); });
         result_.failures = non_finite_failures(trace_);
-        if (rig.scenario.has_golden && golden_.state == ManifestReading::State::missing) {
-            result_.failures.push_back(
-                {.kind = "missing_golden",
-                 .message = fmt::format("the golden is missing from {}; record it with `tapline update`",
-                                        short_path(result_.scenario.golden))});
-        } else if (rig.scenario.has_golden) {
-            result_.failures.push_back(
-                {.kind = "damaged_golden",
-                 .message = fmt::format(
-                     "the golden is damaged: {}; restore it, or record it again with `tapline update`",
-                     golden_.problem)});
+        if (rig.scenario.has_golden) {
+            result_.failures.push_back(absence_of(golden_, result_.scenario));
         }
     }
 
@@ -96,8 +133,11 @@ private:
             result_.notes.push_back(fmt::format("node '{}': {}", node, words));
         }
         const bool fails = verdict.grade == Grade::failed || verdict.grade == Grade::skipped;
-        return fails ? std::optional{Failure{
-                           .kind = "conformance", .node = node, .frame = verdict.frame, .message = words}}
+        return fails ? std::optional{Failure{.kind = "conformance",
+                                             .node = node,
+                                             .frame = verdict.frame,
+                                             .message = words,
+                                             .is_unchecked = verdict.grade == Grade::skipped}}
                      : std::nullopt;
     }
 
@@ -115,7 +155,9 @@ private:
                     " ({}{})",
                     expectation.place.file == nullptr ? "line " : expectation.place.file->name + ":",
                     expectation.place.line);
-                (expectation.known_failure.empty() ? result_.failures : known_failures_).push_back(*failure);
+                (expectation.known_failure.empty() || failure->is_unchecked ? result_.failures
+                                                                            : known_failures_)
+                    .push_back(*failure);
             }
             if (!expectation.known_failure.empty()) {
                 known.try_emplace(expectation.place, expectation.known_failure, false).first->second.second |=
@@ -142,9 +184,10 @@ private:
     }
 
     void settle_status() {
-        // A reason excuses what the code does, never a golden that is not there to check it.
+        // A reason excuses what the code does, never a check that was not made or a device that spoiled the
+        // run.
         const auto is_inexcusable = [](const Failure& failure) {
-            return failure.kind.ends_with("_golden") || failure.kind == "unexpected_pass";
+            return failure.is_unchecked || failure.kind == "xrun" || failure.kind == "unexpected_pass";
         };
         if (const std::string& reason = rig_.scenario.known_failure;
             !reason.empty() && std::ranges::none_of(result_.failures, is_inexcusable)) {
@@ -229,6 +272,7 @@ Result run_case(const Case& scenario, const Hosting& hosting, const Driving& dri
         kept->clear();
     }
     std::string known_failure;
+    bool has_golden = false;
     Result outcome = with_rig(scenario, hosting, [&](const Rig& rig, Result& result) {
         std::optional<std::string> reason = why_not_on(rig, driving);
         if (!reason && rig.uses_input() && rig.scenario.has_golden &&
@@ -242,16 +286,15 @@ Result run_case(const Case& scenario, const Hosting& hosting, const Driving& dri
         }
         ScenarioRun run(rig, driving, result);
         known_failure = rig.scenario.known_failure;
+        has_golden = rig.scenario.has_golden;
         run.judge();
         known_failure.clear();
         if (result.status == Status::failed) {
             run.leave_evidence(kept);
         }
     });
-    // The render was cut short by the code under test.
     if (outcome.status == Status::failed && !known_failure.empty()) {
-        outcome.status = Status::expected_failure;
-        outcome.notes.insert(outcome.notes.begin(), "known failure: " + known_failure);
+        excuse_early_end(known_failure, has_golden, outcome);
     }
     return outcome;
 }

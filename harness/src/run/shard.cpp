@@ -38,15 +38,20 @@ std::optional<Shard> bazel_shard() {
     return sound(index ? *index + 1 : 0, count_named("TEST_TOTAL_SHARDS"));
 }
 
-/// An array may start anywhere and have any step, but a list of ids tells no task its place.
+/// An array may start anywhere and have any step. Slurm states a step of 1 for a list such as 1,3,5, so the
+/// step is worked out. An uneven list tells no task its place, and has at least one id that falls between the
+/// steps.
 std::optional<Shard> slurm_shard() {
     const std::optional<std::size_t> id = count_named("SLURM_ARRAY_TASK_ID");
     const std::size_t count = count_named("SLURM_ARRAY_TASK_COUNT").value_or(0);
     const std::size_t first = count_named("SLURM_ARRAY_TASK_MIN").value_or(0);
-    const std::size_t step = std::max<std::size_t>(count_named("SLURM_ARRAY_TASK_STEP").value_or(1), 1);
+    const std::optional<std::size_t> highest = count_named("SLURM_ARRAY_TASK_MAX");
+    const std::size_t step =
+        std::max<std::size_t>(highest && count > 1 ? (*highest - first) / (count - 1)
+                                                   : count_named("SLURM_ARRAY_TASK_STEP").value_or(1),
+                              1);
     const std::size_t last = first + ((count - 1) * step);
-    const bool is_even = id >= first && (*id - first) % step == 0 &&
-                         count_named("SLURM_ARRAY_TASK_MAX").value_or(last) == last;
+    const bool is_even = id >= first && (*id - first) % step == 0 && highest.value_or(last) == last;
     return sound(is_even ? ((*id - first) / step) + 1 : 0, count);
 }
 
@@ -107,7 +112,7 @@ std::optional<Shard> Shard::from_environment() {
     throw std::runtime_error(
         fmt::format("{} name no shard; give --shard I/N, or --shard 1/1 for all",
                     is_bazel ? "TEST_SHARD_INDEX and TEST_TOTAL_SHARDS"
-                             : "the SLURM_ARRAY_TASK variables, which must be of an even range,"));
+                             : "the SLURM_ARRAY_TASK variables, whose ids must be evenly spaced,"));
 }
 
 std::vector<Case> cases_in(Shard shard, const std::vector<Case>& suite, const Durations& durations) {

@@ -94,17 +94,19 @@ Case case_for(const fs::path& file, const fs::path& searched, const Selection& s
             .golden = root / below / whole.stem()};
 }
 
-/// A file's errors are left for its job to report.
-std::vector<Case> expanded(const Case& file) {
-    if (!ScenarioText::may_have_cases(file.file)) {
+/// A file's errors are left for its job to report. Unless its tags are needed, most files need not be parsed.
+std::vector<Case> expanded(const Case& file, bool needs_tags = false) {
+    if (!needs_tags && !ScenarioText::may_have_cases(file.file)) {
         return {file};
     }
-    Diagnostics ignored(file.file);
-    const ScenarioText text(file.file, ignored);
+    Diagnostics diagnostics(file.file);
+    const ScenarioText text(file.file, diagnostics);
     std::vector<Case> cases;
     for (const MatrixValues& values : text.cases()) {
         Case& one = cases.emplace_back(file);
-        one.tags = text.tags();
+        one.tags = text.tags(values);
+        one.is_unreadable = diagnostics.error_count() > 0 || text.root() == nullptr ||
+                            !text.root()->is(YamlNode::Kind::map) || text.has_misspelt_tags();
         if (!values.empty()) {
             one.values = values;
             one.name += "/" + name_of(values);
@@ -128,7 +130,8 @@ bool has_wanted_tags(const Case& scenario, const Selection& selection) {
     const auto has_any = [&](const std::vector<std::string>& tags) {
         return std::ranges::find_first_of(scenario.tags, tags) != scenario.tags.end();
     };
-    return (selection.tags.empty() || has_any(selection.tags)) && !has_any(selection.skipped_tags);
+    return scenario.is_unreadable ||
+           ((selection.tags.empty() || has_any(selection.tags)) && !has_any(selection.skipped_tags));
 }
 
 std::vector<Case> files_at(const fs::path& path, const Selection& selection) {
@@ -163,17 +166,68 @@ std::vector<Case> files_at(const fs::path& path, const Selection& selection) {
 std::vector<Case> cases_at(const fs::path& path, const Selection& selection) {
     std::vector<Case> cases;
     for (const Case& file : files_at(path, selection)) {
-        std::ranges::move(expanded(file), std::back_inserter(cases));
+        std::ranges::move(expanded(file, !selection.tags.empty()), std::back_inserter(cases));
     }
     return cases;
 }
 
-bool matches(const std::string& name, const std::vector<std::string>& filters) {
-    const std::string last = fs::path{name}.filename().string();
-    return filters.empty() || std::ranges::any_of(filters, [&](const std::string& glob) {
-               return ::fnmatch(glob.c_str(), (glob.starts_with('/') ? "/" + name : name).c_str(), 0) == 0 ||
-                      ::fnmatch(glob.c_str(), last.c_str(), 0) == 0;
-           });
+bool name_matches(const std::string& name, const std::string& glob) {
+    return ::fnmatch(glob.c_str(), (glob.starts_with('/') ? "/" + name : name).c_str(), 0) == 0 ||
+           ::fnmatch(glob.c_str(), fs::path{name}.filename().c_str(), 0) == 0;
+}
+
+/// Whether the glob could match a case of this file, whatever its matrix may be.
+bool could_match_a_case(const std::string& file_name, std::string_view glob) {
+    if (glob.find('/') == std::string_view::npos) {
+        return glob.find_first_of("*?[=") != std::string_view::npos;
+    }
+    glob.remove_prefix(glob.starts_with('/') ? 1 : 0);
+    const std::string_view fixed = glob.substr(0, glob.find_first_of("*?[\\"));
+    const std::string folder = file_name + "/";
+    return fixed.starts_with(folder) || (fixed.size() < glob.size() && folder.starts_with(fixed));
+}
+
+bool matches(const Case& scenario, const std::string& glob) {
+    if (!scenario.values.empty()) {
+        return name_matches(scenario.name, glob) || name_matches(fs::path{scenario.name}.parent_path(), glob);
+    }
+    return name_matches(scenario.name, glob) ||
+           (scenario.is_unreadable && could_match_a_case(scenario.name, glob));
+}
+
+bool is_selected(const Case& scenario, const Selection& selection) {
+    const auto is_matched = [&](const std::string& glob) { return matches(scenario, glob); };
+    return (selection.filters.empty() || std::ranges::any_of(selection.filters, is_matched)) &&
+           has_wanted_tags(scenario, selection);
+}
+
+/// With one of several misspelt, the others would pass in its place.
+void require_each_to_select(const std::vector<Case>& all, const Selection& selection) {
+    for (const std::string& glob : selection.filters) {
+        if (std::ranges::none_of(all, [&](const Case& scenario) { return matches(scenario, glob); })) {
+            throw std::runtime_error(fmt::format(
+                "no scenario matches '{}'; see the names with `tapline run --list`, or leave that filter out",
+                glob));
+        }
+    }
+    for (const std::string& tag : selection.tags) {
+        const auto may_have_it = [&](const Case& scenario) {
+            return scenario.is_unreadable || std::ranges::count(scenario.tags, tag) > 0;
+        };
+        if (std::ranges::none_of(all, may_have_it)) {
+            throw std::runtime_error(
+                fmt::format("no scenario has the tag '{}'; check its spelling, or leave it out", tag));
+        }
+    }
+}
+
+void mark_namesakes(std::vector<Case>& cases) {
+    std::map<std::string, Case*> named;
+    for (Case& scenario : cases) {
+        if (const auto [other, is_new] = named.try_emplace(folded(scenario.name), &scenario); !is_new) {
+            scenario.has_namesake = other->second->has_namesake = true;
+        }
+    }
 }
 
 /// Whether a scenario beside the folder of goldens, or in a `scenarios` folder there, leads to this golden.
@@ -223,24 +277,34 @@ bool is_yaml(const fs::path& path) {
 }
 
 std::vector<Case> find_cases(const Selection& selection) {
-    std::vector<Case> cases;
+    std::vector<Case> all;
     std::map<std::string, fs::path> owners;
+    fs::path empty_folder;
     for (const fs::path& path : paths_of(selection)) {
-        for (Case& found : cases_at(path, selection)) {
+        std::vector<Case> here = cases_at(path, selection);
+        empty_folder = here.empty() ? path : empty_folder;
+        for (Case& found : here) {
             // Folded, because a checkout may be on a file system that ignores letter case.
             const auto [owner, is_new] = owners.try_emplace(folded(found.golden.string()), found.file);
-            if (!is_new && normal(owner->second) != normal(found.file)) {
+            if (is_new) {
+                all.push_back(std::move(found));
+            } else if (normal(owner->second) != normal(found.file)) {
                 throw std::runtime_error(fmt::format("'{}' and '{}' would share the golden '{}'; rename one",
                                                      owner->second.string(), found.file.string(),
                                                      short_path(found.golden)));
             }
-            const std::string file_name =
-                found.values.empty() ? found.name : fs::path{found.name}.parent_path().string();
-            if (is_new && (matches(found.name, selection.filters) || matches(file_name, selection.filters)) &&
-                has_wanted_tags(found, selection)) {
-                cases.push_back(std::move(found));
-            }
         }
+    }
+    mark_namesakes(all);
+    std::vector<Case> cases;
+    std::ranges::copy_if(all, std::back_inserter(cases),
+                         [&](const Case& scenario) { return is_selected(scenario, selection); });
+    if (!cases.empty()) {
+        require_each_to_select(all, selection);
+    }
+    if (!cases.empty() && !empty_folder.empty()) {
+        throw std::runtime_error(fmt::format(
+            "no scenario was found in '{}'; name only folders that hold some", empty_folder.string()));
     }
     return cases;
 }

@@ -33,12 +33,18 @@ struct Case {
     /// For one of a matrix's cases, whose name and golden have one more part.
     MatrixValues values;
     std::vector<std::string> tags;
+    /// Its file has a mistake that hides its tags or its cases, so it may be one that was asked for.
+    bool is_unreadable = false;
+    /// A scenario in another folder has the same name.
+    bool has_namesake = false;
 };
 
 bool is_yaml(const std::filesystem::path& path);
 
 /// The selected scenarios, each once, in the order of the paths and then of their names.
-/// Throws `std::runtime_error` for a path that is not there, or two scenarios with one golden.
+/// A file that cannot be read is selected unless its name rules it out, so that its error is heard.
+/// Throws `std::runtime_error` for a path that is not there, or two scenarios with one golden. If it selects
+/// any, it also throws for a folder, a filter or a tag that stands for none.
 std::vector<Case> find_cases(const Selection& selection);
 
 struct Orphan {

@@ -55,12 +55,11 @@ void commit(StagedGolden& staged, const Manifest& manifest, const Case& scenario
 void write_golden(const Rig& rig, const Driving& driving, const Origin& origin, Result& result) {
     StagedGolden staged(result.scenario.golden_root);
     std::vector<Fitness> fitness(rig.taps.size());
-    const Manifest manifest{.origin = origin,
-                            .trace = record_to_files(
-                                rig, driving, staged.folder(),
-                                [](const TapSpec& tap) { return tap.store_audio; },
-                                [&](std::size_t tap, ConstAudioView audio) { fitness[tap].add(audio); }),
-                            .hash_only = hash_only_taps(rig)};
+    const Manifest manifest{
+        .origin = origin,
+        .trace = record_to_files(rig, driving, staged.folder(), FilesFor::golden,
+                                 [&](std::size_t tap, ConstAudioView audio) { fitness[tap].add(audio); }),
+        .hash_only = hash_only_taps(rig)};
     if (is_finite(manifest.trace, result)) {
         commit(staged, manifest, result.scenario);
         for (std::size_t tap = 0; tap < fitness.size(); ++tap) {
@@ -139,7 +138,7 @@ Manifest read_artifacts(const Rig& rig, const Artifacts& artifacts, Result& resu
 
 void update_from_artifacts(const Rig& rig, const ManifestReading& golden, const Updating& updating,
                            Result& result) {
-    const Artifacts artifacts(updating.from, result.scenario);
+    const Artifacts artifacts = Artifacts::left_in(updating.from, result.scenario);
     const Manifest manifest = read_artifacts(rig, artifacts, result);
     if (golden.state == ManifestReading::State::sound) {
         result.failures = compare_traces(golden.manifest.trace, manifest.trace);

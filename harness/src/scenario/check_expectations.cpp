@@ -12,70 +12,6 @@
 namespace tapline {
 namespace {
 
-/// With a misspelt name, `count: 0` could never fail.
-void check_log_names(const RigWork& work, const Expectation& expectation) {
-    static const std::vector<std::string> keys{
-        "position",  "moving",  "recording", "cycling",     "cycle_start", "cycle_end", "from",
-        "to",        "tap",     "node",      "frames",      "bypassed",    "name",      "cable",
-        "channel",   "enabled", "segment",   "interrupted", "sample_rate", "channels",  "call",
-        "result",    "buffer",  "value",     "leading",     "trailing",    "bytes",     "duration_ns",
-        "parameter", "ramp",    "beat",      "downbeat",    "tempo",       "signature"};
-    static const std::vector<std::string> kinds{"transport",
-                                                "connect",
-                                                "disconnect",
-                                                "add_tap",
-                                                "remove_tap",
-                                                "compensation",
-                                                "reset",
-                                                "bypass",
-                                                "preset",
-                                                "profile",
-                                                "completed",
-                                                "start_of_stream",
-                                                "end_of_stream",
-                                                "offline_complete",
-                                                "xrun",
-                                                "overrun",
-                                                "rate_change",
-                                                "channel_change",
-                                                "device_disconnect",
-                                                "device_reconnect",
-                                                "start_failed",
-                                                "device_lost",
-                                                "queue_call",
-                                                "queue_buffer",
-                                                "queue_property",
-                                                "encoded",
-                                                "command_output",
-                                                "invalid_midi",
-                                                "capture_overrun",
-                                                "capture_slow_callback",
-                                                "capture_device_lost",
-                                                "set",
-                                                "beat"};
-    const Scenario& scenario = work.rig.scenario;
-    const bool may_be_a_users =
-        !scenario.types.modules().empty() || !scenario.types.is_whole || work.rig.hosting.own_units;
-    const Expectation::Name& kind = expectation.subject;
-    for (const auto& [key, value] : expectation.details) {
-        if (key == "node") {
-            work.graph.node(value, kind.place);
-        } else if (std::ranges::count(keys, key) == 0 && !may_be_a_users) {
-            work.diagnostics.error(kind.place,
-                                   fmt::format("no log entry has a '{}'; {}", key, suggest(key, keys)));
-        }
-    }
-    if (std::ranges::count(kinds, kind.text) == 0 && !may_be_a_users) {
-        work.diagnostics.error(
-            kind.place, fmt::format("the log has no kind '{}'; {}", kind.text, suggest(kind.text, kinds)));
-    } else if ((kind.text == "set" && !scenario.logs_parameters) ||
-               (kind.text == "beat" && !scenario.logs_beats)) {
-        work.diagnostics.error(kind.place,
-                               fmt::format("'{}' is logged only on request; add `log: [{}]` to the scenario",
-                                           kind.text, kind.text == "set" ? "parameters" : "beats"));
-    }
-}
-
 void check_window(const RigWork& work, const Expectation& expectation, const Expectation::Name& name) {
     const TapPlan* tap = work.rig.find_tap(name.text);
     if (tap == nullptr) {
@@ -128,7 +64,10 @@ void check_against(const RigWork& work, const Expectation& expectation) {
     }
     try {
         if (!expectation.file.empty()) {
-            const AudioFileReader readable(work.rig.scenario.resolve(expectation.file));
+            if (std::string warning = AudioFileReader(work.rig.scenario.resolve(expectation.file)).warning();
+                !warning.empty()) {
+                work.diagnostics.warning(expectation.other.place, std::move(warning));
+            }
         }
     } catch (const Error& error) {
         work.diagnostics.error(expectation.other.place, error.what());
@@ -145,7 +84,7 @@ void check_expected_names(const RigWork& work) {
     }
     for (const Expectation& expectation : scenario.expectations) {
         if (expectation.kind == Expectation::Kind::log) {
-            check_log_names(work, expectation);
+            check_expected_log_entry(work, expectation);
         } else if (!expectation.is_about_a_tap()) {
             work.graph.node(expectation.subject.text, expectation.subject.place);
         }
@@ -170,10 +109,12 @@ void check_expected_windows(const RigWork& work) {
             const Rig& rig = work.rig;
             const FrameCount from =
                 rig.frames_of(expectation.times.min.value_or(expectation.from.value_or(Duration{})));
-            if (from > rig.length || (expectation.to && from >= rig.frames_of(*expectation.to))) {
-                work.diagnostics.error(expectation.place,
-                                       fmt::format("that time is not within the render's {}; correct it",
-                                                   counted(rig.length, "frame")));
+            if (from > rig.length || (expectation.to && from >= rig.frames_of(*expectation.to)) ||
+                (expectation.from && from < rig.frames_of(*expectation.from))) {
+                work.diagnostics.error(
+                    expectation.place,
+                    fmt::format("that time is not within 'from', 'to' and the render's {}; correct it",
+                                counted(rig.length, "frame")));
             }
         }
     }

@@ -2,6 +2,7 @@
 
 #include <tapline/capture/capture_stream.hpp>
 #include <tapline/graph/device_host.hpp>
+#include <tapline/io/audio_file.hpp>
 
 #include <fmt/core.h>
 
@@ -68,6 +69,12 @@ void plan_device(const RigWork& work) {
                         .input_channels = rig.format.channels});
     } catch (const Error& error) {
         work.diagnostics.error(spec.place_of(error.field()), error.what());
+    }
+    if (const std::filesystem::path& file = spec.simulator.input_file;
+        !file.empty() && work.diagnostics.error_count() == 0) {
+        if (std::string warning = AudioFileReader(file).warning(); !warning.empty()) {
+            work.diagnostics.warning(spec.place_of("path"), std::move(warning));
+        }
     }
     if (const auto& capture = spec.capture) {
         const FrameCount fragment = rig.frames_of(capture->fragment);

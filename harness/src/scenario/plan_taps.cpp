@@ -103,7 +103,7 @@ void finish_tap(const RigWork& work, TapPlan& tap) {
             tap.spec.bus.place,
             fmt::format("tap '{}' is never there while the render lasts; add it earlier", tap.spec.name));
     }
-    // A golden keeps no layout.
+    // A golden's WAV keeps no layout.
     tap.format = {node.unit().rate(), tap.bus.is_midi() ? 1 : node.output_format(tap.bus.index).channels};
     if (!tap.bus.is_midi() && node.output_format(tap.bus.index).speakers() != tap.format.speakers()) {
         tap.layout = node.output_format(tap.bus.index).speakers();

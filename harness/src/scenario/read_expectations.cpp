@@ -22,6 +22,10 @@ bool cannot_fail(const Expectation& expectation) {
     case Claim::frames:
         return !expectation.times.max && expectation.times.min.value_or(Duration{}).numerator() == 0;
     case Claim::thd_n: return min.value_or(0) <= 0 && max.value_or(1) >= 1;
+    case Claim::response:
+        return std::ranges::any_of(expectation.mask, [](const MaskBand& band) {
+            return band.gain.min.value_or(0) <= 0 && !band.gain.max;
+        });
     case Claim::peak:
     case Claim::rms:
     case Claim::true_peak:
@@ -213,7 +217,15 @@ private:
                                fmt::format("'{}' goes with '{}' or '{}'; give a measure {{min, max}} instead",
                                            key, one, other));
         }
-        return map_.get<double>({.name = key, .kind = FieldKind::level, .range = {.minimum = 0}});
+        const auto level = map_.get<double>({.name = key, .kind = FieldKind::level, .range = {.minimum = 0}});
+        if (level > 1.0) {
+            diagnostics_.warning(
+                map_.place_of(key),
+                fmt::format(
+                    "'{}' is above full scale, so hardly any audio fails it; write a level such as -90dB",
+                    key));
+        }
+        return level;
     }
 
     void read_of_tap() {

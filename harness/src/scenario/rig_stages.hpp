@@ -28,6 +28,8 @@ void plan_connection_switches(const RigWork& work, const std::vector<Connection>
 void plan_unit_events(const RigWork& work);
 void plan_taps(const RigWork& work);
 void check_expected_names(const RigWork& work);
+/// A part of that stage.
+void check_expected_log_entry(const RigWork& work, const Expectation& expectation);
 void settle_length(const RigWork& work);
 void plan_device(const RigWork& work);
 void check_expected_windows(const RigWork& work);

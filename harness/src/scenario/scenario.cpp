@@ -1,6 +1,6 @@
 #include "scenario/sections.hpp"
 #include "text/format_version.hpp"
-#include "text/screening.hpp"
+#include "text/yaml_lexer.hpp"
 
 #include <fmt/core.h>
 

@@ -5,6 +5,7 @@
 #include "text/text.hpp"
 
 #include <tapline/core/error.hpp>
+#include <tapline/core/wording.hpp>
 
 #include <fmt/core.h>
 
@@ -27,6 +28,17 @@ std::vector<const YamlNode*> one_or_more(const YamlNode* node, std::string_view 
     }
     const auto items = items_of(node, name, diagnostics);
     return {items.begin(), items.end()};
+}
+
+void substitute_in(std::string& text, const MatrixValues& values) {
+    for (std::size_t at = text.find("${"); at != std::string::npos; at = text.find("${", at)) {
+        const std::string name = text.substr(at + 2, text.find('}', at) - at - 2);
+        const auto found = std::ranges::find(values, name, &MatrixValues::value_type::first);
+        if (found != values.end()) {
+            text.replace(at, name.size() + 3, found->second);
+        }
+        at += found == values.end() ? 2 : found->second.size();
+    }
 }
 
 } // namespace
@@ -191,19 +203,27 @@ void ScenarioText::read_matrix(const YamlNode& matrix) {
     }
 }
 
+std::vector<std::string> ScenarioText::tags(const MatrixValues& values) const {
+    std::vector<std::string> own = tags_;
+    std::ranges::for_each(own, [&](std::string& tag) { substitute_in(tag, values); });
+    return own;
+}
+
+bool ScenarioText::has_misspelt_tags() const {
+    for (std::size_t entry = 0;
+         root_ != nullptr && root_->is(YamlNode::Kind::map) && entry < root_->entries(); ++entry) {
+        if (const std::string& key = root_->key(entry).text;
+            key != "tags" && lowercase(key).starts_with("tag")) {
+            return true;
+        }
+    }
+    return false;
+}
+
 void ScenarioText::substitute(const MatrixValues& values) {
-    const MatrixValues& chosen = values.empty() ? cases_.front() : values;
     for (const auto& document : documents_) {
         for (YamlNode& node : document->nodes()) {
-            for (std::size_t at = node.text.find("${"); at != std::string::npos;
-                 at = node.text.find("${", at)) {
-                const std::string name = node.text.substr(at + 2, node.text.find('}', at) - at - 2);
-                const auto found = std::ranges::find(chosen, name, &MatrixValues::value_type::first);
-                if (found != chosen.end()) {
-                    node.text.replace(at, name.size() + 3, found->second);
-                }
-                at += found == chosen.end() ? 2 : found->second.size();
-            }
+            substitute_in(node.text, values.empty() ? cases_.front() : values);
         }
     }
 }

@@ -23,7 +23,10 @@ public:
     /// Null if it is not YAML.
     const YamlNode* root() const { return root_; }
     const std::vector<std::filesystem::path>& included() const { return included_; }
-    const std::vector<std::string>& tags() const { return tags_; }
+    /// Those of one case, whose values they may name.
+    std::vector<std::string> tags(const MatrixValues& values) const;
+    /// Whether a key such as `tag` looks meant for them.
+    bool has_misspelt_tags() const;
     /// Without a sound matrix, one that is empty.
     const std::vector<MatrixValues>& cases() const { return cases_; }
 

@@ -35,6 +35,18 @@ std::string from_utf16(std::string_view bytes, bool is_big_endian) {
     return text;
 }
 
+std::string from_utf32(std::string_view bytes, bool is_big_endian) {
+    std::string text;
+    for (; bytes.size() >= 4; bytes.remove_prefix(4)) {
+        char32_t code = 0;
+        for (std::size_t byte = 0; byte < 4; ++byte) {
+            code = (code << 8U) | static_cast<unsigned char>(bytes[is_big_endian ? byte : 3 - byte]);
+        }
+        text += in_utf8(code > 0x10FFFF || code >> 11U == 0x1B ? U'\uFFFD' : code);
+    }
+    return text;
+}
+
 char32_t from_windows_1252(unsigned char byte) {
     constexpr std::u32string_view from_0x80 = U"€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ";
     return byte < 0xA0 ? from_0x80[byte - 0x80U] : byte;
@@ -46,8 +58,14 @@ std::string decoded(std::string bytes) {
     // Without a mark, UTF-16 shows by the zero half of its first letter.
     const bool is_big_endian =
         bytes.starts_with("\xFE\xFF") || (bytes.size() > 1 && bytes[0] == 0 && bytes[1] != 0);
-    if (is_big_endian || bytes.starts_with("\xFF\xFE") ||
-        (bytes.size() > 1 && bytes[0] != 0 && bytes[1] == 0)) {
+    // And UTF-32, with a mark or without, by the zero half of its first four bytes.
+    const auto is_zero_at = [&](std::size_t at) {
+        return bytes.size() >= 4 && bytes[at] == 0 && bytes[at + 1] == 0;
+    };
+    if (is_zero_at(0) != is_zero_at(2)) {
+        bytes = from_utf32(bytes, is_zero_at(0));
+    } else if (is_big_endian || bytes.starts_with("\xFF\xFE") ||
+               (bytes.size() > 1 && bytes[0] != 0 && bytes[1] == 0)) {
         bytes = from_utf16(bytes, is_big_endian);
     }
     bytes.erase(0, bytes.starts_with("\uFEFF") ? 3 : 0);

@@ -1,7 +1,7 @@
 #include "text/yaml.hpp"
 
 #include "text/encoding.hpp"
-#include "text/screening.hpp"
+#include "text/yaml_lexer.hpp"
 
 #include <tapline/core/error.hpp>
 
@@ -20,45 +20,19 @@ namespace {
 
 using Kind = YamlNode::Kind;
 
+/// Aliases may stand for this many values, and for so many more for each value or alias that is written out.
 constexpr std::size_t most_aliased_values = 1'000'000;
+constexpr std::size_t most_aliased_for_each = 50;
 
 Place place_of(const YAML::Mark& mark) {
     return {.line = std::max(mark.line, 0) + 1, .column = std::max(mark.column, 0) + 1};
 }
 
-/// Inside `{...}`, YAML would take the braces of `${name}` for its own, so the parser sees these in their
-/// place.
-constexpr char hidden_open = '\x01';
-constexpr char hidden_close = '\x02';
-
-std::string with_variables_hidden(std::string text) {
-    for (std::size_t at = text.find("${"); at != std::string::npos; at = text.find("${", at + 1)) {
-        if (const std::size_t end = text.find_first_of("{}, \n\"'", at + 2);
-            end != std::string::npos && text[end] == '}') {
-            text[at + 1] = hidden_open;
-            text[end] = hidden_close;
-        }
-    }
-    return text;
-}
-
-std::string with_variables_shown(std::string text) {
-    for (std::size_t at = text.find(hidden_open); at != std::string::npos;
-         at = text.find(hidden_open, at + 1)) {
-        if (const std::size_t end = text.find(hidden_close, at);
-            at > 0 && text[at - 1] == '$' && end != std::string::npos) {
-            text[at] = '{';
-            text[end] = '}';
-        }
-    }
-    return text;
-}
-
 /// Builds the tree from the parser's events, which alone show duplicate keys and aliases.
 class TreeBuilder final : public YAML::EventHandler {
 public:
-    TreeBuilder(std::deque<YamlNode>& nodes, Diagnostics& diagnostics)
-        : nodes_(nodes), diagnostics_(diagnostics) {}
+    TreeBuilder(std::string_view source, std::deque<YamlNode>& nodes, Diagnostics& diagnostics)
+        : source_(source), nodes_(nodes), diagnostics_(diagnostics) {}
 
     const YamlNode* root() const { return root_; }
 
@@ -78,7 +52,8 @@ public:
         YamlNode node{.kind = Kind::scalar,
                       .quoted = tag == "!",
                       .place = place_of(mark),
-                      .text = with_variables_shown(text)};
+                      .text = as_written(text, tag != "!")};
+        drop_line_break(node.text, mark);
         // A long text weighs as much as many values.
         finish({.node = &nodes_.emplace_back(std::move(node)),
                 .anchor = anchor,
@@ -93,10 +68,12 @@ public:
                                         "this alias is inside the value that it names; point it elsewhere");
         }
         aliased_ += target->second.size;
-        if (aliased_ > most_aliased_values) {
+        ++aliases_;
+        if (const std::size_t most =
+                most_aliased_values + (most_aliased_for_each * (nodes_.size() + aliases_));
+            aliased_ > most) {
             throw YAML::ParserException(
-                mark,
-                fmt::format("the aliases expand to over {} values; nest them less", most_aliased_values));
+                mark, fmt::format("the aliases expand to over {} values; nest them less", most));
         }
         finish({.node = target->second.node, .size = target->second.size}, mark);
     }
@@ -126,6 +103,18 @@ private:
         std::size_t size = 1;
         YAML::Mark start;
     };
+
+    /// A value of one line means the same in a block, after `>` or `|`, although YAML ends it with a line
+    /// break.
+    void drop_line_break(std::string& text, const YAML::Mark& mark) const {
+        const std::size_t end = text.find('\n');
+        if (end != std::string::npos && text.find_first_not_of('\n', end) == std::string::npos) {
+            const std::size_t style = source_.find_first_of("|>\"'", static_cast<std::size_t>(mark.pos));
+            const bool is_block =
+                style != std::string_view::npos && (source_[style] == '|' || source_[style] == '>');
+            text.resize(is_block ? end : text.size());
+        }
+    }
 
     void open(Kind kind, const YAML::Mark& mark, YAML::anchor_t anchor) {
         if (open_.size() == deepest_yaml) {
@@ -196,10 +185,12 @@ private:
         return maps;
     }
 
+    std::string_view source_;
     std::deque<YamlNode>& nodes_;
     Diagnostics& diagnostics_;
     std::vector<Subtree> open_;
     std::unordered_map<YAML::anchor_t, Subtree> anchors_;
+    std::size_t aliases_ = 0;
     std::size_t aliased_ = 0;
     const YamlNode* root_ = nullptr;
 };
@@ -267,11 +258,12 @@ YamlDocument::YamlDocument(const std::filesystem::path& file, Diagnostics& diagn
         diagnostics.error({}, error.what());
         return;
     }
-    if (!passes_screening(contents, diagnostics)) {
+    std::optional<std::string> prepared = prepare_yaml(std::move(contents), diagnostics);
+    if (!prepared) {
         return;
     }
-    std::istringstream text(with_variables_hidden(std::move(contents)));
-    TreeBuilder builder(nodes_, diagnostics);
+    std::istringstream text(std::move(*prepared));
+    TreeBuilder builder(text.view(), nodes_, diagnostics);
     try {
         YAML::Parser parser(text);
         // The parser can yield empty documents without end on a stray comma.

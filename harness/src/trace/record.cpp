@@ -203,11 +203,13 @@ Trace record(const Rig& rig, const Driving& driving, const AudioSink& sink) {
 }
 
 Trace record_to_files(const Rig& rig, const Driving& driving, const std::filesystem::path& folder,
-                      const std::function<bool(const TapSpec&)>& wanted, const AudioSink& sink) {
+                      FilesFor purpose, const AudioSink& sink) {
     std::map<std::size_t, AudioFileWriter> writers;
     for (std::size_t index = 0; index < rig.taps.size(); ++index) {
-        if (const TapPlan& tap = rig.taps[index]; wanted(tap.spec)) {
-            writers.try_emplace(index, tap_file(folder, tap.spec.name), tap.format, tap.length());
+        if (const TapPlan& tap = rig.taps[index]; purpose == FilesFor::listening || tap.spec.store_audio) {
+            const ChannelLayout layout = purpose == FilesFor::listening ? tap.layout : ChannelLayout::usual;
+            writers.try_emplace(index, tap_file(folder, tap.spec.name),
+                                Format{tap.format.rate, tap.format.channels, layout}, tap.length());
         }
     }
     Trace trace = record(rig, driving, [&](std::size_t tap, ConstAudioView audio) {

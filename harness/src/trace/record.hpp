@@ -35,9 +35,13 @@ struct TimedOut : std::runtime_error {
 /// Renders the rig from its start to its end. Throws `Error` if a unit or the sink fails.
 Trace record(const Rig& rig, const Driving& driving, const AudioSink& sink);
 
-/// As `record`, writing `<tap>.wav` into a folder for each tap that `wanted` accepts.
+/// A golden has the taps that store their audio, and keeps their layouts in its manifest. Files for listening
+/// are of every tap, and name their speakers.
+enum class FilesFor : std::uint8_t { golden, listening };
+
+/// As `record`, writing `<tap>.wav` into a folder.
 Trace record_to_files(const Rig& rig, const Driving& driving, const std::filesystem::path& folder,
-                      const std::function<bool(const TapSpec&)>& wanted, const AudioSink& sink = {});
+                      FilesFor purpose, const AudioSink& sink = {});
 
 std::filesystem::path tap_file(const std::filesystem::path& folder, const std::string& tap);
 

@@ -118,6 +118,78 @@ TEST_F(Expecting, EveryChannelMustHaveTheLatency) {
           {{"latency: {from: s, to: m}, frames: 0", "in channel 1 is 50 frames"}});
 }
 
+TEST_F(Expecting, AChannelThatHasGoneSilentHasNoLatency) {
+    check("duration: 0.1s\nnodes: {s: {type: noise, channels: 2}, m: {type: channel_map, map: [0, -1]}, g: "
+          "{type: gain}}\n"
+          "connect: [s -> m -> g -> output]\ntaps: {s: , m: , g: }",
+          {"latency: {from: s, to: m}, frames: 0, channel: 0", "latency: {from: m, to: g}, frames: 0"},
+          {{"latency: {from: s, to: m}, frames: 0",
+            "in channel 1 cannot be measured, since this tap is silent"}});
+}
+
+TEST_F(Expecting, AChannelMustFollowItsSourceToTheEnd) {
+    const Channels dry{random_signal(96000, 1), random_signal(96000, 2)};
+    write_wav(path("scenarios/dry.wav"), dry);
+    const Signal long_before(dry[1].begin() + 30000, dry[1].begin() + 66000);
+    for (const auto& [ending, words] :
+         {std::pair{Signal(36000), "from frame 60000 on, since this tap is silent"},
+          {long_before, "in channel 1 no longer holds"}}) {
+        Channels wet = dry;
+        std::ranges::copy(ending, wet[1].begin() + 60000);
+        write_wav(path("scenarios/wet.wav"), wet);
+        check("nodes: {d: {type: file, path: dry.wav}, w: {type: file, path: wet.wav}}\nconnect: [w -> "
+              "output]\ntaps: {d: , w: }",
+              {"latency: {from: d, to: w}, frames: 0, to: 60000"},
+              {{"latency: {from: d, to: w}, frames: 0", words}});
+    }
+}
+
+TEST_F(Expecting, HumAfterAToneIsNotItsFrequency) {
+    check("duration: 1s\nnodes: {a: {type: sine, frequency: 1000, stop: 0.8s}, b: {type: sine, frequency: "
+          "100, amplitude: -50dB}}\n"
+          "connect: [a -> output, b -> output]",
+          {"tap: output, frequency: 1000"});
+}
+
+TEST_F(Expecting, AnEchoOrAFilterIsNoChangeOfLatency) {
+    check("nodes: {s: {type: file, path: " + in_project("scenarios/audio/speech.flac") +
+              "}, d: {type: delay, time: 40ms}, g: {type: gain, gain: 0.7}, m: {type: mixer}, f: {type: "
+              "biquad, mode: highpass, frequency: 150}}\n"
+              "connect: [s -> m.0, s -> d -> g -> m.1, m -> output, s -> f]\ntaps: {s: , m: , f: }",
+          {"latency: {from: s, to: m}, frames: 0", "latency: {from: s, to: f}, frames: {max: 40}"});
+}
+
+TEST_F(Expecting, LoudnessWeighsEachSpeakerByItsLayout) {
+    // By BS.1770, a 997 Hz sine at -20 dB in front is -23.01 LUFS, and a speaker at the side counts 1.41
+    // times.
+    for (const auto& [map, layout, lufs] : {std::tuple{"-1, -1, -1, -1, -1, -1, -1, 0", "7.1", "-21.52"},
+                                            {"-1, -1, -1, -1, -1, 0, -1, -1", "7.1", "-23.01"},
+                                            {"-1, -1, -1, 0, -1, -1, -1, 0", "usual", "-20"},
+                                            {"-1, -1, -1, -1, -1, -1, 0", "6.1", "-21.52"},
+                                            {"-1, -1, -1, 0, -1, 0", "usual", "-21.52"},
+                                            {"-1, -1, -1, 0, -1, -1", "discrete", "-23.01"},
+                                            {"-1, -1, 0, -1", "4.0", "-23.01"},
+                                            {"0, -1, 0", "2.1", "-23.01"}}) {
+        check(std::string{"duration: 1s\nnodes: {a: {type: sine, frequency: 997, amplitude: -20dB}, m: "
+                          "{type: channel_map, map: ["} +
+                  map + "], layout: " + layout + "}}\nconnect: [a -> m -> output]",
+              {std::string{"tap: output, loudness: "} + lufs});
+    }
+}
+
+TEST_F(Expecting, ATruePeakIsTheSameWhereverItLies) {
+    // Two equal samples peak at 4 / pi times their level, which the usual interpolator gives as +1.18 dB.
+    for (const std::size_t at : {0U, 3U, 8191U, 10000U, 19994U, 19998U}) {
+        Signal samples(20000);
+        samples[at] = samples[at + 1] = 0.9F;
+        write_wav(path("scenarios/two.wav"), {samples});
+        const std::string bounds = ", true_peak: {min: 0.9dB, max: 1.2dB}";
+        check("nodes: {a: {type: file, path: two.wav}}\nconnect: [a -> output]",
+              {"tap: output, true_peak: 1.1dB", "tap: output, to: " + std::to_string(at + 2) + bounds,
+               "tap: output, from: " + std::to_string(at) + bounds});
+    }
+}
+
 TEST_F(Expecting, LatencyIsMeasuredFromTheSignal) {
     check(R"(duration: 0.5s
 nodes:
@@ -173,6 +245,8 @@ TEST_F(Expecting, OneThatCouldNotFailIsAnError) {
              {"tap: output, peak: 1, within: -6dB", "'within' goes with"},
              {"tap: output, thd_n: 5", "every value meets"},
              {"tap: output, rms: {min: 0}", "every value meets"},
+             {"tap: output, response: {from: output, mask: [{from: 1, to: 9, min: -inf dB}]}",
+              "every value meets"},
              {"tap: output, silent: true, known_failure: false", "takes the reason"},
              {"log: {kind: reset, node: b}, count: 0", "no node 'b'"},
              {"log: {kind: reset, nod: a}, count: 0", "did you mean 'node'"},

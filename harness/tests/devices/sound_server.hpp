@@ -14,7 +14,9 @@ namespace tapline::test {
 /// no backend reaches anything else.
 class SoundServer {
 public:
-    explicit SoundServer(const std::string& backend) : is_pulse_(backend == "pulse") {
+    /// `channel_map` is that of PulseAudio's sink.
+    explicit SoundServer(const std::string& backend, std::string channel_map = "mono")
+        : is_pulse_(backend == "pulse"), channel_map_(std::move(channel_map)) {
         const std::string home = folder_.path().string();
         environment = {"DBUS_SESSION_BUS_ADDRESS=disabled:",
                        "HOME=" + home,
@@ -93,12 +95,14 @@ private:
                 "--realtime=no",
                 "--disable-shm=yes",
                 "-L",
-                "module-null-sink sink_name=loop format=float32le rate=48000 channels=1 norewinds=1",
+                "module-null-sink sink_name=loop format=float32le rate=48000 norewinds=1 channel_map=" +
+                    channel_map_,
                 "-L",
                 "module-native-protocol-unix auth-anonymous=1 socket=" + (folder_ / "native").string()};
     }
 
     bool is_pulse_;
+    std::string channel_map_;
     TempFolder folder_;
     std::unique_ptr<std::FILE, int (*)(std::FILE*)> turn_{nullptr, std::fclose};
     std::optional<Process> process_;

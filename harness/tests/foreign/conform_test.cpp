@@ -29,6 +29,12 @@ protected:
             .at(check);
     }
 
+    Json ordinary(const std::string& type, const std::string& parameter, const std::string& check) const {
+        return conform({"unit:" + type, "--module", fixture("libordinary.so"), "--param", parameter,
+                        "--check", check})
+            .at(check);
+    }
+
     void expect_reproduced(const Json& check) const {
         ASSERT_EQ(check.at("status"), "failed") << check;
         const Outcome outcome = tapline({"run", check.at("scenario")});
@@ -136,6 +142,69 @@ TEST_F(Conform, SaysNoMoreThanItKnows) {
     EXPECT_THAT(failures().at(0).at("message").get<std::string>(), HasSubstr("nothing was checked"));
     EXPECT_THAT(complaints("duration: 1s\nnodes: {a: {type: noise}}\nconnect: [a -> output]\ngolden: none"),
                 HasSubstr("nothing would be checked"));
+}
+
+TEST_F(Conform, FortifiedAndLargeFileCallsCountUnderTheirOwnNames) {
+    TAPLINE_NEEDS_WATCHED_CALLS()
+    ASSERT_THAT(execute({"nm", "-D", fixture("libordinary.so")}).out,
+                AllOf(HasSubstr("__read_chk"), HasSubstr("__fread_chk"), HasSubstr("__pread64_chk"),
+                      HasSubstr("__open64_2")));
+    EXPECT_EQ(ordinary("reader", "call=0", "realtime_safe").at("status"), "passed");
+    for (int call = 1; const std::string name :
+                       {"read", "fread", "pread", "fgets", "open", "poll", "stat", "mmap", "printf"}) {
+        EXPECT_THAT(ordinary("reader", "call=" + std::to_string(call++), "realtime_safe")
+                        .at("message")
+                        .get<std::string>(),
+                    HasSubstr("it calls " + name + " while"));
+    }
+}
+
+TEST_F(Conform, AWrappedClassIsGivenNoZerosThatItDidNotSet) {
+    TAPLINE_NEEDS_WATCHED_CALLS()
+    expect_reproduced(
+        conform({"unit:unset", "--module", fixture("libordinary.so"), "--check", "uninitialised"})
+            .at("uninitialised"));
+}
+
+TEST_F(Conform, AWrappedClassKeepsItsParametersThroughAReset) {
+    rendered("modules: [" + fixture("libordinary.so") +
+             "]\nduration: 4\nnodes: {one: {type: constant, value: 1}, dut: {type: forgetful, gain: 0.1}}\n"
+             "connect: [one -> dut -> output]\nevents: [{at: 2, reset: dut}]");
+    EXPECT_THAT(read_audio(path("out/output.wav")).front(), ElementsAre(0.1F, 0.1F, 0.1F, 0.1F));
+}
+
+TEST_F(Conform, EveryChannelOfAWideBusIsTried) {
+    EXPECT_THAT(ordinary("surround", "fault=1", "finite").at("message").get<std::string>(),
+                HasSubstr("channel 5"));
+    EXPECT_THAT(ordinary("surround", "fault=2", "latency").at("message").get<std::string>(),
+                HasSubstr("in channel 5, declared 0, measured 1"));
+    EXPECT_EQ(ordinary("surround", "fault=0", "latency").at("status"), "passed");
+}
+
+TEST_F(Conform, WhatCouldNotBeCheckedIsNoPass) {
+    const Json silent = conform({"unit:constant", "--param", "value=0", "--junit", "c.xml"}).at("coverage");
+    EXPECT_EQ(silent.at("status"), "failed");
+    EXPECT_THAT(silent.at("message").get<std::string>(), HasSubstr("nothing could be checked"));
+    EXPECT_THAT(read("c.xml"), HasSubstr("<failure type=\"coverage\""));
+    EXPECT_TRUE(conform({"unit:gain", "--param", "gain=0", "--check", "finite", "--check", "reset"})
+                    .contains("coverage"));
+    EXPECT_TRUE(conform({"unit:noise", "--check", "zero_length"}).contains("coverage"));
+    // A check that does not apply leaves nothing unchecked.
+    EXPECT_FALSE(conform({"unit:noise", "--check", "zero_length", "--check", "reset"}).contains("coverage"));
+
+    scenario(through_faulty("nan, bypass: true") + "golden: none\nexpect: [{node: dut, conforms: finite}]");
+    EXPECT_THAT(failures().at(0).at("message").get<std::string>(), HasSubstr("bypassed throughout"));
+}
+
+TEST_F(Conform, ALongScenarioIsCheckedInTheMemoryOfAShortOne) {
+    TAPLINE_NEEDS_WATCHED_CALLS()
+    scenario("duration: 300s\nnodes: {hiss: {type: noise}, dut: {type: delay, time: 9, report_latency: "
+             "true}}\nconnect: [hiss -> dut -> output]\n"
+             "golden: none\nexpect: [{node: dut, conforms: repeatable}, {node: dut, conforms: finite}, "
+             "{node: dut, conforms: latency}]");
+    // The data of the process may not pass the size of one copy of the audio.
+    const Outcome outcome = execute({"prlimit", "--data=57600000", TAPLINE_PROGRAM, "run", "-j1"});
+    EXPECT_EQ(outcome.status, 0) << outcome.out << outcome.err;
 }
 
 TEST_F(Conform, AWrongCallIsNoFinding) {

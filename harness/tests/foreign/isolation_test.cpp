@@ -49,7 +49,7 @@ TEST_F(Isolating, ABadEndFailsItsScenarioAloneAndIsNamed) {
              {"crash", "crash", 512,
               "it crashed with SIGSEGV (Segmentation fault); it last printed: my last words"},
              {"exit", "crash", 512, "it exited with status 0"},
-             {"hang", "crash", 512, "it hung: one call took over 2 s"},
+             {"hang", "crash", 512, "it hung: one call took over"},
              {"flood", "crash", 512, "it flooded its output"},
              {"fails", "unit", 512, "it gave up"},
              {"crash_when_made", "crash", nullptr, "while it was set up: it crashed with SIGSEGV"},
@@ -58,8 +58,15 @@ TEST_F(Isolating, ABadEndFailsItsScenarioAloneAndIsNamed) {
              {"crash_when_destroyed", "crash", nullptr, "while it was destroyed, it crashed with SIGSEGV"}}) {
         SCOPED_TRACE(fault);
         scenario(through_faulty(fault));
-        const Outcome outcome = tapline({"run", "--json", "r.json", "--junit", "r.xml", "--timeout",
-                                         fault == std::string{"hang"} ? "2s" : "60s"});
+        const bool hangs = fault == std::string{"hang"};
+        Outcome outcome;
+        with_enough_time([&](const std::string& limit) {
+            outcome =
+                tapline({"run", "--json", "r.json", "--junit", "r.xml", "--timeout", hangs ? limit : "600s"});
+            const Json both = json("r.json").at("scenarios");
+            return !hangs || (both.at(0).at("failures").back().at("frame") == 512 &&
+                              both.at(1).at("status") == "passed");
+        });
         EXPECT_EQ(outcome.status, 1) << outcome.err;
         const Json results = json("r.json").at("scenarios");
         const Json failure = results.at(0).at("failures").back();
@@ -120,6 +127,17 @@ TEST_F(Isolating, InProcessGivesTheSameBitsAndAnExitThereIsNoPass) {
     const Outcome outcome = tapline({"run", "--in-process"});
     EXPECT_EQ(outcome.status, 1);
     EXPECT_THAT(outcome.err, HasSubstr("called exit"));
+}
+
+TEST_F(Isolating, NoUninitialisedByteIsSentToTheChild) {
+    TAPLINE_NEEDS_WATCHED_CALLS()
+    scenario(through_faulty("none") +
+             "events: [{at: 100, set: dut.gain, to: 0.3, ramp: 777}, {at: 200, loop: {from: 0, to: 900}}]\n"
+             "processing_taps: {late: {source: hiss, processor: {type: delay, time: 1ms, isolate: true}}}");
+    const Outcome outcome = execute(
+        {"valgrind", "-q", "--error-exitcode=9", TAPLINE_PROGRAM, "render", "scenarios/a.yaml", "-o", "out"},
+        {"TAPLINE_HOST=" + std::filesystem::path{TAPLINE_PROGRAM}.replace_filename("tapline-host").string()});
+    EXPECT_EQ(outcome.status, 0) << outcome.err;
 }
 
 TEST_F(Isolating, ASlowRenderTimesOut) {

@@ -45,6 +45,7 @@ TEST_F(BenchCommand, WritesGoogleBenchmarksJsonWithEveryFigure) {
     EXPECT_EQ(first["block_deadline_ns"], 2e6);
     EXPECT_EQ(first["duration_ns"], 2e8);
     EXPECT_EQ(first["allocations"], 0);
+    EXPECT_EQ(first["nodes_in_cpu_time"], first["waits"] < 0.5 ? 1 : 0);
     EXPECT_DOUBLE_EQ(first["realtime_factor"].get<double>() * first["real_time"].get<double>(), 2e8);
     EXPECT_LE(first["block_median_ns"], first["block_p99_ns"]);
     EXPECT_LE(first["block_p99_ns"], first["block_worst_ns"]);
@@ -116,17 +117,24 @@ TEST_F(BenchCommand, EachBudgetFailsBenchAloneAndLeavesTheGolden) {
 
 TEST_F(BenchCommand, CodeThatCrashesHangsOrExitsFailsItsOwnScenario) {
     write("scenarios/fine.yaml", "tapline: 1\n" + through_faulty("none"));
-    for (const auto& [fault, words] : {std::pair{"crash", "SIGSEGV"},
-                                       {"exit", "exited with status 0"},
-                                       {"fails", "it gave up"},
-                                       {"hang", "took over 2 s"}}) {
-        scenario(through_faulty(fault));
-        const Outcome outcome = bench({"--repetitions", "1", "--timeout", "2s"});
-        EXPECT_EQ(outcome.status, 1) << fault;
+    const auto expect_alone = [&](const Outcome& outcome, const std::string& words) {
+        EXPECT_EQ(outcome.status, 1) << words;
         EXPECT_THAT(outcome.out, AllOf(HasSubstr(words), HasSubstr("1 passed, 1 failed")));
         EXPECT_EQ(entry("a")["error_occurred"], true);
         EXPECT_GT(entry("fine")["real_time"], 0);
+    };
+    for (const auto& [fault, words] :
+         {std::pair{"crash", "SIGSEGV"}, {"exit", "exited with status 0"}, {"fails", "it gave up"}}) {
+        scenario(through_faulty(fault));
+        expect_alone(bench({"--repetitions", "1"}), words);
     }
+    scenario(through_faulty("hang"));
+    Outcome hung;
+    with_enough_time([&](const std::string& limit) {
+        hung = bench({"--repetitions", "1", "--timeout", limit});
+        return !entry("fine").contains("error_occurred");
+    });
+    expect_alone(hung, "took over");
 }
 
 TEST_F(BenchCommand, TimesAPlugin) {

@@ -36,6 +36,28 @@ TEST(Timings, EveryFormOfGoogleBenchmarksJsonGivesNanoseconds) {
               (Times{{"a", 2}, {"running_mean", 7}}));
 }
 
+TEST(Timings, CodeThatWaitsIsTimedByTheWallClockAndItsNodesByTheSameClock) {
+    EXPECT_EQ(times_in(R"({"name": "a", "cpu_time": 21.7, "real_time": 6100, "time_unit": "us"})").at("a"),
+              6.1e6);
+    // One repetition that was held up does not change the clock.
+    EXPECT_EQ(
+        times_in(
+            R"({"name": "a", "cpu_time": 1, "real_time": 90}, {"name": "a", "cpu_time": 2, "real_time": 3},
+                          {"name": "a", "cpu_time": 3, "real_time": 4})")
+            .at("a"),
+        2);
+    const auto node_in = [](const std::string& more) {
+        return parse_timings(
+                   R"({"benchmarks": [{"name": "a", "cpu_time": 100, "real_time": 400, "node_ns:n": 80, )" +
+                   more + "}]}")
+            .benchmarks.at("a")
+            .nodes.at("n");
+    };
+    EXPECT_EQ(node_in(R"("waits": 0)"), 20);
+    EXPECT_EQ(node_in(R"("waits": 0, "nodes_in_cpu_time": 1)"), 80);
+    EXPECT_EQ(node_in(R"("waits": 3, "nodes_in_cpu_time": 0)"), 80);
+}
+
 TEST(Provenance, ARemoteGivesALinkWithoutItsSecrets) {
     for (const char* remote : {"git@example.org:team/synth.git", "ssh://git@example.org:22/team/synth",
                                "https://me:token@example.org/team/synth.git"}) {
@@ -53,9 +75,13 @@ protected:
               R"({"context": {"host_name": "box"}, "benchmarks": [{"name": "a", "cpu_time": 100}]})");
     }
 
-    Outcome history(const std::string& verb, std::vector<std::string> more = {}) const {
+    Outcome history(const std::string& verb, std::vector<std::string> more = {},
+                    std::vector<std::string> environment = {}) const {
         more.insert(more.begin(), {"history", verb, "--db", "h.jsonl"});
-        return tapline(more);
+        // The tests themselves may be running in CI.
+        environment.insert(environment.end(), {"GITHUB_HEAD_REF=", "GITHUB_REF_NAME=", "GITHUB_EVENT_PATH=",
+                                               "CI_COMMIT_REF_NAME=", "CI_MERGE_REQUEST_IID="});
+        return tapline(more, environment);
     }
 
     std::string git(std::vector<std::string> words) const {
@@ -65,10 +91,25 @@ protected:
         return outcome.out.substr(0, outcome.out.find('\n'));
     }
 
+    /// Makes commits on the branch that is checked out, a day apart, and records a time for each unless that
+    /// is 0.
+    void commit_at(double time, int count) {
+        write("b.json", fmt::format(R"({{"benchmarks": [{{"name": "a", "cpu_time": {}}}]}})", time));
+        for (; count > 0; --count, ++days_) {
+            execute({"git", "-c", "user.name=Test", "-c", "user.email=test@example.org", "commit",
+                     "--allow-empty", "-m", "x"},
+                    {fmt::format("GIT_COMMITTER_DATE={} +0000", 1'700'000'000 + (86'400 * days_))});
+            ASSERT_TRUE(time == 0 || history("add", {"b.json", "--commit", "HEAD"}).status == 0);
+        }
+    }
+
     std::vector<RecordedRun> recorded() const {
         Diagnostics diagnostics("h.jsonl");
         return parse_history(read("h.jsonl"), diagnostics).runs;
     }
+
+private:
+    int days_ = 0;
 };
 
 TEST_F(HistoryCommands, ARegressionIsNamedReportedAndAcknowledged) {
@@ -163,6 +204,132 @@ TEST_F(HistoryCommands, CommitsOfOneSecondFollowTheirAncestryHoweverTheyAreNamed
     }
     EXPECT_THAT(history("check").out, HasSubstr("50.0% slower since commit " + git({"rev-parse", "HEAD~4"})));
     EXPECT_EQ(history("acknowledge", {"--commit", "HEAD~4"}).status, 0);
+}
+
+TEST_F(HistoryCommands, ABranchIsComparedWithTheTrunkWhereItForked) {
+    git({"init", "-q", "-b", "main"});
+    commit_at(100, 8);
+    git({"branch", "idea"});
+    commit_at(70, 6);
+    git({"checkout", "-q", "idea"});
+    commit_at(0, 9);
+    commit_at(100, 5);
+    EXPECT_THAT(history("check").out, AllOf(HasSubstr("0 regressions"), Not(HasSubstr("slower"))));
+    commit_at(150, 4);
+    EXPECT_THAT(history("check").out, HasSubstr("regression: a is 50.0% slower"));
+}
+
+TEST_F(HistoryCommands, ABranchIsNotBlamedForWhatItMergesIn) {
+    git({"init", "-q", "-b", "main"});
+    commit_at(100, 8);
+    git({"checkout", "-qb", "idea"});
+    commit_at(100, 4);
+    git({"checkout", "-q", "main"});
+    commit_at(150, 5);
+    ASSERT_EQ(history("acknowledge", {"--commit", "HEAD~4"}).status, 0);
+    git({"checkout", "-q", "idea"});
+    git({"merge", "-q", "--no-edit", "main"});
+    commit_at(150, 5);
+    EXPECT_EQ(history("check").status, 0);
+}
+
+TEST_F(HistoryCommands, ABranchsRegressionOutlastsAMergeOfTheTrunk) {
+    git({"init", "-q", "-b", "main"});
+    commit_at(100, 8);
+    git({"checkout", "-qb", "idea"});
+    commit_at(130, 3);
+    EXPECT_THAT(history("check").out, HasSubstr("of idea on"));
+    EXPECT_EQ(history("check", {"--strict"}).status, 2);
+    commit_at(130, 2);
+    git({"checkout", "-q", "main"});
+    commit_at(70, 5);
+    git({"checkout", "-q", "idea"});
+    git({"merge", "-q", "--no-edit", "main"});
+    commit_at(91, 1);
+    EXPECT_THAT(history("check").out, HasSubstr("regression: a is 30.0% slower"));
+}
+
+TEST_F(HistoryCommands, ABenchmarkThatKeepsFailingDoesNotRetire) {
+    write("h.jsonl", lines_of(history_of({{"a", levels({{9, 100}})}, {"b", levels({{5, 100}, {4, 150}})}})));
+    write("one.json", R"({"context": {"host_name": "box"}, "benchmarks": [{"name": "a", "cpu_time": 100},
+                          {"name": "b", "error_occurred": true}]})");
+    for (int commit = 0; commit < 12; ++commit) {
+        ASSERT_EQ(
+            history("add", {"one.json", "--commit", fmt::format("later{}", commit), "--date", "2999-01-01"})
+                .status,
+            0);
+    }
+    EXPECT_THAT(history("check").out, AllOf(HasSubstr("regression: b"), HasSubstr("could not judge 1 of 2")));
+}
+
+TEST_F(HistoryCommands, WithoutARecordedBaseTheForkIsFoundByDepth) {
+    History old = history_of({{"a", levels({{8, 100}, {6, 70}, {5, 100}})}});
+    for (std::size_t index = 0; index < old.runs.size(); ++index) {
+        old.runs[index].commit.date = fmt::format("2026-01-{:02}T00:00:00Z", index + 1);
+        old.runs[index].commit.depth = static_cast<std::int64_t>(index < 14 ? index + 1 : index - 5);
+        old.runs[index].branch = index < 14 ? "main" : "idea";
+    }
+    write("h.jsonl", lines_of(old));
+    EXPECT_THAT(history("check").out, Not(HasSubstr("slower")));
+}
+
+TEST_F(HistoryCommands, AShallowCloneGivesNoDepthAndStillItsBase) {
+    git({"init", "-q", "-b", "main"});
+    commit_at(100, 2);
+    git({"checkout", "-qb", "idea"});
+    commit_at(0, 1);
+    git({"clone", "-q", "--depth", "1", "file://" + path("").string(), "shallow"});
+    ASSERT_EQ(Process(path("shallow"), {TAPLINE_PROGRAM, "history", "add", "../one.json", "--db",
+                                        "../h.jsonl", "--commit", "HEAD", "--branch", "idea"})
+                  .wait()
+                  .status,
+              0);
+    EXPECT_EQ(recorded().back().commit.depth, 0);
+    EXPECT_EQ(recorded().back().base, git({"rev-parse", "main"}));
+}
+
+TEST_F(HistoryCommands, ARequestFromAForksMainIsNotTheTrunk) {
+    write(
+        "event.json",
+        R"({"pull_request": {"head": {"repo": {"full_name": "fork/synth"}}, "base": {"repo": {"full_name": "team/synth"}}}})");
+    for (const auto& [environment, branch] : std::vector<std::pair<std::vector<std::string>, std::string>>{
+             {{"GITHUB_REF_NAME=main"}, "main"},
+             {{"GITHUB_HEAD_REF=idea", "GITHUB_BASE_REF=main", "GITHUB_REF_NAME=7/merge"}, "idea"},
+             {{"GITHUB_HEAD_REF=main", "GITHUB_BASE_REF=main", "GITHUB_REF_NAME=7/merge"}, "7/merge:main"},
+             {{"GITHUB_HEAD_REF=idea", "GITHUB_EVENT_PATH=event.json"}, "fork/synth:idea"},
+             {{"CI_COMMIT_REF_NAME=main", "CI_MERGE_REQUEST_IID=7",
+               "CI_MERGE_REQUEST_SOURCE_PROJECT_PATH=fork/synth", "CI_MERGE_REQUEST_PROJECT_PATH=team/synth"},
+              "fork/synth:main"}}) {
+        ASSERT_EQ(history("add", {"one.json", "--commit", "at " + branch}, environment).status, 0);
+        EXPECT_EQ(recorded().back().branch, branch);
+    }
+}
+
+TEST_F(HistoryCommands, GitsReasonForRefusingACheckoutIsShown) {
+    git({"init", "-q"});
+    commit_at(0, 1);
+    const std::vector<std::string> foreign{"GIT_TEST_ASSUME_DIFFERENT_OWNER=1", "GIT_CONFIG_GLOBAL=/dev/null",
+                                           "GIT_CONFIG_NOSYSTEM=1"};
+    const Outcome refused = history("add", {"one.json", "--commit", "HEAD"}, foreign);
+    EXPECT_EQ(refused.status, 2);
+    EXPECT_THAT(refused.err, AllOf(HasSubstr("dubious ownership"), HasSubstr("safe.directory")));
+    EXPECT_THAT(history("add", {"one.json", "--commit", git({"rev-parse", "HEAD"})}, foreign).err,
+                HasSubstr("dubious ownership"));
+}
+
+TEST_F(HistoryCommands, WhatCouldNotBeJudgedIsCounted) {
+    write("h.jsonl", lines_of(history_of({{"a", levels({{3, 100}})}, {"b", levels({{3, 100}})}})));
+    EXPECT_THAT(
+        history("check", {"--json", "c.json"}).out,
+        AllOf(HasSubstr("could not judge 2 of 2 benchmarks of main on box, with fewer than 7 commits: a, b"),
+              HasSubstr("nothing was judged")));
+    EXPECT_EQ(json("c.json").at("unjudged").size(), 2);
+    EXPECT_EQ(history("check", {"--strict"}).status, 2);
+    write("h.jsonl", lines_of(history_of({{"a", levels({{9, 100}})}, {"b", levels({{8, 100}})}})));
+    EXPECT_THAT(history("check").out,
+                HasSubstr("could not judge 1 of 2 benchmarks of main on box, for want of a run"));
+    write("h.jsonl", lines_of(history_of({{"a", levels({{9, 100}})}})));
+    EXPECT_EQ(history("check", {"--strict"}).status, 0);
 }
 
 TEST_F(HistoryCommands, WrongInputIsRefusedAndNothingIsLost) {

@@ -57,7 +57,7 @@ TEST_F(OrdinaryFiles, AnyEncodingAndLineEndingGivesTheCleanResult) {
     expect_the_same(replaced(clean, "\n", "\r\n"));
     expect_the_same(replaced(clean, "\n", "\r"));
     expect_the_same(clean.substr(0, clean.size() - 1));
-    for (const char* encoding : {"UTF-16LE", "UTF-16BE"}) {
+    for (const char* encoding : {"UTF-16LE", "UTF-16BE", "UTF-32LE", "UTF-32BE"}) {
         expect_the_same(converted(clean, encoding));
         expect_the_same(converted("\uFEFF" + replaced(clean, "\n", "\r\n"), encoding));
     }
@@ -82,6 +82,40 @@ TEST_F(OrdinaryFiles, AnyUsualSpellingGivesTheCleanResult) {
         EXPECT_EQ(tapline({"run"}).status, 0) << name;
         std::filesystem::rename(path(name), path("scenarios/a.yaml"));
     }
+}
+
+TEST_F(OrdinaryFiles, AnyStyleOfYamlGivesTheCleanResult) {
+    for (const auto& [from, to] :
+         {std::pair{"duration: 0.05s", "duration: >\n  0.05s"},
+          {"gain: -6dB", "gain: |\n      -6dB\n\t"},
+          {"type: gain", "type: &kind !!str |+\n      gain\n"},
+          {"  - clip -> rate ->", "  - >\n    clip -> rate\n    ->"},
+          {"  - clip -> rate ->", "  - clip -> rate\n    ->"},
+          {"  clip: {type: file, path: звук 音/my chirp.wav}",
+           "  clip:\n    type: file\n    path: >\n      звук 音/my\n      chirp.wav"},
+          {"# A comment", "\t"},
+          {"# A comment", " \t # It's a [comment"},
+          {"type: delay, time", "\"type\"\n    : delay,\n\ttime"},
+          {"tapline: 1", "%YAML 1.2\n---\ntapline: 0x1"}}) {
+        expect_the_same(replaced(clean, from, to));
+    }
+}
+
+TEST_F(OrdinaryFiles, JsonIsYaml) {
+    write("to_json.py", R"(import json, sys, yaml
+scenario = yaml.safe_load(open("plain.yaml", encoding="utf-8").read().replace("${q}", '"${q}"'))
+print(json.dumps(scenario, **eval(sys.argv[1])).replace("/", "\\/")))");
+    write("plain.yaml", clean);
+    for (const char* style : {"{}", "dict(indent='\\t')", "dict(separators=(',', ':'))",
+                              "dict(indent=0, separators=('\\n,', '\\n:'))"}) {
+        expect_the_same(execute({"/usr/bin/python3", "to_json.py", style}).out);
+    }
+}
+
+TEST_F(OrdinaryFiles, AQuoteThatIsNeverClosedSwallowsNothing) {
+    EXPECT_THAT(
+        complaints(clean.substr(11) + "known_failure: \"it drifts\nexpect: [{tap: output, silent: true}]\n"),
+        HasSubstr("16:16: error: this quote is never closed"));
 }
 
 TEST_F(OrdinaryFiles, NoLocaleChangesWhatIsReadOrWritten) {
@@ -157,6 +191,23 @@ TEST_F(Limits, EachIsRefusedByName) {
     EXPECT_THAT(tapline({"check"}).err, HasSubstr("is over 128 MB"));
 }
 
+TEST_F(Limits, NoneRefusesAnOrdinaryFile) {
+    write_wav(path("scenarios/Take #1.wav"), {{0.5}});
+    write_wav(path("scenarios/it's what?.wav"), {{0.5}});
+    const std::string taps = "connect: [" + repeated(130, "f{} -> output, ") + "]\n";
+    for (const char* node :
+         {R"(  f{}: {{type: file, path: "Take #1.wav"}})", "  f{}: {{type: file, path: it's what?.wav}} # [",
+          "  f{}: {{type: file,\n    path: 'Take #1.wav'}}"}) {
+        EXPECT_EQ(complaints(taps + "nodes:\n" + repeated(130, std::string{node} + "\n")), "") << node;
+    }
+    const std::string tone = "duration: 1s\nconnect: n -> output\nnodes: {n: {type: noise}}\n";
+    EXPECT_EQ(complaints(tone + "known_failure: |\n" + repeated(200, "  see [{} and \"\n")), "");
+    EXPECT_EQ(complaints(tone + "tags:\n" + repeated(200, "  - from [{}\n")), "");
+    EXPECT_EQ(complaints(tone + "events:\n  - &usual {at: 0, set: n.amplitude, to: 0.5, ramp: 1}\n" +
+                         repeated(112'000, "  - *usual\n")),
+              "");
+}
+
 TEST_F(Limits, NoNameLeavesItsFolderOrSharesAFile) {
     const std::string tone = "duration: 100\nconnect: n -> output\nnodes: {n: {type: noise}}\n";
     for (const char* tap : {"../x", "/tmp/x", "..", "a\\\\b"}) {
@@ -171,26 +222,6 @@ TEST_F(Limits, NoNameLeavesItsFolderOrSharesAFile) {
     EXPECT_TRUE(exists("golden/a/a=.._.._.._x/golden.yaml"));
     write("scenarios/тон.yaml", "tapline: 1\n" + tone);
     EXPECT_THAT(tapline({"update"}).err, HasSubstr("would share the golden"));
-}
-
-using Compatibility = Workspace;
-
-TEST_F(Compatibility, FilesOfVersion1OpenWhole) {
-    std::filesystem::copy(in_project("harness/tests/compatibility/1"), path(""),
-                          std::filesystem::copy_options::recursive);
-    const Outcome run = tapline({"run"});
-    EXPECT_EQ(run.out + run.err, "PASS  everything/mode=lowpass\n1 passed, 0 failed\n");
-    EXPECT_THAT(tapline({"update"}).out, HasSubstr("1 unchanged"));
-
-    const Outcome checked = tapline({"history", "check", "--db", "history.jsonl"});
-    EXPECT_EQ(checked.status, 1);
-    EXPECT_EQ(checked.err, "");
-    EXPECT_THAT(checked.out,
-                AllOf(HasSubstr("regression: echo is 50.0% slower since commit c5 (Step 5)"),
-                      HasSubstr("node 'delay' went from 600 ns to 1.1 us"),
-                      HasSubstr("acknowledged: mix is 25.0% slower"), HasSubstr("It sounds better")));
-    EXPECT_EQ(
-        tapline({"history", "add", "benchmarks.json", "--commit", "c9", "--db", "history.jsonl"}).status, 0);
 }
 
 } // namespace

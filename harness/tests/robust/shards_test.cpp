@@ -75,6 +75,13 @@ TEST_F(Shards, BazelAndSlurmChooseOne) {
                                    "SLURM_ARRAY_TASK_MAX=14"};
     EXPECT_EQ(listed({}, slurm), second);
     EXPECT_EQ(listed({"--shard", "1/1"}, slurm).size(), 13);
+    // A task that is given one scenario of its own runs it, in whichever shard that would lie.
+    for (const std::string name : {"s0", "s1", "s2", "s3", "s4", "s5"}) {
+        EXPECT_EQ(listed({"scenarios/" + name + ".yaml"}, slurm), Names{name});
+    }
+    // For --array=10,12,14 it states a step of 1.
+    slurm.at(3) = "SLURM_ARRAY_TASK_STEP=1";
+    EXPECT_EQ(listed({}, slurm), second);
     slurm.back() = "SLURM_ARRAY_TASK_MAX=30";
     EXPECT_EQ(tapline({"run"}, slurm).status, 2);
     EXPECT_EQ(tapline({"run"}, {"TEST_TOTAL_SHARDS=3", "TEST_SHARD_INDEX=1", "TEST_SHARD_STATUS_FILE=seen",

@@ -74,6 +74,21 @@ print(len(files), "files")
 )");
     const Outcome suite = execute({"/usr/bin/python3", "validate.py", in_project("scenarios")});
     EXPECT_THAT(suite.out, testing::MatchesRegex("[0-9][0-9]+ files\n")) << suite.err;
+    // What `check` takes, the schema takes too.
+    const std::string graph = "duration: 1s\nconnect: [a -> output]\nnodes: {a: {type: noise}, 1: {type: "
+                              "Biquad, mode: HighPass, frequency: 9}}\n";
+    for (const char* more :
+         {"device: {backend: jack, name: system, input: system, freewheel: true, period: 64}",
+          "device: {backend: sim, period: {min: 9, max: 99}, bounds: , faults: , capture: {fragments: 2, "
+          "stalls: [{at: 1, for: 9}]}}",
+          "engine:\nevents:\nexpect:\nlog:\ntags:\nmodules:\ntransport:\ndevice:\nbudget:\nprocessing_taps:"
+          "\ninclude:\nmatrix:",
+          "tolerance: Exact\nlog: [Beats]\nengine: {layout: Stereo}\ntaps: {one: 1, a: {store: HASH}}",
+          "matrix: {key: [channels]}\nengine: {'${key}': 2}"}) {
+        EXPECT_THAT(complaints(graph + more), Not(HasSubstr("error")));
+        edit("scenarios/a.yaml", "tapline: 1", "tapline: '1'");
+        EXPECT_EQ(execute({"/usr/bin/python3", "validate.py", "scenarios"}).out, "1 files\n");
+    }
     scenario("nodes: {a: {type: biquad, frequncy: 1, mode: loupass}}\nconect: []");
     EXPECT_THAT(execute({"/usr/bin/python3", "validate.py", "scenarios"}).out,
                 AllOf(HasSubstr("'frequncy'"), HasSubstr("'loupass'"), HasSubstr("'conect'")));
