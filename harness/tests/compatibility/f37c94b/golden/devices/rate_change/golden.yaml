@@ -1,0 +1,35 @@
+# Written by `tapline update`.
+tapline: 1
+scenario: "c8d773f523db0a376372a62bfbdbccd6"
+taps:
+  device:
+    sample_rate: 48000
+    channels: 1
+    frames: 4800
+    hash: "a5ffda39f0b0c43f0ea23a9f8ca1a063"
+    store: audio
+    buffers:
+      - {sample_time: 0, host_time_ns: 0, frames: 1024, count: 4}
+      - {sample_time: 4096, host_time_ns: 85333333, frames: 704, count: 1}
+  output:
+    sample_rate: 48000
+    channels: 1
+    frames: 4800
+    hash: "113ca3009e793fb33cfcafd735a6ee83"
+    store: hash
+    buffers:
+      - {sample_time: 0, host_time_ns: 0, frames: 1024, count: 4}
+      - {sample_time: 4096, host_time_ns: 85333333, frames: 704, count: 1}
+nodes:
+  input:
+    latency_frames: 0
+    presentation_latency_frames: 0
+  output:
+    latency_frames: 0
+    presentation_latency_frames: 0
+  tone:
+    latency_frames: 0
+    presentation_latency_frames: 0
+log:
+  - {at: 1440, kind: "rate_change", sample_rate: 16000}
+  - {at: 3360, kind: "rate_change", sample_rate: 48000}
