@@ -98,12 +98,15 @@ void profile_nodes(Player& player, std::size_t renders, Figures& figures) {
     std::vector<std::vector<double>> times(nodes.size());
     for (std::size_t render = 0; render < renders; ++render) {
         player.rewind();
-        const Clock::time_point start = Clock::now();
+        // Reading the processor's clock is a system call, where a busy machine often switches jobs. So the
+        // wall time is taken between the two readings.
         const double processor_start = processor_time();
+        const Clock::time_point start = Clock::now();
         player.play();
+        const double wall_time = nanoseconds_since(start);
         // The processor's clock is too slow to read around each call, so other jobs' turns are taken out
         // evenly.
-        const double own_share = (processor_time() - processor_start) / nanoseconds_since(start);
+        const double own_share = (processor_time() - processor_start) / wall_time;
         for (std::size_t node = 0; node < nodes.size(); ++node) {
             times[node].push_back(meters[node].take_time(overhead) *
                                   (is_cpu_time ? std::min(own_share, 1.0) : 1));
