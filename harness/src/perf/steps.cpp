@@ -32,6 +32,13 @@ double likelihood(double error, double noise) {
     return std::exp(-error * error / (2 * noise * noise)) + std::exp(-outlier_price);
 }
 
+/// For choosing between two levels. An outlier counts as likelier near its level than far from it, so that a
+/// run that fits neither goes to the nearer.
+double likelihood_by_distance(double error, double noise) {
+    return std::exp(-error * error / (2 * noise * noise)) +
+           (std::exp(-outlier_price) / (1 + (error * error)));
+}
+
 /// The chance that a run is no outlier.
 double weight(double error, double noise) {
     return 1 - (std::exp(-outlier_price) / likelihood(error, noise));
@@ -221,7 +228,8 @@ private:
         // For each run, that it is the last at the old level.
         std::vector<double> chances;
         for (double score = 0; const double value : both.first(both.size() - 1)) {
-            score += std::log(likelihood(value - before, noise_) / likelihood(value - after, noise_));
+            score += std::log(likelihood_by_distance(value - before, noise_) /
+                              likelihood_by_distance(value - after, noise_));
             chances.push_back(score);
         }
         for (const double best = std::ranges::max(chances); double& chance : chances) {

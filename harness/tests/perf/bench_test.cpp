@@ -69,8 +69,8 @@ TEST_F(BenchCommand, ASlowerBuildIsCaughtThroughTheHistoryWithItsNode) {
     const Outcome outcome = tapline({"history", "check", "--db", "h.jsonl", "--json", "steps.json"});
     ASSERT_EQ(outcome.status, 1) << outcome.out << read("h.jsonl");
     const Json step = json("steps.json")["steps"][0];
-    EXPECT_EQ(step["commit"], "c0014");
-    EXPECT_EQ(step["node"], "work");
+    EXPECT_EQ(step["commit"], "c0014") << read("h.jsonl");
+    EXPECT_EQ(step["node"], "work") << read("h.jsonl");
 }
 
 TEST_F(BenchCommand, ABaselineGivesARatioThatABudgetCanLimit) {

@@ -103,6 +103,20 @@ TEST(Steps, OnlyASlowdownThatStandsIsARegression) {
                 ElementsAre("regression c0009"));
 }
 
+TEST(Steps, ADisturbedRunBesideAStepBelongsToTheNearerLevel) {
+    for (const double disturbance : {0.7, 0.9, 1.1, 1.5, 2.5}) {
+        for (const std::size_t run : {13U, 14U}) {
+            for (const auto& [after, verdict] :
+                 {std::pair{1000, "regression c0014"}, {10, "improvement c0014"}}) {
+                std::vector<double> times = levels({{14, 100}, {6, after}});
+                times[run] *= disturbance;
+                EXPECT_THAT(verdicts_on(history_of({{"a", times}})), ElementsAre(verdict))
+                    << "run " << run << " times " << disturbance;
+            }
+        }
+    }
+}
+
 TEST(Steps, ASlowMachineIsNoSlowCommit) {
     History history = quiet_history({{20, 100}, {10, 150}});
     for (std::size_t commit = 0; commit < 30; ++commit) {
