@@ -1,6 +1,7 @@
 #include "unit/value.hpp"
 
 #include "core/float_environment.hpp"
+#include "core/truth.hpp"
 #include "dsp/stable_math.hpp"
 #include "unit/quantity.hpp"
 
@@ -216,14 +217,11 @@ private:
     }
 
     bool boolean() const {
-        const std::string word = lowercase(text_);
-        if (word == "true" || word == "yes" || word == "on") {
-            return true;
-        }
-        if (word != "false" && word != "no" && word != "off") {
+        const std::optional<bool> truth = truth_of(text_);
+        if (!truth) {
             wrong();
         }
-        return false;
+        return *truth;
     }
 
     std::string choice() const {

@@ -3,6 +3,7 @@
 #include "expect/expect.hpp"
 
 #include "analysis/levels.hpp"
+#include "core/truth.hpp"
 #include "text/text.hpp"
 
 #include <tapline/core/wording.hpp>
@@ -53,11 +54,9 @@ std::optional<Shortfall> examine_priming(const Expectation& expectation, const N
     return std::nullopt;
 }
 
-/// A scenario may also write yes and no, or on and off, in any letter case.
 bool is_same_truth(const std::string& logged, const std::string& wanted) {
-    const std::string word = lowercase(wanted);
-    return (logged == "true" && (word == "true" || word == "yes" || word == "on")) ||
-           (logged == "false" && (word == "false" || word == "no" || word == "off"));
+    const std::optional<bool> truth = truth_of(wanted);
+    return truth && logged == (*truth ? "true" : "false");
 }
 
 bool has_detail(const LogEntry& entry, const std::string& key, const std::string& wanted) {

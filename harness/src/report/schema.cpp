@@ -1,5 +1,6 @@
 #include "report/schema.hpp"
 
+#include "core/truth.hpp"
 #include "report/json_values.hpp"
 #include "scenario/scenario.hpp"
 
@@ -41,10 +42,10 @@ Json one_of(const std::vector<std::string>& choices) {
     for (const std::string& choice : choices) {
         pattern += "|" + in_any_case(choice);
         // YAML takes 5.1 for a number, and its version 1.1 takes off for a boolean.
-        if (const Json other = Json::parse(choice, nullptr, false); other.is_number() || other.is_boolean()) {
+        if (const Json other = Json::parse(choice, nullptr, false); other.is_number()) {
             values.push_back(other);
-        } else if (choice == "on" || choice == "off" || choice == "yes" || choice == "no") {
-            values.push_back(choice == "on" || choice == "yes");
+        } else if (const std::optional<bool> truth = truth_of(choice)) {
+            values.push_back(*truth);
         }
     }
     return {{"anyOf", {{{"enum", values}}, {{"type", "string"}, {"pattern", pattern}}}}};

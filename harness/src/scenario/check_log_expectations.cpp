@@ -1,5 +1,6 @@
 // An expectation of an entry that the log can never hold would always pass with `count: 0`.
 
+#include "core/truth.hpp"
 #include "scenario/rig_stages.hpp"
 
 #include <tapline/core/wording.hpp>
@@ -138,7 +139,7 @@ private:
             check_name(key, value);
         } else if (has_word({"moving", "recording", "cycling", "bypassed", "enabled", "interrupted"}, key) ||
                    (key == "value" && kind_.text == "queue_property")) {
-            if (!has_word({"true", "false", "yes", "no", "on", "off"}, lowercase(value))) {
+            if (!truth_of(value).has_value()) {
                 wrong(fmt::format("the log has true or false for '{}', and never '{}'; write one of those",
                                   key, value));
             }

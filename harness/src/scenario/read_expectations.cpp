@@ -1,3 +1,4 @@
+#include "core/truth.hpp"
 #include "scenario/sections.hpp"
 
 #include <tapline/core/wording.hpp>
@@ -37,8 +38,7 @@ bool cannot_fail(const Expectation& expectation) {
 std::string read_known_failure(MapReader& map, Diagnostics& diagnostics) {
     const std::string reason =
         map.get<std::string>({.name = "known_failure", .kind = FieldKind::text}).value_or("");
-    if (std::ranges::count(std::array{"true", "false", "yes", "no", "on", "off", "none", "0", "1"},
-                           lowercase(reason)) > 0) {
+    if (truth_of(reason).has_value() || lowercase(reason) == "none" || reason == "0" || reason == "1") {
         diagnostics.error(map.place_of("known_failure"),
                           "'known_failure' takes the reason why it fails; write that, or remove the key");
     }
