@@ -48,7 +48,7 @@ std::optional<sf_count_t> count_frames(const FileBytes& bytes) {
 
 /// Null for a file that libsndfile refuses or would misread.
 SoundFile open_with_exact_length(const Container& container, SF_INFO& info) {
-    if (container.reader != Container::Reader::libsndfile || container.padded) {
+    if (container.reader != Container::Reader::libsndfile || container.integers) {
         return nullptr;
     }
     SoundFile file = read_sound_file(container.bytes, info);
@@ -79,8 +79,8 @@ Decoded spool_rest(const SoundFile& file, const SF_INFO& info, const Spool& spoo
 }
 
 Decoded decode_whole(Container& container, const Spool& spool) {
-    if (container.padded) {
-        return decode_padded_samples(*container.padded, spool);
+    if (container.integers) {
+        return decode_integer_samples(*container.integers, spool);
     }
     return container.bytes.has(0, "fLaC") ? decode_with_libflac(container.bytes, spool)
                                           : decode_with_libav(container, spool);

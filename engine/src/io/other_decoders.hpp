@@ -12,7 +12,7 @@ struct Decoded {
     bool is_lossy = false;
 };
 
-Decoded decode_padded_samples(const PaddedSamples& samples, const Spool& spool);
+Decoded decode_integer_samples(const IntegerSamples& samples, const Spool& spool);
 Decoded decode_with_libflac(const FileBytes& file, const Spool& spool);
 /// Adds to the container what only FFmpeg knows: the speakers, the length and any warning.
 Decoded decode_with_libav(Container& container, const Spool& spool);

@@ -98,11 +98,12 @@ void read_caf_description(const FileBytes& description, const FileBytes& audio, 
         container.reader = Container::Reader::libav;
     } else if (description.has(8, "lpcm") && flags % 2 == 0 && bits > 0 && width <= 4 &&
                (bits + 7) / 8 < width && std::abs(rate) <= SampleRate::highest) {
-        container.padded = PaddedSamples{.data = audio,
-                                         .format = {SampleRate{std::llrint(rate)}, channels},
-                                         .width = width,
-                                         .bits = bits,
-                                         .order = (flags & 2U) != 0 ? std::endian::little : std::endian::big};
+        container.integers =
+            IntegerSamples{.data = audio,
+                           .format = {SampleRate{std::llrint(rate)}, channels},
+                           .width = width,
+                           .bits = bits,
+                           .order = (flags & 2U) != 0 ? std::endian::little : std::endian::big};
     }
 }
 

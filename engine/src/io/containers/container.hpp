@@ -2,21 +2,11 @@
 
 #include "core/speakers.hpp"
 #include "io/file_bytes.hpp"
+#include "io/integer_samples.hpp"
 
 #include <optional>
 
 namespace tapline {
-
-/// Integer samples that each lie in more bytes than they need, such as 24 bits in 4.
-struct PaddedSamples {
-    FileBytes data;
-    Format format;
-    std::size_t width = 0;
-    std::size_t bits = 0;
-    std::endian order = std::endian::little;
-    /// The sample is in the low bits of its bytes, and not in the high ones.
-    bool is_low = false;
-};
 
 /// What a file's framing says, and its decoders miss.
 struct Container {
@@ -26,8 +16,8 @@ struct Container {
     FileBytes bytes;
     /// The first to try. What libsndfile refuses goes on to libFLAC or FFmpeg.
     Reader reader = Reader::libsndfile;
-    /// If set, no library reads the samples rightly.
-    std::optional<PaddedSamples> padded;
+    /// Set where no library reads the samples rightly, so that they are decoded here.
+    std::optional<IntegerSamples> integers;
     /// Of each channel as it is stored. It is empty if the file does not say.
     Speakers speakers;
     /// The encoder's delay, and the frames after it that count.

@@ -81,20 +81,11 @@ struct Alignments {
     bool is_silent = true;
 };
 
-Alignments possible_alignments(const PaddedSamples& samples) {
+Alignments possible_alignments(const IntegerSamples& samples) {
     const std::size_t spare = (8 * samples.width) - samples.bits;
-    const std::size_t piece = 4096 * samples.width;
     Alignments found;
-    for (std::uint64_t start = 0; start < samples.data.size() && (found.low || found.high); start += piece) {
-        std::string bytes = samples.data.text(start, piece);
-        if (samples.order == std::endian::little) {
-            std::ranges::reverse(bytes);
-        }
-        for (std::size_t at = 0; at < piece; at += samples.width) {
-            std::uint64_t word = 0;
-            for (const char byte : std::string_view{bytes}.substr(at, samples.width)) {
-                word = (word << 8U) | static_cast<unsigned char>(byte);
-            }
+    for (std::uint64_t piece = 0; piece < samples.piece_count() && (found.low || found.high); ++piece) {
+        for (const std::uint64_t word : samples.words_in(piece)) {
             // Above a low sample lie zeros, or copies of its sign.
             found.low &=
                 word >> samples.bits == 0 || word >> (samples.bits - 1) == (std::uint64_t{2} << spare) - 1;
@@ -106,12 +97,12 @@ Alignments possible_alignments(const PaddedSamples& samples) {
 }
 
 /// Its integer samples, where they take two to four bytes each.
-std::optional<PaddedSamples> integers_in(const WavChunks& chunks, const FileBytes& data) {
+std::optional<IntegerSamples> integers_in(const WavChunks& chunks, const FileBytes& data) {
     const std::uint64_t width = chunks.block_size() / std::max<std::uint64_t>(chunks.channels(), 1);
     if (chunks.coding() != pcm_coding || chunks.bits() <= 8 || width > 4 || chunks.bits() > 8 * width) {
         return std::nullopt;
     }
-    return PaddedSamples{
+    return IntegerSamples{
         .data = data.part(0, data.size() - (data.size() % chunks.block_size())),
         .format = {SampleRate{static_cast<std::int64_t>(chunks.field(4, 4))}, chunks.channels()},
         .width = width,
@@ -121,7 +112,7 @@ std::optional<PaddedSamples> integers_in(const WavChunks& chunks, const FileByte
 
 /// A header that gives a sample fewer bytes than a block has room for breaks the format, which wants samples
 /// in the high bits. `arecord` writes such headers, and puts them in the low bits. So the samples decide.
-void settle_packing(PaddedSamples samples, Container& container) {
+void settle_packing(IntegerSamples samples, Container& container) {
     const Alignments fits = possible_alignments(samples);
     if (fits.low == fits.high && !fits.is_silent) {
         container.warnings.push_back(fmt::format(
@@ -133,7 +124,7 @@ void settle_packing(PaddedSamples samples, Container& container) {
     // With neither, they may be the floats of Cool Edit, which libsndfile knows.
     if (fits.low || fits.high) {
         samples.is_low = fits.low;
-        container.padded = samples;
+        container.integers = samples;
     }
 }
 
@@ -193,11 +184,11 @@ Container inspect_wav(const FileBytes& file) {
     } else {
         container.length = stated_length(chunks, data);
     }
-    const std::optional<PaddedSamples> integers = integers_in(chunks, data);
+    const std::optional<IntegerSamples> integers = integers_in(chunks, data);
     if (integers && (integers->bits + 7) / 8 < integers->width) {
         settle_packing(*integers, container);
     } else if (is_unfinished || (chunks.is_extensible() && chunks.order == std::endian::big)) {
-        container.padded = integers;
+        container.integers = integers;
     }
     // libsndfile takes every extensible Wave64 for integers.
     if (file.has(0, "riff") && chunks.is_extensible() && chunks.coding() != pcm_coding) {
