@@ -146,17 +146,10 @@ private:
     }
 }
 
-/// A Slurm array often gives each task a file of its own, which a shard would then nearly always leave out.
-bool is_a_tasks_own_scenario(const Selection& selection) {
-    return environment("TEST_TOTAL_SHARDS").empty() && !environment("SLURM_ARRAY_TASK_ID").empty() &&
-           selection.paths.size() == 1 && std::filesystem::is_regular_file(selection.paths.front()) &&
-           find_cases({.paths = selection.paths}).size() == 1;
-}
-
 /// Bazel says where it wants JUnit, and is told that its shards are understood.
 Options as_the_runner_asks(Options options) {
-    if (!options.shard && !options.watch && !is_a_tasks_own_scenario(options.selection)) {
-        options.shard = Shard::from_environment();
+    if (!options.shard && !options.watch) {
+        options.shard = Shard::from_environment(options.selection);
         if (const std::string_view status = environment("TEST_SHARD_STATUS_FILE");
             options.shard && !status.empty()) {
             write_file(status, [](std::ostream&) {});

@@ -55,6 +55,12 @@ std::optional<Shard> slurm_shard() {
     return sound(is_even ? ((*id - first) / step) + 1 : 0, count);
 }
 
+/// A Slurm array often gives each task a file of its own, which a shard would then nearly always leave out.
+bool is_one_scenario(const Selection& selection) {
+    return selection.paths.size() == 1 && std::filesystem::is_regular_file(selection.paths.front()) &&
+           find_cases({.paths = selection.paths}).size() == 1;
+}
+
 /// Without the bytes that are not UTF-8, nor the sign that JSON has in their place.
 std::string as_reports_agree(std::string_view name) {
     std::string kept;
@@ -101,9 +107,9 @@ std::optional<Shard> Shard::parse(std::string_view text) {
                : sound(count_in(text.substr(0, slash)), count_in(text.substr(slash + 1)));
 }
 
-std::optional<Shard> Shard::from_environment() {
+std::optional<Shard> Shard::from_environment(const Selection& selection) {
     const bool is_bazel = !environment("TEST_TOTAL_SHARDS").empty();
-    if (!is_bazel && environment("SLURM_ARRAY_TASK_ID").empty()) {
+    if (!is_bazel && (environment("SLURM_ARRAY_TASK_ID").empty() || is_one_scenario(selection))) {
         return std::nullopt;
     }
     if (const std::optional<Shard> shard = is_bazel ? bazel_shard() : slurm_shard()) {

@@ -13,8 +13,9 @@ struct Shard {
 
     /// From `I/N`.
     static std::optional<Shard> parse(std::string_view text);
-    /// What Bazel or a Slurm job array asks for. Throws `std::runtime_error` if that makes no shard.
-    static std::optional<Shard> from_environment();
+    /// What Bazel or a Slurm job array asks for. None outside those, and for a Slurm task that selects a
+    /// single scenario by its file. Throws `std::runtime_error` if their variables make no shard.
+    static std::optional<Shard> from_environment(const Selection& selection);
 
     friend bool operator==(Shard, Shard) = default;
 };
