@@ -17,6 +17,8 @@ constexpr std::array<std::string_view, 19> speaker_names{"L",   "R",   "C",   "L
 struct NamedLayout {
     std::string_view name;
     std::string_view speakers;
+    std::size_t channels =
+        speakers.empty() ? 0 : 1 + static_cast<std::size_t>(std::ranges::count(speakers, ' '));
 };
 
 /// By `ChannelLayout`.
@@ -83,8 +85,7 @@ std::vector<std::string> channel_layout_names() {
 
 std::size_t channel_count(ChannelLayout layout) noexcept {
     const auto index = static_cast<std::size_t>(layout);
-    const std::string_view speakers = index < named_layouts.size() ? named_layouts[index].speakers : "";
-    return speakers.empty() ? 0 : 1 + static_cast<std::size_t>(std::ranges::count(speakers, ' '));
+    return index < named_layouts.size() ? named_layouts[index].channels : 0;
 }
 
 Speakers speakers_named(std::string_view names) {

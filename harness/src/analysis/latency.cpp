@@ -29,14 +29,20 @@ double peak_offset(std::span<const double> sums, std::ptrdiff_t place) {
     return best;
 }
 
+/// The energy before each sample, and last that of them all.
+std::vector<double> running_energy(std::span<const float> samples) {
+    std::vector<double> sums{0};
+    for (const double sample : samples) {
+        sums.push_back(sums.back() + (sample * sample));
+    }
+    return sums;
+}
+
 /// For each place in `around`, the share of the stretch's energy that a copy from there explains.
 std::vector<double> shares_by_place(std::span<const float> stretch, std::span<const float> around) {
     const std::vector<double> sums = correlate(stretch, around);
     const double own_energy = energy_of(stretch);
-    std::vector<double> energy_before{0};
-    for (const double sample : around) {
-        energy_before.push_back(energy_before.back() + (sample * sample));
-    }
+    const std::vector<double> energy_before = running_energy(around);
     std::vector<double> shares(around.size() - stretch.size() + 1);
     for (std::size_t place = 0; place < shares.size(); ++place) {
         const double energy = std::max(energy_before[place + stretch.size()] - energy_before[place],
@@ -129,10 +135,7 @@ std::optional<MeasuredLatency> measure_latency(ConstAudioView dry, ConstAudioVie
     const std::span<const float> early = loudest_channel(dry);
     const std::span<const float> late = loudest_channel(wet);
     const double late_energy = energy_of(late);
-    std::vector<double> energy_before{0};
-    for (const double sample : early) {
-        energy_before.push_back(energy_before.back() + (sample * sample));
-    }
+    const std::vector<double> energy_before = running_energy(early);
     if (!std::isnormal(energy_before.back() * late_energy)) {
         return std::nullopt;
     }

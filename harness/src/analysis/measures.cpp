@@ -136,18 +136,19 @@ Levels measure_levels(const Clip& clip) {
 }
 
 std::optional<FrameCount> measure_onset(const Clip& clip, double level) {
-    std::optional<FrameCount> onset;
-    clip.for_each_piece([&](ConstAudioView audio, FrameCount start) {
+    const auto is_loud = [&](float sample) { return std::abs(sample) > level; };
+    for (const Clip& piece : clip.split(8192)) {
+        const AudioBuffer audio = piece.read();
+        FrameCount onset = audio.frames();
         for (std::size_t channel = 0; channel < audio.channels(); ++channel) {
             const std::span<const float> samples = audio.channel(channel);
-            if (const auto found =
-                    std::ranges::find_if(samples, [&](float sample) { return std::abs(sample) > level; });
-                found != samples.end()) {
-                onset = std::min(start + (found - samples.begin()), onset.value_or(clip.frames()));
-            }
+            onset = std::min<FrameCount>(onset, std::ranges::find_if(samples, is_loud) - samples.begin());
         }
-    });
-    return onset;
+        if (onset < audio.frames()) {
+            return piece.start() - clip.start() + onset;
+        }
+    }
+    return std::nullopt;
 }
 
 FrameCount measure_end(const Clip& clip, double level) {

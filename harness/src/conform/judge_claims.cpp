@@ -19,11 +19,12 @@ bool is_near(const Field& field, double a, double b) {
     return std::abs(a - b) <= 1e-5 * std::max({std::abs(a), std::abs(b), std::isfinite(span) ? span : 0});
 }
 
-Verdict unmeasured_latency(double declared, std::string_view why) {
-    Verdict verdict =
-        Verdict::hindered(fmt::format("cannot measure the latency, declared as {}: {}", declared, why));
-    verdict.figures = {{"declared", declared}, {"measured", {}}, {"confidence", {}}};
-    return verdict;
+/// It is hindered if the unit has a latency that could have been measured.
+Verdict unmeasured_latency(double declared, std::string_view why, bool is_hindered = true) {
+    return {.grade = Grade::skipped,
+            .message = fmt::format("cannot measure the latency, declared as {}: {}", declared, why),
+            .figures = {{"declared", declared}, {"measured", {}}, {"confidence", {}}},
+            .is_hindered = is_hindered};
 }
 
 /// Between the loudest channel of each.
@@ -133,9 +134,8 @@ Verdict judge_latency(const Bench& bench) {
     const Take take = bench.take();
     if (take.input.channels() == 0 || take.output.channels() == 0 ||
         take.input.frames() != take.output.frames()) {
-        Verdict verdict = unmeasured_latency(take.latency, "it does not pass audio through at one rate");
-        verdict.is_hindered = false;
-        return verdict;
+        return unmeasured_latency(take.latency, "it does not pass audio through at one rate",
+                                  /*is_hindered=*/false);
     }
     // A few seconds around the start of the input are enough, however long that is.
     const FrameCount second = take.rate.hz();
