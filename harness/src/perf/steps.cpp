@@ -14,8 +14,10 @@
 namespace tapline {
 namespace {
 
-/// The most that one run can count against a level.
+/// What an outlier counts against a level that it lies near.
 constexpr double outlier_price = 6;
+/// In standard deviations of the noise, how far away an outlier is half as likely.
+constexpr double outlier_reach = 50;
 constexpr double gain_to_propose = 6;
 constexpr double gain_to_keep = 7.5;
 /// A few fast runs at the start are as likely as a few slow ones at the end, but never grow into more.
@@ -25,23 +27,28 @@ constexpr std::size_t shortest_stretch = 3;
 constexpr double least_noise = 0.002;
 /// How far around a step the noise is looked at again, since a machine has restless spells.
 constexpr std::size_t neighbourhood = 30;
+/// The runs on one side of a step have a noise of their own if they scatter this many times more than usual.
+constexpr double restless_scatter = 3;
+constexpr std::size_t shortest_spell = 5;
+constexpr std::size_t longest_spell = 12;
+constexpr double median_of_absolute_normal = 0.6745;
 
 using Logs = std::span<const double>;
 
-double likelihood(double error, double noise) {
-    return std::exp(-error * error / (2 * noise * noise)) + std::exp(-outlier_price);
+/// An outlier is likelier near its level than far from it. So runs that fit no level go to the nearest, and
+/// runs that are all far slower make a step even if they disagree among themselves.
+double outlier_likelihood(double error, double noise) {
+    const double distance = error / (outlier_reach * noise);
+    return std::exp(-outlier_price) / (1 + (distance * distance));
 }
 
-/// For choosing between two levels. An outlier counts as likelier near its level than far from it, so that a
-/// run that fits neither goes to the nearer.
-double likelihood_by_distance(double error, double noise) {
-    return std::exp(-error * error / (2 * noise * noise)) +
-           (std::exp(-outlier_price) / (1 + (error * error)));
+double likelihood(double error, double noise) {
+    return std::exp(-error * error / (2 * noise * noise)) + outlier_likelihood(error, noise);
 }
 
 /// The chance that a run is no outlier.
 double weight(double error, double noise) {
-    return 1 - (std::exp(-outlier_price) / likelihood(error, noise));
+    return 1 - (outlier_likelihood(error, noise) / likelihood(error, noise));
 }
 
 double level_of(Logs logs, double noise) {
@@ -73,7 +80,6 @@ double score_of(Logs logs, double noise) {
 
 /// From the differences of neighbours, which steps hardly touch.
 double rough_noise(Logs logs) {
-    constexpr double median_of_absolute_normal = 0.6745;
     std::vector<double> differences;
     for (std::size_t run = 1; run < logs.size(); ++run) {
         differences.push_back(std::abs(logs[run] - logs[run - 1]));
@@ -81,6 +87,18 @@ double rough_noise(Logs logs) {
     return differences.empty()
                ? least_noise
                : std::max(least_noise, median(differences) / median_of_absolute_normal / std::numbers::sqrt2);
+}
+
+/// The noise of a few runs if they scatter far more than `usual`, and else 0.
+double noise_of_spell(Logs logs, double usual) {
+    if (logs.size() < shortest_spell) {
+        return 0;
+    }
+    std::vector<double> distances(logs.begin(), logs.end());
+    for (const double middle = median(distances); double& value : distances) {
+        value = std::abs(value - middle);
+    }
+    return median(distances) / median_of_absolute_normal < restless_scatter * usual ? 0 : rough_noise(logs);
 }
 
 class StepFinder {
@@ -114,7 +132,8 @@ private:
         return logs_.subspan(edges_[first], edges_[first + count] - edges_[first]);
     }
 
-    /// The cheapest path through a grid of levels, where each change of level has a price.
+    /// The cheapest path through a grid of levels, where each change of level has a price. An outlier's
+    /// price rises in a straight line here, since a logarithm for each run and level would be slow.
     void propose() {
         const double spacing = noise_ / 4;
         std::vector<double> levels;
@@ -134,7 +153,7 @@ private:
                 const double error = value - levels[level];
                 starts[level] = switches ? best_starts.size() : starts[level];
                 costs[level] = (switches ? best + gain_to_propose : costs[level]) +
-                               std::min(error * error * sharpness, outlier_price);
+                               std::min(error * error * sharpness, outlier_price + std::abs(error));
             }
             const auto cheapest = std::ranges::min_element(costs);
             best = *cheapest;
@@ -176,15 +195,24 @@ private:
         caution_ = (1 + (1 / freedom)) * std::sqrt((1 + correlation) / (1 - correlation));
     }
 
+    /// What a step at this run must stand out from.
+    double noise_around(std::size_t at) const {
+        const auto runs = [&](std::size_t before, std::size_t after) {
+            const std::size_t from = at - std::min(at, before);
+            return logs_.subspan(from, std::min(at + after, logs_.size()) - from);
+        };
+        return caution_ * std::max({noise_, 0.6 * rough_noise(runs(neighbourhood, neighbourhood)),
+                                    noise_of_spell(runs(longest_spell, 0), noise_),
+                                    noise_of_spell(runs(0, longest_spell), noise_)});
+    }
+
     double gain_at(std::size_t edge) const {
         const std::size_t at = edges_[edge];
-        if (stretches(edge - 1, 1).size() < shortest_stretch) {
+        // The newest run alone is an outlier, however far out it lies.
+        if (stretches(edge - 1, 1).size() < shortest_stretch || at + 1 == logs_.size()) {
             return 0;
         }
-        const std::size_t from = at - std::min(at, neighbourhood);
-        const double nearby =
-            rough_noise(logs_.subspan(from, std::min(at + neighbourhood, logs_.size()) - from));
-        const double noise = std::max(noise_, 0.6 * nearby) * caution_;
+        const double noise = noise_around(at);
         const auto gain_of_cutting = [&](std::size_t first, std::size_t count) {
             double gain = -score_of(stretches(first, count), noise);
             for (std::size_t stretch = first; stretch < first + count; ++stretch) {
@@ -228,8 +256,7 @@ private:
         // For each run, that it is the last at the old level.
         std::vector<double> chances;
         for (double score = 0; const double value : both.first(both.size() - 1)) {
-            score += std::log(likelihood_by_distance(value - before, noise_) /
-                              likelihood_by_distance(value - after, noise_));
+            score += std::log(likelihood(value - before, noise_) / likelihood(value - after, noise_));
             chances.push_back(score);
         }
         for (const double best = std::ranges::max(chances); double& chance : chances) {
@@ -256,10 +283,12 @@ private:
         return step;
     }
 
+    /// A run bears a step out if it is within the noise of the new level, or nearer to that than to the old.
     bool last_stretch_stands(const LevelStep& step) const {
         const double direction = step.after > step.before ? 1 : -1;
+        const double leeway = std::max(2.8 * noise_, std::abs(std::log(step.after / step.before)) / 2);
         const auto bears_it_out = [&](double value) {
-            return direction * (value - std::log(step.after)) > -2.8 * noise_;
+            return direction * (value - std::log(step.after)) > -leeway;
         };
         return std::ranges::count_if(logs_.subspan(step.at), bears_it_out) >= std::ptrdiff_t{runs_to_stand};
     }

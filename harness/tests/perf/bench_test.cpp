@@ -68,7 +68,10 @@ TEST_F(BenchCommand, ASlowerBuildIsCaughtThroughTheHistoryWithItsNode) {
     }
     const Outcome outcome = tapline({"history", "check", "--db", "h.jsonl", "--json", "steps.json"});
     ASSERT_EQ(outcome.status, 1) << outcome.out << read("h.jsonl");
-    const Json step = json("steps.json")["steps"][0];
+    // A busy machine may make smaller steps of its own.
+    const Json steps = json("steps.json")["steps"];
+    const Json step = *std::ranges::max_element(steps, {}, [](const Json& one) { return one.at("ratio"); });
+    EXPECT_EQ(step["state"], "regression") << read("h.jsonl");
     EXPECT_EQ(step["commit"], "c0014") << read("h.jsonl");
     EXPECT_EQ(step["node"], "work") << read("h.jsonl");
 }

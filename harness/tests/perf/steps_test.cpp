@@ -66,6 +66,43 @@ TEST(Steps, AHundredFlatBenchmarksSeldomAlarm) {
     }
 }
 
+/// Of 400 histories of 50 runs with 1% noise and then these, how many alarm.
+int alarms_after_calm(const std::vector<double>& times, double noise, std::mt19937_64& bits) {
+    int alarms = 0;
+    for (int trial = 0; trial < 400; ++trial) {
+        std::vector<double> all = noisy(levels({{50, 100}}), bits, 0.01);
+        std::ranges::copy(noisy(times, bits, noise), std::back_inserter(all));
+        alarms += regressions_in(history_of({{"a", all}})).empty() ? 0 : 1;
+    }
+    return alarms;
+}
+
+TEST(Steps, ASlowdownAlarmsThoughItsRunsScatterMoreThanBefore) {
+    std::mt19937_64 bits(4);
+    for (const std::size_t commits : {4U, 6U, 12U}) {
+        const int alarms = alarms_after_calm(levels({{commits, 200}}), 0.1, bits);
+        EXPECT_GE(alarms, 392) << commits;
+        RecordProperty(fmt::format("found_of_400_after_{}", commits), alarms);
+    }
+    std::vector<double> times = levels({{14, 100}});
+    times.insert(times.end(), {890, 1020, 660, 680, 1060, 700});
+    EXPECT_THAT(regressions_in(history_of({{"a", times}})), ElementsAre(14));
+}
+
+TEST(Steps, ASteadyClimbAlarms) {
+    std::mt19937_64 bits(5);
+    EXPECT_GE(alarms_after_calm({105, 110, 116, 122, 128, 134, 141, 148}, 0.01, bits), 392);
+}
+
+TEST(Steps, AMachineThatTurnsRestlessSeldomAlarms) {
+    std::mt19937_64 bits(6);
+    for (const std::size_t commits : {6U, 12U, 30U}) {
+        const int alarms = alarms_after_calm(levels({{commits, 100}}), 0.1, bits);
+        EXPECT_LT(alarms, 20) << commits;
+        RecordProperty(fmt::format("alarms_of_400_after_{}", commits), alarms);
+    }
+}
+
 TEST(Steps, LevelsAndNoiseAreMeasuredThroughOutliers) {
     std::mt19937_64 bits(3);
     const Trend trend = find_trend(noisy(levels({{500, 100}, {500, 130}}), bits, 0.03, 0.05));
