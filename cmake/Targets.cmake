@@ -22,13 +22,15 @@ function(tapline_configure_target target)
     target_compile_definitions(${target} PRIVATE TAPLINE_SANITIZED)
   endif()
 
-  # Each folder compiles, and is linted, as one unit: most of the time goes on the standard headers.
+  # A room, with the folders below it, compiles, and is linted, as one unit: most of the time goes on the standard headers.
   # Clang's analyser follows included sources only if the including file's name has this word.
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${TAPLINE_UNITY} UNITY_BUILD_MODE GROUP)
   get_target_property(sources ${target} SOURCES)
   foreach(source IN LISTS sources)
-    cmake_path(GET source PARENT_PATH folder)
-    cmake_path(GET folder FILENAME room)
+    cmake_path(ABSOLUTE_PATH source OUTPUT_VARIABLE path)
+    cmake_path(RELATIVE_PATH path)
+    string(REGEX REPLACE "^((src|tests)/)?([^/]+)/.*" "\\3" room ${path})
+    string(MAKE_C_IDENTIFIER ${room} room)
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP UnifiedSource_${room})
   endforeach()
 endfunction()
@@ -39,7 +41,7 @@ function(tapline_add_tests target folder)
   add_executable(${target} ${sources})
   tapline_configure_target(${target})
   # Optimising test code costs more build time than it saves in running.
-  target_compile_options(${target} PRIVATE -O1)
+  target_compile_options(${target} PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
   target_include_directories(${target} PRIVATE src tests)
   target_link_libraries(${target} PRIVATE tapline_test_support GTest::gtest_main ${ARGN})
   gtest_discover_tests(${target} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 600)

@@ -3,10 +3,13 @@ add_library(tapline_engine STATIC ${sources})
 tapline_configure_target(tapline_engine)
 # Highway includes this file again for each target.
 set_source_files_properties(src/dsp/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
-  # Clang warns of each loop that it will not unroll as asked.
-  COMPILE_OPTIONS $<$<CXX_COMPILER_ID:Clang>:-Wno-pass-failed>)
+  # Clang warns of each loop that it will not unroll as asked. Unoptimised, the kernels are too slow to test with.
+  COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:Clang>:-Wno-pass-failed>;$<$<CONFIG:Debug>:-O2>")
 tapline_publish_library(engine)
-target_link_libraries(tapline_engine PRIVATE
+# The headers that the project's other libraries and programs share with the engine. They are not installed.
+add_library(tapline_engine_internal INTERFACE)
+target_include_directories(tapline_engine_internal INTERFACE internal)
+target_link_libraries(tapline_engine PRIVATE $<BUILD_INTERFACE:tapline_engine_internal>
   fmt::fmt PkgConfig::Flac PkgConfig::Sleef PkgConfig::SndFile Threads::Threads ${CMAKE_DL_LIBS})
 target_include_directories(tapline_engine SYSTEM PRIVATE ${Highway_INCLUDE_DIRS})
 
@@ -36,7 +39,7 @@ if(TAPLINE_TESTS)
   target_link_libraries(tapline_test_support PUBLIC tapline::engine GTest::gmock PRIVATE PkgConfig::SndFile)
 
   if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=")
-    tapline_add_tests(thread_tests tests/threads tapline::engine)
+    tapline_add_tests(thread_tests tests/threads tapline::engine tapline_engine_internal)
   endif()
-  tapline_add_tests(engine_tests tests tapline::engine rapidcheck PkgConfig::SndFile)
+  tapline_add_tests(engine_tests tests tapline::engine tapline_engine_internal rapidcheck PkgConfig::SndFile)
 endif()

@@ -8,7 +8,7 @@ tapline_embed(tapline_harness web_file ${pages})
 target_include_directories(tapline_harness PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/src>
                                                   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/engine/src>)
 target_link_libraries(tapline_harness
-  PUBLIC tapline::device_sim fmt::fmt
+  PUBLIC tapline::device_sim fmt::fmt $<BUILD_INTERFACE:tapline_engine_internal>
   PRIVATE yaml-cpp pugixml::pugixml PkgConfig::XxHash PkgConfig::Ebur128 Threads::Threads
           $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> $<BUILD_INTERFACE:Eigen3::Eigen>)
 

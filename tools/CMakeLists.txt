@@ -11,6 +11,7 @@ tapline_configure_target(tapline_interpose)
 # It gives its functions the C library's names, so the compiler must assume nothing of those.
 target_compile_options(tapline_interpose PRIVATE -fno-builtin -fno-inline -U_FORTIFY_SOURCE)
 target_include_directories(tapline_interpose PUBLIC ${PROJECT_SOURCE_DIR}/engine/src)
+target_link_libraries(tapline_interpose PUBLIC tapline_engine_internal)
 
 add_executable(tapline-host host/main.cpp)
 add_executable(tapline::host ALIAS tapline-host)

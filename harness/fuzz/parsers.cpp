@@ -2,7 +2,7 @@
 // way.
 
 #include "golden/manifest.hpp"
-#include "perf/review.hpp"
+#include "history/review.hpp"
 #include "run/jobs.hpp"
 #include "text/text.hpp"
 
@@ -11,7 +11,7 @@
 
 #include <sstream>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 std::filesystem::path saved_as(const char* name, std::string_view bytes) {
@@ -74,11 +74,12 @@ void fuzz_history(std::string_view bytes) {
 }
 
 } // namespace
-} // namespace tapline
+} // namespace tapline::harness
 
 // NOLINTNEXTLINE(readability-identifier-naming): libFuzzer looks this name up.
 extern "C" int LLVMFuzzerTestOneInput(const char* bytes, std::size_t size) {
     using namespace tapline;
+    using namespace tapline::harness;
     static const auto target = std::map<std::string_view, void (*)(std::string_view)>{
         {"scenario", fuzz_scenario},
         {"value", fuzz_value},

@@ -1,9 +1,9 @@
 // One repetition of `tapline bench`.
 
+#include "bench/event_counter.hpp"
 #include "calibration.hpp"
-#include "perf/event_counter.hpp"
 #include "profile.hpp"
-#include "run/rig_job.hpp"
+#include "run/job_steps.hpp"
 
 #include <benchmark/benchmark.h>
 #include <fcntl.h>
@@ -17,7 +17,7 @@
 #include <iostream>
 #include <sstream>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 double waits_so_far() {
@@ -97,8 +97,9 @@ void count_instructions(Player& player, const Repetition& repetition, Figures& f
 }
 
 /// Returns Google Benchmark's JSON.
-std::string measure(const Rig& rig, const Repetition& repetition, Clock::time_point launch) {
-    Player player(rig, repetition);
+std::string measure(const PreparedScenario& prepared, const Repetition& repetition,
+                    Clock::time_point launch) {
+    Player player(prepared, repetition);
     Figures figures{{counter::setup, nanoseconds_since(launch)}, {counter::duration, player.duration()}};
     // This render also fills the caches, and tells how many more there is time for.
     const Clock::time_point start = Clock::now();
@@ -113,7 +114,7 @@ std::string measure(const Rig& rig, const Repetition& repetition, Clock::time_po
         count_instructions(player, repetition, figures);
         profile_blocks(player, profiled, figures);
         player.engine().stop();
-        const Rig fresh = rebuild_rig(rig.scenario, rig.hosting);
+        const PreparedScenario fresh = prepare_again(prepared.scenario, prepared.hosting);
         Player observed(fresh, repetition);
         profile_nodes(observed, profiled, figures);
         state.counters.insert(figures.begin(), figures.end());
@@ -135,11 +136,11 @@ int repeat(const Repetition& repetition) {
     const Clock::time_point launch = Clock::now();
     allow_time(repetition);
     std::string answer;
-    const Result result =
-        with_rig({.file = repetition.file, .values = repetition.values},
-                 {.foreign_code = ForeignCode::in_process, .replaced_code = repetition.replaced_code},
-                 // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): see `measure`.
-                 [&](const Rig& rig, Result&) { answer = measure(rig, repetition, launch); });
+    const Result result = with_prepared(
+        {.file = repetition.file, .values = repetition.values},
+        {.foreign_code = ForeignCode::in_process, .replaced_code = repetition.replaced_code},
+        // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): see `measure`.
+        [&](const PreparedScenario& prepared, Result&) { answer = measure(prepared, repetition, launch); });
     if (result.status != Status::passed) {
         answer = result.all_failures().front().text();
     }
@@ -157,15 +158,15 @@ void allow_time(const Repetition& repetition) {
     ::setitimer(ITIMER_REAL, &limit, nullptr);
 }
 
-} // namespace tapline
+} // namespace tapline::harness
 
 int main(int argc, char** argv) {
-    if (argc < 5 || ::fcntl(tapline::repetition_output, F_SETFD, FD_CLOEXEC) != 0) {
+    if (argc < 5 || ::fcntl(tapline::harness::repetition_output, F_SETFD, FD_CLOEXEC) != 0) {
         std::cerr
             << "tapline-bench times scenarios for tapline, which starts it; run `tapline bench` instead\n";
         return 2;
     }
     ::prctl(PR_SET_PDEATHSIG, SIGKILL);
     const std::vector<std::string> arguments(argv + 1, argv + argc);
-    return tapline::repeat(tapline::Repetition::from_arguments(arguments));
+    return tapline::harness::repeat(tapline::harness::Repetition::from_arguments(arguments));
 }

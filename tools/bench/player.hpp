@@ -1,9 +1,9 @@
 #pragma once
 
-#include "perf/repetition.hpp"
-#include "scenario/rig.hpp"
+#include "bench/repetition.hpp"
+#include "scenario/build/prepared_scenario.hpp"
 
-namespace tapline {
+namespace tapline::harness {
 
 using Clock = std::chrono::steady_clock;
 
@@ -21,27 +21,27 @@ inline double processor_time() {
 /// Ends this process with SIGALRM, unless it is called again in time.
 void allow_time(const Repetition& repetition);
 
-/// Renders a rig as a live host would: on one thread, a block a call, with nothing recorded.
+/// Renders a prepared scenario as a live host would: on one thread, a block a call, with nothing recorded.
 class Player {
 public:
     /// Starts the engine.
-    Player(const Rig& rig, const Repetition& repetition)
-        : rig_(rig),
+    Player(const PreparedScenario& prepared, const Repetition& repetition)
+        : prepared_(prepared),
           repetition_(repetition),
-          block_size_(repetition.block_size > 0 ? repetition.block_size : rig.scenario.block_size),
-          block_(rig.format.channels, block_size_) {
-        rig.engine->enable_manual_rendering(rig.format, block_size_);
-        rig.engine->start();
+          block_size_(repetition.block_size > 0 ? repetition.block_size : prepared.scenario.block_size),
+          block_(prepared.format.channels, block_size_) {
+        prepared.engine->enable_manual_rendering(prepared.format, block_size_);
+        prepared.engine->start();
     }
 
-    Engine& engine() const { return *rig_.engine; }
-    double duration() const { return nanoseconds_of(rig_.length); }
-    double deadline() const { return nanoseconds_of(std::min(block_size_, rig_.length)); }
+    Engine& engine() const { return *prepared_.engine; }
+    double duration() const { return nanoseconds_of(prepared_.length); }
+    double deadline() const { return nanoseconds_of(std::min(block_size_, prepared_.length)); }
 
     /// From the start to the end, with a call after each block.
     template <typename Callback>
     void play(const Callback& after_block) {
-        for (FrameCount left = rig_.length; left > 0; left -= block_size_) {
+        for (FrameCount left = prepared_.length; left > 0; left -= block_size_) {
             if (engine().render(block_.view().first(std::min(left, block_size_))) != RenderStatus::success) {
                 throw Error(engine().last_render_error().value_or(
                     Error(ErrorCode::unit_failed, "the render stalled")));
@@ -61,13 +61,13 @@ public:
 
 private:
     double nanoseconds_of(FrameCount frames) const {
-        return 1e9 * static_cast<double>(frames.count()) / rig_.format.rate.as_double();
+        return 1e9 * static_cast<double>(frames.count()) / prepared_.format.rate.as_double();
     }
 
-    const Rig& rig_;
+    const PreparedScenario& prepared_;
     const Repetition& repetition_;
     FrameCount block_size_;
     AudioBuffer block_;
 };
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -1,11 +1,11 @@
 #include "profile.hpp"
 
-#include "hosts/unsafe_calls.hpp"
+#include "platform/unsafe_calls.hpp"
 
 #include <cmath>
 #include <deque>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 /// Adds up what a unit's render calls take.
@@ -122,4 +122,4 @@ void profile_nodes(Player& player, std::size_t renders, Figures& figures) {
     }
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -2,7 +2,7 @@
 
 #ifndef TAPLINE_SANITIZED
 
-#include "hosts/unsafe_calls.hpp"
+#include "platform/unsafe_calls.hpp"
 
 #include <dlfcn.h>
 #include <syslog.h>

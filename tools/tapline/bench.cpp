@@ -1,22 +1,22 @@
+#include "bench/bench_case.hpp"
 #include "commands.hpp"
-#include "perf/bench_case.hpp"
 #include "report/files.hpp"
 #include "report/performance.hpp"
 #include "text/text.hpp"
 
 #include <fmt/core.h>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 Benching benching_of(const Options& options) {
     const bool compares = !options.baseline.empty();
     Benching benching{.repetitions = options.repetitions.value_or(compares ? 10 : 5),
-                      .each = {.block_size = options.driving.block_size.value_or(0).count(),
+                      .each = {.block_size = options.rendering.block_size.value_or(0).count(),
                                .least_time = options.least_time,
                                .patience = options.hosting.isolation.patience},
                       .baseline = options.baseline};
-    if (options.driving.random_blocks) {
+    if (options.rendering.random_blocks) {
         throw std::runtime_error("a deadline needs blocks of one size; give --block-size a number");
     }
     if (compares && benching.repetitions < fewest_for_interval) {
@@ -81,4 +81,4 @@ int bench_command(const Options& options) {
     return exit_status(results);
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -5,7 +5,7 @@
 
 #include <fmt/core.h>
 
-namespace tapline {
+namespace tapline::harness {
 
 int check_command(const Options& options) {
     const Terminal terminal(options.colour, 0);
@@ -17,4 +17,4 @@ int check_command(const Options& options) {
     return exit_status(results);
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -9,7 +9,7 @@
 
 #include <fmt/core.h>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 Grammar grammar_of(const CLI::App& app) {
@@ -160,7 +160,7 @@ public:
         }
         simd_path();
         if (!options.device.empty() && !app_.got_subcommand("devices")) {
-            options.driving.device = parse_device(options.device, options.device_input);
+            options.rendering.device = parse_device(options.device, options.device_input);
         }
         return chosen(options);
     }
@@ -233,4 +233,4 @@ int run_command_line(int argc, char** argv) {
     return CommandLine().run(argc, argv);
 }
 
-} // namespace tapline
+} // namespace tapline::harness

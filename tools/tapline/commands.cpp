@@ -5,7 +5,7 @@
 
 #include <fmt/format.h>
 
-namespace tapline {
+namespace tapline::harness {
 
 void clear_reports(const Options& options) {
     if (!options.json.empty() && options.json.lexically_normal() == options.junit.lexically_normal()) {
@@ -58,4 +58,4 @@ UnitTypes unit_types(const Options& options) {
     return types;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -1,14 +1,14 @@
 #pragma once
 
-#include "perf/tracks.hpp"
-#include "report/terminal.hpp"
+#include "history/tracks.hpp"
+#include "report/terminal/terminal.hpp"
 #include "run/interruptible.hpp"
 #include "run/shard.hpp"
 #include "run/workers.hpp"
 #include "trace/record.hpp"
 
 /// Each command returns the program's exit status, and throws if the call was wrong.
-namespace tapline {
+namespace tapline::harness {
 
 struct HistoryOptions {
     std::filesystem::path file;
@@ -28,7 +28,7 @@ struct HistoryOptions {
 struct Options {
     Selection selection;
     std::size_t jobs = available_cores();
-    Driving driving;
+    RenderOptions rendering;
     Hosting hosting;
     Colour colour = Colour::automatic;
     bool list = false;
@@ -63,8 +63,8 @@ struct Options {
     std::filesystem::path timings;
 
     /// For rendering this many scenarios at once, with the jobs that are to spare.
-    Driving driving_for(std::size_t scenarios) const {
-        Driving shared = driving;
+    RenderOptions rendering_for(std::size_t scenarios) const {
+        RenderOptions shared = rendering;
         shared.second_core = jobs >= 2 * scenarios;
         return shared;
     }
@@ -109,4 +109,4 @@ std::string_view starter_file(std::string_view name);
 /// The standard types, and those of `--module`.
 UnitTypes unit_types(const Options& options);
 
-} // namespace tapline
+} // namespace tapline::harness

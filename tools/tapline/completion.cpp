@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 /// Formats, each of which takes its shell's words by name.
@@ -77,4 +77,4 @@ std::string completion_script(const std::string& shell, const Grammar& grammar) 
                        fmt::arg("options", options));
 }
 
-} // namespace tapline
+} // namespace tapline::harness

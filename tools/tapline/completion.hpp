@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-namespace tapline {
+namespace tapline::harness {
 
 /// What may follow a command.
 struct Words {
@@ -19,4 +19,4 @@ using Grammar = std::map<std::string, Words>;
 /// For bash, zsh or fish.
 std::string completion_script(const std::string& shell, const Grammar& grammar);
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-namespace tapline {
+namespace tapline::harness {
 
 int conform_command(const Options& options) {
     clear_reports(options);
@@ -20,7 +20,7 @@ int conform_command(const Options& options) {
         return !wanted.empty() && check != "load" && std::ranges::count(wanted, Value{check}) == 0;
     });
     Hosting hosting = options.hosting;
-    hosting.isolation.patience = options.driving.timeout.value_or(std::chrono::seconds{10});
+    hosting.isolation.patience = options.rendering.timeout.value_or(std::chrono::seconds{10});
     const Examination examination(
         Subject::parse(options.spec, options.id, options.modules, options.parameters), hosting);
 
@@ -70,4 +70,4 @@ int conform_command(const Options& options) {
                : 0;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

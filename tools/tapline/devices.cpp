@@ -1,12 +1,12 @@
 #include "commands.hpp"
 #include "report/files.hpp"
-#include "report/probe_report.hpp"
-#include "scenario/timing_profile.hpp"
+#include "report/terminal/probe_report.hpp"
+#include "scenario/read/timing_profile.hpp"
 #include "text/text.hpp"
 
 #include <fmt/core.h>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 void list_everything() {
@@ -46,14 +46,16 @@ std::optional<Probed> subject_of(const Options& options) {
         return subject;
     }
     Diagnostics diagnostics(options.device);
-    const std::optional<Rig> rig = build_rig(options.device, {}, Hosting{}, diagnostics);
+    const std::optional<PreparedScenario> prepared =
+        prepare_scenario(options.device, {}, Hosting{}, diagnostics);
     Terminal(options.colour, 0).show_diagnostics({.diagnostics = diagnostics.sorted()});
-    if (!rig) {
+    if (!prepared) {
         return std::nullopt;
     }
-    Probed subject{
-        .choice = rig->scenario.device.choice, .spec = rig->scenario.device, .format = rig->format};
-    subject.spec.simulator = rig->simulator_setup();
+    Probed subject{.choice = prepared->scenario.device.choice,
+                   .spec = prepared->scenario.device,
+                   .format = prepared->format};
+    subject.spec.simulator = prepared->simulator_setup();
     return subject;
 }
 
@@ -97,4 +99,4 @@ int devices_command(const Options& options) {
     return 0;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

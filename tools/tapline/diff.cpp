@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <array>
 
-namespace tapline {
+namespace tapline::harness {
 
 int diff_command(const Options& options) {
     clear_reports(options);
@@ -43,4 +43,4 @@ int diff_command(const Options& options) {
     return causes.empty() ? 0 : 1;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

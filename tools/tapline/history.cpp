@@ -1,5 +1,5 @@
 #include "commands.hpp"
-#include "perf/provenance.hpp"
+#include "history/provenance.hpp"
 #include "report/files.hpp"
 #include "report/performance.hpp"
 #include "text/encoding.hpp"
@@ -13,7 +13,7 @@
 #include <fstream>
 #include <iostream>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 constexpr std::size_t largest_json = std::size_t{1} << 30U;
@@ -208,4 +208,4 @@ int history_dashboard_command(const Options& options) {
     return 0;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

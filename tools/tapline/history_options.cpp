@@ -1,7 +1,7 @@
+#include "history/provenance.hpp"
 #include "option_adder.hpp"
-#include "perf/provenance.hpp"
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 void add_judging_options(CLI::App& app, HistoryOptions& given) {
@@ -82,4 +82,4 @@ void add_history_commands(CLI::App& history, OptionAdder& adder) {
     add_commit_url(dashboard, given);
 }
 
-} // namespace tapline
+} // namespace tapline::harness

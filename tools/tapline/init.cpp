@@ -1,11 +1,11 @@
 #include "commands.hpp"
-#include "report/schema.hpp"
+#include "report/reference/schema.hpp"
 #include "run/jobs.hpp"
 #include "text/text.hpp"
 
 #include <fmt/core.h>
 
-namespace tapline {
+namespace tapline::harness {
 
 int init_command(const Options& options) {
     const auto offer = [&](const std::filesystem::path& name, std::string_view text) {
@@ -34,4 +34,4 @@ int init_command(const Options& options) {
     return 0;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

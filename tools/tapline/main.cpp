@@ -6,7 +6,7 @@
 #include <atomic>
 #include <cstdlib>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 /// A graph holds a file open for each of its file nodes and taps.
@@ -42,17 +42,17 @@ private:
 };
 
 } // namespace
-} // namespace tapline
+} // namespace tapline::harness
 
 int main(int argc, char** argv) {
     try {
-        const tapline::ExitGuard guard;
-        tapline::allow_many_open_files();
-        const int status = tapline::run_command_line(argc, argv);
-        tapline::end_if_interrupted();
+        const tapline::harness::ExitGuard guard;
+        tapline::harness::allow_many_open_files();
+        const int status = tapline::harness::run_command_line(argc, argv);
+        tapline::harness::end_if_interrupted();
         return status;
     } catch (const std::exception& error) {
-        tapline::print_error_line("tapline: error: " + tapline::explain(error));
-        return tapline::wrong_call;
+        tapline::harness::print_error_line("tapline: error: " + tapline::harness::explain(error));
+        return tapline::harness::wrong_call;
     }
 }

@@ -4,7 +4,7 @@
 
 #include <fmt/core.h>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 std::string in_roff(std::string_view text) {
@@ -76,4 +76,4 @@ The manual, in \fIshare/doc/tapline\fR under the prefix that this is installed i
                        TAPLINE_VERSION, app.get_description(), commands);
 }
 
-} // namespace tapline
+} // namespace tapline::harness

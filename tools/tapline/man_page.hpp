@@ -2,9 +2,9 @@
 
 #include <CLI/CLI.hpp>
 
-namespace tapline {
+namespace tapline::harness {
 
 /// In roff, from the commands' own help.
 std::string man_page(const CLI::App& app);
 
-} // namespace tapline
+} // namespace tapline::harness

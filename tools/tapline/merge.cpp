@@ -1,11 +1,11 @@
 #include "commands.hpp"
+#include "report/ci/merged.hpp"
 #include "report/files.hpp"
-#include "report/merged.hpp"
 #include "text/text.hpp"
 
 #include <fmt/core.h>
 
-namespace tapline {
+namespace tapline::harness {
 
 int merge_command(const Options& options) {
     for (const std::filesystem::path& file : options.selection.paths) {
@@ -38,4 +38,4 @@ int merge_command(const Options& options) {
     return exit_status(results);
 }
 
-} // namespace tapline
+} // namespace tapline::harness

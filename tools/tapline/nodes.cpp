@@ -1,10 +1,10 @@
 #include "commands.hpp"
 #include "conform/subject.hpp"
-#include "report/node_reference.hpp"
+#include "report/reference/node_reference.hpp"
 
 #include <fmt/core.h>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 std::vector<std::string> descriptions_of(const std::string& wanted, const Registry& registry,
@@ -54,4 +54,4 @@ int nodes_command(const Options& options) {
     return 0;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

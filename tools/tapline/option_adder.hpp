@@ -9,7 +9,7 @@
 
 #include <charconv>
 
-namespace tapline {
+namespace tapline::harness {
 
 inline std::optional<std::int64_t> whole_number(const std::string& text, std::int64_t most) {
     std::int64_t value = 0;
@@ -83,7 +83,7 @@ public:
 
     void add_timeout(CLI::App& app, const std::string& help) {
         add_time(app, "--timeout", help, [this](std::chrono::milliseconds limit) {
-            options.driving.timeout = options.hosting.isolation.patience = limit;
+            options.rendering.timeout = options.hosting.isolation.patience = limit;
         });
     }
 
@@ -125,9 +125,9 @@ public:
     void add_block_size(CLI::App& app) {
         add_text(app, "--block-size", "N|random", "Render in blocks of this size, whatever the scenario says",
                  [this](const std::string& text) {
-                     options.driving.random_blocks = lowercase(text) == "random";
-                     options.driving.block_size = whole_number(text, largest_block_size.count());
-                     return options.driving.random_blocks || options.driving.block_size
+                     options.rendering.random_blocks = lowercase(text) == "random";
+                     options.rendering.block_size = whole_number(text, largest_block_size.count());
+                     return options.rendering.random_blocks || options.rendering.block_size
                                 ? ""
                                 : fmt::format("takes 1 to {}, or random", largest_block_size.count());
                  });
@@ -172,4 +172,4 @@ public:
 
 void add_history_commands(CLI::App& history, OptionAdder& adder);
 
-} // namespace tapline
+} // namespace tapline::harness

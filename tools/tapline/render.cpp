@@ -1,7 +1,7 @@
 #include "commands.hpp"
 #include "run/jobs.hpp"
 
-namespace tapline {
+namespace tapline::harness {
 
 int render_command(const Options& options) {
     const std::vector<Case> cases = require_file(options, "render");
@@ -9,7 +9,7 @@ int render_command(const Options& options) {
     std::vector<Result> results;
     for (const Case& scenario : cases) {
         const Result& result = results.emplace_back(unless_interrupted(scenario, [&](const Case& one) {
-            return render_case(one, options.hosting, options.driving_for(1),
+            return render_case(one, options.hosting, options.rendering_for(1),
                                cases.size() == 1 ? options.out : options.out / name_of(one.values));
         }));
         Terminal(options.colour, 0).show_diagnostics(result);
@@ -23,4 +23,4 @@ int render_command(const Options& options) {
     return exit_status(results);
 }
 
-} // namespace tapline
+} // namespace tapline::harness

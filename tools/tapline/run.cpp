@@ -1,6 +1,6 @@
 #include "commands.hpp"
+#include "report/ci/merged.hpp"
 #include "report/files.hpp"
-#include "report/merged.hpp"
 #include "run/jobs.hpp"
 #include "text/text.hpp"
 
@@ -14,7 +14,7 @@
 #include <thread>
 #include <utility>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 std::vector<Result> run_cases(const std::vector<Case>& cases, const Options& options) {
@@ -22,8 +22,8 @@ std::vector<Result> run_cases(const std::vector<Case>& cases, const Options& opt
     const auto job = [&](const Case& scenario) {
         Result result =
             options.mutate
-                ? mutate_case(scenario, options.hosting, options.driving_for(cases.size()))
-                : run_case(scenario, options.hosting, options.driving_for(cases.size()), options.artifacts);
+                ? mutate_case(scenario, options.hosting, options.rendering_for(cases.size()))
+                : run_case(scenario, options.hosting, options.rendering_for(cases.size()), options.artifacts);
         // Only a page needs the traces, which may be large.
         if (result.evidence && options.html.empty()) {
             result.evidence = std::make_shared<Evidence>(Evidence{.blame = result.evidence->blame});
@@ -201,4 +201,4 @@ int run_command(const Options& options) {
     return run_suite(as_the_runner_asks(options));
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -10,7 +10,7 @@
 
 #include <iostream>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 /// Shows each change, and asks on standard input whether to take it.
@@ -78,7 +78,7 @@ int update_command(const Options& options) {
     const std::vector<Result> results = run_all(
         cases, options.review ? 1 : options.jobs,
         [&](const Case& scenario) {
-            return update_case(scenario, options.hosting, options.driving_for(cases.size()), updating);
+            return update_case(scenario, options.hosting, options.rendering_for(cases.size()), updating);
         },
         show);
 
@@ -98,4 +98,4 @@ int update_command(const Options& options) {
                                                                                      : exit_status(results);
 }
 
-} // namespace tapline
+} // namespace tapline::harness

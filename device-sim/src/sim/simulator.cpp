@@ -1,4 +1,4 @@
-#include "sim/room.hpp"
+#include "sim/simulated_input.hpp"
 #include "sim/virtual_clock.hpp"
 
 #include <fmt/core.h>
@@ -66,7 +66,7 @@ public:
             failing_starts_ += fault.kind == Fault::Kind::fail_start ? fault.value : 0;
         }
         clock.emplace(setup, rate);
-        room_.emplace(setup);
+        input_source_.emplace(setup);
         follow_format();
     }
 
@@ -128,7 +128,7 @@ private:
     void follow_format() {
         input_ = AudioBuffer(format.input_channels, format.period);
         output_ = AudioBuffer(format.output_channels, format.period);
-        room_->follow(format);
+        input_source_->follow(format);
     }
 
     void tell(const DeviceEvent& event) const {
@@ -183,7 +183,7 @@ private:
         const Timestamp time{clock->ideal().sample_time, called_at = callback.host_time};
         const AudioView input = input_.view().first(frames);
         const AudioView output = output_.view().first(frames);
-        room_->hear(input);
+        input_source_->hear(input);
         silence(output);
         spent = {};
         client->on_cycle({.time = time, .frames = frames, .input = input, .output = output});
@@ -210,7 +210,7 @@ private:
     void gap(FrameCount length) {
         for (; length > 0; length -= format.period) {
             const AudioView output = output_.view().first(std::min(length, format.period));
-            room_->hear(input_.view().first(output.frames()));
+            input_source_->hear(input_.view().first(output.frames()));
             silence(output);
             play(clock->ideal(), output, false);
         }
@@ -222,7 +222,7 @@ private:
             std::ranges::for_each(output.channel(channel),
                                   [&](float& sample) { sample = quantized(sample, format.samples); });
         }
-        room_->play(output);
+        input_source_->play(output);
         clock->advance(output.frames(), asked_for);
         if (listener) {
             listener(time, output, format.rate);
@@ -232,7 +232,7 @@ private:
     FrameCount shortest_;
     std::int64_t failing_starts_ = 0;
     std::size_t next_fault_ = 0;
-    std::optional<Room> room_;
+    std::optional<SimulatedInput> input_source_;
     AudioBuffer input_;
     AudioBuffer output_;
 };

@@ -1,6 +1,6 @@
 #include "convert/resampler.hpp"
 #include "convert/sinc_filter.hpp"
-#include "core/float_environment.hpp"
+#include "platform/float_environment.hpp"
 
 #include <tapline/convert/converter.hpp>
 #include <tapline/core/format.hpp>

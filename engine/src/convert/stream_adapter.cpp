@@ -1,6 +1,6 @@
 #include "convert/channel_mix.hpp"
 #include "convert/resampler.hpp"
-#include "core/float_environment.hpp"
+#include "platform/float_environment.hpp"
 
 #include <tapline/convert/stream_adapter.hpp>
 

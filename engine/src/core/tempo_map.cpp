@@ -1,5 +1,5 @@
-#include "core/float_environment.hpp"
 #include "core/last_at.hpp"
+#include "platform/float_environment.hpp"
 
 #include <tapline/core/error.hpp>
 #include <tapline/core/tempo_map.hpp>

@@ -1,6 +1,6 @@
 #include "core/midi_buffer.hpp"
 #include "hosts/plugin.hpp"
-#include "hosts/unsafe_calls.hpp"
+#include "platform/unsafe_calls.hpp"
 
 #include <fmt/format.h>
 

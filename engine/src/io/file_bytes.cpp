@@ -21,7 +21,7 @@ int open_to_read(const std::filesystem::path& path) {
     return descriptor;
 }
 
-std::uint64_t size_of_file(const Descriptor& file) {
+std::uint64_t size_of_file(const FileDescriptor& file) {
     return static_cast<std::uint64_t>(std::max<off_t>(::lseek(file.get(), 0, SEEK_END), 0));
 }
 
@@ -30,10 +30,10 @@ std::uint64_t size_of_file(const Descriptor& file) {
 FileBytes::FileBytes(const std::filesystem::path& path) : FileBytes(open_to_read(path)) {}
 
 FileBytes::FileBytes(int descriptor)
-    : file_(std::make_shared<Descriptor>(descriptor)), size_(size_of_file(*file_)) {}
+    : file_(std::make_shared<FileDescriptor>(descriptor)), size_(size_of_file(*file_)) {}
 
 FileBytes FileBytes::joined(std::span<const FileBytes> parts) {
-    const Descriptor copy(::memfd_create("joined", MFD_CLOEXEC));
+    const FileDescriptor copy(::memfd_create("joined", MFD_CLOEXEC));
     for (const FileBytes& part : parts) {
         const std::string bytes = part.text(0, part.size());
         if (::write(copy.get(), bytes.data(), bytes.size()) != std::ssize(bytes)) {

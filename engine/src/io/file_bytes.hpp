@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/descriptor.hpp"
+#include "platform/file_descriptor.hpp"
 
 #include <bit>
 #include <cstdint>
@@ -44,7 +44,7 @@ public:
     std::uint64_t end_before_zeros() const;
 
 private:
-    std::shared_ptr<Descriptor> file_;
+    std::shared_ptr<FileDescriptor> file_;
     std::uint64_t start_ = 0;
     std::uint64_t size_ = 0;
 };

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/system_library.hpp"
+#include "platform/system_library.hpp"
 
 extern "C" {
 #include <libavcodec/avcodec.h>

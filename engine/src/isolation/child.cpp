@@ -1,8 +1,8 @@
 #include "isolation/child.hpp"
 
-#include "core/interruption.hpp"
-#include "hosts/spawn.hpp"
 #include "isolation/protocol.hpp"
+#include "platform/interruption.hpp"
+#include "platform/spawn.hpp"
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -44,9 +44,10 @@ bool has_ended(pid_t process) {
 } // namespace
 
 Child::Child(const Isolation& isolation) : patience_(isolation.patience) {
-    Descriptor far_socket;
-    Descriptor far_output;
-    const auto open_pair = [](int result, const std::array<int, 2>& ends, Descriptor& near, Descriptor& far) {
+    FileDescriptor far_socket;
+    FileDescriptor far_output;
+    const auto open_pair = [](int result, const std::array<int, 2>& ends, FileDescriptor& near,
+                              FileDescriptor& far) {
         if (result != 0) {
             throw Error(ErrorCode::load_failed,
                         "too many files are open to start a unit's process; use fewer jobs");

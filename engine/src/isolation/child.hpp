@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/descriptor.hpp"
 #include "isolation/wire.hpp"
+#include "platform/file_descriptor.hpp"
 
 #include <tapline/hosts/isolation.hpp>
 #include <tapline/io/scratch_folder.hpp>
@@ -42,8 +42,8 @@ private:
     ScratchFolder folder_;
     std::chrono::nanoseconds patience_;
     Clock::time_point deadline_;
-    Descriptor socket_;
-    Descriptor output_;
+    FileDescriptor socket_;
+    FileDescriptor output_;
     pid_t process_ = 0;
     std::size_t printed_ = 0;
     std::string last_printed_;

@@ -1,6 +1,6 @@
-#include "core/float_environment.hpp"
-#include "hosts/unsafe_calls.hpp"
 #include "isolation/protocol.hpp"
+#include "platform/float_environment.hpp"
+#include "platform/unsafe_calls.hpp"
 
 #include <tapline/hosts/hosts.hpp>
 #include <tapline/hosts/module.hpp>

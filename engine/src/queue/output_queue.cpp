@@ -1,5 +1,5 @@
 #include "convert/channel_mix.hpp"
-#include "core/float_environment.hpp"
+#include "platform/float_environment.hpp"
 #include "queue/queue_core.hpp"
 
 #include <tapline/convert/converter.hpp>

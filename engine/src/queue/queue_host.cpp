@@ -1,4 +1,4 @@
-#include "core/float_environment.hpp"
+#include "platform/float_environment.hpp"
 #include "queue/queue_core.hpp"
 
 #include <utility>

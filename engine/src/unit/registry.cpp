@@ -1,4 +1,4 @@
-#include "core/float_environment.hpp"
+#include "platform/float_environment.hpp"
 
 #include <tapline/core/wording.hpp>
 #include <tapline/unit/registry.hpp>

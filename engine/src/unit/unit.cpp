@@ -1,6 +1,6 @@
 // A unit's buses, formats and render resources.
 
-#include "core/float_environment.hpp"
+#include "platform/float_environment.hpp"
 #include "unit/unit_internals.hpp"
 
 #include <tapline/dsp/simd.hpp>

@@ -1,6 +1,6 @@
 // A unit's side of the render path.
 
-#include "core/float_environment.hpp"
+#include "platform/float_environment.hpp"
 #include "unit/unit_internals.hpp"
 
 #include <algorithm>

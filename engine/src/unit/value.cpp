@@ -1,8 +1,8 @@
 #include "unit/value.hpp"
 
-#include "core/float_environment.hpp"
 #include "core/truth.hpp"
 #include "dsp/stable_math.hpp"
+#include "platform/float_environment.hpp"
 #include "unit/quantity.hpp"
 
 #include <tapline/core/error.hpp>

@@ -1,5 +1,5 @@
-#include "graph/engine_state.hpp"
-#include "graph/offline_run.hpp"
+#include "graph/model/engine_state.hpp"
+#include "graph/render/offline_run.hpp"
 #include "support/random_graph.hpp"
 
 #include <thread>

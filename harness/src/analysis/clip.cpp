@@ -6,7 +6,7 @@
 
 #include <algorithm>
 
-namespace tapline {
+namespace tapline::harness {
 
 Clip::Clip(const std::filesystem::path& file)
     : file_(file), reader_(std::make_shared<AudioFileReader>(file)), frames_(reader_->length()) {}
@@ -60,4 +60,4 @@ std::vector<Clip> Clip::split(FrameCount most) const {
     return parts;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

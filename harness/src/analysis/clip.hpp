@@ -5,7 +5,7 @@
 #include <functional>
 #include <optional>
 
-namespace tapline {
+namespace tapline::harness {
 
 /// A stretch of an audio file, in all its channels or in one. It is read as it is needed, never held whole.
 class Clip {
@@ -43,4 +43,4 @@ private:
     std::optional<std::size_t> channel_;
 };
 
-} // namespace tapline
+} // namespace tapline::harness

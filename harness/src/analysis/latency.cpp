@@ -6,7 +6,7 @@
 #include <numbers>
 #include <utility>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 /// How far from `place` the band-limited curve through the sums peaks.
@@ -171,4 +171,4 @@ std::optional<MeasuredLatency> measure_latency(ConstAudioView dry, ConstAudioVie
                                     (std::ranges::find_if_not(shares, is_below(1e-6)) - shares.begin())};
 }
 
-} // namespace tapline
+} // namespace tapline::harness

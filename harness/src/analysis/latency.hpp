@@ -4,7 +4,7 @@
 
 #include <optional>
 
-namespace tapline {
+namespace tapline::harness {
 
 struct MeasuredLatency {
     /// The lag at which the two signals are most alike.
@@ -36,4 +36,4 @@ struct LatencyChange {
 std::optional<LatencyChange> find_latency_change(const Clip& dry, const Clip& wet, std::int64_t lag,
                                                  const std::function<bool(std::int64_t)>& is_allowed);
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <numeric>
 
-namespace tapline {
+namespace tapline::harness {
 
 inline double decibels(double level) {
     return 20 * std::log10(level);
@@ -43,4 +43,4 @@ inline std::span<const float> loudest_channel(ConstAudioView audio) {
     return loudest;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

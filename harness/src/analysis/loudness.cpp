@@ -11,7 +11,7 @@
 #include <array>
 #include <numbers>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 /// The standard weighs the speakers from 60 to 120 degrees off the centre by 1.41, and leaves LFE out. A back
@@ -94,4 +94,4 @@ double measure_true_peak(const Clip& clip) {
     return highest;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -3,7 +3,7 @@
 #include "analysis/clip.hpp"
 
 /// The two measures of ITU-R BS.1770.
-namespace tapline {
+namespace tapline::harness {
 
 /// Integrated, in LUFS, with each channel weighted as its speaker in the layout is. It is minus infinity if
 /// the clip is too quiet, or shorter than 400 ms.
@@ -12,4 +12,4 @@ double measure_loudness(const Clip& clip, ChannelLayout layout);
 /// The largest level at and between the clip's samples, with silence before and after its file.
 double measure_true_peak(const Clip& clip);
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -8,7 +8,7 @@
 #include <numbers>
 #include <ranges>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 double hann(std::size_t index, std::size_t size) {
@@ -252,4 +252,4 @@ PowerSpectra power_spectra(const Clip& dry, const Clip& wet) {
     return power;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -3,7 +3,7 @@
 #include "analysis/clip.hpp"
 
 /// Those that say "one channel" take a clip of one. Frames count from the clip's start.
-namespace tapline {
+namespace tapline::harness {
 
 struct Levels {
     double peak = 0;
@@ -42,4 +42,4 @@ struct PowerSpectra {
 /// The power of two single channels of one length, in the same equal steps from 0 to half the rate.
 PowerSpectra power_spectra(const Clip& dry, const Clip& wet);
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -4,7 +4,7 @@
 #include <bit>
 #include <unsupported/Eigen/FFT>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 /// It keeps the tables of each size.
@@ -39,4 +39,4 @@ std::vector<double> correlate(std::span<const float> a, std::span<const float> b
     return sums;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -5,7 +5,7 @@
 #include <vector>
 
 /// For measuring only: these bits may differ between machines.
-namespace tapline {
+namespace tapline::harness {
 
 using Spectrum = std::vector<std::complex<double>>;
 
@@ -16,4 +16,4 @@ std::vector<double> samples_of(const Spectrum& spectrum);
 /// The sum of `a[i] * b[i + lag]`, for each lag from `1 - a.size()` to `b.size() - 1`.
 std::vector<double> correlate(std::span<const float> a, std::span<const float> b);
 
-} // namespace tapline
+} // namespace tapline::harness

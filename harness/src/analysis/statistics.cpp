@@ -6,7 +6,7 @@
 #include <cmath>
 #include <numeric>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 /// How many of the lowest sums of signed ranks together have a chance of at most 2.5%.
@@ -70,4 +70,4 @@ Estimate centre_of(std::span<const double> values) {
             .high = midpoints[midpoints.size() - 1 - outside]};
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-namespace tapline {
+namespace tapline::harness {
 
 /// Interpolates between the two nearest ranks. Each of these needs at least one value.
 double percentile(std::vector<double> values, double share);
@@ -29,4 +29,4 @@ inline constexpr std::size_t fewest_for_interval = 6;
 /// Wilcoxon's signed-rank test.
 Estimate centre_of(std::span<const double> values);
 
-} // namespace tapline
+} // namespace tapline::harness

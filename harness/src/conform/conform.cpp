@@ -13,7 +13,7 @@
 #include <fstream>
 #include <utility>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 using Clock = std::chrono::steady_clock;
@@ -86,12 +86,12 @@ Verdict Examination::try_out(const Trial& trial, const std::string& check) const
     });
     // The settings are put in afterwards, since a program's own may be more than text; so none is missing.
     Diagnostics ignored(file);
-    Scenario scenario = load_scenario(file, {}, hosting_, ignored).value();
+    ScenarioSpec scenario = load_scenario(file, {}, hosting_, ignored).value();
     scenario.file = std::filesystem::current_path() / "trial.yaml";
     NodeSpec& node = scenario.nodes.back();
     node.settings = subject_.settings;
     node.flawed = false;
-    Verdict verdict = judge(check, Bench(std::move(scenario), hosting_, subject_node));
+    Verdict verdict = judge(check, CheckContext(std::move(scenario), hosting_, subject_node));
     if (verdict.grade > Grade::passed && !trial.words.empty()) {
         verdict.message = trial.words + ", " + verdict.message;
     }
@@ -155,4 +155,4 @@ Finding Examination::make(const std::string& check, const std::filesystem::path&
     return finding;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

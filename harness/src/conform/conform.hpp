@@ -3,7 +3,7 @@
 #include "conform/trials.hpp"
 #include "conform/verdict.hpp"
 
-namespace tapline {
+namespace tapline::harness {
 
 struct Finding {
     std::string check;
@@ -38,4 +38,4 @@ private:
     Verdict loading_;
 };
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -10,7 +10,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 /// Plugins keep floats, or shares of the range.
@@ -63,11 +63,11 @@ Verdict latency_between(ConstAudioView input, ConstAudioView output, double decl
 
 } // namespace
 
-Verdict judge_parameter_defaults(const Bench& bench) {
+Verdict judge_parameter_defaults(const CheckContext& context) {
     Verdict verdict{Grade::skipped, "it has no parameters"};
-    const Bench plain = bench.at_defaults();
-    const auto inspect = [&](const Rig& rig) {
-        const Unit& unit = rig.unit_of(bench.spec().name);
+    const CheckContext plain = context.at_defaults();
+    const auto inspect = [&](const PreparedScenario& prepared) {
+        const Unit& unit = prepared.unit_of(context.spec().name);
         const Settings& given = plain.spec().settings;
         for (std::uint32_t index = 0; index < unit.parameters().size() && verdict.grade != Grade::failed;
              ++index) {
@@ -91,17 +91,18 @@ Verdict judge_parameter_defaults(const Bench& bench) {
     return verdict;
 }
 
-Verdict judge_state(const Bench& bench) {
-    const std::string& node = bench.spec().name;
+Verdict judge_state(const CheckContext& context) {
+    const std::string& node = context.spec().name;
     UnitState saved;
-    bench.take({.after = [&](const Rig& rig) { saved = rig.unit_of(node).save_state(); }});
+    context.take(
+        {.after = [&](const PreparedScenario& prepared) { saved = prepared.unit_of(node).save_state(); }});
     const bool is_plugin = is_plugin_format(saved.type);
     if (saved.data.empty() && (is_plugin || saved.parameters.empty())) {
         return {Grade::skipped, "it saves no state"};
     }
     Verdict verdict{.message = "a new instance takes its state, and saves the same"};
-    Variation restored{.before = [&](const Rig& rig) {
-        Unit& unit = rig.unit_of(node);
+    Variation restored{.before = [&](const PreparedScenario& prepared) {
+        Unit& unit = prepared.unit_of(node);
         if (!is_plugin) {
             unit.restore_state(saved);
         }
@@ -126,12 +127,12 @@ Verdict judge_state(const Bench& bench) {
         write_file(scratch.path() / "state", [&](std::ostream& out) { out << saved.data; });
         restored.settings.set("state", (scratch.path() / "state").string());
     }
-    bench.at_defaults().take(restored);
+    context.at_defaults().take(restored);
     return verdict;
 }
 
-Verdict judge_latency(const Bench& bench) {
-    const Take take = bench.take();
+Verdict judge_latency(const CheckContext& context) {
+    const Take take = context.take();
     if (take.input.channels() == 0 || take.output.channels() == 0 ||
         take.input.frames() != take.output.frames()) {
         return unmeasured_latency(take.latency, "it does not pass audio through at one rate",
@@ -163,9 +164,9 @@ Verdict judge_latency(const Bench& bench) {
     return loudest;
 }
 
-Verdict judge_tail(const Bench& bench) {
+Verdict judge_tail(const CheckContext& context) {
     constexpr double audible = 0.001;
-    const Take take = bench.take();
+    const Take take = context.take();
     const FrameCount input_end = take.input.end_of_sound(0);
     if (input_end == 0 || take.input.frames() != take.output.frames()) {
         return {Grade::skipped, "it does not pass audio through at one rate"};
@@ -176,7 +177,7 @@ Verdict judge_tail(const Bench& bench) {
     const std::string heard = fmt::format("its output stays above -60 dB for {}{} after the input",
                                           outlasts ? "at least " : "", counted(measured, "frame"));
     Verdict verdict{.figures = {{"declared", {}}, {"measured", static_cast<double>(measured.count())}}};
-    const std::string& type = bench.spec().description->type;
+    const std::string& type = context.spec().description->type;
     if (take.is_endless || type == "lv2" || (take.rings_on && !is_plugin_format(type))) {
         verdict.grade = Grade::skipped;
         verdict.message = "it declares no end to its tail; " + heard;
@@ -192,4 +193,4 @@ Verdict judge_tail(const Bench& bench) {
     return verdict;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -3,7 +3,7 @@
 
 #include <fmt/core.h>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 /// 90 dB below the peak: what another order of the same sums can come to.
@@ -43,13 +43,14 @@ Verdict compare_takes(const Take& plain, const Take& other) {
 }
 
 /// `sound` says what passing means.
-Verdict judge_sameness(const Bench& bench, const std::vector<Attempt>& attempts, const std::string& sound,
-                       bool is_repeat = false) {
-    const Take plain = bench.take();
+Verdict judge_sameness(const CheckContext& context, const std::vector<Attempt>& attempts,
+                       const std::string& sound, bool is_repeat = false) {
+    const Take plain = context.take();
     Verdict worst{.message = sound};
     for (const auto& [words, variation] : attempts) {
         try {
-            if (Verdict verdict = compare_takes(plain, bench.take(variation)); verdict.grade > worst.grade) {
+            if (Verdict verdict = compare_takes(plain, context.take(variation));
+                verdict.grade > worst.grade) {
                 verdict.message = fmt::format("its output changes {}: {}", words, verdict.message);
                 worst = std::move(verdict);
             }
@@ -61,7 +62,7 @@ Verdict judge_sameness(const Bench& bench, const std::vector<Attempt>& attempts,
         }
     }
     if (worst.grade > Grade::passed && !is_repeat &&
-        compare_takes(plain, bench.take()).grade >= worst.grade) {
+        compare_takes(plain, context.take()).grade >= worst.grade) {
         return Verdict::hindered("its output changes from run to run anyway");
     }
     if (worst.grade == Grade::passed && plain.midi.empty() && plain.output.peak() == 0) {
@@ -74,54 +75,54 @@ Verdict judge_sameness(const Bench& bench, const std::vector<Attempt>& attempts,
 
 } // namespace
 
-Verdict judge_repeatable(const Bench& bench) {
-    return judge_sameness(bench, {{"from one run to the next", {}}}, "two runs give the same bits", true);
+Verdict judge_repeatable(const CheckContext& context) {
+    return judge_sameness(context, {{"from one run to the next", {}}}, "two runs give the same bits", true);
 }
 
-Verdict judge_block_size(const Bench& bench) {
+Verdict judge_block_size(const CheckContext& context) {
     std::vector<Attempt> attempts;
     for (const int frames : {64, 4096, 61}) {
         attempts.push_back(
-            {fmt::format("in blocks of {} frames", frames), {.driving = {.block_size = frames}}});
+            {fmt::format("in blocks of {} frames", frames), {.rendering = {.block_size = frames}}});
     }
-    attempts.push_back({"in blocks of random sizes", {.driving = {.random_blocks = true}}});
-    return judge_sameness(bench, attempts,
+    attempts.push_back({"in blocks of random sizes", {.rendering = {.random_blocks = true}}});
+    return judge_sameness(context, attempts,
                           "blocks of 61, 64, 4096 and random sizes from 1 up give the same bits");
 }
 
-Verdict judge_zero_length(const Bench& bench) {
-    const std::string& type = bench.spec().description->type;
+Verdict judge_zero_length(const CheckContext& context) {
+    const std::string& type = context.spec().description->type;
     if (type != "lv2" && type != "vst3") {
         return {Grade::skipped, "only LV2 and VST3 allow a block of no frames"};
     }
-    return judge_sameness(bench, {{"with empty blocks in between", {.settings = {{"empty_blocks", true}}}}},
+    return judge_sameness(context, {{"with empty blocks in between", {.settings = {{"empty_blocks", true}}}}},
                           "empty blocks change nothing");
 }
 
-Verdict judge_reset(const Bench& bench) {
-    return judge_sameness(bench, {{"after a reset", {.driving = {.after_reset = true}}}},
+Verdict judge_reset(const CheckContext& context) {
+    return judge_sameness(context, {{"after a reset", {.rendering = {.after_reset = true}}}},
                           "after a reset it gives the same bits again");
 }
 
-Verdict judge_reactivation(const Bench& bench) {
-    const auto earlier_runs = [](const Rig& rig) {
-        for (const Driving& driving : {Driving{.block_size = 2048}, Driving{}}) {
-            record(rig, driving, [](std::size_t, ConstAudioView) {});
+Verdict judge_reactivation(const CheckContext& context) {
+    const auto earlier_runs = [](const PreparedScenario& prepared) {
+        for (const RenderOptions& rendering : {RenderOptions{.block_size = 2048}, RenderOptions{}}) {
+            record(prepared, rendering, [](std::size_t, ConstAudioView) {});
         }
     };
-    return judge_sameness(bench, {{"once it has been stopped and started again", {.before = earlier_runs}}},
+    return judge_sameness(context, {{"once it has been stopped and started again", {.before = earlier_runs}}},
                           "stopped and started again, it gives the same bits");
 }
 
-Verdict judge_uninitialised(const Bench& bench) {
-    if (!bench.is_in_a_child()) {
+Verdict judge_uninitialised(const CheckContext& context) {
+    if (!context.is_in_a_child()) {
         return Verdict::hindered("its heap is filled only in a child process");
     }
     // As floats, these are 0.75 and NaN.
-    return judge_sameness(bench,
+    return judge_sameness(context,
                           {{"when fresh heap memory holds 0x3F", {.heap_fill = 0x3F}},
                            {"when fresh heap memory holds 0xFF", {.heap_fill = 0xFF}}},
                           "what fresh heap memory holds changes nothing");
 }
 
-} // namespace tapline
+} // namespace tapline::harness

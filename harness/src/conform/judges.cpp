@@ -12,11 +12,11 @@
 #include <algorithm>
 #include <cmath>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
-Verdict judge_load(const Bench& bench) {
-    bench.take();
+Verdict judge_load(const CheckContext& context) {
+    context.take();
     return {.message = "it loads, renders and unloads"};
 }
 
@@ -33,12 +33,12 @@ Verdict finite_in(const Take& take) {
     return {.message = "it runs, and its output is finite"};
 }
 
-Verdict judge_finite(const Bench& bench) {
-    return finite_in(bench.take());
+Verdict judge_finite(const CheckContext& context) {
+    return finite_in(context.take());
 }
 
-Verdict judge_midi_output(const Bench& bench) {
-    const Take take = bench.take();
+Verdict judge_midi_output(const CheckContext& context) {
+    const Take take = context.take();
     if (const auto bad = std::ranges::find(take.log, "invalid_midi", &LogEntry::kind);
         bad != take.log.end()) {
         return {Grade::failed,
@@ -50,12 +50,12 @@ Verdict judge_midi_output(const Bench& bench) {
                              : Verdict{.message = "all that it sends is valid MIDI"};
 }
 
-Verdict judge_automation(const Bench& bench) {
-    return finite_in(bench.take({.driving = {.random_blocks = true}}));
+Verdict judge_automation(const CheckContext& context) {
+    return finite_in(context.take({.rendering = {.random_blocks = true}}));
 }
 
-Verdict judge_denormals(const Bench& bench) {
-    const Take take = bench.take();
+Verdict judge_denormals(const CheckContext& context) {
+    const Take take = context.take();
     const auto is_denormal = [](float sample) { return std::fpclassify(sample) == FP_SUBNORMAL; };
     const std::optional<SamplePosition> first = take.output.first_sample(is_denormal);
     if (!first) {
@@ -86,17 +86,17 @@ Verdict unwatched() {
     return Verdict::hindered("it is watched only in a child process");
 }
 
-Verdict judge_denormal_speed(const Bench& bench) {
+Verdict judge_denormal_speed(const CheckContext& context) {
     constexpr double noticeable = 3;
     constexpr double intolerable = 10;
-    if (!bench.is_in_a_child()) {
+    if (!context.is_in_a_child()) {
         return unwatched();
     }
-    const Take take = bench.take();
+    const Take take = context.take();
     double slowdown = denormal_slowdown(take);
     // A busy machine can only make it look worse.
     for (int retry = 0; retry < 2 && slowdown > noticeable; ++retry) {
-        slowdown = std::min(slowdown, denormal_slowdown(bench.take()));
+        slowdown = std::min(slowdown, denormal_slowdown(context.take()));
     }
     if (slowdown <= noticeable) {
         return {.message = "it does not slow down as its signal dies away"};
@@ -108,11 +108,11 @@ Verdict judge_denormal_speed(const Bench& bench) {
             .figures = {{"slowdown", slowdown}}};
 }
 
-Verdict judge_realtime_safe(const Bench& bench) {
-    if (!bench.is_in_a_child()) {
+Verdict judge_realtime_safe(const CheckContext& context) {
+    if (!context.is_in_a_child()) {
         return unwatched();
     }
-    const Take take = bench.take();
+    const Take take = context.take();
     const CallRecord& record = take.calls;
     if (record.calls == 0) {
         return Verdict::hindered("it is never asked to render");
@@ -130,8 +130,8 @@ Verdict judge_realtime_safe(const Bench& bench) {
 
 } // namespace
 
-Verdict judge(const std::string& check, const Bench& bench) {
-    static const std::map<std::string, Verdict (*)(const Bench&)> judges{
+Verdict judge(const std::string& check, const CheckContext& context) {
+    static const std::map<std::string, Verdict (*)(const CheckContext&)> judges{
         {"load", judge_load},
         {"finite", judge_finite},
         {"midi_output", judge_midi_output},
@@ -155,13 +155,13 @@ Verdict judge(const std::string& check, const Bench& bench) {
         return Verdict::hindered("this build of Tapline has a sanitizer, and so cannot watch the C library");
     }
     try {
-        if (bench.is_always_bypassed()) {
+        if (context.is_always_bypassed()) {
             return Verdict::hindered("it is bypassed throughout");
         }
-        return judges.at(check)(bench);
+        return judges.at(check)(context);
     } catch (const Error& error) {
         return {Grade::failed, error.what(), error.frame()};
     }
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-namespace tapline {
+namespace tapline::harness {
 
 bool Subject::is_spec(std::string_view text) {
     const std::string_view kind = text.substr(0, text.find(':'));
@@ -67,4 +67,4 @@ std::unique_ptr<Unit> Subject::make(const Hosting& hosting) const {
     return all.make(all.registry().describe(type).type, settings, hosting, {}, false);
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "scenario/hosting.hpp"
+#include "scenario/model/hosting.hpp"
 
-namespace tapline {
+namespace tapline::harness {
 
 /// A unit or a plugin to be looked at, outside any scenario.
 struct Subject {
@@ -22,4 +22,4 @@ struct Subject {
     std::unique_ptr<Unit> make(const Hosting& hosting) const;
 };
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -3,7 +3,7 @@
 #include "analysis/levels.hpp"
 #include "analysis/measures.hpp"
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 constexpr FrameCount recording_piece = 8192;
@@ -84,4 +84,4 @@ void CallRecord::add(const RenderReport& report) {
     }
 }
 
-} // namespace tapline
+} // namespace tapline::harness

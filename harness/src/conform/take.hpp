@@ -6,7 +6,7 @@
 #include <tapline/hosts/isolation.hpp>
 #include <tapline/io/scratch_folder.hpp>
 
-namespace tapline {
+namespace tapline::harness {
 
 /// The audio of some buses of one length. It lies in files, so a long one takes no memory.
 class Recording {
@@ -71,4 +71,4 @@ struct Take {
     CallRecord calls;
 };
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -10,7 +10,7 @@
 #include <random>
 #include <utility>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 /// Noise, then a tone over it, then the tone alone; and a few notes. All of it ends by frame `end`.
@@ -253,4 +253,4 @@ std::string write_trial(const Trial& trial, const std::string& check, const Subj
                        subject_node, check);
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -2,7 +2,7 @@
 
 #include "conform/subject.hpp"
 
-namespace tapline {
+namespace tapline::harness {
 
 /// The name that a trial gives its subject.
 inline constexpr const char* subject_node = "dut";
@@ -38,4 +38,4 @@ std::vector<Trial> trials_for(const std::string& check, const Shape& shape);
 std::string write_trial(const Trial& trial, const std::string& check, const Subject& subject,
                         const UnitDescription& buses, bool isolated);
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-namespace tapline {
+namespace tapline::harness {
 
 /// From the least to the most worth telling.
 enum class Grade : std::uint8_t { skipped, passed, warning, failed };
@@ -33,4 +33,4 @@ struct Verdict {
     }
 };
 
-} // namespace tapline
+} // namespace tapline::harness

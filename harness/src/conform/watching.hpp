@@ -1,6 +1,6 @@
 #pragma once
 
-namespace tapline {
+namespace tapline::harness {
 
 /// Whether the helper programs stand in front of the C library. In a build with a sanitizer, that does.
 #ifdef TAPLINE_SANITIZED
@@ -9,4 +9,4 @@ inline constexpr bool can_watch_calls = false;
 inline constexpr bool can_watch_calls = true;
 #endif
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -11,7 +11,7 @@
 #include <numbers>
 #include <numeric>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 constexpr std::size_t most_blemishes_told = 8;
@@ -216,4 +216,4 @@ Cause unexplained(const Survey& survey) {
             db, first, survey.last_difference, low, high)};
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -3,7 +3,7 @@
 #include "diagnosis/diagnosis.hpp"
 #include "diagnosis/verifying.hpp"
 
-namespace tapline {
+namespace tapline::harness {
 
 std::vector<Cause> causes_in(const Survey& survey, const Explanation& explanation);
 /// For a difference that nothing explains: `rounding` if it is small enough, else `other`.
@@ -11,4 +11,4 @@ Cause unexplained(const Survey& survey);
 /// None if the lengths are the same, or differ by what the warp has moved.
 std::optional<Cause> change_of_length(const Survey& survey, const Warp& warp = {});
 
-} // namespace tapline
+} // namespace tapline::harness

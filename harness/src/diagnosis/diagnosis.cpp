@@ -14,7 +14,7 @@
 #include <numeric>
 #include <ranges>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 using Sources = std::vector<std::size_t>;
@@ -294,4 +294,4 @@ std::string in_words(const std::vector<Cause>& causes) {
     return words;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

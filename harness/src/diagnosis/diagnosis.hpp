@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-namespace tapline {
+namespace tapline::harness {
 
 class Clip;
 
@@ -25,4 +25,4 @@ std::vector<Cause> diagnose(const Clip& golden, const Clip& actual);
 /// The causes' words, as one phrase.
 std::string in_words(const std::vector<Cause>& causes);
 
-} // namespace tapline
+} // namespace tapline::harness

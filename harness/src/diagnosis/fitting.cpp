@@ -6,7 +6,7 @@
 #include <map>
 #include <numeric>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 /// One channel's window of both signals, and which of its samples a fit may use.
@@ -385,4 +385,4 @@ std::vector<std::size_t> likely_sources(const Survey& survey, const Warp& warp) 
     return sources;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -2,7 +2,7 @@
 
 #include "diagnosis/model.hpp"
 
-namespace tapline {
+namespace tapline::harness {
 
 /// The straight line that best turns one window of the golden into the actual one, without its outliers.
 struct LineFit {
@@ -42,4 +42,4 @@ std::optional<Model> place_slip(const Survey& survey, std::int64_t before, std::
 /// The channels' order that fits best at this warp.
 std::vector<std::size_t> likely_sources(const Survey& survey, const Warp& warp);
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <numbers>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 constexpr std::int64_t phases = 2048;
@@ -89,4 +89,4 @@ void smooth(std::span<float> samples) {
     }
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -2,7 +2,7 @@
 
 #include "diagnosis/survey.hpp"
 
-namespace tapline {
+namespace tapline::harness {
 
 /// Where in the golden each actual frame comes from.
 struct Warp {
@@ -44,4 +44,4 @@ AudioBuffer warped(const Clip& golden, const Warp& warp, std::int64_t start, std
 /// Takes out the top of the band, in which no two interpolators agree. The two samples at each end become 0.
 void smooth(std::span<float> samples);
 
-} // namespace tapline
+} // namespace tapline::harness

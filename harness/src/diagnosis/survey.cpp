@@ -9,7 +9,7 @@
 #include <set>
 #include <utility>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 /// Counts the highest few values. A click may lie above a plateau.
@@ -154,4 +154,4 @@ Survey::Survey(const Clip& golden_clip, const Clip& actual_clip) : golden(golden
     probes = choose_probes(*this);
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -2,7 +2,7 @@
 
 #include "analysis/clip.hpp"
 
-namespace tapline {
+namespace tapline::harness {
 
 /// What one pass over both signals shows. Frames are plain numbers in this room, which is all arithmetic.
 struct Survey {
@@ -42,4 +42,4 @@ struct Survey {
     std::int64_t probe_frames() const { return std::min(window, frames()); }
 };
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -5,7 +5,7 @@
 #include <numeric>
 #include <utility>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 constexpr std::int64_t longest_click = 32;
@@ -257,4 +257,4 @@ std::optional<Explanation> verify(const Survey& survey, const Model& model,
     return verifier.finish(survey.frames());
 }
 
-} // namespace tapline
+} // namespace tapline::harness

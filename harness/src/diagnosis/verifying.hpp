@@ -4,7 +4,7 @@
 
 #include <set>
 
-namespace tapline {
+namespace tapline::harness {
 
 /// A fault at one place.
 struct Blemish {
@@ -36,4 +36,4 @@ using Stretch = std::pair<std::int64_t, std::int64_t>;
 std::optional<Explanation> verify(const Survey& survey, const Model& model,
                                   std::span<const Stretch> stretches);
 
-} // namespace tapline
+} // namespace tapline::harness

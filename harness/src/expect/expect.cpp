@@ -12,7 +12,7 @@
 
 #include <charconv>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 std::optional<Shortfall> examine_continuity(const Expectation& expectation, const TapTrace& tap) {
@@ -74,7 +74,7 @@ bool has_detail(const LogEntry& entry, const std::string& key, const std::string
 }
 
 std::optional<Shortfall> examine_log(const Expectation& expectation, const Rendered& render) {
-    const Rig& rig = render.rig;
+    const PreparedScenario& prepared = render.prepared;
     std::vector<std::string> of_its_kind;
     double matches = 0;
     for (const LogEntry& entry : render.trace.log) {
@@ -83,9 +83,10 @@ std::optional<Shortfall> examine_log(const Expectation& expectation, const Rende
         }
         of_its_kind.push_back(entry.text(false));
         const FrameCount at = entry.at.frame();
-        const bool is_in_time = (!expectation.times.min || at == rig.frames_of(*expectation.times.min)) &&
-                                (!expectation.from || at >= rig.frames_of(*expectation.from)) &&
-                                (!expectation.to || at < rig.frames_of(*expectation.to));
+        const bool is_in_time =
+            (!expectation.times.min || at == prepared.frames_of(*expectation.times.min)) &&
+            (!expectation.from || at >= prepared.frames_of(*expectation.from)) &&
+            (!expectation.to || at < prepared.frames_of(*expectation.to));
         const auto has = [&](const auto& detail) { return has_detail(entry, detail.first, detail.second); };
         matches += is_in_time && std::ranges::all_of(expectation.details, has) ? 1 : 0;
     }
@@ -112,7 +113,7 @@ std::optional<Shortfall> shortfall_of(const Expectation& expectation, const Rend
     case frames: {
         const TapTrace& tap = render.trace.taps.at(name);
         return out_of_bounds("the length", static_cast<double>(tap.frames.count()),
-                             in_frames(expectation.times, render.rig, tap.format.rate), spell_frames);
+                             in_frames(expectation.times, render.prepared, tap.format.rate), spell_frames);
     }
     case continuous: return examine_continuity(expectation, render.trace.taps.at(name));
     case priming: return examine_priming(expectation, render.trace.nodes.at(name));
@@ -127,7 +128,7 @@ std::optional<Shortfall> shortfall_of(const Expectation& expectation, const Rend
 } // namespace
 
 Clip Rendered::window(const Expectation& expectation, const Clip& whole) const {
-    const auto frames_of = [&](Duration time) { return rig.scenario.tempo.frames(time, whole.rate()); };
+    const auto frames_of = [&](Duration time) { return prepared.scenario.tempo.frames(time, whole.rate()); };
     const FrameCount from = expectation.from ? frames_of(*expectation.from) : 0;
     const FrameCount to = expectation.to ? frames_of(*expectation.to) : whole.frames();
     if (from >= to || to > whole.frames() ||
@@ -145,9 +146,9 @@ Clip Rendered::clip(const Expectation& expectation, const std::string& tap) cons
 }
 
 ChannelLayout Rendered::layout_of(const std::string& tap) const {
-    const TapPlan& plan = *rig.find_tap(tap);
+    const TapPlan& plan = *prepared.find_tap(tap);
     return plan.source == TapPlan::Source::bus ? plan.bus.node->output_format(plan.bus.index).layout
-                                               : rig.format.layout;
+                                               : prepared.format.layout;
 }
 
 std::optional<Failure> examine(const Expectation& expectation, const Rendered& render) {
@@ -191,9 +192,9 @@ std::optional<Shortfall> out_of_bounds(std::string_view what, double value, cons
     return Shortfall{fmt::format("{} is {}, and should be {}", what, spell(value), wanted)};
 }
 
-Bounds<double> in_frames(const Bounds<Duration>& times, const Rig& rig, SampleRate rate) {
+Bounds<double> in_frames(const Bounds<Duration>& times, const PreparedScenario& prepared, SampleRate rate) {
     const auto frames_of = [&](std::optional<Duration> time) {
-        return time ? std::optional{static_cast<double>(rig.scenario.tempo.frames(*time, rate).count())}
+        return time ? std::optional{static_cast<double>(prepared.scenario.tempo.frames(*time, rate).count())}
                     : std::nullopt;
     };
     return {frames_of(times.min), frames_of(times.max)};
@@ -207,4 +208,4 @@ std::string spell_frames(double frames) {
     return fmt::format("{} frame{}", std::round(frames * 100) / 100, frames == 1 ? "" : "s");
 }
 
-} // namespace tapline
+} // namespace tapline::harness

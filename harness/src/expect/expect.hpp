@@ -2,14 +2,14 @@
 
 #include "analysis/clip.hpp"
 #include "golden/failure.hpp"
-#include "scenario/rig.hpp"
+#include "scenario/build/prepared_scenario.hpp"
 #include "trace/trace.hpp"
 
-namespace tapline {
+namespace tapline::harness {
 
 /// A finished render, for expectations to look at.
 struct Rendered {
-    const Rig& rig;
+    const PreparedScenario& prepared;
     const Trace& trace;
     std::function<std::filesystem::path(const std::string& tap)> file_of;
 
@@ -40,8 +40,8 @@ std::optional<Shortfall> examine_latency(const Expectation& expectation, const R
 /// Such as "the peak is -3 dB, and should be at most -6 dB", unless the value is within the bounds.
 std::optional<Shortfall> out_of_bounds(std::string_view what, double value, const Bounds<double>& bounds,
                                        const std::function<std::string(double)>& spell);
-Bounds<double> in_frames(const Bounds<Duration>& times, const Rig& rig, SampleRate rate);
+Bounds<double> in_frames(const Bounds<Duration>& times, const PreparedScenario& prepared, SampleRate rate);
 std::string spell_level(double level);
 std::string spell_frames(double frames);
 
-} // namespace tapline
+} // namespace tapline::harness

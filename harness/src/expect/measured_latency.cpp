@@ -12,7 +12,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 /// In seconds, along the slowest path; none if there is no path.
@@ -133,14 +133,14 @@ std::optional<Shortfall> examine_delay(const Clip& dry, const Clip& wet, const B
 
 std::optional<Shortfall> examine_latency(const Expectation& expectation, const Rendered& render) {
     const Clip wet = render.clip(expectation, expectation.subject.text);
-    Bounds<double> bounds = in_frames(expectation.times, render.rig, wet.rate());
+    Bounds<double> bounds = in_frames(expectation.times, render.prepared, wet.rate());
     const bool is_declared = !bounds.min && !bounds.max;
     if (is_declared) {
         const auto node_of = [&](const Expectation::Name& tap) -> const Node& {
-            return *render.rig.find_tap(tap.text)->bus.node;
+            return *render.prepared.find_tap(tap.text)->bus.node;
         };
-        const std::optional<double> seconds =
-            declared_latency(*render.rig.engine, node_of(expectation.other), node_of(expectation.subject));
+        const std::optional<double> seconds = declared_latency(
+            *render.prepared.engine, node_of(expectation.other), node_of(expectation.subject));
         if (!seconds) {
             return Shortfall{
                 .words = fmt::format("tap '{}' does not lead to it, so no latency is declared between them",
@@ -182,4 +182,4 @@ std::optional<Shortfall> examine_latency(const Expectation& expectation, const R
     return std::nullopt;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

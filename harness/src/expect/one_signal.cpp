@@ -8,7 +8,7 @@
 
 #include <cmath>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 using Measure = Expectation::Kind;
@@ -130,7 +130,7 @@ std::optional<Shortfall> examine_signal(const Expectation& expectation, const Re
     case Measure::onset:
         if (const std::optional<FrameCount> onset = measure_onset(clip, expectation.level.value_or(0.001))) {
             return out_of_bounds("the onset", static_cast<double>((clip.start() + *onset).count()),
-                                 in_frames(expectation.times, render.rig, clip.rate()),
+                                 in_frames(expectation.times, render.prepared, clip.rate()),
                                  [](double frame) { return fmt::format("frame {}", frame); });
         }
         return Shortfall{"it has no onset: it stays at or below " +
@@ -147,4 +147,4 @@ std::optional<Shortfall> examine_signal(const Expectation& expectation, const Re
     return shortfall;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

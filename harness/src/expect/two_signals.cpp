@@ -8,7 +8,7 @@
 
 #include <numeric>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 /// By value, so that the two zeros are equal. The frame counts from the clips' start.
@@ -65,7 +65,7 @@ std::optional<Shortfall> examine_equals(const Expectation& expectation, const Re
     const Clip actual = render.clip(expectation, expectation.subject.text);
     const bool is_file = !expectation.file.empty();
     const Clip reference =
-        is_file ? render.window(expectation, Clip(render.rig.scenario.resolve(expectation.file)))
+        is_file ? render.window(expectation, Clip(render.prepared.scenario.resolve(expectation.file)))
                 : render.clip(expectation, expectation.other.text);
     const bool is_alike = reference.format() == actual.format() && reference.frames() == actual.frames();
     const std::optional<FrameCount> first =
@@ -105,4 +105,4 @@ std::optional<Shortfall> examine_response(const Expectation& expectation, const 
     return std::nullopt;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

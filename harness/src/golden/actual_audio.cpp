@@ -5,10 +5,10 @@
 
 #include <algorithm>
 
-namespace tapline {
+namespace tapline::harness {
 
-ActualAudio::ActualAudio(const Rig& rig, bool keeps_all) {
-    for (const TapPlan& tap : rig.taps) {
+ActualAudio::ActualAudio(const PreparedScenario& prepared, bool keeps_all) {
+    for (const TapPlan& tap : prepared.taps) {
         const auto is_about_it = [&](const Expectation& expectation) {
             return expectation.is_about_a_tap() &&
                    (expectation.subject.text == tap.spec.name || expectation.other.text == tap.spec.name);
@@ -16,8 +16,8 @@ ActualAudio::ActualAudio(const Rig& rig, bool keeps_all) {
         taps_.push_back({.name = tap.spec.name,
                          .format = tap.format,
                          .expected_frames = tap.length(),
-                         .is_wanted = keeps_all || (rig.scenario.has_golden && tap.spec.store_audio) ||
-                                      std::ranges::any_of(rig.scenario.expectations, is_about_it)});
+                         .is_wanted = keeps_all || (prepared.scenario.has_golden && tap.spec.store_audio) ||
+                                      std::ranges::any_of(prepared.scenario.expectations, is_about_it)});
     }
 }
 
@@ -67,4 +67,4 @@ std::filesystem::path ActualAudio::file(const std::string& tap) {
     return kept.file;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

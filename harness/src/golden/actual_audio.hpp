@@ -1,20 +1,20 @@
 #pragma once
 
-#include "scenario/rig.hpp"
+#include "scenario/build/prepared_scenario.hpp"
 
 #include <tapline/io/audio_file.hpp>
 #include <tapline/io/scratch_folder.hpp>
 
-namespace tapline {
+namespace tapline::harness {
 
 /// Keeps a render's taps in temporary files, for a look at them afterwards. A tap costs nothing for as long
 /// as it is the same as its golden, from which it can be had again.
 class ActualAudio {
 public:
     /// It keeps the taps that a golden would hold the audio of, and those that expectations are about.
-    explicit ActualAudio(const Rig& rig, bool keeps_all = false);
+    explicit ActualAudio(const PreparedScenario& prepared, bool keeps_all = false);
 
-    /// Before the tap's first frames. Taps are counted as in the rig.
+    /// Before the tap's first frames. Taps are counted as in the prepared scenario.
     void follow(std::size_t tap, std::filesystem::path golden);
     void add(std::size_t tap, ConstAudioView audio, bool same_as_golden);
 
@@ -41,4 +41,4 @@ private:
     std::vector<Kept> taps_;
 };
 
-} // namespace tapline
+} // namespace tapline::harness

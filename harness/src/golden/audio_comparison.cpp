@@ -9,7 +9,7 @@
 #include <algorithm>
 #include <fstream>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 constexpr FrameCount piece_frames = 4096;
@@ -93,4 +93,4 @@ std::optional<Failure> AudioComparison::finish() {
     return damage_.empty() ? meter_.judge() : damaged();
 }
 
-} // namespace tapline
+} // namespace tapline::harness

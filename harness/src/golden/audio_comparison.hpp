@@ -5,7 +5,7 @@
 
 #include <tapline/io/audio_file.hpp>
 
-namespace tapline {
+namespace tapline::harness {
 
 /// Compares a tap's audio with its golden WAV as it is rendered, and checks the WAV against its hash.
 class AudioComparison {
@@ -34,4 +34,4 @@ private:
     DifferenceMeter meter_;
 };
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -7,7 +7,7 @@
 
 #include <algorithm>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 std::optional<Failure> compare_hashes(const TapTrace& golden, const TapTrace& actual) {
@@ -21,7 +21,7 @@ std::optional<Failure> compare_hashes(const TapTrace& golden, const TapTrace& ac
                                    actual.hash, golden.hash)};
 }
 
-bool is_written_in(const Scenario& scenario, ChannelLayout layout) {
+bool is_written_in(const ScenarioSpec& scenario, ChannelLayout layout) {
     return scenario.layout == layout || std::ranges::any_of(scenario.all_nodes(), [&](const NodeSpec* node) {
                const auto& values = node->settings.values();
                const auto stated = values.find("layout");
@@ -31,11 +31,11 @@ bool is_written_in(const Scenario& scenario, ChannelLayout layout) {
 
 /// Version 1 of a golden may be from before files' speakers were read, and then states no layout for them.
 /// The audio still has to match, so it passes only if nothing was mixed by that layout.
-Trace with_layouts_of_files(Trace golden, const Rig& rig) {
-    for (const TapPlan& tap : rig.taps) {
+Trace with_layouts_of_files(Trace golden, const PreparedScenario& prepared) {
+    for (const TapPlan& tap : prepared.taps) {
         const auto recorded = golden.taps.find(tap.spec.name);
         if (recorded != golden.taps.end() && recorded->second.layout == ChannelLayout::usual &&
-            tap.layout != ChannelLayout::usual && !is_written_in(rig.scenario, tap.layout)) {
+            tap.layout != ChannelLayout::usual && !is_written_in(prepared.scenario, tap.layout)) {
             recorded->second.layout = tap.layout;
         }
     }
@@ -44,18 +44,19 @@ Trace with_layouts_of_files(Trace golden, const Rig& rig) {
 
 } // namespace
 
-bool is_as_recorded(const Rig& rig, const Driving& driving) {
-    const DeviceChoice& own = rig.scenario.device.choice;
-    const DeviceChoice& choice = driving.device.value_or(own);
+bool is_as_recorded(const PreparedScenario& prepared, const RenderOptions& rendering) {
+    const DeviceChoice& own = prepared.scenario.device.choice;
+    const DeviceChoice& choice = rendering.device.value_or(own);
     // A plain simulator keeps manual mode's time exactly, and a real device's golden is made in manual mode.
     return !choice.is_real() && choice.output.empty() && (choice.backend == "sim" || own.backend != "sim");
 }
 
-Comparison compare_with_golden(const Rig& rig, const Driving& driving, const std::filesystem::path& folder,
-                               const Manifest& golden, ActualAudio& actual) {
-    std::vector<std::unique_ptr<AudioComparison>> audio(rig.taps.size());
+Comparison compare_with_golden(const PreparedScenario& prepared, const RenderOptions& rendering,
+                               const std::filesystem::path& folder, const Manifest& golden,
+                               ActualAudio& actual) {
+    std::vector<std::unique_ptr<AudioComparison>> audio(prepared.taps.size());
     for (std::size_t index = 0; index < audio.size(); ++index) {
-        const TapPlan& tap = rig.taps[index];
+        const TapPlan& tap = prepared.taps[index];
         const auto recorded = golden.trace.taps.find(tap.spec.name);
         if (recorded != golden.trace.taps.end() && recorded->second.format == tap.format &&
             !golden.hash_only.contains(tap.spec.name)) {
@@ -64,7 +65,7 @@ Comparison compare_with_golden(const Rig& rig, const Driving& driving, const std
             actual.follow(index, tap_file(folder, tap.spec.name));
         }
     }
-    Comparison comparison{.trace = record(rig, driving, [&](std::size_t tap, ConstAudioView buffer) {
+    Comparison comparison{.trace = record(prepared, rendering, [&](std::size_t tap, ConstAudioView buffer) {
                               if (audio[tap]) {
                                   audio[tap]->add(buffer);
                               }
@@ -73,7 +74,7 @@ Comparison compare_with_golden(const Rig& rig, const Driving& driving, const std
 
     comparison.failures = non_finite_failures(comparison.trace);
     for (std::size_t index = 0; index < audio.size(); ++index) {
-        const std::string& name = rig.taps[index].spec.name;
+        const std::string& name = prepared.taps[index].spec.name;
         std::optional<Failure> failure;
         if (audio[index]) {
             failure = audio[index]->finish();
@@ -89,16 +90,16 @@ Comparison compare_with_golden(const Rig& rig, const Driving& driving, const std
             comparison.failures.push_back(std::move(*failure));
         }
     }
-    const Trace expected = with_layouts_of_files(golden.trace, rig);
-    const DeviceSpec& device = rig.scenario.device;
-    const DeviceChoice& choice = driving.device.value_or(device.choice);
-    for (Failure& failure :
-         is_as_recorded(rig, driving)
-             ? compare_traces(expected, comparison.trace)
-             : compare_across_devices(expected, comparison.trace, rig.format.rate, choice, device.bounds)) {
+    const Trace expected = with_layouts_of_files(golden.trace, prepared);
+    const DeviceSpec& device = prepared.scenario.device;
+    const DeviceChoice& choice = rendering.device.value_or(device.choice);
+    for (Failure& failure : is_as_recorded(prepared, rendering)
+                                ? compare_traces(expected, comparison.trace)
+                                : compare_across_devices(expected, comparison.trace, prepared.format.rate,
+                                                         choice, device.bounds)) {
         comparison.failures.push_back(std::move(failure));
     }
     return comparison;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -5,7 +5,7 @@
 #include "golden/manifest.hpp"
 #include "trace/record.hpp"
 
-namespace tapline {
+namespace tapline::harness {
 
 /// A failure for each tap that holds a NaN or an infinity.
 std::vector<Failure> non_finite_failures(const Trace& trace);
@@ -26,10 +26,12 @@ struct Comparison {
 };
 
 /// Whether a render that is driven so has the timestamps that `update` would record.
-bool is_as_recorded(const Rig& rig, const Driving& driving);
+bool is_as_recorded(const PreparedScenario& prepared, const RenderOptions& rendering);
 
-/// Renders the rig and compares it, as it goes, with the golden in `folder`. Audio that differs is diagnosed.
-Comparison compare_with_golden(const Rig& rig, const Driving& driving, const std::filesystem::path& folder,
-                               const Manifest& golden, ActualAudio& actual);
+/// Renders the prepared scenario and compares it, as it goes, with the golden in `folder`. Audio that differs
+/// is diagnosed.
+Comparison compare_with_golden(const PreparedScenario& prepared, const RenderOptions& rendering,
+                               const std::filesystem::path& folder, const Manifest& golden,
+                               ActualAudio& actual);
 
-} // namespace tapline
+} // namespace tapline::harness

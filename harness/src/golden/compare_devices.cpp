@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 bool is_gap(const LogEntry& entry) {
@@ -99,4 +99,4 @@ std::vector<Failure> compare_across_devices(const Trace& golden, Trace actual, S
     return failures;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -6,7 +6,7 @@
 
 #include <algorithm>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 std::string describe(const std::optional<BufferTime>& buffer) {
@@ -193,4 +193,4 @@ std::vector<Failure> compare_traces(const Trace& golden, const Trace& actual) {
     return failures;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -10,7 +10,7 @@
 #include <cstring>
 #include <numeric>
 
-namespace tapline {
+namespace tapline::harness {
 
 DifferenceMeter::DifferenceMeter(const Format& format, const Tolerance& tolerance, std::string reference)
     : rate_(format.rate),
@@ -91,4 +91,4 @@ std::optional<Failure> DifferenceMeter::judge() const {
     return std::nullopt;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

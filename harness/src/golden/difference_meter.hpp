@@ -1,10 +1,10 @@
 #pragma once
 
 #include "golden/failure.hpp"
-#include "scenario/scenario.hpp"
+#include "scenario/model/scenario_spec.hpp"
 #include "trace/trace.hpp"
 
-namespace tapline {
+namespace tapline::harness {
 
 /// Holds one stream of audio to another, within a tolerance.
 class DifferenceMeter {
@@ -43,4 +43,4 @@ private:
     std::vector<double> error_energy_;
 };
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -6,7 +6,7 @@
 #include <optional>
 #include <string>
 
-namespace tapline {
+namespace tapline::harness {
 
 /// One way in which a render is not what it should be.
 struct Failure {
@@ -34,4 +34,4 @@ struct Failure {
     }
 };
 
-} // namespace tapline
+} // namespace tapline::harness

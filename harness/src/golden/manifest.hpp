@@ -5,7 +5,7 @@
 
 #include <set>
 
-namespace tapline {
+namespace tapline::harness {
 
 inline constexpr std::string_view manifest_name = "golden.yaml";
 /// Its first line, which tells it from a scenario of the same name.
@@ -36,4 +36,4 @@ struct ManifestReading {
 ManifestReading read_manifest(const std::filesystem::path& folder);
 ManifestReading read_manifest_file(const std::filesystem::path& file);
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -7,7 +7,7 @@
 
 #include <algorithm>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 /// A golden holds no absolute path, and spells the others one way.
@@ -81,14 +81,15 @@ void add_paths(const Settings& settings, std::span<const Field> fields, std::vec
     }
 }
 
-std::string hash_of_meaning(const Rig& rig) {
-    const Engine& engine = *rig.engine;
-    std::vector<std::string> lines{
-        fmt::format("engine {} {} {}", rig.format.rate.hz(), rig.format.channels, rig.length.count())};
-    for (const NodeSpec* node : rig.scenario.all_nodes()) {
-        lines.push_back(fmt::format("node {} {}{}{}", in_quotes(node->name), node->description->type,
-                                    spell(node->settings, node->description->fields, rig.unit_of(node->name)),
-                                    node->bypassed ? " bypassed" : ""));
+std::string hash_of_meaning(const PreparedScenario& prepared) {
+    const Engine& engine = *prepared.engine;
+    std::vector<std::string> lines{fmt::format("engine {} {} {}", prepared.format.rate.hz(),
+                                               prepared.format.channels, prepared.length.count())};
+    for (const NodeSpec* node : prepared.scenario.all_nodes()) {
+        lines.push_back(
+            fmt::format("node {} {}{}{}", in_quotes(node->name), node->description->type,
+                        spell(node->settings, node->description->fields, prepared.unit_of(node->name)),
+                        node->bypassed ? " bypassed" : ""));
     }
     for (Node* node : engine.nodes()) {
         std::map<std::size_t, std::string> sources;
@@ -102,7 +103,7 @@ std::string hash_of_meaning(const Rig& rig) {
             lines.push_back("into " + spell({*node, index}) + names);
         }
     }
-    for (const std::vector<TapPlan>* taps : {&rig.taps, &rig.midi_taps}) {
+    for (const std::vector<TapPlan>* taps : {&prepared.taps, &prepared.midi_taps}) {
         for (const TapPlan& tap : *taps) {
             lines.push_back(fmt::format("tap {} {} {}", in_quotes(tap.spec.name), spell(tap.bus),
                                         tap.buffer_size.count()));
@@ -114,17 +115,17 @@ std::string hash_of_meaning(const Rig& rig) {
     for (const std::string& line : lines) {
         hash.add(line + "\n");
     }
-    hash.add(rig.events_text);
-    hash.add(rig.scenario.tempo_text);
-    hash.add(rig.scenario.device.text);
-    hash.add(rig.scenario.logs_beats ? "beats" : "");
-    hash.add(rig.scenario.logs_parameters ? "parameters" : "");
+    hash.add(prepared.events_text);
+    hash.add(prepared.scenario.tempo_text);
+    hash.add(prepared.scenario.device.text);
+    hash.add(prepared.scenario.logs_beats ? "beats" : "");
+    hash.add(prepared.scenario.logs_parameters ? "parameters" : "");
     return hash.text();
 }
 
 } // namespace
 
-std::vector<std::string> input_files(const Scenario& scenario) {
+std::vector<std::string> input_files(const ScenarioSpec& scenario) {
     std::vector<std::string> paths;
     for (const NodeSpec* node : scenario.all_nodes()) {
         if (node->description != nullptr) {
@@ -137,10 +138,10 @@ std::vector<std::string> input_files(const Scenario& scenario) {
     return paths;
 }
 
-Origin origin_of(const Rig& rig) {
-    Origin origin{.scenario = hash_of_meaning(rig)};
-    for (const std::string& path : input_files(rig.scenario)) {
-        origin.files[portable(path)] += hash_of_file(rig.scenario.resolve(path));
+Origin origin_of(const PreparedScenario& prepared) {
+    Origin origin{.scenario = hash_of_meaning(prepared)};
+    for (const std::string& path : input_files(prepared.scenario)) {
+        origin.files[portable(path)] += hash_of_file(prepared.scenario.resolve(path));
     }
     return origin;
 }
@@ -159,4 +160,4 @@ std::vector<std::string> describe_changes(const Origin& recorded, const Origin& 
     return changes;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

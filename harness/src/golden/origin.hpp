@@ -1,8 +1,8 @@
 #pragma once
 
-#include "scenario/rig.hpp"
+#include "scenario/build/prepared_scenario.hpp"
 
-namespace tapline {
+namespace tapline::harness {
 
 /// What a golden was made from, so that a difference can be laid at the right door.
 struct Origin {
@@ -15,12 +15,12 @@ struct Origin {
     friend bool operator==(const Origin&, const Origin&) = default;
 };
 
-Origin origin_of(const Rig& rig);
+Origin origin_of(const PreparedScenario& prepared);
 
 /// A sentence for each thing that has changed since the golden was recorded.
 std::vector<std::string> describe_changes(const Origin& recorded, const Origin& now);
 
 /// The files that the scenario's nodes read, by their paths as written.
-std::vector<std::string> input_files(const Scenario& scenario);
+std::vector<std::string> input_files(const ScenarioSpec& scenario);
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -4,7 +4,7 @@
 
 #include <fmt/core.h>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 /// Far above any real figure, and far enough below 2^63 for arithmetic on it.
@@ -163,4 +163,4 @@ ManifestReading read_manifest_file(const std::filesystem::path& file) {
     return reading;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -12,7 +12,7 @@
 #include <atomic>
 #include <cstdio>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 namespace fs = std::filesystem;
@@ -44,7 +44,7 @@ int open_and_lock(const fs::path& folder) {
 }
 
 void write_through(const fs::path& path) {
-    if (const Descriptor file(open_to_read(path)); ::fsync(file.get()) != 0 && errno != EINVAL) {
+    if (const FileDescriptor file(open_to_read(path)); ::fsync(file.get()) != 0 && errno != EINVAL) {
         throw_errno(path);
     }
 }
@@ -112,7 +112,7 @@ void finish_move(const fs::path& stage) {
 StagedGolden::StagedGolden(fs::path root) : root_(std::move(root)) {
     static std::atomic<unsigned> serial = 0;
     fs::create_directories(root_);
-    const Descriptor lock(open_and_lock(root_));
+    const FileDescriptor lock(open_and_lock(root_));
     while (stage_.empty() || !fs::create_directory(stage_)) {
         stage_ = root_ / fmt::format("{}{}-{}", stage_prefix, ::getpid(), serial++);
     }
@@ -135,7 +135,7 @@ void StagedGolden::commit(const fs::path& target) {
     for (const fs::directory_entry& entry : fs::directory_iterator(staged)) {
         write_through(entry);
     }
-    const Descriptor lock(open_and_lock(root_));
+    const FileDescriptor lock(open_and_lock(root_));
     if (!fs::exists(target)) {
         fs::create_directories(target.parent_path());
         fs::rename(staged, target);
@@ -166,8 +166,9 @@ void clear_leftovers(const fs::path& root) noexcept {
             if (!entry->path().filename().native().starts_with(stage_prefix) || entry->is_symlink()) {
                 continue;
             }
-            const Descriptor lock(open_and_lock(root));
-            if (const Descriptor claim(open_to_read(*entry)); ::flock(claim.get(), LOCK_EX | LOCK_NB) == 0) {
+            const FileDescriptor lock(open_and_lock(root));
+            if (const FileDescriptor claim(open_to_read(*entry));
+                ::flock(claim.get(), LOCK_EX | LOCK_NB) == 0) {
                 if (fs::is_symlink(entry->path() / destination_name)) {
                     finish_move(*entry);
                 }
@@ -181,7 +182,7 @@ void clear_leftovers(const fs::path& root) noexcept {
 }
 
 void remove_golden(const fs::path& root, const fs::path& folder) {
-    const Descriptor lock(open_and_lock(root));
+    const FileDescriptor lock(open_and_lock(root));
     for (const fs::path& file : own_files(folder)) {
         fs::remove(file);
     }
@@ -191,4 +192,4 @@ void remove_golden(const fs::path& root, const fs::path& folder) {
     }
 }
 
-} // namespace tapline
+} // namespace tapline::harness

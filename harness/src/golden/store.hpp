@@ -1,10 +1,10 @@
 #pragma once
 
-#include "core/descriptor.hpp"
+#include "platform/file_descriptor.hpp"
 
 #include <filesystem>
 
-namespace tapline {
+namespace tapline::harness {
 
 /// A golden being written out of sight. Until `commit`, and if that never comes, the old one is untouched.
 /// Throws `std::system_error`.
@@ -26,7 +26,7 @@ private:
     std::filesystem::path root_;
     std::filesystem::path stage_;
     /// Its lock tells other processes that the stage is no leftover.
-    Descriptor claim_;
+    FileDescriptor claim_;
 };
 
 /// Removes what killed updates have left under `root`, as far as it may, after finishing any that had begun
@@ -36,4 +36,4 @@ void clear_leftovers(const std::filesystem::path& root) noexcept;
 /// Removes a golden's own files, and then the folders below `root` that this leaves empty.
 void remove_golden(const std::filesystem::path& root, const std::filesystem::path& folder);
 
-} // namespace tapline
+} // namespace tapline::harness

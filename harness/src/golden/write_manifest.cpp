@@ -8,7 +8,7 @@
 
 #include <algorithm>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 /// Quoted unless every YAML reader would take it for plain text.
@@ -80,4 +80,4 @@ void write_manifest(const Manifest& manifest, std::ostream& out) {
     }
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -16,6 +16,7 @@ namespace tapline::gtest {
 namespace {
 
 namespace fs = std::filesystem;
+using namespace harness;
 
 /// `complaint` gives what is wrong, or nothing.
 template <typename Subject>

@@ -1,13 +1,13 @@
 #include "report/files.hpp"
 
-#include "perf/history.hpp"
+#include "history/history.hpp"
 #include "text/text.hpp"
 
 #include <fmt/core.h>
 
 #include <fstream>
 
-namespace tapline {
+namespace tapline::harness {
 
 void clear_report(const std::filesystem::path& file, std::string_view mark) {
     if (!std::filesystem::is_regular_file(file)) {
@@ -30,4 +30,4 @@ void clear_report(const std::filesystem::path& file, std::string_view mark) {
     }
 }
 
-} // namespace tapline
+} // namespace tapline::harness

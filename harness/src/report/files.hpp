@@ -6,7 +6,7 @@
 
 #include <ostream>
 
-namespace tapline {
+namespace tapline::harness {
 
 /// Removes an earlier report, which must not outlive a run that finds nothing or is killed.
 /// Throws `std::runtime_error` if the file is something else, such as a scenario taken for the option's
@@ -40,4 +40,4 @@ void write_json_report(const std::vector<Cause>& causes, std::ostream& out);
 void write_json_report(const std::string& subject, std::span<const Finding> findings, std::ostream& out);
 void write_junit_report(const std::string& subject, std::span<const Finding> findings, std::ostream& out);
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -4,7 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
-namespace tapline {
+namespace tapline::harness {
 
 using Json = nlohmann::ordered_json;
 
@@ -13,4 +13,4 @@ Json describe(const Result& result);
 /// Bytes that are not UTF-8 are replaced. An indent of -1 gives one line.
 std::string spelt(const Json& value, int indent = 1);
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -1,11 +1,11 @@
 #pragma once
 
-#include "perf/measurement.hpp"
-#include "perf/review.hpp"
+#include "bench/measurement.hpp"
+#include "history/review.hpp"
 
 #include <ostream>
 
-namespace tapline {
+namespace tapline::harness {
 
 /// For one that has repetitions.
 std::vector<std::string> lines_on(const Measurement& measurement);
@@ -26,4 +26,4 @@ void write_json_report(const std::vector<Review>& reviews, std::ostream& out);
 void write_dashboard(const std::vector<Review>& reviews, const std::string& commit_url,
                      const std::filesystem::path& folder);
 
-} // namespace tapline
+} // namespace tapline::harness

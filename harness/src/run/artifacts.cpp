@@ -10,7 +10,7 @@
 #include <algorithm>
 #include <array>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 /// Windows keeps these for its devices, whatever follows a dot.
@@ -132,4 +132,4 @@ void Artifacts::keep_manifest(const Manifest& actual) const {
     write_file(manifest(), [&](std::ostream& out) { write_manifest(actual, out); });
 }
 
-} // namespace tapline
+} // namespace tapline::harness

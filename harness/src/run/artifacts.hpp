@@ -4,7 +4,7 @@
 #include "golden/manifest.hpp"
 #include "run/suite.hpp"
 
-namespace tapline {
+namespace tapline::harness {
 
 /// What a failing run leaves of one scenario: each tap's audio, its difference from the golden, and what
 /// `golden.yaml` would say. Only files with its own endings are ever written or removed.
@@ -36,4 +36,4 @@ private:
     std::filesystem::path other_folder_;
 };
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <set>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 /// The node and what feeds it, from upstream down, stopping short of the buses that `is_end` accepts.
@@ -24,18 +24,18 @@ std::vector<const Node*> sources_of(const Engine& engine, const Node& node,
     return nodes;
 }
 
-std::string last_event(const Rig& rig, const Trace& trace, const std::vector<std::string>& nodes,
-                       FrameCount frame) {
+std::string last_event(const PreparedScenario& prepared, const Trace& trace,
+                       const std::vector<std::string>& nodes, FrameCount frame) {
     using enum EventSpec::Verb;
     const auto is_suspect = [&](const std::string& node) { return std::ranges::count(nodes, node) > 0; };
     std::pair<FrameCount, std::string> last{-1, ""};
-    for (const EventSpec& event : rig.scenario.events) {
+    for (const EventSpec& event : prepared.scenario.events) {
         const bool is_transport = event.verb >= seek && event.verb <= record;
         const bool is_switch = event.verb == connect || event.verb == disconnect;
         const bool bears =
             is_transport ||
             (event.verb < add_tap && is_suspect(is_switch ? event.destination.node : event.target.node));
-        if (const FrameCount at = rig.frames_of(event.at); bears && at <= frame && at >= last.first) {
+        if (const FrameCount at = prepared.frames_of(event.at); bears && at <= frame && at >= last.first) {
             const std::string target = event.target.node +
                                        (event.target.bus.empty() ? "" : "." + event.target.bus) +
                                        (is_switch ? " -> " + event.destination.node : "");
@@ -65,19 +65,19 @@ std::string listed(std::string_view noun, std::span<const std::string> names) {
 
 } // namespace
 
-Blame find_blame(const Rig& rig, const Trace& trace, std::span<const Failure> failures) {
+Blame find_blame(const PreparedScenario& prepared, const Trace& trace, std::span<const Failure> failures) {
     // For each tap that differs, the first frame of that, in the engine's frames.
     std::map<std::string, std::optional<FrameCount>> differing;
     std::set<std::string> in_doubt;
     for (const Failure& failure : failures) {
-        const TapPlan* tap = rig.find_tap(failure.tap);
+        const TapPlan* tap = prepared.find_tap(failure.tap);
         if (tap != nullptr && tap->source == TapPlan::Source::bus &&
             (failure.kind == "audio" || failure.kind == "non_finite")) {
             differing.try_emplace(
-                failure.tap, failure.frame
-                                 ? std::optional{rescale(*failure.frame + tap->windows.front().start.frame(),
-                                                         tap->format.rate, rig.format.rate, Rounding::up)}
-                                 : std::nullopt);
+                failure.tap,
+                failure.frame ? std::optional{rescale(*failure.frame + tap->windows.front().start.frame(),
+                                                      tap->format.rate, prepared.format.rate, Rounding::up)}
+                              : std::nullopt);
         } else if (failure.kind != "expectation") {
             in_doubt.insert(failure.tap);
         }
@@ -85,10 +85,10 @@ Blame find_blame(const Rig& rig, const Trace& trace, std::span<const Failure> fa
     // Whatever is upstream of another has fewer sources, unless they share a loop.
     const auto rank = [&](const auto& entry) {
         const std::size_t sources =
-            sources_of(*rig.engine, *rig.find_tap(entry.first)->bus.node, [](const Bus&) {
+            sources_of(*prepared.engine, *prepared.find_tap(entry.first)->bus.node, [](const Bus&) {
                 return false;
             }).size();
-        return std::pair{sources, entry.second.value_or(rig.length)};
+        return std::pair{sources, entry.second.value_or(prepared.length)};
     };
     const auto first = std::ranges::min_element(differing, {}, rank);
     if (first == differing.end()) {
@@ -96,23 +96,23 @@ Blame find_blame(const Rig& rig, const Trace& trace, std::span<const Failure> fa
     }
     Blame blame{.tap = first->first};
     const auto matches = [&](const Bus& bus) {
-        const auto tap = std::ranges::find_if(rig.taps, [&](const TapPlan& plan) {
+        const auto tap = std::ranges::find_if(prepared.taps, [&](const TapPlan& plan) {
             return plan.bus == bus && plan.source == TapPlan::Source::bus;
         });
-        const bool is_sound = tap != rig.taps.end() && !differing.contains(tap->spec.name) &&
+        const bool is_sound = tap != prepared.taps.end() && !differing.contains(tap->spec.name) &&
                               !in_doubt.contains(tap->spec.name);
         if (is_sound && std::ranges::count(blame.matching_taps, tap->spec.name) == 0) {
             blame.matching_taps.push_back(tap->spec.name);
         }
         return is_sound;
     };
-    for (const Node* node : sources_of(*rig.engine, *rig.find_tap(blame.tap)->bus.node, matches)) {
+    for (const Node* node : sources_of(*prepared.engine, *prepared.find_tap(blame.tap)->bus.node, matches)) {
         blame.nodes.push_back(node->name());
     }
     if (blame.nodes.size() > 1) {
         std::erase(blame.nodes, "output");
     }
-    blame.event = first->second ? last_event(rig, trace, blame.nodes, *first->second) : "";
+    blame.event = first->second ? last_event(prepared, trace, blame.nodes, *first->second) : "";
     blame.words =
         fmt::format("the difference starts in {}, before tap '{}'", listed("node", blame.nodes), blame.tap);
     blame.words += blame.matching_taps.empty()
@@ -122,4 +122,4 @@ Blame find_blame(const Rig& rig, const Trace& trace, std::span<const Failure> fa
     return blame;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

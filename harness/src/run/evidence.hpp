@@ -1,11 +1,11 @@
 #pragma once
 
 #include "golden/failure.hpp"
-#include "scenario/drawing.hpp"
-#include "scenario/rig.hpp"
+#include "scenario/build/prepared_scenario.hpp"
+#include "scenario/model/drawing.hpp"
 #include "trace/trace.hpp"
 
-namespace tapline {
+namespace tapline::harness {
 
 /// Where in a graph the audio goes wrong.
 struct Blame {
@@ -19,7 +19,7 @@ struct Blame {
     std::string words;
 };
 
-Blame find_blame(const Rig& rig, const Trace& trace, std::span<const Failure> failures);
+Blame find_blame(const PreparedScenario& prepared, const Trace& trace, std::span<const Failure> failures);
 
 /// What a report can show of a failure.
 struct Evidence {
@@ -39,4 +39,4 @@ struct Evidence {
     std::vector<Audio> audio;
 };
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -1,13 +1,13 @@
 #include "run/interruptible.hpp"
 
-#include "core/interruption.hpp"
+#include "platform/interruption.hpp"
 
 #include <unistd.h>
 
 #include <csignal>
 #include <cstdio>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 constexpr unsigned seconds_to_stop = 10;
@@ -68,4 +68,4 @@ bool was_interrupted(const Result& result) {
     return !result.failures.empty() && result.failures.front().kind == "interrupted";
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -4,7 +4,7 @@
 
 #include <functional>
 
-namespace tapline {
+namespace tapline::harness {
 
 /// From now on Ctrl-C, SIGTERM and SIGHUP end the jobs and their children, and leave ten seconds for the
 /// reports.
@@ -17,4 +17,4 @@ void end_if_interrupted();
 Result unless_interrupted(const Case& scenario, const std::function<Result(const Case&)>& job);
 bool was_interrupted(const Result& result);
 
-} // namespace tapline
+} // namespace tapline::harness

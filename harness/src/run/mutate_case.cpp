@@ -2,14 +2,14 @@
 #include "expect/expect.hpp"
 #include "golden/actual_audio.hpp"
 #include "golden/audio_comparison.hpp"
+#include "run/job_steps.hpp"
 #include "run/jobs.hpp"
-#include "run/rig_job.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 struct Mutation {
@@ -90,7 +90,7 @@ private:
     bool passes(const Mutation& mutation, std::optional<std::size_t> channel, FrameCount peak) const {
         const std::filesystem::path mutant = scratch_.path() / "mutant.wav";
         write_mutant(clip_, mutation, channel, peak, mutant);
-        const Rendered mutated{render_.rig, render_.trace, [&](const std::string& wanted) {
+        const Rendered mutated{render_.prepared, render_.trace, [&](const std::string& wanted) {
                                    return wanted == tap_.name ? mutant : render_.file_of(wanted);
                                }};
         const auto catches = [&](const Expectation& expectation) {
@@ -98,8 +98,8 @@ private:
                    (expectation.subject.text == tap_.name || expectation.other.text == tap_.name) &&
                    examine(expectation, mutated);
         };
-        return !(render_.rig.scenario.has_golden && is_beyond_tolerance(mutant)) &&
-               std::ranges::none_of(render_.rig.scenario.expectations, catches);
+        return !(render_.prepared.scenario.has_golden && is_beyond_tolerance(mutant)) &&
+               std::ranges::none_of(render_.prepared.scenario.expectations, catches);
     }
 
     bool is_beyond_tolerance(const std::filesystem::path& mutant) const {
@@ -117,15 +117,15 @@ private:
     ScratchFolder scratch_;
 };
 
-void try_mutations(const Rig& rig, const Driving& driving, Result& result) {
-    ActualAudio audio(rig, true);
-    const Trace trace =
-        record(rig, driving, [&](std::size_t tap, ConstAudioView buffer) { audio.add(tap, buffer, false); });
-    const Manifest golden = rig.scenario.has_golden ? read_golden(result.scenario).manifest : Manifest{};
-    const Rendered render{rig, trace, [&](const std::string& tap) { return audio.file(tap); }};
-    for (const TapPlan& tap : rig.taps) {
+void try_mutations(const PreparedScenario& prepared, const RenderOptions& rendering, Result& result) {
+    ActualAudio audio(prepared, true);
+    const Trace trace = record(
+        prepared, rendering, [&](std::size_t tap, ConstAudioView buffer) { audio.add(tap, buffer, false); });
+    const Manifest golden = prepared.scenario.has_golden ? read_golden(result.scenario).manifest : Manifest{};
+    const Rendered render{prepared, trace, [&](const std::string& tap) { return audio.file(tap); }};
+    for (const TapPlan& tap : prepared.taps) {
         // An exact golden catches any change.
-        if (rig.scenario.has_golden &&
+        if (prepared.scenario.has_golden &&
             (tap.spec.tolerance.is_exact() || golden.hash_only.contains(tap.spec.name))) {
             continue;
         }
@@ -137,27 +137,28 @@ void try_mutations(const Rig& rig, const Driving& driving, Result& result) {
                 {.kind = "mutation",
                  .tap = tap.spec.name,
                  .message = fmt::format("it would pass with {}; {}", fmt::join(survivors, ", with "),
-                                        rig.scenario.has_golden ? "tighten its tolerance"
-                                                                : "add an expectation, or a golden")});
+                                        prepared.scenario.has_golden ? "tighten its tolerance"
+                                                                     : "add an expectation, or a golden")});
         }
     }
 }
 
 } // namespace
 
-Result mutate_case(const Case& scenario, const Hosting& hosting, const Driving& driving) {
-    Result plain = run_case(scenario, hosting, driving);
+Result mutate_case(const Case& scenario, const Hosting& hosting, const RenderOptions& rendering) {
+    Result plain = run_case(scenario, hosting, rendering);
     if (plain.status != Status::passed && plain.status != Status::expected_failure) {
         return plain;
     }
-    const Result mutated = with_rig(scenario, hosting, [&](const Rig& rig, Result& result) {
-        if (rig.scenario.known_failure.empty()) {
-            try_mutations(rig, driving, result);
-        } else {
-            plain.notes.emplace_back("it fails as it is, so it was not mutated");
-        }
-    });
+    const Result mutated =
+        with_prepared(scenario, hosting, [&](const PreparedScenario& prepared, Result& result) {
+            if (prepared.scenario.known_failure.empty()) {
+                try_mutations(prepared, rendering, result);
+            } else {
+                plain.notes.emplace_back("it fails as it is, so it was not mutated");
+            }
+        });
     return plain.status == Status::expected_failure && mutated.status == Status::passed ? plain : mutated;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -1,6 +1,6 @@
 #include "run/interruptible.hpp"
+#include "run/job_steps.hpp"
 #include "run/jobs.hpp"
-#include "run/rig_job.hpp"
 #include "text/text.hpp"
 #include "trace/trace_json.hpp"
 
@@ -10,23 +10,23 @@
 
 #include <algorithm>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 namespace fs = std::filesystem;
 
-void write_states(const Rig& rig, const fs::path& folder, Result& result) {
-    for (const NodeSpec* node : rig.scenario.all_nodes()) {
-        if (!rig.scenario.is_foreign(*node) || node->name.find('/') != std::string::npos ||
+void write_states(const PreparedScenario& prepared, const fs::path& folder, Result& result) {
+    for (const NodeSpec* node : prepared.scenario.all_nodes()) {
+        if (!prepared.scenario.is_foreign(*node) || node->name.find('/') != std::string::npos ||
             std::ranges::count(node->description->fields, "state", &Field::name) == 0) {
             continue;
         }
         const fs::path file = folder / (node->name + ".state");
-        const std::string data = rig.unit_of(node->name).save_state().data;
+        const std::string data = prepared.unit_of(node->name).save_state().data;
         std::error_code absent;
         const bool is_input =
             node->settings.has("state") &&
-            fs::equivalent(rig.scenario.resolve(node->settings.text("state")), file, absent);
+            fs::equivalent(prepared.scenario.resolve(node->settings.text("state")), file, absent);
         if (!data.empty() && !is_input) {
             write_file(file, [&](std::ostream& out) { out << data; });
             result.notes.push_back("wrote " + file.string());
@@ -36,16 +36,16 @@ void write_states(const Rig& rig, const fs::path& folder, Result& result) {
     }
 }
 
-void require_nothing_overwritten(const Rig& rig, const fs::path& folder) {
+void require_nothing_overwritten(const PreparedScenario& prepared, const fs::path& folder) {
     if (fs::exists(folder / manifest_name)) {
         throw std::runtime_error(
             fmt::format("'{}' holds a golden, which only `tapline update` writes; render into another folder",
                         folder.string()));
     }
-    for (const std::string& input : input_files(rig.scenario)) {
-        for (const TapPlan& tap : rig.taps) {
+    for (const std::string& input : input_files(prepared.scenario)) {
+        for (const TapPlan& tap : prepared.taps) {
             if (std::error_code absent;
-                fs::equivalent(rig.scenario.resolve(input), tap_file(folder, tap.spec.name), absent)) {
+                fs::equivalent(prepared.scenario.resolve(input), tap_file(folder, tap.spec.name), absent)) {
                 throw std::runtime_error(
                     fmt::format("tap '{}' would overwrite the input file '{}'; render into "
                                 "another folder",
@@ -57,9 +57,9 @@ void require_nothing_overwritten(const Rig& rig, const fs::path& folder) {
 
 /// A new file is much quicker to write than one that replaces another's content, which ext4 sends to the disk
 /// at once.
-void remove_earlier_render(const Rig& rig, const fs::path& folder) {
+void remove_earlier_render(const PreparedScenario& prepared, const fs::path& folder) {
     std::vector<fs::path> files{folder / "trace.json"};
-    std::ranges::transform(rig.taps, std::back_inserter(files),
+    std::ranges::transform(prepared.taps, std::back_inserter(files),
                            [&](const TapPlan& tap) { return tap_file(folder, tap.spec.name); });
     for (const fs::path& file : files) {
         if (std::error_code ignored; fs::is_regular_file(fs::symlink_status(file, ignored))) {
@@ -69,12 +69,13 @@ void remove_earlier_render(const Rig& rig, const fs::path& folder) {
 }
 
 /// What led up to a failure is worth hearing, but the stub of an interrupted render would only mislead.
-Trace record_whole_files(const Rig& rig, const Driving& driving, const fs::path& folder) {
+Trace record_whole_files(const PreparedScenario& prepared, const RenderOptions& rendering,
+                         const fs::path& folder) {
     try {
-        return record_to_files(rig, driving, folder, FilesFor::listening);
+        return record_to_files(prepared, rendering, folder, FilesFor::listening);
     } catch (...) {
         if (is_interrupted()) {
-            remove_earlier_render(rig, folder);
+            remove_earlier_render(prepared, folder);
         }
         throw;
     }
@@ -82,29 +83,29 @@ Trace record_whole_files(const Rig& rig, const Driving& driving, const fs::path&
 
 } // namespace
 
-Result render_case(const Case& scenario, const Hosting& hosting, const Driving& driving,
+Result render_case(const Case& scenario, const Hosting& hosting, const RenderOptions& rendering,
                    const fs::path& folder) {
-    return with_rig(scenario, hosting, [&](const Rig& rig, Result& result) {
-        require_nothing_overwritten(rig, folder);
-        if (const std::optional<std::string> reason = why_not_on(rig, driving)) {
-            if (!rig.scenario.device_taps.empty()) {
+    return with_prepared(scenario, hosting, [&](const PreparedScenario& prepared, Result& result) {
+        require_nothing_overwritten(prepared, folder);
+        if (const std::optional<std::string> reason = why_not_on(prepared, rendering)) {
+            if (!prepared.scenario.device_taps.empty()) {
                 throw std::runtime_error(*reason + "; leave --device out");
             }
             result.notes.emplace_back(
                 "on this device, the faults and the input of its own simulator are left out");
         }
         fs::create_directories(folder);
-        remove_earlier_render(rig, folder);
-        const Trace trace = record_whole_files(rig, driving, folder);
+        remove_earlier_render(prepared, folder);
+        const Trace trace = record_whole_files(prepared, rendering, folder);
         write_file(folder / "trace.json", [&](std::ostream& out) { write_trace_json(trace, out); });
         for (const auto& [name, tap] : trace.taps) {
             result.notes.push_back(fmt::format("wrote {}: {} at {}", tap_file(folder, name).string(),
                                                counted(tap.frames, "frame"), to_string(tap.format)));
         }
         result.notes.push_back("wrote " + (folder / "trace.json").string());
-        write_states(rig, folder, result);
+        write_states(prepared, folder, result);
         is_finite(trace, result);
     });
 }
 
-} // namespace tapline
+} // namespace tapline::harness

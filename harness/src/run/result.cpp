@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace tapline {
+namespace tapline::harness {
 
 std::string_view to_string(Status status) {
     switch (status) {
@@ -48,4 +48,4 @@ int exit_status(std::span<const Result> results) {
     return count(results, Status::failed) > 0 ? 1 : 0;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

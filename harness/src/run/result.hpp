@@ -8,7 +8,7 @@
 
 #include <span>
 
-namespace tapline {
+namespace tapline::harness {
 
 enum class Status : std::uint8_t {
     passed,
@@ -55,4 +55,4 @@ std::size_t count(std::span<const Result> results, Status status);
 /// 2 if there was an error or all were skipped, else 1 if there was a failure, else 0.
 int exit_status(std::span<const Result> results);
 
-} // namespace tapline
+} // namespace tapline::harness

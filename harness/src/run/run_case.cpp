@@ -3,8 +3,8 @@
 #include "golden/audio_comparison.hpp"
 #include "golden/compare.hpp"
 #include "run/artifacts.hpp"
+#include "run/job_steps.hpp"
 #include "run/jobs.hpp"
-#include "run/rig_job.hpp"
 #include "text/text.hpp"
 
 #include <fmt/core.h>
@@ -12,7 +12,7 @@
 #include <algorithm>
 #include <utility>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 /// Why a golden that has no sound manifest checks nothing.
@@ -62,23 +62,23 @@ void excuse_early_end(const std::string& reason, bool has_golden, Result& result
 
 class ScenarioRun {
 public:
-    ScenarioRun(const Rig& rig, const Driving& driving, Result& result)
-        : rig_(rig),
-          driving_(driving),
+    ScenarioRun(const PreparedScenario& prepared, const RenderOptions& rendering, Result& result)
+        : prepared_(prepared),
+          rendering_(rendering),
           result_(result),
-          golden_(rig.scenario.has_golden ? read_golden(result.scenario)
-                                          : ManifestReading{.state = ManifestReading::State::missing}) {}
+          golden_(prepared.scenario.has_golden ? read_golden(result.scenario)
+                                               : ManifestReading{.state = ManifestReading::State::missing}) {}
 
     void judge() {
-        render(rig_);
+        render(prepared_);
         // An xrun says nothing about the code under test, so such a run gets two more tries.
         for (int retry = 0;
              retry < 2 && result_.failures.size() == 1 && result_.failures.front().kind == "xrun"; ++retry) {
-            again(rig_, [&](const Rig& fresh) { render(fresh); });
+            again(prepared_, [&](const PreparedScenario& fresh) { render(fresh); });
         }
-        differs_from_golden_ = rig_.scenario.has_golden && !result_.failures.empty();
+        differs_from_golden_ = prepared_.scenario.has_golden && !result_.failures.empty();
         if (has_sound_golden()) {
-            result_.notes = notes_on(golden_.manifest, rig_, origin_of(rig_));
+            result_.notes = notes_on(golden_.manifest, prepared_, origin_of(prepared_));
         }
         check_expectations();
         settle_status();
@@ -87,8 +87,8 @@ public:
     void leave_evidence(const std::optional<Artifacts>& artifacts) {
         auto evidence =
             std::make_shared<Evidence>(Evidence{.actual = trace_,
-                                                .graph = Drawing(rig_.scenario),
-                                                .blame = find_blame(rig_, trace_, result_.failures)});
+                                                .graph = Drawing(prepared_.scenario),
+                                                .blame = find_blame(prepared_, trace_, result_.failures)});
         if (has_sound_golden()) {
             evidence->golden = golden_.manifest.trace;
         }
@@ -106,26 +106,27 @@ public:
 private:
     bool has_sound_golden() const { return golden_.state == ManifestReading::State::sound; }
 
-    void render(const Rig& rig) {
-        ActualAudio& audio = audio_.emplace(rig);
+    void render(const PreparedScenario& prepared) {
+        ActualAudio& audio = audio_.emplace(prepared);
         if (has_sound_golden()) {
             Comparison comparison =
-                compare_with_golden(rig, driving_, result_.scenario.golden, golden_.manifest, audio);
+                compare_with_golden(prepared, rendering_, result_.scenario.golden, golden_.manifest, audio);
             trace_ = std::move(comparison.trace);
             result_.failures = std::move(comparison.failures);
             return;
         }
-        trace_ = record(rig, driving_,
+        trace_ = record(prepared, rendering_,
                         [&](std::size_t tap, ConstAudioView buffer) { audio.add(tap, buffer, false); });
         result_.failures = non_finite_failures(trace_);
-        if (rig.scenario.has_golden) {
+        if (prepared.scenario.has_golden) {
             result_.failures.push_back(absence_of(golden_, result_.scenario));
         }
     }
 
     std::optional<Failure> check_conformance(const Expectation& expectation) {
         const std::string& node = expectation.subject.text;
-        const Verdict verdict = tapline::judge(expectation.check, Bench(rig_.scenario, rig_.hosting, node));
+        const Verdict verdict =
+            harness::judge(expectation.check, CheckContext(prepared_.scenario, prepared_.hosting, node));
         const std::string words =
             fmt::format("{}: {}{}", expectation.check, verdict.message,
                         verdict.grade == Grade::skipped ? "; so nothing was checked" : "");
@@ -142,10 +143,10 @@ private:
     }
 
     void check_expectations() {
-        const Rendered rendered{rig_, trace_, [&](const std::string& tap) { return audio_->file(tap); }};
+        const Rendered rendered{prepared_, trace_, [&](const std::string& tap) { return audio_->file(tap); }};
         // An entry that is known to fail does so if any of its measures does.
         std::map<Place, std::pair<std::string, bool>> known;
-        for (const Expectation& expectation : rig_.scenario.expectations) {
+        for (const Expectation& expectation : prepared_.scenario.expectations) {
             std::optional<Failure> failure = expectation.kind == Expectation::Kind::conforms
                                                  ? check_conformance(expectation)
                                                  : examine(expectation, rendered);
@@ -189,7 +190,7 @@ private:
         const auto is_inexcusable = [](const Failure& failure) {
             return failure.is_unchecked || failure.kind == "xrun" || failure.kind == "unexpected_pass";
         };
-        if (const std::string& reason = rig_.scenario.known_failure;
+        if (const std::string& reason = prepared_.scenario.known_failure;
             !reason.empty() && std::ranges::none_of(result_.failures, is_inexcusable)) {
             if (result_.failures.empty()) {
                 fail_for_passing("the scenario", reason);
@@ -208,13 +209,13 @@ private:
     /// What a failure on a tap holds it against.
     std::pair<std::string, std::filesystem::path> reference_for(const Failure& failure,
                                                                 const Artifacts& artifacts) {
-        for (const Expectation& expectation : rig_.scenario.expectations) {
+        for (const Expectation& expectation : prepared_.scenario.expectations) {
             if (expectation.kind == Expectation::Kind::equals && expectation.subject.text == failure.tap &&
                 failure.kind == "expectation" && !failure.diagnosis.empty()) {
                 return expectation.file.empty()
                            ? std::pair{"tap " + expectation.other.text,
                                        artifacts.actual(expectation.other.text)}
-                           : std::pair{expectation.file, rig_.scenario.resolve(expectation.file)};
+                           : std::pair{expectation.file, prepared_.scenario.resolve(expectation.file)};
             }
         }
         const bool has_wav = has_sound_golden() && golden_.manifest.trace.taps.contains(failure.tap) &&
@@ -225,7 +226,7 @@ private:
     }
 
     void keep(const Artifacts& artifacts, Evidence& evidence) {
-        for (const TapPlan& tap : rig_.taps) {
+        for (const TapPlan& tap : prepared_.taps) {
             if (audio_->has(tap.spec.name)) {
                 artifacts.keep_audio(tap.spec.name, audio_->file(tap.spec.name));
             }
@@ -243,17 +244,18 @@ private:
         }
         std::ranges::stable_partition(
             evidence.audio, [&](const Evidence::Audio& audio) { return audio.tap == evidence.blame.tap; });
-        if (differs_from_golden_ && is_as_recorded(rig_, driving_) && non_finite_failures(trace_).empty()) {
+        if (differs_from_golden_ && is_as_recorded(prepared_, rendering_) &&
+            non_finite_failures(trace_).empty()) {
             artifacts.keep_manifest(
-                {.origin = origin_of(rig_), .trace = trace_, .hash_only = hash_only_taps(rig_)});
+                {.origin = origin_of(prepared_), .trace = trace_, .hash_only = hash_only_taps(prepared_)});
         }
         if (!evidence.audio.empty()) {
             result_.notes.push_back("its audio is in " + short_path(artifacts.folder()));
         }
     }
 
-    const Rig& rig_;
-    const Driving& driving_;
+    const PreparedScenario& prepared_;
+    const RenderOptions& rendering_;
     Result& result_;
     ManifestReading golden_;
     std::optional<ActualAudio> audio_;
@@ -264,7 +266,7 @@ private:
 
 } // namespace
 
-Result run_case(const Case& scenario, const Hosting& hosting, const Driving& driving,
+Result run_case(const Case& scenario, const Hosting& hosting, const RenderOptions& rendering,
                 const std::filesystem::path& artifacts) {
     const std::optional<Artifacts> kept =
         artifacts.empty() ? std::nullopt : std::optional{Artifacts(artifacts, scenario)};
@@ -273,10 +275,10 @@ Result run_case(const Case& scenario, const Hosting& hosting, const Driving& dri
     }
     std::string known_failure;
     bool has_golden = false;
-    Result outcome = with_rig(scenario, hosting, [&](const Rig& rig, Result& result) {
-        std::optional<std::string> reason = why_not_on(rig, driving);
-        if (!reason && rig.uses_input() && rig.scenario.has_golden &&
-            driving.device.value_or(rig.scenario.device.choice).is_real()) {
+    Result outcome = with_prepared(scenario, hosting, [&](const PreparedScenario& prepared, Result& result) {
+        std::optional<std::string> reason = why_not_on(prepared, rendering);
+        if (!reason && prepared.uses_input() && prepared.scenario.has_golden &&
+            rendering.device.value_or(prepared.scenario.device.choice).is_real()) {
             reason = "no golden holds what a real input hears; record that with `tapline render`";
         }
         if (reason) {
@@ -284,9 +286,9 @@ Result run_case(const Case& scenario, const Hosting& hosting, const Driving& dri
             result.notes.push_back(*reason);
             return;
         }
-        ScenarioRun run(rig, driving, result);
-        known_failure = rig.scenario.known_failure;
-        has_golden = rig.scenario.has_golden;
+        ScenarioRun run(prepared, rendering, result);
+        known_failure = prepared.scenario.known_failure;
+        has_golden = prepared.scenario.has_golden;
         run.judge();
         known_failure.clear();
         if (result.status == Status::failed) {
@@ -299,4 +301,4 @@ Result run_case(const Case& scenario, const Hosting& hosting, const Driving& dri
     return outcome;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

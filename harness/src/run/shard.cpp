@@ -13,7 +13,7 @@
 #include <numeric>
 #include <ranges>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 constexpr std::size_t most_shards = 100'000;
@@ -165,4 +165,4 @@ std::string hash_of_names(std::vector<std::string> names) {
     return hash.text();
 }
 
-} // namespace tapline
+} // namespace tapline::harness

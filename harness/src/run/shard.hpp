@@ -4,7 +4,7 @@
 
 #include <map>
 
-namespace tapline {
+namespace tapline::harness {
 
 /// One of several parts of a suite, counted from 1.
 struct Shard {
@@ -33,4 +33,4 @@ std::string hash_of_texts(const std::vector<Case>& suite);
 /// Tells one suite from another, whatever the order.
 std::string hash_of_names(std::vector<std::string> names);
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -12,7 +12,7 @@
 #include <algorithm>
 #include <fstream>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 namespace fs = std::filesystem;
@@ -331,4 +331,4 @@ std::vector<Orphan> find_orphans(const Selection& selection, const std::vector<C
     return orphans;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

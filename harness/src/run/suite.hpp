@@ -1,13 +1,13 @@
 #pragma once
 
-#include "scenario/scenario_text.hpp"
+#include "scenario/read/scenario_text.hpp"
 
 #include <filesystem>
 #include <optional>
 #include <string>
 #include <vector>
 
-namespace tapline {
+namespace tapline::harness {
 
 /// Which scenarios a command is about.
 struct Selection {
@@ -55,4 +55,4 @@ struct Orphan {
 /// The goldens that belong with the selection's folders and have no scenario. `cases` must be unfiltered.
 std::vector<Orphan> find_orphans(const Selection& selection, const std::vector<Case>& cases);
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -3,14 +3,14 @@
 #include "golden/compare.hpp"
 #include "golden/store.hpp"
 #include "run/artifacts.hpp"
+#include "run/job_steps.hpp"
 #include "run/jobs.hpp"
-#include "run/rig_job.hpp"
 #include "text/text.hpp"
 #include "trace/hash.hpp"
 
 #include <fmt/core.h>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 /// Finds what makes a tap a poor golden.
@@ -52,18 +52,19 @@ void commit(StagedGolden& staged, const Manifest& manifest, const Case& scenario
     staged.commit(scenario.golden);
 }
 
-void write_golden(const Rig& rig, const Driving& driving, const Origin& origin, Result& result) {
+void write_golden(const PreparedScenario& prepared, const RenderOptions& rendering, const Origin& origin,
+                  Result& result) {
     StagedGolden staged(result.scenario.golden_root);
-    std::vector<Fitness> fitness(rig.taps.size());
+    std::vector<Fitness> fitness(prepared.taps.size());
     const Manifest manifest{
         .origin = origin,
-        .trace = record_to_files(rig, driving, staged.folder(), FilesFor::golden,
+        .trace = record_to_files(prepared, rendering, staged.folder(), FilesFor::golden,
                                  [&](std::size_t tap, ConstAudioView audio) { fitness[tap].add(audio); }),
-        .hash_only = hash_only_taps(rig)};
+        .hash_only = hash_only_taps(prepared)};
     if (is_finite(manifest.trace, result)) {
         commit(staged, manifest, result.scenario);
         for (std::size_t tap = 0; tap < fitness.size(); ++tap) {
-            fitness[tap].caution(rig.taps[tap].spec.name, result);
+            fitness[tap].caution(prepared.taps[tap].spec.name, result);
         }
     }
 }
@@ -77,32 +78,34 @@ bool is_wanted(const Updating& updating, Result& result) {
     return !updating.dry_run;
 }
 
-void update_by_rendering(const Rig& rig, const Driving& driving, const ManifestReading& golden,
-                         const Updating& updating, Result& result) {
-    const Origin origin = origin_of(rig);
+void update_by_rendering(const PreparedScenario& prepared, const RenderOptions& rendering,
+                         const ManifestReading& golden, const Updating& updating, Result& result) {
+    const Origin origin = origin_of(prepared);
     if (golden.state != ManifestReading::State::sound) {
         if (updating.dry_run) {
-            is_finite(record(rig, driving, [](std::size_t, ConstAudioView) {}), result);
+            is_finite(record(prepared, rendering, [](std::size_t, ConstAudioView) {}), result);
         } else if (is_wanted(updating, result)) {
-            write_golden(rig, driving, origin, result);
+            write_golden(prepared, rendering, origin, result);
         }
         return;
     }
-    ActualAudio audio(rig);
-    Comparison comparison = compare_with_golden(rig, driving, result.scenario.golden, golden.manifest, audio);
+    ActualAudio audio(prepared);
+    Comparison comparison =
+        compare_with_golden(prepared, rendering, result.scenario.golden, golden.manifest, audio);
     result.failures = std::move(comparison.failures);
-    result.notes = notes_on(golden.manifest, rig, origin);
-    result.evidence =
-        std::make_shared<Evidence>(Evidence{.blame = find_blame(rig, comparison.trace, result.failures)});
+    result.notes = notes_on(golden.manifest, prepared, origin);
+    result.evidence = std::make_shared<Evidence>(
+        Evidence{.blame = find_blame(prepared, comparison.trace, result.failures)});
     if (result.failures.empty() && result.notes.empty()) {
         result.status = Status::unchanged;
     } else if (is_finite(comparison.trace, result) && is_wanted(updating, result)) {
-        again(rig, [&](const Rig& fresh) { write_golden(fresh, driving, origin, result); });
+        again(prepared,
+              [&](const PreparedScenario& fresh) { write_golden(fresh, rendering, origin, result); });
     }
 }
 
 /// Artifacts may have come from anywhere, so they are held to this scenario and to their own hashes.
-Manifest read_artifacts(const Rig& rig, const Artifacts& artifacts, Result& result) {
+Manifest read_artifacts(const PreparedScenario& prepared, const Artifacts& artifacts, Result& result) {
     const auto refuse = [&](const std::string& why) {
         return std::runtime_error(
             fmt::format("the artifacts in '{}' {}; fetch those of a run of this very scenario",
@@ -114,8 +117,9 @@ Manifest read_artifacts(const Rig& rig, const Artifacts& artifacts, Result& resu
         throw refuse("cannot be read: " + reading.problem);
     }
     const auto is_listed = [&](const TapPlan& tap) { return manifest.trace.taps.contains(tap.spec.name); };
-    if (manifest.origin != origin_of(rig) || manifest.hash_only != hash_only_taps(rig) ||
-        manifest.trace.taps.size() != rig.taps.size() || !std::ranges::all_of(rig.taps, is_listed)) {
+    if (manifest.origin != origin_of(prepared) || manifest.hash_only != hash_only_taps(prepared) ||
+        manifest.trace.taps.size() != prepared.taps.size() ||
+        !std::ranges::all_of(prepared.taps, is_listed)) {
         throw refuse("were made from another version of the scenario or of its files");
     }
     for (const auto& [name, tap] : manifest.trace.taps) {
@@ -136,10 +140,10 @@ Manifest read_artifacts(const Rig& rig, const Artifacts& artifacts, Result& resu
     return manifest;
 }
 
-void update_from_artifacts(const Rig& rig, const ManifestReading& golden, const Updating& updating,
-                           Result& result) {
+void update_from_artifacts(const PreparedScenario& prepared, const ManifestReading& golden,
+                           const Updating& updating, Result& result) {
     const Artifacts artifacts = Artifacts::left_in(updating.from, result.scenario);
-    const Manifest manifest = read_artifacts(rig, artifacts, result);
+    const Manifest manifest = read_artifacts(prepared, artifacts, result);
     if (golden.state == ManifestReading::State::sound) {
         result.failures = compare_traces(golden.manifest.trace, manifest.trace);
         for (const auto& [name, tap] : manifest.trace.taps) {
@@ -162,7 +166,7 @@ void update_from_artifacts(const Rig& rig, const ManifestReading& golden, const 
     }
     if (is_wanted(updating, result)) {
         StagedGolden staged(result.scenario.golden_root);
-        for (const TapPlan& tap : rig.taps) {
+        for (const TapPlan& tap : prepared.taps) {
             if (tap.spec.store_audio) {
                 std::filesystem::copy_file(artifacts.actual(tap.spec.name),
                                            tap_file(staged.folder(), tap.spec.name));
@@ -174,14 +178,15 @@ void update_from_artifacts(const Rig& rig, const ManifestReading& golden, const 
 
 } // namespace
 
-Result update_case(const Case& scenario, const Hosting& hosting, const Driving& wanted,
+Result update_case(const Case& scenario, const Hosting& hosting, const RenderOptions& wanted,
                    const Updating& updating) {
-    return with_rig(scenario, hosting, [&](const Rig& rig, Result& result) {
-        const ManifestReading golden = rig.scenario.has_golden ? read_golden(scenario) : ManifestReading{};
-        if (!rig.scenario.has_golden ||
-            (!rig.scenario.known_failure.empty() && golden.state == ManifestReading::State::sound)) {
+    return with_prepared(scenario, hosting, [&](const PreparedScenario& prepared, Result& result) {
+        const ManifestReading golden =
+            prepared.scenario.has_golden ? read_golden(scenario) : ManifestReading{};
+        if (!prepared.scenario.has_golden ||
+            (!prepared.scenario.known_failure.empty() && golden.state == ManifestReading::State::sound)) {
             result.status = Status::unchanged;
-            result.notes.assign(rig.scenario.has_golden ? 1 : 0, "a known failure keeps its golden");
+            result.notes.assign(prepared.scenario.has_golden ? 1 : 0, "a known failure keeps its golden");
             return;
         }
         result.status = golden.state == ManifestReading::State::missing ? Status::created : Status::updated;
@@ -189,13 +194,13 @@ Result update_case(const Case& scenario, const Hosting& hosting, const Driving& 
             result.notes.push_back("the golden was damaged: " + golden.problem);
         }
         // A real device's timing differs on every run, so its golden is made in manual mode.
-        Driving driving = wanted;
-        if (rig.scenario.device.choice.is_real()) {
-            driving.device = DeviceChoice{};
+        RenderOptions rendering = wanted;
+        if (prepared.scenario.device.choice.is_real()) {
+            rendering.device = DeviceChoice{};
         }
-        updating.from.empty() ? update_by_rendering(rig, driving, golden, updating, result)
-                              : update_from_artifacts(rig, golden, updating, result);
+        updating.from.empty() ? update_by_rendering(prepared, rendering, golden, updating, result)
+                              : update_from_artifacts(prepared, golden, updating, result);
     });
 }
 
-} // namespace tapline
+} // namespace tapline::harness

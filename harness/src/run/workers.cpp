@@ -9,7 +9,7 @@
 #include <mutex>
 #include <thread>
 
-namespace tapline {
+namespace tapline::harness {
 
 std::size_t available_cores() {
     cpu_set_t allowed;
@@ -52,4 +52,4 @@ std::vector<Result> run_all(std::span<const Case> cases, std::size_t threads,
     return results;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -4,7 +4,7 @@
 
 #include <functional>
 
-namespace tapline {
+namespace tapline::harness {
 
 /// How many jobs the process can run at once.
 std::size_t available_cores();
@@ -19,4 +19,4 @@ std::vector<Result> run_all(std::span<const Case> cases, std::size_t threads,
                             const std::function<Result(const Case&)>& job,
                             const std::function<void(const Result&)>& report);
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -8,7 +8,7 @@
 #include <map>
 #include <mutex>
 
-namespace tapline {
+namespace tapline::harness {
 
 const IncludedFile* IncludedFile::named(const std::string& name, const std::filesystem::path& folder) {
     static std::mutex mutex;
@@ -55,4 +55,4 @@ std::vector<Diagnostic> Diagnostics::sorted() const {
     return list;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-namespace tapline {
+namespace tapline::harness {
 
 /// A file that a scenario includes.
 struct IncludedFile {
@@ -60,4 +60,4 @@ private:
     std::size_t errors_ = 0;
 };
 
-} // namespace tapline
+} // namespace tapline::harness

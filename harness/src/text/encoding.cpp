@@ -13,7 +13,7 @@
 #include <cwctype>
 #include <fstream>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 std::string from_utf16(std::string_view bytes, bool is_big_endian) {
@@ -123,4 +123,4 @@ std::string read_text(const std::filesystem::path& file, std::size_t most_bytes)
     return decoded(std::move(bytes));
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-namespace tapline {
+namespace tapline::harness {
 
 std::string newer_format_message(std::string_view version) {
     return fmt::format("this is format version {}, and this Tapline reads up to {}; upgrade it", version,
@@ -21,4 +21,4 @@ bool is_newer_format(MapReader& file, Diagnostics& diagnostics) {
     return true;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -7,7 +7,7 @@
 
 #include <algorithm>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 using Kind = YamlNode::Kind;
@@ -196,4 +196,4 @@ void MapReader::finish() {
     }
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -4,7 +4,7 @@
 
 #include <tapline/unit/settings.hpp>
 
-namespace tapline {
+namespace tapline::harness {
 
 /// A scalar as the field's value, or nothing and an error.
 std::optional<Value> read_value(const YamlNode& node, const Field& field, Diagnostics& diagnostics);
@@ -59,4 +59,4 @@ private:
     std::vector<std::pair<std::string, std::string>> missing_;
 };
 
-} // namespace tapline
+} // namespace tapline::harness

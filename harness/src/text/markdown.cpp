@@ -4,7 +4,7 @@
 
 #include <fmt/core.h>
 
-namespace tapline {
+namespace tapline::harness {
 
 std::string as_markdown(std::string_view text) {
     std::string safe;
@@ -22,4 +22,4 @@ std::string as_markdown_name(std::string_view text) {
                : "`" + printable(text) + "`";
 }
 
-} // namespace tapline
+} // namespace tapline::harness

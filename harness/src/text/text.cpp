@@ -9,7 +9,7 @@
 #include <bit>
 #include <fstream>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 /// The length of the printable character at the start, or 0.
@@ -107,4 +107,4 @@ void write_file(const std::filesystem::path& path, const std::function<void(std:
     }
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-namespace tapline {
+namespace tapline::harness {
 
 struct Character {
     char32_t code = 0;
@@ -36,4 +36,4 @@ std::string short_path(const std::filesystem::path& path);
 /// Creates the file and its folders. Throws `file_unwritable` unless every byte was written.
 void write_file(const std::filesystem::path& path, const std::function<void(std::ostream&)>& write);
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -15,7 +15,7 @@
 #include <sstream>
 #include <unordered_map>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 using Kind = YamlNode::Kind;
@@ -278,4 +278,4 @@ YamlDocument::YamlDocument(const std::filesystem::path& file, Diagnostics& diagn
     }
 }
 
-} // namespace tapline
+} // namespace tapline::harness

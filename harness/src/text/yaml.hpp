@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <deque>
 
-namespace tapline {
+namespace tapline::harness {
 
 struct YamlNode {
     enum class Kind : std::uint8_t { nothing, scalar, list, map };
@@ -47,4 +47,4 @@ private:
     const YamlNode* root_ = nullptr;
 };
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -9,7 +9,7 @@
 #include <span>
 #include <utility>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 /// Inside brackets, YAML would take the braces of `${name}` for its own, and the parser ends a word at a
@@ -323,4 +323,4 @@ std::string as_written(std::string scalar, bool is_plain) {
     return scalar;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

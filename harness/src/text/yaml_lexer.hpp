@@ -4,7 +4,7 @@
 
 #include <optional>
 
-namespace tapline {
+namespace tapline::harness {
 
 inline constexpr std::size_t largest_yaml = std::size_t{128} << 20U;
 inline constexpr std::size_t deepest_yaml = 64;
@@ -22,4 +22,4 @@ std::optional<std::string> prepare_yaml(std::string text, Diagnostics& diagnosti
 /// A scalar of the prepared text, as it was written.
 std::string as_written(std::string scalar, bool is_plain);
 
-} // namespace tapline
+} // namespace tapline::harness

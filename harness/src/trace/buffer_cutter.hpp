@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <utility>
 
-namespace tapline {
+namespace tapline::harness {
 
 /// Gathers a stream into buffers of one size, as an engine's tap does. A jump in time ends a buffer.
 class BufferCutter {
@@ -49,4 +49,4 @@ private:
     FrameCount filled_;
 };
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -1,6 +1,6 @@
 #include "trace/buffer_times.hpp"
 
-namespace tapline {
+namespace tapline::harness {
 
 BufferTime BufferRun::at(std::int64_t index, SampleRate rate) const {
     const SampleTime time = first.time.sample_time + (index * first.frames.count());
@@ -30,4 +30,4 @@ std::optional<BufferTime> BufferCursor::next() {
     return buffer;
 }
 
-} // namespace tapline
+} // namespace tapline::harness

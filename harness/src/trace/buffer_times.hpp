@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-namespace tapline {
+namespace tapline::harness {
 
 struct BufferTime {
     Timestamp time;
@@ -42,4 +42,4 @@ private:
     std::int64_t index_ = 0;
 };
 
-} // namespace tapline
+} // namespace tapline::harness

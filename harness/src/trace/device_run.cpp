@@ -1,28 +1,28 @@
 #include "trace/device_run.hpp"
 
-#include "scenario/timing_profile.hpp"
+#include "scenario/read/timing_profile.hpp"
 
-namespace tapline {
+namespace tapline::harness {
 
-DeviceRun::DeviceRun(const Rig& rig, const DeviceChoice& choice, FrameCount largest_block,
+DeviceRun::DeviceRun(const PreparedScenario& prepared, const DeviceChoice& choice, FrameCount largest_block,
                      std::function<FrameCount()> next_block, std::span<const TapCallback> taps)
-    : rig_(rig),
+    : prepared_(prepared),
       stands_in_for_manual_(choice == DeviceChoice{.backend = "sim"} &&
-                            rig.scenario.device.choice != choice) {
+                            prepared.scenario.device.choice != choice) {
     if (choice.is_real()) {
         static std::mutex real_devices;
         turn_ = std::unique_lock(real_devices);
-        device_ = make_real_device(real_device(choice, rig.scenario.device, rig.format.rate));
+        device_ = make_real_device(real_device(choice, prepared.scenario.device, prepared.format.rate));
     } else {
-        auto simulator = std::make_unique<Simulator>(choice.output.empty() ? rig.simulator_setup()
+        auto simulator = std::make_unique<Simulator>(choice.output.empty() ? prepared.simulator_setup()
                                                                            : load_profile(choice.output));
         simulator_ = simulator.get();
         device_ = std::move(simulator);
     }
-    host_.emplace(*rig.engine, *device_,
-                  HostOptions{.format = rig.format,
-                              .length = rig.length,
-                              .captures = rig.uses_input(),
+    host_.emplace(*prepared.engine, *device_,
+                  HostOptions{.format = prepared.format,
+                              .length = prepared.length,
+                              .captures = prepared.uses_input(),
                               .block_size = largest_block,
                               .next_block = std::move(next_block),
                               .on_event = [this](auto... event) { note(event...); }});
@@ -35,7 +35,7 @@ void DeviceRun::attach_taps(std::span<const TapCallback> taps) {
     const TapPlan* captured = nullptr;
     TapCallback on_captured;
     for (std::size_t index = 0; index < taps.size(); ++index) {
-        const TapPlan& plan = rig_.taps[index];
+        const TapPlan& plan = prepared_.taps[index];
         if (plan.source == TapPlan::Source::device) {
             played_.emplace(plan, *simulator_, taps[index]);
             simulator_->listen([this](auto... heard) { played_->hear(heard...); });
@@ -44,8 +44,8 @@ void DeviceRun::attach_taps(std::span<const TapCallback> taps) {
             on_captured = taps[index];
         }
     }
-    if (rig_.scenario.device.capture) {
-        consumer_.emplace(rig_, *simulator_, captured, on_captured, [this](LogEntry entry) {
+    if (prepared_.scenario.device.capture) {
+        consumer_.emplace(prepared_, *simulator_, captured, on_captured, [this](LogEntry entry) {
             entry.at = step_start_;
             log_.push_back(std::move(entry));
         });
@@ -63,7 +63,7 @@ void DeviceRun::note(SampleTime at, const DeviceEvent& event, const DeviceFormat
         details.push_back({"channels", static_cast<std::int64_t>(format.output_channels)});
     }
     // A real device is still playing out the end, and trouble there spoils it too.
-    log_.push_back(LogEntry::of(std::min(at, SampleTime{rig_.length}), to_string(event.kind), details));
+    log_.push_back(LogEntry::of(std::min(at, SampleTime{prepared_.length}), to_string(event.kind), details));
 }
 
 void DeviceRun::step_simulator() {
@@ -73,7 +73,7 @@ void DeviceRun::step_simulator() {
             consumer_->tick(step_start_);
         }
         // The last cycle ends with the render, so that the device's own taps do too.
-        simulator_->step(rescale(SampleTime{rig_.length} - step_start_, rig_.format.rate,
+        simulator_->step(rescale(SampleTime{prepared_.length} - step_start_, prepared_.format.rate,
                                  simulator_->format().rate, Rounding::up));
     }
     step_start_ = SampleTime{host_->played()};
@@ -100,4 +100,4 @@ double DeviceRun::input_latency() const {
     return stands_in_for_manual_ ? 0 : host_->input_latency();
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -6,14 +6,14 @@
 
 #include <mutex>
 
-namespace tapline {
+namespace tapline::harness {
 
-/// One run of a rig on a simulated or a real device.
+/// One run of a prepared scenario on a simulated or a real device.
 class DeviceRun {
 public:
-    /// Opens the device. `taps` are the callbacks for `Rig::taps`, of which it serves those that are not on a
-    /// bus.
-    DeviceRun(const Rig& rig, const DeviceChoice& choice, FrameCount largest_block,
+    /// Opens the device. `taps` are the callbacks for `PreparedScenario::taps`, of which it serves those that
+    /// are not on a bus.
+    DeviceRun(const PreparedScenario& prepared, const DeviceChoice& choice, FrameCount largest_block,
               std::function<FrameCount()> next_block, std::span<const TapCallback> taps);
 
     /// Throws `Error` if the engine fails, or a real device does.
@@ -28,7 +28,7 @@ private:
     void attach_taps(std::span<const TapCallback> taps);
     void step_simulator();
 
-    const Rig& rig_;
+    const PreparedScenario& prepared_;
     /// A plain simulator, whose input is as silent as that of manual mode.
     bool stands_in_for_manual_;
     /// One scenario at a time has the real devices.
@@ -43,4 +43,4 @@ private:
     std::optional<ScriptedConsumer> consumer_;
 };
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -4,16 +4,16 @@
 
 #include <algorithm>
 
-namespace tapline {
+namespace tapline::harness {
 
-EventRecorder::EventRecorder(const Rig& rig) : rig_(rig) {
-    for (const Node* node : rig.engine->nodes()) {
+EventRecorder::EventRecorder(const PreparedScenario& prepared) : prepared_(prepared) {
+    for (const Node* node : prepared.engine->nodes()) {
         listen(node->name(), node->unit(), entries_[{node->name(), false}]);
     }
-    for (const auto& [name, unit] : rig.processors) {
+    for (const auto& [name, unit] : prepared.processors) {
         listen(name, *unit, entries_[{name, true}]);
     }
-    for (const TapPlan& tap : rig.midi_taps) {
+    for (const TapPlan& tap : prepared.midi_taps) {
         listen(tap);
     }
 }
@@ -29,12 +29,13 @@ void EventRecorder::listen(const std::string& name, Unit& unit, std::vector<LogE
         if (has_room()) {
             std::vector<Notice::Detail> details{{"node", name}};
             details.insert(details.end(), notice.details.begin(), notice.details.end());
-            entries.push_back(LogEntry::of(
-                rescale(notice.at, unit.rate(), rig_.format.rate, Rounding::nearest), notice.kind, details));
+            entries.push_back(
+                LogEntry::of(rescale(notice.at, unit.rate(), prepared_.format.rate, Rounding::nearest),
+                             notice.kind, details));
         }
     };
     observers_.emplace_back(&unit, unit.observe_notices(add));
-    if (!rig_.scenario.logs_parameters) {
+    if (!prepared_.scenario.logs_parameters) {
         return;
     }
     const auto add_change = [add, &unit](const ParameterNotice& notice) {
@@ -64,8 +65,8 @@ void EventRecorder::listen(const TapPlan& tap) {
 
 void EventRecorder::log_beats(SampleTime time, SampleTime until, SampleTime position,
                               std::vector<LogEntry>& log) {
-    const TempoMap& tempo = rig_.timeline->tempo();
-    const SampleRate rate = rig_.format.rate;
+    const TempoMap& tempo = prepared_.timeline->tempo();
+    const SampleRate rate = prepared_.format.rate;
     const SampleTime end = position + (until - time);
     for (SampleTime beat = position + tempo.at(position, rate).to_next_beat; beat < end && has_room();
          beat += tempo.at(beat + 1, rate).to_next_beat + 1) {
@@ -80,9 +81,9 @@ void EventRecorder::log_beats(SampleTime time, SampleTime until, SampleTime posi
 }
 
 void EventRecorder::log_transport(std::vector<LogEntry>& log) {
-    const SampleTime end{rig_.length};
+    const SampleTime end{prepared_.length};
     for (SampleTime time{0}; time < end && kept_ <= most_kept;) {
-        const Transport now = rig_.timeline->transport(time, rig_.format.rate);
+        const Transport now = prepared_.timeline->transport(time, prepared_.format.rate);
         const bool as_usual =
             time == SampleTime{0} && now.position == time && now.moving && !now.recording && !now.cycling;
         if (!as_usual && has_room()) {
@@ -96,7 +97,7 @@ void EventRecorder::log_transport(std::vector<LogEntry>& log) {
             }
             log.push_back(LogEntry::of(time, "transport", details));
         }
-        if (rig_.scenario.logs_beats && now.moving) {
+        if (prepared_.scenario.logs_beats && now.moving) {
             log_beats(time, std::min(now.until, end), now.position, log);
         }
         time = now.until;
@@ -113,15 +114,15 @@ void EventRecorder::finish(const std::vector<LogEntry>& device_log, Trace& trace
                 "the log and the MIDI taps would hold over {} entries; log less, or shorten the scenario",
                 most_kept));
     }
-    std::ranges::copy_if(rig_.known_log, std::back_inserter(trace.log),
-                         [&](const LogEntry& entry) { return entry.at < SampleTime{rig_.length}; });
+    std::ranges::copy_if(prepared_.known_log, std::back_inserter(trace.log),
+                         [&](const LogEntry& entry) { return entry.at < SampleTime{prepared_.length}; });
     for (auto& [unit, entries] : entries_) {
         std::ranges::move(entries, std::back_inserter(trace.log));
     }
     // Nodes behind a converter have run on past the end.
-    std::erase_if(trace.log, [&](const LogEntry& entry) { return entry.at > SampleTime{rig_.length}; });
+    std::erase_if(trace.log, [&](const LogEntry& entry) { return entry.at > SampleTime{prepared_.length}; });
     std::ranges::stable_sort(trace.log, {}, &LogEntry::at);
     trace.midi_taps = std::move(midi_);
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -1,16 +1,16 @@
 #pragma once
 
-#include "scenario/rig.hpp"
+#include "scenario/build/prepared_scenario.hpp"
 #include "trace/trace.hpp"
 
 #include <atomic>
 
-namespace tapline {
+namespace tapline::harness {
 
-/// Listens to a rig's units for its log and its MIDI taps.
+/// Listens to a prepared scenario's units for its log and its MIDI taps.
 class EventRecorder {
 public:
-    explicit EventRecorder(const Rig& rig);
+    explicit EventRecorder(const PreparedScenario& prepared);
     EventRecorder(const EventRecorder&) = delete;
     EventRecorder& operator=(const EventRecorder&) = delete;
     ~EventRecorder();
@@ -30,7 +30,7 @@ private:
     /// So that a golden stays within what can be read back.
     static constexpr std::size_t most_kept = 1'000'000;
 
-    const Rig& rig_;
+    const PreparedScenario& prepared_;
     std::vector<std::pair<Unit*, ObserverToken>> observers_;
     /// Apart for each unit, since their order among each other depends on the block size.
     std::map<std::pair<std::string, bool>, std::vector<LogEntry>> entries_;
@@ -38,4 +38,4 @@ private:
     std::atomic<std::size_t> kept_ = 0;
 };
 
-} // namespace tapline
+} // namespace tapline::harness

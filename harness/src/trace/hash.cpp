@@ -10,7 +10,7 @@
 #include <bit>
 #include <fstream>
 
-namespace tapline {
+namespace tapline::harness {
 
 static_assert(std::endian::native == std::endian::little);
 
@@ -56,4 +56,4 @@ std::string hash_of_file(const std::filesystem::path& path) {
     return hash.text();
 }
 
-} // namespace tapline
+} // namespace tapline::harness

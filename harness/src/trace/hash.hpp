@@ -8,7 +8,7 @@
 
 struct XXH3_state_s;
 
-namespace tapline {
+namespace tapline::harness {
 
 /// XXH3-128 of a stream of bytes.
 class Hash {
@@ -31,4 +31,4 @@ private:
 /// Throws `file_unreadable`.
 std::string hash_of_file(const std::filesystem::path& path);
 
-} // namespace tapline
+} // namespace tapline::harness

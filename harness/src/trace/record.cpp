@@ -1,6 +1,6 @@
 #include "trace/record.hpp"
 
-#include "core/interruption.hpp"
+#include "platform/interruption.hpp"
 #include "trace/device_run.hpp"
 #include "trace/event_recorder.hpp"
 #include "trace/hash.hpp"
@@ -15,7 +15,7 @@
 #include <deque>
 #include <random>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 void stop_if_interrupted() {
@@ -26,9 +26,9 @@ void stop_if_interrupted() {
 
 class BlockCutter {
 public:
-    BlockCutter(const Driving& driving, FrameCount stated)
-        : random_(driving.random_blocks),
-          largest_(random_ ? 1 << octaves : driving.block_size.value_or(stated)) {}
+    BlockCutter(const RenderOptions& rendering, FrameCount stated)
+        : random_(rendering.random_blocks),
+          largest_(random_ ? 1 << octaves : rendering.block_size.value_or(stated)) {}
 
     FrameCount largest() const { return largest_; }
 
@@ -85,35 +85,35 @@ struct TapRecorder {
 /// Leaves the engine stopped and without taps, whose callbacks are about to go out of scope.
 class Run {
 public:
-    explicit Run(const Rig& rig) : rig_(rig) {}
+    explicit Run(const PreparedScenario& prepared) : prepared_(prepared) {}
     Run(const Run&) = delete;
     Run& operator=(const Run&) = delete;
 
     ~Run() {
         try {
-            rig_.engine->stop();
+            prepared_.engine->stop();
         } catch (...) { // NOLINT(bugprone-empty-catch): only after a failure, which is on its way up.
         }
-        for (const TapPlan& tap : rig_.taps) {
+        for (const TapPlan& tap : prepared_.taps) {
             tap.bus.node->remove_tap(tap.bus.index);
         }
     }
 
 private:
-    const Rig& rig_;
+    const PreparedScenario& prepared_;
 };
 
-void render_manually(const Rig& rig, BlockCutter& cutter, const Driving& driving) {
+void render_manually(const PreparedScenario& prepared, BlockCutter& cutter, const RenderOptions& rendering) {
     const auto start = std::chrono::steady_clock::now();
-    FrameCount left = rig.length;
+    FrameCount left = prepared.length;
     const auto next_block = [&] {
         stop_if_interrupted();
-        if (driving.timeout && left > 0 && left < rig.length &&
-            std::chrono::steady_clock::now() - start > *driving.timeout) {
-            const std::int64_t reached = rig.engine->sample_time().frame();
+        if (rendering.timeout && left > 0 && left < prepared.length &&
+            std::chrono::steady_clock::now() - start > *rendering.timeout) {
+            const std::int64_t reached = prepared.engine->sample_time().frame();
             throw TimedOut(fmt::format("the render took over {} s, and had reached frame {} of {}",
-                                       std::chrono::duration<double>(*driving.timeout).count(), reached,
-                                       rig.length.count()),
+                                       std::chrono::duration<double>(*rendering.timeout).count(), reached,
+                                       prepared.length.count()),
                            reached);
         }
         const FrameCount frames = left > 0 ? std::min(left, cutter.next()) : 0;
@@ -121,13 +121,13 @@ void render_manually(const Rig& rig, BlockCutter& cutter, const Driving& driving
         return frames;
     };
     // Foreign code may count on one audio thread, and its instances may share what they should not.
-    const bool second_core =
-        driving.second_core && std::ranges::none_of(rig.scenario.all_nodes(), [&](const NodeSpec* node) {
-            return node->isolated || rig.scenario.is_foreign(*node);
-        });
-    if (rig.engine->render_offline(next_block, second_core) != RenderStatus::success) {
-        throw Error(
-            rig.engine->last_render_error().value_or(Error(ErrorCode::unit_failed, "the render stalled")));
+    const bool second_core = rendering.second_core &&
+                             std::ranges::none_of(prepared.scenario.all_nodes(), [&](const NodeSpec* node) {
+                                 return node->isolated || prepared.scenario.is_foreign(*node);
+                             });
+    if (prepared.engine->render_offline(next_block, second_core) != RenderStatus::success) {
+        throw Error(prepared.engine->last_render_error().value_or(
+            Error(ErrorCode::unit_failed, "the render stalled")));
     }
 }
 
@@ -143,16 +143,16 @@ NodeTrace trace_of(const Node& node) {
 
 } // namespace
 
-Trace record(const Rig& rig, const Driving& driving, const AudioSink& sink) {
-    Engine& engine = *rig.engine;
-    BlockCutter cutter(driving, rig.scenario.block_size);
-    engine.enable_manual_rendering(rig.format, cutter.largest());
+Trace record(const PreparedScenario& prepared, const RenderOptions& rendering, const AudioSink& sink) {
+    Engine& engine = *prepared.engine;
+    BlockCutter cutter(rendering, prepared.scenario.block_size);
+    engine.enable_manual_rendering(prepared.format, cutter.largest());
 
     std::deque<TapRecorder> recorders;
-    bool listening = !driving.after_reset;
-    const Run run(rig);
+    bool listening = !rendering.after_reset;
+    const Run run(prepared);
     std::vector<TapCallback> callbacks;
-    for (const TapPlan& tap : rig.taps) {
+    for (const TapPlan& tap : prepared.taps) {
         const std::size_t index = recorders.size();
         recorders.push_back({.trace = {.format = tap.format, .layout = tap.layout}});
         callbacks.emplace_back([&, index](ConstAudioView audio, const Timestamp& time) {
@@ -169,21 +169,21 @@ Trace record(const Rig& rig, const Driving& driving, const AudioSink& sink) {
     }
 
     std::optional<DeviceRun> device;
-    if (const DeviceChoice& choice = driving.device.value_or(rig.scenario.device.choice);
+    if (const DeviceChoice& choice = rendering.device.value_or(prepared.scenario.device.choice);
         choice.is_device()) {
-        device.emplace(rig, choice, cutter.largest(), [&] { return cutter.next(); }, callbacks);
+        device.emplace(prepared, choice, cutter.largest(), [&] { return cutter.next(); }, callbacks);
     }
     engine.start();
     if (!listening) {
-        render_manually(rig, cutter, driving);
+        render_manually(prepared, cutter, rendering);
         engine.reset();
         listening = true;
     }
-    EventRecorder events(rig);
+    EventRecorder events(prepared);
     if (device) {
         device->run();
     } else {
-        render_manually(rig, cutter, driving);
+        render_manually(prepared, cutter, rendering);
     }
 
     Trace trace;
@@ -197,22 +197,23 @@ Trace record(const Rig& rig, const Driving& driving, const AudioSink& sink) {
     engine.stop();
     for (std::size_t index = 0; index < recorders.size(); ++index) {
         recorders[index].trace.hash = recorders[index].hash.text();
-        trace.taps[rig.taps[index].spec.name] = std::move(recorders[index].trace);
+        trace.taps[prepared.taps[index].spec.name] = std::move(recorders[index].trace);
     }
     return trace;
 }
 
-Trace record_to_files(const Rig& rig, const Driving& driving, const std::filesystem::path& folder,
-                      FilesFor purpose, const AudioSink& sink) {
+Trace record_to_files(const PreparedScenario& prepared, const RenderOptions& rendering,
+                      const std::filesystem::path& folder, FilesFor purpose, const AudioSink& sink) {
     std::map<std::size_t, AudioFileWriter> writers;
-    for (std::size_t index = 0; index < rig.taps.size(); ++index) {
-        if (const TapPlan& tap = rig.taps[index]; purpose == FilesFor::listening || tap.spec.store_audio) {
+    for (std::size_t index = 0; index < prepared.taps.size(); ++index) {
+        if (const TapPlan& tap = prepared.taps[index];
+            purpose == FilesFor::listening || tap.spec.store_audio) {
             const ChannelLayout layout = purpose == FilesFor::listening ? tap.layout : ChannelLayout::usual;
             writers.try_emplace(index, tap_file(folder, tap.spec.name),
                                 Format{tap.format.rate, tap.format.channels, layout}, tap.length());
         }
     }
-    Trace trace = record(rig, driving, [&](std::size_t tap, ConstAudioView audio) {
+    Trace trace = record(prepared, rendering, [&](std::size_t tap, ConstAudioView audio) {
         if (const auto writer = writers.find(tap); writer != writers.end()) {
             writer->second.write(audio);
         }
@@ -230,4 +231,4 @@ std::filesystem::path tap_file(const std::filesystem::path& folder, const std::s
     return folder / (tap + ".wav");
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -1,12 +1,12 @@
 #pragma once
 
-#include "scenario/rig.hpp"
+#include "scenario/build/prepared_scenario.hpp"
 #include "trace/trace.hpp"
 
-namespace tapline {
+namespace tapline::harness {
 
 /// What drives a render, and how it is cut into calls. None of it may change the audio.
-struct Driving {
+struct RenderOptions {
     /// The scenario's own block size, unless set.
     std::optional<FrameCount> block_size;
     /// From 1 to 4096 frames, in the same order on every run.
@@ -21,7 +21,7 @@ struct Driving {
     std::optional<std::chrono::nanoseconds> timeout;
 };
 
-/// Receives a tap's audio in order, with the tap's place in `Rig::taps`.
+/// Receives a tap's audio in order, with the tap's place in `PreparedScenario::taps`.
 using AudioSink = std::function<void(std::size_t tap, ConstAudioView)>;
 
 /// What `record` throws when its time is up.
@@ -32,17 +32,17 @@ struct TimedOut : std::runtime_error {
     std::int64_t frame;
 };
 
-/// Renders the rig from its start to its end. Throws `Error` if a unit or the sink fails.
-Trace record(const Rig& rig, const Driving& driving, const AudioSink& sink);
+/// Renders the prepared scenario from its start to its end. Throws `Error` if a unit or the sink fails.
+Trace record(const PreparedScenario& prepared, const RenderOptions& rendering, const AudioSink& sink);
 
 /// A golden has the taps that store their audio, and keeps their layouts in its manifest. Files for listening
 /// are of every tap, and name their speakers.
 enum class FilesFor : std::uint8_t { golden, listening };
 
 /// As `record`, writing `<tap>.wav` into a folder.
-Trace record_to_files(const Rig& rig, const Driving& driving, const std::filesystem::path& folder,
-                      FilesFor purpose, const AudioSink& sink = {});
+Trace record_to_files(const PreparedScenario& prepared, const RenderOptions& rendering,
+                      const std::filesystem::path& folder, FilesFor purpose, const AudioSink& sink = {});
 
 std::filesystem::path tap_file(const std::filesystem::path& folder, const std::string& tap);
 
-} // namespace tapline
+} // namespace tapline::harness

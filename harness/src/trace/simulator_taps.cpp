@@ -1,6 +1,6 @@
 #include "trace/simulator_taps.hpp"
 
-namespace tapline {
+namespace tapline::harness {
 
 PlayedTap::PlayedTap(const TapPlan& plan, const Simulator& simulator, TapCallback callback)
     : format_(plan.format),
@@ -34,20 +34,24 @@ void PlayedTap::finish() {
     cutter_.flush();
 }
 
-ScriptedConsumer::ScriptedConsumer(const Rig& rig, Simulator& simulator, const TapPlan* plan,
-                                   TapCallback callback, std::function<void(LogEntry)> log)
-    : rig_(rig), spec_(rig.scenario.device.capture.value()), simulator_(simulator), log_(std::move(log)) {
+ScriptedConsumer::ScriptedConsumer(const PreparedScenario& prepared, Simulator& simulator,
+                                   const TapPlan* plan, TapCallback callback,
+                                   std::function<void(LogEntry)> log)
+    : prepared_(prepared),
+      spec_(prepared.scenario.device.capture.value()),
+      simulator_(simulator),
+      log_(std::move(log)) {
     if (plan != nullptr) {
         cutter_.emplace(plan->format, plan->buffer_size, std::move(callback));
     }
     stream_.emplace(simulator.input_side(),
-                    CaptureOptions{.format = rig.format,
-                                   .fragment = rig.frames_of(spec_.fragment),
+                    CaptureOptions{.format = prepared.format,
+                                   .fragment = prepared.frames_of(spec_.fragment),
                                    .fragments = spec_.fragments,
                                    .low_latency = spec_.low_latency,
                                    .on_data = [this](CaptureStream&, ConstAudioView audio) { take(audio); },
                                    .on_info = [this](CaptureStream&, const CaptureInfo& info) { note(info); },
-                                   .watchdog = in_nanoseconds(spec_.watchdog, rig.format.rate)});
+                                   .watchdog = in_nanoseconds(spec_.watchdog, prepared.format.rate)});
     stream_->start();
 }
 
@@ -56,8 +60,8 @@ void ScriptedConsumer::tick(SampleTime now) {
         std::rethrow_exception(failure_);
     }
     stalled_ = std::ranges::any_of(spec_.stalls, [&](const CaptureSpec::Stall& stall) {
-        const SampleTime start{rig_.frames_of(stall.at)};
-        return start <= now && now < start + rig_.frames_of(stall.length, stall.at);
+        const SampleTime start{prepared_.frames_of(stall.at)};
+        return start <= now && now < start + prepared_.frames_of(stall.length, stall.at);
     });
     if (!stalled_) {
         stream_->unlock(stream_->locked());
@@ -65,7 +69,7 @@ void ScriptedConsumer::tick(SampleTime now) {
 }
 
 void ScriptedConsumer::take(ConstAudioView audio) {
-    simulator_.spend(in_nanoseconds(spec_.callback_time, rig_.format.rate));
+    simulator_.spend(in_nanoseconds(spec_.callback_time, prepared_.format.rate));
     try {
         // Lost frames show as a jump in the timestamps, which may fall inside a fragment.
         while (cutter_ && audio.frames() > 0) {
@@ -75,7 +79,7 @@ void ScriptedConsumer::take(ConstAudioView audio) {
             const ConstAudioView part =
                 audio.first(losses_.empty() ? audio.frames()
                                             : std::min(audio.frames(), losses_.begin()->first - delivered_));
-            cutter_->add(part, {delivered_ + lost_, elapsed_at(delivered_ + lost_, rig_.format.rate)});
+            cutter_->add(part, {delivered_ + lost_, elapsed_at(delivered_ + lost_, prepared_.format.rate)});
             delivered_ += part.frames();
             audio = audio.after(part.frames());
         }
@@ -106,4 +110,4 @@ void ScriptedConsumer::finish() {
     }
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -1,12 +1,12 @@
 #pragma once
 
-#include "scenario/rig.hpp"
+#include "scenario/build/prepared_scenario.hpp"
 #include "trace/buffer_cutter.hpp"
 
 #include <tapline/capture/capture_stream.hpp>
 #include <tapline/convert/stream_adapter.hpp>
 
-namespace tapline {
+namespace tapline::harness {
 
 /// Records what a simulator plays, as a listener would who keeps to the device's first format.
 class PlayedTap {
@@ -36,8 +36,8 @@ private:
 class ScriptedConsumer {
 public:
     /// `log` gets what the stream reports, without its time. `callback` may be empty.
-    ScriptedConsumer(const Rig& rig, Simulator& simulator, const TapPlan* plan, TapCallback callback,
-                     std::function<void(LogEntry)> log);
+    ScriptedConsumer(const PreparedScenario& prepared, Simulator& simulator, const TapPlan* plan,
+                     TapCallback callback, std::function<void(LogEntry)> log);
 
     /// Before each step of the simulator, with the engine's frame.
     void tick(SampleTime now);
@@ -47,7 +47,7 @@ private:
     void take(ConstAudioView audio);
     void note(const CaptureInfo& info);
 
-    const Rig& rig_;
+    const PreparedScenario& prepared_;
     const CaptureSpec& spec_;
     Simulator& simulator_;
     std::function<void(LogEntry)> log_;
@@ -62,4 +62,4 @@ private:
     std::optional<CaptureStream> stream_;
 };
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -1,13 +1,13 @@
 #pragma once
 
-#include "scenario/log_entry.hpp"
+#include "scenario/model/log_entry.hpp"
 #include "trace/buffer_times.hpp"
 
 #include <tapline/core/format.hpp>
 
 #include <map>
 
-namespace tapline {
+namespace tapline::harness {
 
 struct SamplePosition {
     SampleTime frame;
@@ -71,4 +71,4 @@ struct Trace {
     friend bool operator==(const Trace&, const Trace&) = default;
 };
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -7,7 +7,7 @@
 
 #include <utility>
 
-namespace tapline {
+namespace tapline::harness {
 namespace {
 
 /// Gives what goes before each item of a list: nothing at first, then a comma.
@@ -85,4 +85,4 @@ void write_trace_json(const Trace& trace, std::ostream& out) {
     out << "]}\n";
 }
 
-} // namespace tapline
+} // namespace tapline::harness

@@ -1,6 +1,6 @@
 // For each kind of expectation, a fault in any one channel and at any place must fail it.
 
-#include "scenario/expectation.hpp"
+#include "scenario/model/expectation.hpp"
 #include "workspace.hpp"
 
 #include <fmt/core.h>
@@ -9,6 +9,9 @@
 #include <random>
 
 namespace tapline::test {
+
+using namespace harness;
+
 namespace {
 
 constexpr std::size_t trial_frames = 24000;

@@ -8,6 +8,9 @@
 #include <random>
 
 namespace tapline::test {
+
+using namespace harness;
+
 namespace {
 
 /// What a diagnosis must say: a kind, and figures with how far off each may be.

@@ -1,9 +1,12 @@
 #include "foreign/fixtures.hpp"
-#include "scenario/scenario.hpp"
+#include "scenario/model/scenario_spec.hpp"
 
 #include <pugixml.hpp>
 
 namespace tapline::test {
+
+using namespace harness;
+
 namespace {
 
 class Conform : public Workspace {

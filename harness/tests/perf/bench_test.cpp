@@ -1,12 +1,15 @@
 // No test here rests on how fast the machine is: budgets are absurd, and one build does ten times the work.
 
+#include "bench/event_counter.hpp"
 #include "foreign/fixtures.hpp"
-#include "perf/event_counter.hpp"
 #include "perf/synthetic.hpp"
 
 #include <sys/mman.h>
 
 namespace tapline::test {
+
+using namespace harness;
+
 namespace {
 
 class BenchCommand : public Workspace {

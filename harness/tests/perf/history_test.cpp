@@ -1,4 +1,4 @@
-#include "perf/provenance.hpp"
+#include "history/provenance.hpp"
 #include "perf/synthetic.hpp"
 #include "workspace.hpp"
 
@@ -7,6 +7,9 @@
 #include <deque>
 
 namespace tapline::test {
+
+using namespace harness;
+
 namespace {
 
 std::map<std::string, double> times_in(const std::string& entries) {

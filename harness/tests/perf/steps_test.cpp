@@ -1,9 +1,12 @@
 #include "analysis/statistics.hpp"
-#include "perf/review.hpp"
+#include "history/review.hpp"
 #include "perf/synthetic.hpp"
 #include "support/support.hpp"
 
 namespace tapline::test {
+
+using namespace harness;
+
 namespace {
 
 /// Each step's state and commit.

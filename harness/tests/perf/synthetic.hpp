@@ -1,12 +1,14 @@
 #pragma once
 
-#include "perf/history.hpp"
+#include "history/history.hpp"
 
 #include <fmt/core.h>
 
 #include <random>
 
 namespace tapline::test {
+
+using namespace harness;
 
 inline std::string commit_name(std::size_t index) {
     return fmt::format("c{:04}", index);

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "graph/render/steps.hpp"
+
+/// A program can be cut in two between steps, so that one thread runs the front some cycles ahead of another
+/// that runs the back. Every operation keeps its order, so the bits do not depend on the cut.
+namespace tapline {
+
+/// Before the step with this index, counting through all stages.
+using Cut = std::size_t;
+
+std::size_t count_steps(const Program& program);
+
+/// The places that lie neither inside a loop nor across a ring or a MIDI link.
+std::vector<Cut> possible_cuts(const Program& program);
+
+/// The one that gives both threads the most even work, if it is worth a thread. `seconds` is what each step
+/// took for `frames` frames.
+std::optional<Cut> best_cut(const Program& program, std::span<const double> seconds, FrameCount frames);
+
+/// Each half has its own buffers, and shares the whole's rings and MIDI. The taps that are installed now are
+/// all fed by the back.
+struct Halves {
+    Program front;
+    Program back;
+};
+
+/// The front runs on `front_clocks`, a copy of `clocks`, and up to `lead` engine frames ahead.
+Halves cut_in_two(const Program& program, Cut cut, const Clocks& clocks, const Clocks& front_clocks,
+                  FrameCount lead);
+
+} // namespace tapline

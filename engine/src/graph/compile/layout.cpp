@@ -1,0 +1,83 @@
+#include "graph/compile/layout.hpp"
+
+#include "platform/float_environment.hpp"
+
+namespace tapline {
+namespace {
+
+Extent later(const Extent& a, const Extent& b) {
+    return std::pair{a.end, a.excerpt} > std::pair{b.end, b.excerpt} ? a : b;
+}
+
+SampleTime plus(SampleTime end, FrameCount frames) {
+    return std::min(end + frames, SampleTime::never());
+}
+
+/// What a link brings, at its target's input rate.
+Extent carried_by(const Layout& layout, const Link& link) {
+    Extent extent = layout.of(link.from.node).extent;
+    if (!link.switches.empty() && !link.state_at(SampleTime::never()).first) {
+        extent = {.end = std::min(extent.end, link.switches.back())};
+    }
+    const SampleRate from = link.from.node->unit().rate();
+    const SampleRate to = input_rate(link.to.node->unit());
+    // MIDI's last event goes to the nearest frame, which may be the one that the end rounds up to.
+    extent.end = plus(rescale(extent.end, from, to, Rounding::up), link.compensation + (from == to ? 0 : 1));
+    extent.excerpt &= link.compensation == 0;
+    return extent;
+}
+
+void settle_extent(Layout& layout, const Node& node) {
+    const Unit& unit = node.unit();
+    NodeLayout& own = layout.of(&node);
+    own.follows_input = index_of(&node) == input_index;
+    for (const auto& link : state_of(node).links_in) {
+        own.input_extent = later(own.input_extent, carried_by(layout, *link));
+        own.follows_input |= layout.of(link->from.node).follows_input;
+        own.input_rings_on |=
+            layout.of(link->from.node).input_rings_on || link->from.node->unit().description().rings_on;
+        own.midi_input_bytes += link->is_midi() ? layout.of(link->from.node).midi_output_bytes : 0;
+    }
+    own.midi_output_bytes = unit.midi_output_bytes(own.midi_input_bytes);
+    Extent passed = own.input_extent;
+    passed.end = plus(rescale(passed.end, input_rate(unit), unit.rate(), Rounding::up), unit.tail());
+    // What a converter has cut off is gone, and a tail lies past the excerpt's end.
+    passed.excerpt &= unit.tail() == 0 && !unit.priming();
+    own.extent =
+        layout.groups[own.group].is_loop ? Extent{.end = SampleTime::never()} : later(passed, unit.extent());
+}
+
+} // namespace
+
+SampleRate input_rate(const Unit& unit) {
+    return unit.formats().inputs.empty() ? unit.rate() : unit.formats().inputs.front().rate;
+}
+
+void settle_extents(Layout& layout) {
+    for (const Group& group : layout.groups) {
+        for (const Node* node : group.nodes) {
+            settle_extent(layout, *node);
+        }
+        const bool fed =
+            std::ranges::any_of(group.nodes, [&](const Node* node) { return layout.of(node).follows_input; });
+        for (const Node* node : group.nodes) {
+            layout.of(node).follows_input = fed;
+        }
+    }
+}
+
+Layout lay_out(const NodeList& nodes, SampleRate rate, double device_latency) {
+    const FloatEnvironment environment;
+    for (const auto& node : nodes) {
+        state_of(*node).follow_unit();
+    }
+    Layout layout{
+        .rate = rate, .device_latency = device_latency, .nodes = std::vector<NodeLayout>(nodes.size())};
+    group_nodes(nodes, layout);
+    settle_formats(layout);
+    settle_latencies(layout);
+    settle_extents(layout);
+    return layout;
+}
+
+} // namespace tapline

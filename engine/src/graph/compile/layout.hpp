@@ -1,0 +1,72 @@
+#pragma once
+
+#include "graph/model/node_state.hpp"
+
+namespace tapline {
+
+/// The engine's input is node 0, and its output node 1.
+using NodeList = std::vector<std::unique_ptr<Node>>;
+inline constexpr std::size_t input_index = 0;
+inline constexpr std::size_t output_index = 1;
+
+/// One node, or the nodes of a feedback loop. A loop's delays come first, and hear the rest of it late.
+struct Group {
+    std::vector<Node*> nodes;
+    bool is_loop = false;
+};
+
+/// What follows for one node from the connections around it.
+struct NodeLayout {
+    std::size_t group = 0;
+    bool closes_loop = false;
+    bool has_formats = false;
+    /// As the buses carry them: the unit's own, unless a format was stated.
+    std::vector<Format> outputs;
+    std::size_t midi_input_bytes = 0;
+    std::size_t midi_output_bytes = 0;
+    Extent input_extent;
+    /// Something upstream may sound past that.
+    bool input_rings_on = false;
+    Extent extent;
+    /// From the sources to its output, in its own frames.
+    double upstream_latency = 0;
+    double presentation_latency = 0;
+    bool reaches_output = false;
+    bool follows_input = false;
+};
+
+/// A graph with its formats settled. It is complete, as far as can be, even if there are problems.
+struct Layout {
+    SampleRate rate;
+    /// For the buses' context. The nodes' presentation latencies leave it out, since it may change.
+    double device_latency = 0;
+    /// Each group after those that feed it, and close to them.
+    std::vector<Group> groups;
+    /// By node index.
+    std::vector<NodeLayout> nodes;
+    std::vector<GraphProblem> problems;
+
+    const NodeLayout& of(const Node* node) const { return nodes[index_of(node)]; }
+    NodeLayout& of(const Node* node) { return nodes[index_of(node)]; }
+    const Format& format_of(const Bus& output) const { return of(output.node).outputs[output.index]; }
+    bool is_inside_loop(const Link& link) const { return of(link.from.node).group == of(link.to.node).group; }
+    /// The nodes, group by group.
+    auto order() const { return groups | std::views::transform(&Group::nodes) | std::views::join; }
+};
+
+/// Configures every unit for an engine at `rate`.
+Layout lay_out(const NodeList& nodes, SampleRate rate, double device_latency);
+
+/// The first rate on the way back from the output that does not depend on the engine's.
+std::optional<SampleRate> natural_rate(const NodeList& nodes);
+
+/// The stages of `lay_out`, in order.
+void group_nodes(const NodeList& nodes, Layout& layout);
+void settle_formats(Layout& layout);
+void settle_latencies(Layout& layout);
+void settle_extents(Layout& layout);
+
+/// The rate of a unit's audio input, or of its output if it has none.
+SampleRate input_rate(const Unit& unit);
+
+} // namespace tapline

@@ -1,0 +1,55 @@
+#pragma once
+
+#include "graph/model/io_units.hpp"
+#include "graph/render/step_runner.hpp"
+
+namespace tapline {
+
+/// A started graph. While it lives, the units have their render resources.
+class Schedule {
+public:
+    /// [setup] The layout has no problems, and outlives the schedule. Offline units get their preflight
+    /// here, to the end of their input or for `offline_length`, whichever is later.
+    Schedule(const Layout& layout, InputUnit& input, FrameCount max_frames, FrameCount offline_length);
+    Schedule(const Schedule&) = delete;
+    Schedule& operator=(const Schedule&) = delete;
+    ~Schedule();
+
+    /// [render] Renders the frames from `time` on.
+    RenderStatus render(SampleTime time, AudioView output, const StreamClock& clock) noexcept;
+    void rewind() noexcept;
+
+    /// Once there is one, the graph is part way through a cycle and must be rewound.
+    const std::optional<RenderFailure>& failure() const { return runner_.failure; }
+    void fail(RenderFailure failure) { runner_.failure = std::move(failure); }
+    /// [any thread] None before the first render.
+    std::optional<Timestamp> last_render_time(const Node& node) const;
+    /// How far the input node can be ahead of the engine.
+    FrameCount input_lead() const { return clocks_.output_clock(input_node_).lead; }
+
+private:
+    friend class OfflineRun;
+
+    SampleTime offline_end(const Node& node) const;
+    void allocate(Node& node);
+    void release() noexcept;
+    void preflight(const Node& node);
+
+    RenderStatus gather_input(SampleTime end) noexcept;
+    bool run_cycle(SampleTime end) noexcept;
+
+    const Layout& layout_;
+    InputUnit& input_;
+    const Node* input_node_ = nullptr;
+    FrameCount offline_length_;
+    Clocks clocks_;
+    Program program_;
+    /// By node index.
+    std::vector<std::atomic<SampleTime>> last_rendered_;
+    StepRunner runner_;
+    /// What the clock adds to the engine's frame, and to that frame's time, for other threads to read.
+    std::atomic<FrameCount> last_offset_;
+    std::atomic<std::chrono::nanoseconds> last_host_offset_;
+};
+
+} // namespace tapline

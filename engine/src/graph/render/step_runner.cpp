@@ -1,0 +1,145 @@
+#include "graph/render/step_runner.hpp"
+
+#include "platform/float_environment.hpp"
+#include "unit/private_access.hpp"
+
+#include <fmt/core.h>
+
+namespace tapline {
+namespace {
+
+std::string what_of(const std::exception_ptr& exception) {
+    try {
+        std::rethrow_exception(exception);
+    } catch (const std::exception& error) {
+        return error.what();
+    } catch (...) {
+        return "it threw something that is no std::exception";
+    }
+}
+
+[[gnu::always_inline]] inline void prefetch_lines(const void* start, std::size_t lines) {
+    for (std::size_t line = 0; start != nullptr && line < lines; ++line) {
+        __builtin_prefetch(static_cast<const char*>(start) + (64 * line));
+    }
+}
+
+/// A unit, its internals and its parameters each lead to the next, so each is fetched a few steps after the
+/// last.
+[[gnu::always_inline]] inline void prefetch(std::span<const Step> coming) {
+    const auto render_at = [&](std::size_t index) {
+        return index < coming.size() ? std::get_if<RenderUnit>(&coming[index].action) : nullptr;
+    };
+    if (const RenderUnit* far = render_at(12)) {
+        prefetch_lines(far->unit, 4);
+    }
+    if (const RenderUnit* nearer = render_at(8)) {
+        prefetch_lines(&PrivateAccess::internals(*nearer->unit), 5);
+    }
+    if (const RenderUnit* near = render_at(4)) {
+        prefetch_lines(PrivateAccess::internals(*near->unit).parameters.courses(), 4);
+    }
+}
+
+} // namespace
+
+Error RenderFailure::to_error() const {
+    const std::string why = exception ? what_of(exception) : std::string{reason};
+    if (node == nullptr) {
+        return {code, why};
+    }
+    const Error error(code,
+                      fmt::format("{} '{}' failed in the block at frame {}: {}",
+                                  exception ? "the callback on" : "node", node->name(), time.frame(), why));
+    return exception ? error : error.in_node(node->name(), time.frame());
+}
+
+bool StepRunner::run(std::span<Stage> stages) noexcept {
+    return std::ranges::all_of(stages, [this](Stage& stage) { return run(stage); });
+}
+
+bool StepRunner::run(Stage& stage) noexcept {
+    if (stage.lap == 0) {
+        const bool outgrows_cache = stage.steps.size() > 1000;
+        for (std::span<Step> rest = stage.steps; !rest.empty(); rest = rest.subspan(1)) {
+            if (outgrows_cache) {
+                prefetch(rest);
+            }
+            if (!run(rest.front(), {.span = rest.front().clock->span})) {
+                return false;
+            }
+        }
+        return true;
+    }
+    const RenderContext::Span whole = stage.steps.front().clock->span;
+    for (FrameCount done = 0; done < whole.frames; done += stage.lap) {
+        const Slice slice{
+            .span = {.time = whole.time + done, .frames = std::min(stage.lap, whole.frames - done)},
+            .offset = done,
+            .is_part = true};
+        if (!std::ranges::all_of(stage.steps, [&](Step& step) { return run(step, slice); })) {
+            return false;
+        }
+    }
+    return true;
+}
+
+// NOLINTNEXTLINE(bugprone-exception-escape): a step is never valueless.
+bool StepRunner::run(Step& step, const Slice& slice) noexcept {
+    if (slice.span.frames == 0 || (preflight && !preflight->needed[step.owner_index])) {
+        return true;
+    }
+    const auto act = [&](auto& action) {
+        if constexpr (requires { move_audio(action, slice); }) {
+            move_audio(action, slice);
+            return true;
+        } else {
+            return run(action, step, slice);
+        }
+    };
+    return std::visit(act, step.action);
+}
+
+bool StepRunner::run(RenderUnit& step, const Step& whole, const Slice& slice) noexcept {
+    const bool shown = preflight && preflight->node == whole.owner;
+    const RenderCycle cycle{.flags = shown ? ActionFlags::offline_preflight : ActionFlags::none,
+                            .rehearsal = preflight.has_value()};
+    if (render_unit(step, slice, cycle) != RenderStatus::success) {
+        failure = {.code = step.unit->failure_code(),
+                   .reason = step.unit->failure(),
+                   .node = whole.owner,
+                   .time = slice.span.time};
+        return false;
+    }
+    last_rendered_[whole.owner_index].store(slice.span.time - slice.offset, std::memory_order_relaxed);
+    return true;
+}
+
+bool StepRunner::run(const FeedTap& step, const Step& whole, const Slice& slice) noexcept {
+    try {
+        if (Tap* tap = step.slot->get(); tap != nullptr && !preflight) {
+            const FloatEnvironment environment;
+            tap->write(slice.span.time, slice.of(step.from), clock);
+        }
+        return true;
+    } catch (...) {
+        failure = {.code = ErrorCode::callback_failed,
+                   .node = whole.owner,
+                   .time = slice.span.time,
+                   .exception = std::current_exception()};
+        return false;
+    }
+}
+
+bool StepRunner::run(const PassMidi& step, const Step& whole, const Slice& slice) noexcept {
+    if (pass_midi(step, slice)) {
+        return true;
+    }
+    failure = {.code = ErrorCode::event_queue_full,
+               .reason = "more MIDI came than it has room for; render smaller blocks",
+               .node = whole.owner,
+               .time = slice.span.time};
+    return false;
+}
+
+} // namespace tapline

@@ -1,0 +1,124 @@
+#include "graph/render/steps.hpp"
+
+namespace tapline {
+namespace {
+
+/// Gathers the events before `end` in time order. At one frame, the link that was made first goes first.
+void merge_midi(RenderUnit& step, SampleTime end) {
+    step.midi.clear();
+    while (true) {
+        std::pair<MidiBuffer*, std::size_t>* earliest = nullptr;
+        SampleTime time = end;
+        for (auto& link : step.midi_links) {
+            const auto& [buffer, taken] = link;
+            if (taken < buffer->events().size() && buffer->events()[taken].at < time) {
+                time = buffer->events()[taken].at;
+                earliest = &link;
+            }
+        }
+        if (earliest == nullptr) {
+            return;
+        }
+        step.midi.push_back(earliest->first->events()[earliest->second++]);
+    }
+}
+
+} // namespace
+
+void RenderUnit::prepare() {
+    const auto view = [](BusBuffer* buffer) { return buffer->audio.view(); };
+    inputs.resize(input_buffers.size());
+    outputs.resize(output_buffers.size());
+    std::ranges::transform(input_buffers, inputs.begin(), view);
+    std::ranges::transform(output_buffers, outputs.begin(), view);
+    std::size_t most_midi = 0;
+    for (const auto& [buffer, taken] : midi_links) {
+        most_midi += buffer->most_events();
+    }
+    midi.reserve(most_midi);
+}
+
+void move_audio(const MixBus& step, const Slice& slice) noexcept {
+    if (!step.add) {
+        silence(slice.of(step.to));
+    }
+    step.mix.add(slice.of(step.from), slice.of(step.to));
+    step.to->silent = !slice.is_part && step.from->silent && (!step.add || step.to->silent);
+}
+
+void move_audio(const SilenceBus& step, const Slice& slice) noexcept {
+    silence(slice.of(step.bus));
+    step.bus->silent = !slice.is_part;
+}
+
+void move_audio(const SwitchBus& step, const Slice& slice) noexcept {
+    bool silent = true;
+    for (FrameCount done = 0; done < slice.span.frames;) {
+        const auto [on, until] = step.link->state_at(slice.span.time + done);
+        const FrameCount frames = std::min(slice.span.frames, until - slice.span.time) - done;
+        if (on) {
+            copy(slice.of(step.from).slice(done, frames), slice.of(step.to).after(done));
+        } else {
+            silence(slice.of(step.to).slice(done, frames));
+        }
+        silent &= !on || step.from->silent;
+        done += frames;
+    }
+    step.to->silent = silent && !slice.is_part;
+}
+
+void move_audio(const WriteRing& step, const Slice& slice) noexcept {
+    step.ring->write(slice.span.time, slice.of(step.from));
+}
+
+void move_audio(const ReadRing& step, const Slice& slice) noexcept {
+    step.ring->read(slice.span.time - step.delay, slice.of(step.to));
+    step.to->silent = false;
+}
+
+bool pass_midi(const PassMidi& step, const Slice& slice) noexcept {
+    bool fits = true;
+    const auto pass = [&](MidiEvent event) {
+        event.at = rescale(event.at, step.from->rate(), step.rate, Rounding::nearest);
+        fits &= step.to->push(event);
+    };
+    std::span<const MidiEvent> events = step.from->midi_output();
+    for (SampleTime time = slice.span.time; time < slice.span.time + slice.span.frames;) {
+        const auto [on, until] = step.link->state_at(time);
+        if (!on) {
+            step.held->release(time, pass);
+        }
+        for (; !events.empty() && events.front().at < until; events = events.subspan(1)) {
+            if (on) {
+                step.held->follow(events.front());
+                pass(events.front());
+            }
+        }
+        time = until;
+    }
+    return fits;
+}
+
+RenderStatus render_unit(RenderUnit& step, const Slice& slice, RenderCycle cycle) noexcept {
+    const RenderContext::Span input =
+        slice.is_part ? RenderContext::Span{.time = slice.span.time - step.lag, .frames = slice.span.frames}
+                      : step.input_clock->span;
+    if (!slice.is_part && std::ranges::all_of(step.input_buffers, &BusBuffer::silent)) {
+        cycle.flags = cycle.flags | ActionFlags::input_is_silence;
+    }
+    if (!step.midi_links.empty()) {
+        merge_midi(step, slice.span.time + slice.span.frames);
+        cycle.midi = step.midi;
+    }
+    const RenderStatus status =
+        step.unit->process({input, step.inputs, slice.span, step.outputs, slice.offset}, cycle);
+    for (auto& [buffer, taken] : step.midi_links) {
+        buffer->drop_first(std::exchange(taken, 0));
+    }
+    for (BusBuffer* output : step.output_buffers) {
+        output->silent = !slice.is_part && has(cycle.flags, ActionFlags::output_is_silence);
+    }
+    return status;
+}
+
+} // namespace tapline

@@ -1,0 +1,186 @@
+#include "hosts/plugin.hpp"
+#include "platform/spawn.hpp"
+
+#include <tapline/core/wording.hpp>
+#include <tapline/io/audio_file.hpp>
+#include <tapline/io/scratch_folder.hpp>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace tapline {
+namespace {
+
+/// Writes its input to a file during the preflight, runs the program, and then plays the program's file.
+class Command final : public Unit {
+public:
+    static UnitDescription describe() {
+        return {.type = "command",
+                .help = "Runs a program that turns one WAV into another, on its whole input",
+                .offline = true,
+                .fields = {{.name = "argv",
+                            .kind = FieldKind::texts,
+                            .help = "The program and its arguments, without a shell; `{in}` and `{out}` "
+                                    "stand for float WAV files",
+                            .required = true},
+                           {.name = "folder",
+                            .kind = FieldKind::path,
+                            .help = "Where it runs",
+                            .fallback = ".",
+                            .is_code = true},
+                           {.name = "sample_rate",
+                            .kind = FieldKind::rate,
+                            .help = "Of what it writes; the input's, unless set"},
+                           {.name = "channels",
+                            .kind = FieldKind::integer,
+                            .help = "Of what it writes; the input's, unless set",
+                            .range = {.minimum = 1, .maximum = max_channels}},
+                           {.name = "tail",
+                            .kind = FieldKind::time,
+                            .help = "How much longer than its input it may write",
+                            .fallback = "0"}}};
+    }
+
+    explicit Command(const Settings& settings)
+        : Unit(described_for(settings), settings), settings_(settings) {
+        if (std::error_code error; !std::filesystem::is_directory(settings.text("folder"), error)) {
+            throw Error(ErrorCode::file_unreadable,
+                        fmt::format("'{}' is not a folder; correct the path", settings.text("folder")),
+                        "folder");
+        }
+        const auto names_output = [](const std::string& word) {
+            return word.find("{out}") != std::string::npos;
+        };
+        if (std::ranges::none_of(settings.texts("argv"), names_output)) {
+            throw Error(ErrorCode::invalid_value,
+                        R"('argv' does not say where to write; put "{out}" in it, with the quotes)", "argv");
+        }
+    }
+
+    std::optional<SampleRate> own_rate() const override { return settings_.optional_rate("sample_rate"); }
+    FrameCount tail() const override { return frames_of(settings_.time("tail")); }
+    std::optional<Priming> priming() const override {
+        return own_rate() ? std::optional{Priming{}} : std::nullopt;
+    }
+
+private:
+    static UnitDescription described_for(const Settings& settings) {
+        UnitDescription description = describe();
+        description.converts_rate = settings.has("sample_rate");
+        return description;
+    }
+
+    std::filesystem::path file(std::string_view name) const {
+        return scratch_->path() / fmt::format("{}.wav", name);
+    }
+    FrameCount at_own_rate(SampleTime input) const {
+        return rescale(input, formats().inputs.front().rate, rate(), Rounding::up).frame();
+    }
+
+    void on_configure(BusFormats& formats) override {
+        if (settings_.has("channels")) {
+            formats.outputs.front() = {rate(), static_cast<std::size_t>(settings_.integer("channels"))};
+        }
+    }
+
+    void on_prepare(const RenderSetup& setup) override {
+        setup_ = setup;
+        written_ = SampleTime{0};
+        scratch_.emplace();
+        input_.emplace(file("in"), formats().inputs.front(),
+                       std::min(setup.input_end, setup.offline_end).frame());
+    }
+
+    void on_release() noexcept override {
+        input_.reset();
+        output_.reset();
+        scratch_.reset();
+    }
+
+    RenderStatus on_render(const RenderContext& context) noexcept override {
+        if (!is_preflight()) {
+            if (context.time() <= SampleTime{0} && context.time() + context.frames() > SampleTime{0}) {
+                notify(SampleTime{0}, "command_output", {{"frames", output_->length().count()}});
+            }
+            return output_->read(context.time(), context.output())
+                       ? RenderStatus::success
+                       : fail("the program's output is cut short");
+        }
+        silence(context.output());
+        try {
+            const SampleTime end = std::min(context.input_time() + context.input_frames(), setup_.input_end);
+            if (end > written_) {
+                input_->write(context.input().slice(written_ - context.input_time(), end - written_));
+                written_ = end;
+            }
+            if (context.time() + context.frames() >= setup_.offline_end) {
+                input_->close();
+                run();
+                open_output();
+            }
+        } catch (const Error& error) {
+            return fail(failure_ = error.what(), error.code());
+        }
+        return RenderStatus::success;
+    }
+
+    void run() const {
+        Spawning program{.argv = settings_.texts("argv"), .folder = settings_.text("folder")};
+        for (std::string& word : program.argv) {
+            for (const std::string_view name : {"in", "out"}) {
+                const std::string mark = fmt::format("{{{}}}", name);
+                const std::string path = file(name);
+                for (std::size_t at = word.find(mark); at != std::string::npos;
+                     at = word.find(mark, at + path.size())) {
+                    word.replace(at, mark.size(), path);
+                }
+            }
+        }
+        if (const int status = wait_for(spawn(program, "install it, or correct 'argv'")); status != 0) {
+            throw Error(ErrorCode::unit_failed,
+                        fmt::format("'{}' {}", program.argv.front(), describe_ending(status)));
+        }
+    }
+
+    void open_output() {
+        const auto wrong = [&](const std::string& what) {
+            return Error(ErrorCode::unit_failed,
+                         fmt::format("'{}' {}", settings_.texts("argv").front(), what));
+        };
+        try {
+            output_.emplace(file("out"));
+        } catch (const Error&) {
+            throw wrong("wrote no whole audio file to {out}");
+        }
+        const Format written = output_->format();
+        if (const Format& wanted = formats().outputs.front();
+            written.rate != wanted.rate || written.channels != wanted.channels) {
+            throw wrong(fmt::format("wrote {}, not {}; state that in the node's 'sample_rate' and 'channels'",
+                                    to_string(written), to_string(wanted)));
+        }
+        if (const FrameCount more = output_->length() - at_own_rate(written_); more > tail()) {
+            throw wrong(fmt::format("wrote {} more than its input; give the node `tail: {}`",
+                                    counted(more, "frame"), more.count()));
+        }
+        if (output_->length() == 0) {
+            throw wrong("wrote a file with no frames");
+        }
+    }
+
+    Settings settings_;
+    RenderSetup setup_;
+    std::optional<ScratchFolder> scratch_;
+    std::optional<AudioFileWriter> input_;
+    std::optional<AudioFileReader> output_;
+    SampleTime written_;
+    std::string failure_;
+};
+
+} // namespace
+
+void register_command(Registry& registry) {
+    registry.add<Command>();
+}
+
+} // namespace tapline

@@ -1,0 +1,40 @@
+#include "units/dynamics/gain_line.hpp"
+#include "units/registrations.hpp"
+
+namespace tapline::units {
+namespace {
+
+class Gain final : public Unit {
+public:
+    static UnitDescription describe() {
+        return {.type = "gain",
+                .help = "Scales its input",
+                .identity = builtin(component_type::effect, "gain", "Gain"),
+                .fields = {{.name = "gain",
+                            .kind = FieldKind::level,
+                            .help = "The factor; a negative one flips the polarity",
+                            .fallback = "1",
+                            .automatable = true,
+                            .importance = 1}}};
+    }
+
+    explicit Gain(const Settings& settings) : Unit(describe(), settings), gain_(parameter_id("gain")) {}
+
+private:
+    bool is_quiet(const RenderContext& /*context*/) const noexcept override { return true; }
+
+    RenderStatus on_render(const RenderContext& context) noexcept override {
+        apply_gain(parameter(gain_), context.time(), context.input(), context.output());
+        return RenderStatus::success;
+    }
+
+    ParameterId gain_;
+};
+
+} // namespace
+
+void register_gain(Registry& registry) {
+    registry.add<Gain>();
+}
+
+} // namespace tapline::units

@@ -1,0 +1,58 @@
+#include "units/queues/replayed.hpp"
+
+namespace tapline::units {
+namespace {
+
+class CodecUnit final : public Replayed {
+public:
+    static UnitDescription describe() {
+        return with_codec(
+            {.type = "codec",
+             .help = "Encodes its whole input and decodes it again, in two passes, and logs the leading and "
+                     "trailing frames",
+             .identity = builtin(component_type::offline_effect, "codc", "Round-trip Codec"),
+             .offline = true,
+             .fields = {{.name = "trim",
+                         .kind = FieldKind::boolean,
+                         .help = "Remove the priming and the padding; if not, the priming is its latency",
+                         .fallback = "true"}}},
+            "");
+    }
+
+    explicit CodecUnit(const Settings& settings)
+        : Replayed(describe(), settings), trims_(settings.boolean("trim")) {}
+
+    double latency() const override { return static_cast<double>(tail().count()); }
+    FrameCount tail() const override { return trims_ ? 0 : leading_; }
+
+private:
+    void on_configure(BusFormats& formats) override {
+        leading_ = encoder_for(formats.inputs.front())->leading();
+    }
+
+    void on_heard() override {
+        const std::unique_ptr<Encoder> encoder = encoder_for(stream.format);
+        Packets packets;
+        encoder->encode(audio.view(), packets);
+        encoder->finish(packets);
+        AudioBuffer decoded =
+            Decoder::make(stream, encoder->cookie())->decode(packets.bytes, packets.descriptions);
+        if (!trims_) {
+            audio = std::move(decoded);
+        } else if (audio.frames() > 0) {
+            copy(decoded.view().slice(leading_, audio.frames()), audio.view());
+        }
+        note({}, "encoded", {"leading", leading_.count()}, {"trailing", encoder->trailing().count()});
+    }
+
+    bool trims_;
+    FrameCount leading_;
+};
+
+} // namespace
+
+void register_codec(Registry& registry) {
+    registry.add<CodecUnit>();
+}
+
+} // namespace tapline::units

@@ -1,0 +1,131 @@
+#include "units/dynamics/gain_line.hpp"
+#include "units/registrations.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace tapline::units {
+namespace {
+
+Field volume_field(std::string name, std::string help) {
+    return {.name = std::move(name),
+            .kind = FieldKind::level,
+            .help = std::move(help),
+            .fallback = "1",
+            .automatable = true};
+}
+
+Field pan_field(std::string name) {
+    return {.name = std::move(name),
+            .help = "Balance: towards 1 it fades the left channel out, towards -1 the right",
+            .fallback = "0",
+            .range = {.minimum = -1, .maximum = 1},
+            .automatable = true};
+}
+
+class Mixer final : public Unit {
+public:
+    static UnitDescription describe() {
+        return {.type = "mixer",
+                .help = "Sums any number of input buses, each with a volume and a pan",
+                .identity = builtin(component_type::mixer, "mixr", "Mixer"),
+                .inputs = {},
+                .inputs_grow = true,
+                .fields = {volume_field("volume", "The level of the sum"),
+                           {.name = "compensate_latency",
+                            .kind = FieldKind::boolean,
+                            .help = "Delay each connection, by whole frames, to line it up with the one that "
+                                    "has most latency",
+                            .fallback = "false"},
+                           {.name = "inputs",
+                            .kind = FieldKind::list,
+                            .help = "One entry for each bus, from bus 0; events name them as `mix.0.volume`",
+                            .items = {volume_field("volume", "The level of this bus"), pan_field("pan")}}}};
+    }
+
+    explicit Mixer(const Settings& settings)
+        : Unit(describe(), settings),
+          volume_(parameter_id("volume")),
+          compensates_(settings.boolean("compensate_latency")),
+          stated_(settings.list("inputs")) {
+        offer_bus(Side::input, std::max<std::size_t>(stated_.size(), 1) - 1);
+    }
+
+    bool compensates_latency() const override { return compensates_; }
+
+private:
+    bool is_quiet(const RenderContext& /*context*/) const noexcept override { return true; }
+
+    struct Strip {
+        ParameterId volume;
+        ParameterId pan;
+    };
+
+    void on_input_bus_added(std::size_t bus) override {
+        const bool stated = bus < stated_.size();
+        strips_.push_back(
+            {.volume = add_parameter(volume_field(fmt::format("{}.volume", bus), "The level of this bus"),
+                                     stated ? stated_[bus].number("volume") : 1),
+             .pan = add_parameter(pan_field(fmt::format("{}.pan", bus)),
+                                  stated ? stated_[bus].number("pan") : 0)});
+    }
+
+    void on_configure(BusFormats& formats) override {
+        const bool pans =
+            std::ranges::any_of(strips_, [&](Strip strip) { return ever_leaves(strip.pan, 0); });
+        const Format widest = std::ranges::max(formats.inputs, {}, &Format::channels);
+        formats.outputs.front() = pans && widest.channels == 1 ? Format{rate(), 2} : widest;
+        std::ranges::fill(formats.inputs, formats.outputs.front());
+    }
+
+    void on_prepare(const RenderSetup& setup) override { panned_.resize(setup.max_frames.size()); }
+
+    RenderStatus on_render(const RenderContext& context) noexcept override {
+        const AudioView out = context.output();
+        silence(out);
+        for (std::size_t bus = 0; bus < strips_.size(); ++bus) {
+            const dsp::GainLine volume = gain_line(parameter(strips_[bus].volume), context.time());
+            for (std::size_t channel = 0; channel < out.channels(); ++channel) {
+                std::span<const float> in = context.input(bus).channel(channel);
+                if (channel < 2 && out.channels() >= 2) {
+                    in = balanced(in, channel == 0 ? 1 : -1, parameter(strips_[bus].pan), context.time());
+                }
+                dsp::kernels().add_scaled(in, volume, out.channel(channel));
+            }
+        }
+        apply_gain(parameter(volume_), context.time(), out, out);
+        return RenderStatus::success;
+    }
+
+    /// `away` is the direction of pan that fades this channel.
+    std::span<const float> balanced(std::span<const float> in, double away, const Ramp& pan,
+                                    SampleTime time) noexcept {
+        const auto gain_at = [&](SampleTime moment) { return std::min(1.0, 1 - (away * pan.at(moment))); };
+        const std::span<float> out = std::span{panned_}.first(in.size());
+        if (pan.moving()) {
+            for (std::size_t i = 0; i < in.size(); ++i) {
+                out[i] = in[i] * static_cast<float>(gain_at(time + i));
+            }
+        } else if (gain_at(time) == 1) {
+            return in;
+        } else {
+            dsp::kernels().scale(in, {.from = gain_at(time)}, out);
+        }
+        return out;
+    }
+
+    ParameterId volume_;
+    bool compensates_;
+    std::vector<Settings> stated_;
+    std::vector<Strip> strips_;
+    std::vector<float> panned_;
+};
+
+} // namespace
+
+void register_mixer(Registry& registry) {
+    registry.add<Mixer>();
+}
+
+} // namespace tapline::units

@@ -1,0 +1,52 @@
+#pragma once
+
+#include "units/sources/source_window.hpp"
+
+#include <tapline/unit/unit.hpp>
+
+namespace tapline::units {
+
+/// What computed sources share: a level, a start and a stop, a rate and a channel count.
+class Generator : public Unit {
+public:
+    std::optional<SampleRate> own_rate() const override { return own_rate_; }
+    Extent extent() const override;
+
+protected:
+    /// A description with the shared fields after `fields`.
+    static UnitDescription describe(std::string type, Identity identity, std::string help,
+                                    std::vector<Field> fields);
+    static Field amplitude_field();
+
+    /// `level` names the parameter that scales the signal.
+    Generator(const UnitDescription& description, const Settings& settings,
+              std::string_view level = "amplitude");
+
+    SampleTime start() const { return window_.start; }
+
+    /// For a signal that ends by itself: how long it is.
+    virtual std::optional<FrameCount> length() const { return std::nullopt; }
+    /// [setup] Throws if a setting does not fit the rate.
+    virtual void check_settings() const {}
+
+    /// [render] Writes one channel at full scale. By default, the other channels copy the first.
+    virtual void generate(SampleTime time, std::span<float> out) noexcept = 0;
+    virtual void generate_other(std::size_t channel, SampleTime time, AudioView out) noexcept;
+
+private:
+    void on_configure(BusFormats& formats) final;
+    RenderStatus on_render(const RenderContext& context) noexcept final;
+    bool is_quiet(const RenderContext& context) const noexcept final {
+        return window_.misses(context.time(), context.frames());
+    }
+
+    ParameterId level_;
+    Duration start_;
+    std::optional<Duration> stop_;
+    std::optional<SampleRate> own_rate_;
+    std::size_t channels_;
+    ChannelLayout layout_;
+    SourceWindow window_;
+};
+
+} // namespace tapline::units

@@ -1,0 +1,129 @@
+#include "conform/check_context.hpp"
+
+#include <algorithm>
+
+namespace tapline::harness {
+namespace {
+
+template <typename Whole>
+auto& spec_in(Whole& scenario, const std::string& node) {
+    const auto found = std::ranges::find(scenario.nodes, node, &NodeSpec::name);
+    if (found == scenario.nodes.end()) {
+        throw Error(ErrorCode::invalid_value, "only one of 'nodes' can be checked for conformance; name one");
+    }
+    return *found;
+}
+
+/// Puts taps on the node's outputs and then on its sources, in place of the scenario's own.
+void listen_to(Node& node, PreparedScenario& prepared, Take& take) {
+    take.rate = node.unit().rate();
+    const auto plan = [&](const Bus& bus, std::string name) {
+        const SampleRate rate = bus.node->unit().rate();
+        return TapPlan{.spec = {.name = std::move(name)},
+                       .bus = bus,
+                       .format = {rate, bus.is_midi() ? 1 : bus.node->output_format(bus.index).channels},
+                       .buffer_size = 4096,
+                       .windows = {{.end = rescale(SampleTime{prepared.length}, prepared.format.rate, rate,
+                                                   Rounding::up)}}};
+    };
+    prepared.taps.clear();
+    prepared.midi_taps.clear();
+    for (std::size_t bus = 0; bus < node.output_buses().size(); ++bus) {
+        prepared.taps.push_back(plan({node, bus}, std::to_string(bus)));
+    }
+    take.sends_midi = node.unit().description().sends_midi;
+    if (take.sends_midi) {
+        prepared.midi_taps.push_back(plan(Bus::midi(node), "midi"));
+    }
+    for (const auto& [from, to] : prepared.engine->connections_into(node)) {
+        if (!to.is_midi() && to.index == 0 && from.node != &node) {
+            prepared.taps.push_back(plan(from, "input" + std::to_string(prepared.taps.size())));
+        }
+    }
+}
+
+void record_into(Take& take, const PreparedScenario& prepared, const RenderOptions& rendering) {
+    Trace trace = record_to_files(prepared, rendering, take.folder->path(), FilesFor::listening);
+    std::vector<Clip> inputs;
+    std::vector<Clip> outputs;
+    for (const TapPlan& tap : prepared.taps) {
+        (tap.spec.name.starts_with("input") ? inputs : outputs)
+            .emplace_back(tap_file(take.folder->path(), tap.spec.name));
+    }
+    take.input = {std::move(inputs), Recording::Joining::summed};
+    take.output = {std::move(outputs), Recording::Joining::side_by_side};
+    take.log = std::move(trace.log);
+    if (!trace.midi_taps.empty()) {
+        take.midi = std::move(trace.midi_taps.begin()->second.events);
+    }
+}
+
+} // namespace
+
+CheckContext::CheckContext(ScenarioSpec scenario, Hosting hosting, std::string node)
+    : scenario_(std::move(scenario)), hosting_(std::move(hosting)), node_(std::move(node)) {
+    scenario_.device = {};
+    scenario_.device_taps.clear();
+    scenario_.expectations.clear();
+}
+
+const NodeSpec& CheckContext::spec() const {
+    return spec_in(scenario_, node_);
+}
+
+bool CheckContext::is_in_a_child() const {
+    return hosting_.foreign_code == ForeignCode::isolated &&
+           (spec().isolated || scenario_.is_foreign(spec()));
+}
+
+bool CheckContext::is_always_bypassed() const {
+    return spec().bypassed && std::ranges::none_of(scenario_.events, [&](const EventSpec& event) {
+               return event.target.node == node_ && event.verb == EventSpec::Verb::bypass && !event.on;
+           });
+}
+
+CheckContext CheckContext::at_defaults() const {
+    CheckContext plain = *this;
+    std::erase_if(plain.scenario_.events, [&](const EventSpec& event) {
+        return event.target.node == node_ && event.verb == EventSpec::Verb::set;
+    });
+    spec_in(plain.scenario_, node_).settings.unset("params");
+    return plain;
+}
+
+Take CheckContext::take(const Variation& variation) const {
+    ScenarioSpec scenario = scenario_;
+    for (const auto& [name, value] : variation.settings.values()) {
+        spec_in(scenario, node_).settings.set(name, value);
+    }
+    Take take;
+    std::optional<Error> late_crash;
+    Hosting hosting = hosting_;
+    hosting.watched_node = node_;
+    hosting.isolation.heap_fill = variation.heap_fill;
+    hosting.isolation.on_late_crash = [&](const Error& error) { late_crash = error; };
+    hosting.isolation.on_render = [&](const RenderReport& report) { take.calls.add(report); };
+    {
+        PreparedScenario prepared = prepare_again(std::move(scenario), std::move(hosting));
+        Node& node = *prepared.engine->find(spec().name);
+        listen_to(node, prepared, take);
+        if (variation.before) {
+            variation.before(prepared);
+        }
+        record_into(take, prepared, variation.rendering);
+        const Unit& unit = node.unit();
+        take.latency = unit.latency();
+        take.tail = unit.tail();
+        take.is_endless = unit.extent().end == SampleTime::never();
+        take.rings_on = unit.description().rings_on;
+        if (variation.after) {
+            variation.after(prepared);
+        }
+    }
+    if (late_crash) {
+        throw Error(*late_crash);
+    }
+    return take;
+}
+
+} // namespace tapline::harness

@@ -1,0 +1,199 @@
+#include "history/provenance.hpp"
+
+#include "bench/json_fields.hpp"
+#include "history/git.hpp"
+#include "text/text.hpp"
+
+#include <fmt/core.h>
+#include <sys/utsname.h>
+
+#include <ctime>
+#include <fstream>
+#include <iterator>
+#include <sstream>
+
+namespace tapline::harness {
+namespace {
+
+/// Whose repository a pull request or a merge request comes from, if that is a fork and CI tells.
+std::string owner_of_fork() {
+    if (const std::string_view source = environment("CI_MERGE_REQUEST_SOURCE_PROJECT_PATH");
+        source != environment("CI_MERGE_REQUEST_PROJECT_PATH")) {
+        return std::string{source};
+    }
+    std::ifstream file{std::filesystem::path{environment("GITHUB_EVENT_PATH")}};
+    const Document event = Document::parse(file, nullptr, false);
+    const auto repository_of = [&](const char* side) {
+        return text_of(field_of(field_of(field_of(event, "pull_request"), side), "repo"), "full_name");
+    };
+    return repository_of("head") == repository_of("base") ? "" : repository_of("head");
+}
+
+/// The branch that CI says a request comes from, named so that it is never taken for one of this
+/// repository's.
+std::string requesting_branch(std::string_view branch, std::string_view target, std::string_view request) {
+    if (const std::string owner = owner_of_fork(); !owner.empty()) {
+        return fmt::format("{}:{}", owner, branch);
+    }
+    const bool looks_like_trunk = branch == target || branch == "main" || branch == "master";
+    return looks_like_trunk ? fmt::format("{}:{}", request.empty() ? "request" : request, branch)
+                            : std::string{branch};
+}
+
+std::string date_at(std::time_t time) {
+    std::tm parts{};
+    std::string text(32, '\0');
+    text.resize(
+        ::gmtime_r(&time, &parts) == nullptr ? 0 : std::strftime(text.data(), text.size(), "%FT%TZ", &parts));
+    return text;
+}
+
+} // namespace
+
+Commit describe_commit(const std::string& id, std::vector<std::string>& warnings) {
+    Commit commit{.id = id, .date = date_at(std::time(nullptr))};
+    const auto [hash, refusal] =
+        ask_git({"rev-parse", "--verify", "--quiet", "--end-of-options", id + "^{commit}"});
+    // A build number must not be taken for the start of a hash.
+    const bool is_number =
+        id.size() < 7 && id.find_first_not_of("0123456789abcdefABCDEF") == std::string::npos;
+    if (!hash.empty() && !is_number) {
+        std::time_t time = 0;
+        std::istringstream answer(
+            ask_git({"rev-list", "--count", hash}).text + " " +
+            ask_git({"log", "-1", "--no-show-signature", "--format=%ct %s", hash, "--"}).text);
+        std::getline(answer >> commit.depth >> time >> std::ws, commit.title);
+        // A shallow clone has only some of the ancestors to count.
+        commit.depth = ask_git({"rev-parse", "--is-shallow-repository"}).text == "true" ? 0 : commit.depth;
+        commit.id = hash;
+        commit.date = date_at(time);
+    } else if (id.starts_with("HEAD")) {
+        throw std::runtime_error(
+            refusal.empty() ? fmt::format("git does not know {} here; give --commit the commit's id", id)
+                            : fmt::format("git cannot tell what {} is: {}", id, refusal));
+    } else if (!refusal.empty() && (!is_number || refusal.find("ambiguous") == std::string::npos)) {
+        warnings.push_back("git cannot tell the commit's date, title or branch: " + refusal);
+    }
+    return commit;
+}
+
+std::set<std::string> ancestors_of(const std::string& hash) {
+    // A shallow clone lists no parent of its oldest commit, but that commit still names them.
+    std::istringstream words(
+        ask_git({"rev-list", "--max-count=100000", "--end-of-options", hash, "--"}).text);
+    std::set<std::string> ancestors{std::istream_iterator<std::string>(words), {}};
+    std::istringstream header(ancestors.empty() ? "" : ask_git({"cat-file", "commit", hash}).text);
+    for (std::string line; std::getline(header, line) && !line.empty();) {
+        if (line.starts_with("parent ")) {
+            ancestors.insert(line.substr(line.find(' ') + 1));
+        }
+    }
+    return ancestors;
+}
+
+std::string in_utc(const std::string& date) {
+    for (const char* form : {"%FT%T%z", "%F %T %z", "%FT%T", "%F %T", "%F"}) {
+        std::tm parts{};
+        if (const char* rest = ::strptime(date.c_str(), form, &parts); rest != nullptr && *rest == '\0') {
+            const std::tm written = parts;
+            const std::time_t time = ::timegm(&parts) - written.tm_gmtoff;
+            // The 31st of February has become a day in March.
+            return parts.tm_mday == written.tm_mday ? date_at(time) : "";
+        }
+    }
+    return {};
+}
+
+std::string current_branch() {
+    if (const std::string_view branch = environment("GITHUB_HEAD_REF"); !branch.empty()) {
+        return requesting_branch(branch, environment("GITHUB_BASE_REF"), environment("GITHUB_REF_NAME"));
+    }
+    if (const std::string_view number = environment("CI_MERGE_REQUEST_IID"); !number.empty()) {
+        return requesting_branch(environment("CI_COMMIT_REF_NAME"),
+                                 environment("CI_MERGE_REQUEST_TARGET_BRANCH_NAME"), number);
+    }
+    for (const char* variable : {"GITHUB_REF_NAME", "CI_COMMIT_REF_NAME"}) {
+        if (!environment(variable).empty()) {
+            return std::string{environment(variable)};
+        }
+    }
+    return ask_git({"branch", "--show-current"}).text;
+}
+
+std::string cpu_model() {
+    std::ifstream info("/proc/cpuinfo");
+    utsname system{};
+    ::uname(&system);
+    for (std::string line; std::getline(info, line);) {
+        const std::string_view value = trimmed(std::string_view{line}.substr(line.find(':') + 1));
+        if (line.starts_with("model name")) {
+            return std::string{value};
+        }
+        // ARM processors have only a number.
+        if (line.starts_with("CPU part")) {
+            return fmt::format("{} {}", std::data(system.machine), value);
+        }
+    }
+    return std::data(system.machine);
+}
+
+std::string machine_of(const Timings& timings) {
+    if (!timings.cpu_model.empty()) {
+        return timings.cpu_model;
+    }
+    const bool is_hosted = !environment("GITHUB_ACTIONS").empty() || !environment("GITLAB_CI").empty();
+    return is_hosted || timings.host_name.empty() ? cpu_model() : timings.host_name;
+}
+
+std::string usual_commit_url() {
+    if (!environment("GITHUB_SERVER_URL").empty() && !environment("GITHUB_REPOSITORY").empty()) {
+        return fmt::format("{}/{}/commit/{{commit}}", environment("GITHUB_SERVER_URL"),
+                           environment("GITHUB_REPOSITORY"));
+    }
+    if (!environment("CI_PROJECT_URL").empty()) {
+        return fmt::format("{}/-/commit/{{commit}}", environment("CI_PROJECT_URL"));
+    }
+    return commit_url_of_remote(ask_git({"remote", "get-url", "origin"}).text);
+}
+
+bool is_commit_url(std::string_view url) {
+    return (url.starts_with("https://") || url.starts_with("http://")) && printable(url) == url &&
+           url.find("{commit}") != std::string_view::npos &&
+           url.find_first_of(" ()<>|\\\"") == std::string_view::npos;
+}
+
+std::string commit_url_of_remote(std::string_view remote) {
+    constexpr std::size_t none = std::string_view::npos;
+    const bool is_web = remote.starts_with("https://");
+    const bool has_scheme = is_web || remote.starts_with("ssh://");
+    if (!has_scheme && (remote.find("://") != none || remote.find(':') >= remote.find('/'))) {
+        return {};
+    }
+    remote.remove_prefix(has_scheme ? remote.find("://") + 3 : 0);
+    const std::size_t end = remote.find(has_scheme ? '/' : ':');
+    std::string_view host = remote.substr(0, end);
+    // A password or a token must not be published.
+    host.remove_prefix(host.rfind('@') + 1);
+    std::string_view path = end == none ? "" : remote.substr(end + 1);
+    path.remove_suffix(path.ends_with('/') ? 1 : 0);
+    path.remove_suffix(path.ends_with(".git") ? 4 : 0);
+    return path.empty() ? ""
+                        : fmt::format("https://{}/{}/commit/{{commit}}",
+                                      is_web ? host : host.substr(0, host.find(':')), path);
+}
+
+std::filesystem::path ask_for_union_merges(const std::filesystem::path& file) {
+    const std::string name = file.filename();
+    const std::string folder = std::filesystem::absolute(file).parent_path();
+    if (printable(name) != name || name.find_first_of(" *?[\\\"") != std::string::npos ||
+        !ask_git({"-C", folder, "check-attr", "merge", "--", name}).text.ends_with(": merge: unspecified")) {
+        return {};
+    }
+    const std::filesystem::path attributes = file.parent_path() / ".gitattributes";
+    const bool is_new = !std::filesystem::exists(attributes);
+    std::ofstream out(attributes, std::ios::app);
+    out << fmt::format("{}/{} merge=union\n", is_new ? "" : "\n", name) << std::flush;
+    return out ? attributes : "";
+}
+
+} // namespace tapline::harness

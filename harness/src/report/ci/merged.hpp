@@ -1,0 +1,31 @@
+#pragma once
+
+#include "run/result.hpp"
+#include "run/shard.hpp"
+
+namespace tapline::harness {
+
+/// The JSON reports of a suite's shards, or of separate runs, as one.
+class MergedReports {
+public:
+    /// Throws `std::runtime_error` unless they hold each scenario exactly once.
+    explicit MergedReports(const std::vector<std::filesystem::path>& files);
+    MergedReports(const MergedReports&) = delete;
+    MergedReports& operator=(const MergedReports&) = delete;
+    ~MergedReports();
+
+    /// By name, with what the terminal and JUnit show.
+    std::vector<Result> results() const;
+    void write_json(std::ostream& out) const;
+    /// With the audio and graphs of the shards' own pages, where those lie as they did beside the JSON.
+    void write_html(const std::filesystem::path& folder) const;
+
+private:
+    struct Entry;
+    std::vector<Entry> entries_;
+};
+
+/// From such a report.
+Durations read_durations(const std::filesystem::path& file);
+
+} // namespace tapline::harness

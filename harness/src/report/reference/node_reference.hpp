@@ -1,0 +1,16 @@
+#pragma once
+
+#include <tapline/unit/registry.hpp>
+
+namespace tapline::harness {
+
+/// A type's buses and fields, for a terminal.
+std::string describe_type(const UnitDescription& type);
+
+/// The reference page for every type, in Markdown.
+std::string reference_page(const Registry& registry);
+
+/// A plugin's buses, latency, parameters and presets. It is configured for 48000 Hz.
+std::string describe_plugin(Unit& plugin);
+
+} // namespace tapline::harness

@@ -1,0 +1,162 @@
+#include "run/job_steps.hpp"
+
+#include "golden/compare.hpp"
+#include "run/jobs.hpp"
+#include "text/text.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <chrono>
+
+namespace tapline::harness {
+namespace {
+
+/// What the code under test did wrong, as against what the scenario did.
+std::optional<Failure> failure_of(const Error& error, const std::optional<PreparedScenario>& prepared) {
+    const auto is_culprit = [&](const NodeSpec* node) {
+        return node->name == error.node() && prepared->scenario.is_foreign(*node);
+    };
+    const bool crashed = error.code() == ErrorCode::unit_crashed;
+    if (!crashed && (error.code() == ErrorCode::load_failed || !prepared ||
+                     std::ranges::none_of(prepared->scenario.all_nodes(), is_culprit))) {
+        return std::nullopt;
+    }
+    return Failure{.kind = crashed ? "crash" : "unit",
+                   .node = error.node(),
+                   .frame = error.frame(),
+                   .message = error.what()};
+}
+
+Place place_of(const Error& error, const std::optional<PreparedScenario>& prepared) {
+    for (const NodeSpec* node : prepared ? prepared->scenario.all_nodes() : std::vector<const NodeSpec*>{}) {
+        if (node->name == error.node()) {
+            return node->place;
+        }
+    }
+    return {};
+}
+
+std::vector<std::filesystem::path> files_behind(const ScenarioSpec& scenario) {
+    std::vector<std::filesystem::path> files = scenario.included;
+    std::ranges::copy(scenario.code_files(), std::back_inserter(files));
+    for (const std::string& path : input_files(scenario)) {
+        files.push_back(scenario.resolve(path));
+    }
+    for (const Expectation& expectation : scenario.expectations) {
+        if (!expectation.file.empty()) {
+            files.push_back(scenario.resolve(expectation.file));
+        }
+    }
+    return files;
+}
+
+} // namespace
+
+Result with_prepared(const Case& scenario, Hosting hosting,
+                     const std::function<void(const PreparedScenario&, Result&)>& job) {
+    const auto start = std::chrono::steady_clock::now();
+    Result result{.scenario = scenario};
+    Diagnostics diagnostics(scenario.file);
+    const auto fail = [&](Failure failure) {
+        result.status = Status::failed;
+        result.failures.push_back(std::move(failure));
+    };
+    std::vector<Error> late_crashes;
+    hosting.isolation.on_late_crash = [&](const Error& error) { late_crashes.push_back(error); };
+    std::optional<PreparedScenario> prepared;
+    try {
+        prepared = prepare_scenario(scenario.file, scenario.values, hosting, diagnostics);
+        if (prepared) {
+            result.inputs = files_behind(prepared->scenario);
+            job(*prepared, result);
+        }
+    } catch (const TimedOut& late) {
+        fail({.kind = "timeout", .frame = late.frame, .message = late.what()});
+    } catch (const Error& error) {
+        const std::optional<Failure> failure = failure_of(error, prepared);
+        failure ? fail(*failure) : diagnostics.error(place_of(error, prepared), error.what());
+    } catch (const std::exception& error) {
+        diagnostics.error({}, explain(error));
+    }
+    if (prepared) {
+        prepared->engine.reset();
+    }
+    for (const Error& error : late_crashes) {
+        fail({.kind = "crash", .node = error.node(), .message = error.what()});
+    }
+    if (diagnostics.error_count() > 0) {
+        result.status = Status::error;
+    }
+    result.diagnostics = diagnostics.sorted();
+    result.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    return result;
+}
+
+void again(const PreparedScenario& prepared, const std::function<void(const PreparedScenario&)>& render) {
+    const auto is_foreign = [&](const NodeSpec* node) { return prepared.scenario.is_foreign(*node); };
+    std::ranges::any_of(prepared.scenario.all_nodes(), is_foreign)
+        ? render(prepare_again(prepared.scenario, prepared.hosting))
+        : render(prepared);
+}
+
+ManifestReading read_golden(const Case& scenario) {
+    ManifestReading reading = read_manifest(scenario.golden);
+    if (reading.state == ManifestReading::State::newer_format) {
+        throw std::runtime_error(reading.problem);
+    }
+    return reading;
+}
+
+std::optional<std::string> why_not_on(const PreparedScenario& prepared, const RenderOptions& rendering) {
+    const DeviceSpec& own = prepared.scenario.device;
+    if (own.needs_simulator && rendering.device.value_or(own.choice) != own.choice) {
+        return "its faults, input or taps need its own simulated device";
+    }
+    return std::nullopt;
+}
+
+std::set<std::string> hash_only_taps(const PreparedScenario& prepared) {
+    std::set<std::string> names;
+    for (const TapPlan& tap : prepared.taps) {
+        if (!tap.spec.store_audio) {
+            names.insert(tap.spec.name);
+        }
+    }
+    return names;
+}
+
+bool is_finite(const Trace& trace, Result& result) {
+    std::vector<Failure> failures = non_finite_failures(trace);
+    if (failures.empty()) {
+        return true;
+    }
+    result.status = Status::failed;
+    result.failures = std::move(failures);
+    return false;
+}
+
+std::vector<std::string> notes_on(const Manifest& golden, const PreparedScenario& prepared,
+                                  const Origin& origin) {
+    std::vector<std::string> notes = describe_changes(golden.origin, origin);
+    if (golden.hash_only != hash_only_taps(prepared)) {
+        notes.emplace_back("the golden stores the audio of other taps than the scenario asks for");
+    }
+    return notes;
+}
+
+std::string explain(const std::exception& error) {
+    if (const auto* file = dynamic_cast<const std::filesystem::filesystem_error*>(&error)) {
+        return fmt::format("cannot use '{}': {}", short_path(file->path1()), file->code().message());
+    }
+    return dynamic_cast<const std::bad_alloc*>(&error) != nullptr
+               ? "out of memory; use smaller buffers, blocks or delays, or fewer jobs"
+               : error.what();
+}
+
+Result check_case(const Case& scenario) {
+    return with_prepared(scenario, {.foreign_code = ForeignCode::left_alone},
+                         [](const PreparedScenario&, Result&) {});
+}
+
+} // namespace tapline::harness

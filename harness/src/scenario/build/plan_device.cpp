@@ -1,0 +1,108 @@
+#include "scenario/build/preparation.hpp"
+
+#include <tapline/capture/capture_stream.hpp>
+#include <tapline/graph/device_host.hpp>
+#include <tapline/io/audio_file.hpp>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace tapline::harness {
+namespace {
+
+void plan_device_tap(const Preparation& work, const TapSpec& spec, const DeviceFormat& device) {
+    PreparedScenario& prepared = work.prepared;
+    const auto source = spec.bus.node == "device" ? TapPlan::Source::device : TapPlan::Source::capture;
+    const Format format = source == TapPlan::Source::device
+                              ? Format{device.rate, device.output_channels}
+                              : Format{prepared.format.rate, prepared.format.channels};
+    const FrameCount buffer_size = spec.buffer_size.frames(format.rate);
+    if (prepared.scenario.device.choice.backend != "sim" ||
+        (source == TapPlan::Source::capture && !prepared.scenario.device.capture)) {
+        work.diagnostics.error(spec.bus.place,
+                               fmt::format("there is no '{}' to tap; add `device: {{backend: sim{}}}`",
+                                           spec.bus.node,
+                                           source == TapPlan::Source::capture ? ", capture: {}" : ""));
+    } else if (std::ranges::count(prepared.taps, source, &TapPlan::source) > 0 || buffer_size < 1) {
+        work.diagnostics.error(
+            spec.bus.place,
+            fmt::format("'{}' takes one tap, with buffers of at least a frame", spec.bus.node));
+    }
+    // Gaps can make it longer than the render. This only tells a WAV from an RF64.
+    const SampleTime most{
+        rescale(prepared.length + prepared.length, prepared.format.rate, format.rate, Rounding::up)};
+    prepared.taps.push_back({.spec = spec,
+                             .bus = prepared.engine->output(),
+                             .format = format,
+                             .buffer_size = buffer_size,
+                             .windows = {{.end = most}},
+                             .source = source});
+}
+
+} // namespace
+
+bool PreparedScenario::uses_input() const {
+    const auto on_input = [&](const TapPlan& tap) { return tap.bus.node == &engine->input(); };
+    return !engine->connections_from(engine->input()).empty() || std::ranges::any_of(taps, on_input) ||
+           scenario.device.capture;
+}
+
+SimulatorSetup PreparedScenario::simulator_setup() const {
+    const DeviceSpec& spec = scenario.device;
+    SimulatorSetup setup = spec.choice.backend == "sim" ? spec.simulator : SimulatorSetup{};
+    if (!spec.has_period || spec.choice.backend != "sim") {
+        setup.period = Duration{scenario.block_size};
+    }
+    setup.jitter = in_nanoseconds(spec.jitter, setup.rate.value_or(format.rate));
+    for (Fault& fault : setup.faults) {
+        fault.at = Duration::seconds(frames_of(fault.at).count(), format.rate.hz());
+    }
+    return setup;
+}
+
+void plan_device(const Preparation& work) {
+    const PreparedScenario& prepared = work.prepared;
+    const DeviceSpec& spec = prepared.scenario.device;
+    Simulator simulator(prepared.simulator_setup());
+    try {
+        simulator.open({.rate = prepared.format.rate,
+                        .output_channels = prepared.format.channels,
+                        .input_channels = prepared.format.channels});
+    } catch (const Error& error) {
+        work.diagnostics.error(spec.place_of(error.field()), error.what());
+    }
+    if (const std::filesystem::path& file = spec.simulator.input_file;
+        !file.empty() && work.diagnostics.error_count() == 0) {
+        if (std::string warning = AudioFileReader(file).warning(); !warning.empty()) {
+            work.diagnostics.warning(spec.place_of("path"), std::move(warning));
+        }
+    }
+    if (const auto& capture = spec.capture) {
+        const FrameCount fragment = prepared.frames_of(capture->fragment);
+        if (fragment < 1 || fragment.size() > CaptureOptions::most_ring_frames / capture->fragments) {
+            work.diagnostics.error(spec.place_of("fragment"),
+                                   fmt::format("a fragment takes at least a frame, and the ring at most {}; "
+                                               "change 'fragment' or 'fragments'",
+                                               CaptureOptions::most_ring_frames));
+        }
+    }
+    std::int64_t failing_starts = 0;
+    for (const Fault& fault : spec.simulator.faults) {
+        failing_starts += fault.kind == Fault::Kind::fail_start ? fault.value : 0;
+    }
+    if (const int attempts = HostOptions{}.start_attempts; failing_starts >= attempts) {
+        work.diagnostics.error(
+            spec.place_of("faults"),
+            fmt::format("the device would never start, since a start is tried {} times; lower 'fail_start'",
+                        attempts));
+    }
+    if (spec.choice.freewheel && spec.choice.backend != "jack") {
+        work.diagnostics.error(spec.place_of("freewheel"), "only jack can freewheel; remove this");
+    }
+    for (const TapSpec& tap : prepared.scenario.device_taps) {
+        plan_device_tap(work, tap, simulator.format());
+    }
+}
+
+} // namespace tapline::harness

@@ -1,0 +1,148 @@
+#include "scenario/build/preparation.hpp"
+
+#include <algorithm>
+
+namespace tapline::harness {
+namespace {
+
+void settle_format(PreparedScenario& prepared) {
+    Format format = prepared.engine->natural_format();
+    format.rate = prepared.scenario.rate.value_or(format.rate);
+    if (prepared.scenario.channels || prepared.scenario.layout != ChannelLayout::usual) {
+        format = {format.rate, prepared.scenario.channels.value_or(format.channels),
+                  prepared.scenario.layout};
+    }
+    prepared.format = format;
+    prepared.engine->enable_manual_rendering(format, prepared.scenario.block_size);
+    // Gives every unit its rate.
+    prepared.engine->output().output_format();
+}
+
+void log_compensation(PreparedScenario& prepared) {
+    for (const Node* node : prepared.engine->nodes()) {
+        for (const auto& [from, to] : node->unit().compensates_latency()
+                                          ? prepared.engine->connections_into(*node)
+                                          : std::vector<Connection>{}) {
+            if (const FrameCount frames = prepared.engine->compensation(from, to); frames > 0) {
+                prepared.known_log.push_back(LogEntry::of(
+                    SampleTime{0}, "compensation",
+                    {{"node", node->name()}, {"from", from.node->name()}, {"frames", frames.count()}}));
+            }
+        }
+    }
+}
+
+void assemble(PreparedScenario& prepared, Diagnostics& diagnostics) {
+    prepared.engine = std::make_unique<Engine>();
+    GraphBuilder graph(prepared.scenario, prepared.hosting, *prepared.engine, diagnostics);
+    const Preparation work{.prepared = prepared, .graph = graph, .diagnostics = diagnostics};
+    const std::vector<Connection> added = add_event_connections(work);
+    settle_format(prepared);
+    plan_transport(work);
+    plan_connection_switches(work, added);
+    for (const ProcessingTapSpec& tap : prepared.scenario.processing_taps) {
+        if (Unit* processor = graph.insert(tap)) {
+            prepared.processors[tap.processor.name] = processor;
+        }
+    }
+    if (!prepared.processors.empty()) {
+        settle_format(prepared);
+    }
+    plan_unit_events(work);
+    plan_taps(work);
+    // Events can widen a mixer and taps can add buses, so the channels are settled after them.
+    settle_format(prepared);
+    graph.report_problems();
+    check_expected_names(work);
+    // Without the foreign units, the length and all that hangs on it are not known.
+    if (graph.has_stand_ins() && diagnostics.error_count() == 0) {
+        return;
+    }
+    settle_length(work);
+    plan_device(work);
+    if (diagnostics.error_count() == 0) {
+        check_expected_windows(work);
+        warn_of_likely_mistakes(work);
+        log_compensation(prepared);
+    }
+    prepared.engine->set_offline_length(prepared.length);
+}
+
+} // namespace
+
+FrameCount TapPlan::length() const {
+    FrameCount frames = 0;
+    for (const TimeRange& window : windows) {
+        frames += window.end - window.start;
+    }
+    return frames;
+}
+
+const TapPlan* PreparedScenario::find_tap(const std::string& name) const {
+    const auto found = std::ranges::find(taps, name, [](const TapPlan& tap) { return tap.spec.name; });
+    return found == taps.end() ? nullptr : &*found;
+}
+
+Unit& PreparedScenario::unit_of(const std::string& node) const {
+    const auto processor = processors.find(node);
+    return processor == processors.end() ? engine->find(node)->unit() : *processor->second;
+}
+
+std::vector<const EventSpec*> Preparation::events(std::initializer_list<EventSpec::Verb> verbs) const {
+    std::vector<const EventSpec*> found;
+    for (const EventSpec& event : prepared.scenario.events) {
+        if (std::ranges::count(verbs, event.verb) > 0) {
+            found.push_back(&event);
+        }
+    }
+    std::ranges::stable_sort(found, {},
+                             [&](const EventSpec* event) { return prepared.frames_of(event->at); });
+    return found;
+}
+
+std::set<const Node*> Preparation::heard_nodes(bool with_output) const {
+    std::vector<const Node*> ahead;
+    for (const std::vector<TapPlan>* taps : {&prepared.taps, &prepared.midi_taps}) {
+        std::ranges::transform(*taps, std::back_inserter(ahead),
+                               [](const TapPlan& tap) { return tap.bus.node; });
+    }
+    if (with_output) {
+        ahead.push_back(&engine().output());
+    }
+    std::set<const Node*> heard(ahead.begin(), ahead.end());
+    while (!ahead.empty()) {
+        const Node& node = *ahead.back();
+        ahead.pop_back();
+        for (const auto& [from, to] : engine().connections_into(node)) {
+            if (heard.insert(from.node).second) {
+                ahead.push_back(from.node);
+            }
+        }
+    }
+    return heard;
+}
+
+std::optional<PreparedScenario> prepare_scenario(const std::filesystem::path& file,
+                                                 const MatrixValues& values, const Hosting& hosting,
+                                                 Diagnostics& diagnostics) {
+    std::optional<ScenarioSpec> scenario = load_scenario(file, values, hosting, diagnostics);
+    if (!scenario) {
+        return std::nullopt;
+    }
+    PreparedScenario prepared{.scenario = std::move(*scenario), .hosting = hosting};
+    assemble(prepared, diagnostics);
+    if (diagnostics.error_count() > 0) {
+        return std::nullopt;
+    }
+    return prepared;
+}
+
+PreparedScenario prepare_again(ScenarioSpec scenario, Hosting hosting) {
+    Diagnostics diagnostics(scenario.file);
+    PreparedScenario prepared{.scenario = std::move(scenario), .hosting = std::move(hosting)};
+    assemble(prepared, diagnostics);
+    diagnostics.throw_first_error();
+    return prepared;
+}
+
+} // namespace tapline::harness

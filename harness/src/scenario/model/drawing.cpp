@@ -1,0 +1,45 @@
+#include "scenario/model/drawing.hpp"
+
+#include <algorithm>
+
+namespace tapline::harness {
+
+Drawing::Drawing(const ScenarioSpec& scenario) {
+    std::map<std::string, std::size_t> places;
+    const auto box_of = [&](const std::string& name) {
+        const auto [place, is_new] = places.try_emplace(name, boxes.size());
+        if (is_new) {
+            boxes.push_back({.name = name});
+        }
+        return place->second;
+    };
+    const auto connect = [&](const BusSpec& from, const BusSpec& to, bool is_dashed) {
+        arrows.push_back({box_of(from.node), box_of(to.node),
+                          from.bus + (from.bus.empty() || to.bus.empty() ? "" : " to ") + to.bus, is_dashed});
+    };
+    for (const NodeSpec* node : scenario.all_nodes()) {
+        boxes[box_of(node->name)].type = node->description == nullptr ? "" : node->description->type;
+    }
+    for (const auto& [from, to] : scenario.connections) {
+        connect(from, to, false);
+    }
+    for (const EventSpec& event : scenario.events) {
+        const auto is_it = [&](const Arrow& arrow) {
+            return boxes[arrow.from].name == event.target.node &&
+                   boxes[arrow.to].name == event.destination.node;
+        };
+        if (event.verb == EventSpec::Verb::connect && std::ranges::none_of(arrows, is_it)) {
+            connect(event.target, event.destination, true);
+        }
+    }
+    for (const ProcessingTapSpec& tap : scenario.processing_taps) {
+        connect(tap.source, {.node = tap.processor.name}, true);
+    }
+    for (const std::vector<TapSpec>* taps : {&scenario.taps, &scenario.device_taps}) {
+        for (const TapSpec& tap : *taps) {
+            boxes[box_of(tap.bus.node)].taps.push_back(tap.name);
+        }
+    }
+}
+
+} // namespace tapline::harness

@@ -1,0 +1,109 @@
+#include "scenario/model/hosting.hpp"
+
+#include "text/text.hpp"
+
+#include <tapline/hosts/hosts.hpp>
+#include <tapline/units/builtin.hpp>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <sstream>
+#include <utility>
+
+namespace tapline::harness {
+namespace {
+
+std::shared_ptr<const Registry> standard_units() {
+    static const auto standard = [] {
+        auto registry = std::make_shared<Registry>(builtin_units());
+        add_hosts(*registry);
+        return registry;
+    }();
+    return standard;
+}
+
+} // namespace
+
+UnitTypes::UnitTypes(const Hosting& hosting) : registry_(standard_units()) {
+    if (hosting.own_units) {
+        auto registry = std::make_shared<Registry>(*registry_);
+        registry->add(*hosting.own_units);
+        registry_ = std::move(registry);
+    }
+}
+
+void UnitTypes::add_module(const std::filesystem::path& library, const Hosting& hosting) {
+    const bool was_whole = std::exchange(is_whole, false);
+    if (std::error_code error; !std::filesystem::exists(library, error)) {
+        throw Error(
+            ErrorCode::file_unreadable,
+            fmt::format(
+                "there is no module '{}'; build it, and give its path or put its folder in TAPLINE_PATH",
+                library.string()));
+    }
+    if (hosting.foreign_code == ForeignCode::left_alone) {
+        return;
+    }
+    auto registry = std::make_shared<Registry>(*registry_);
+    if (hosting.foreign_code == ForeignCode::in_process) {
+        tapline::add_module(*registry, library);
+    } else {
+        Isolation isolation = hosting.isolation;
+        isolation.modules = {library};
+        for (UnitDescription& description : describe_modules(isolation)) {
+            registry->add(std::move(description), {});
+        }
+    }
+    const std::vector<std::string> types = registry->types();
+    from_modules_.insert(from_modules_.end(), types.begin() + std::ssize(registry_->types()), types.end());
+    modules_.push_back(library);
+    registry_ = std::move(registry);
+    is_whole = was_whole;
+}
+
+bool UnitTypes::is_foreign(const std::string& type) const {
+    return is_plugin_format(type) || type == "command" || std::ranges::count(from_modules_, type) > 0;
+}
+
+std::unique_ptr<Unit> UnitTypes::make(const std::string& type, const Settings& settings,
+                                      const Hosting& hosting, const std::string& node, bool isolated) const {
+    if (hosting.foreign_code != ForeignCode::isolated || !(isolated || is_foreign(type))) {
+        return registry_->make(type, settings);
+    }
+    Isolation isolation = hosting.isolation;
+    isolation.modules =
+        std::ranges::count(from_modules_, type) > 0 ? modules_ : std::vector<std::filesystem::path>{};
+    if (node != hosting.watched_node) {
+        isolation.on_render = nullptr;
+    }
+    if (isolation.on_late_crash) {
+        isolation.on_late_crash = [node, tell = isolation.on_late_crash](const Error& error) {
+            tell(error.in_node(node));
+        };
+    }
+    return make_isolated(type, settings, isolation);
+}
+
+bool is_plugin_format(std::string_view type) {
+    return type == "lv2" || type == "clap" || type == "vst3";
+}
+
+std::filesystem::path find_code(const std::filesystem::path& folder, const std::string& name) {
+    std::vector<std::filesystem::path> folders{folder};
+    std::istringstream list(
+        std::string{name.find('/') == std::string::npos ? environment("TAPLINE_PATH") : ""});
+    for (std::string entry; std::getline(list, entry, ':');) {
+        folders.emplace_back(entry);
+    }
+    for (const std::filesystem::path& place : folders) {
+        for (const std::string& file : {name + ".so", "lib" + name + ".so", name}) {
+            if (std::error_code error; std::filesystem::exists(place / file, error)) {
+                return place / file;
+            }
+        }
+    }
+    return folder / name;
+}
+
+} // namespace tapline::harness

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <tapline/hosts/isolation.hpp>
+#include <tapline/unit/registry.hpp>
+
+namespace tapline::harness {
+
+enum class ForeignCode : std::uint8_t { isolated, in_process, left_alone };
+
+using Replacements = std::map<std::filesystem::path, std::filesystem::path>;
+
+/// Where a scenario's units come from, and where they run.
+struct Hosting {
+    ForeignCode foreign_code = ForeignCode::isolated;
+    /// Its modules are the scenario's.
+    Isolation isolation;
+    /// The one node that `isolation.on_render` hears of.
+    std::string watched_node;
+    /// Units that are part of this program, beside the built-in ones.
+    std::shared_ptr<const Registry> own_units;
+    /// Other builds, to load in place of some of `ScenarioSpec::code_files`.
+    Replacements replaced_code;
+};
+
+/// The types that a scenario can name.
+class UnitTypes {
+public:
+    UnitTypes() = default;
+    explicit UnitTypes(const Hosting& hosting);
+
+    /// Throws `Error`.
+    void add_module(const std::filesystem::path& library, const Hosting& hosting);
+
+    const Registry& registry() const { return *registry_; }
+    const std::vector<std::filesystem::path>& modules() const { return modules_; }
+    bool is_foreign(const std::string& type) const;
+    std::unique_ptr<Unit> make(const std::string& type, const Settings& settings, const Hosting& hosting,
+                               const std::string& node, bool isolated) const;
+
+    /// False if a module was left alone or failed to load, so that any name may be a type.
+    bool is_whole = true;
+
+private:
+    std::shared_ptr<const Registry> registry_;
+    std::vector<std::filesystem::path> modules_;
+    std::vector<std::string> from_modules_;
+};
+
+bool is_plugin_format(std::string_view type);
+
+/// A path is taken from `folder`. A bare name is looked for there and then in the folders of `TAPLINE_PATH`,
+/// also as `NAME.so` and `libNAME.so`.
+std::filesystem::path find_code(const std::filesystem::path& folder, const std::string& name);
+
+} // namespace tapline::harness
