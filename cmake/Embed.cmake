@@ -1,5 +1,5 @@
-# Writes a source that defines `std::string_view <function>(std::string_view name)`, which gives each file's text.
-function(tapline_embed target function)
+# Writes a source that defines `std::string_view <namespace>::<function>(std::string_view name)`, which gives each file's text.
+function(tapline_embed target namespace function)
   set(branches "")
   foreach(file IN LISTS ARGN)
     cmake_path(GET file FILENAME name)
@@ -7,7 +7,7 @@ function(tapline_embed target function)
     string(APPEND branches "    if (name == \"${name}\") {\n        return R\"embedded(${text})embedded\";\n    }\n")
   endforeach()
   set(source ${CMAKE_CURRENT_BINARY_DIR}/${function}.cpp)
-  file(WRITE ${source}.new "// NOLINTBEGIN\n#include <string_view>\n\nnamespace tapline::harness {\n"
+  file(WRITE ${source}.new "// NOLINTBEGIN\n#include <string_view>\n\nnamespace ${namespace} {\n"
        "std::string_view ${function}(std::string_view name) {\n${branches}    return {};\n}\n}\n// NOLINTEND\n")
   file(COPY_FILE ${source}.new ${source} ONLY_IF_DIFFERENT)
   target_sources(${target} PRIVATE ${source})

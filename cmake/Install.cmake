@@ -2,8 +2,7 @@ include(CMakePackageConfigHelpers)
 
 set_target_properties(tapline PROPERTIES EXPORT_NAME program)
 set_target_properties(tapline-host PROPERTIES EXPORT_NAME host)
-set_target_properties(tapline_harness PROPERTIES EXPORT_NAME harness)
-install(TARGETS tapline tapline-host tapline_harness EXPORT tapline)
+install(TARGETS tapline tapline-host EXPORT tapline)
 if(TARGET tapline-bench)
   install(TARGETS tapline-bench)
 endif()
@@ -17,8 +16,10 @@ install(FILES cmake/taplineConfig.cmake cmake/Libraries.cmake cmake/AddScenarios
 
 # Found from its own place, so that the prefix can be chosen at install time.
 file(RELATIVE_PATH pc_to_includes ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_INCLUDEDIR})
-configure_file(cmake/tapline.pc.in tapline.pc @ONLY)
-install(FILES ${PROJECT_BINARY_DIR}/tapline.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+foreach(name IN ITEMS tapline tapline-harness)
+  configure_file(cmake/${name}.pc.in ${name}.pc @ONLY)
+  install(FILES ${PROJECT_BINARY_DIR}/${name}.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+endforeach()
 
 install(FILES README.md LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR} RENAME copyright)

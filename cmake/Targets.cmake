@@ -47,15 +47,23 @@ function(tapline_add_tests target folder)
   gtest_discover_tests(${target} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 600)
 endfunction()
 
-# Makes `tapline_<name>` the library `tapline::<name>`, with the headers in `include`.
+# Offers the target as `tapline::<name>`, in this build and in an installation.
+function(tapline_export target name)
+  add_library(tapline::${name} ALIAS ${target})
+  set_target_properties(${target} PROPERTIES EXPORT_NAME ${name})
+  if(TAPLINE_INSTALL)
+    install(TARGETS ${target} EXPORT tapline)
+  endif()
+endfunction()
+
+# The same for the library `tapline_<name>`, whose public headers are in `include`, and whose private ones are in `src`.
 function(tapline_publish_library name)
-  add_library(tapline::${name} ALIAS tapline_${name})
-  set_target_properties(tapline_${name} PROPERTIES EXPORT_NAME ${name})
-  target_include_directories(tapline_${name}
+  set(target tapline_${name})
+  tapline_export(${target} ${name})
+  target_include_directories(${target}
     PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
     PRIVATE src)
   if(TAPLINE_INSTALL)
-    install(TARGETS tapline_${name} EXPORT tapline)
     install(DIRECTORY include/ TYPE INCLUDE)
   endif()
 endfunction()

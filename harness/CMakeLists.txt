@@ -1,23 +1,36 @@
-# The harness has no public headers: programs use it through `tapline`, its files and `tapline::gtest`.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 list(FILTER sources EXCLUDE REGEX "/src/gtest/[^/]*$")
-add_library(tapline_harness STATIC ${sources})
-tapline_configure_target(tapline_harness)
+add_library(tapline_harness_code STATIC ${sources})
+tapline_configure_target(tapline_harness_code)
 file(GLOB pages CONFIGURE_DEPENDS web/*.html web/*.css web/*.js)
-tapline_embed(tapline_harness web_file ${pages})
-target_include_directories(tapline_harness PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/src>
-                                                  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/engine/src>)
-target_link_libraries(tapline_harness
-  PUBLIC tapline::device_sim fmt::fmt $<BUILD_INTERFACE:tapline_engine_internal>
-  PRIVATE yaml-cpp pugixml::pugixml PkgConfig::XxHash PkgConfig::Ebur128 Threads::Threads
+tapline_embed(tapline_harness_code tapline::harness web_file ${pages})
+tapline_publish_library(harness_code)
+set_target_properties(tapline_harness_code PROPERTIES OUTPUT_NAME tapline_harness)
+target_link_libraries(tapline_harness_code
+  PUBLIC tapline::device_sim
+  PRIVATE fmt::fmt yaml-cpp pugixml::pugixml PkgConfig::XxHash PkgConfig::Ebur128 Threads::Threads
+          $<BUILD_INTERFACE:tapline_engine_internal>
           $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> $<BUILD_INTERFACE:Eigen3::Eigen>)
+target_include_directories(tapline_harness_code PRIVATE internal)
+
+# What users link. It tells their programs where tapline-host is, which the project's own find beside themselves.
+add_library(tapline_harness INTERFACE)
+target_link_libraries(tapline_harness INTERFACE tapline_harness_code)
+target_compile_definitions(tapline_harness INTERFACE TAPLINE_HOST_PROGRAM="$<TARGET_FILE:tapline::host>")
+add_dependencies(tapline_harness tapline-host)
+tapline_export(tapline_harness harness)
+
+# What the project's own programs link: the harness, with the headers that are not installed.
+add_library(tapline_harness_internal INTERFACE)
+target_include_directories(tapline_harness_internal INTERFACE internal src)
+target_link_libraries(tapline_harness_internal INTERFACE tapline_harness_code tapline_engine_internal fmt::fmt)
 
 if(TARGET GTest::gmock)
-  add_library(tapline_gtest STATIC ${CMAKE_CURRENT_SOURCE_DIR}/src/gtest/matchers.cpp)
+  add_library(tapline_gtest STATIC src/gtest/matchers.cpp)
   tapline_configure_target(tapline_gtest)
-  tapline_publish_library(gtest)
-  target_compile_definitions(tapline_gtest PUBLIC TAPLINE_HOST_PROGRAM="$<TARGET_FILE:tapline::host>")
-  target_link_libraries(tapline_gtest PUBLIC tapline::engine GTest::gmock PRIVATE tapline_harness)
+  tapline_export(tapline_gtest gtest)
+  target_include_directories(tapline_gtest PRIVATE internal src)
+  target_link_libraries(tapline_gtest PUBLIC tapline_harness GTest::gmock PRIVATE fmt::fmt)
 endif()
 
 if(TAPLINE_TESTS)
@@ -30,9 +43,10 @@ if(TAPLINE_TESTS)
     add_library(tapline_fuzz OBJECT fuzz/parsers.cpp)
   endif()
   tapline_configure_target(tapline_fuzz)
-  target_link_libraries(tapline_fuzz PRIVATE tapline_harness)
+  target_link_libraries(tapline_fuzz PRIVATE tapline_harness_internal)
+  target_include_directories(tapline_fuzz PRIVATE src)
 
-  tapline_add_tests(harness_tests tests tapline_harness tapline::gtest nlohmann_json::nlohmann_json pugixml::pugixml)
+  tapline_add_tests(harness_tests tests tapline_harness_internal tapline::gtest nlohmann_json::nlohmann_json pugixml::pugixml)
   target_compile_definitions(harness_tests PRIVATE
     TAPLINE_PROGRAM="$<TARGET_FILE:tapline>" TAPLINE_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
     TAPLINE_BUILD_DIR="${PROJECT_BINARY_DIR}")

@@ -1,10 +1,11 @@
-file(GLOB sources CONFIGURE_DEPENDS tapline/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS tapline/*.cpp)
 add_executable(tapline ${sources})
 add_executable(tapline::program ALIAS tapline)
 tapline_configure_target(tapline)
 file(GLOB starters CONFIGURE_DEPENDS tapline/starter/*)
-tapline_embed(tapline starter_file ${starters})
-target_link_libraries(tapline PRIVATE tapline_harness CLI11::CLI11)
+target_include_directories(tapline PRIVATE tapline)
+tapline_embed(tapline tapline::cli starter_file ${starters})
+target_link_libraries(tapline PRIVATE tapline_harness_internal CLI11::CLI11)
 
 add_library(tapline_interpose OBJECT host/interpose.cpp)
 tapline_configure_target(tapline_interpose)
@@ -27,7 +28,7 @@ if(benchmark_FOUND)
 
   add_executable(tapline-bench bench/main.cpp bench/profile.cpp)
   tapline_configure_target(tapline-bench)
-  target_link_libraries(tapline-bench PRIVATE tapline_interpose tapline_calibration tapline_harness benchmark::benchmark)
+  target_link_libraries(tapline-bench PRIVATE tapline_interpose tapline_calibration tapline_harness_internal benchmark::benchmark)
   add_dependencies(tapline tapline-bench)
 endif()
 

@@ -9,7 +9,17 @@ target_link_libraries(echo_units PRIVATE tapline::engine)
 # One CTest test for each scenario.
 tapline_add_scenarios(scenarios MODULES echo_units PREFIX yaml/)
 
-# The same through GoogleTest.
+# The library from doctest, if that is installed.
+find_package(doctest)
+if(doctest_FOUND)
+  add_executable(echo_doctest echo_doctest.cpp)
+  target_link_libraries(echo_doctest PRIVATE tapline::harness doctest::doctest)
+  target_compile_definitions(echo_doctest PRIVATE SCENARIOS="${PROJECT_SOURCE_DIR}/scenarios")
+  add_test(NAME doctest COMMAND echo_doctest)
+  set_tests_properties(doctest PROPERTIES ENVIRONMENT TAPLINE_PATH=${PROJECT_BINARY_DIR})
+endif()
+
+# The library and the matchers from GoogleTest.
 add_executable(echo_test echo_test.cpp)
 target_link_libraries(echo_test PRIVATE tapline::gtest GTest::gtest_main)
 target_compile_definitions(echo_test PRIVATE SCENARIOS="${PROJECT_SOURCE_DIR}/scenarios")

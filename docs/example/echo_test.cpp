@@ -1,13 +1,13 @@
 #include "units.hpp"
 
 #include <tapline/gtest/matchers.hpp>
+#include <tapline/harness/harness.hpp>
 
 using namespace tapline::gtest;
+using namespace tapline::harness;
 
 static UnitUnderTest echo(tapline::Settings settings = {}) {
-    UnitUnderTest unit{.type = "echo", .settings = std::move(settings)};
-    add_units(unit.units);
-    return unit;
+    return {.type = "echo", .settings = std::move(settings), .units = echo_units()};
 }
 
 TEST(Echo, RepeatsEveryTenMilliseconds) {
@@ -22,6 +22,18 @@ TEST(Echo, RepeatsEveryTenMilliseconds) {
 TEST(Echo, BehavesInAnyHost) {
     EXPECT_THAT(echo(), has_latency(0));
     EXPECT_THAT(echo(), is_independent_of_block_size());
+}
+
+TEST(Echo, DiesAway) {
+    const Result result =
+        run(Scenario("decay")
+                .use(echo_units())
+                .set({{"duration", "200ms"}})
+                .node("click", "impulse")
+                .node("echo", "echo", {{"feedback", 0.5}})
+                .connect("click -> echo -> output")
+                .expect({{"tap", "output"}, {"from", "100ms"}, {"peak", {{"max", "-60dB"}}}}));
+    EXPECT_TRUE(result) << result;
 }
 
 TAPLINE_SCENARIO_TESTS(Scenarios, SCENARIOS);

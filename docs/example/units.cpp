@@ -3,5 +3,5 @@
 #include <tapline/hosts/module.hpp>
 
 TAPLINE_MODULE(registry) {
-    add_units(registry);
+    registry.add(echo_units());
 }

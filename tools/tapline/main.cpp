@@ -1,12 +1,14 @@
-#include "commands.hpp"
-#include "run/jobs.hpp"
+#include "commands/commands.hpp"
+#include "report/terminal/terminal.hpp"
+#include "run/interruptible.hpp"
+#include "text/text.hpp"
 
 #include <sys/resource.h>
 
 #include <atomic>
 #include <cstdlib>
 
-namespace tapline::harness {
+namespace tapline::cli {
 namespace {
 
 /// A graph holds a file open for each of its file nodes and taps.
@@ -41,18 +43,28 @@ private:
     static inline std::atomic<bool> is_running = false;
 };
 
+/// In the order of the help.
+void add_commands(Command program) {
+    for (const auto add :
+         {add_run, add_merge, add_update, add_render, add_check, add_diff, add_init, add_schema, add_graph,
+          add_man, add_completion, add_bench, add_history, add_conform, add_nodes, add_devices}) {
+        add(program);
+    }
+}
+
 } // namespace
-} // namespace tapline::harness
+} // namespace tapline::cli
 
 int main(int argc, char** argv) {
+    using namespace tapline::cli;
     try {
-        const tapline::harness::ExitGuard guard;
-        tapline::harness::allow_many_open_files();
-        const int status = tapline::harness::run_command_line(argc, argv);
-        tapline::harness::end_if_interrupted();
+        const ExitGuard guard;
+        allow_many_open_files();
+        const int status = run_command_line(argc, argv, add_commands);
+        end_if_interrupted();
         return status;
     } catch (const std::exception& error) {
-        tapline::harness::print_error_line("tapline: error: " + tapline::harness::explain(error));
-        return tapline::harness::wrong_call;
+        print_error_line("tapline: error: " + explain(error));
+        return wrong_call;
     }
 }

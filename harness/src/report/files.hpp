@@ -1,6 +1,5 @@
 #pragma once
 
-#include "conform/conform.hpp"
 #include "run/result.hpp"
 #include "run/shard.hpp"
 
@@ -19,7 +18,7 @@ struct RunFacts {
     /// Hashes of the names in all the shards, and of their files.
     std::string suite;
     std::string texts;
-    /// From the JSON's folder, or empty.
+    /// The path of the run's HTML report from the folder of its JSON, or empty.
     std::filesystem::path html;
 };
 
@@ -35,8 +34,12 @@ void write_github_annotations(std::span<const Result> results, std::ostream& out
 void write_github_warnings(std::span<const std::string> lines, std::ostream& out);
 void write_github_summary(std::span<const Result> results, std::ostream& out);
 
-/// For `tapline diff`.
+/// The reports of `tapline diff`.
 void write_json_report(const std::vector<Cause>& causes, std::ostream& out);
+void write_html_report(const std::filesystem::path& golden, const std::filesystem::path& actual,
+                       const std::vector<Cause>& causes, const std::filesystem::path& folder);
+
+/// The reports of `tapline conform`.
 void write_json_report(const std::string& subject, std::span<const Finding> findings, std::ostream& out);
 void write_junit_report(const std::string& subject, std::span<const Finding> findings, std::ostream& out);
 

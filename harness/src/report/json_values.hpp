@@ -8,9 +8,9 @@ namespace tapline::harness {
 
 using Json = nlohmann::ordered_json;
 
-/// As `run --json` lists it.
+/// The result as an entry of the report that `run --json` writes.
 Json describe(const Result& result);
-/// Bytes that are not UTF-8 are replaced. An indent of -1 gives one line.
+/// The JSON as text, with bytes that are not UTF-8 replaced. An indent of -1 gives one line.
 std::string spelt(const Json& value, int indent = 1);
 
 } // namespace tapline::harness

@@ -7,13 +7,13 @@
 
 namespace tapline::harness {
 
-/// For one that has repetitions.
+/// What `tapline bench` prints of a measurement, which must have repetitions.
 std::vector<std::string> lines_on(const Measurement& measurement);
 
 /// What `history check` prints.
 std::vector<std::string> lines_on(const std::vector<Review>& reviews);
 
-/// The part of that which says what could not be judged, and why.
+/// The lines among those that say what could not be judged, and why.
 std::vector<std::string> lines_on_unjudged(const std::vector<Review>& reviews);
 
 /// How the Markdown starts, so that a script can find its earlier comment.

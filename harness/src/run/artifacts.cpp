@@ -13,7 +13,7 @@
 namespace tapline::harness {
 namespace {
 
-/// Windows keeps these for its devices, whatever follows a dot.
+/// Whether Windows reserves the name for a device, which it does whatever follows a dot.
 bool is_device_name(std::string_view name) {
     std::string stem = lowercase(trimmed(name.substr(0, name.find('.'))));
     if (stem.size() == 4 && stem.back() >= '0' && stem.back() <= '9') {

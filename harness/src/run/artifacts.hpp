@@ -10,9 +10,10 @@ namespace tapline::harness {
 /// `golden.yaml` would say. Only files with its own endings are ever written or removed.
 class Artifacts {
 public:
-    /// They lie under the scenario's name or, if another scenario has that name too, under its file's path.
+    /// The files lie under the scenario's name or, if another scenario has that name too, under its file's
+    /// path.
     Artifacts(const std::filesystem::path& root, const Case& scenario);
-    /// Those that an earlier run left, which may have had other scenarios beside this one.
+    /// The artifacts that an earlier run left. That run may have had a namesake that this one has not.
     static Artifacts left_in(const std::filesystem::path& root, Case scenario);
 
     const std::filesystem::path& folder() const { return folder_; }
@@ -20,7 +21,7 @@ public:
     std::filesystem::path difference(const std::string& tap) const;
     std::filesystem::path manifest() const { return folder_ / "actual.manifest"; }
 
-    /// Those of an earlier run must not be taken for this one's.
+    /// Removes the files of an earlier run, so that they are not taken for this one's.
     void clear() const noexcept;
     /// These throw if they cannot write.
     void keep_audio(const std::string& tap, const std::filesystem::path& wav) const;
@@ -32,7 +33,7 @@ private:
 
     std::filesystem::path root_;
     std::filesystem::path folder_;
-    /// Where they would lie if the scenario had a namesake, or had none.
+    /// The other of the two possible folders, where an earlier run may have left files.
     std::filesystem::path other_folder_;
 };
 

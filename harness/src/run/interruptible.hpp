@@ -10,7 +10,7 @@ namespace tapline::harness {
 /// reports.
 void catch_interruptions();
 bool is_interrupted();
-/// As the signal would have, so that a shell's loop stops too. Returns if there was none.
+/// If a signal has come, ends the program by that signal, so that a shell's loop stops too. Else it returns.
 void end_if_interrupted();
 
 /// The job's result, or the error `interrupted`: what a job makes of being cut short cannot be trusted.

@@ -2,6 +2,7 @@
 
 #include "golden/compare.hpp"
 #include "run/jobs.hpp"
+#include "scenario/read/scenario_text.hpp"
 #include "text/text.hpp"
 
 #include <fmt/core.h>
@@ -12,7 +13,7 @@
 namespace tapline::harness {
 namespace {
 
-/// What the code under test did wrong, as against what the scenario did.
+/// The error as a failure, if it is the fault of the code under test and not of the scenario.
 std::optional<Failure> failure_of(const Error& error, const std::optional<PreparedScenario>& prepared) {
     const auto is_culprit = [&](const NodeSpec* node) {
         return node->name == error.node() && prepared->scenario.is_foreign(*node);
@@ -51,6 +52,21 @@ std::vector<std::filesystem::path> files_behind(const ScenarioSpec& scenario) {
     return files;
 }
 
+std::optional<PreparedScenario> prepare_case(const Case& scenario, const Hosting& hosting,
+                                             Diagnostics& diagnostics) {
+    std::optional<ScenarioSpec> spec = [&] {
+        // The YAML tree may be large, so it is freed before the graph is built.
+        ScenarioText text =
+            scenario.has_file ? ScenarioText(scenario.file, diagnostics) : ScenarioText(diagnostics);
+        text.substitute(scenario.values);
+        for (const Addition& addition : scenario.additions) {
+            text.add(addition);
+        }
+        return load_scenario(text, scenario.file, hosting, diagnostics);
+    }();
+    return spec ? prepare_scenario(std::move(*spec), hosting, diagnostics) : std::nullopt;
+}
+
 } // namespace
 
 Result with_prepared(const Case& scenario, Hosting hosting,
@@ -62,11 +78,12 @@ Result with_prepared(const Case& scenario, Hosting hosting,
         result.status = Status::failed;
         result.failures.push_back(std::move(failure));
     };
+    hosting.own_units = scenario.own_units;
     std::vector<Error> late_crashes;
     hosting.isolation.on_late_crash = [&](const Error& error) { late_crashes.push_back(error); };
     std::optional<PreparedScenario> prepared;
     try {
-        prepared = prepare_scenario(scenario.file, scenario.values, hosting, diagnostics);
+        prepared = prepare_case(scenario, hosting, diagnostics);
         if (prepared) {
             result.inputs = files_behind(prepared->scenario);
             job(*prepared, result);
@@ -100,7 +117,7 @@ void again(const PreparedScenario& prepared, const std::function<void(const Prep
         : render(prepared);
 }
 
-ManifestReading read_golden(const Case& scenario) {
+ManifestReading read_golden(const ScenarioInfo& scenario) {
     ManifestReading reading = read_manifest(scenario.golden);
     if (reading.state == ManifestReading::State::newer_format) {
         throw std::runtime_error(reading.problem);
@@ -114,6 +131,16 @@ std::optional<std::string> why_not_on(const PreparedScenario& prepared, const Re
         return "its faults, input or taps need its own simulated device";
     }
     return std::nullopt;
+}
+
+void require_renderable(const PreparedScenario& prepared, const RenderOptions& rendering, Result& result) {
+    if (const std::optional<std::string> reason = why_not_on(prepared, rendering)) {
+        if (!prepared.scenario.device_taps.empty()) {
+            throw std::runtime_error(*reason + "; leave --device out");
+        }
+        result.notes.emplace_back(
+            "on this device, the faults and the input of its own simulator are left out");
+    }
 }
 
 std::set<std::string> hash_only_taps(const PreparedScenario& prepared) {
@@ -143,15 +170,6 @@ std::vector<std::string> notes_on(const Manifest& golden, const PreparedScenario
         notes.emplace_back("the golden stores the audio of other taps than the scenario asks for");
     }
     return notes;
-}
-
-std::string explain(const std::exception& error) {
-    if (const auto* file = dynamic_cast<const std::filesystem::filesystem_error*>(&error)) {
-        return fmt::format("cannot use '{}': {}", short_path(file->path1()), file->code().message());
-    }
-    return dynamic_cast<const std::bad_alloc*>(&error) != nullptr
-               ? "out of memory; use smaller buffers, blocks or delays, or fewer jobs"
-               : error.what();
 }
 
 Result check_case(const Case& scenario) {

@@ -4,25 +4,35 @@
 #include "run/result.hpp"
 #include "trace/record.hpp"
 
-/// What the jobs share.
 namespace tapline::harness {
 
-/// Builds the prepared scenario and hands it to `job`, turning whatever goes wrong into a failure or an
-/// error.
+/// Prepares the scenario and hands it to `job`. Whatever either of them throws becomes a failure of the
+/// result if the code under test is at fault, and else an error.
 Result with_prepared(const Case& scenario, Hosting hosting,
                      const std::function<void(const PreparedScenario&, Result&)>& job);
-/// For a second render. Foreign code may not start again as it did the first time, so it gets new units.
+
+/// Calls `render` for a second render. Foreign code may not start again as it did the first time, so a
+/// scenario that has some is prepared anew.
 void again(const PreparedScenario& prepared, const std::function<void(const PreparedScenario&)>& render);
 
-/// Throws for one in a newer format.
-ManifestReading read_golden(const Case& scenario);
-/// How the golden was made from something else than the prepared scenario.
+/// Reads the golden's manifest. Throws if a newer version of Tapline wrote it.
+ManifestReading read_golden(const ScenarioInfo& scenario);
+
+/// Notes that say how the scenario or its files have changed since the golden was recorded.
 std::vector<std::string> notes_on(const Manifest& golden, const PreparedScenario& prepared,
                                   const Origin& origin);
+
+/// The names of the taps whose golden keeps a hash and no audio.
 std::set<std::string> hash_only_taps(const PreparedScenario& prepared);
-/// Fails the result if the trace is not fit to be a golden.
+
+/// Whether the trace is free of NaNs and infinities. If not, this fails the result.
 bool is_finite(const Trace& trace, Result& result);
-/// Why the scenario cannot run on the device that was asked for.
+
+/// Why the scenario cannot run as written on the device that was asked for, if it cannot.
 std::optional<std::string> why_not_on(const PreparedScenario& prepared, const RenderOptions& rendering);
+
+/// For a plain render, which may leave the scenario's simulator out and notes that in the result. Throws if a
+/// tap needs the simulator.
+void require_renderable(const PreparedScenario& prepared, const RenderOptions& rendering, Result& result);
 
 } // namespace tapline::harness

@@ -55,8 +55,8 @@ void require_nothing_overwritten(const PreparedScenario& prepared, const fs::pat
     }
 }
 
-/// A new file is much quicker to write than one that replaces another's content, which ext4 sends to the disk
-/// at once.
+/// The old files are removed first, because ext4 sends a file that is overwritten to the disk at once, which
+/// is much slower.
 void remove_earlier_render(const PreparedScenario& prepared, const fs::path& folder) {
     std::vector<fs::path> files{folder / "trace.json"};
     std::ranges::transform(prepared.taps, std::back_inserter(files),
@@ -68,7 +68,8 @@ void remove_earlier_render(const PreparedScenario& prepared, const fs::path& fol
     }
 }
 
-/// What led up to a failure is worth hearing, but the stub of an interrupted render would only mislead.
+/// The audio before a failure is kept, since it is worth hearing. That of an interrupted render is removed,
+/// since it would only mislead.
 Trace record_whole_files(const PreparedScenario& prepared, const RenderOptions& rendering,
                          const fs::path& folder) {
     try {
@@ -87,13 +88,7 @@ Result render_case(const Case& scenario, const Hosting& hosting, const RenderOpt
                    const fs::path& folder) {
     return with_prepared(scenario, hosting, [&](const PreparedScenario& prepared, Result& result) {
         require_nothing_overwritten(prepared, folder);
-        if (const std::optional<std::string> reason = why_not_on(prepared, rendering)) {
-            if (!prepared.scenario.device_taps.empty()) {
-                throw std::runtime_error(*reason + "; leave --device out");
-            }
-            result.notes.emplace_back(
-                "on this device, the faults and the input of its own simulator are left out");
-        }
+        require_renderable(prepared, rendering, result);
         fs::create_directories(folder);
         remove_earlier_render(prepared, folder);
         const Trace trace = record_whole_files(prepared, rendering, folder);

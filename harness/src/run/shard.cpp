@@ -61,7 +61,8 @@ bool is_one_scenario(const Selection& selection) {
            find_cases({.paths = selection.paths}).size() == 1;
 }
 
-/// Without the bytes that are not UTF-8, nor the sign that JSON has in their place.
+/// The name without bytes that are not UTF-8, and without the sign that JSON puts in their place, so that it
+/// is the same before and after a report.
 std::string as_reports_agree(std::string_view name) {
     std::string kept;
     while (!name.empty()) {
@@ -78,7 +79,7 @@ std::vector<std::size_t> dealt(std::size_t shards, const std::vector<Case>& suit
     std::vector<double> known;
     std::ranges::transform(durations, std::back_inserter(known),
                            [](const auto& entry) { return entry.second; });
-    // In whole microseconds, so that every machine comes to the same sums.
+    // Times count in whole microseconds, so that every machine comes to the same sums.
     std::vector<std::int64_t> lengths;
     for (const double usual = median(known); const Case& scenario : suite) {
         const double seconds = durations.contains(scenario.name) ? durations.at(scenario.name) : usual;
@@ -146,7 +147,7 @@ std::string hash_of_texts(const std::vector<Case>& suite) {
                 std::erase(text, '\r');
                 entry->second = hash_of_names({text});
             } catch (const Error&) {
-                // Its own shard reports that.
+                // A file that cannot be read is reported by the shard that runs it.
                 continue;
             }
         }

@@ -1,16 +1,17 @@
 #include "run/suite.hpp"
 
 #include "golden/manifest.hpp"
+#include "scenario/read/scenario_text.hpp"
 #include "text/encoding.hpp"
 #include "text/text.hpp"
 
 #include <tapline/core/wording.hpp>
 
-#include <fmt/core.h>
-#include <fnmatch.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <fstream>
+#include <set>
 
 namespace tapline::harness {
 namespace {
@@ -88,13 +89,14 @@ Case case_for(const fs::path& file, const fs::path& searched, const Selection& s
     }
     const auto [root, below] = golden_place(whole.parent_path(), selection);
     fs::path name = whole.lexically_relative(scenarios_folder(whole.parent_path()).value_or(searched));
-    return {.name = name.replace_extension().string(),
-            .file = file.lexically_normal(),
-            .golden_root = root,
-            .golden = root / below / whole.stem()};
+    return {{.name = name.replace_extension().string(),
+             .file = file.lexically_normal(),
+             .golden = root / below / whole.stem()},
+            root};
 }
 
-/// A file's errors are left for its job to report. Unless its tags are needed, most files need not be parsed.
+/// The cases of one file. Its errors are left for its job to report. Unless its tags are needed, most files
+/// need not be parsed.
 std::vector<Case> expanded(const Case& file, bool needs_tags = false) {
     if (!needs_tags && !ScenarioText::may_have_cases(file.file)) {
         return {file};
@@ -109,14 +111,15 @@ std::vector<Case> expanded(const Case& file, bool needs_tags = false) {
                             !text.root()->is(YamlNode::Kind::map) || text.has_misspelt_tags();
         if (!values.empty()) {
             one.values = values;
-            one.name += "/" + name_of(values);
-            one.golden /= name_of(values);
+            one.matrix_case = name_of(values);
+            one.name += "/" + one.matrix_case;
+            one.golden /= one.matrix_case;
         }
     }
     return cases;
 }
 
-/// Such a file is there to be included.
+/// A fragment is there to be included, and is no scenario by itself.
 bool is_fragment(const fs::path& file) {
     Diagnostics ignored(file);
     if (!file.filename().string().starts_with('_')) {
@@ -172,8 +175,8 @@ std::vector<Case> cases_at(const fs::path& path, const Selection& selection) {
 }
 
 bool name_matches(const std::string& name, const std::string& glob) {
-    return ::fnmatch(glob.c_str(), (glob.starts_with('/') ? "/" + name : name).c_str(), 0) == 0 ||
-           ::fnmatch(glob.c_str(), fs::path{name}.filename().c_str(), 0) == 0;
+    return matches_glob(glob.starts_with('/') ? "/" + name : name, glob) ||
+           matches_glob(fs::path{name}.filename(), glob);
 }
 
 /// Whether the glob could match a case of this file, whatever its matrix may be.
@@ -201,7 +204,7 @@ bool is_selected(const Case& scenario, const Selection& selection) {
            has_wanted_tags(scenario, selection);
 }
 
-/// With one of several misspelt, the others would pass in its place.
+/// Each filter and tag must select something, or a misspelt one would go unnoticed while the others pass.
 void require_each_to_select(const std::vector<Case>& all, const Selection& selection) {
     for (const std::string& glob : selection.filters) {
         if (std::ranges::none_of(all, [&](const Case& scenario) { return matches(scenario, glob); })) {
@@ -246,7 +249,7 @@ bool has_scenario_nearby(const Orphan& candidate) {
         for (const fs::directory_entry& entry :
              fs::directory_iterator((base / below).parent_path().parent_path(), absent)) {
             if (is_yaml(entry.path()) && entry.path().stem() == below.parent_path().filename() &&
-                std::ranges::count(expanded({.file = entry.path()}), below.filename(), &Case::golden) > 0) {
+                std::ranges::count(expanded({{.file = entry.path()}}), below.filename(), &Case::golden) > 0) {
                 return true;
             }
         }
@@ -284,7 +287,7 @@ std::vector<Case> find_cases(const Selection& selection) {
         std::vector<Case> here = cases_at(path, selection);
         empty_folder = here.empty() ? path : empty_folder;
         for (Case& found : here) {
-            // Folded, because a checkout may be on a file system that ignores letter case.
+            // Letter case is ignored here, because a checkout may be on a file system that ignores it.
             const auto [owner, is_new] = owners.try_emplace(folded(found.golden.string()), found.file);
             if (is_new) {
                 all.push_back(std::move(found));
@@ -309,6 +312,22 @@ std::vector<Case> find_cases(const Selection& selection) {
     return cases;
 }
 
+std::vector<Case> require_cases(const Selection& selection) {
+    std::vector<Case> cases = find_cases(selection);
+    if (cases.empty() && !selection.filters.empty()) {
+        throw std::runtime_error(
+            fmt::format("no scenario matches '{}'; see the names with `tapline run --list`, and "
+                        "use * for the parts you leave out",
+                        fmt::join(selection.filters, "' or '")));
+    }
+    if (cases.empty()) {
+        throw std::runtime_error(selection.tags.empty() && selection.skipped_tags.empty()
+                                     ? "no scenario was found; name a .yaml file, or a folder that holds some"
+                                     : "no scenario is left by these tags; check their spelling");
+    }
+    return cases;
+}
+
 std::vector<Orphan> find_orphans(const Selection& selection, const std::vector<Case>& cases) {
     std::map<fs::path, fs::path> goldens;
     for (const fs::path& path : paths_of(selection)) {
@@ -322,7 +341,7 @@ std::vector<Orphan> find_orphans(const Selection& selection, const std::vector<C
     }
     std::vector<Orphan> orphans;
     for (const auto& [golden, root] : goldens) {
-        // One that cannot be read does not say which files are its own.
+        // A golden whose manifest cannot be read is kept, since nothing says which files are its own.
         if (Orphan orphan{.golden_root = root, .golden = golden};
             !has_scenario_nearby(orphan) && read_manifest(golden).state == ManifestReading::State::sound) {
             orphans.push_back(std::move(orphan));

@@ -1,42 +1,33 @@
 #pragma once
 
-#include "scenario/read/scenario_text.hpp"
+#include "scenario/read/amendments.hpp"
 
-#include <filesystem>
-#include <optional>
-#include <string>
-#include <vector>
+#include <tapline/harness/result.hpp>
+#include <tapline/harness/selection.hpp>
+#include <tapline/unit/registry.hpp>
+
+#include <typeindex>
 
 namespace tapline::harness {
 
-/// Which scenarios a command is about.
-struct Selection {
-    /// Files, and folders to search. With none, the folder `scenarios`.
-    std::vector<std::filesystem::path> paths;
-    /// Globs, any of which a name or its last part must match. After a `/`, only the whole name.
-    std::vector<std::string> filters;
-    /// It must have one of `tags`, if there are any, and none of `skipped_tags`.
-    std::vector<std::string> tags;
-    std::vector<std::string> skipped_tags;
-    /// Replaces the folder that goldens lie under.
-    std::optional<std::filesystem::path> golden_root;
-};
-
-struct Case {
-    /// The file's path, without its extension, below the nearest `scenarios` folder or the one searched.
-    std::string name;
-    /// As the user would write it.
-    std::filesystem::path file;
-    /// Absolute.
+/// One scenario to work on: a file, a case of its matrix, or what a program has built. It is what a public
+/// `Scenario` holds.
+struct Case : ScenarioInfo {
+    /// The absolute path of the folder that its golden lies under, which an update locks.
     std::filesystem::path golden_root;
-    std::filesystem::path golden;
-    /// For one of a matrix's cases, whose name and golden have one more part.
+    /// Empty without a matrix.
     MatrixValues values;
-    std::vector<std::string> tags;
     /// Its file has a mistake that hides its tags or its cases, so it may be one that was asked for.
     bool is_unreadable = false;
     /// A scenario in another folder has the same name.
     bool has_namesake = false;
+
+    /// False if the additions are all that there is.
+    bool has_file = true;
+    std::vector<Addition> additions;
+    /// The types that are part of this program, or null; and the classes that some of them were made from.
+    std::shared_ptr<const Registry> own_units;
+    std::vector<std::type_index> own_classes;
 };
 
 bool is_yaml(const std::filesystem::path& path);
@@ -46,13 +37,16 @@ bool is_yaml(const std::filesystem::path& path);
 /// Throws `std::runtime_error` for a path that is not there, or two scenarios with one golden. If it selects
 /// any, it also throws for a folder, a filter or a tag that stands for none.
 std::vector<Case> find_cases(const Selection& selection);
+/// The same, but finding none throws too: a suite that ran nothing has not passed.
+std::vector<Case> require_cases(const Selection& selection);
 
+/// A golden whose scenario is gone.
 struct Orphan {
     std::filesystem::path golden_root;
     std::filesystem::path golden;
 };
 
-/// The goldens that belong with the selection's folders and have no scenario. `cases` must be unfiltered.
+/// The orphans that belong with the selection's folders. `cases` must be all of its scenarios, unfiltered.
 std::vector<Orphan> find_orphans(const Selection& selection, const std::vector<Case>& cases);
 
 } // namespace tapline::harness

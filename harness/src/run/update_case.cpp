@@ -3,6 +3,7 @@
 #include "golden/compare.hpp"
 #include "golden/store.hpp"
 #include "run/artifacts.hpp"
+#include "run/evidence.hpp"
 #include "run/job_steps.hpp"
 #include "run/jobs.hpp"
 #include "text/text.hpp"
@@ -52,9 +53,9 @@ void commit(StagedGolden& staged, const Manifest& manifest, const Case& scenario
     staged.commit(scenario.golden);
 }
 
-void write_golden(const PreparedScenario& prepared, const RenderOptions& rendering, const Origin& origin,
-                  Result& result) {
-    StagedGolden staged(result.scenario.golden_root);
+void write_golden(const Case& scenario, const PreparedScenario& prepared, const RenderOptions& rendering,
+                  const Origin& origin, Result& result) {
+    StagedGolden staged(scenario.golden_root);
     std::vector<Fitness> fitness(prepared.taps.size());
     const Manifest manifest{
         .origin = origin,
@@ -62,15 +63,15 @@ void write_golden(const PreparedScenario& prepared, const RenderOptions& renderi
                                  [&](std::size_t tap, ConstAudioView audio) { fitness[tap].add(audio); }),
         .hash_only = hash_only_taps(prepared)};
     if (is_finite(manifest.trace, result)) {
-        commit(staged, manifest, result.scenario);
+        commit(staged, manifest, scenario);
         for (std::size_t tap = 0; tap < fitness.size(); ++tap) {
             fitness[tap].caution(prepared.taps[tap].spec.name, result);
         }
     }
 }
 
-/// Returns whether to go on and write.
-bool is_wanted(const Updating& updating, Result& result) {
+/// Whether to write the change: it is approved, and this is no dry run.
+bool is_wanted(const UpdateOptions& updating, Result& result) {
     if (updating.approve && !updating.approve(result)) {
         result.status = Status::skipped;
         return false;
@@ -78,29 +79,29 @@ bool is_wanted(const Updating& updating, Result& result) {
     return !updating.dry_run;
 }
 
-void update_by_rendering(const PreparedScenario& prepared, const RenderOptions& rendering,
-                         const ManifestReading& golden, const Updating& updating, Result& result) {
+void update_by_rendering(const Case& scenario, const PreparedScenario& prepared,
+                         const RenderOptions& rendering, const ManifestReading& golden,
+                         const UpdateOptions& updating, Result& result) {
     const Origin origin = origin_of(prepared);
     if (golden.state != ManifestReading::State::sound) {
         if (updating.dry_run) {
             is_finite(record(prepared, rendering, [](std::size_t, ConstAudioView) {}), result);
         } else if (is_wanted(updating, result)) {
-            write_golden(prepared, rendering, origin, result);
+            write_golden(scenario, prepared, rendering, origin, result);
         }
         return;
     }
     ActualAudio audio(prepared);
-    Comparison comparison =
-        compare_with_golden(prepared, rendering, result.scenario.golden, golden.manifest, audio);
+    Comparison comparison = compare_with_golden(prepared, rendering, scenario.golden, golden.manifest, audio);
     result.failures = std::move(comparison.failures);
     result.notes = notes_on(golden.manifest, prepared, origin);
-    result.evidence = std::make_shared<Evidence>(
-        Evidence{.blame = find_blame(prepared, comparison.trace, result.failures)});
+    result.blame = find_blame(prepared, comparison.trace, result.failures);
     if (result.failures.empty() && result.notes.empty()) {
         result.status = Status::unchanged;
     } else if (is_finite(comparison.trace, result) && is_wanted(updating, result)) {
-        again(prepared,
-              [&](const PreparedScenario& fresh) { write_golden(fresh, rendering, origin, result); });
+        again(prepared, [&](const PreparedScenario& fresh) {
+            write_golden(scenario, fresh, rendering, origin, result);
+        });
     }
 }
 
@@ -140,16 +141,16 @@ Manifest read_artifacts(const PreparedScenario& prepared, const Artifacts& artif
     return manifest;
 }
 
-void update_from_artifacts(const PreparedScenario& prepared, const ManifestReading& golden,
-                           const Updating& updating, Result& result) {
-    const Artifacts artifacts = Artifacts::left_in(updating.from, result.scenario);
+void update_from_artifacts(const Case& scenario, const PreparedScenario& prepared,
+                           const ManifestReading& golden, const UpdateOptions& updating, Result& result) {
+    const Artifacts artifacts = Artifacts::left_in(updating.from, scenario);
     const Manifest manifest = read_artifacts(prepared, artifacts, result);
     if (golden.state == ManifestReading::State::sound) {
         result.failures = compare_traces(golden.manifest.trace, manifest.trace);
         for (const auto& [name, tap] : manifest.trace.taps) {
             try {
                 if (auto causes =
-                        diagnose(Clip(tap_file(result.scenario.golden, name)), Clip(artifacts.actual(name)));
+                        diagnose(Clip(tap_file(scenario.golden, name)), Clip(artifacts.actual(name)));
                     !causes.empty()) {
                     result.failures.push_back(
                         {.kind = "audio", .tap = name, .message = in_words(causes), .diagnosis = causes});
@@ -160,26 +161,26 @@ void update_from_artifacts(const PreparedScenario& prepared, const ManifestReadi
         }
         if (manifest == golden.manifest && result.failures.empty() &&
             result.notes.size() == manifest.hash_only.size()) {
-            result = {.scenario = result.scenario, .status = Status::unchanged};
+            result = {.scenario = scenario, .status = Status::unchanged};
             return;
         }
     }
     if (is_wanted(updating, result)) {
-        StagedGolden staged(result.scenario.golden_root);
+        StagedGolden staged(scenario.golden_root);
         for (const TapPlan& tap : prepared.taps) {
             if (tap.spec.store_audio) {
                 std::filesystem::copy_file(artifacts.actual(tap.spec.name),
                                            tap_file(staged.folder(), tap.spec.name));
             }
         }
-        commit(staged, manifest, result.scenario);
+        commit(staged, manifest, scenario);
     }
 }
 
 } // namespace
 
 Result update_case(const Case& scenario, const Hosting& hosting, const RenderOptions& wanted,
-                   const Updating& updating) {
+                   const UpdateOptions& updating) {
     return with_prepared(scenario, hosting, [&](const PreparedScenario& prepared, Result& result) {
         const ManifestReading golden =
             prepared.scenario.has_golden ? read_golden(scenario) : ManifestReading{};
@@ -198,8 +199,8 @@ Result update_case(const Case& scenario, const Hosting& hosting, const RenderOpt
         if (prepared.scenario.device.choice.is_real()) {
             rendering.device = DeviceChoice{};
         }
-        updating.from.empty() ? update_by_rendering(prepared, rendering, golden, updating, result)
-                              : update_from_artifacts(prepared, golden, updating, result);
+        updating.from.empty() ? update_by_rendering(scenario, prepared, rendering, golden, updating, result)
+                              : update_from_artifacts(scenario, prepared, golden, updating, result);
     });
 }
 

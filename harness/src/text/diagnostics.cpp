@@ -18,23 +18,23 @@ const IncludedFile* IncludedFile::named(const std::string& name, const std::file
 }
 
 std::string Diagnostic::text() const {
-    return fmt::format("{}:{}:{}: {}: {}", file, place.line, place.column, is_error ? "error" : "warning",
-                       message);
+    return fmt::format("{}:{}:{}: {}: {}", file, line, column, is_error ? "error" : "warning", message);
 }
 
 void Diagnostics::error(Place place, std::string message) {
-    all_.push_back({.file = place.file == nullptr ? file_ : place.file->name,
-                    .place = place,
-                    .is_error = true,
-                    .message = std::move(message)});
-    ++errors_;
+    add(place, true, std::move(message));
 }
 
 void Diagnostics::warning(Place place, std::string message) {
-    all_.push_back({.file = place.file == nullptr ? file_ : place.file->name,
-                    .place = place,
-                    .is_error = false,
-                    .message = std::move(message)});
+    add(place, false, std::move(message));
+}
+
+void Diagnostics::add(Place place, bool is_error, std::string message) {
+    add({.file = place.file == nullptr ? file_ : place.file->name,
+         .line = place.line,
+         .column = place.column,
+         .is_error = is_error,
+         .message = std::move(message)});
 }
 
 void Diagnostics::add(const Diagnostic& diagnostic) {

@@ -1,18 +1,20 @@
 #pragma once
 
+#include <tapline/harness/result.hpp>
+
 #include <filesystem>
 #include <string>
 #include <vector>
 
 namespace tapline::harness {
 
-/// A file that a scenario includes.
+/// A file that a scenario includes, or the source file of a program that adds to one.
 struct IncludedFile {
     std::string name;
     /// Its folder, as a path in the scenario would name it.
     std::filesystem::path folder;
 
-    /// The one such object, which lasts as long as the program.
+    /// Returns the one object with this name and folder. It lasts as long as the program.
     static const IncludedFile* named(const std::string& name, const std::filesystem::path& folder);
 };
 
@@ -26,18 +28,6 @@ struct Place {
     friend auto operator<=>(Place, Place) = default;
 };
 
-struct Diagnostic {
-    std::string file;
-    Place place;
-    bool is_error = true;
-    std::string message;
-
-    /// `file:line:column: error: message`
-    std::string text() const;
-
-    friend auto operator<=>(const Diagnostic&, const Diagnostic&) = default;
-};
-
 /// Gathers what is wrong with one file, so that all of it is told at once.
 class Diagnostics {
 public:
@@ -49,12 +39,14 @@ public:
     void add(const Diagnostic& diagnostic);
 
     std::size_t error_count() const { return errors_; }
-    /// As `invalid_value`, without its place, if there is one.
+    /// Throws the first error, if there is one, as an `Error` with the code `invalid_value` and no place.
     void throw_first_error() const;
     /// In file order, each once.
     std::vector<Diagnostic> sorted() const;
 
 private:
+    void add(Place place, bool is_error, std::string message);
+
     std::string file_;
     std::vector<Diagnostic> all_;
     std::size_t errors_ = 0;

@@ -58,7 +58,7 @@ std::string decoded(std::string bytes) {
     // Without a mark, UTF-16 shows by the zero half of its first letter.
     const bool is_big_endian =
         bytes.starts_with("\xFE\xFF") || (bytes.size() > 1 && bytes[0] == 0 && bytes[1] != 0);
-    // And UTF-32, with a mark or without, by the zero half of its first four bytes.
+    // UTF-32 shows by the zero half of its first four bytes, with a mark or without.
     const auto is_zero_at = [&](std::size_t at) {
         return bytes.size() >= 4 && bytes[at] == 0 && bytes[at + 1] == 0;
     };

@@ -5,11 +5,11 @@
 
 namespace tapline::harness {
 
-/// As UTF-8 without a byte-order mark, from that or from UTF-16. Bytes that are not UTF-8 are read as
+/// Converts UTF-8 or UTF-16 to UTF-8 without a byte-order mark. Bytes that are not valid UTF-8 are read as
 /// Windows-1252.
 std::string decoded(std::string bytes);
 
-/// In one letter case, for any script and whatever the locale.
+/// The text in one letter case, for comparing names. It works for any script, whatever the locale.
 std::string folded(std::string_view text);
 
 /// A file's text, decoded. Throws `file_unreadable`, also for one of over `most_bytes`.

@@ -3,6 +3,7 @@
 #include <tapline/core/error.hpp>
 
 #include <fmt/core.h>
+#include <fnmatch.h>
 
 #include <algorithm>
 #include <array>
@@ -43,7 +44,7 @@ Character first_character(std::string_view text) {
 
 std::string in_utf8(char32_t code) {
     std::string bytes;
-    // Each further byte takes six bits, and one from the room in the first.
+    // Each further byte carries six bits, and leaves one bit less in the first byte.
     unsigned marks = 0;
     for (unsigned room = 0x80; code >= room; room = 0x40U >> bytes.size()) {
         bytes.insert(0, 1, static_cast<char>(0x80U | (code & 0x3FU)));
@@ -105,6 +106,19 @@ void write_file(const std::filesystem::path& path, const std::function<void(std:
         throw Error(ErrorCode::file_unwritable, fmt::format("cannot write '{}': {}", short_path(path),
                                                             std::generic_category().message(errno)));
     }
+}
+
+bool matches_glob(const std::string& text, const std::string& glob) {
+    return ::fnmatch(glob.c_str(), text.c_str(), 0) == 0;
+}
+
+std::string explain(const std::exception& error) {
+    if (const auto* file = dynamic_cast<const std::filesystem::filesystem_error*>(&error)) {
+        return fmt::format("cannot use '{}': {}", short_path(file->path1()), file->code().message());
+    }
+    return dynamic_cast<const std::bad_alloc*>(&error) != nullptr
+               ? "out of memory; use smaller buffers, blocks or delays, or fewer jobs"
+               : error.what();
 }
 
 } // namespace tapline::harness

@@ -10,11 +10,11 @@ namespace tapline::harness {
 
 struct Character {
     char32_t code = 0;
-    /// In bytes; 0 if they are not UTF-8.
+    /// How many bytes it takes, or 0 if they are not UTF-8.
     std::size_t length = 0;
 };
 
-/// Of a text that is not empty.
+/// Decodes the first character of a text, which must not be empty.
 Character first_character(std::string_view text);
 std::string in_utf8(char32_t code);
 
@@ -27,11 +27,17 @@ std::string in_quotes(std::string_view text);
 
 std::string_view trimmed(std::string_view text);
 
-/// Empty if it is not set.
+/// Whether the text matches a pattern with `*`, `?` and `[...]`, in which `*` matches a `/` too.
+bool matches_glob(const std::string& text, const std::string& glob);
+
+/// The value of an environment variable, or empty if it is not set.
 std::string_view environment(const char* name);
 
-/// Relative to the working folder if it lies inside it.
+/// The path for a message: relative to the working folder if it lies inside that.
 std::string short_path(const std::filesystem::path& path);
+
+/// An exception as a message for a user.
+std::string explain(const std::exception& error);
 
 /// Creates the file and its folders. Throws `file_unwritable` unless every byte was written.
 void write_file(const std::filesystem::path& path, const std::function<void(std::ostream&)>& write);

@@ -99,7 +99,7 @@ private:
     struct Subtree {
         YamlNode* node = nullptr;
         YAML::anchor_t anchor = YAML::NullAnchor;
-        /// With its aliases expanded.
+        /// How many values it has once its aliases are expanded.
         std::size_t size = 1;
         YAML::Mark start;
     };
@@ -197,7 +197,7 @@ private:
 
 /// Names what is behind a syntax error, where that can be seen in the lines up to it.
 void explain(const std::string& text, const YAML::Exception& error, Diagnostics& diagnostics) {
-    // Our own messages end with their fix.
+    // A message with a semicolon is one of ours, and says its fix already.
     if (error.msg.find(';') != std::string::npos) {
         diagnostics.error(place_of(error.mark), error.msg);
         return;

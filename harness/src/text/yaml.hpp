@@ -11,7 +11,7 @@ struct YamlNode {
     enum class Kind : std::uint8_t { nothing, scalar, list, map };
 
     Kind kind = Kind::nothing;
-    /// The text starts one column after `place`.
+    /// Whether a scalar is in quotes, so that its text starts one column after `place`.
     bool quoted = false;
     Place place;
     std::string text;
@@ -26,7 +26,7 @@ struct YamlNode {
     const YamlNode& value(std::size_t entry) const { return *children[(2 * entry) + 1]; }
 };
 
-/// In UTF-8. Throws `file_unreadable`.
+/// Reads the file as UTF-8, with a lone carriage return as a line break. Throws `file_unreadable`.
 std::string read_yaml_text(const std::filesystem::path& file);
 
 /// A YAML file as a tree, with aliases and merge keys resolved and every scalar left as text.
@@ -39,7 +39,7 @@ public:
     ~YamlDocument() = default;
 
     const YamlNode* root() const { return root_; }
-    /// Each once, however many aliases it has.
+    /// Every node of the document. One that has aliases is there only once.
     std::deque<YamlNode>& nodes() { return nodes_; }
 
 private:

@@ -42,7 +42,7 @@ class YamlLexer {
 public:
     explicit YamlLexer(std::string text) : text_(std::move(text)) {}
 
-    /// Throws `invalid_value`, about `place()`.
+    /// Throws `invalid_value` for a mistake, whose position `place()` then gives.
     std::string run() {
         begin_line();
         while (at_ < text_.size()) {
@@ -182,13 +182,13 @@ private:
         } else if ((letter == '|' || letter == '>') && !is_in_brackets()) {
             read_block_of_text();
         } else {
-            // Its first letter cannot end it.
+            // The first letter is skipped, since it cannot end the scalar.
             text_[at_++] = letter == '?' && is_in_brackets() ? hidden_question_mark : letter;
             read_plain();
         }
     }
 
-    /// To the end of the line at most; a line that is indented further goes on with it.
+    /// Reads a plain scalar to the end of its line at most. A line that is indented further continues it.
     void read_plain() {
         for (; at_ < text_.size() && peek() != '\n'; ++at_) {
             const char letter = peek();
@@ -238,7 +238,7 @@ private:
         at_ += is_pair ? 12 : 2;
     }
 
-    /// It takes every line that is blank, or indented further than its key.
+    /// A block of text takes every line that is blank, or indented further than its key.
     void read_block_of_text() {
         for (at_ = end_of_line(); at_ < text_.size(); at_ = end_of_line()) {
             const std::size_t start = at_ + 1;

@@ -13,13 +13,13 @@ inline constexpr std::size_t most_nodes = 100'000;
 std::string too_deep_message();
 std::string too_many_nodes_message();
 
-/// One quick pass over the tokens before parsing. It respells the valid YAML that the parser would refuse,
-/// and leaves every line where it is. It reports what git left in place of the text, a quote that would
-/// swallow the rest, and what is so far past a limit that the parser would take seconds to find that out;
-/// then it returns none.
+/// Makes one quick pass over the tokens before parsing, and respells the valid YAML that the parser would
+/// refuse. Every line stays where it is. It returns nothing, and reports why, for a placeholder or a conflict
+/// that git left, for a quote that is never closed, and for a file so far past a limit that the parser would
+/// take seconds to notice.
 std::optional<std::string> prepare_yaml(std::string text, Diagnostics& diagnostics);
 
-/// A scalar of the prepared text, as it was written.
+/// Undoes the respelling in one scalar of the prepared text.
 std::string as_written(std::string scalar, bool is_plain);
 
 } // namespace tapline::harness

@@ -51,6 +51,15 @@ TEST_F(Packaging, TheDebianPackageStandsAlone) {
                         "export PKG_CONFIG_PATH=$(dirname $(find $PWD/root -name tapline.pc)) && "
                         "c++ -std=c++20 use.cpp $(pkg-config --cflags --libs tapline) && ./a.out"}),
               TAPLINE_VERSION "\n");
+
+    write("use.cpp",
+          "#include <tapline/harness/harness.hpp>\n#include <iostream>\nusing namespace tapline::harness;\n"
+          "int main() { std::cout << run(Scenario::load(\"scenarios/tone.yaml\")); }\n");
+    EXPECT_EQ(succeeds({"sh", "-c",
+                        "export PKG_CONFIG_PATH=$(dirname $(find $PWD/root -name tapline.pc)) && "
+                        "c++ -std=c++20 use.cpp $(pkg-config --cflags --libs tapline-harness) && "
+                        "PATH=root/usr/bin ./a.out"}),
+              "PASS  tone");
 }
 
 TEST_F(Packaging, TheExampleBuildsAgainstAnInstallationAndCatchesAChange) {
@@ -60,12 +69,12 @@ TEST_F(Packaging, TheExampleBuildsAgainstAnInstallationAndCatchesAChange) {
               "-DCMAKE_PREFIX_PATH=" + path("prefix").string()});
     succeeds({"cmake", "--build", "build"});
     EXPECT_THAT(succeeds({"ctest", "--test-dir", "build"}),
-                AllOf(HasSubstr("yaml/repeats"), HasSubstr("Scenarios.Passes"),
-                      HasSubstr("0 tests failed out of 6")));
+                AllOf(HasSubstr("yaml/repeats"), HasSubstr("Scenarios.Passes"), HasSubstr("Echo.DiesAway"),
+                      HasSubstr("doctest"), HasSubstr("0 tests failed out of 8")));
 
     edit("example/scenarios/repeats.yaml", "feedback: 0.5", "feedback: 0.51");
     const Outcome outcome = execute({"ctest", "--test-dir", "build", "--output-on-failure"});
-    EXPECT_THAT(outcome.out, AllOf(HasSubstr("2 tests failed out of 6"),
+    EXPECT_THAT(outcome.out, AllOf(HasSubstr("3 tests failed out of 8"), HasSubstr("CHECK( FAIL  repeats"),
                                    HasSubstr("the audio first differs at frame 480")));
 }
 

@@ -14,14 +14,17 @@
 ///
 /// With `TAPLINE_UPDATE=1`, `matches_golden` writes a golden that is missing or differs, and still fails, so
 /// that no setting can make a run pass.
+///
+/// A matcher does its work on the thread that asks it. A wrong call, such as for an unknown check, fails the
+/// test even under `Not`.
 namespace tapline::gtest {
 
 struct Audio {
-    /// All of one length.
+    /// Every channel must have the same length.
     std::vector<std::vector<float>> channels;
     SampleRate rate;
 
-    /// Throws `Error`.
+    /// Reads a whole audio file. Throws `Error` if it cannot.
     static Audio read(const std::filesystem::path& file);
 };
 
@@ -30,11 +33,12 @@ struct UnitUnderTest {
     /// One of `units`, a built-in type or a plugin format.
     std::string type;
     Settings settings;
-    /// They run in the test's process.
+    /// Types that are part of the test program, and run in its process.
     Registry units;
     std::filesystem::path host_program = TAPLINE_HOST_PROGRAM;
 
-    /// A new unit's first output, for as long as the input. Throws `Error`.
+    /// Plays the input into a new unit, and returns its first output for as long as the input lasts. Throws
+    /// `Error` if the unit cannot be made, or fails.
     Audio render(const Audio& input, FrameCount block_size = 512) const;
 };
 
@@ -48,33 +52,37 @@ UnitUnderTest unit_under_test(Settings settings = {}) {
 
 struct ScenarioFile {
     std::filesystem::path path;
-    /// Types that it can name without a module.
+    /// Types that the scenario can name without a module.
     Registry units = {};
     std::filesystem::path host_program = TAPLINE_HOST_PROGRAM;
-    /// Such as "rate=44100"; all of them, unless set.
+    /// One case of a matrix, such as "rate=44100". Unless set, every case is run.
     std::string matrix_case;
     std::string test_name = "scenario";
 };
 
-/// As `tapline run`: its golden and its expectations.
+/// Matches if `tapline run` would pass the scenario on its golden and its expectations.
 testing::Matcher<const ScenarioFile&> matches_golden();
 
-/// The same bits as a WAV file, or no error above a level such as "-90dB".
+/// These match audio that has the same bits as the WAV file or the reference, or no error above a level such
+/// as "-90dB".
 testing::Matcher<const Audio&> matches_golden(const std::filesystem::path& wav, const Value& within = 0.0);
 testing::Matcher<const Audio&> nulls_against(Audio reference, const Value& within = 0.0);
 
-/// It declares this many frames at 48000 Hz, and an impulse bears that out.
+/// Matches a unit that declares this many frames of latency at 48000 Hz, if an impulse bears that out.
 testing::Matcher<const UnitUnderTest&> has_latency(double frames);
-/// To the bit.
+/// Matches a unit that gives the same bits in blocks of other sizes.
 testing::Matcher<const UnitUnderTest&> is_independent_of_block_size();
-/// Passes one of the checks of `tapline conform`, with no warning.
+/// Matches a unit that passes this check of `tapline conform` with no warning.
 testing::Matcher<const UnitUnderTest&> conforms(const std::string& check);
 
-/// For `testing::ValuesIn`. If there are none, it gives the folder itself, which fails to match.
+/// The scenarios in a folder, for `testing::ValuesIn`. If there are none, it gives the folder itself, which
+/// fails to match.
 std::vector<ScenarioFile> scenarios_in(const std::filesystem::path& folder, const Registry& units = {},
                                        const std::filesystem::path& host_program = TAPLINE_HOST_PROGRAM);
+/// Names a test after its scenario, for `INSTANTIATE_TEST_SUITE_P`.
 std::string scenario_name(const testing::TestParamInfo<ScenarioFile>& test);
 
+/// GoogleTest prints the values with these.
 void PrintTo(const Audio& audio, std::ostream* out);
 void PrintTo(const UnitUnderTest& unit, std::ostream* out);
 void PrintTo(const ScenarioFile& scenario, std::ostream* out);

@@ -1,4 +1,5 @@
 #include "report/files.hpp"
+#include "text/diagnostics.hpp"
 #include "text/markdown.hpp"
 #include "text/text.hpp"
 
@@ -11,7 +12,7 @@
 namespace tapline::harness {
 namespace {
 
-/// For a workflow command. A property also ends at a colon or a comma.
+/// Escapes text for a workflow command. In a property, colons and commas are escaped too.
 std::string escaped(std::string_view text, std::string_view special = "%") {
     std::string safe;
     for (const char letter : printable(text)) {
@@ -25,7 +26,7 @@ std::string escaped(std::string_view text, std::string_view special = "%") {
 constexpr std::size_t most_annotations = 10;
 
 struct Annotation {
-    /// How many of its scenario's come before it.
+    /// How many annotations of the same scenario come before this one.
     std::size_t rank = 0;
     std::filesystem::path file;
     Place place;
@@ -37,9 +38,9 @@ std::vector<Annotation> annotations_of(std::span<const Result> results, bool err
     std::vector<Annotation> all;
     for (const Result& result : results) {
         std::size_t rank = 0;
-        for (const auto& [file, place, is_error, message] : result.diagnostics) {
+        for (const auto& [file, line, column, is_error, message] : result.diagnostics) {
             if (is_error == errors) {
-                all.push_back({rank++, file, place, result.scenario.name, message});
+                all.push_back({rank++, file, {line, column}, result.scenario.name, message});
             }
         }
         for (const Failure& failure : result.failures) {
@@ -55,7 +56,7 @@ std::vector<Annotation> annotations_of(std::span<const Result> results, bool err
     return all;
 }
 
-/// Each scenario gets one before any gets a second, and the last says how many found no room.
+/// Each scenario gets one annotation before any gets a second, and the last says how many found no room.
 void annotate(std::string_view kind, std::vector<Annotation> all, std::ostream& out) {
     std::ranges::stable_sort(all, {}, &Annotation::rank);
     const std::size_t shown = all.size() > most_annotations ? most_annotations - 1 : all.size();

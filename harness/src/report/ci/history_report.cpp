@@ -34,7 +34,7 @@ std::size_t runs_since(const Alert& alert) {
     return alert.review->series->times.size() - alert.change->step.at;
 }
 
-/// What a reader wants to hear of: all that is slower, and what has got faster of late.
+/// The changes worth reporting: every slowdown, and the recent speed-ups.
 std::vector<Alert> news_of(const std::vector<Review>& reviews) {
     constexpr std::size_t recent_runs = 20;
     std::vector<Alert> news;

@@ -46,8 +46,8 @@ Json describe(const Result& result) {
         }
     }
     Json blame;
-    if (result.evidence && !result.evidence->blame.tap.empty()) {
-        const auto& [tap, nodes, matching, event, words] = result.evidence->blame;
+    if (!result.blame.tap.empty()) {
+        const auto& [tap, nodes, matching, event, words] = result.blame;
         blame = {{"tap", tap},
                  {"nodes", nodes},
                  {"matching_taps", matching},

@@ -25,7 +25,8 @@ void set_totals(pugi::xml_node element, std::span<const Result> results) {
     set(element, "time", fmt::format("{:.3f}", seconds));
 }
 
-/// Readers keep only one test of a class and a name, so a namesake takes its file's folder for its class.
+/// Readers keep only one test for each class and name, so a scenario that shares its name takes its file's
+/// folder as its class.
 void add_case(pugi::xml_node suite, const Result& result, bool has_namesake) {
     pugi::xml_node element = suite.append_child("testcase");
     const std::string folder =
@@ -41,8 +42,8 @@ void add_case(pugi::xml_node suite, const Result& result, bool has_namesake) {
     for (const Failure& failure : failures) {
         text += printable(failure.text()) + "\n";
     }
-    if (result.evidence && !result.evidence->blame.words.empty()) {
-        text += printable(result.evidence->blame.words) + "\n";
+    if (!result.blame.words.empty()) {
+        text += printable(result.blame.words) + "\n";
     }
     for (const std::string& note : result.notes) {
         text += "note: " + printable(note) + "\n";
@@ -71,7 +72,7 @@ void write_junit_report(std::span<const Result> results, std::ostream& out) {
     const pugi::xml_node suite = suites.append_child("testsuite");
     set_totals(suites, results);
     set_totals(suite, results);
-    // junit-10.xsd, which strict readers hold a report to, has this for a suite alone.
+    // Strict readers hold a report to junit-10.xsd, which allows `skipped` only on a suite.
     set(suite, "skipped",
         std::to_string(count(results, Status::skipped) + count(results, Status::expected_failure)));
     std::map<std::string_view, int> uses;

@@ -10,9 +10,9 @@ namespace tapline::harness {
 
 struct MergedReports::Entry {
     Result result;
-    /// As its report has it.
+    /// The scenario's entry, as its shard's report has it.
     Json json;
-    /// Its part of its shard's page, or empty.
+    /// The file with the scenario's details in its shard's HTML report, or empty.
     std::filesystem::path details;
 };
 
@@ -32,7 +32,7 @@ Result result_from(const Json& entry) {
         result.failures.push_back({.kind = failure.at("kind"), .message = failure.at("message")});
     }
     if (const Json& blame = entry.at("blame"); !blame.is_null()) {
-        result.evidence = std::make_shared<Evidence>(Evidence{.blame = {.words = blame.at("message")}});
+        result.blame.words = blame.at("message");
     }
     const bool is_excused = result.status == Status::skipped || result.status == Status::expected_failure;
     if (is_excused ? result.notes.empty() : result.failures.empty() != (result.status == Status::passed)) {
@@ -99,7 +99,7 @@ public:
 
 private:
     struct Whole {
-        /// 0 for runs that were no shards.
+        /// It is 0 for runs that were not shards.
         std::size_t count = 0;
         std::string suite;
         std::string texts;

@@ -14,10 +14,11 @@ public:
     MergedReports& operator=(const MergedReports&) = delete;
     ~MergedReports();
 
-    /// By name, with what the terminal and JUnit show.
+    /// The results in the order of their names, with only what the terminal and JUnit show.
     std::vector<Result> results() const;
     void write_json(std::ostream& out) const;
-    /// With the audio and graphs of the shards' own pages, where those lie as they did beside the JSON.
+    /// The report takes audio and graphs from the shards' own HTML reports, if those still lie where their
+    /// JSON says.
     void write_html(const std::filesystem::path& folder) const;
 
 private:
@@ -25,7 +26,7 @@ private:
     std::vector<Entry> entries_;
 };
 
-/// From such a report.
+/// Reads the scenarios' times from the JSON report of an earlier run.
 Durations read_durations(const std::filesystem::path& file);
 
 } // namespace tapline::harness

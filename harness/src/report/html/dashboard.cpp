@@ -7,7 +7,7 @@
 namespace tapline::harness {
 namespace {
 
-/// One for each of the track's commits, null where the benchmark did not run.
+/// A value for each of the track's commits, which is null where the benchmark did not run.
 Json along_track(const Review& review, const std::function<double(std::size_t)>& value_of_run) {
     Json values(review.track->commits.size(), Json());
     for (std::size_t run = 0; const std::size_t commit : review.series->commits) {

@@ -1,6 +1,8 @@
 #include "analysis/clip.hpp"
+#include "diagnosis/diagnosis.hpp"
 #include "report/files.hpp"
 #include "report/html/page.hpp"
+#include "run/evidence.hpp"
 #include "text/text.hpp"
 
 #include <tapline/core/wording.hpp>
@@ -12,7 +14,7 @@
 namespace tapline::harness {
 namespace {
 
-/// Of one signal, in all its channels: about ten seconds of stereo.
+/// The most samples of one signal that a page holds, in all its channels: about ten seconds of stereo.
 constexpr std::int64_t most_samples_shown = 1 << 20;
 constexpr std::size_t most_taps_shown = 8;
 constexpr std::size_t most_rows_shown = 200;
@@ -106,7 +108,8 @@ Rows log_rows(const Trace& trace) {
     return rows;
 }
 
-/// A long one is shown from just before its first difference.
+/// A table of the golden's rows beside the actual ones. A long table is shown from just before its first
+/// difference.
 Json side_by_side(const char* title, Rows (*rows_of)(const Trace&), const Evidence& evidence) {
     const Rows was = evidence.golden ? rows_of(*evidence.golden) : Rows{};
     std::map<std::string, std::string> goldens(was.begin(), was.end());
@@ -173,6 +176,24 @@ void write_html_report(std::span<const Result> results, const std::filesystem::p
         scenarios.emplace_back(harness::describe(result))["has_details"] = result.evidence != nullptr;
     }
     write_report_page(folder, std::move(scenarios));
+}
+
+void write_html_report(const std::filesystem::path& golden, const std::filesystem::path& actual,
+                       const std::vector<Cause>& causes, const std::filesystem::path& folder) {
+    Evidence::Audio audio{.reference_name = "golden", .reference = golden, .actual = actual};
+    Result result{.scenario = {.name = actual.filename(), .file = actual},
+                  .notes = {"held against " + golden.string()}};
+    if (!causes.empty()) {
+        const auto& figures = causes.front().figures;
+        const auto frame =
+            std::ranges::find(figures, "frame", [](const auto& figure) { return figure.first; });
+        audio.frame = frame == figures.end() ? 0 : static_cast<std::int64_t>(frame->second);
+        result.status = Status::failed;
+        result.failures.push_back(
+            {.kind = "audio", .message = actual.string() + ": " + in_words(causes), .diagnosis = causes});
+    }
+    result.evidence = std::make_shared<Evidence>(Evidence{.audio = {audio}});
+    write_html_report({&result, 1}, folder);
 }
 
 void write_report_page(const std::filesystem::path& folder, Json scenarios) {

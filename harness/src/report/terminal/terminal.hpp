@@ -1,7 +1,6 @@
 #pragma once
 
-#include "conform/conform.hpp"
-#include "run/result.hpp"
+#include "report/terminal/wording.hpp"
 
 namespace tapline::harness {
 
@@ -11,32 +10,29 @@ enum class Colour : std::uint8_t { automatic, always, never };
 /// a line of progress; a log gets plain lines.
 class Terminal {
 public:
-    /// In a dry run, goldens "would be" written.
-    Terminal(Colour colour, std::size_t total, bool dry_run = false);
+    /// The line of progress counts up to `total` results or findings. With 0, there is none.
+    explicit Terminal(Colour colour, std::size_t total = 0, bool dry_run = false);
 
     void show(const Result& result);
-    /// The diagnostics alone.
-    void show_diagnostics(const Result& result) const;
+    void show(std::span<const Diagnostic> diagnostics) const;
     void show(const Finding& finding);
     void summarise(std::span<const Finding> findings) const;
     void show_pruned(const Orphan& orphan) const;
-    /// "3 passed, 1 failed": the counts of `always`, then of any other status that occurred.
+    /// As `summary_of`.
     void summarise(std::span<const Result> results, std::initializer_list<Status> always) const;
 
 private:
-    std::string label(Status status) const;
     void show_progress() const;
     void clear_progress() const;
 
-    bool colour_;
-    bool error_colour_;
+    Style style_;
+    Style error_style_;
     bool progress_;
-    bool dry_run_;
     std::size_t total_;
     std::size_t shown_ = 0;
 };
 
-/// One line of a user's text on standard output, or on standard error.
+/// Prints a line on standard output, or on standard error, with a user's text in it made safe.
 void print_line(std::string_view text);
 void print_error_line(std::string_view text);
 

@@ -5,6 +5,7 @@
 
 namespace tapline::harness {
 
+/// Where plugins, commands and modules run: in a child process, in this one, or not at all.
 enum class ForeignCode : std::uint8_t { isolated, in_process, left_alone };
 
 using Replacements = std::map<std::filesystem::path, std::filesystem::path>;
@@ -12,13 +13,13 @@ using Replacements = std::map<std::filesystem::path, std::filesystem::path>;
 /// Where a scenario's units come from, and where they run.
 struct Hosting {
     ForeignCode foreign_code = ForeignCode::isolated;
-    /// Its modules are the scenario's.
+    /// How child processes are run. Its `modules` are ignored, since each scenario names its own.
     Isolation isolation;
     /// The one node that `isolation.on_render` hears of.
     std::string watched_node;
     /// Units that are part of this program, beside the built-in ones.
     std::shared_ptr<const Registry> own_units;
-    /// Other builds, to load in place of some of `ScenarioSpec::code_files`.
+    /// Maps a file among `ScenarioSpec::code_files` to another build of it, which is loaded in its place.
     Replacements replaced_code;
 };
 
@@ -28,12 +29,16 @@ public:
     UnitTypes() = default;
     explicit UnitTypes(const Hosting& hosting);
 
-    /// Throws `Error`.
+    /// Adds the module's types, unless foreign code is left alone. Throws `Error` if it is missing or cannot
+    /// be loaded.
     void add_module(const std::filesystem::path& library, const Hosting& hosting);
 
     const Registry& registry() const { return *registry_; }
     const std::vector<std::filesystem::path>& modules() const { return modules_; }
+    /// Whether the type is a plugin format, `command`, or one of a module's.
     bool is_foreign(const std::string& type) const;
+    /// Makes the unit for a node, in a child if it is foreign or `isolated` and the hosting allows. Throws
+    /// `Error`.
     std::unique_ptr<Unit> make(const std::string& type, const Settings& settings, const Hosting& hosting,
                                const std::string& node, bool isolated) const;
 
@@ -48,8 +53,8 @@ private:
 
 bool is_plugin_format(std::string_view type);
 
-/// A path is taken from `folder`. A bare name is looked for there and then in the folders of `TAPLINE_PATH`,
-/// also as `NAME.so` and `libNAME.so`.
+/// Finds a module or a plugin. A path is relative to `folder`. A bare name is looked for there and then in
+/// the folders of `TAPLINE_PATH`, also as `NAME.so` and `libNAME.so`.
 std::filesystem::path find_code(const std::filesystem::path& folder, const std::string& name);
 
 } // namespace tapline::harness

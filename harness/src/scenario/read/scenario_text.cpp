@@ -41,6 +41,14 @@ void substitute_in(std::string& text, const MatrixValues& values) {
     }
 }
 
+YamlNode::Kind kind_of(const Keys& keys) {
+    switch (keys.kind()) {
+    case Keys::Kind::map: return YamlNode::Kind::map;
+    case Keys::Kind::list: return YamlNode::Kind::list;
+    default: return YamlNode::Kind::scalar;
+    }
+}
+
 } // namespace
 
 std::string name_of(const MatrixValues& values) {
@@ -77,6 +85,9 @@ ScenarioText::ScenarioText(const std::filesystem::path& file, Diagnostics& diagn
         read_matrix(*matrix);
     }
 }
+
+ScenarioText::ScenarioText(Diagnostics& diagnostics)
+    : diagnostics_(diagnostics), root_(&made_.emplace_back(YamlNode{.kind = YamlNode::Kind::map})) {}
 
 const YamlNode* ScenarioText::load(const std::filesystem::path& file, const IncludedFile* as,
                                    std::vector<std::filesystem::path> chain) {
@@ -130,8 +141,8 @@ const YamlNode* ScenarioText::merged(const YamlNode& under, const YamlNode& over
     if (under.kind != over.kind || !joins || is_other_type) {
         return &over;
     }
-    YamlNode& both =
-        joined_.emplace_back(YamlNode{.kind = over.kind, .place = over.place, .children = under.children});
+    YamlNode& both = joinable(under);
+    both.place = over.place;
     if (over.is(YamlNode::Kind::list)) {
         both.children.insert(both.children.end(), over.children.begin(), over.children.end());
         return &both;
@@ -149,6 +160,56 @@ const YamlNode* ScenarioText::merged(const YamlNode& under, const YamlNode& over
         }
     }
     return &both;
+}
+
+YamlNode& ScenarioText::joinable(const YamlNode& node) {
+    // A copy for each merge would make a long run of additions take quadratic time and memory.
+    const auto earlier = joined_.find(&node);
+    if (earlier != joined_.end()) {
+        return *earlier->second;
+    }
+    YamlNode& copy = made_.emplace_back(node);
+    return *(joined_[&copy] = &copy);
+}
+
+const YamlNode* ScenarioText::tree_of(const Keys& keys, Place place) {
+    YamlNode& node = made_.emplace_back(YamlNode{.kind = kind_of(keys), .place = place, .text = keys.text()});
+    for (const Keys& child : keys.children()) {
+        if (node.is(YamlNode::Kind::map) && node.children.size() % 2 == 0 &&
+            node.find(child.text()) != nullptr) {
+            diagnostics_.error(place, fmt::format("duplicate key '{}'; keep one of them", child.text()));
+        }
+        node.children.push_back(tree_of(child, place));
+    }
+    return &node;
+}
+
+void ScenarioText::add(const Addition& addition) {
+    const Place place{.line = static_cast<int>(addition.where.line()),
+                      .column = std::max(1, static_cast<int>(addition.where.column())),
+                      .file = IncludedFile::named(addition.where.file_name(), {})};
+    const YamlNode& over = *tree_of(addition.keys, place);
+    if (!over.is(YamlNode::Kind::map)) {
+        diagnostics_.error(place, R"(these are no keys; write them as in {{"duration", "1s"}})");
+    } else if (over.find("include") != nullptr || over.find("matrix") != nullptr) {
+        diagnostics_.error(place,
+                           "'include' and 'matrix' work only in a file; use Scenario::load, or a loop");
+    } else if (root_ != nullptr && root_->is(YamlNode::Kind::map)) {
+        YamlNode& top = joinable(*root_);
+        for (std::size_t entry = 0; entry < top.entries(); ++entry) {
+            // A file may write a list of one without its dash, and what is added must not replace that.
+            const YamlNode* added = over.find(top.key(entry).text);
+            if (const YamlNode& value = top.value(entry);
+                value.is(YamlNode::Kind::scalar) && added != nullptr && added->is(YamlNode::Kind::list)) {
+                top.children[(2 * entry) + 1] =
+                    &made_.emplace_back(YamlNode{.kind = YamlNode::Kind::list, .children = {&value}});
+            }
+        }
+        // What is missing from the whole is reported where it begins.
+        const Place start = top.entries() == 0 ? place : top.place;
+        root_ = merged(top, over, 0);
+        top.place = start;
+    }
 }
 
 bool ScenarioText::mentions(const std::string& name) const {

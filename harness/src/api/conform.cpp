@@ -1,0 +1,143 @@
+#include "conform/conform.hpp"
+
+#include "api/signals.hpp"
+#include "run/interruptible.hpp"
+#include "run/jobs.hpp"
+#include "run/options.hpp"
+#include "run/workers.hpp"
+#include "scenario/model/scenario_spec.hpp"
+
+#include <tapline/core/wording.hpp>
+#include <tapline/graph/engine.hpp>
+#include <tapline/harness/conform.hpp>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace tapline::harness {
+namespace {
+
+/// In the order that they run.
+std::vector<std::string> checks_among(const std::vector<std::string>& wanted) {
+    std::vector<std::string> checks = conformance_checks();
+    // Without `load`, a subject that cannot load would pass by skipping the rest.
+    std::vector<std::string> kept{"load"};
+    for (const std::string& check : wanted) {
+        kept.push_back(checked_check_id(check, "check"));
+    }
+    std::erase_if(
+        checks, [&](const std::string& id) { return !wanted.empty() && std::ranges::count(kept, id) == 0; });
+    return checks;
+}
+
+Hosting hosting_of(const Subject& subject, const Options& options) {
+    Hosting hosting = hosting_of(options);
+    hosting.own_units = std::make_shared<Registry>(subject.units);
+    return hosting;
+}
+
+std::vector<Finding> make_checks(const Examination& examination, const std::vector<std::string>& checks,
+                                 const ConformOptions& options) {
+    std::vector<Finding> findings(checks.size());
+    std::vector<std::exception_ptr> errors(checks.size());
+    const auto make = [&](std::size_t index) {
+        try {
+            if (!is_interrupted()) {
+                findings[index] = examination.make(checks[index], options.failures);
+            }
+        } catch (...) {
+            errors[index] = std::current_exception();
+        }
+        if (is_interrupted()) {
+            errors[index] = nullptr;
+            findings[index] = {.check = checks[index],
+                               .verdict = {.grade = Grade::failed, .message = "interrupted"}};
+        }
+    };
+    work_in_order(checks.size(), options.jobs, make, [&](std::size_t index) {
+        if (!errors[index] && options.on_finding) {
+            options.on_finding(findings[index]);
+        }
+    });
+    for (const std::exception_ptr& error : errors) {
+        if (error) {
+            std::rethrow_exception(error);
+        }
+    }
+    return findings;
+}
+
+} // namespace
+
+Conformance conform(const Subject& subject, const ConformOptions& options) {
+    const std::vector<std::string> checks = checks_among(options.checks);
+    const Options hosted{.timeout = options.timeout, .host_program = options.host_program};
+    require_usable(hosted);
+    const Examination examination(subject, hosting_of(subject, hosted));
+    if (options.on_start) {
+        options.on_start(checks.size());
+    }
+    Conformance conformance{make_checks(examination, checks, options)};
+    if (const std::optional<Finding> lack = lack_of_coverage(conformance.findings, !options.checks.empty())) {
+        conformance.findings.push_back(*lack);
+        if (options.on_finding) {
+            options.on_finding(*lack);
+        }
+    }
+    return conformance;
+}
+
+Conformance::operator bool() const {
+    return !findings.empty() && std::ranges::none_of(findings, [](const Finding& finding) {
+        return finding.verdict.grade == Grade::failed;
+    });
+}
+
+Verdict Conformance::verdict(const std::string& check) const {
+    std::vector<std::string> made;
+    for (const Finding& finding : findings) {
+        if (finding.check == lowercase(check)) {
+            return finding.verdict;
+        }
+        made.push_back(finding.check);
+    }
+    throw Error(ErrorCode::invalid_value,
+                fmt::format("the check '{}' was not made; {}", check, suggest(check, made)));
+}
+
+Signal process(const Subject& subject, const Signal& input, FrameCount block_size,
+               const std::filesystem::path& host_program) {
+    const AudioBuffer source = buffer_of(input);
+    Engine engine;
+    Node& node = engine.attach(
+        subject_node, make_unit(subject, hosting_of(subject, Options{.host_program = host_program})));
+    engine.set_input({input.rate, source.channels()}, [&](SampleTime time, AudioView wanted) {
+        const auto start = std::clamp<FrameCount>(time.frame(), 0, source.frames());
+        silence(wanted);
+        copy(source.view().slice(start, std::min(wanted.frames(), source.frames() - start)), wanted);
+        return wanted.frames();
+    });
+    if (!node.input_buses().empty()) {
+        engine.connect(engine.input(), node);
+    }
+    engine.connect(node, engine.output());
+    // The unit's channel count is known only once the engine has a rate.
+    Signal signal{.rate = node.unit().own_rate().value_or(input.rate)};
+    engine.enable_manual_rendering({signal.rate, 1}, block_size);
+    engine.enable_manual_rendering(node.output_format(), block_size);
+    AudioBuffer output(node.output_format().channels,
+                       rescale(source.frames(), input.rate, signal.rate, Rounding::up));
+    engine.set_offline_length(output.frames());
+    engine.start();
+    for (FrameCount done = 0; done < output.frames(); done += block_size) {
+        if (engine.render(output.view().slice(done, std::min(block_size, output.frames() - done))) !=
+            RenderStatus::success) {
+            throw Error(engine.last_render_error().value());
+        }
+    }
+    append(signal, output.view());
+    return signal;
+}
+
+} // namespace tapline::harness
