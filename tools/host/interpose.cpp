@@ -1,4 +1,5 @@
-// Stands in front of the C library, to fill fresh memory and to note what a real-time thread must not call.
+// Intercepts the C library's functions, to fill fresh memory and to count calls that a real-time thread must
+// not make.
 
 #ifndef TAPLINE_SANITIZED
 
@@ -15,7 +16,7 @@
 #include <cstring>
 #include <cwchar>
 
-// These must have glibc's names. The assembler gives them, so that they need not match its declarations.
+// The replacements get glibc's names through assembler labels, so their types need not match its headers.
 // NOLINTBEGIN(bugprone-reserved-identifier, cert-dcl*, readability-identifier-naming,
 // misc-use-internal-linkage)
 extern "C" {
@@ -45,7 +46,7 @@ void* filled(void* memory, std::size_t from = 0) {
 
 TAPLINE_STAND_IN(void*, malloc, std::size_t size) {
     unsafe_calls.note_allocation("malloc");
-    // Zeros cost nothing for a large block that is never touched.
+    // For a fill of 0, calloc is cheaper: it need not touch a large block.
     return heap_fill == 0 ? __libc_calloc(1, size) : filled(__libc_malloc(size));
 }
 
@@ -85,8 +86,8 @@ TAPLINE_STAND_IN(void, free, void* memory) {
     __libc_free(memory);
 }
 
-/// Notes the call and passes it on. On both architectures, up to six integers and pointers, fixed
-/// or variable, arrive as they were given.
+/// Counts the call and passes it on to the C library. One signature serves all, because on x86-64 and AArch64
+/// the first six integers and pointers travel in the same registers whatever their declared types.
 #define TAPLINE_WATCH_AS(name, shown)                                                                        \
     TAPLINE_STAND_IN(long, name, long a, long b, long c, long d, long e, long f) {                           \
         using Function = long(long, long, long, long, long, long);                                           \
@@ -198,7 +199,7 @@ TAPLINE_WATCH(send)
 TAPLINE_WATCH(sendto)
 TAPLINE_WATCH(sendmsg)
 
-// Streams. Their inline forms call the last two when a buffer is empty or full.
+// Streams. Their inline forms call `__uflow` and `__overflow` when a buffer is empty or full.
 TAPLINE_WATCH_LARGE(fopen)
 TAPLINE_WATCH_LARGE(freopen)
 TAPLINE_WATCH(fclose)
@@ -231,7 +232,8 @@ TAPLINE_WATCH_FORTIFIED(vfwprintf)
 TAPLINE_WATCH_AS(__uflow, getc)
 TAPLINE_WATCH_AS(__overflow, putc)
 
-/// A function of any number of values, some of them floats, is passed on to its form that takes a list.
+/// A variadic function may take floats, which the six registers above do not carry. So it is passed on to its
+/// `va_list` form.
 #define TAPLINE_WATCH_FORMATTED(name, shown, call, ...)                                                      \
     TAPLINE_STAND_IN(int, name, __VA_ARGS__, ...) {                                                          \
         unsafe_calls.note(#shown);                                                                           \

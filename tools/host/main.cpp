@@ -1,4 +1,4 @@
-#include "isolation/protocol.hpp"
+#include "isolation/serve_unit.hpp"
 
 int main() {
     return tapline::serve_unit();

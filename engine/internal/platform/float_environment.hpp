@@ -8,8 +8,8 @@
 
 namespace tapline {
 
-/// Holds the thread to IEEE 754 arithmetic for a scope: round to nearest, denormals kept, no traps.
-/// Flushing is not an option, because x86 and ARM flush at slightly different values.
+/// Gives the thread IEEE 754 arithmetic for a scope: it rounds to nearest, keeps denormals and never traps.
+/// Denormals are not flushed to zero, because x86 and ARM flush at slightly different values.
 class FloatEnvironment {
 public:
     FloatEnvironment() noexcept : callers_(read_mode()) {

@@ -5,13 +5,15 @@
 
 namespace tapline {
 
-/// What a thread did that a real-time thread must not. `tapline-host` and `tapline-bench` stand in front of
-/// the C library's functions and note them here; in any other program nothing does.
+/// Counts a thread's calls that a real-time thread must not make. `tapline-host` and `tapline-bench`
+/// intercept the C library's functions and note them here. In any other program the counts stay 0.
 struct UnsafeCalls {
+    /// Calls are counted only while this is set.
     bool watched = false;
     std::int64_t count = 0;
+    /// The name of the first function that was counted.
     const char* first = "";
-    /// Those among them that asked for memory.
+    /// How many of the counted calls asked for memory.
     std::int64_t allocations = 0;
 
     void note(const char* function) noexcept {
@@ -28,11 +30,11 @@ struct UnsafeCalls {
 
 // NOLINTBEGIN(*-non-const-global-variables): malloc takes no context.
 inline thread_local constinit UnsafeCalls unsafe_calls;
-/// What that program's malloc fills fresh memory with.
+/// The byte with which those programs' malloc fills fresh memory.
 inline constinit std::uint8_t heap_fill = 0;
 // NOLINTEND(*-non-const-global-variables)
 
-/// Marks work that a live host would do on another thread.
+/// Stops the counting for a scope, around work that a live host would do on another thread.
 class OffRealtime {
 public:
     OffRealtime() noexcept : was_watched_(std::exchange(unsafe_calls.watched, false)) {}

@@ -1,18 +1,12 @@
 #include "isolation/child.hpp"
 
-#include "isolation/protocol.hpp"
 #include "platform/interruption.hpp"
-#include "platform/spawn.hpp"
 
-#include <fcntl.h>
 #include <fmt/core.h>
-#include <poll.h>
-#include <sys/socket.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 #include <algorithm>
-#include <csignal>
+#include <array>
+#include <cstdlib>
 #include <thread>
 
 namespace tapline {
@@ -22,6 +16,8 @@ constexpr std::size_t most_output = 16U << 20U;
 constexpr std::size_t kept_output = 400;
 constexpr std::size_t output_piece = 4096;
 constexpr std::uint64_t largest_message = 1U << 30U;
+/// How often a wait looks whether the child has ended or this program has been interrupted.
+constexpr std::chrono::milliseconds time_between_looks{100};
 
 std::string host_program(const Isolation& isolation) {
     if (!isolation.host_program.empty()) {
@@ -31,62 +27,43 @@ std::string host_program(const Isolation& isolation) {
     if (const char* named = std::getenv("TAPLINE_HOST"); named != nullptr && *named != '\0') {
         return named;
     }
-    return companion_program("tapline-host");
+    return platform::companion_program("tapline-host");
 }
 
-/// Leaves the process to be waited for, so that its id stays its own.
-bool has_ended(pid_t process) {
-    siginfo_t info{};
-    return ::waitid(P_PID, static_cast<id_t>(process), &info, WEXITED | WNOHANG | WNOWAIT) != 0 ||
-           info.si_pid != 0;
+platform::ChannelEnds require_opened(std::optional<platform::ChannelEnds> ends) {
+    if (!ends) {
+        throw Error(ErrorCode::load_failed,
+                    "too many files are open to start a unit's process; use fewer jobs");
+    }
+    return std::move(*ends);
 }
 
 } // namespace
 
 Child::Child(const Isolation& isolation) : patience_(isolation.patience) {
-    FileDescriptor far_socket;
-    FileDescriptor far_output;
-    const auto open_pair = [](int result, const std::array<int, 2>& ends, FileDescriptor& near,
-                              FileDescriptor& far) {
-        if (result != 0) {
-            throw Error(ErrorCode::load_failed,
-                        "too many files are open to start a unit's process; use fewer jobs");
-        }
-        near.reset(ends[0]);
-        // Clear of the numbers that they take in the child.
-        far.reset(::fcntl(ends[1], F_DUPFD_CLOEXEC, host_socket + 1));
-        ::close(ends[1]);
-    };
-    std::array<int, 2> ends{};
-    open_pair(::socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()), ends, socket_, far_socket);
-    open_pair(::pipe2(ends.data(), O_CLOEXEC), ends, output_, far_output);
-    ::fcntl(output_.get(), F_SETFL, O_NONBLOCK);
+    platform::ChannelEnds socket = require_opened(platform::open_socket_pair());
+    platform::ChannelEnds output = require_opened(platform::open_output_pipe());
+    socket_ = std::move(socket.ours);
+    output_ = std::move(output.ours);
     last_printed_.reserve(kept_output + output_piece);
-    process_ = spawn({.argv = {host_program(isolation)},
-                      .variable = "TMPDIR=" + folder().string(),
-                      .descriptors = {{far_output.get(), STDOUT_FILENO},
-                                      {far_output.get(), STDERR_FILENO},
-                                      {far_socket.get(), host_socket}},
-                      .own_group = true},
+    process_.emplace(platform::Launch{.argv = {host_program(isolation)},
+                                      .variable = "TMPDIR=" + folder().string(),
+                                      .output = &output.theirs,
+                                      .errors = &output.theirs,
+                                      .channel = &socket.theirs,
+                                      .own_group = true},
                      "it comes with tapline, so put it on the PATH or name it in TAPLINE_HOST");
 }
 
-Child::~Child() {
-    end();
-}
-
-int Child::end() noexcept {
-    if (process_ == 0) {
-        return -1;
-    }
-    ::kill(-process_, SIGKILL);
-    ::kill(process_, SIGKILL);
-    return wait_for(std::exchange(process_, 0));
+platform::Ending Child::kill() noexcept {
+    const platform::Ending ending = process_ ? process_->kill() : platform::Ending();
+    process_.reset();
+    return ending;
 }
 
 void Child::let_finish() noexcept {
     const Clock::time_point limit = Clock::now() + std::chrono::seconds{2};
-    while (is_alive() && !has_ended(process_) && Clock::now() < limit) {
+    while (is_alive() && !process_->has_ended() && Clock::now() < limit) {
         if (!read_output()) {
             std::this_thread::sleep_for(std::chrono::microseconds{100});
         }
@@ -95,15 +72,16 @@ void Child::let_finish() noexcept {
 
 bool Child::read_output() noexcept {
     std::array<char, output_piece> piece{};
-    const ssize_t size = ::read(output_.get(), piece.data(), piece.size());
-    if (size == 0) {
-        output_.reset();
+    const std::optional<std::size_t> size = platform::try_read(output_, piece);
+    if (!size) {
+        // A closed pipe would end every wait at once.
+        output_ = {};
     }
-    if (size <= 0) {
+    if (size.value_or(0) == 0) {
         return false;
     }
-    printed_ += static_cast<std::size_t>(size);
-    last_printed_.append(piece.data(), static_cast<std::size_t>(size));
+    bytes_printed_ += *size;
+    last_printed_.append(piece.data(), *size);
     last_printed_.erase(0, last_printed_.size() - std::min(last_printed_.size(), kept_output));
     return true;
 }
@@ -114,7 +92,7 @@ std::string Child::last_words() {
     std::string words;
     std::string_view rest = last_printed_;
     // The first line may have lost its start.
-    if (printed_ > rest.size() && rest.find('\n') + 1 < rest.size()) {
+    if (bytes_printed_ > rest.size() && rest.find('\n') + 1 < rest.size()) {
         rest.remove_prefix(rest.find('\n') + 1);
     }
     while (!rest.empty()) {
@@ -126,67 +104,65 @@ std::string Child::last_words() {
 }
 
 void Child::give_up(const std::string& reason) {
-    end();
-    obituary_ = reason + last_words();
-    throw Error(ErrorCode::unit_crashed, obituary_);
+    kill();
+    crash_message_ = reason + last_words();
+    throw Error(ErrorCode::unit_crashed, crash_message_);
 }
 
-void Child::await(short events) {
+void Child::await(platform::Transfer transfer) {
     while (true) {
-        const auto left = std::chrono::ceil<std::chrono::milliseconds>(deadline_ - Clock::now()).count();
-        if (left <= 0) {
+        const auto left = std::chrono::ceil<std::chrono::milliseconds>(deadline_ - Clock::now());
+        if (left.count() <= 0) {
             give_up(fmt::format("it hung: one call took over {} s",
                                 std::chrono::duration<double>(patience_).count()));
         }
         if (interruption != 0) {
             give_up("it was interrupted");
         }
-        std::array<pollfd, 2> watched{{{socket_.get(), events, 0}, {output_.get(), POLLIN, 0}}};
-        const int ready =
-            ::poll(watched.data(), watched.size(), static_cast<int>(std::min<std::int64_t>(left, 100)));
-        if (watched[1].revents != 0 && read_output() && printed_ > most_output) {
+        const platform::Readiness ready =
+            platform::wait_for_child(socket_, transfer, output_, std::min(left, time_between_looks));
+        if (ready.pipe && read_output() && bytes_printed_ > most_output) {
             give_up(fmt::format("it flooded its output with over {} MB", most_output >> 20U));
         }
-        if (watched[0].revents != 0) {
+        if (ready.socket) {
             return;
         }
-        // A process that it forked may hold the socket open.
-        if (ready == 0 && has_ended(process_)) {
-            give_up("it " + describe_ending(end()));
+        // The socket can outlive the child, if a process that it forked holds it open.
+        if (ready.timed_out && process_->has_ended()) {
+            give_up("it " + kill().description());
         }
     }
 }
 
 bool Child::send(std::string_view bytes) {
     while (!bytes.empty()) {
-        const ssize_t sent = ::send(socket_.get(), bytes.data(), bytes.size(), MSG_NOSIGNAL | MSG_DONTWAIT);
-        if (sent >= 0) {
-            bytes.remove_prefix(static_cast<std::size_t>(sent));
-        } else if (errno == EAGAIN || errno == EINTR) {
-            await(POLLOUT);
-        } else {
+        const std::optional<std::size_t> sent = platform::try_send(socket_, bytes);
+        if (!sent) {
             return false;
         }
+        if (*sent == 0) {
+            await(platform::Transfer::send);
+        }
+        bytes.remove_prefix(*sent);
     }
     return true;
 }
 
 bool Child::receive(void* memory, std::size_t size) {
-    for (std::size_t done = 0; done < size;) {
-        await(POLLIN);
-        const ssize_t got =
-            ::recv(socket_.get(), static_cast<char*>(memory) + done, size - done, MSG_DONTWAIT);
-        if (got == 0 || (got < 0 && errno != EAGAIN && errno != EINTR)) {
+    for (std::span rest{static_cast<char*>(memory), size}; !rest.empty();) {
+        await(platform::Transfer::receive);
+        const std::optional<std::size_t> got = platform::try_receive(socket_, rest);
+        if (!got) {
             return false;
         }
-        done += static_cast<std::size_t>(std::max<ssize_t>(got, 0));
+        rest = rest.subspan(*got);
     }
     return true;
 }
 
 void Child::exchange(Wire& message) {
     if (!is_alive()) {
-        throw Error(ErrorCode::unit_crashed, obituary_);
+        throw Error(ErrorCode::unit_crashed, crash_message_);
     }
     deadline_ = Clock::now() + patience_;
     std::uint64_t size = 0;
@@ -199,7 +175,7 @@ void Child::exchange(Wire& message) {
         }
     }
     let_finish();
-    give_up("it " + describe_ending(end()));
+    give_up("it " + kill().description());
 }
 
 } // namespace tapline

@@ -1,53 +1,60 @@
 #pragma once
 
 #include "isolation/wire.hpp"
-#include "platform/file_descriptor.hpp"
+#include "platform/channel.hpp"
+#include "platform/process.hpp"
 
 #include <tapline/hosts/isolation.hpp>
 #include <tapline/io/scratch_folder.hpp>
 
+#include <chrono>
+#include <optional>
+#include <string>
+
 namespace tapline {
 
-/// A running `tapline-host`, and all that it starts. They end with this object.
+/// A running `tapline-host`. It is killed with this object, and so is every process that it has started.
 class Child {
 public:
-    /// Throws `load_failed`.
+    /// Starts the process. Throws `load_failed`.
     explicit Child(const Isolation& isolation);
-    Child(const Child&) = delete;
-    Child& operator=(const Child&) = delete;
-    ~Child();
 
-    /// Sends the message and puts the reply in its place. Throws `unit_crashed`, then and ever after.
+    /// Sends the message and replaces it with the reply. If the child crashes, hangs or floods its output,
+    /// this call and every later one throw `unit_crashed`.
     void exchange(Wire& message);
-    /// Gives a child that is on its way out a moment to finish, as for writing coverage data.
+    /// Waits up to two seconds for a child that is exiting, so that it can write its coverage data.
     void let_finish() noexcept;
 
-    bool is_alive() const { return process_ != 0; }
+    bool is_alive() const { return process_.has_value(); }
+    /// Returns the child's own temporary folder.
     const std::filesystem::path& folder() const { return folder_.path(); }
-    /// To end a message with: what it printed last, if anything.
+    /// Returns "; it last printed: ..." for the end of an error message, or nothing if it printed nothing.
     std::string last_words();
 
 private:
     using Clock = std::chrono::steady_clock;
 
-    /// Each is false if the child has gone.
+    // These two return false if the child has closed its socket.
     bool send(std::string_view bytes);
     bool receive(void* memory, std::size_t size);
-    void await(short events);
-    /// False once there is nothing more for now.
+
+    /// Waits for the socket, and reads the child's output meanwhile so that it never blocks on a full pipe.
+    void await(platform::Transfer transfer);
+    /// Reads one piece of the child's output. Returns false if none was waiting.
     bool read_output() noexcept;
-    int end() noexcept;
+    platform::Ending kill() noexcept;
     [[noreturn]] void give_up(const std::string& reason);
 
     ScratchFolder folder_;
     std::chrono::nanoseconds patience_;
     Clock::time_point deadline_;
-    FileDescriptor socket_;
-    FileDescriptor output_;
-    pid_t process_ = 0;
-    std::size_t printed_ = 0;
+    platform::File socket_;
+    platform::File output_;
+    /// It comes after the folder and the socket, so that it is killed before they go.
+    std::optional<platform::Process> process_;
+    std::size_t bytes_printed_ = 0;
     std::string last_printed_;
-    std::string obituary_;
+    std::string crash_message_;
 };
 
 } // namespace tapline

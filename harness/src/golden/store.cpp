@@ -1,60 +1,58 @@
 #include "golden/store.hpp"
 
 #include "golden/manifest.hpp"
+#include "platform/process.hpp"
 #include "trace/record.hpp"
 
-#include <fcntl.h>
 #include <fmt/core.h>
-#include <sys/file.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <atomic>
-#include <cstdio>
 
 namespace tapline::harness {
 namespace {
 
 namespace fs = std::filesystem;
 
-[[noreturn]] void throw_errno(const fs::path& path) {
-    throw fs::filesystem_error("cannot write", path, {errno, std::generic_category()});
+void require_written(const fs::path& path, std::error_code error) {
+    if (error) {
+        throw fs::filesystem_error("cannot write", path, error);
+    }
 }
 
 constexpr std::string_view stage_prefix = ".staging-";
-/// A stage holds the golden. To move that file by file, it also gets the old manifest and a link to its
-/// place.
+/// A stage is a hidden folder that holds the new golden. Where folders cannot be swapped, it also gets the
+/// old manifest and a link to the destination, so that another process can finish a move that was cut short.
 constexpr const char* staged_name = "golden";
 constexpr const char* destination_name = "destination";
 
-int open_to_read(const fs::path& path) {
-    const int descriptor = ::open(path.c_str(), O_RDONLY | O_CLOEXEC);
-    if (descriptor < 0) {
-        throw_errno(path);
-    }
-    return descriptor;
+platform::File open_to_read(const fs::path& path) {
+    std::error_code error;
+    platform::File file = platform::File::open(path, platform::File::Access::read, error);
+    require_written(path, error);
+    return file;
 }
 
-/// Keeps other threads and processes out until it is closed, on file systems that can.
-int open_and_lock(const fs::path& folder) {
-    const int descriptor = open_to_read(folder);
-    while (::flock(descriptor, LOCK_EX) != 0 && errno == EINTR) {
-    }
-    return descriptor;
+/// Keeps other threads and processes out of the folder for as long as the result lives.
+platform::File lock_folder(const fs::path& folder) {
+    platform::File file = open_to_read(folder);
+    file.lock();
+    return file;
 }
 
-void write_through(const fs::path& path) {
-    if (const FileDescriptor file(open_to_read(path)); ::fsync(file.get()) != 0 && errno != EINVAL) {
-        throw_errno(path);
+void flush_to_disk(const fs::path& path) {
+    // A file system that cannot flush reports an invalid argument.
+    if (const std::error_code error = open_to_read(path).sync(); error != std::errc::invalid_argument) {
+        require_written(path, error);
     }
 }
 
-/// The WAVs that the manifest names, and last the manifest.
+/// Returns a golden's files: the WAVs that its manifest names, and then the manifest.
 std::vector<fs::path> own_files(const fs::path& folder) {
     std::vector<fs::path> files;
     const Manifest manifest = read_manifest(folder).manifest;
     for (const auto& [name, tap] : manifest.trace.taps) {
-        // A manifest is anyone's text, so its names may not lead out of the folder.
+        // Anyone may have written the manifest, so a name that leads out of the folder is ignored.
         if (name.find('/') == std::string::npos && !manifest.hash_only.contains(name)) {
             files.push_back(tap_file(folder, name));
         }
@@ -73,18 +71,16 @@ void carry_over(const fs::path& from, const fs::path& to) {
     }
 }
 
-/// False if the file system cannot, as some network and container ones.
-bool swap_folders(const fs::path& a, const fs::path& b) {
-    if (::renameat2(AT_FDCWD, a.c_str(), AT_FDCWD, b.c_str(), RENAME_EXCHANGE) == 0) {
-        return true;
-    }
-    if (errno != EINVAL && errno != ENOSYS && errno != EXDEV) {
-        throw_errno(b);
-    }
-    return false;
+/// Returns false if the file system cannot swap two folders.
+bool swap_into_place(const fs::path& staged, const fs::path& target) {
+    std::error_code error;
+    const bool was_swapped = platform::swap_folders(staged, target, error);
+    require_written(target, error);
+    return was_swapped;
 }
 
-/// Completes a golden that has lost its manifest to this stage. It can be cut short and repeated.
+/// Moves the staged files one by one into a destination whose manifest has been removed. It is safe to repeat
+/// after being cut short.
 void finish_move(const fs::path& stage) {
     const fs::path below = fs::read_symlink(stage / destination_name);
     const fs::path target = stage.parent_path() / below;
@@ -112,11 +108,11 @@ void finish_move(const fs::path& stage) {
 StagedGolden::StagedGolden(fs::path root) : root_(std::move(root)) {
     static std::atomic<unsigned> serial = 0;
     fs::create_directories(root_);
-    const FileDescriptor lock(open_and_lock(root_));
+    const platform::File lock = lock_folder(root_);
     while (stage_.empty() || !fs::create_directory(stage_)) {
-        stage_ = root_ / fmt::format("{}{}-{}", stage_prefix, ::getpid(), serial++);
+        stage_ = root_ / fmt::format("{}{}-{}", stage_prefix, platform::process_id(), serial++);
     }
-    claim_.reset(open_and_lock(stage_));
+    claim_ = lock_folder(stage_);
     fs::create_directory(folder());
 }
 
@@ -133,9 +129,9 @@ fs::path StagedGolden::folder() const {
 void StagedGolden::commit(const fs::path& target) {
     const fs::path staged = folder();
     for (const fs::directory_entry& entry : fs::directory_iterator(staged)) {
-        write_through(entry);
+        flush_to_disk(entry);
     }
-    const FileDescriptor lock(open_and_lock(root_));
+    const platform::File lock = lock_folder(root_);
     if (!fs::exists(target)) {
         fs::create_directories(target.parent_path());
         fs::rename(staged, target);
@@ -148,7 +144,7 @@ void StagedGolden::commit(const fs::path& target) {
             carry_over(entry.path(), kept);
         }
     }
-    if (!swap_folders(staged, fs::canonical(target))) {
+    if (!swap_into_place(staged, fs::canonical(target))) {
         // The manifest goes first and comes last, so the golden is briefly missing, but never mixed.
         if (fs::exists(target / manifest_name)) {
             fs::copy_file(target / manifest_name, stage_ / manifest_name);
@@ -166,23 +162,22 @@ void clear_leftovers(const fs::path& root) noexcept {
             if (!entry->path().filename().native().starts_with(stage_prefix) || entry->is_symlink()) {
                 continue;
             }
-            const FileDescriptor lock(open_and_lock(root));
-            if (const FileDescriptor claim(open_to_read(*entry));
-                ::flock(claim.get(), LOCK_EX | LOCK_NB) == 0) {
+            const platform::File lock = lock_folder(root);
+            if (const platform::File claim = open_to_read(*entry); claim.try_lock()) {
                 if (fs::is_symlink(entry->path() / destination_name)) {
                     finish_move(*entry);
                 }
                 fs::remove_all(*entry);
             }
         } catch (const std::exception&) {
-            // It has just gone, or is not ours to remove.
+            // Another process has just removed it, or this user may not.
             continue;
         }
     }
 }
 
 void remove_golden(const fs::path& root, const fs::path& folder) {
-    const FileDescriptor lock(open_and_lock(root));
+    const platform::File lock = lock_folder(root);
     for (const fs::path& file : own_files(folder)) {
         fs::remove(file);
     }

@@ -1,8 +1,7 @@
 #include "run/workers.hpp"
 
+#include "platform/machine.hpp"
 #include "run/interruptible.hpp"
-
-#include <sched.h>
 
 #include <algorithm>
 #include <atomic>
@@ -12,10 +11,7 @@
 namespace tapline::harness {
 
 std::size_t available_cores() {
-    cpu_set_t allowed;
-    return ::sched_getaffinity(0, sizeof allowed, &allowed) == 0
-               ? static_cast<std::size_t>(CPU_COUNT(&allowed))
-               : 1;
+    return platform::available_cores();
 }
 
 void work_in_order(std::size_t count, std::size_t threads, const std::function<void(std::size_t)>& job,
@@ -33,12 +29,12 @@ void work_in_order(std::size_t count, std::size_t threads, const std::function<v
             }
         }
     };
-    std::vector<std::jthread> helpers;
+    std::vector<std::jthread> other_threads;
     for (std::size_t started = 1; started < std::min(threads, count); ++started) {
-        helpers.emplace_back(work);
+        other_threads.emplace_back(work);
     }
     work();
-    helpers.clear();
+    other_threads.clear();
 }
 
 std::vector<Result> run_all(std::span<const Case> cases, std::size_t threads,
