@@ -7,20 +7,14 @@ set(CPACK_DEBIAN_PACKAGE_SECTION sound)
 set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
     "Renders audio graphs that are described in YAML to the same bits on every\nmachine, and compares them with golden files.")
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-# Beside the programs' own: what the static libraries link with, in a user's project.
+# A user's project needs these to link with the static libraries. dpkg-shlibdeps adds what the programs need.
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
     "libebur128-dev, libflac-dev, libfmt-dev, libpugixml-dev, libsleef-dev, libsndfile1-dev, libxxhash-dev, libyaml-cpp-dev, pkg-config")
 
-# These are loaded on first use, so no tool sees the need for them.
+# The optional libraries are loaded on first use, so dpkg-shlibdeps cannot see that they are needed.
 string(REGEX MATCH "^[0-9]+" libav_major "${LIBAV_libavformat_VERSION}")
-set(parts ALSA JACK PULSE LIBAV LILV)
-set(packages libasound2 "libjack-jackd2-0 | libjack0" libpulse0 libavformat${libav_major} liblilv-0-0)
-set(recommended libgmock-dev)
-foreach(part package IN ZIP_LISTS parts packages)
-  if(${part}_FOUND)
-    list(APPEND recommended ${package})
-  endif()
-endforeach()
-list(JOIN recommended ", " CPACK_DEBIAN_PACKAGE_RECOMMENDS)
+set(recommended libgmock-dev ${tapline_runtime_packages})
+list(JOIN recommended ", " recommended)
+string(CONFIGURE "${recommended}" CPACK_DEBIAN_PACKAGE_RECOMMENDS @ONLY)
 
 include(CPack)

@@ -1,30 +1,25 @@
 #pragma once
 
-#include "platform/system_library.hpp"
-
 #include <tapline/backends/backends.hpp>
 
+#include <chrono>
 #include <functional>
+#include <string_view>
 
+/// What every backend shares: a guard against servers that hang, and the way to report a failure.
 namespace tapline {
 
-/// Each calls its client on a real-time thread, and may block for ever if its server hangs.
-std::unique_ptr<Device> make_alsa_device(const RealDeviceSpec& spec);
-std::unique_ptr<Device> make_jack_device(const RealDeviceSpec& spec);
-std::unique_ptr<Device> make_pulse_device(const RealDeviceSpec& spec);
-std::vector<DeviceListing> list_alsa_devices();
-std::vector<DeviceListing> list_jack_devices();
-std::vector<DeviceListing> list_pulse_devices();
-
-/// Moves a device's client to an ordinary thread, and puts a deadline on everything that could hang.
-std::unique_ptr<Device> make_buffered_device(std::unique_ptr<Device> device, const RealDeviceSpec& spec);
-
+/// How long a device or its server may stay silent before it counts as lost.
 inline constexpr std::chrono::seconds device_patience{3};
 
-/// Runs `work` on a thread of its own, and gives that up if it is not done in time. So `work` must own what
-/// it uses.
+/// Wraps a backend's device, to move its client to an ordinary thread and to put a deadline on every call.
+std::unique_ptr<Device> make_buffered_device(std::unique_ptr<Device> device, const RealDeviceSpec& spec);
+
+/// Runs `work` on a thread of its own, and passes on what it throws. After `device_patience` it abandons the
+/// thread and throws `device_failed`, so `work` must own all that it uses.
 void within_deadline(std::string_view backend, std::function<void()> work);
 
+/// Throws `device_failed`.
 [[noreturn]] void throw_device_error(const std::string& message);
 
 } // namespace tapline

@@ -1,49 +1,27 @@
 #include "backends/backend.hpp"
+#include "backends/backend_description.hpp"
+#include "platform/signals.hpp"
 
 #include <tapline/core/wording.hpp>
 
 #include <fmt/core.h>
 
-#include <array>
-#include <csignal>
 #include <future>
+#include <thread>
 
 namespace tapline {
 namespace {
 
-struct Backend {
-    std::string_view name;
-    std::string_view headers;
-    std::unique_ptr<Device> (*make)(const RealDeviceSpec&) = nullptr;
-    std::vector<DeviceListing> (*list)() = nullptr;
-};
-
-const Backend& find_backend(const std::string& name) {
-    static constexpr std::array backends{Backend{"alsa", "libasound2-dev",
-#ifdef TAPLINE_HAS_ALSA
-                                                 make_alsa_device, list_alsa_devices
-#endif
-                                         },
-                                         Backend{"jack", "libjack-jackd2-dev",
-#ifdef TAPLINE_HAS_JACK
-                                                 make_jack_device, list_jack_devices
-#endif
-                                         },
-                                         Backend{"pulse", "libpulse-dev",
-#ifdef TAPLINE_HAS_PULSE
-                                                 make_pulse_device, list_pulse_devices
-#endif
-                                         }};
-    for (const Backend& backend : backends) {
-        if (backend.name == name && backend.make == nullptr) {
-            throw_device_error(fmt::format("Tapline was built without {}; install {} and build it again",
-                                           name, backend.headers));
-        }
-        if (backend.name == name) {
-            return backend;
-        }
+const BackendDescription& built_in_backend(const std::string& name) {
+    const BackendDescription* backend = find_backend(name);
+    if (backend == nullptr) {
+        throw_device_error(fmt::format("unknown backend '{}'; {}", name, suggest(name, backend_names())));
     }
-    throw_device_error(fmt::format("unknown backend '{}'; {}", name, suggest(name, backend_names())));
+    if (!backend->is_built_in()) {
+        throw_device_error(fmt::format("Tapline was built without {}; install {} and build it again", name,
+                                       backend->package));
+    }
+    return *backend;
 }
 
 } // namespace
@@ -56,12 +34,8 @@ void within_deadline(std::string_view backend, std::function<void()> work) {
     std::packaged_task<void()> task(std::move(work));
     std::future<void> done = task.get_future();
     std::thread thread([task = std::move(task)]() mutable {
-        // A dead server's socket must not end the process. The threads that a library starts here inherit
-        // this.
-        sigset_t signals;
-        sigemptyset(&signals);
-        sigaddset(&signals, SIGPIPE);
-        pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+        // A write to a dead server's socket must not end the process.
+        platform::survive_broken_pipes_on_this_thread();
         task();
     });
     if (done.wait_for(device_patience) != std::future_status::ready) {
@@ -73,20 +47,16 @@ void within_deadline(std::string_view backend, std::function<void()> work) {
     done.get();
 }
 
-std::vector<std::string> backend_names() {
-    return {"alsa", "jack", "pulse"};
-}
-
 std::unique_ptr<Device> make_real_device(const RealDeviceSpec& spec) {
-    if (spec.freewheel && spec.backend != "jack") {
-        throw_device_error("only jack can freewheel; leave that out");
+    if (spec.freewheel && !can_freewheel(spec.backend)) {
+        throw_device_error(fmt::format("only {} can freewheel; leave that out", freewheeling_backends()));
     }
-    return make_buffered_device(find_backend(spec.backend).make(spec), spec);
+    return make_buffered_device(built_in_backend(spec.backend).make_device(spec), spec);
 }
 
 std::vector<DeviceListing> list_devices(const std::string& backend) {
     const auto found = std::make_shared<std::vector<DeviceListing>>();
-    within_deadline(backend, [found, list = find_backend(backend).list] { *found = list(); });
+    within_deadline(backend, [found, list = built_in_backend(backend).list_devices] { *found = list(); });
     return *found;
 }
 

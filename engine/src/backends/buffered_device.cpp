@@ -1,44 +1,24 @@
 #include "backends/backend.hpp"
 #include "core/frame_ring.hpp"
+#include "platform/semaphore.hpp"
 
 #include <fmt/core.h>
-#include <semaphore.h>
 
+#include <algorithm>
 #include <array>
 #include <atomic>
+#include <optional>
 #include <thread>
 #include <utility>
 
 namespace tapline {
 namespace {
 
-/// Posting never blocks, so a real-time thread may.
-class Semaphore {
-public:
-    Semaphore() { ::sem_init(&semaphore_, 0, 0); }
-    Semaphore(const Semaphore&) = delete;
-    Semaphore& operator=(const Semaphore&) = delete;
-    ~Semaphore() { ::sem_destroy(&semaphore_); }
+constexpr std::chrono::milliseconds longest_worker_wait{100};
 
-    void post() noexcept { ::sem_post(&semaphore_); }
-
-    /// For a tenth of a second at most.
-    bool wait() noexcept {
-        timespec until{};
-        std::ignore = std::timespec_get(&until, TIME_UTC);
-        until.tv_nsec += std::nano::den / 10;
-        until.tv_sec += until.tv_nsec / std::nano::den;
-        until.tv_nsec %= std::nano::den;
-        return ::sem_timedwait(&semaphore_, &until) == 0;
-    }
-
-private:
-    sem_t semaphore_{};
-};
-
-/// Stands between a real-time thread and a worker. The first only copies: it notes each cycle with its input,
-/// and plays what the worker made of an earlier one. So the round trip is constant, even if the worker is
-/// late.
+/// Passes audio between a device's real-time thread and a worker thread that runs the client. The real-time
+/// thread only copies: it queues each cycle with its input, and plays what the worker made of an earlier one.
+/// So the round trip stays constant even when the worker is late.
 class Relay final : public DeviceClient {
 public:
     explicit Relay(std::unique_ptr<Device> inner) : device(std::move(inner)) {}
@@ -56,20 +36,20 @@ public:
     }
 
     void on_cycle(const DeviceCycle& cycle) noexcept override {
-        const SampleTime end = noted_ + cycle.frames;
-        if (end - served_.load() > backlog_ || !has_room()) {
-            // The cycle is dropped, and the jump in the next one's time tells of it.
+        const SampleTime end = queued_until_ + cycle.frames;
+        if (end - served_until_.load() > backlog_ || !has_room()) {
+            // The worker is too far behind. The next cycle that is queued reports these frames as an overrun.
             dropped_ += cycle.frames;
             return;
         }
-        while (format_.freewheels && served_.load() < end - format_.buffering && !stopping) {
+        while (format_.freewheels && served_until_.load() < end - format_.buffering && !stopping) {
             std::this_thread::yield();
         }
         const auto ready =
-            std::clamp<FrameCount>(served_.load() + format_.buffering - noted_, 0, cycle.frames);
-        outputs_.read(noted_ - format_.buffering, cycle.output.first(ready));
-        inputs_.write(noted_, cycle.input);
-        noted_ = end;
+            std::clamp<FrameCount>(served_until_.load() + format_.buffering - queued_until_, 0, cycle.frames);
+        outputs_.read(queued_until_ - format_.buffering, cycle.output.first(ready));
+        inputs_.write(queued_until_, cycle.input);
+        queued_until_ = end;
         const FrameCount late = format_.output_channels > 0 ? cycle.frames - ready : 0;
         post({.time = cycle.time,
               .frames = cycle.frames,
@@ -81,26 +61,27 @@ public:
         if (event.kind != DeviceEvent::Kind::lost) {
             xrun_ = xrun_.value_or(0) + event.frames;
         } else if (!losing_.exchange(true)) {
-            // This may come from any of the library's threads.
+            // Any of the library's threads may report a loss, so only the first writes its reason.
             loss_length_ = event.reason.copy(loss_.data(), loss_.size());
             lost_ = true;
             wake_.post();
         }
     }
 
-    /// The worker's loop.
+    /// Runs the client on the calling thread, until the relay is interrupted or the device is lost.
     void serve(DeviceClient& client, const std::string& backend) noexcept {
-        // Counted in waits and not by the clock, so that a process that was itself held up does not blame the
-        // device.
+        // Idle time is counted in waits and not by the clock, so that a process that was itself suspended
+        // does not blame the device.
         for (int idle = 0; !stopping;) {
             if (taken_ != posted_) {
-                serve_one(client, notes_[taken_ % notes_.size()]);
+                serve_one(client, queue_[taken_ % queue_.size()]);
                 ++taken_;
                 idle = 0;
             } else if (lost_) {
                 client.on_event({.kind = DeviceEvent::Kind::lost, .reason = {loss_.data(), loss_length_}});
                 return;
-            } else if (!wake_.wait() && ++idle == 10 * device_patience.count()) {
+            } else if (!wake_.wait_for(longest_worker_wait) &&
+                       ++idle == device_patience / longest_worker_wait) {
                 const std::string reason = fmt::format(
                     "{} has asked for no audio in {} s; check that its server or device is running", backend,
                     device_patience.count());
@@ -119,41 +100,41 @@ public:
     std::atomic<bool> stopping = false;
 
 private:
-    struct Note {
+    struct QueuedCycle {
         Timestamp time;
         FrameCount frames;
         FrameCount late;
         std::optional<FrameCount> xrun;
     };
 
-    bool has_room() const noexcept { return posted_ - taken_ < notes_.size(); }
+    bool has_room() const noexcept { return posted_ - taken_ < queue_.size(); }
 
-    void post(const Note& note) noexcept {
-        notes_[posted_ % notes_.size()] = note;
+    void post(const QueuedCycle& queued) noexcept {
+        queue_[posted_ % queue_.size()] = queued;
         ++posted_;
         wake_.post();
     }
 
-    void serve_one(DeviceClient& client, const Note& note) noexcept {
-        if (note.xrun) {
-            client.on_event({.kind = DeviceEvent::Kind::xrun, .frames = *note.xrun});
+    void serve_one(DeviceClient& client, const QueuedCycle& queued) noexcept {
+        if (queued.xrun) {
+            client.on_event({.kind = DeviceEvent::Kind::xrun, .frames = *queued.xrun});
         }
-        if (note.late > 0) {
-            client.on_event({.kind = DeviceEvent::Kind::overrun, .frames = note.late});
+        if (queued.late > 0) {
+            client.on_event({.kind = DeviceEvent::Kind::overrun, .frames = queued.late});
         }
-        origin_ = origin_.value_or(note.time);
-        for (FrameCount done = 0; done < note.frames; done += format_.period) {
-            const FrameCount frames = std::min(note.frames - done, format_.period);
-            const Timestamp time{SampleTime{note.time.sample_time - origin_->sample_time} + done,
-                                 note.time.host_time - origin_->host_time +
+        origin_ = origin_.value_or(queued.time);
+        for (FrameCount done = 0; done < queued.frames; done += format_.period) {
+            const FrameCount frames = std::min(queued.frames - done, format_.period);
+            const Timestamp time{SampleTime{queued.time.sample_time - origin_->sample_time} + done,
+                                 queued.time.host_time - origin_->host_time +
                                      elapsed_at(SampleTime{done}, format_.rate)};
             const AudioView input = input_.view().first(frames);
             const AudioView output = output_.view().first(frames);
-            inputs_.read(served_, input);
+            inputs_.read(served_until_, input);
             silence(output);
             client.on_cycle({.time = time, .frames = frames, .input = input, .output = output});
-            outputs_.write(served_, output);
-            served_ = served_.load() + frames;
+            outputs_.write(served_until_, output);
+            served_until_ = served_until_.load() + frames;
         }
     }
 
@@ -162,18 +143,18 @@ private:
     FrameCount backlog_;
     FrameRing inputs_;
     FrameRing outputs_;
-    std::vector<Note> notes_ = std::vector<Note>(4096);
+    std::vector<QueuedCycle> queue_ = std::vector<QueuedCycle>(4096);
     std::atomic<std::size_t> posted_ = 0;
     std::atomic<std::size_t> taken_ = 0;
-    std::atomic<SampleTime> served_;
-    Semaphore wake_;
+    std::atomic<SampleTime> served_until_;
+    platform::Semaphore wake_;
 
-    // The real-time thread's.
-    SampleTime noted_;
+    // Only the real-time thread uses these.
+    SampleTime queued_until_;
     FrameCount dropped_;
     std::optional<FrameCount> xrun_;
 
-    // The worker's.
+    // Only the worker uses these.
     AudioBuffer input_;
     AudioBuffer output_;
     std::optional<Timestamp> origin_;
@@ -220,7 +201,7 @@ public:
             worker_.join();
         }
         try {
-            // Closing can hang too, so the last owner is the thread that may be given up.
+            // Closing can hang too, so the relay is destroyed on a thread that can be abandoned.
             within_deadline(spec_.backend, [relay = std::move(relay_)]() mutable { relay.reset(); });
         } catch (...) { // NOLINT(bugprone-empty-catch): the client is safe, and nothing more can be done.
         }
@@ -231,7 +212,7 @@ private:
         if (!relay_) {
             throw_device_error("the device has been stopped or given up; make another");
         }
-        // While a call that hangs holds the relay, no other may use it.
+        // The relay is taken out for the call. If the call hangs, it stays out, and no other call can use it.
         const std::shared_ptr<Relay> relay = std::move(relay_);
         const auto failure = std::make_shared<std::exception_ptr>();
         within_deadline(spec_.backend, [relay, work, failure] {

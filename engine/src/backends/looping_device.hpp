@@ -5,12 +5,15 @@
 
 #include <tapline/convert/interleave.hpp>
 
+#include <algorithm>
 #include <atomic>
 #include <thread>
+#include <vector>
 
 namespace tapline {
 
-/// A backend that reads and writes interleaved periods in turn, on a thread of its own.
+/// The base of a device whose library has no callback: a thread of its own reads and writes interleaved
+/// periods in turn.
 class LoopingDevice : public Device {
 public:
     DeviceFormat format() const final { return negotiated; }
@@ -35,7 +38,7 @@ public:
         });
     }
 
-    /// A derived class calls this first in its destructor.
+    /// A derived class must call this first in its destructor, since the thread uses its members.
     void stop() noexcept final {
         stopping = true;
         if (thread_.joinable()) {
@@ -44,13 +47,14 @@ public:
     }
 
 protected:
-    /// Both throw if the device is lost. A turn waits a tenth of a second at most between looks at
-    /// `stopping`.
+    /// Starts the streams. Throws if the device is lost.
     virtual void begin() = 0;
+    /// Moves one period, or waits for the device. It must notice `stopping` within a tenth of a second.
+    /// Throws if the device is lost.
     virtual void turn() = 0;
 
-    /// Follows the device's channel map for one direction, once `negotiated` has its channels. A client whose
-    /// audio has no speakers gets the channels as the device numbers them.
+    /// Adopts the device's channel map for playback or for capture, once `negotiated` has the channel count.
+    /// A client that asked for discrete channels gets them in the device's own order.
     void follow_speakers(bool plays, const Speakers& speakers, const DeviceRequest& request) {
         const Format asked{request.rate, plays ? request.output_channels : request.input_channels,
                            request.layout};
@@ -84,7 +88,7 @@ protected:
         }
     }
 
-    /// 0 before the first.
+    /// Returns the real time since the last cycle, or 0 before the first.
     FrameCount since_last_cycle() const noexcept {
         return time_ == SampleTime{0}
                    ? 0
@@ -117,7 +121,8 @@ private:
     }
 
     DeviceClient* client_ = nullptr;
-    /// For each of the device's channels, its place among the client's. They are empty if that is the same.
+    /// For each of the device's channels, its index among the client's. They are empty if the orders are the
+    /// same.
     std::vector<std::size_t> input_places_;
     std::vector<std::size_t> output_places_;
     std::vector<float*> captured_channels_;

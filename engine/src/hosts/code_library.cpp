@@ -2,7 +2,6 @@
 
 #include <tapline/core/error.hpp>
 
-#include <dlfcn.h>
 #include <fmt/core.h>
 
 #include <mutex>
@@ -11,11 +10,10 @@
 namespace tapline {
 
 CodeLibrary::CodeLibrary(const std::filesystem::path& file)
-    : handle_(::dlopen(std::filesystem::absolute(file).c_str(), RTLD_NOW | RTLD_LOCAL)) {
-    if (handle_ != nullptr) {
+    : SharedLibrary(std::filesystem::absolute(file).c_str()) {
+    if (handle() != nullptr) {
         return;
     }
-    const std::string reason = ::dlerror(); // NOLINT(concurrency-mt-unsafe): glibc keeps one for each thread.
     if (std::error_code error; !std::filesystem::exists(file, error)) {
         throw Error(ErrorCode::file_unreadable,
                     fmt::format("'{}' does not exist; build it, or correct the path", file.string()), "path");
@@ -23,7 +21,7 @@ CodeLibrary::CodeLibrary(const std::filesystem::path& file)
     throw Error(
         ErrorCode::load_failed,
         fmt::format("cannot load {}; it must be a shared library for this machine, linked with all it uses",
-                    reason),
+                    failure()),
         "path");
 }
 
@@ -31,11 +29,7 @@ bool CodeLibrary::enter_once(const std::function<bool()>& enter) const {
     static std::mutex mutex;
     static std::set<void*> entered;
     const std::scoped_lock lock(mutex);
-    return entered.contains(handle_) || (enter() && entered.insert(handle_).second);
-}
-
-void* CodeLibrary::address_of(const char* name) const {
-    return ::dlsym(handle_, name);
+    return entered.contains(handle()) || (enter() && entered.insert(handle()).second);
 }
 
 } // namespace tapline

@@ -66,8 +66,8 @@ Field field_of(const PluginParameter& parameter) {
 }
 
 double nearest_value(const Field& field, double value) {
-    const double sound = std::abs(value) <= std::numeric_limits<float>::max() ? value : 0;
-    return std::clamp(field.kind == FieldKind::integer ? std::round(sound) : sound, field.range.minimum,
+    const double finite = std::abs(value) <= std::numeric_limits<float>::max() ? value : 0;
+    return std::clamp(field.kind == FieldKind::integer ? std::round(finite) : finite, field.range.minimum,
                       field.range.maximum);
 }
 

@@ -1,8 +1,14 @@
 #pragma once
 
+#include "hosts/plugin_format.hpp"
+
 #include <tapline/unit/registry.hpp>
 
-/// What the plugin formats have in common. `PluginUnit` makes a unit of any of them.
+#include <array>
+#include <map>
+#include <utility>
+
+/// The interface that each plugin format implements. `make_plugin_unit` turns any implementation into a unit.
 namespace tapline {
 
 /// A parameter as its plugin states it.
@@ -11,7 +17,7 @@ struct PluginParameter {
     std::string alias;
     std::string help;
     std::string unit;
-    /// NaN where the plugin says nothing.
+    /// These three are NaN where the plugin states nothing.
     double minimum = 0;
     double maximum = 1;
     double fallback = 0;
@@ -19,6 +25,7 @@ struct PluginParameter {
     std::vector<std::pair<std::string, double>> labels;
 };
 
+/// What a plugin says of itself.
 struct PluginInfo {
     Identity identity;
     /// Each bus has one channel count.
@@ -27,10 +34,11 @@ struct PluginInfo {
     std::size_t midi_cables = 0;
     bool sends_midi = false;
     std::vector<PluginParameter> parameters;
-    /// Each name, with the parameters that it sets by their place.
+    /// Each preset's name, with the values that it sets by the index of their parameter.
     std::vector<std::pair<std::string, std::map<std::size_t, double>>> presets;
-    bool takes_empty_blocks = true;
 
+    /// Adds a bus, unless it has no channels. The first main bus is named `in` or `out`, and the first other
+    /// input `sidechain`. Throws `unsupported` if it has too many channels.
     void add_bus(Side side, std::string name, std::size_t channels, bool is_main);
 };
 
@@ -40,24 +48,25 @@ struct PluginPorts {
     FrameCount max_frames;
     std::vector<float*> inputs;
     std::vector<float*> outputs;
-    /// The most that one block brings.
+    /// The most bytes of MIDI that one block can bring.
     std::size_t midi_bytes = 0;
 };
 
+/// One call of `Plugin::process`. The audio is in the `PluginPorts`.
 struct PluginBlock {
     FrameCount frames;
     SampleTime time;
-    /// `changed` also covers the first block, the tempo and the signature.
+    /// Its `changed` is also set for the first block, and when the tempo or the signature changes.
     Transport transport;
     MusicalContext music;
     const TempoMap* tempo = nullptr;
-    /// These and the changes all fall on the first frame.
+    /// All the messages and the changes fall on the block's first frame.
     std::span<const MidiEvent> midi;
-    /// Parameters by their place, each at most once.
+    /// New values by the index of their parameter, with each parameter at most once.
     std::span<const std::pair<std::size_t, double>> changes;
 };
 
-/// One instance. [setup] calls throw `Error`.
+/// One instance of a plugin. The [setup] calls may throw `Error`.
 class Plugin {
 public:
     /// Takes a message that the plugin sends, with its frame in the block as its time.
@@ -68,28 +77,28 @@ public:
     Plugin& operator=(const Plugin&) = delete;
     virtual ~Plugin() = default;
 
-    /// [setup] These three only while it is not active.
+    /// [setup] `set`, `load_preset` and `activate` are called only while the plugin is not active.
     virtual void set(std::size_t parameter, double value) = 0;
     virtual void load_preset(std::size_t /*index*/) {}
     virtual void activate(PluginPorts ports) = 0;
     virtual void deactivate() noexcept = 0;
 
-    /// [setup]
+    /// [setup] These are called whether or not the plugin is active.
     virtual double value(std::size_t parameter) = 0;
     virtual std::string save() = 0;
     virtual void restore(const std::string& state) = 0;
-    /// In frames, once it has processed a block. A tail may be `endless`.
+    /// Both are in frames, and are asked after a block has been processed. A tail may be `endless`.
     virtual double latency() = 0;
     virtual FrameCount tail() { return 0; }
 
-    /// [render] False if the plugin says that it failed.
+    /// [render] Returns false if the plugin says that it failed.
     virtual bool process(const PluginBlock& block, const MidiSink& send) noexcept = 0;
     virtual void reset() noexcept = 0;
 
     static constexpr FrameCount endless = INT32_MAX;
 };
 
-/// A plugin whose code is loaded.
+/// A plugin whose code is loaded, and from which instances can be made.
 class PluginType {
 public:
     PluginType() = default;
@@ -97,33 +106,29 @@ public:
     PluginType& operator=(const PluginType&) = delete;
     virtual ~PluginType() = default;
 
-    /// The instance must not outlive this.
+    /// Makes an instance, which must not outlive this object.
     virtual std::unique_ptr<Plugin> instantiate() = 0;
 
     PluginInfo info;
 };
 
-using OpenPlugin = std::unique_ptr<PluginType>(const Settings&);
-
-OpenPlugin open_lv2;
-OpenPlugin open_clap;
-OpenPlugin open_vst3;
-
-std::unique_ptr<Unit> make_plugin_unit(const std::string& type, std::unique_ptr<PluginType> plugin,
+/// Makes a unit of a loaded plugin, with the preset, the state and the parameters that the settings give.
+std::unique_ptr<Unit> make_plugin_unit(const PluginFormat& format, std::unique_ptr<PluginType> plugin,
                                        const Settings& settings);
-void register_command(Registry& registry);
 
-/// The parameter as a field with a sound range. Its `fallback` is the plugin's word, in range or not.
+/// Returns the parameter as a field with a valid range. Its `fallback` is the plugin's default, even if that
+/// is out of range.
 Field field_of(const PluginParameter& parameter);
-/// The nearest value that the field takes.
+/// Returns the nearest value that the field accepts.
 double nearest_value(const Field& field, double value);
-/// The double that a person would write for this float: 0.1, not 0.10000000149.
+/// Returns the double that a person would write for this float: 0.1, not 0.10000000149.
 double as_written(float value);
-/// MIDI's note on or off, for a velocity from 0 to 1.
+/// Returns a MIDI note on or note off, for a velocity from 0 to 1.
 std::array<std::uint8_t, 3> note_message(bool on, int channel, int key, double velocity) noexcept;
-/// A valid message without the bytes that fill it up to three.
+/// Removes the bytes with which a plugin pads a short message to three.
 MidiBytes without_padding(MidiBytes bytes) noexcept;
-/// Among a file's plugins, each with its id and its name, the one that the field `id` asks for.
+/// Returns the index of the plugin that the field `id` names, or 0 if it is unset. `plugins` holds each one's
+/// id and name. Throws `load_failed` if there are none, and `unknown_type` if none matches.
 std::size_t choose_plugin(std::span<const std::pair<std::string, std::string>> plugins,
                           const Settings& settings);
 

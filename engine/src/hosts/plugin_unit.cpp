@@ -13,12 +13,12 @@
 namespace tapline {
 namespace {
 
-UnitDescription describe_plugin(const std::string& type, const PluginInfo& info) {
-    return {.type = type,
+UnitDescription describe_plugin(const PluginFormat& format, const PluginInfo& info) {
+    return {.type = std::string{format.name},
             .help = info.identity.manufacturer.empty() ? info.identity.name : info.identity.full_name(),
             .identity = info.identity,
             .inputs = info.inputs,
-            // Only a node that can be tapped is rendered.
+            // Only a node with an output is rendered, so a plugin without one gets a silent output.
             .outputs = info.outputs.empty() && !info.sends_midi ? std::vector{BusDescription("out", {1})}
                                                                 : info.outputs,
             .midi_cables = std::min(info.midi_cables, max_midi_cables),
@@ -38,7 +38,7 @@ std::string read_state(const std::string& path) {
     return bytes.str();
 }
 
-/// A plugin's own copy of the audio: it may write to its input, and its memory must not move.
+/// A plugin's own copy of the audio, because it may write to its input and needs buffers that never move.
 struct PortMemory {
     PortMemory() = default;
     PortMemory(const BusFormats& formats, FrameCount frames) {
@@ -66,23 +66,23 @@ struct PortMemory {
 
 class PluginUnit final : public Unit {
 public:
-    PluginUnit(const std::string& type, std::unique_ptr<PluginType> plugin, const Settings& settings)
-        : Unit(describe_plugin(type, plugin->info)),
+    PluginUnit(const PluginFormat& format, std::unique_ptr<PluginType> plugin, const Settings& settings)
+        : Unit(describe_plugin(format, plugin->info)),
           type_(std::move(plugin)),
           plugin_(type_->instantiate()),
-          empty_blocks_(settings.boolean("empty_blocks") && type_->info.takes_empty_blocks) {
+          empty_blocks_(settings.boolean("empty_blocks") && format.allows_empty_blocks) {
         add_parameters();
         if (settings.has("preset")) {
-            blaming("preset", [&] { preset_ = preset_index(settings.text("preset")); });
+            blame_field_for("preset", [&] { preset_ = preset_index(settings.text("preset")); });
         }
         state_ = settings.has("state") ? read_state(settings.text("state")) : "";
-        blaming("state", [&] { load_into(*plugin_); });
+        blame_field_for("state", [&] { load_into(*plugin_); });
         for (std::uint32_t index = 0; index < parameters().size(); ++index) {
             set_value(ParameterId{index}, nearest_value(parameters()[index], plugin_->value(index)));
         }
         std::set<ParameterId> stated;
         for (const auto& given : settings.has("params") ? settings.named_values("params") : NamedValues{}) {
-            blaming("params." + given.first, [&] {
+            blame_field_for("params." + given.first, [&] {
                 const ParameterId id = parameter_id(given.first);
                 if (!stated.insert(id).second) {
                     throw Error(ErrorCode::duplicate_name,
@@ -103,7 +103,7 @@ public:
     std::size_t own_midi_bytes() const override { return 65'536; }
 
 private:
-    static void blaming(const std::string& field, const auto& step) {
+    static void blame_field_for(const std::string& field, const auto& step) {
         try {
             step();
         } catch (const Error& error) {
@@ -151,7 +151,8 @@ private:
         return values;
     }
 
-    /// Only what differs is set: a plugin may take any parameter that it is sent as a gesture.
+    /// Activates the plugin. Only values that differ are set, because a plugin may treat any that it is sent
+    /// as a user's gesture.
     void start(Plugin& plugin, PortMemory& memory, FrameCount frames, std::size_t midi_bytes) const {
         for (std::size_t index = 0; const double value : initial_values()) {
             if (plugin.value(index) != value) {
@@ -229,7 +230,8 @@ private:
         }
     }
 
-    /// A plugin hears of a parameter once a block, so in a ramp each frame is a block.
+    /// A plugin gets one value of a parameter for each block, so during a ramp each frame is a block of its
+    /// own.
     RenderStatus on_render(const RenderContext& context) noexcept override {
         for (RenderContext rest = context; rest.frames() > 0;) {
             const FrameCount frames = gather_changes(rest.time()) ? 1 : rest.frames();
@@ -254,7 +256,7 @@ private:
         return moving;
     }
 
-    /// Hosts put up with a plugin's bad MIDI, so it is logged and the render goes on.
+    /// Other hosts tolerate a plugin's invalid MIDI, so it is logged and the render goes on.
     void pass_on(MidiEvent event) noexcept {
         if (event.bytes.empty() || midi_message_length(event.bytes) != event.bytes.size()) {
             const OffRealtime ours;
@@ -284,16 +286,16 @@ private:
             event.at = context.time() + std::clamp<FrameCount>(event.at.frame(), 0, context.frames() - 1);
             pass_on(event);
         };
-        bool sound = !empty_blocks_ || plugin_->process(block, send);
+        bool succeeded = !empty_blocks_ || plugin_->process(block, send);
         block.frames = context.frames();
         block.midi = midi_.events();
         block.changes = changes_;
-        sound = sound && plugin_->process(block, send);
+        succeeded = succeeded && plugin_->process(block, send);
         midi_.clear();
         for (std::size_t bus = 0; bus < memory_.outputs.size(); ++bus) {
             copy(memory_.outputs[bus].view().first(context.frames()), context.output(bus));
         }
-        return sound;
+        return succeeded;
     }
 
     std::unique_ptr<PluginType> type_;
@@ -303,6 +305,7 @@ private:
     std::optional<std::size_t> preset_;
     std::string state_;
 
+    /// The rate and the parameters for which the latency and the tail were measured.
     std::optional<std::pair<SampleRate, std::vector<double>>> probed_;
     double latency_ = 0;
     FrameCount tail_;
@@ -311,15 +314,15 @@ private:
     std::vector<double> sent_;
     std::vector<std::pair<std::size_t, double>> changes_;
     MusicalContext music_;
-    /// It has processed nothing since it was activated or reset.
+    /// Whether the plugin has processed nothing since it was activated or reset.
     bool is_fresh_ = true;
 };
 
 } // namespace
 
-std::unique_ptr<Unit> make_plugin_unit(const std::string& type, std::unique_ptr<PluginType> plugin,
+std::unique_ptr<Unit> make_plugin_unit(const PluginFormat& format, std::unique_ptr<PluginType> plugin,
                                        const Settings& settings) {
-    return std::make_unique<PluginUnit>(type, std::move(plugin), settings);
+    return std::make_unique<PluginUnit>(format, std::move(plugin), settings);
 }
 
 } // namespace tapline

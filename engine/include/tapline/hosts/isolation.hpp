@@ -2,44 +2,57 @@
 
 #include <tapline/unit/unit.hpp>
 
+#include <chrono>
 #include <filesystem>
+#include <functional>
+#include <memory>
+#include <string_view>
+#include <vector>
 
-/// Units in a child process, where a crash, a hang, an `exit` or a flood of output is the error
-/// `unit_crashed`. The child and its process group end with the unit, or with this process.
+/// Units in a child process. A crash, a hang, an `exit` or a flood of output there becomes the error
+/// `unit_crashed` here. The child and all that it starts end with the unit, or with this process.
 namespace tapline {
 
 /// What the unit's own code did in one render call.
 struct RenderReport {
     SampleTime time;
     FrameCount frames;
+    /// The processor time that the call took in the child, without the cost of reaching it.
     std::chrono::nanoseconds cpu_time{0};
-    /// Some result was too small for a normal float.
+    /// Whether some result was too small for a normal float.
     bool underflowed = false;
-    /// How often it allocated, freed, locked, waited, printed or used a file; and the first such function.
+    /// How many calls it made that allocate, free, lock, wait, print or use a file.
     std::int64_t unsafe_calls = 0;
+    /// The name of the first such function, or empty. It is valid only during `Isolation::on_render`.
     std::string_view first_unsafe_call;
 };
 
+/// How to run a child process.
 struct Isolation {
-    /// Their units can be made, beside the built-in ones and those of `add_hosts`.
+    /// The modules that the child loads. It can make their units, the built-in ones and those of `add_hosts`.
     std::vector<std::filesystem::path> modules;
-    /// A call that takes longer has hung.
+    /// How long one call into the child may take before it counts as a hang.
     std::chrono::nanoseconds patience = std::chrono::seconds{60};
-    /// What fresh heap memory holds, so that even a unit that reads it repeats itself.
+    /// The byte that fills fresh heap memory, so that even a unit that reads unset memory is repeatable.
     std::uint8_t heap_fill = 0;
-    /// `tapline-host`. Unless set: `TAPLINE_HOST`, else beside this program, else on the `PATH`.
+    /// The path of `tapline-host`. If it is empty, the variable `TAPLINE_HOST` is tried, then the folder of
+    /// this program, and then the `PATH`.
     std::filesystem::path host_program;
-    /// Called on the render thread.
+    /// If set, it is called on the render thread after each render call of the unit.
     std::function<void(const RenderReport&)> on_render;
-    /// Hears of a crash while the unit is deallocated or destroyed, when nothing can throw.
+    /// If set, it is told of a crash while the unit is deallocated or destroyed, when no error can be thrown.
     std::function<void(const Error&)> on_late_crash;
 };
 
-/// As `Registry::make`, with the same bits. Each render call waits for the child.
+/// [setup] Starts a child process and makes a unit in it, which gives the same bits as it would here. Every
+/// call of the result waits for the child, so it is not for a real-time thread. Throws what `Registry::make`
+/// and `add_module` do, `load_failed` if the child cannot be started, and `unit_crashed`.
 std::unique_ptr<Unit> make_isolated(std::string_view type, const Settings& settings = {},
                                     const Isolation& isolation = {});
 
-/// The types that the isolation's modules add, as they describe themselves.
+/// [setup] Returns the descriptions of the types that the isolation's modules add, without loading them into
+/// this process. Throws what `add_module` does, `load_failed` if the child cannot be started, and
+/// `unit_crashed`.
 std::vector<UnitDescription> describe_modules(const Isolation& isolation);
 
 } // namespace tapline

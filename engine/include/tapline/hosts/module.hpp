@@ -11,7 +11,7 @@
 #define TAPLINE_STANDARD_LIBRARY "libstdc++"
 #endif
 
-/// A module and its host share C++ objects, so they must agree on this.
+/// A module and its host share C++ objects, so `add_module` refuses a module in which this text differs.
 #define TAPLINE_MODULE_ABI "Tapline " TAPLINE_VERSION " with " TAPLINE_STANDARD_LIBRARY
 
 /// Begins the function that adds a shared library's units:

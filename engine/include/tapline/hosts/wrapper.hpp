@@ -4,34 +4,48 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
 
 namespace tapline {
 
-/// Makes a unit type of a class that works in place, with `process(float** channels, int frames)`.
-/// Each run has a new object. Only `type` is required.
+/// Makes a unit type out of your own class, which works in place with `process(float** channels, int
+/// frames)`:
+///
+///     Wrapper<Echo>{.type = "echo", .channels = 1}.add_to(registry);
+///
+/// Only `type` is required. Each run gets a new, default-constructed object, and one more is made to ask for
+/// the latency and the tail. `process`, `set` and `reset` run on the render thread, and must not throw.
 template <typename Processor>
 struct Wrapper {
     struct Parameter {
-        /// Needs a `name` and a `fallback`.
+        /// Describes the parameter. It needs a `name` and a `fallback`, and is made automatable.
         Field field;
-        /// Called before the first `process`, after a reset, and whenever the value changes: in a ramp, for
-        /// every frame.
+        /// Gives the object a value. It is called before the first `process`, after a reset, and whenever the
+        /// value changes. During a ramp, that is before every frame.
         std::function<void(Processor&, double)> set;
     };
 
+    /// The name by which scenarios and the registry know the unit.
     std::string type;
     std::string help = "A unit of your own";
-    /// The input is mixed to this many.
+    /// How many channels `process` gets. The input is mixed to this many.
     std::size_t channels = 2;
-    /// Called with the sample rate and the most frames in one call.
+    /// [setup] If set, it is called on each new object with the sample rate and the most frames in one call.
     std::function<void(Processor&, double, int)> prepare;
-    /// Unless set, the class's `reset()` if it has one.
+    /// [render] Clears the object's state. If it is not set, the class's own `reset()` is called if there is
+    /// one.
     std::function<void(Processor&)> reset;
-    /// In frames. They are asked once the object is prepared and has its parameters.
+    /// [setup] If set, these return the latency and the tail in frames, for an object that is prepared and
+    /// has its parameters. Without `tail`, the unit may ring on for any time.
     std::function<double(Processor&)> latency;
     std::function<double(Processor&)> tail;
     std::vector<Parameter> parameters;
 
+    /// [setup] Adds the type to the registry, which keeps a copy of this wrapper. Throws as `Registry::add`
+    /// does.
     void add_to(Registry& registry) const {
         registry.add(describe(), [*this](const Settings& settings) {
             return std::make_unique<Wrapped>(*this, settings);
@@ -67,7 +81,8 @@ public:
     FrameCount tail() const override { return tail_; }
 
 private:
-    /// A class with no constructor has its members zeroed, unless a check is looking for those left unset.
+    /// A class with no constructor has its members zeroed, unless a conformance check is looking for members
+    /// that are read before they are set.
     void make_processor(FrameCount most_frames, bool leaves_unset = false) {
         processor_ =
             leaves_unset ? std::make_unique_for_overwrite<Processor>() : std::make_unique<Processor>();
@@ -97,7 +112,7 @@ private:
         } else {
             return;
         }
-        // Many classes take a reset to mean their defaults too.
+        // Many classes go back to their default parameters in a reset.
         for (std::size_t index = 0; index < sent_.size(); ++index) {
             wrapper_.parameters[index].set(*processor_, sent_[index]);
         }
@@ -116,7 +131,7 @@ private:
         return RenderStatus::success;
     }
 
-    /// Returns whether any is in a ramp.
+    /// Sends the values that have changed. Returns whether any parameter is in a ramp.
     bool send_parameters(SampleTime time) noexcept {
         bool moving = false;
         for (std::uint32_t index = 0; index < sent_.size(); ++index) {

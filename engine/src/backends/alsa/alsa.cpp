@@ -1,6 +1,9 @@
+#include "backends/backend_list.hpp"
+
 #ifdef TAPLINE_HAS_ALSA
 
 #include "backends/looping_device.hpp"
+#include "platform/shared_library.hpp"
 
 #include <alsa/asoundlib.h>
 #include <fmt/core.h>
@@ -20,7 +23,7 @@ void ignore_alsa_message(const char*, int, const char*, int, const char*, ...) {
 struct Alsa {
     Alsa() { snd_lib_error_set_handler(ignore_alsa_message); }
 
-    SystemLibrary library{"libasound.so.2", "libasound2", ErrorCode::device_failed};
+    platform::SystemLibrary library{"libasound.so.2", "libasound2", ErrorCode::device_failed};
     TAPLINE_BIND(snd_lib_error_set_handler);
     TAPLINE_BIND(snd_strerror);
     TAPLINE_BIND(snd_pcm_open);
@@ -54,7 +57,8 @@ const Alsa& alsa() {
 }
 
 Speaker speaker_in_alsa(unsigned position) {
-    // By `snd_pcm_chmap_position`. The wide and the rear centre pairs have no name in WAV.
+    // The list is indexed by `snd_pcm_chmap_position`. The wide and the rear centre pairs have no name in
+    // WAV.
     static const Speakers speakers =
         speakers_named("? ? C L R BL BR C LFE SL SR BC LC RC ? ? ? ? TFL TFC TFR TC TFL TFR TFC TBL TBR TBC");
     position &= SND_CHMAP_POSITION_MASK;
@@ -83,12 +87,12 @@ public:
         pcm_.reset(opened);
         snd_pcm_hw_params_t* made = nullptr;
         check(alsa().snd_pcm_hw_params_malloc(&made), "set up");
-        const std::unique_ptr<snd_pcm_hw_params_t, void (*)(snd_pcm_hw_params_t*)> wishes(
+        const std::unique_ptr<snd_pcm_hw_params_t, void (*)(snd_pcm_hw_params_t*)> parameters(
             made, alsa().snd_pcm_hw_params_free);
         check(alsa().snd_pcm_hw_params_any(opened, made), "set up");
         check(alsa().snd_pcm_hw_params_set_access(opened, made, SND_PCM_ACCESS_RW_INTERLEAVED), "interleave");
         choose_samples(made);
-        // The host's converter is better than ALSA's.
+        // Tapline's own converter is better than ALSA's, so the device keeps a native rate.
         alsa().snd_pcm_hw_params_set_rate_resample(opened, made, 0);
         check(alsa().snd_pcm_hw_params_set_channels_near(opened, made, &channels), "set the channels of");
         check(alsa().snd_pcm_hw_params_set_rate_near(opened, made, &rate, nullptr), "set the rate of");
@@ -98,8 +102,8 @@ public:
         check(alsa().snd_pcm_hw_params_set_buffer_size_near(opened, made, &buffer), "set the buffer of");
         check(alsa().snd_pcm_hw_params(opened, made), "set up");
         speakers = mapped_speakers();
-        // A device that insists on more channels, and does not name them, is more likely a studio's
-        // interface.
+        // A device that insists on over six channels, and does not name them, is more likely a studio
+        // interface than a surround system.
         if (speakers.empty() && (channels == wanted_channels || channels <= 6)) {
             speakers = usual_alsa_speakers(channels);
         }
@@ -113,7 +117,7 @@ public:
         }
     }
 
-    /// Reads or writes all the samples. False after an xrun.
+    /// Reads or writes all the samples. Returns false after an xrun.
     bool transfer(std::span<float> audio, const std::atomic<bool>& stopping) {
         const std::size_t width = samples == SampleFormat::int16 ? 2 : 4;
         bytes_.resize(audio.size() * width);
@@ -145,7 +149,7 @@ public:
     snd_pcm_uframes_t period;
     snd_pcm_uframes_t buffer = 0;
     SampleFormat samples = SampleFormat::float32;
-    /// Empty if they are not known.
+    /// It is empty if the speakers are not known.
     Speakers speakers;
 
 private:
@@ -167,13 +171,13 @@ private:
         }
     }
 
-    void choose_samples(snd_pcm_hw_params_t* wishes) {
+    void choose_samples(snd_pcm_hw_params_t* parameters) {
         constexpr std::array<std::pair<snd_pcm_format_t, SampleFormat>, 3> best_first{
             {{SND_PCM_FORMAT_FLOAT_LE, SampleFormat::float32},
              {SND_PCM_FORMAT_S32_LE, SampleFormat::int32},
              {SND_PCM_FORMAT_S16_LE, SampleFormat::int16}}};
         for (const auto& [theirs, ours] : best_first) {
-            if (alsa().snd_pcm_hw_params_set_format(pcm_.get(), wishes, theirs) == 0) {
+            if (alsa().snd_pcm_hw_params_set_format(pcm_.get(), parameters, theirs) == 0) {
                 samples = ours;
                 return;
             }
@@ -248,7 +252,8 @@ public:
     }
 
 private:
-    /// Few devices can be linked, so capture starts first and playback follows a buffer of silence.
+    /// Few devices can start both directions together, so capture starts first, and playback begins with a
+    /// buffer of silence.
     void begin() override {
         for (std::optional<Pcm>* pcm : {&capture_, &playback_}) {
             if (*pcm) {
@@ -263,15 +268,16 @@ private:
     }
 
     void turn() override {
-        bool sound = !capture_ || capture_->transfer(captured, stopping);
-        // A plugin that was held up together with this process does not know that it ran dry.
+        bool kept_up = !capture_ || capture_->transfer(captured, stopping);
+        // An ALSA plugin runs in this process, so it reports no xrun when the whole process was suspended.
+        // The clock shows it.
         const FrameCount buffer = (playback_ ? playback_ : capture_)->buffer;
-        sound = sound && since_last_cycle() <= buffer + negotiated.period;
-        if (sound && !stopping) {
+        kept_up = kept_up && since_last_cycle() <= buffer + negotiated.period;
+        if (kept_up && !stopping) {
             cycle();
-            sound = !playback_ || playback_->transfer(played, stopping);
+            kept_up = !playback_ || playback_->transfer(played, stopping);
         }
-        if (!sound) {
+        if (!kept_up) {
             begin();
             report_xrun();
         }
@@ -281,8 +287,6 @@ private:
     std::optional<Pcm> playback_;
     std::optional<Pcm> capture_;
 };
-
-} // namespace
 
 std::unique_ptr<Device> make_alsa_device(const RealDeviceSpec& spec) {
     return std::make_unique<AlsaDevice>(spec);
@@ -311,6 +315,20 @@ std::vector<DeviceListing> list_alsa_devices() {
     return devices;
 }
 
+} // namespace
 } // namespace tapline
 
 #endif
+
+tapline::BackendDescription tapline::alsa_backend() {
+    return {
+        .name = "alsa",
+        .help = "A sound card or another PCM of ALSA's",
+        .argument = "PCM",
+        .package = "libasound2-dev",
+#ifdef TAPLINE_HAS_ALSA
+        .make_device = make_alsa_device,
+        .list_devices = list_alsa_devices,
+#endif
+    };
+}

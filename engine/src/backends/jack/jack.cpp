@@ -1,6 +1,9 @@
+#include "backends/backend_list.hpp"
+
 #ifdef TAPLINE_HAS_JACK
 
 #include "backends/backend.hpp"
+#include "platform/shared_library.hpp"
 
 #include <fmt/core.h>
 #include <jack/jack.h>
@@ -17,7 +20,7 @@ struct Jack {
         jack_set_info_function([](const char*) {});
     }
 
-    SystemLibrary library{"libjack.so.0", "libjack-jackd2-0", ErrorCode::device_failed};
+    platform::SystemLibrary library{"libjack.so.0", "libjack-jackd2-0", ErrorCode::device_failed};
     TAPLINE_BIND(jack_set_error_function);
     TAPLINE_BIND(jack_set_info_function);
     TAPLINE_BIND(jack_client_open);
@@ -99,16 +102,16 @@ public:
             own, [](void* self) { return static_cast<JackDevice*>(self)->note_xrun(); }, this);
         jack().jack_on_shutdown(
             own, [](void* self) { static_cast<JackDevice*>(self)->note_shutdown(); }, this);
-        bool sound = jack().jack_activate(own) == 0;
+        bool is_running = jack().jack_activate(own) == 0;
         for (const Port& port : outputs_) {
-            sound =
-                sound && jack().jack_connect(own, jack().jack_port_name(port.own), port.other.c_str()) == 0;
+            is_running = is_running &&
+                         jack().jack_connect(own, jack().jack_port_name(port.own), port.other.c_str()) == 0;
         }
         for (const Port& port : inputs_) {
-            sound =
-                sound && jack().jack_connect(own, port.other.c_str(), jack().jack_port_name(port.own)) == 0;
+            is_running = is_running &&
+                         jack().jack_connect(own, port.other.c_str(), jack().jack_port_name(port.own)) == 0;
         }
-        if (!sound || (spec_.freewheel && jack().jack_set_freewheel(own, 1) != 0)) {
+        if (!is_running || (spec_.freewheel && jack().jack_set_freewheel(own, 1) != 0)) {
             throw_device_error("JACK refused to start or to connect the ports; see the server's log");
         }
         connected_ = true;
@@ -127,7 +130,8 @@ private:
         std::string other;
     };
 
-    /// Returns the latency beyond the ports.
+    /// Registers a port for each of the server's that match, up to `wanted`. Returns the latency of what lies
+    /// beyond them.
     FrameCount add_ports(std::vector<Port>& ports, std::size_t wanted, const std::string& pattern,
                          bool plays) {
         const unsigned long theirs = plays ? JackPortIsInput : JackPortIsOutput;
@@ -167,7 +171,7 @@ private:
         if (!connected_) {
             return 0;
         }
-        // The count stands still in freewheel, and an xrun in starting up harms nothing.
+        // JACK's frame count stands still in freewheel, and an xrun before the first cycle loses nothing.
         if (time_ > SampleTime{0} && !spec_.freewheel && (xrun || count != expected_)) {
             const FrameCount lost = std::max(static_cast<std::int32_t>(count - expected_), 0);
             listener_->on_event({.kind = DeviceEvent::Kind::xrun, .frames = lost});
@@ -207,8 +211,6 @@ private:
     jack_nframes_t expected_ = 0;
 };
 
-} // namespace
-
 std::unique_ptr<Device> make_jack_device(const RealDeviceSpec& spec) {
     return std::make_unique<JackDevice>(spec);
 }
@@ -227,6 +229,21 @@ std::vector<DeviceListing> list_jack_devices() {
     return ports;
 }
 
+} // namespace
 } // namespace tapline
 
 #endif
+
+tapline::BackendDescription tapline::jack_backend() {
+    return {
+        .name = "jack",
+        .help = "Ports of a running JACK server",
+        .argument = "PORTS",
+        .package = "libjack-jackd2-dev",
+        .can_freewheel = true,
+#ifdef TAPLINE_HAS_JACK
+        .make_device = make_jack_device,
+        .list_devices = list_jack_devices,
+#endif
+    };
+}

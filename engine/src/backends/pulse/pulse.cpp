@@ -1,6 +1,9 @@
+#include "backends/backend_list.hpp"
+
 #ifdef TAPLINE_HAS_PULSE
 
 #include "backends/looping_device.hpp"
+#include "platform/shared_library.hpp"
 
 #include <fmt/core.h>
 #include <pulse/pulseaudio.h>
@@ -13,7 +16,7 @@ namespace tapline {
 namespace {
 
 struct Pulse {
-    SystemLibrary library{"libpulse.so.0", "libpulse0", ErrorCode::device_failed};
+    platform::SystemLibrary library{"libpulse.so.0", "libpulse0", ErrorCode::device_failed};
     TAPLINE_BIND(pa_strerror);
     TAPLINE_BIND(pa_mainloop_new);
     TAPLINE_BIND(pa_mainloop_free);
@@ -61,7 +64,7 @@ struct PulseEndpoint {
 };
 
 Speaker speaker_in_pulse(pa_channel_position_t position) {
-    // By `pa_channel_position_t`, whose 32 auxiliary channels lie between these two runs.
+    // The lists follow `pa_channel_position_t`, whose 32 auxiliary channels lie between them.
     static const Speakers around = speakers_named("C L R C BC BL BR LFE LC RC SL SR");
     static const Speakers above = speakers_named("TC TFL TFR TFC TBL TBR TBC");
     const auto index = static_cast<std::size_t>(position);
@@ -85,8 +88,8 @@ public:
 
     pa_context* context() const { return context_.get(); }
 
-    void check(bool sound) const {
-        if (!sound) {
+    void check(bool succeeded) const {
+        if (!succeeded) {
             throw_device_error(
                 fmt::format("PulseAudio: {}; check that its server is running, and PULSE_SERVER",
                             pulse().pa_strerror(pulse().pa_context_errno(context()))));
@@ -109,7 +112,7 @@ public:
         }
     }
 
-    /// All of them, or the one with this name; an empty name is the default.
+    /// Returns every sink or source, or only the one with this name. An empty name means the default.
     std::vector<PulseEndpoint> endpoints(bool sinks, const std::optional<std::string>& name = {}) const {
         std::vector<PulseEndpoint> found;
         const auto add = [](pa_context*, const auto* info, int /*at_end*/, void* list) {
@@ -243,7 +246,7 @@ private:
         while (record_ && pulse().pa_stream_peek(record_.get(), &data, &bytes) == 0 && bytes > 0) {
             const std::span<const float> samples{static_cast<const float*>(data),
                                                  data == nullptr ? 0 : bytes / sizeof(float)};
-            // No data is a hole in the recording.
+            // Null data marks a hole in the recording.
             xrun_ |= data == nullptr;
             waiting_.insert(waiting_.end(), samples.begin(), samples.end());
             pulse().pa_stream_drop(record_.get());
@@ -277,8 +280,6 @@ private:
     Stream record_{nullptr, nullptr};
 };
 
-} // namespace
-
 std::unique_ptr<Device> make_pulse_device(const RealDeviceSpec& spec) {
     return std::make_unique<PulseDevice>(spec);
 }
@@ -298,6 +299,20 @@ std::vector<DeviceListing> list_pulse_devices() {
     return devices;
 }
 
+} // namespace
 } // namespace tapline
 
 #endif
+
+tapline::BackendDescription tapline::pulse_backend() {
+    return {
+        .name = "pulse",
+        .help = "A sink and a source of a PulseAudio server",
+        .argument = "SINK",
+        .package = "libpulse-dev",
+#ifdef TAPLINE_HAS_PULSE
+        .make_device = make_pulse_device,
+        .list_devices = list_pulse_devices,
+#endif
+    };
+}

@@ -1,3 +1,5 @@
+#include "hosts/format_list.hpp"
+
 #ifdef TAPLINE_HAS_DPF
 
 #include "hosts/code_library.hpp"
@@ -34,7 +36,7 @@ clap_event_header_t clap_header(std::uint16_t type) {
     return {.size = sizeof(Event), .space_id = CLAP_CORE_EVENT_SPACE_ID, .type = type};
 }
 
-/// The events of one block, on their way in.
+/// The events that the plugin gets in one block.
 class ClapEvents {
 public:
     ClapEvents() = default;
@@ -87,7 +89,7 @@ public:
         }};
 };
 
-/// The list's context is a `MidiSink`, or null.
+/// Receives an event from the plugin. The list's context is a `MidiSink`, or null to drop the events.
 bool take_clap_event(const clap_output_events_t* list, const clap_event_header_t* header) {
     const auto send = [&](MidiBytes bytes) {
         (*static_cast<const Plugin::MidiSink*>(list->ctx))({.at = SampleTime{header->time}, .bytes = bytes});
@@ -136,7 +138,8 @@ clap_event_transport_t clap_transport(const PluginBlock& block, SampleRate rate)
             .tsig_denom = static_cast<std::uint16_t>(block.music.signature.denominator)};
 }
 
-/// Whichever thread calls the plugin is its main thread, or its audio thread during an audio call.
+/// CLAP lets a plugin ask which thread it is on. The calling thread counts as the audio thread during an
+/// audio call, and else as the main thread.
 thread_local bool in_clap_audio_call = false; // NOLINT(*-non-const-global-variables)
 
 struct ClapAudioCall {
@@ -174,8 +177,7 @@ public:
             .identity = {.manufacturer = about.vendor == nullptr ? "" : about.vendor, .name = about.name},
             .midi_cables = note_ports_.size(),
             .sends_midi =
-                !ports<clap_plugin_note_ports_t, clap_note_port_info_t>(CLAP_EXT_NOTE_PORTS, false).empty(),
-            .takes_empty_blocks = false};
+                !ports<clap_plugin_note_ports_t, clap_note_port_info_t>(CLAP_EXT_NOTE_PORTS, false).empty()};
         for (const Side side : {Side::input, Side::output}) {
             for (bool first = true; const clap_audio_port_info_t& port : audio_ports(side)) {
                 info.add_bus(side, port.name, port.channel_count, std::exchange(first, false));
@@ -185,9 +187,9 @@ public:
             info.parameters.push_back({.name = parameter.name,
                                        .alias = fmt::to_string(parameter.id),
                                        .help = fmt::format("Id {}", parameter.id),
-                                       .minimum = tidied(parameter.min_value),
-                                       .maximum = tidied(parameter.max_value),
-                                       .fallback = tidied(parameter.default_value),
+                                       .minimum = without_float_noise(parameter.min_value),
+                                       .maximum = without_float_noise(parameter.max_value),
+                                       .fallback = without_float_noise(parameter.default_value),
                                        .stepped = (parameter.flags & CLAP_PARAM_IS_STEPPED) != 0});
         }
         return info;
@@ -203,7 +205,7 @@ public:
     double value(std::size_t parameter) override {
         double value = parameters_[parameter].default_value;
         params_->get_value(plugin_.get(), parameters_[parameter].id, &value);
-        return tidied(value);
+        return without_float_noise(value);
     }
 
     std::string save() override {
@@ -296,18 +298,19 @@ public:
                                   &events_.list,
                                   &sent};
         steady_time_ += block.frames.count();
-        const bool sound = (ClapAudioCall(), plugin_->process(plugin_.get(), &call) != CLAP_PROCESS_ERROR);
+        const bool succeeded =
+            (ClapAudioCall(), plugin_->process(plugin_.get(), &call) != CLAP_PROCESS_ERROR);
         call_back();
-        return sound;
+        return succeeded;
     }
 
 private:
-    /// Many plugins keep floats.
-    static double tidied(double value) {
+    /// Many plugins store their values as floats, which turns 0.1 into 0.10000000149.
+    static double without_float_noise(double value) {
         return static_cast<float>(value) == value ? as_written(static_cast<float>(value)) : value;
     }
 
-    /// Tidying may have moved a bound by a hair.
+    /// Removing that noise may have moved a value just outside the plugin's own range.
     double in_range(std::size_t parameter, double value) const {
         const auto [low, high] =
             std::minmax(parameters_[parameter].min_value, parameters_[parameter].max_value);
@@ -426,12 +429,25 @@ private:
     std::string id_;
 };
 
-} // namespace
-
 std::unique_ptr<PluginType> open_clap(const Settings& settings) {
     return std::make_unique<ClapType>(settings);
 }
 
+} // namespace
 } // namespace tapline
 
 #endif
+
+tapline::PluginFormat tapline::clap_format() {
+    return {
+        .name = "clap",
+        .title = "CLAP",
+        .help = "A CLAP plugin",
+        .package = "dpf-source",
+        .fields = {plugin_path_field("The .clap file", true), plugin_id_field()},
+        .allows_empty_blocks = false,
+#ifdef TAPLINE_HAS_DPF
+        .open = open_clap,
+#endif
+    };
+}

@@ -1,5 +1,6 @@
-#include "hosts/plugin.hpp"
-#include "platform/spawn.hpp"
+#include "hosts/command/command.hpp"
+
+#include "platform/process.hpp"
 
 #include <tapline/core/wording.hpp>
 #include <tapline/io/audio_file.hpp>
@@ -16,7 +17,7 @@ namespace {
 class Command final : public Unit {
 public:
     static UnitDescription describe() {
-        return {.type = "command",
+        return {.type = std::string{command_type},
                 .help = "Runs a program that turns one WAV into another, on its whole input",
                 .offline = true,
                 .fields = {{.name = "argv",
@@ -126,7 +127,7 @@ private:
     }
 
     void run() const {
-        Spawning program{.argv = settings_.texts("argv"), .folder = settings_.text("folder")};
+        platform::Launch program{.argv = settings_.texts("argv"), .folder = settings_.text("folder")};
         for (std::string& word : program.argv) {
             for (const std::string_view name : {"in", "out"}) {
                 const std::string mark = fmt::format("{{{}}}", name);
@@ -137,9 +138,11 @@ private:
                 }
             }
         }
-        if (const int status = wait_for(spawn(program, "install it, or correct 'argv'")); status != 0) {
+        if (const platform::Ending ending =
+                platform::Process(program, "install it, or correct 'argv'").wait();
+            !ending.succeeded()) {
             throw Error(ErrorCode::unit_failed,
-                        fmt::format("'{}' {}", program.argv.front(), describe_ending(status)));
+                        fmt::format("'{}' {}", program.argv.front(), ending.description()));
         }
     }
 
@@ -179,7 +182,7 @@ private:
 
 } // namespace
 
-void register_command(Registry& registry) {
+void add_command(Registry& registry) {
     registry.add<Command>();
 }
 

@@ -1,6 +1,6 @@
 #ifdef TAPLINE_HAS_LILV
 
-#include "hosts/lv2/lv2_world.hpp"
+#include "hosts/lv2/lv2_type.hpp"
 #include "platform/unsafe_calls.hpp"
 
 #include <fmt/format.h>
@@ -37,7 +37,7 @@ public:
                                lilv_instance_get_extension_data(instance, LV2_WORKER__interface));
     }
 
-    /// Answers that these give rise to wait for the next call.
+    /// Delivers the waiting answers. Any new answers that this causes wait for the next call.
     void answer() noexcept {
         answering_.swap(answers_);
         for (const std::string& bytes : answering_) {
@@ -84,7 +84,7 @@ std::string with_sorted_properties(std::string turtle) {
     const std::size_t found = turtle.find(opening);
     const std::size_t start = found + opening.size();
     const std::size_t end = turtle.rfind("\n\t]");
-    // A text of several lines could hold anything.
+    // A multi-line string could contain the separator, so a state that has one is left as it is.
     if (found == std::string::npos || end == std::string::npos || end < start ||
         turtle.find(R"(""")") != std::string::npos) {
         return turtle;
@@ -98,8 +98,8 @@ std::string with_sorted_properties(std::string turtle) {
     return turtle.replace(start, end - start, fmt::to_string(fmt::join(properties, between)));
 }
 
-/// LV2 fixes the rate and the block size when it instantiates, so that waits for `activate`, and happens
-/// again if they change.
+/// LV2 fixes the rate and the block size at instantiation. So the instance is made in `activate`, and made
+/// anew if they change.
 class Lv2Plugin final : public Plugin {
 public:
     explicit Lv2Plugin(Lv2Type& type) : type_(type), memory_(type.ports.size()) {
@@ -181,7 +181,6 @@ public:
         for (const auto& [port, atoms] : atom_ports_) {
             if (port->is_input) {
                 write_events(*port, atoms, block, port->takes_midi ? cable++ : 0);
-
             } else {
                 *reinterpret_cast<LV2_Atom*>(atoms.data()) = {
                     static_cast<std::uint32_t>(atoms.size_bytes() - sizeof(LV2_Atom)), forge_.Chunk};
@@ -246,7 +245,7 @@ private:
         }
     }
 
-    /// All but the controls.
+    /// Restores all of a state but its control values, which `load` has set.
     void apply(const Lv2State& state) {
         if (state) {
             lilv().lilv_state_restore(state.get(), instance_.get(), nullptr, nullptr, 0, features_.data());
@@ -265,7 +264,7 @@ private:
             memory.assign(ports.max_frames.size(), port.fallback);
             return memory.data();
         case Lv2Port::Kind::atom:
-            // A message of two bytes takes 24 in a sequence.
+            // A MIDI message of two bytes takes 24 bytes in a sequence, hence the factor.
             memory.assign((std::max({port.least_bytes, std::size_t{sequence_bytes},
                                      port.takes_midi ? ports.midi_bytes * 13 : 0}) /
                            sizeof(float)) +
@@ -296,7 +295,7 @@ private:
         lv2_atom_forge_pop(&forge_, &sequence);
     }
 
-    /// LV2's beat is the signature's, not always a quarter note.
+    /// LV2 counts beats in the signature's unit, where Tapline counts quarter notes.
     void write_position(const PluginBlock& block) noexcept {
         const MusicalContext& music = block.music;
         const double pulse = music.signature.pulse();
@@ -339,10 +338,10 @@ private:
 
     Lv2Type& type_;
     std::vector<float> controls_;
-    /// By port. Atoms need the alignment that the allocator gives anyway.
+    /// A buffer for each port. The allocator's alignment is enough for atoms.
     std::vector<std::vector<float>> memory_;
     std::vector<std::pair<const Lv2Port*, std::span<float>>> atom_ports_;
-    /// Waiting for an instance.
+    /// The states to restore once there is an instance.
     std::vector<Lv2State> states_;
     LV2_Atom_Forge forge_{};
     LV2_URID midi_event_ = urid(LV2_MIDI__MidiEvent);

@@ -1,12 +1,14 @@
+#include "hosts/format_list.hpp"
+
 #ifdef TAPLINE_HAS_DPF
 
 #include "hosts/code_library.hpp"
 #include "hosts/plugin.hpp"
 #include "hosts/vst3/vst3_objects.hpp"
+#include "platform/machine.hpp"
 #include "platform/unsafe_calls.hpp"
 
 #include <fmt/format.h>
-#include <sys/utsname.h>
 
 #include <algorithm>
 #include <charconv>
@@ -19,15 +21,13 @@ using Processor = v3_audio_processor;
 using Controller = v3_edit_controller;
 using Factory = v3_plugin_factory;
 
-/// MIDI's 128 controllers, then channel pressure and pitch bend.
+/// VST3 numbers channel pressure and pitch bend after MIDI's 128 controllers.
 constexpr std::int16_t pressure_controller = 128;
 constexpr std::int16_t bend_controller = 129;
 
+/// Returns the bundle's library for this machine, or the path itself if it is no folder.
 std::filesystem::path binary_in(const std::filesystem::path& bundle) {
-    utsname system{};
-    ::uname(&system);
-    const std::filesystem::path folder =
-        bundle / "Contents" / fmt::format("{}-linux", static_cast<const char*>(system.machine));
+    const std::filesystem::path folder = bundle / "Contents" / (platform::architecture() + "-linux");
     const std::filesystem::path usual = folder / (bundle.stem().string() + ".so");
     std::error_code absent;
     for (const auto& entry : std::filesystem::directory_iterator(folder, absent)) {
@@ -139,7 +139,7 @@ public:
         return info;
     }
 
-    /// The processor hears of it with the next block.
+    /// The controller gets the value at once, and the processor with the next block.
     void set(std::size_t parameter, double value) override {
         const OffRealtime main_thread;
         const v3_param_id id = parameters_[parameter].param_id;
@@ -222,17 +222,17 @@ public:
                              events_.as<v3_event_list>(),
                              sent_.as<v3_event_list>(),
                              &context};
-        const bool sound = active_ && processor_.call(&Processor::process, &data) == V3_OK;
+        const bool succeeded = active_ && processor_.call(&Processor::process, &data) == V3_OK;
         for (const v3_event& event : sent_.all) {
             send_event(event, send);
         }
-        // Some plugins take no parameters from an empty block.
+        // Some plugins ignore the parameters of an empty block, so they are sent again.
         if (block.frames > 0) {
             changes_.all.clear();
         }
         events_.all.clear();
         sent_.all.clear();
-        return sound;
+        return succeeded;
     }
 
 private:
@@ -274,7 +274,7 @@ private:
         }
     }
 
-    /// VST3 takes MIDI's controllers as parameters.
+    /// VST3 has no controller messages. A plugin maps each MIDI controller to a parameter instead.
     void map_midi_controllers() {
         const auto mapping = controller_.query<v3_midi_mapping>(v3_midi_mapping_iid);
         const auto cables = static_cast<std::int32_t>(mapping ? buses(V3_EVENT, V3_INPUT).size() : 0);
@@ -326,7 +326,8 @@ private:
         events_.add(&event);
     }
 
-    /// To six digits, since the way there and back leaves noise.
+    /// Returns the value in the plugin's own units. It is rounded to six digits, since normalising and
+    /// converting back leaves noise.
     double plain(const v3_param_info& parameter, double normalised) const {
         double value =
             controller_.call(&Controller::normalised_parameter_to_plain, parameter.param_id, normalised);
@@ -360,7 +361,7 @@ private:
 
     bool switch_on() noexcept {
         active_ = component_.call(&Component::set_active, v3_bool{1}) == V3_OK;
-        // Many leave this one unimplemented.
+        // Many plugins do not implement this call, so its result is ignored.
         processor_.call(&Processor::set_processing, v3_bool{1});
         return active_;
     }
@@ -372,7 +373,7 @@ private:
     bool controller_is_apart_ = false;
     std::array<Held<v3_connection_point>, 2> points_;
     std::vector<v3_param_info> parameters_;
-    /// By cable * 16 + channel, and controller.
+    /// The parameter for each MIDI controller. The key is cable * 16 + channel, and the controller's number.
     std::map<std::pair<std::int32_t, std::int16_t>, v3_param_id> mapped_;
     PluginPorts ports_;
     std::vector<v3_audio_bus_buffers> inputs_;
@@ -426,11 +427,25 @@ private:
     v3_class_info class_{};
 };
 
+std::unique_ptr<PluginType> open_bundle(const Settings& settings) {
+    return std::make_unique<Type>(settings);
+}
+
 } // namespace
 } // namespace tapline::vst3
 
-std::unique_ptr<tapline::PluginType> tapline::open_vst3(const Settings& settings) {
-    return std::make_unique<vst3::Type>(settings);
-}
-
 #endif
+
+tapline::PluginFormat tapline::vst3_format() {
+    return {
+        .name = "vst3",
+        .title = "VST3",
+        .help = "A VST3 plugin",
+        .package = "dpf-source",
+        .fields = {plugin_path_field("The .vst3 bundle", true), plugin_id_field()},
+        .bundle_extension = ".vst3",
+#ifdef TAPLINE_HAS_DPF
+        .open = vst3::open_bundle,
+#endif
+    };
+}

@@ -23,7 +23,8 @@ namespace tapline::vst3 {
 #pragma GCC diagnostic push
 #pragma GCC diagnostic ignored "-Wnon-virtual-dtor"
 
-/// Lives as long as its owner, unless it is `made_for_plugin`.
+/// VST3's base interface. The count of references deletes an object only if it is `made_for_plugin`; the host
+/// owns the others.
 template <typename Self, const v3_tuid& Id>
 class Object {
 public:
@@ -126,7 +127,7 @@ public:
     virtual v3_result create_instance(const std::uint8_t* kind, const std::uint8_t* id, void** made);
 };
 
-/// One value, at the block's first frame. Points that a plugin adds are dropped.
+/// One parameter's new value, at the block's first frame. Points that a plugin adds are dropped.
 class Change final : public Object<Change, v3_param_value_queue_iid> {
 public:
     Change(v3_param_id id, double value) : id_(id), value_(value) {}
@@ -149,7 +150,7 @@ public:
     }
     virtual Change* add(const v3_param_id* /*id*/, std::int32_t* index);
 
-    /// In place of an earlier change of that parameter.
+    /// Adds a change, which replaces any earlier one of that parameter.
     void set(v3_param_id id, double value);
 
     std::vector<Change> all;
@@ -158,7 +159,7 @@ private:
     Change dropped_{0, 0};
 };
 
-/// It never grows past what `all` has reserved.
+/// A list of events. It never grows past what `all` has reserved, so adding one does not allocate.
 class Events final : public Object<Events, v3_event_list_iid> {
 public:
     virtual std::int32_t get_count() { return static_cast<std::int32_t>(all.size()); }

@@ -1,6 +1,6 @@
 #ifdef TAPLINE_HAS_LILV
 
-#include "hosts/lv2/lv2_world.hpp"
+#include "hosts/lv2/lv2_type.hpp"
 
 #include <tapline/core/wording.hpp>
 
@@ -23,7 +23,7 @@
 namespace tapline {
 namespace {
 
-/// A range that is stated as a share of the sample rate is taken at this one.
+/// LV2 can state a range as a share of the sample rate, which is not known yet. This rate stands in for it.
 constexpr float nominal_rate = 48'000;
 
 Lv2Node owned(LilvNode* node) {
@@ -34,7 +34,7 @@ std::string text_of(const LilvNode* node) {
     return node == nullptr ? "" : lilv().lilv_node_as_string(node);
 }
 
-/// Frees the collection.
+/// Returns the text of each node, and frees the collection.
 std::vector<std::string> texts_of(LilvNodes* nodes) {
     std::vector<std::string> texts;
     for (LilvIter* at = lilv().lilv_nodes_begin(nodes); !lilv().lilv_nodes_is_end(nodes, at);
@@ -320,10 +320,6 @@ std::map<std::size_t, double> Lv2Type::values_in(const LilvState& state) {
     };
     lilv().lilv_state_emit_port_values(&state, take, &reading);
     return std::move(reading.values);
-}
-
-std::unique_ptr<PluginType> open_lv2(const Settings& settings) {
-    return std::make_unique<Lv2Type>(settings);
 }
 
 } // namespace tapline

@@ -1,18 +1,19 @@
 #pragma once
 
 #include "hosts/plugin.hpp"
-#include "platform/system_library.hpp"
+#include "platform/shared_library.hpp"
 
 #include <lilv/lilv.h>
 #include <lv2/urid/urid.h>
 
 #include <deque>
 #include <mutex>
+#include <optional>
 
 namespace tapline {
 
 struct Lilv {
-    SystemLibrary library{"liblilv-0.so.0", "liblilv-0-0", ErrorCode::unsupported};
+    platform::SystemLibrary library{"liblilv-0.so.0", "liblilv-0-0", ErrorCode::unsupported};
     TAPLINE_BIND(lilv_free);
     TAPLINE_BIND(lilv_world_new);
     TAPLINE_BIND(lilv_world_free);
@@ -79,7 +80,7 @@ const Lilv& lilv();
 using Lv2Node = std::unique_ptr<LilvNode, void (*)(LilvNode*)>;
 using Lv2State = std::unique_ptr<LilvState, void (*)(LilvState*)>;
 
-/// Numbers for URIs, for any thread.
+/// LV2's table between URIs and numbers. Any thread may use it.
 class UridMap {
 public:
     UridMap() = default;
@@ -107,7 +108,7 @@ struct Lv2Port {
     Kind kind = Kind::unused;
     bool is_input = true;
     std::string symbol;
-    /// Of a control or a voltage.
+    /// The default value of a control or a voltage port.
     float fallback = 0;
     bool takes_midi = false;
     bool takes_time = false;
@@ -121,10 +122,11 @@ public:
 
     std::unique_ptr<Plugin> instantiate() override;
 
-    /// Null if there is none.
+    /// Returns the preset or the default state with this URI, or null if there is none.
     Lv2State state_named(const LilvNode* name);
+    /// Parses a saved state. Throws `invalid_value` unless it is one of this plugin.
     Lv2State state_from(const std::string& text);
-    /// Each parameter that the state sets, by its place.
+    /// Returns the values that the state sets, by the index of their parameter.
     std::map<std::size_t, double> values_in(const LilvState& state);
 
     std::unique_ptr<LilvWorld, void (*)(LilvWorld*)> world;
@@ -132,12 +134,12 @@ public:
     const LilvPlugin* plugin = nullptr;
     std::string uri;
     std::vector<Lv2Port> ports;
-    /// The ports of the parameters, and of the channels, in their order.
+    /// The index of the port behind each parameter, each input channel and each output channel.
     std::vector<std::uint32_t> parameter_ports;
     std::vector<std::uint32_t> input_ports;
     std::vector<std::uint32_t> output_ports;
     std::optional<std::uint32_t> latency_port;
-    /// By `info.presets`.
+    /// The URI of each preset, in the order of `info.presets`.
     std::vector<Lv2Node> presets;
 
 private:
