@@ -12,7 +12,7 @@ std::unique_ptr<Decoder> make_pcm_decoder(const StreamFormat& format);
 std::unique_ptr<Encoder> make_libav_encoder(const StreamFormat& format);
 std::unique_ptr<Decoder> make_libav_decoder(const StreamFormat& format, std::span<const std::byte> cookie);
 
-/// The nearest integer of this many bits, halves up and clipped. A NaN becomes 0.
+/// Scales a sample to an integer of this many bits. It rounds halves up and clips, and a NaN becomes 0.
 inline std::int64_t to_integer(float sample, std::size_t bits) noexcept {
     const auto steps = static_cast<double>(std::uint64_t{1} << (bits - 1));
     return std::isnan(sample)

@@ -14,7 +14,7 @@
 namespace tapline {
 namespace {
 
-/// Made for the stream, and not yet opened.
+/// Returns a codec context that is set up for the stream, but not yet opened.
 std::shared_ptr<AVCodecContext> context_for(const StreamFormat& stream, bool encodes) {
     const Libav& av = Libav::get();
     const std::string name =
@@ -55,8 +55,8 @@ std::string_view limits_of(Codec codec) {
     }
 }
 
-void require_coded(bool sound) {
-    if (!sound) {
+void require_coded(bool succeeded) {
+    if (!succeeded) {
         throw Error(
             ErrorCode::invalid_value,
             "the audio is damaged or not finite, or its packets are not as described; check their source");
@@ -76,7 +76,7 @@ public:
         context_->bits_per_raw_sample = is_lossless() ? static_cast<int>(stream.bits) : 0;
         context_->bit_rate = stream.bit_rate;
         context_->flags |= AV_CODEC_FLAG_GLOBAL_HEADER | AV_CODEC_FLAG_BITEXACT;
-        // FFmpeg's own mapping of 5 and 7 channels mixes them up, and that of libopus does not.
+        // FFmpeg's own mapping of 5 and 7 channels swaps some of them, so that of libopus is chosen.
         if (const std::size_t channels = stream.format.channels;
             stream.codec == Codec::opus && (channels == 5 || channels == 7)) {
             av_.av_opt_set_int(context_->priv_data, "mapping_family", 1, 0);
@@ -90,7 +90,9 @@ public:
 
     std::vector<std::byte> cookie() const override { return cookie_; }
     FrameCount leading() const override { return context_->initial_padding; }
-    FrameCount trailing() const override { return std::max<FrameCount>(given_ - leading() - taken_, 0); }
+    FrameCount trailing() const override {
+        return std::max<FrameCount>(frames_in_packets_ - leading() - frames_sent_, 0);
+    }
 
     std::size_t largest_packet() const override {
         // A lossless packet may hold its samples as they are, and a side channel takes a bit more. The
@@ -126,7 +128,7 @@ private:
         frame->format = context_->sample_fmt;
         frame->ch_layout = context_->ch_layout;
         frame->nb_samples = static_cast<int>(filled_.count());
-        frame->pts = taken_.count();
+        frame->pts = frames_sent_.count();
         require_coded(av_.av_frame_get_buffer(frame.get(), 0) >= 0);
         if (!is_lossless()) {
             fill<float>(*frame, [](float sample) { return sample; });
@@ -135,7 +137,7 @@ private:
         } else {
             fill<std::int32_t>(*frame, [](float sample) { return to_integer(sample, 24) * 256; });
         }
-        taken_ += std::exchange(filled_, 0);
+        frames_sent_ += std::exchange(filled_, 0);
         send(frame.get(), packets);
     }
 
@@ -159,12 +161,13 @@ private:
             if (const auto bytes =
                     std::as_bytes(std::span{packet->data, static_cast<std::size_t>(packet->size)});
                 !bytes.empty()) {
-                const FrameCount frames =
-                    is_lossless() ? std::min(waiting_.frames(), taken_ - given_) : waiting_.frames();
+                const FrameCount frames = is_lossless()
+                                              ? std::min(waiting_.frames(), frames_sent_ - frames_in_packets_)
+                                              : waiting_.frames();
                 packets.descriptions.push_back(
                     {.offset = packets.bytes.size(), .bytes = bytes.size(), .frames = frames});
                 packets.bytes.insert(packets.bytes.end(), bytes.begin(), bytes.end());
-                given_ += frames;
+                frames_in_packets_ += frames;
             }
         }
     }
@@ -175,8 +178,8 @@ private:
     std::vector<std::byte> cookie_;
     AudioBuffer waiting_;
     FrameCount filled_;
-    FrameCount taken_;
-    FrameCount given_;
+    FrameCount frames_sent_;
+    FrameCount frames_in_packets_;
 };
 
 class LibavDecoder final : public Decoder {

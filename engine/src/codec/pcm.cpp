@@ -9,7 +9,8 @@ namespace {
 
 using Numbers = StreamFormat::Numbers;
 
-/// Each law has a sign, 3 bits for a segment and 4 for a step in it. These take and give 16 bits.
+/// A code of either law has a sign, 3 bits for a segment and 4 for a step in it. These four functions convert
+/// from and to 16-bit samples.
 std::uint64_t to_ulaw(std::int64_t sample) {
     const auto biased = static_cast<unsigned>(std::min<std::int64_t>(std::abs(sample), 32635) + 132);
     const auto segment = static_cast<unsigned>(std::bit_width(biased >> 8U));

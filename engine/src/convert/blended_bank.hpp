@@ -4,10 +4,13 @@
 
 #include <tapline/convert/converter.hpp>
 
+#include <span>
+
 namespace tapline {
 
-/// A conversion's filter on a grid of positions between two input frames, interpolated for each output frame.
-/// Output frame k lies at input time k x from / to, found in integers, so nothing drifts.
+/// A polyphase filter for a ratio with too many phases to tabulate. It stores rows of taps on a grid of
+/// positions between two input frames, and interpolates a row for each output frame. Output frame k lies at
+/// input time k x from / to, which is found in integers, so nothing drifts.
 template <typename Tap>
 class BlendedBank {
 public:
@@ -25,13 +28,13 @@ private:
 
     SampleRate from_;
     SampleRate to_;
-    /// The rates' ratio in lowest terms: each output frame moves `stride_` of `phases_` to an input frame.
+    /// The rates' ratio in lowest terms: each output frame advances `stride_ / phases_` input frames.
     std::int64_t stride_;
     std::int64_t phases_;
     std::size_t length_;
-    /// The rows for each input frame.
+    /// How many rows lie between two input frames.
     std::int64_t grid_;
-    /// The rows, then one to blend into.
+    /// The rows of `length_` taps each, and then a spare row that holds the interpolated one.
     AlignedVector<Tap> taps_;
 };
 

@@ -10,8 +10,8 @@
 namespace tapline {
 namespace {
 
-/// How much of one speaker's signal another plays. A speaker that is missing hands its signal to its
-/// neighbours, which hand it on in turn.
+/// Returns the gain with which `to` plays the signal meant for `from`. A speaker that is missing hands its
+/// signal to its neighbours, which hand it on in turn.
 double share(Speaker from, Speaker to, const std::vector<Speaker>& present) {
     using enum Speaker;
     constexpr double half_power = std::numbers::sqrt2 / 2;
@@ -46,7 +46,7 @@ double share(Speaker from, Speaker to, const std::vector<Speaker>& present) {
     return 0;
 }
 
-/// Where the Web Audio rules copy or average, every share that is not 0 has one size.
+/// Returns the one gain of all routes where the Web Audio rules simply copy or average, and else none.
 std::optional<double> flat_share(ChannelLayout from, ChannelLayout to) {
     using enum ChannelLayout;
     if (from == mono) {

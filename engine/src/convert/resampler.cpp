@@ -5,7 +5,7 @@
 namespace tapline {
 namespace {
 
-/// A longer sum gathers too much rounding in float.
+/// A longer filter is summed in doubles, because floats would gather too much rounding error.
 constexpr FrameCount longest_float_half_length = 512;
 
 } // namespace

@@ -8,17 +8,19 @@
 
 namespace tapline {
 
-/// Rate conversion for a caller that brings the input: the frames from `Priming::input_start` on, up to
-/// `Priming::input_end` of the output that it wants, or less than one output frame further.
+/// Converts the rate of input that the caller supplies. The input must start at `Priming::input_start`, and
+/// reach `Priming::input_end` of the output that is wanted, or less than one output frame beyond it.
 class Resampler {
 public:
-    /// [setup]
+    /// [setup] No call of `process` may bring more than `max_input_frames`.
     Resampler(const Conversion& conversion, FrameCount max_input_frames);
 
-    /// [render] Input that does not follow on from the last starts a new stream, with silence before it.
+    /// [render] Takes the input from `input_time` on, and writes the output from `time` on. Input that does
+    /// not follow on from the last call starts a new stream, with silence before it.
     void process(SampleTime input_time, ConstAudioView input, SampleTime time, AudioView output) noexcept;
 
-    /// [render] Forgets what a converter that started at the next output frame would not have read.
+    /// [render] Clears the history, but for the frames that a fresh converter would ask for at the next
+    /// output frame.
     void forget() noexcept;
 
 private:
@@ -31,12 +33,12 @@ private:
 
     Conversion conversion_;
     Priming priming_;
-    /// None at equal rates.
+    /// There is no filter if the rates are equal.
     std::optional<std::variant<TiledBank<float>, TiledBank<double>, BlendedBank<float>, BlendedBank<double>>>
         bank_;
-    /// Unused frames at each end of the history.
+    /// The spare frames at each end of the history, into which a tile may read.
     FrameCount margin_;
-    /// The input frames that must outlive a call.
+    /// How many input frames must be kept from one call to the next.
     FrameCount kept_;
     AudioBuffer history_;
     SampleTime history_start_;

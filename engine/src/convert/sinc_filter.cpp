@@ -12,12 +12,12 @@ namespace tapline {
 namespace {
 
 struct Design {
-    /// In frames at the lower rate.
+    /// The half length counts frames at the lower of the two rates.
     FrameCount half_length;
     double beta;
 };
 
-/// By `Quality`.
+/// There is one design for each `Quality`, in its order.
 constexpr std::array<Design, 4> designs{{{16, 6.5}, {48, 10}, {96, 13.95}, {192, 19}}};
 
 } // namespace
@@ -45,7 +45,8 @@ double SincFilter::at(double distance) const {
     if (std::abs(position) >= 1) {
         return 0;
     }
-    // Lowered to meet zero at its ends: a step there would spoil interpolation between phases.
+    // The window is lowered to reach zero at its ends, since a step there would spoil the interpolation
+    // between phases.
     const double window =
         (dsp::bessel_i0(beta_ * std::sqrt(1 - (position * position))) - 1) / (window_peak_ - 1);
     return distance == 0 ? bandwidth_

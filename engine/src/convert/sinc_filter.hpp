@@ -10,9 +10,9 @@ class SincFilter {
 public:
     explicit SincFilter(const Conversion& conversion);
 
-    /// Input frames on each side of the centre.
+    /// Returns how many input frames the filter spans on each side of its centre.
     FrameCount half_length() const { return half_length_; }
-    /// The response `distance` input frames from the centre.
+    /// Returns the impulse response at `distance` input frames from the centre.
     double at(double distance) const;
 
 private:

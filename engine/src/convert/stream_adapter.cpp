@@ -33,7 +33,8 @@ StreamAdapter::StreamAdapter(const Format& from, const Format& to, PrimeMethod p
     const FloatEnvironment environment;
     const Conversion conversion{.from = from.rate, .to = to.rate, .channels = to.channels, .prime = prime};
     const FrameCount read_ahead = conversion.priming().read_ahead();
-    // Enough to finish with, too: the frames read ahead, and those of one more output frame.
+    // The buffers must also hold the silence that `finish` feeds in: the read-ahead, and the input of one
+    // more output frame.
     const FrameCount most =
         std::max(max_frames, read_ahead + rescale(FrameCount{1}, to.rate, from.rate, Rounding::up));
     parts_ = std::make_unique<Parts>(

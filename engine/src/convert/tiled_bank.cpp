@@ -3,6 +3,8 @@
 #include "convert/sinc_filter.hpp"
 #include "dsp/direct_fir.hpp"
 
+#include <algorithm>
+#include <array>
 #include <numeric>
 
 namespace tapline {
@@ -10,7 +12,8 @@ namespace {
 
 constexpr auto tile_width = static_cast<std::int64_t>(dsp::tile_frames);
 
-/// In output frames. A short one is repeated until its last tile is nearly full.
+/// Returns the period in output frames. A short period is repeated until its last tile is nearly full, so
+/// that few SIMD lanes are wasted.
 std::int64_t period_of(const Conversion& conversion) {
     const std::int64_t least = conversion.to.hz() / std::gcd(conversion.from.hz(), conversion.to.hz());
     std::int64_t period = least;
@@ -20,8 +23,8 @@ std::int64_t period_of(const Conversion& conversion) {
     return period;
 }
 
-/// Uses of one tile, gathered so that they share the loading of its taps. Results wait here, because a call
-/// may want only some of a tile's frames.
+/// Gathers the uses of one tile, so that they share the loading of its taps. Where a call wants only some of
+/// a tile's frames, the tile is computed into spare memory and those are copied out.
 template <typename Tap>
 class TileBatch {
 public:

@@ -4,16 +4,20 @@
 
 #include <tapline/convert/converter.hpp>
 
+#include <vector>
+
 namespace tapline {
 
-/// A conversion's filter for every output frame of a period, after which the frames' positions between
-/// input frames repeat. Neighbouring frames form tiles, on a grid of absolute frame numbers.
+/// A polyphase filter with stored taps for every phase. The positions of output frames between input frames
+/// repeat after a period. Neighbouring frames of that period form a tile, which SIMD computes at once. Tiles
+/// lie on a grid of absolute frame numbers, so the bits do not depend on the block size.
 template <typename Tap>
 class TiledBank {
 public:
     /// Whether the period is short enough to tabulate.
     static bool suits(const Conversion& conversion);
-    /// How far beyond the filter's reach a tile reads the history, without using it.
+    /// Returns how many frames beyond the filter's length a tile reads. They must exist, but do not affect
+    /// the result.
     static FrameCount overreach(const Conversion& conversion);
 
     explicit TiledBank(const Conversion& conversion);
@@ -24,7 +28,7 @@ public:
 
 private:
     struct Tile {
-        /// In a period that starts at 0: its first output frame, and the input frame of its first row.
+        /// The tile's first output frame and first input frame, counted from the start of the period.
         std::int64_t output;
         std::int64_t input;
         std::int64_t frames;

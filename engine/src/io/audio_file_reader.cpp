@@ -1,5 +1,5 @@
 #include "dsp/kernels.hpp"
-#include "io/other_decoders.hpp"
+#include "io/decoders/fallback_decoders.hpp"
 
 #include <tapline/convert/interleave.hpp>
 #include <tapline/core/error.hpp>
@@ -33,7 +33,7 @@ Samples samples_of(const SF_INFO& info) {
     }
 }
 
-/// Decodes a file to its end. None if libsndfile stops before that.
+/// Counts the frames by decoding them all. Returns none if libsndfile stops before the end of the file.
 std::optional<sf_count_t> count_frames(const FileBytes& bytes) {
     SF_INFO info{};
     const SoundFile file = read_sound_file(bytes, info);
@@ -41,12 +41,12 @@ std::optional<sf_count_t> count_frames(const FileBytes& bytes) {
     sf_count_t frames = 0;
     for (sf_count_t more = 1; more > 0; frames += more) {
         more = sf_readf_float(file.get(), chunk.data(), chunk_frames.count());
-        require_sound_audio(sf_error(file.get()) == SF_ERR_NO_ERROR);
+        require_intact_audio(sf_error(file.get()) == SF_ERR_NO_ERROR);
     }
     return stopped_early(file) ? std::nullopt : std::optional{frames};
 }
 
-/// Null for a file that libsndfile refuses or would misread.
+/// Returns null for a file that libsndfile refuses or would misread.
 SoundFile open_with_exact_length(const Container& container, SF_INFO& info) {
     if (container.reader != Container::Reader::libsndfile || container.integers) {
         return nullptr;
@@ -74,7 +74,7 @@ Decoded spool_rest(const SoundFile& file, const SF_INFO& info, const Spool& spoo
     while (const sf_count_t frames = sf_readf_float(file.get(), chunk.data(), chunk_frames.count())) {
         spool.append(std::span{chunk}.first(static_cast<std::size_t>(frames * info.channels)));
     }
-    require_sound_audio(sf_error(file.get()) == SF_ERR_NO_ERROR);
+    require_intact_audio(sf_error(file.get()) == SF_ERR_NO_ERROR);
     return {.format = {SampleRate{info.samplerate}, static_cast<std::size_t>(info.channels)}};
 }
 
@@ -132,7 +132,7 @@ public:
     Format format() const { return format_; }
     FrameCount length() const { return info_.frames; }
 
-    /// Reads frames that the file says it has.
+    /// Reads frames that lie within the length of the file.
     bool read(SampleTime position, AudioView audio) noexcept {
         std::array<float*, max_channels> channels; // NOLINT(*-member-init): filled as far as it is read.
         std::ranges::transform(places_, channels.begin(),
@@ -157,7 +157,7 @@ private:
     void open(Container& container) {
         file_ = open_with_exact_length(container, info_);
         is_lossy = file_ && has_lossy_codec(info_);
-        // libsndfile cannot go back in some compressed files, such as GSM.
+        // libsndfile cannot seek in some compressed files, such as GSM, so those are spooled too.
         if (!file_ || info_.seekable == SF_FALSE) {
             const Spool spool;
             const Decoded decoded = file_ ? spool_rest(file_, info_, spool) : decode_whole(container, spool);
@@ -180,7 +180,7 @@ private:
         format_.layout = layout_of_file(format_, arrangement, container);
     }
 
-    /// The commonest kind of file goes to its channels in one step.
+    /// The commonest kind of file is converted and deinterleaved in one pass.
     bool is_int16_stereo() const noexcept { return samples_ == Samples::int16 && info_.channels == 2; }
 
     void hand_out(std::size_t first_sample, AudioView audio) noexcept {
@@ -235,6 +235,7 @@ private:
     Format format_;
     SoundFile file_;
     Samples samples_ = Samples::floats;
+    /// For each stored channel, its index in the output.
     std::vector<std::size_t> places_;
     AlignedVector<std::int16_t> int16_;
     AlignedVector<std::int32_t> int32_;

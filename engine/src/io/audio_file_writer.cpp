@@ -1,4 +1,5 @@
 #include "core/speakers.hpp"
+#include "io/file_errors.hpp"
 #include "io/sound_file.hpp"
 
 #include <tapline/convert/interleave.hpp>
@@ -12,12 +13,13 @@ namespace tapline {
 namespace {
 
 constexpr std::size_t pending_samples = std::size_t{1} << 15U;
-/// 4 GB, less room for the header.
+/// A WAV holds 4 GB, less room for its header.
 constexpr std::size_t most_wav_samples = ((std::size_t{1} << 32U) - 4096) / sizeof(float);
 
-/// libsndfile's names for the speakers. It is empty if a reader would assume them anyway, or there are none.
+/// Returns libsndfile's code for each channel's speaker. It is empty for the usual layout, and for discrete
+/// channels.
 std::vector<int> channel_map_of(const Format& format) {
-    // By `Speaker`.
+    // The list is in the order of `Speaker`.
     constexpr std::array names{SF_CHANNEL_MAP_LEFT,
                                SF_CHANNEL_MAP_RIGHT,
                                SF_CHANNEL_MAP_CENTER,
@@ -51,7 +53,7 @@ struct AudioFileWriter::State {
     std::filesystem::path path;
     SoundFile file;
     std::size_t channels;
-    /// The samples that the container can still take.
+    /// How many more samples the file can hold.
     std::size_t room;
     std::vector<float> pending;
     std::size_t filled = 0;
@@ -86,7 +88,8 @@ AudioFileWriter::AudioFileWriter(const std::filesystem::path& path, const Format
         sf_command(state_->file.get(), SFC_SET_CHANNEL_MAP_INFO, map.data(),
                    static_cast<int>(map.size() * sizeof(int)));
     }
-    // A PEAK chunk holds the time of day. RF64 has none, and this same call would add one.
+    // A PEAK chunk holds the time of day, which would make the bytes differ. RF64 has none by default, and
+    // this very call would add one.
     if (fits_wav) {
         sf_command(state_->file.get(), SFC_SET_ADD_PEAK_CHUNK, nullptr, SF_FALSE);
     }

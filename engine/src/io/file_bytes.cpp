@@ -1,46 +1,39 @@
 #include "io/file_bytes.hpp"
 
-#include <tapline/core/error.hpp>
-
-#include <fcntl.h>
-#include <sys/mman.h>
-#include <unistd.h>
+#include "io/file_errors.hpp"
 
 #include <algorithm>
+#include <cstdio>
 
 namespace tapline {
 namespace {
 
 constexpr std::uint64_t search_piece = 4096;
 
-int open_to_read(const std::filesystem::path& path) {
-    const int descriptor = ::open(path.c_str(), O_CLOEXEC | O_RDONLY);
-    if (descriptor < 0) {
-        throw Error(ErrorCode::file_unreadable, std::generic_category().message(errno));
+platform::File open_to_read(const std::filesystem::path& path) {
+    std::error_code error;
+    platform::File file = platform::File::open(path, platform::File::Access::read, error);
+    if (error) {
+        refuse_file(error.message());
     }
-    return descriptor;
-}
-
-std::uint64_t size_of_file(const FileDescriptor& file) {
-    return static_cast<std::uint64_t>(std::max<off_t>(::lseek(file.get(), 0, SEEK_END), 0));
+    return file;
 }
 
 } // namespace
 
 FileBytes::FileBytes(const std::filesystem::path& path) : FileBytes(open_to_read(path)) {}
 
-FileBytes::FileBytes(int descriptor)
-    : file_(std::make_shared<FileDescriptor>(descriptor)), size_(size_of_file(*file_)) {}
+FileBytes::FileBytes(platform::File file)
+    : file_(std::make_shared<platform::File>(std::move(file))), size_(file_->size()) {}
 
 FileBytes FileBytes::joined(std::span<const FileBytes> parts) {
-    const FileDescriptor copy(::memfd_create("joined", MFD_CLOEXEC));
+    platform::File copy = platform::File::in_memory("joined");
     for (const FileBytes& part : parts) {
-        const std::string bytes = part.text(0, part.size());
-        if (::write(copy.get(), bytes.data(), bytes.size()) != std::ssize(bytes)) {
-            throw Error(ErrorCode::file_unreadable, "there is no memory to join its parts in; split it");
+        if (const std::error_code error = copy.write(part.text(0, part.size())); error) {
+            refuse_file("there is no memory to join its parts in; split it");
         }
     }
-    return FileBytes(::fcntl(copy.get(), F_DUPFD_CLOEXEC, 0));
+    return FileBytes(std::move(copy));
 }
 
 FileBytes FileBytes::part(std::uint64_t at, std::uint64_t count) const {
@@ -53,22 +46,14 @@ FileBytes FileBytes::part(std::uint64_t at, std::uint64_t count) const {
 
 FileBytes FileBytes::to_end_of_file() const {
     FileBytes longer = *this;
-    longer.size_ = std::max(size_of_file(*file_), start_) - start_;
+    longer.size_ = std::max(file_->size(), start_) - start_;
     return longer;
 }
 
 std::size_t FileBytes::read(std::uint64_t at, void* memory, std::size_t count) const noexcept {
     count = at < size_ ? std::min<std::uint64_t>(count, size_ - at) : 0;
-    std::size_t done = 0;
-    while (done < count) {
-        const ssize_t got = ::pread(file_->get(), static_cast<char*>(memory) + done, count - done,
-                                    static_cast<off_t>(start_ + at + done));
-        if (got == 0 || (got < 0 && errno != EINTR)) {
-            break;
-        }
-        done += static_cast<std::size_t>(std::max<ssize_t>(got, 0));
-    }
-    return done;
+    std::error_code shows_as_short_read;
+    return file_->read_at(start_ + at, {static_cast<std::byte*>(memory), count}, shows_as_short_read);
 }
 
 std::string FileBytes::text(std::uint64_t at, std::size_t count) const {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "platform/system_library.hpp"
+#include "platform/shared_library.hpp"
 
 extern "C" {
 #include <libavcodec/avcodec.h>
@@ -13,17 +13,18 @@ extern "C" {
 
 namespace tapline {
 
-/// FFmpeg's libraries, in the version that this was built against. libavformat brings the others.
+/// FFmpeg's functions, from the major version that Tapline was built against. Loading libavformat loads the
+/// other libraries.
 struct Libav {
-    /// Throws `codec_unavailable`, naming the package.
+    /// Loads the libraries on the first call. Throws `codec_unavailable`, naming the package.
     static const Libav& get() {
         static const Libav functions;
         return functions;
     }
 
-    SystemLibrary library{"libavformat.so." AV_STRINGIFY(LIBAVFORMAT_VERSION_MAJOR),
-                          "libavformat" AV_STRINGIFY(LIBAVFORMAT_VERSION_MAJOR),
-                          ErrorCode::codec_unavailable};
+    platform::SystemLibrary library{"libavformat.so." AV_STRINGIFY(LIBAVFORMAT_VERSION_MAJOR),
+                                    "libavformat" AV_STRINGIFY(LIBAVFORMAT_VERSION_MAJOR),
+                                    ErrorCode::codec_unavailable};
     TAPLINE_BIND(av_log_set_level);
     TAPLINE_BIND(av_malloc);
     TAPLINE_BIND(av_freep);
@@ -69,7 +70,8 @@ private:
     Libav() { av_log_set_level(AV_LOG_QUIET); }
 };
 
-/// Frees one of FFmpeg's objects, whose functions take the pointer's address.
+/// Takes ownership of one of FFmpeg's objects, whose `release` function takes the pointer's address. Throws
+/// `std::bad_alloc` if the object is null.
 template <typename Object>
 auto owned(Object* object, void (*release)(Object**)) {
     if (object == nullptr) {
@@ -79,7 +81,7 @@ auto owned(Object* object, void (*release)(Object**)) {
     return std::shared_ptr<Object>(object, end);
 }
 
-/// Integers are scaled by a power of two.
+/// Returns a frame's samples, with integers scaled by a power of two.
 inline std::vector<float> interleaved_floats(const AVFrame& frame) {
     const auto format = static_cast<AVSampleFormat>(frame.format);
     const bool planar = Libav::get().av_sample_fmt_is_planar(format) != 0;

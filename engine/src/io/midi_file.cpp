@@ -1,11 +1,13 @@
-#include "io/sound_file.hpp"
-#include "io/tags.hpp"
+#include "io/containers/tags.hpp"
+#include "io/file_errors.hpp"
 
+#include <tapline/core/error.hpp>
 #include <tapline/io/midi_file.hpp>
 
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 
 namespace tapline {
 namespace {
@@ -13,7 +15,7 @@ namespace {
 constexpr std::uintmax_t largest_midi_file = 64 << 20;
 constexpr std::int64_t longest_seconds = 1'000'000;
 
-/// Reads on through a part of the file, and says at which byte it goes wrong.
+/// Reads a part of the file in order, and names the offset in each error and warning.
 class ByteCursor {
 public:
     ByteCursor(MidiBytes bytes, std::size_t offset, const std::filesystem::path& path,
@@ -22,11 +24,11 @@ public:
 
     std::size_t left() const { return bytes_.size(); }
 
-    [[noreturn]] void wrong(std::string_view what) const {
+    [[noreturn]] void refuse(std::string_view what) const {
         throw_unreadable(path_, fmt::format("{} at byte {}; export the MIDI file again", what, offset_));
     }
 
-    /// For a flaw that leaves the rest of the file readable.
+    /// Reports a flaw that leaves the rest of the file readable.
     void warn(std::string_view what, std::string_view remedy) const {
         warnings_.push_back(fmt::format("'{}': {} at byte {}, {}; export the MIDI file again", path_.string(),
                                         what, offset_, remedy));
@@ -34,7 +36,7 @@ public:
 
     MidiBytes peek(std::size_t count) const {
         if (count > left()) {
-            wrong("it is cut short");
+            refuse("it is cut short");
         }
         return bytes_.first(count);
     }
@@ -73,7 +75,7 @@ public:
                 return value;
             }
         }
-        wrong("a number runs past four bytes");
+        refuse("a number runs past four bytes");
     }
 
 private:
@@ -83,7 +85,8 @@ private:
     std::vector<std::string>& warnings_;
 };
 
-/// A message, a tempo change or, with neither, just a moment that the track reaches.
+/// A message or a tempo change. An event with neither only marks a tick that the track reaches, for the
+/// file's length.
 struct TrackEvent {
     std::int64_t tick = 0;
     std::uint8_t cable = 0;
@@ -138,7 +141,7 @@ private:
         ended_ = type == 0x2F;
     }
 
-    /// These belong on a cable, and in a file only inside an escape.
+    /// A file may hold a system common or real-time message only inside an escape event.
     void skip_system_message() {
         track_.warn("a system message stands in a track", "and is left out");
         const std::array<std::uint8_t, 3> message{track_.byte()};
@@ -152,8 +155,8 @@ private:
         }
     }
 
-    /// A message may come in packets, and is sent whole with the last. A packet outside one holds raw
-    /// messages.
+    /// A system exclusive message may come in several packets, and is sent whole with the last. A packet that
+    /// continues no message is an escape, which holds raw messages.
     void read_sysex() {
         if (track_.byte() == 0xF0) {
             drop_unfinished_sysex();
@@ -184,7 +187,7 @@ private:
         std::array<std::uint8_t, 3> message{status_};
         const std::size_t length = status_ < 0xF0 ? midi_message_length(message) : 0;
         if (length == 0) {
-            track_.wrong("there is no valid message");
+            track_.refuse("there is no valid message");
         }
         for (std::uint8_t& data : std::span{message}.subspan(1, length - 1)) {
             if (const std::uint8_t next = track_.peek(1).front(); next > 127) {
@@ -220,7 +223,7 @@ TickLength read_division(ByteCursor& header) {
     const std::int64_t frames = 256 - (division >> 8U);
     const std::int64_t ticks = division & 0xFFU;
     if (ticks == 0 || (frames != 24 && frames != 25 && frames != 29 && frames != 30)) {
-        header.wrong("the time division is not valid");
+        header.refuse("the time division is not valid");
     }
     return frames == 29 ? TickLength{1001, 30'000 * ticks, false} : TickLength{1, frames * ticks, false};
 }
@@ -262,7 +265,7 @@ std::vector<std::uint8_t> contents_of(const std::filesystem::path& path) {
     }
 }
 
-/// Where the header begins, which in a RIFF or a MacBinary wrapper is not at once.
+/// Returns the offset of the header, which is not 0 inside a RIFF or a MacBinary wrapper.
 std::size_t start_of_header(MidiBytes file) {
     constexpr std::size_t mac_binary_header = 128;
     const std::string_view text{reinterpret_cast<const char*>(file.data()), file.size()};

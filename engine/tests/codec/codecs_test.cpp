@@ -10,7 +10,7 @@ namespace {
 
 using Numbers = StreamFormat::Numbers;
 
-/// Every 16-bit value.
+/// Returns every 16-bit value once.
 AudioBuffer every_level() {
     AudioBuffer audio(1, 65536);
     for (int level = -32768; float& sample : audio.channel(0)) {
@@ -101,7 +101,7 @@ TEST(Codecs, EveryChannelComesBackInItsPlace) {
     for (const Codec codec : {Codec::aac, Codec::alac, Codec::flac, Codec::opus}) {
         for (std::size_t channels = 1; channels <= (codec == Codec::alac ? 6U : 8U); ++channels) {
             const StreamFormat format{.codec = codec, .format = {studio_rate, channels}};
-            // Low enough for a channel of low frequencies, each at a level of its own.
+            // The tone is low enough for an LFE channel, and each channel has a level of its own.
             const auto level = [](std::size_t channel) { return 0.1 * static_cast<double>(channel + 1); };
             AudioBuffer audio(channels, 9600);
             for (std::size_t channel = 0; channel < channels; ++channel) {

@@ -98,7 +98,7 @@ TEST(Converter, SpoilsOnlyTheFramesThatANanReaches) {
 struct Grade {
     Quality quality;
     const char* name;
-    /// At 44100 Hz.
+    /// The edge of the passband at 44100 Hz.
     double passband;
     double error;
     double aliases;

@@ -93,7 +93,7 @@ TEST(AudioFile, AFileCutShortIsNeverPlayedAsAShorterOne) {
     }
 }
 
-/// Decoded by the FLAC project's own program, then scaled here.
+/// Returns the reference samples: the FLAC project's own program decodes them, and they are scaled here.
 Channels decoded_by_flac(const fs::path& file, std::size_t channels, std::size_t bytes) {
     const TempFolder folder;
     fs::copy_file(file, folder / "in.flac");

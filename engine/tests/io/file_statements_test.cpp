@@ -32,7 +32,7 @@ protected:
         return message_from([&] { read_audio(file); });
     }
 
-    /// The file as an engine of this format plays it.
+    /// Returns the file as an engine of this format plays it.
     Channels played_as(const Format& format) const {
         Engine engine;
         chain(engine, {add(engine, "file", "file", {{"path", file.string()}})});
@@ -41,7 +41,7 @@ protected:
         return pull(engine, AudioFileReader(file).length());
     }
 
-    /// A mono WAV whose header says 24 bits in blocks of 4 bytes.
+    /// Writes a mono WAV whose header says 24 bits in blocks of 4 bytes.
     void write_24_bits_in_4_bytes(const std::function<std::uint32_t(std::int32_t)>& pack) const {
         std::string data;
         for (const float sample : fine) {
@@ -108,7 +108,7 @@ TEST_F(StatedFiles, ACafMayDescribeEachChannel) {
     std::string bytes = read_bytes(file);
     bytes.erase(bytes.find("chan"), bytes.find("chan") == std::string::npos ? 0 : 24);
     std::string chunk = "chan" + from_hex("00 00 00 00 00 00 00 48 00 00 00 00 00 00 00 00 00 00 00 03");
-    // Left, centre and right, as film has them.
+    // The labels are left, centre and right, the order of film.
     for (const char label : {'\1', '\3', '\2'}) {
         chunk.append(3, '\0').append(1, label).append(16, '\0');
     }
@@ -153,7 +153,7 @@ TEST_F(StatedFiles, ACompressedWavEndsWhereItSays) {
     }
     run("sox -V1 in.wav -t wav -r 8000 -e gsm-full-rate file.txt");
     EXPECT_NEAR(static_cast<double>(read_audio(file).front().size()), 5000, 320);
-    // Two blocks of stereo, with the count that libsndfile would write.
+    // The file gets two blocks of stereo, and the frame count that libsndfile would write.
     run("sox -V1 in.wav -t wav -c 2 -e ima-adpcm file.txt trim 0 1010s");
     std::string bytes = read_bytes(file);
     write_bytes(file, bytes.replace(bytes.find("fact") + 8, 4, little_endian(505, 4)));

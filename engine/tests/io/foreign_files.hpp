@@ -10,11 +10,11 @@ namespace tapline::test {
 /// Files as other programs write them. Their names say nothing of their kind.
 class ForeignFiles : public testing::Test {
 protected:
-    /// A tone of its own in each channel, in whole steps of 16 bits.
+    /// Returns a different tone in each channel, rounded to 16 bits.
     static Channels tones(std::size_t channels, std::size_t frames = 30001) {
         Channels audio;
         for (std::size_t channel = 0; channel < channels; ++channel) {
-            // The fourth may be for low frequencies alone.
+            // The fourth channel may be an LFE channel, which encoders low-pass.
             const double hz = channel == 3 ? 60 : 300 + (170.0 * static_cast<double>(channel));
             audio.push_back(to_floats(tabulate(frames, [&](double frame) {
                 return static_cast<double>(std::lround(8192 * tone(hz, frame / 48000))) / 32768;
@@ -33,7 +33,7 @@ protected:
         run("ffmpeg -nostdin -v error -y -i in.wav " + options + " file.txt");
     }
 
-    /// The error's power against the signal's, in the worst channel.
+    /// Returns the error's power as a share of the signal's, in the worst channel.
     static double worst_error(const Channels& actual, const Channels& expected) {
         double worst = actual.size() == expected.size() ? 0 : 1;
         for (std::size_t channel = 0; worst < 1 && channel < expected.size(); ++channel) {

@@ -69,7 +69,7 @@ TEST_F(ForeignFiles, ACafsChannelLayoutIsFollowed) {
     encode(tones(3, 100), "-c pcm_s16le -f caf");
     std::string bytes = read_bytes(file);
     bytes.erase(bytes.find("chan"), bytes.find("chan") == std::string::npos ? 0 : 24);
-    // MPEG 3.0 B: centre, left, right.
+    // The layout tag is MPEG 3.0 B: centre, left, right.
     const std::vector<std::uint8_t> chunk =
         hex("63 68 61 6E 00 00 00 00 00 00 00 0C 00 72 00 03 00 00 00 00 00 00 00 00");
     write_bytes(file, bytes.insert(8 + 12 + 32, std::string{chunk.begin(), chunk.end()}));
@@ -174,7 +174,7 @@ TEST_F(ForeignFiles, EveryFileOfTheCorpusRendersWithItsLengthAndSamples) {
         const std::string decoded = read_bytes(folder / "decoded");
         Signal expected(decoded.size() / sizeof(float));
         std::memcpy(expected.data(), decoded.data(), expected.size() * sizeof(float));
-        // And it leaves in the padding that this file's tag states.
+        // ffmpeg also leaves in the padding that this file's tag states.
         expected.resize(name.ends_with("aac192.m4a") ? 44100 : expected.size());
 
         ASSERT_EQ(audio.size() * audio.front().size(), expected.size());

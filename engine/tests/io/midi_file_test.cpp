@@ -7,7 +7,7 @@
 namespace tapline::test {
 namespace {
 
-/// Each message as "frame cable: bytes" at 48000 Hz, then the length.
+/// Returns each message as "frame cable: bytes" at 48000 Hz, and then the length.
 std::vector<std::string> read_midi(const std::string& bytes) {
     const TempFolder folder;
     write_bytes(folder / "a.mid", bytes);
@@ -23,7 +23,7 @@ std::vector<std::string> read_midi(const std::string& bytes) {
 }
 
 TEST(MidiFile, TempoChangesInOneTrackHoldForAll) {
-    // Half a second a beat, then from beat 1 a whole second.
+    // A beat lasts half a second at first, and a whole second from beat 1 on.
     EXPECT_THAT(read_midi(midi_file_bytes(1, 96,
                                           {"60 FF 51 03 0F 42 40 81 40 FF 2F 00",
                                            "00 FF 21 01 03 30 90 3C 7F 60 3C 00 00 FF 2F 00"})),

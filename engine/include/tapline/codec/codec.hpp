@@ -5,51 +5,58 @@
 #include <tapline/core/format.hpp>
 
 #include <memory>
+#include <span>
+#include <string>
+#include <vector>
 
 namespace tapline {
 
 enum class Codec : std::uint8_t { pcm, ulaw, alaw, aac, alac, flac, opus };
 
-/// By `Codec`.
+/// Returns the name of each codec, in the order of `Codec`. Any thread may call it.
 std::vector<std::string> codec_names();
 
-/// How a stream lies in bytes. Channels are interleaved.
+/// How a stream of audio is stored as bytes. Channels are interleaved.
 struct StreamFormat {
     enum class Numbers : std::uint8_t { integers, unsigned_integers, floats };
 
     Codec codec = Codec::pcm;
     Format format;
-    /// PCM has integers of 8, 16, 24 or 32, and floats of 32 or 64. ALAC and FLAC have 16 or 24.
+    /// The bits in a sample. PCM takes integers of 8, 16, 24 or 32 bits, and floats of 32 or 64. ALAC and
+    /// FLAC take 16 or 24.
     std::size_t bits = 16;
+    /// These two apply to PCM only.
     Numbers numbers = Numbers::integers;
     bool big_endian = false;
-    /// For encoding AAC and Opus, in bits a second; 0 for the encoder's own choice.
+    /// The bits a second at which to encode AAC or Opus, or 0 to let the encoder choose.
     std::int64_t bit_rate = 0;
 
-    /// 0 for a codec whose packets vary in size, and so need descriptions.
+    /// Returns the size of one frame, or 0 for a codec whose packets vary in size and so need descriptions.
     std::size_t bytes_per_frame() const noexcept;
 
     friend bool operator==(const StreamFormat&, const StreamFormat&) = default;
 };
 
+/// Where one packet lies among the bytes of a stream.
 struct PacketDescription {
     std::size_t offset = 0;
     std::size_t bytes = 0;
-    /// That it decodes to, priming and padding included.
+    /// How many frames it decodes to, priming and padding included.
     FrameCount frames;
 };
 
 struct Packets {
     std::vector<std::byte> bytes;
-    /// None if the format has `bytes_per_frame`.
+    /// One for each packet. It is empty if the format has a fixed `bytes_per_frame`.
     std::vector<PacketDescription> descriptions;
 };
 
-/// Encoders and decoders allocate, so they are not for a render path. They throw `invalid_format` for a
-/// format that the codec does not have, and `codec_unavailable` without FFmpeg's libraries, which all but
-/// PCM, mu-law and A-law need.
+/// Turns one stream of audio into packets. It allocates, so it is not for a render path. One thread may use
+/// it at a time.
 class Encoder {
 public:
+    /// [setup] Throws `invalid_format` for a format that the codec does not have. Throws `codec_unavailable`
+    /// without FFmpeg's libraries, which all codecs but PCM, mu-law and A-law need.
     static std::unique_ptr<Encoder> make(const StreamFormat& format);
 
     Encoder() = default;
@@ -57,21 +64,30 @@ public:
     Encoder& operator=(const Encoder&) = delete;
     virtual ~Encoder() = default;
 
-    /// What a decoder must be given first.
+    /// Returns the setup data to give to `Decoder::make`. It is empty if the codec needs none.
     virtual std::vector<std::byte> cookie() const { return {}; }
+    /// Returns the most bytes that one packet can have.
     virtual std::size_t largest_packet() const = 0;
-    /// The frames that a decoder gives before the audio and, once finished, after it.
+    /// Returns how many frames of priming a decoder gives before the audio.
     virtual FrameCount leading() const { return 0; }
+    /// Returns how many frames of padding a decoder gives after the audio. It is known only after `finish`.
     virtual FrameCount trailing() const { return 0; }
 
-    /// Adds the packets that this audio completes. Integers are rounded and clipped.
+    /// Takes audio with the format's channels, and appends the packets that it completes. Samples that become
+    /// integers are rounded and clipped. Throws `invalid_value` if the codec refuses the audio, as AAC does
+    /// samples that are not finite.
     virtual void encode(ConstAudioView audio, Packets& packets) = 0;
-    /// Adds the rest, and ends the stream.
+    /// Appends the last packets and ends the stream, after which nothing more may be encoded. Throws as
+    /// `encode` does.
     virtual void finish(Packets& /*packets*/) {}
 };
 
+/// Turns one stream of packets back into audio. It allocates, so it is not for a render path. One thread may
+/// use it at a time.
 class Decoder {
 public:
+    /// [setup] `cookie` is the encoder's. Throws as `Encoder::make` does, and `invalid_format` if the codec
+    /// refuses the cookie.
     static std::unique_ptr<Decoder> make(const StreamFormat& format, std::span<const std::byte> cookie = {});
 
     Decoder() = default;
@@ -79,8 +95,9 @@ public:
     Decoder& operator=(const Decoder&) = delete;
     virtual ~Decoder() = default;
 
-    /// Every frame of the packets, priming and padding included. Throws `invalid_value` if they are damaged,
-    /// or not as described.
+    /// Decodes the stream's next packets, and returns all their frames, priming and padding included. A
+    /// format with a fixed `bytes_per_frame` ignores `packets`, and needs whole frames. Throws
+    /// `invalid_value` if the packets are damaged, or not as described.
     virtual AudioBuffer decode(std::span<const std::byte> bytes,
                                std::span<const PacketDescription> packets) = 0;
 };

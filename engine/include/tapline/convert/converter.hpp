@@ -9,8 +9,10 @@
 
 namespace tapline {
 
+/// A higher quality has a longer filter, which costs more and gives a wider passband and less error.
 enum class Quality : std::uint8_t { low, medium, high, max };
 
+/// A change of sample rate. Any thread may call its functions.
 struct Conversion {
     SampleRate from;
     SampleRate to;
@@ -18,21 +20,25 @@ struct Conversion {
     Quality quality = Quality::high;
     PrimeMethod prime = PrimeMethod::normal;
 
-    /// In input frames; none when the rates are equal.
+    /// Returns how many input frames the filter needs on each side of its centre. They are 0 if the rates are
+    /// equal.
     Priming priming() const;
-    /// In output frames, and seldom whole. Only `PrimeMethod::none` has any.
+    /// Returns the delay in output frames, which is seldom whole. It is 0 except with `PrimeMethod::none`.
     double latency() const;
 };
 
-/// Converts a stream's sample rate, pulling the input that it needs. The output does not depend on how
-/// the calls are sized, and N frames become ceil(N x to / from).
+/// Converts a stream's sample rate, pulling the input that it needs. The output does not depend on how the
+/// calls are sized, and N frames become ceil(N x to / from). One thread may use it at a time.
 class Converter {
 public:
-    /// Fills the view with the input from a sample time on, which is negative for leading frames, and
-    /// returns how many frames it wrote. Fewer than were asked for ends the stream. It must not throw.
+    /// Fills the view with the input from a sample time on, and returns how many frames it wrote. Returning
+    /// fewer than were asked for ends the stream. With `PrimeMethod::pre`, the first time is negative. It is
+    /// called inside `convert`, and must not throw.
     using Source = std::function<FrameCount(SampleTime, AudioView)>;
 
-    /// [setup] `max_frames` is the most that is converted for one request to the source.
+    /// [setup] `max_frames` is the most output that one request to the source serves; `convert` splits a
+    /// longer call. Throws `invalid_format` for a rate or a channel count out of range, and `invalid_value`
+    /// if there is no source or `max_frames` is below 1.
     Converter(const Conversion& conversion, Source source, FrameCount max_frames = 4096);
     Converter(Converter&&) noexcept;
     Converter& operator=(Converter&&) noexcept;

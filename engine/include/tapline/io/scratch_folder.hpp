@@ -4,14 +4,16 @@
 
 namespace tapline {
 
-/// A new, private, temporary folder that is removed with this object. Throws `file_unwritable`.
+/// A temporary folder that only this user can enter. The destructor removes it with all that it holds.
 class ScratchFolder {
 public:
+    /// [setup] Makes a new, empty folder under `TMPDIR`. Throws `file_unwritable`.
     ScratchFolder();
     ScratchFolder(const ScratchFolder&) = delete;
     ScratchFolder& operator=(const ScratchFolder&) = delete;
     ~ScratchFolder();
 
+    /// Returns the folder's absolute path. Any thread may call it.
     const std::filesystem::path& path() const { return path_; }
 
 private:

@@ -58,8 +58,8 @@ constexpr std::array<std::string_view, 45> tagged_layouts{"C",
                                                           "C L R SL SR BL BR",
                                                           "C L R SL SR BL BR BC"};
 
-/// Labels 1 to 18 are the bits of a WAV's mask. With the rear pair, 33 and 34, the surrounds are at the
-/// sides.
+/// Reads a layout that labels each channel. Labels 1 to 18 follow the bits of a WAV's mask. If the rear pair,
+/// 33 and 34, is there too, the surrounds are at the sides.
 Speakers described_speakers(const FileBytes& layout) {
     std::vector<std::uint64_t> labels(std::min<std::uint64_t>(layout.number(8, 4), max_channels));
     for (std::uint64_t at = 12; std::uint64_t& label : labels) {
@@ -75,7 +75,7 @@ Speakers described_speakers(const FileBytes& layout) {
         }
         speakers.push_back(label >= 1 && label <= 18 ? static_cast<Speaker>(label - 1) : Speaker::unknown);
     }
-    // Recorders label each channel so when they know nothing of it.
+    // Recorders label every channel as unknown when they know nothing, which states no layout.
     return std::ranges::count(speakers, Speaker::unknown) == std::ssize(speakers) ? Speakers{} : speakers;
 }
 
@@ -107,7 +107,7 @@ void read_caf_description(const FileBytes& description, const FileBytes& audio, 
     }
 }
 
-/// The speakers in the first description of QuickTime PCM, whose order FFmpeg does not follow.
+/// Returns the speakers in a QuickTime file's first sound description. FFmpeg does not reorder PCM by them.
 Speakers speakers_in_movie(const FileBytes& movie) {
     const std::uint64_t table = movie.find("stsd", movie.find("smhd"));
     const FileBytes descriptions = movie.part(table, movie.number(table - 4, 4));

@@ -1,8 +1,6 @@
 #include "io/containers/container.hpp"
 
-#include "io/tags.hpp"
-
-#include <tapline/core/error.hpp>
+#include "io/containers/tags.hpp"
 
 #include <fmt/core.h>
 
@@ -13,7 +11,7 @@ namespace tapline {
 namespace {
 
 Container inspect_au(const FileBytes& file) {
-    // By its encoding: mu-law, integers of 1 to 4 bytes, float and double.
+    // The list is indexed by AU's encoding: from 1 on, mu-law, integers of 1 to 4 bytes, float and double.
     constexpr std::array<std::uint64_t, 8> sample_bytes{0, 1, 1, 2, 3, 4, 4, 8};
     const std::uint64_t start = file.number(4, 4);
     const std::uint64_t size = file.number(8, 4);
@@ -26,7 +24,7 @@ Container inspect_au(const FileBytes& file) {
     return {.bytes = file};
 }
 
-/// WMA. Its file properties hold the file's size, unless it was a broadcast.
+/// ASF is the container of WMA. Its file properties hold the file's size, unless it was a broadcast.
 Container inspect_asf(const FileBytes& file) {
     const FileBytes header = file.part(0, file.number(16, 8, std::endian::little));
     const std::uint64_t properties = header.find("\xA1\xDC\xAB\x8C\x47\xA9\xCF\x11");
@@ -42,8 +40,8 @@ Container inspect_avi(const FileBytes& file) {
     return {.bytes = file, .reader = Container::Reader::libav};
 }
 
-/// Each block has a byte for its type and three for its size. libsndfile would play those of any block after
-/// the first as samples.
+/// Each block of a VOC file has a byte for its type and three for its size. libsndfile would play the headers
+/// of later blocks as samples, so FFmpeg reads such a file.
 Container inspect_voc(const FileBytes& file) {
     constexpr std::uint64_t continuation = 2;
     const auto end_of = [&](std::uint64_t block) {
@@ -118,35 +116,6 @@ void note_fractional_rate(double stated, double played, Container& container) {
             "its rate is {:.9g} Hz, and it is played at {} Hz, since rates are whole here; resample "
             "it if the exact pitch matters",
             stated, played));
-    }
-}
-
-void refuse_file(const std::string& reason) {
-    throw Error(ErrorCode::file_unreadable, reason);
-}
-
-void require_whole(bool whole) {
-    if (!whole) {
-        refuse_file("it is cut short, with less audio than it should have; restore the file");
-    }
-}
-
-void require_sound_audio(bool sound) {
-    if (!sound) {
-        refuse_file("its audio is damaged or cut short; restore the file");
-    }
-}
-
-void require_one_format(bool unchanged) {
-    if (!unchanged) {
-        refuse_file("its rate or its channels change on the way; split it there");
-    }
-}
-
-void require_one_stream(bool alone) {
-    if (!alone) {
-        refuse_file("it holds several streams one after another, as files that were joined do; save the one "
-                    "that you want by itself");
     }
 }
 

@@ -1,5 +1,5 @@
 #include "io/containers/container.hpp"
-#include "io/flac_stream.hpp"
+#include "io/decoders/flac_stream.hpp"
 
 #include <fmt/core.h>
 
@@ -31,7 +31,7 @@ Container inspect_flac(const FileBytes& file) {
     const FileBytes rest = file.part(end);
     require_one_stream(end == 0 || rest.find("fLaC") == rest.size());
     const FrameCount stated = stream.stated_length;
-    require_sound_audio(stated > 0 ? frames >= stated : end > 0 && rest.end_before_zeros() == 0);
+    require_intact_audio(stated > 0 ? frames >= stated : end > 0 && rest.end_before_zeros() == 0);
     Container container{.bytes = file.part(0, end),
                         .speakers = speakers_of_flac(stream),
                         .length = stated > 0 ? stated : frames};

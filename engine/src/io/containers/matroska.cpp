@@ -12,12 +12,12 @@ std::size_t length_of_number(const FileBytes& file, std::uint64_t at) {
 
 } // namespace
 
-/// Walks through the segment and its clusters, and over all else.
+/// Steps into the segment and its clusters, and over every other element.
 Container inspect_matroska(const FileBytes& file) {
     constexpr std::uint64_t segment_id = 0x1853'8067;
     constexpr std::uint64_t cluster_id = 0x1F43'B675;
     std::uint64_t at = 0;
-    // A live recording leaves this open, and the sizes of its clusters too.
+    // A live recording states no size for its segment or its clusters.
     std::uint64_t segment_end = UINT64_MAX;
     // No element's id has over four bytes, so padding ends the walk.
     while (at < segment_end && length_of_number(file, at) <= 4) {
@@ -35,8 +35,8 @@ Container inspect_matroska(const FileBytes& file) {
         }
     }
     require_one_stream(!file.has(at, file.text(0, 4)));
-    require_sound_audio(segment_end == UINT64_MAX ? file.find("\x1F\x43\xB6\x75", at) == file.size()
-                                                  : at == segment_end);
+    require_intact_audio(segment_end == UINT64_MAX ? file.find("\x1F\x43\xB6\x75", at) == file.size()
+                                                   : at == segment_end);
     return {.bytes = file.part(0, at), .reader = Container::Reader::libav};
 }
 

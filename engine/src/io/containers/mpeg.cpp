@@ -1,7 +1,7 @@
 // MP3, and layers I and II of MPEG audio: frames one after another, with no framing around them.
 
 #include "io/containers/container.hpp"
-#include "io/tags.hpp"
+#include "io/containers/tags.hpp"
 
 #include <algorithm>
 #include <array>
@@ -18,11 +18,11 @@ struct MpegHeader {
     std::uint64_t layer() const { return 4 - ((bits >> 17U) & 3U); }
     bool is_free() const { return (bits & 0xF000U) == 0; }
     std::uint64_t padding() const { return ((bits >> 9U) & 1U) * (layer() == 1 ? 4 : 1); }
-    /// Stands for the version, the layer, the rate and whether it is mono.
+    /// Returns a number that differs if the version, the layer, the rate or being mono does.
     std::uint64_t format() const { return (bits & 0x1E'0C00U) | ((bits & 0xC0U) == 0xC0U ? 1 : 0); }
 
-    /// In bytes; 0 if this is no header. One of a free bit rate leaves the size without padding to
-    /// `free_size`.
+    /// Returns the frame's size in bytes, or 0 if this is no header. A header with a free bit rate states no
+    /// size, so `free_size` gives it, without the padding.
     std::uint64_t frame_size(std::uint64_t free_size = 0) const {
         // The kilobits a second of layers I, II and III in MPEG 1, and then of I and the other two in MPEG 2.
         constexpr std::array<std::array<std::uint64_t, 16>, 5> kilobits{
@@ -32,7 +32,7 @@ struct MpegHeader {
              {0, 32, 48, 56, 64, 80, 96, 112, 128, 144, 160, 176, 192, 224, 256},
              {0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160}}};
         constexpr std::array<std::uint64_t, 4> rates{44100, 48000, 32000};
-        // For MPEG 2.5, a reserved version, MPEG 2 and MPEG 1.
+        // The rate is halved this many times for MPEG 2.5, a reserved version, MPEG 2 and MPEG 1.
         constexpr std::array<std::uint64_t, 4> rate_shifts{2, 63, 1, 0};
         const std::uint64_t version = (bits >> 19U) & 3U;
         const std::uint64_t rate = rates[(bits >> 10U) & 3U] >> rate_shifts[version];
@@ -48,7 +48,8 @@ struct MpegHeader {
     }
 };
 
-/// At a free bit rate, only the distance between the headers tells a frame's size. It is 0 at any other.
+/// At a free bit rate, only the distance between the headers shows a frame's size. Returns 0 at any other bit
+/// rate.
 std::uint64_t free_frame_size(const FileBytes& file) {
     constexpr std::uint64_t smallest = 24;
     constexpr std::uint64_t largest = 5760;
@@ -69,7 +70,7 @@ std::uint64_t free_frame_size(const FileBytes& file) {
     return 0;
 }
 
-/// Where three frames next follow one another, or else the file's size.
+/// Returns the next offset at which three frames follow one another, or else the file's size.
 std::uint64_t next_frames(const FileBytes& file, std::uint64_t at) {
     for (at = file.find("\xFF", at); at < file.size(); at = file.find("\xFF", at + 1)) {
         int found = 0;
@@ -83,13 +84,13 @@ std::uint64_t next_frames(const FileBytes& file, std::uint64_t at) {
     return at;
 }
 
-/// What an encoder may put in a first, silent frame.
+/// The Xing, Info or VBRI tag that an encoder may put in a first, silent frame.
 struct FrameCountTag {
-    /// Some encoders count that first frame and some do not.
+    /// The frames in the file. Some encoders count the frame that holds the tag, and some do not.
     std::uint64_t frames = 0;
-    /// LAME and FFmpeg do not.
+    /// Whether the encoder is known not to count it, as LAME and FFmpeg are.
     bool leaves_itself_out = false;
-    /// libsndfile goes by this one.
+    /// Whether it is a Xing or an Info tag, the only kinds that libsndfile reads.
     bool is_xing = false;
 };
 
@@ -128,7 +129,7 @@ std::optional<Container> inspect_mpeg(const FileBytes& whole, bool may_end_insid
             const std::uint64_t next = next_frames(file, at);
             // What lies after the last frame is harmless. A tag between frames is where two files were
             // joined.
-            require_sound_audio(next == file.size() || is_tag(file, at));
+            require_intact_audio(next == file.size() || is_tag(file, at));
             require_whole(may_end_inside_a_frame || file.holds(at, 4) || !file.has(at, "\xFF"));
             if (next < file.size()) {
                 parts.push_back(file.part(start, end - start));

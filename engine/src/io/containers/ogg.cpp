@@ -7,7 +7,7 @@ namespace {
 
 constexpr std::size_t ogg_header_size = 27;
 
-/// A page's checksum, which is taken with zeros in its own place.
+/// Computes a page's CRC, with zeros in place of the stored one.
 std::uint32_t checksum_of(std::string page) {
     static constexpr auto table = [] {
         std::array<std::uint32_t, 256> remainders{};
@@ -59,7 +59,8 @@ Container inspect_ogg(const FileBytes& file) {
     for (; file.has(at, "OggS"); ++pages) {
         flags = file.number(at + 5, 1);
         streams += (flags & first_page) != 0 ? 1 : 0;
-        // Streams that lie side by side all begin at once.
+        // Multiplexed streams all begin in the first pages, so a later first page starts a file that was
+        // joined on.
         require_one_stream((flags & first_page) == 0 || streams == pages + 1);
         const std::string segments = file.text(at + ogg_header_size, file.number(at + 26, 1));
         std::size_t size = ogg_header_size + segments.size();
@@ -68,9 +69,10 @@ Container inspect_ogg(const FileBytes& file) {
         }
         require_whole(file.holds(at, size));
         // A decoder passes over a damaged page, and over the gap where one is missing.
-        require_sound_audio(checksum_of(file.text(at, size)) == file.number(at + 22, 4, std::endian::little));
-        require_sound_audio(streams != 1 || file.number(at + 18, 4, std::endian::little) ==
-                                                file.number(18, 4, std::endian::little) + pages);
+        require_intact_audio(checksum_of(file.text(at, size)) ==
+                             file.number(at + 22, 4, std::endian::little));
+        require_intact_audio(streams != 1 || file.number(at + 18, 4, std::endian::little) ==
+                                                 file.number(18, 4, std::endian::little) + pages);
         at += size;
     }
     require_whole((flags & last_page) != 0);

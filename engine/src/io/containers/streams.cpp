@@ -8,7 +8,7 @@
 namespace tapline {
 namespace {
 
-/// `size_at` gives 0 where no frame begins.
+/// Checks that the last frame is whole, and drops any padding. `size_at` returns 0 where no frame begins.
 Container walk_frames(const FileBytes& file, std::uint64_t (*size_at)(const FileBytes&, std::uint64_t)) {
     std::uint64_t at = 0;
     while (const std::uint64_t size = size_at(file, at)) {
@@ -32,7 +32,7 @@ std::uint64_t ac3_frame_size(const FileBytes& file, std::uint64_t at) {
     }
     const std::uint64_t codes = file.number(at + 4, 1);
     const std::uint64_t rate = kilobits[(codes & 0x3FU) / 2];
-    // At 48, 44.1 and 32 kHz.
+    // These are a frame's 16-bit words at 48, 44.1 and 32 kHz.
     const std::array<std::uint64_t, 4> words{2 * rate, (rate * 320 / 147) + (codes % 2), 3 * rate};
     return 2 * words[codes >> 6U];
 }

@@ -14,7 +14,7 @@ constexpr std::uint64_t float_coding = 3;
 constexpr std::uint64_t mp3_coding = 0x55;
 constexpr std::uint64_t extensible_coding = 0xFFFE;
 
-/// The chunks that say something of the audio.
+/// The chunks of a WAV that describe its audio.
 struct WavChunks {
     std::endian order = std::endian::little;
     std::optional<FileBytes> format;
@@ -74,7 +74,7 @@ Speakers speakers_in(const WavChunks& chunks) {
                         : speakers_in_mask(chunks.field(20, 4), chunks.channels());
 }
 
-/// At which ends of their bytes all the samples could lie.
+/// Whether every sample would fit the low bits of its bytes, and whether it would fit the high bits.
 struct Alignments {
     bool low = true;
     bool high = true;
@@ -96,7 +96,7 @@ Alignments possible_alignments(const IntegerSamples& samples) {
     return found;
 }
 
-/// Its integer samples, where they take two to four bytes each.
+/// Returns the file's samples if they are integers of two to four bytes each.
 std::optional<IntegerSamples> integers_in(const WavChunks& chunks, const FileBytes& data) {
     const std::uint64_t width = chunks.block_size() / std::max<std::uint64_t>(chunks.channels(), 1);
     if (chunks.coding() != pcm_coding || chunks.bits() <= 8 || width > 4 || chunks.bits() > 8 * width) {
@@ -110,8 +110,8 @@ std::optional<IntegerSamples> integers_in(const WavChunks& chunks, const FileByt
         .order = chunks.order};
 }
 
-/// A header that gives a sample fewer bytes than a block has room for breaks the format, which wants samples
-/// in the high bits. `arecord` writes such headers, and puts them in the low bits. So the samples decide.
+/// Works out where samples lie that have fewer bytes than their block has room for. The format wants them in
+/// the high bits, but `arecord` puts them in the low bits, so the samples themselves decide.
 void settle_packing(IntegerSamples samples, Container& container) {
     const Alignments fits = possible_alignments(samples);
     if (fits.low == fits.high && !fits.is_silent) {
@@ -121,9 +121,9 @@ void settle_packing(IntegerSamples samples, Container& container) {
             fits.low ? "they are taken for the low ones, as arecord writes them"
                      : "its samples are guessed at"));
     }
-    // With neither, they may be the floats of Cool Edit, which libsndfile knows.
+    // If they fit neither end, they may be Cool Edit's floats, which libsndfile can read.
     if (fits.low || fits.high) {
-        samples.is_low = fits.low;
+        samples.is_in_low_bits = fits.low;
         container.integers = samples;
     }
 }

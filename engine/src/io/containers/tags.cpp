@@ -1,4 +1,4 @@
-#include "io/tags.hpp"
+#include "io/containers/tags.hpp"
 
 #include <algorithm>
 #include <array>
@@ -12,7 +12,7 @@ constexpr std::uint64_t id3v1_extension_size = 227;
 constexpr std::uint64_t id3v2_header_size = 10;
 constexpr std::uint64_t ape_footer_size = 32;
 
-/// The whole tag's size, from its header or its footer.
+/// Returns the size of a whole ID3v2 tag, given the offset of its header or its footer.
 std::uint64_t id3v2_size(const FileBytes& file, std::uint64_t at) {
     std::uint64_t size = 0;
     for (const char byte : file.text(at + 6, 4)) {
@@ -22,14 +22,14 @@ std::uint64_t id3v2_size(const FileBytes& file, std::uint64_t at) {
     return size + (id3v2_header_size * (has_footer ? 2 : 1));
 }
 
-/// Samples may spell the three letters by chance, but are hardly followed by a title, an artist and an album.
+/// Samples may spell "TAG" by chance, so the title, the artist and the album after it must look like text.
 bool is_id3v1(const FileBytes& file, std::uint64_t at) {
     return file.has(at, "TAG") && std::ranges::none_of(file.text(at + 3, 90), [](unsigned char letter) {
                return letter != 0 && letter < ' ';
            });
 }
 
-/// The size of the tag that ends at `end`, or 0.
+/// Returns the size of the tag that ends at `end`, or 0 if there is none.
 std::uint64_t size_of_tag_before(const FileBytes& file, std::uint64_t end) {
     const auto ends_with = [&](std::uint64_t back, std::string_view mark) {
         return end >= back && file.has(end - back, mark);
@@ -53,7 +53,7 @@ std::uint64_t size_of_tag_before(const FileBytes& file, std::uint64_t end) {
     return 0;
 }
 
-/// The size of the last tag with any zeros after it, or 0.
+/// Returns the size of the last tag with any zeros after it, or 0 if there is none.
 std::uint64_t size_of_last_tag(const FileBytes& file) {
     if (const std::uint64_t size = size_of_tag_before(file, file.size()); size > 0) {
         return size;

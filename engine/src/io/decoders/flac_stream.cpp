@@ -1,11 +1,12 @@
-#include "io/flac_stream.hpp"
+#include "io/decoders/flac_stream.hpp"
 
-#include "io/containers/container.hpp"
+#include "io/file_errors.hpp"
 
 #include <tapline/core/wording.hpp>
 
 #include <charconv>
 #include <cmath>
+#include <span>
 
 namespace tapline {
 
@@ -31,14 +32,14 @@ FlacStream::FlacStream(const FileBytes& file) : stream_{file} {
     const auto on_error = [](Decoder, FLAC__StreamDecoderErrorStatus, void* self) {
         static_cast<FlacStream*>(self)->has_failed_ = true;
     };
-    require_sound_audio(
+    require_intact_audio(
         decoder_ &&
         FLAC__stream_decoder_set_metadata_respond(decoder_.get(), FLAC__METADATA_TYPE_VORBIS_COMMENT) != 0 &&
         FLAC__stream_decoder_init_stream(decoder_.get(), read, nullptr, tell, nullptr, nullptr, on_frame,
                                          on_metadata, on_error,
                                          this) == FLAC__STREAM_DECODER_INIT_STATUS_OK &&
         FLAC__stream_decoder_process_until_end_of_metadata(decoder_.get()) != 0);
-    // A flaw in a comment harms no audio.
+    // An error so far lay in the metadata, such as a comment, and does not affect the audio.
     has_failed_ = false;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "io/sound_file.hpp"
+#include "platform/file.hpp"
 
 #include <tapline/core/format.hpp>
 
@@ -13,16 +14,13 @@ namespace tapline {
 class Spool {
 public:
     Spool();
-    Spool(const Spool&) = delete;
-    Spool& operator=(const Spool&) = delete;
-    ~Spool();
 
     void append(std::span<const float> interleaved) const;
-    /// Fills in `info`. The file lives as long as the result.
+    /// Opens what was appended for reading, and fills in `info`. The result may outlive the spool.
     SoundFile open(const Format& format, SF_INFO& info) const;
 
 private:
-    int descriptor_ = -1;
+    platform::File file_ = platform::File::temporary();
 };
 
 } // namespace tapline

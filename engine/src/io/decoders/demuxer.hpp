@@ -14,10 +14,10 @@ public:
     Demuxer& operator=(const Demuxer&) = delete;
     ~Demuxer() = default;
 
-    /// Null at the end. The packet lasts until the next call.
+    /// Returns the next packet, which is valid until the next call, or null at the end.
     const AVPacket* next();
 
-    /// FFmpeg's first name for the kind of file, such as "mov".
+    /// Returns the first of FFmpeg's names for the kind of file, such as "mov".
     std::string_view kind() const;
     const AVFormatContext& input() const { return *input_; }
     const AVStream& stream() const { return *stream_; }
@@ -33,7 +33,7 @@ private:
     std::shared_ptr<AVPacket> packet_ = owned(av_.av_packet_alloc(), av_.av_packet_free);
     std::shared_ptr<AVFormatContext> input_;
     const AVStream* stream_ = nullptr;
-    /// Where the zeros at the file's end begin, and where the last packet ended.
+    /// The offsets at which the file's trailing zeros begin, and at which the last packet ended.
     std::int64_t padding_start_;
     std::int64_t reached_ = 0;
 };

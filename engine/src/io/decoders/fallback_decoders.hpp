@@ -1,10 +1,10 @@
 #pragma once
 
 #include "io/containers/container.hpp"
-#include "io/spool.hpp"
+#include "io/decoders/spool.hpp"
 
-/// For the files that libsndfile refuses or misreads. Each decodes a whole file into the spool, and throws
-/// `file_unreadable` with a reason that does not name the file.
+/// Decoders for the files that libsndfile refuses or misreads. Each decodes a whole file into the spool, and
+/// reports a failure through `refuse_file`.
 namespace tapline {
 
 struct Decoded {

@@ -4,8 +4,8 @@
 
 namespace tapline {
 
-/// The file without the ID3, APE and Lyrics3 tags that taggers put around a file of any kind. A decoder would
-/// take them for damage, and their bytes would make up for missing audio.
+/// Returns the file without the ID3, APE and Lyrics3 tags that taggers put around a file of any kind. A
+/// decoder would take them for damage, and their bytes could hide that audio is missing.
 FileBytes without_tags(FileBytes file);
 
 /// Whether such a tag begins there, as between two files that were joined.

@@ -1,11 +1,11 @@
-#include "io/other_decoders.hpp"
+#include "io/decoders/fallback_decoders.hpp"
 
-#include "io/flac_stream.hpp"
+#include "io/decoders/flac_stream.hpp"
 
 namespace tapline {
 
 Decoded decode_integer_samples(const IntegerSamples& samples, const Spool& spool) {
-    const std::size_t shift = 32 - (samples.is_low ? samples.bits : 8 * samples.width);
+    const std::size_t shift = 32 - (samples.is_in_low_bits ? samples.bits : 8 * samples.width);
     std::vector<float> floats;
     for (std::uint64_t piece = 0; piece < samples.piece_count(); ++piece) {
         floats.clear();
@@ -24,7 +24,7 @@ Decoded decode_with_libflac(const FileBytes& file, const Spool& spool) {
         spool.append(stream.samples);
         end = frame->end;
     }
-    require_sound_audio(end == file.size());
+    require_intact_audio(end == file.size());
     return {.format = stream.format};
 }
 

@@ -11,13 +11,13 @@
 
 namespace tapline {
 
-/// A FLAC file, a frame at a time, through libFLAC.
+/// Reads a FLAC file through libFLAC, one FLAC frame at a time.
 class FlacStream {
 public:
     struct Frame {
         Format format;
         FrameCount frames;
-        /// Where it ends in the file.
+        /// The offset in the file just after it.
         std::uint64_t end = 0;
     };
 
@@ -27,12 +27,13 @@ public:
     FlacStream& operator=(const FlacStream&) = delete;
     ~FlacStream() = default;
 
-    /// Checks the next frame without decoding it. None at the end, and at bytes that are no sound frame.
+    /// Checks the next frame without decoding it. Returns none at the end, and at bytes that are no valid
+    /// frame.
     std::optional<Frame> skip();
-    /// The same, and leaves the frame's interleaved samples in `samples`.
+    /// Does the same, and leaves the frame's interleaved samples in `samples`.
     std::optional<Frame> decode();
 
-    /// As the metadata states them. The length is 0 where it is unknown.
+    /// These three come from the metadata. The length is 0 if it is unknown.
     Format format;
     std::uint64_t stated_length = 0;
     std::optional<std::uint64_t> channel_mask;

@@ -1,8 +1,8 @@
 #ifdef TAPLINE_HAS_LIBAV
 
-#include "io/demuxer.hpp"
+#include "io/decoders/demuxer.hpp"
 
-#include "io/containers/container.hpp"
+#include "io/file_errors.hpp"
 
 #include <algorithm>
 #include <array>
@@ -54,8 +54,8 @@ Demuxer::Demuxer(const FileBytes& file)
         refuse_unknown_kind();
     }
     input_ = owned(opened, av_.avformat_close_input);
-    // A transport stream tells its streams only as it goes, and a bare stream its format. MP3 and ADTS need
-    // neither.
+    // A transport stream reveals its streams, and a bare stream its format, only once some of it is read. MP3
+    // and ADTS are decoded without that.
     if (first_audio() == nullptr ||
         (first_audio()->codecpar->sample_rate == 0 && kind() != "mp3" && kind() != "aac")) {
         av_.avformat_find_stream_info(opened, nullptr);
@@ -71,7 +71,8 @@ const AVInputFormat* Demuxer::probe() const {
         "concat", "dash", "hls", "imf", "sdp", "vobsub", "webm_dash_manifest"};
     const AVInputFormat* format = nullptr;
     const int score = av_.av_probe_input_buffer2(io_.get(), &format, "", nullptr, 0, 0);
-    // Almost any bytes look a little like some kind. A very short MP3 or ADTS file gets no more than that.
+    // Almost any bytes get a low score for some kind, so a low score is refused. A very short MP3 or ADTS
+    // file scores no higher, and is known by its sync word.
     if (score < 0 || (score < AVPROBE_SCORE_RETRY && file_.bytes.number(0, 2) < 0xFFE0)) {
         refuse_unknown_kind();
     }
@@ -106,11 +107,11 @@ const AVPacket* Demuxer::next() {
         if (result == AVERROR_EOF || (result < 0 && is_in_padding)) {
             return nullptr;
         }
-        require_sound_audio(result >= 0);
+        require_intact_audio(result >= 0);
         if (packet_->stream_index == stream_->index) {
-            // Plain samples come in pieces of any size, so the last one is short anyway.
-            require_sound_audio((packet_->flags & AV_PKT_FLAG_CORRUPT) == 0 ||
-                                av_.av_get_exact_bits_per_sample(stream_->codecpar->codec_id) > 0);
+            // FFmpeg marks a short last packet as corrupt, but for uncompressed samples that is normal.
+            require_intact_audio((packet_->flags & AV_PKT_FLAG_CORRUPT) == 0 ||
+                                 av_.av_get_exact_bits_per_sample(stream_->codecpar->codec_id) > 0);
             reached_ = std::max(reached_, packet_->pos + packet_->size);
             return packet_.get();
         }

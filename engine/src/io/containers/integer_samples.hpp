@@ -16,12 +16,12 @@ struct IntegerSamples {
     std::size_t width = 0;
     std::size_t bits = 0;
     std::endian order = std::endian::little;
-    /// The sample is in the low bits of its bytes, and not in the high ones.
-    bool is_low = false;
+    /// Whether a sample lies in the low bits of its bytes, and not in the high ones.
+    bool is_in_low_bits = false;
 
-    /// They are read in pieces of a few thousand, so that a long file is never held whole.
+    /// The samples are read in pieces of a few thousand, so that a long file is never held whole.
     std::uint64_t piece_count() const;
-    /// All the bytes of each sample in that piece, as one number.
+    /// Returns each sample of that piece with all its bytes as one number, unused bits included.
     std::vector<std::uint32_t> words_in(std::uint64_t piece) const;
 };
 

@@ -1,8 +1,8 @@
-#include "io/other_decoders.hpp"
+#include "io/decoders/fallback_decoders.hpp"
 
 #ifdef TAPLINE_HAS_LIBAV
 
-#include "io/demuxer.hpp"
+#include "io/decoders/demuxer.hpp"
 
 #include <fmt/core.h>
 
@@ -29,7 +29,7 @@ bool is_lossy_codec(AVCodecID codec) {
            (Libav::get().avcodec_descriptor_get(codec)->props & AV_CODEC_PROP_LOSSLESS) == 0;
 }
 
-/// Decodes one file, and settles what of its audio counts.
+/// Decodes one file, and works out how much of the result is priming and padding.
 class LibavDecoding {
 public:
     LibavDecoding(Container& container, const Spool& spool)
@@ -40,7 +40,7 @@ public:
         const AVCodec* codec = av_.avcodec_find_decoder(stated_.codec_id);
         decoder_ = owned(av_.avcodec_alloc_context3(codec), av_.avcodec_free_context);
         decoder_->pkt_timebase = demuxer_.stream().time_base;
-        // Otherwise a damaged packet is passed over, or guessed at.
+        // Without these flags, FFmpeg skips or conceals a damaged packet.
         decoder_->err_recognition = AV_EF_CRCCHECK | AV_EF_EXPLODE;
         if (codec == nullptr || av_.avcodec_parameters_to_context(decoder_.get(), &stated_) < 0 ||
             av_.avcodec_open2(decoder_.get(), codec, nullptr) < 0) {
@@ -57,22 +57,22 @@ public:
             const bool is_padding = std::all_of(packet->data, packet->data + packet->size,
                                                 [](std::uint8_t byte) { return byte == 0; });
             // Opus decodes any bytes, so a hole in the file would play. No encoder writes so many zeros.
-            require_sound_audio(!is_padding || packet->size < 16 || stated_.codec_id != AV_CODEC_ID_OPUS);
+            require_intact_audio(!is_padding || packet->size < 16 || stated_.codec_id != AV_CODEC_ID_OPUS);
             // Zeros that cannot be decoded are padding only if nothing follows them.
             if (!decode(packet)) {
-                require_sound_audio(is_padding && demuxer_.next() == nullptr);
+                require_intact_audio(is_padding && demuxer_.next() == nullptr);
                 break;
             }
         }
-        require_sound_audio(decode(nullptr) && format_);
+        require_intact_audio(decode(nullptr) && format_);
         settle_length();
         if (const std::size_t streams = demuxer_.audio_streams(); streams > 1) {
             container_.warnings.push_back(fmt::format(
                 "it holds {} audio streams, and the first is played; save the one that you want by itself",
                 streams));
         }
-        // The PCM and ADPCM codecs come first. Their decoders use integers, and so give the same bits
-        // anywhere.
+        // FFmpeg's ids for PCM and ADPCM lie below that of AMR. Their decoders use integers, and so give the
+        // same bits anywhere.
         return {.format = *format_,
                 .is_lossy = stated_.codec_id >= AV_CODEC_ID_AMR_NB && is_lossy_codec(stated_.codec_id)};
     }
@@ -89,12 +89,12 @@ private:
             ticks_before_start_ = -first.pts;
         } else if (demuxer_.kind() == "matroska" && stated_.codec_id != AV_CODEC_ID_OPUS &&
                    stated_.codec_id != AV_CODEC_ID_VORBIS) {
-            // The decoders of those two drop their own delay.
+            // The Opus and Vorbis decoders drop their own delay, and the others do not.
             container_.priming = stated_.initial_padding;
         }
     }
 
-    /// Returns whether the packet was sound. Null drains the decoder.
+    /// Returns whether the packet could be decoded. Null drains the decoder.
     bool decode(const AVPacket* packet) {
         int result = av_.avcodec_send_packet(decoder_.get(), packet);
         while (result >= 0 && (result = av_.avcodec_receive_frame(decoder_.get(), frame_.get())) >= 0) {
@@ -119,7 +119,8 @@ private:
     void begin(const Format& format, const AVFrame& first) {
         require_valid(format);
         format_ = format;
-        // A codec's channels are put in order by its decoder. Plain samples come as they are stored.
+        // A decoder puts a compressed stream's channels in its own order, but leaves uncompressed samples as
+        // they are stored.
         if (container_.speakers.empty() || av_.av_get_exact_bits_per_sample(stated_.codec_id) == 0) {
             container_.speakers = speakers_of_frame(first.ch_layout);
         }
@@ -133,7 +134,7 @@ private:
                                 {1, static_cast<int>(format_->rate.hz())});
     }
 
-    /// Apple's tag has, in hex, a zero, the priming, the padding and the length.
+    /// Apple's tag holds four hex numbers: a zero, the priming, the padding and the length.
     FrameCount length_in_itunes_tag() const {
         const AVDictionaryEntry* tag = av_.av_dict_get(demuxer_.input().metadata, "iTunSMPB", nullptr, 0);
         std::istringstream words(tag == nullptr ? "" : tag->value);
@@ -151,8 +152,8 @@ private:
         if (demuxer_.kind() != "mov" || duration == 0) {
             return;
         }
-        // An edit list counts in ticks of up to 1/600 s, and so must not round a length that is already
-        // exact.
+        // An edit list may count in ticks as coarse as 1/600 s, so it must not shorten a lossless stream by a
+        // mere rounding.
         const FrameCount rounding = is_lossy_codec(stated_.codec_id) ? 0 : format_->rate.hz() / 500;
         if (stated_.codec_id == AV_CODEC_ID_AAC && length_in_itunes_tag() > 0) {
             container_.length = length_in_itunes_tag();
@@ -170,7 +171,7 @@ private:
     std::shared_ptr<AVFrame> frame_ = owned(av_.av_frame_alloc(), av_.av_frame_free);
     std::optional<Format> format_;
     std::int64_t ticks_before_start_ = 0;
-    /// With the priming.
+    /// The frames decoded so far, priming included.
     FrameCount decoded_;
 };
 

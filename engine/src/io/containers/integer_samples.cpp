@@ -1,4 +1,4 @@
-#include "io/integer_samples.hpp"
+#include "io/containers/integer_samples.hpp"
 
 namespace tapline {
 namespace {
