@@ -9,11 +9,11 @@ void run_calibration_workload() {
     constexpr std::size_t taps = 32;
     static std::array<float, frames + taps> signal;
     static std::array<float, frames> sums;
-    // The compiler may assume nothing of the input, and drop nothing of the output.
+    // A volatile input and output keep the compiler from folding the work away.
     static volatile float outside = 0.25F;
     const float gain = outside;
 
-    // A recursive filter, bound by the latency of its operations.
+    // The speed of a recursive filter is bound by the latency of its operations.
     unsigned noise = 1;
     float first = 0;
     float second = 0;
@@ -23,7 +23,7 @@ void run_calibration_workload() {
         second = first;
         first = sample;
     }
-    // A direct one, bound by their throughput.
+    // The speed of an FIR filter is bound by their throughput.
     sums.fill(0);
     for (std::size_t tap = 0; tap < taps; ++tap) {
         for (std::size_t frame = 0; frame < frames; ++frame) {

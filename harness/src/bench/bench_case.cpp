@@ -1,9 +1,13 @@
 #include "bench/bench_case.hpp"
 
-#include "bench/json_fields.hpp"
+#include "bench/clock_choice.hpp"
+#include "hosts/plugin_format.hpp"
 #include "run/job_steps.hpp"
 
 #include <fmt/core.h>
+
+#include <cmath>
+#include <set>
 
 namespace tapline::harness {
 namespace {
@@ -13,11 +17,11 @@ std::filesystem::path last_part(const std::filesystem::path& path) {
     return (plain.has_filename() ? plain : plain.parent_path()).filename();
 }
 
+/// Pairs each of the scenario's modules and plugins with its other build in the baseline, if there is one.
 Replacements other_builds(const std::set<std::filesystem::path>& code,
                           const std::filesystem::path& baseline) {
-    const std::filesystem::path ending = last_part(baseline).extension();
     const bool is_one_build =
-        !std::filesystem::is_directory(baseline) || ending == ".lv2" || ending == ".vst3";
+        !std::filesystem::is_directory(baseline) || has_bundle_extension(last_part(baseline));
     Replacements others;
     for (const std::filesystem::path& own : code) {
         if (is_one_build && (code.size() == 1 || last_part(own) == last_part(baseline))) {
@@ -29,7 +33,8 @@ Replacements other_builds(const std::set<std::filesystem::path>& code,
     return others;
 }
 
-/// Returns the time to compare by.
+/// Runs one repetition and records its figures. Returns its time as a multiple of the calibration, by which
+/// builds are compared.
 double add_repetition(const Repetition& repetition, Measurement& measurement) {
     const Document answer = Document::parse(time_repetition(repetition));
     const Document& entry = answer.at("benchmarks").at(0);
@@ -111,7 +116,7 @@ Measurement bench_case(const Case& scenario, const Benching& benching) {
             budget = prepared.scenario.budget;
         });
     if (measurement.result.status == Status::passed) {
-        hold_to(*budget, measurement);
+        check_budget(*budget, measurement);
     } else {
         measurement.repetitions.clear();
     }

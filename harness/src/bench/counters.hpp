@@ -2,7 +2,7 @@
 
 #include <string_view>
 
-/// What `tapline bench` adds to each entry of Google Benchmark's JSON.
+/// The names of the counters that `tapline bench` adds to each entry of Google Benchmark's JSON.
 namespace tapline::harness::counter {
 
 inline constexpr const char* realtime_factor = "realtime_factor";
@@ -23,7 +23,7 @@ inline constexpr const char* baseline_ratio_low = "baseline_ratio_low";
 inline constexpr const char* baseline_ratio_high = "baseline_ratio_high";
 /// It is 1 if the nodes' times are of the processor, as `cpu_time` is. Without it they are wall time.
 inline constexpr const char* nodes_in_cpu_time = "nodes_in_cpu_time";
-/// A node's name follows.
+/// These two are prefixes, which a node's name follows.
 inline constexpr std::string_view node = "node_ns:";
 inline constexpr std::string_view node_allocations = "node_allocations:";
 

@@ -9,7 +9,7 @@
 namespace tapline::harness {
 namespace {
 
-void hold_to_baseline(double slowdown, Measurement& measurement) {
+void check_slowdown(double slowdown, Measurement& measurement) {
     Result& result = measurement.result;
     const double most = 1 + (slowdown / 100);
     if (!measurement.ratio) {
@@ -48,7 +48,7 @@ std::vector<std::pair<std::string, double>> Measurement::by_node(std::string_vie
     return nodes;
 }
 
-void hold_to(const Budget& budget, Measurement& measurement) {
+void check_budget(const Budget& budget, Measurement& measurement) {
     std::vector<Failure>& failures = measurement.result.failures;
     const auto at_most = [&](std::optional<double> limit, double value, std::string_view what,
                              std::string_view unit, const std::string& node = {}) {
@@ -86,7 +86,7 @@ void hold_to(const Budget& budget, Measurement& measurement) {
             "this build of Tapline has a sanitizer, and so counts no allocations");
     }
     if (budget.slowdown) {
-        hold_to_baseline(*budget.slowdown, measurement);
+        check_slowdown(*budget.slowdown, measurement);
     }
     measurement.result.status = failures.empty() ? Status::passed : Status::failed;
 }

@@ -1,18 +1,12 @@
 #include "bench/repetition.hpp"
 
-#include "platform/file_descriptor.hpp"
-#include "platform/interruption.hpp"
-#include "platform/spawn.hpp"
+#include "platform/process.hpp"
 #include "text/encoding.hpp"
 #include "trace/record.hpp"
 
 #include <tapline/io/scratch_folder.hpp>
 
-#include <fcntl.h>
 #include <fmt/format.h>
-#include <sys/wait.h>
-
-#include <csignal>
 
 namespace tapline::harness {
 
@@ -33,7 +27,7 @@ Repetition Repetition::from_arguments(std::span<const std::string> arguments) {
                           .block_size = std::stoll(arguments[1]),
                           .least_time = std::chrono::duration<double>{std::stod(arguments[2])},
                           .patience = std::chrono::duration<double>{std::stod(arguments[3])}};
-    for (std::span rest = arguments.subspan(4); rest.size() >= 3; rest = rest.subspan(3)) {
+    for (std::span rest = arguments.subspan(fewest_arguments); rest.size() >= 3; rest = rest.subspan(3)) {
         if (rest[0] == "value") {
             repetition.values.emplace_back(rest[1], rest[2]);
         } else {
@@ -46,38 +40,37 @@ Repetition Repetition::from_arguments(std::span<const std::string> arguments) {
 std::string time_repetition(const Repetition& repetition) {
     const ScratchFolder folder;
     const std::filesystem::path answer_file = folder.path() / "answer";
-    const FileDescriptor nowhere(::open("/dev/null", O_WRONLY | O_CLOEXEC));
-    const FileDescriptor answer(::open(answer_file.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0600));
+    const platform::File nowhere = platform::File::null_device();
+    std::error_code shows_as_no_answer;
+    const platform::File answer =
+        platform::File::open(answer_file, platform::File::Access::overwrite, shows_as_no_answer);
     std::vector<std::string> argv = repetition.arguments();
-    argv.insert(argv.begin(), companion_program("tapline-bench"));
-    const pid_t process = spawn({.argv = argv,
-                                 .variable = "TMPDIR=" + folder.path().string(),
-                                 .descriptors = {{nowhere.get(), STDOUT_FILENO},
-                                                 {nowhere.get(), STDERR_FILENO},
-                                                 {answer.get(), repetition_output}},
-                                 .own_group = true},
-                                "it is built beside tapline when libbenchmark-dev is installed");
-    // Until it is waited for, its id and so its group's stay its own.
-    for (siginfo_t ended{}; ::waitid(P_PID, static_cast<id_t>(process), &ended, WEXITED | WNOWAIT) != 0 &&
-                            errno == EINTR && interruption == 0;) {
-    }
-    ::kill(-process, SIGKILL);
-    const int status = wait_for(process);
+    argv.insert(argv.begin(), platform::companion_program("tapline-bench"));
+    platform::Process process({.argv = argv,
+                               .variable = "TMPDIR=" + folder.path().string(),
+                               .output = &nowhere,
+                               .errors = &nowhere,
+                               .channel = &answer,
+                               .own_group = true},
+                              "it is built beside tapline when libbenchmark-dev is installed");
+    process.wait_unless_interrupted();
+    // This also ends any process that the code under test has left running.
+    const platform::Ending ending = process.kill();
 
     std::string text = read_text(answer_file, 1U << 30U);
-    if (status == 0 && !text.empty()) {
+    if (ending.succeeded() && !text.empty()) {
         return text;
     }
-    if (WIFSIGNALED(status) && WTERMSIG(status) == SIGALRM) {
+    if (ending.ran_out_of_time()) {
         throw TimedOut(fmt::format("one render took over {} s; raise --timeout if it is meant to",
                                    repetition.patience.count()),
                        0);
     }
-    const bool gave_reason = WIFEXITED(status) && WEXITSTATUS(status) == repetition_failed && !text.empty();
+    const bool gave_reason = ending.exit_status() == repetition_failed && !text.empty();
     throw Error(ErrorCode::unit_crashed,
                 gave_reason ? text
                             : fmt::format("it {} while it was timed; `tapline run` names the node",
-                                          describe_ending(status)));
+                                          ending.description()));
 }
 
 } // namespace tapline::harness

@@ -1,24 +1,20 @@
 #include "history/git.hpp"
 
-#include "io/file_bytes.hpp"
-#include "platform/file_descriptor.hpp"
-#include "platform/spawn.hpp"
+#include "platform/process.hpp"
 #include "text/text.hpp"
 
 #include <tapline/core/error.hpp>
 
-#include <fcntl.h>
-#include <sys/mman.h>
-
-#include <algorithm>
 #include <sstream>
 
 namespace tapline::harness {
 namespace {
 
-std::string written_to(const FileDescriptor& file) {
-    const FileBytes bytes(::fcntl(file.get(), F_DUPFD_CLOEXEC, 0));
-    return std::string{trimmed(bytes.text(0, bytes.size()))};
+std::string written_to(const platform::File& file) {
+    std::string text(file.size(), '\0');
+    std::error_code ignored;
+    text.resize(file.read_at(0, std::as_writable_bytes(std::span{text}), ignored));
+    return std::string{trimmed(text)};
 }
 
 std::string on_one_line(const std::string& text) {
@@ -33,15 +29,14 @@ std::string on_one_line(const std::string& text) {
 } // namespace
 
 GitAnswer ask_git(std::vector<std::string> arguments) {
-    const FileDescriptor output(::memfd_create("git-output", MFD_CLOEXEC));
-    const FileDescriptor errors(::memfd_create("git-errors", MFD_CLOEXEC));
+    const platform::File output = platform::File::in_memory("git-output");
+    const platform::File errors = platform::File::in_memory("git-errors");
     arguments.insert(arguments.begin(), "git");
     try {
-        // In English, so that its words for a folder with no repository can be told from the others.
-        const Spawning git{.argv = arguments,
-                           .variable = "LC_ALL=C",
-                           .descriptors = {{output.get(), STDOUT_FILENO}, {errors.get(), STDERR_FILENO}}};
-        if (wait_for(spawn(git, "install it")) == 0) {
+        // Git must answer in English, so that its message for a folder with no repository can be recognised.
+        const platform::Launch git{
+            .argv = arguments, .variable = "LC_ALL=C", .output = &output, .errors = &errors};
+        if (platform::Process(git, "install it").wait().succeeded()) {
             return {.text = written_to(output)};
         }
         const std::string said = on_one_line(written_to(errors));

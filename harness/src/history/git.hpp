@@ -6,9 +6,10 @@
 namespace tapline::harness {
 
 struct GitAnswer {
-    /// What it printed, trimmed. It is empty if it failed.
+    /// What git printed, trimmed. It is empty if git failed.
     std::string text;
-    /// Git's own words, if it would not work in the repository that is here, or could not be run at all.
+    /// Why git failed or could not be run. It is empty if the only reason is that there is no repository
+    /// here.
     std::string refusal;
 };
 

@@ -1,15 +1,12 @@
 #include "history/history.hpp"
 
 #include "analysis/statistics.hpp"
-#include "bench/json_fields.hpp"
-#include "platform/file_descriptor.hpp"
+#include "platform/file.hpp"
 #include "text/format_version.hpp"
+#include "text/json_fields.hpp"
 #include "text/text.hpp"
 
-#include <fcntl.h>
 #include <fmt/format.h>
-#include <sys/file.h>
-#include <unistd.h>
 
 #include <unordered_set>
 
@@ -64,7 +61,7 @@ bool take_line(const Document& line, History& history) {
     return true;
 }
 
-/// With its keys in this order, so that a line's start says what it is. A null is left out.
+/// Writes the keys in the order given, so that a line's start says what it is. A null field is left out.
 std::string line_of(std::string_view kind, std::initializer_list<std::pair<const char*, Document>> fields) {
     std::string line = fmt::format(R"({{"tapline":{},"kind":"{}")", format_version, kind);
     for (const auto& [key, value] : fields) {
@@ -73,7 +70,7 @@ std::string line_of(std::string_view kind, std::initializer_list<std::pair<const
     return line + "}\n";
 }
 
-/// Six digits are more than any timing has.
+/// Rounds to about six digits, which is more than any timing has, to keep the lines short.
 Document shortened(double value) {
     return value >= 1e5 && value < 1e15 ? Document(std::llround(value)) : Document(rounded(value, 6));
 }
@@ -149,37 +146,40 @@ std::string history_line(const Acknowledgement& acknowledgement) {
 }
 
 void append_to_history(const std::filesystem::path& file, std::string lines) {
-    const auto fail = [&](int error) {
-        throw std::runtime_error(fmt::format("cannot add to '{}': {}; it is as it was", short_path(file),
-                                             std::generic_category().message(error)));
+    std::error_code error;
+    const auto require_no_error = [&] {
+        if (error) {
+            throw std::runtime_error(
+                fmt::format("cannot add to '{}': {}; it is as it was", short_path(file), error.message()));
+        }
     };
     std::error_code ignored;
     std::filesystem::create_directories(file.parent_path(), ignored);
-    const FileDescriptor history(::open(file.c_str(), O_RDWR | O_APPEND | O_CREAT | O_CLOEXEC, 0666));
-    if (history.get() < 0) {
-        fail(errno);
-    }
+    const platform::File history = platform::File::open(file, platform::File::Access::append, error);
+    require_no_error();
     // Where the file system has no locks, appending in one call still keeps lines apart.
-    while (::flock(history.get(), LOCK_EX) != 0 && errno == EINTR) {
-    }
-    const off_t size = ::lseek(history.get(), 0, SEEK_END);
-    std::string start(static_cast<std::size_t>(std::clamp<off_t>(size, 0, 4096)), '\0');
+    history.lock();
+    const std::uint64_t size = history.size();
+    std::string start(std::min<std::uint64_t>(size, 4096), '\0');
     char last = '\n';
-    if (size > 0 && (::pread(history.get(), start.data(), start.size(), 0) < 0 ||
-                     ::pread(history.get(), &last, 1, size - 1) < 0)) {
-        fail(errno);
+    if (size > 0) {
+        history.read_at(0, std::as_writable_bytes(std::span{start}), error);
+        history.read_at(size - 1, std::as_writable_bytes(std::span{&last, 1}), error);
+        require_no_error();
     }
     if (!trimmed(start).empty() && !starts_as_history(start)) {
         throw std::runtime_error(
             fmt::format("'{}' is not a history; name one, or a new file, after --db", short_path(file)));
     }
     lines.insert(0, last == '\n' ? "" : "\n");
-    const ssize_t written = ::write(history.get(), lines.data(), lines.size());
-    if (written != std::ssize(lines) || ::fsync(history.get()) != 0) {
-        const int error = written >= 0 && written < std::ssize(lines) ? ENOSPC : errno;
-        std::ignore = ::ftruncate(history.get(), size);
-        fail(error);
+    error = history.write(lines);
+    if (!error) {
+        error = history.sync();
     }
+    if (error) {
+        history.truncate(size);
+    }
+    require_no_error();
 }
 
 } // namespace tapline::harness

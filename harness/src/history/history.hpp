@@ -8,10 +8,12 @@ namespace tapline::harness {
 
 struct Commit {
     std::string id;
-    /// As `2026-01-31T12:00:00Z`. It orders the commits; then `depth`, and then the file's order.
+    /// The date in UTC, as in `2026-01-31T12:00:00Z`. Commits are ordered by it, then by `depth`, and then by
+    /// their order in the file.
     std::string date;
     std::string title;
-    /// How many ancestors it has with itself, or 0. A rebase gives many commits one date.
+    /// The count of its ancestors and itself, or 0 if that is unknown. It orders commits to which a rebase
+    /// gave one date.
     std::int64_t depth = 0;
 };
 
@@ -26,7 +28,7 @@ struct RecordedRun {
     std::set<std::string> failed;
 };
 
-/// Accepts one step in one benchmark, up to its size then.
+/// Accepts one step in one benchmark, as long as it stays near `ratio`.
 struct Acknowledgement {
     std::string commit;
     std::string machine;
@@ -36,21 +38,23 @@ struct Acknowledgement {
 };
 
 struct History {
-    /// In the file's order.
+    /// Both lists are in the file's order.
     std::vector<RecordedRun> runs;
     std::vector<Acknowledgement> acknowledgements;
 };
 
-/// A damaged line is left out with a warning, and one in a newer format is an error.
+/// Reads a history. A damaged line is left out with a warning, and a line in a newer format is an error.
 History parse_history(std::string_view text, Diagnostics& diagnostics);
 
 /// Whether a file that starts like this is a history.
 bool starts_as_history(std::string_view text);
 
+/// Each returns one line of a history, with its newline.
 std::string history_line(const RecordedRun& run);
 std::string history_line(const Acknowledgement& acknowledgement);
 
-/// Adds whole lines or nothing, also beside other writers. Throws `std::runtime_error`.
+/// Appends all the lines or none, even while other processes append. It creates the file if need be. Throws
+/// `std::runtime_error` if the file cannot be written or is no history.
 void append_to_history(const std::filesystem::path& file, std::string lines);
 
 } // namespace tapline::harness

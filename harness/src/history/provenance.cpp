@@ -1,11 +1,12 @@
 #include "history/provenance.hpp"
 
-#include "bench/json_fields.hpp"
 #include "history/git.hpp"
+#include "platform/calendar.hpp"
+#include "platform/machine.hpp"
+#include "text/json_fields.hpp"
 #include "text/text.hpp"
 
 #include <fmt/core.h>
-#include <sys/utsname.h>
 
 #include <ctime>
 #include <fstream>
@@ -15,7 +16,7 @@
 namespace tapline::harness {
 namespace {
 
-/// Whose repository a pull request or a merge request comes from, if that is a fork and CI tells.
+/// Returns the fork that a pull request or a merge request comes from, or an empty text if CI names none.
 std::string owner_of_fork() {
     if (const std::string_view source = environment("CI_MERGE_REQUEST_SOURCE_PROJECT_PATH");
         source != environment("CI_MERGE_REQUEST_PROJECT_PATH")) {
@@ -29,8 +30,8 @@ std::string owner_of_fork() {
     return repository_of("head") == repository_of("base") ? "" : repository_of("head");
 }
 
-/// The branch that CI says a request comes from, named so that it is never taken for one of this
-/// repository's.
+/// Names the source branch of a request so that it cannot be mistaken for this repository's trunk or, from a
+/// fork, for any of its branches.
 std::string requesting_branch(std::string_view branch, std::string_view target, std::string_view request) {
     if (const std::string owner = owner_of_fork(); !owner.empty()) {
         return fmt::format("{}:{}", owner, branch);
@@ -40,18 +41,10 @@ std::string requesting_branch(std::string_view branch, std::string_view target, 
                             : std::string{branch};
 }
 
-std::string date_at(std::time_t time) {
-    std::tm parts{};
-    std::string text(32, '\0');
-    text.resize(
-        ::gmtime_r(&time, &parts) == nullptr ? 0 : std::strftime(text.data(), text.size(), "%FT%TZ", &parts));
-    return text;
-}
-
 } // namespace
 
 Commit describe_commit(const std::string& id, std::vector<std::string>& warnings) {
-    Commit commit{.id = id, .date = date_at(std::time(nullptr))};
+    Commit commit{.id = id, .date = platform::utc_text(std::time(nullptr))};
     const auto [hash, refusal] =
         ask_git({"rev-parse", "--verify", "--quiet", "--end-of-options", id + "^{commit}"});
     // A build number must not be taken for the start of a hash.
@@ -66,7 +59,7 @@ Commit describe_commit(const std::string& id, std::vector<std::string>& warnings
         // A shallow clone has only some of the ancestors to count.
         commit.depth = ask_git({"rev-parse", "--is-shallow-repository"}).text == "true" ? 0 : commit.depth;
         commit.id = hash;
-        commit.date = date_at(time);
+        commit.date = platform::utc_text(time);
     } else if (id.starts_with("HEAD")) {
         throw std::runtime_error(
             refusal.empty() ? fmt::format("git does not know {} here; give --commit the commit's id", id)
@@ -93,12 +86,8 @@ std::set<std::string> ancestors_of(const std::string& hash) {
 
 std::string in_utc(const std::string& date) {
     for (const char* form : {"%FT%T%z", "%F %T %z", "%FT%T", "%F %T", "%F"}) {
-        std::tm parts{};
-        if (const char* rest = ::strptime(date.c_str(), form, &parts); rest != nullptr && *rest == '\0') {
-            const std::tm written = parts;
-            const std::time_t time = ::timegm(&parts) - written.tm_gmtoff;
-            // The 31st of February has become a day in March.
-            return parts.tm_mday == written.tm_mday ? date_at(time) : "";
+        if (const std::optional<std::time_t> time = platform::parse_time(date, form)) {
+            return platform::utc_text(*time);
         }
     }
     return {};
@@ -120,29 +109,12 @@ std::string current_branch() {
     return ask_git({"branch", "--show-current"}).text;
 }
 
-std::string cpu_model() {
-    std::ifstream info("/proc/cpuinfo");
-    utsname system{};
-    ::uname(&system);
-    for (std::string line; std::getline(info, line);) {
-        const std::string_view value = trimmed(std::string_view{line}.substr(line.find(':') + 1));
-        if (line.starts_with("model name")) {
-            return std::string{value};
-        }
-        // ARM processors have only a number.
-        if (line.starts_with("CPU part")) {
-            return fmt::format("{} {}", std::data(system.machine), value);
-        }
-    }
-    return std::data(system.machine);
-}
-
 std::string machine_of(const Timings& timings) {
     if (!timings.cpu_model.empty()) {
         return timings.cpu_model;
     }
     const bool is_hosted = !environment("GITHUB_ACTIONS").empty() || !environment("GITLAB_CI").empty();
-    return is_hosted || timings.host_name.empty() ? cpu_model() : timings.host_name;
+    return is_hosted || timings.host_name.empty() ? platform::cpu_model() : timings.host_name;
 }
 
 std::string usual_commit_url() {

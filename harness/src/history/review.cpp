@@ -13,7 +13,7 @@ namespace {
 using State = Change::State;
 
 constexpr std::size_t commits_to_retire = 10;
-/// A faster spell of fewer runs was luck, not a level to be held to.
+/// A faster spell of fewer runs than this counts as luck, so returning from it is no regression.
 constexpr std::size_t longest_dip = 10;
 constexpr std::size_t runs_to_blame_by = 30;
 
@@ -32,7 +32,8 @@ NodeCosts usual_costs(const Series& series, std::size_t from, std::size_t to) {
     return costs;
 }
 
-/// `from` and `to` bound the stretches on either side.
+/// Names the node that accounts for over half of the step, if one does. `from` and `to` bound the runs on
+/// either side of it.
 void blame_node(const Series& series, std::size_t from, std::size_t to, Change& change) {
     const std::size_t at = change.step.at;
     NodeCosts before = usual_costs(series, std::max(from, at - std::min(at, runs_to_blame_by)), at);
@@ -52,15 +53,15 @@ void blame_node(const Series& series, std::size_t from, std::size_t to, Change& 
     }
 }
 
-/// Each step's size as a logarithm, less what others take back of it. `fork` is the series' first run on a
-/// side branch.
+/// Returns each step's size as a logarithm, less the part that other steps cancel. `fork` is the series'
+/// first run on a side branch.
 std::vector<double> outstanding_sizes(const std::vector<Change>& changes, std::size_t fork) {
     std::vector<double> sizes;
     for (const Change& change : changes) {
         double size = change.step.stands ? std::log(change.ratio()) : 0;
         if (!sizes.empty() && sizes.back() < 0 && size > 0) {
             const std::size_t dip_start = changes[sizes.size() - 1].step.at;
-            // A branch is held to the trunk's level at its fork, however new that was.
+            // A branch is compared with the trunk's level at its fork, however recently the trunk reached it.
             const bool is_trunks = dip_start < fork && change.step.at >= fork;
             size = change.step.at < dip_start + longest_dip && !is_trunks ? std::max(0.0, size + sizes.back())
                                                                           : size;
@@ -75,7 +76,7 @@ std::vector<double> outstanding_sizes(const std::vector<Change>& changes, std::s
     return sizes;
 }
 
-/// Later runs may move a step a little, so it goes to the nearest one.
+/// Applies an acknowledgement to the step nearest its commit, since later runs may move a step a little.
 void apply(const Acknowledgement& acknowledgement, double threshold, Review& review) {
     const auto& commits = review.series->commits;
     const auto found = std::ranges::find(commits, acknowledgement.commit, [&](std::size_t commit) {
@@ -128,7 +129,7 @@ void settle_states(Review& review, double threshold) {
     }
 }
 
-/// One that runs only every night misses many commits in the ordinary way.
+/// The limit grows with the usual gap, because a nightly benchmark misses many commits anyway.
 bool is_retired(const Track& track, const Series& series) {
     const std::size_t usual_gap = (series.commits.back() - series.commits.front()) / series.commits.size();
     return series.last_tried + std::max(commits_to_retire, 5 * usual_gap) < track.commits.size();

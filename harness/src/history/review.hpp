@@ -7,26 +7,28 @@
 
 namespace tapline::harness {
 
-/// A step, and what to make of it.
+/// A step in a benchmark's time, with the verdict on it.
 struct Change {
     enum class State : std::uint8_t {
-        /// The only one that alarms.
+        /// A lasting slowdown. Only this state makes `check` fail.
         regression,
+        /// A slowdown that has not yet lasted for `runs_to_stand` commits.
         unconfirmed,
         acknowledged,
         improvement,
-        /// A later step took it back, or it only ended a short dip.
+        /// A slowdown that a later step took back, or that only ended a short fast spell.
         recovered,
+        /// A step below the threshold.
         small
     };
 
     LevelStep step;
     State state = State::small;
-    /// The node that accounts for most of it, if one does, with its cost on either side.
+    /// The node that accounts for over half of the step, if one does, with its cost before and after.
     std::string node;
     double node_before = 0;
     double node_after = 0;
-    /// Of its acknowledgement.
+    /// The reason that was given when it was acknowledged.
     std::string reason;
 
     double ratio() const { return step.after / step.before; }
@@ -34,30 +36,32 @@ struct Change {
 
 std::string_view to_string(Change::State state);
 
-/// One series, judged. It points into the tracks.
+/// The verdicts on one series. It points into the tracks, which must outlive it.
 struct Review {
     const Track* track = nullptr;
     const Series* series = nullptr;
     double level = 0;
     double noise = 0;
-    /// It has not run for so long that nothing could end an alarm.
+    /// Whether the benchmark has been absent for so long that it no longer fails the check, since no run
+    /// could clear it.
     bool is_retired = false;
     std::vector<Change> changes;
 
     const Commit& commit(std::size_t run) const { return *track->commits[series->commits[run]]; }
 };
 
-/// Three runs at the old level, and those that make a new one stand.
+/// A step needs three runs at the old level, and enough at the new one to last.
 inline constexpr std::size_t fewest_runs_to_judge = 3 + runs_to_stand;
 
-/// Standing slowdowns alarm once they add up to `threshold`, a share of the time.
+/// Judges every series. Lasting slowdowns become regressions once they add up to `threshold`, which is a
+/// share of the time.
 std::vector<Review> review(const std::vector<Track>& tracks,
                            const std::vector<Acknowledgement>& acknowledgements, double threshold);
 
 /// Why a review says nothing of the last commit of its track.
 enum class Unjudged : std::uint8_t { too_few_commits, not_run, young_branch };
 
-/// None if it does say something, or if it has retired.
+/// Returns none if the review does cover that commit, or if its benchmark has retired.
 std::optional<Unjudged> why_unjudged(const Review& review);
 
 struct Alert {
@@ -65,8 +69,8 @@ struct Alert {
     const Change* change = nullptr;
 };
 
-/// The changes in one state, the largest first. Retired series have none, and what a side branch shares with
-/// the trunk comes once.
+/// Returns the changes in one state, the largest first. Retired series are left out, and a change that a side
+/// branch shares with the trunk comes once.
 std::vector<Alert> alerts_of(const std::vector<Review>& reviews, Change::State state);
 
 } // namespace tapline::harness

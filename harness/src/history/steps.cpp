@@ -14,18 +14,20 @@
 namespace tapline::harness {
 namespace {
 
-/// What an outlier counts against a level that it lies near.
+/// How much it lowers the score to treat a run near the level as an outlier.
 constexpr double outlier_price = 6;
 /// In standard deviations of the noise, how far away an outlier is half as likely.
 constexpr double outlier_reach = 50;
 constexpr double gain_to_propose = 6;
 constexpr double gain_to_keep = 7.5;
-/// A few fast runs at the start are as likely as a few slow ones at the end, but never grow into more.
+/// A step within the first runs pays an extra price. A few fast runs there can be luck, as a few slow ones at
+/// the end can, but no later run will ever settle it.
 constexpr std::size_t early_runs = 10;
 constexpr double early_price = 4;
 constexpr std::size_t shortest_stretch = 3;
 constexpr double least_noise = 0.002;
-/// How far around a step the noise is looked at again, since a machine has restless spells.
+/// The noise is measured again over this many runs on each side of a step, since a machine has restless
+/// spells.
 constexpr std::size_t neighbourhood = 30;
 /// The runs on one side of a step have a noise of their own if they scatter this many times more than usual.
 constexpr double restless_scatter = 3;
@@ -52,7 +54,7 @@ double weight(double error, double noise) {
 }
 
 double level_of(Logs logs, double noise) {
-    // A run's own value, so that some weight is above 0.
+    // The search starts from an actual run, the middle one, so that at least one weight is above 0.
     std::vector<double> ranked(logs.begin(), logs.end());
     const auto middle = ranked.begin() + (std::ssize(ranked) / 2);
     std::ranges::nth_element(ranked, middle);
@@ -78,7 +80,7 @@ double score_of(Logs logs, double noise) {
     return score;
 }
 
-/// From the differences of neighbours, which steps hardly touch.
+/// Estimates the noise from the differences between neighbouring runs, which steps hardly affect.
 double rough_noise(Logs logs) {
     std::vector<double> differences;
     for (std::size_t run = 1; run < logs.size(); ++run) {
@@ -132,8 +134,9 @@ private:
         return logs_.subspan(edges_[first], edges_[first + count] - edges_[first]);
     }
 
-    /// The cheapest path through a grid of levels, where each change of level has a price. An outlier's
-    /// price rises in a straight line here, since a logarithm for each run and level would be slow.
+    /// Proposes steps as the cheapest path through a grid of levels, where each change of level has a price.
+    /// An outlier's price rises in a straight line here, since a logarithm for each run and level would be
+    /// slow.
     void propose() {
         const double spacing = noise_ / 4;
         std::vector<double> levels;
@@ -195,7 +198,7 @@ private:
         caution_ = (1 + (1 / freedom)) * std::sqrt((1 + correlation) / (1 - correlation));
     }
 
-    /// What a step at this run must stand out from.
+    /// Returns the noise that a step at this run must stand out from.
     double noise_around(std::size_t at) const {
         const auto runs = [&](std::size_t before, std::size_t after) {
             const std::size_t from = at - std::min(at, before);
@@ -228,7 +231,8 @@ private:
         return gain - (edge == 1 && at < early_runs && 2 * at < logs_.size() ? early_price : 0);
     }
 
-    /// The weakest goes first, since that may strengthen its neighbours. Returns whether any went.
+    /// Drops the steps that gain too little, the weakest first, since that may strengthen its neighbours.
+    /// Returns whether it dropped any.
     bool drop_weak_steps() {
         const std::size_t proposed = edges_.size();
         gains_.assign(proposed, HUGE_VAL);
@@ -253,7 +257,7 @@ private:
         const double before = level_of(stretches(edge - 1, 1), noise_);
         const double after = level_of(stretches(edge, 1), noise_);
         const Logs both = stretches(edge - 1, 2);
-        // For each run, that it is the last at the old level.
+        // This holds, for each run, the chance that it is the last at the old level.
         std::vector<double> chances;
         for (double score = 0; const double value : both.first(both.size() - 1)) {
             score += std::log(likelihood(value - before, noise_) / likelihood(value - after, noise_));
@@ -267,8 +271,8 @@ private:
             return edges_[edge - 1] + 1 +
                    static_cast<std::size_t>(std::ranges::lower_bound(chances, mass) - chances.begin());
         };
-        // A young step whose first run happens to lie near the old level should not have to wait for one
-        // more.
+        // If the last step could plausibly be old enough to stand, it is placed so. Otherwise one first run
+        // near the old level would delay the alarm by a commit.
         const double whole = chances.back();
         const double old_enough = edge + 2 == edges_.size() && chances.size() >= runs_to_stand
                                       ? chances[chances.size() - runs_to_stand]
@@ -295,10 +299,12 @@ private:
 
     Logs logs_;
     double noise_;
-    /// How much more noise a step must stand out from than was measured.
+    /// The factor by which the measured noise is raised, for having few runs and for runs that resemble their
+    /// neighbours.
     double caution_ = 1;
-    /// Where each stretch starts, and then the end; and the gain of each.
+    /// The first run of each stretch, followed by the count of runs.
     std::vector<std::size_t> edges_;
+    /// How much the step at each edge improves the score.
     std::vector<double> gains_;
 };
 

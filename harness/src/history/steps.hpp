@@ -5,9 +5,11 @@
 
 namespace tapline::harness {
 
-/// A new level alarms only after this many runs: fewer may be outliers that happen to agree.
+/// A new level stands, and so can fail a check, only after this many runs. Fewer may be outliers that happen
+/// to agree.
 inline constexpr std::size_t runs_to_stand = 4;
 
+/// A change from one level of time to another.
 struct LevelStep {
     /// The first run at the new level, and its 95% interval.
     std::size_t at = 0;
@@ -15,22 +17,23 @@ struct LevelStep {
     std::size_t latest = 0;
     double before = 0;
     double after = 0;
-    /// That noise alone would not have made such a step anywhere in the series.
+    /// The chance that noise alone would not have made such a step anywhere in the series.
     double confidence = 0;
-    /// Only the last step can be too young to.
+    /// Whether the new level has lasted long enough to trust. It can be false only for the last step.
     bool stands = true;
 };
 
-/// A series as level stretches with noise.
+/// A series of times, fitted as level stretches with noise.
 struct Trend {
-    /// Of the last stretch that stands.
+    /// The level of the last stretch that stands.
     double level = 0;
     /// A standard deviation, as a share of the level.
     double noise = 0;
     std::vector<LevelStep> steps;
 };
 
-/// `times` are positive, in order, and at least one.
+/// Finds the steps in a series. There must be at least one time, and all must be positive and in commit
+/// order.
 Trend find_trend(std::span<const double> times);
 
 } // namespace tapline::harness

@@ -1,8 +1,9 @@
 #include "history/timings.hpp"
 
 #include "analysis/statistics.hpp"
+#include "bench/clock_choice.hpp"
 #include "bench/counters.hpp"
-#include "bench/json_fields.hpp"
+#include "text/json_fields.hpp"
 
 #include <tapline/core/wording.hpp>
 
@@ -31,15 +32,15 @@ std::string with_nulls(std::string_view json) {
     return text;
 }
 
-struct Identity {
+struct EntryName {
     std::string name;
-    /// Empty for a repetition.
+    /// The statistic that the entry holds, such as "median". It is empty for a plain repetition.
     std::string aggregate;
 };
 
-Identity identity_of(const Document& entry) {
-    Identity identity{.name = text_of(entry, "run_name"), .aggregate = text_of(entry, "aggregate_name")};
-    auto& [name, aggregate] = identity;
+EntryName name_of_entry(const Document& entry) {
+    EntryName parts{.name = text_of(entry, "run_name"), .aggregate = text_of(entry, "aggregate_name")};
+    auto& [name, aggregate] = parts;
     name = name.empty() ? text_of(entry, "name") : name;
     // Before version 1.5, only the name's ending tells an aggregate.
     for (const std::string ending : {"mean", "median", "stddev", "cv", "BigO", "RMS"}) {
@@ -50,14 +51,14 @@ Identity identity_of(const Document& entry) {
             break;
         }
     }
-    // Repeating it more often makes no new benchmark.
+    // A benchmark stays the same one when its count of repetitions changes.
     if (const std::size_t at = name.find("/repeats:"); at != std::string::npos) {
         name.erase(at, name.find('/', at + 1) - at);
     }
-    return identity;
+    return parts;
 }
 
-/// One for all of a benchmark's repetitions.
+/// Chooses one clock for all of a benchmark's repetitions, so that they can be compared.
 const char* clock_of(std::span<const Document* const> entries, const std::string& name) {
     const auto waiting =
         std::ranges::count_if(entries, [](const Document* entry) { return is_of_waiting_code(*entry); });
@@ -93,7 +94,7 @@ Timing timing_of(const std::vector<const Document*>& entries, const std::string&
     const char* clock = clock_of(entries, name);
     for (const Document* entry : entries) {
         times.push_back(nanoseconds_of(*entry, clock, name));
-        // The nodes are brought to the clock of the whole.
+        // The nodes may have been timed by the other clock, so they are scaled to this one.
         const double nodes_whole =
             amount_of(*entry, steadier_clock(amount_of(*entry, counter::nodes_in_cpu_time) == 0));
         const double to_clock = nodes_whole > 0 ? amount_of(*entry, clock) / nodes_whole : 1;
@@ -114,7 +115,8 @@ Timing timing_of(const std::vector<const Document*>& entries, const std::string&
             .nodes = costliest(nodes)};
 }
 
-/// Between code that clearly waits and code that does not lies what a busy machine could also cause.
+/// Whether processor time is used although the wall time is over twice as long, which may be waiting or a
+/// busy machine.
 bool may_hide_waiting(const std::vector<const Document*>& entries, const std::string& name) {
     return clock_of(entries, name) == std::string_view{"cpu_time"} &&
            std::ranges::all_of(entries, [](const Document* entry) {
@@ -159,10 +161,10 @@ Timings parse_timings(std::string_view json, const std::string& calibration) {
     const Document document = benchmark_document(json);
     Timings timings{.cpu_model = text_of(field_of(document, "context"), "cpu_model"),
                     .host_name = text_of(field_of(document, "context"), "host_name")};
-    // By name, and then by aggregate.
+    // The entries are grouped by the benchmark's name, and then by aggregate.
     std::map<std::string, std::map<std::string, std::vector<const Document*>>> entries;
     for (const Document& entry : document["benchmarks"]) {
-        const auto [name, aggregate] = identity_of(entry);
+        const auto [name, aggregate] = name_of_entry(entry);
         if (field_of(entry, "error_occurred") == true) {
             timings.failed.insert(name);
         }
@@ -178,7 +180,7 @@ Timings parse_timings(std::string_view json, const std::string& calibration) {
     }
     timings.warnings.erase(std::ranges::unique(timings.warnings).begin(), timings.warnings.end());
     for (const auto& [name, kinds] : entries) {
-        // The repetitions, else the median, else the mean.
+        // The repetitions are preferred, then the median, and then the mean.
         const std::vector<const Document*>& own =
             (kinds.contains("") ? kinds.begin() : --kinds.end())->second;
         if (const Timing timing = timing_of(own, name); timing.time > 0) {

@@ -9,21 +9,22 @@ namespace tapline::harness {
 
 using NodeCosts = std::map<std::string, double>;
 
-/// One benchmark in one run. All is in nanoseconds.
+/// One benchmark in one run. All times are in nanoseconds.
 struct Timing {
     double time = 0;
-    /// What a fixed workload took beside it, or 0.
+    /// The time of a fixed workload in the same run, or 0 if there was none.
     double calibration = 0;
     NodeCosts nodes;
 };
 
+/// What one file of Google Benchmark's JSON holds.
 struct Timings {
-    /// From the context, or empty.
+    /// These two come from the file's `context`, and may be empty.
     std::string cpu_model;
     std::string host_name;
     std::map<std::string, Timing> benchmarks;
     std::vector<std::string> warnings;
-    /// Those that reported an error.
+    /// The benchmarks that reported an error.
     std::set<std::string> failed;
 };
 

@@ -55,7 +55,7 @@ RunCounts counts_by(const History& history, std::string RecordedRun::* name) {
 struct PlacedRun {
     const RecordedRun* run = nullptr;
     bool is_on_trunk = true;
-    /// Its own place among the trunk's runs on all machines or, on a side branch, how many of those it
+    /// On the trunk, its index among the trunk's runs on all machines. On a side branch, how many of those it
     /// descends from.
     std::size_t place = 0;
 };
@@ -97,8 +97,8 @@ Series series_of(std::string_view benchmark, std::vector<Point> points) {
     return series;
 }
 
-/// A branch that has taken in the trunk again has runs from before that. Where the trunk has changed in
-/// between, those runs would show its change as one of the branch's own, so they are scaled by it.
+/// Scales a branch's runs from before it last merged the trunk by the trunk's change in between. They would
+/// otherwise show that change as the branch's own.
 void bring_to_newest_base(std::vector<Point>& points) {
     const auto side =
         std::ranges::find(points, false, [](const Point& point) { return point.placed->is_on_trunk; });
@@ -146,8 +146,8 @@ Track track_of(const std::vector<PlacedRun>& runs) {
     return track;
 }
 
-/// How many of the trunk's runs a side branch's run descends from. Unless git told that when it was added,
-/// they are those that are older than the branch's first commit and have fewer ancestors.
+/// Returns how many of the trunk's runs a side branch's run descends from. Without a recorded `base`, it
+/// counts those that are older than the branch's first commit and have fewer ancestors.
 std::size_t fork_of(const RecordedRun& run, const RecordedRun& first_of_branch, const Runs& trunk) {
     const auto base = std::ranges::find(trunk.rbegin(), trunk.rend(), run.base, [](const RecordedRun* one) {
         return std::string_view{one->commit.id};
@@ -174,7 +174,8 @@ Runs runs_on(const Runs& dated, const std::string& branch) {
     return runs;
 }
 
-/// None if the branch has not run on the machine. `side` is empty for the trunk's own track.
+/// Returns the trunk's runs up to the fork and then the branch's, or none if the branch has not run on the
+/// machine. `side` is empty for the trunk's own track.
 std::vector<PlacedRun> runs_along(const Runs& trunk, const Runs& side, const std::string& machine) {
     std::vector<PlacedRun> own;
     for (const RecordedRun* run : side) {

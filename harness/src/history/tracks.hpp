@@ -10,11 +10,11 @@ namespace tapline::harness {
 /// One benchmark along a track, at the commits where it ran.
 struct Series {
     std::string benchmark;
-    /// Places among the track's commits.
+    /// The index, among the track's commits, of each at which it ran.
     std::vector<std::size_t> commits;
-    /// In nanoseconds, as on the machine at its usual speed: the median of a commit's runs.
+    /// The median of each commit's runs in nanoseconds, scaled to the machine's usual speed.
     std::vector<double> times;
-    /// What each time was multiplied by for that, and the run that its nodes' costs come from.
+    /// For each commit, the factor of that scaling, and the run from which its nodes' costs come.
     std::vector<double> scales;
     std::vector<const Timing*> timings;
     /// The last commit at which it ran or failed.
@@ -27,23 +27,25 @@ struct Track {
     std::string branch;
     std::vector<const Commit*> commits;
     std::vector<Series> series;
-    /// The place of a side branch's first commit.
+    /// The index of a side branch's first commit. The trunk has none.
     std::optional<std::size_t> fork;
 };
 
+/// Which tracks to make.
 struct TrackChoice {
-    /// Unless set: every machine; and the trunk with the branch of the last run that was added.
+    /// An empty machine means all of them. An empty branch means the trunk, and the branch of the run that
+    /// was added last.
     std::string machine;
     std::string branch;
-    /// Unless set: `main`, else `master`, else the branch with the most runs.
+    /// If it is empty, the trunk is `main`, else `master`, else the branch with the most runs.
     std::string trunk;
 };
 
-/// They point into the history, which has runs. The trunk's come first.
-/// Throws `std::runtime_error` for a name that it does not have.
+/// Returns the chosen tracks, the trunk's first. The history must have runs, and must outlive the result.
+/// Throws `std::runtime_error` if the choice matches no run.
 std::vector<Track> tracks_of(const History& history, const TrackChoice& choice);
 
-/// The `base` for a new run on the branch, which descends from these commits. It is empty for the trunk
+/// Returns the `base` for a new run on the branch, given its commit's ancestors. It is empty for the trunk
 /// itself.
 std::string base_among(const std::set<std::string>& ancestors, const History& history,
                        const std::string& branch, const std::string& chosen_trunk);

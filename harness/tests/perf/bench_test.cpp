@@ -1,14 +1,16 @@
 // No test here rests on how fast the machine is: budgets are absurd, and one build does ten times the work.
 
-#include "bench/event_counter.hpp"
 #include "foreign/fixtures.hpp"
 #include "perf/synthetic.hpp"
+#include "platform/usage.hpp"
 
 #include <sys/mman.h>
+#include <unistd.h>
 
 namespace tapline::test {
 
 using namespace harness;
+using platform::EventCounter;
 
 namespace {
 
@@ -57,7 +59,8 @@ TEST_F(BenchCommand, WritesGoogleBenchmarksJsonWithEveryFigure) {
          {"cpu_time", "block_median_ns", "calibration_ns", "peak_memory_bytes", "node_ns:work"}) {
         EXPECT_GT(entry("a/size=96_median")[figure], 0) << figure;
     }
-    EXPECT_EQ(first.contains("instructions"), EventCounter().count().has_value());
+    EXPECT_EQ(first.contains("instructions"),
+              EventCounter(EventCounter::Event::instructions).count().has_value());
     EXPECT_THAT(outcome.out, HasSubstr("nodes: work "));
 }
 
@@ -92,7 +95,7 @@ TEST_F(BenchCommand, ABaselineGivesARatioThatABudgetCanLimit) {
     EXPECT_EQ(faster.status, 0);
     EXPECT_THAT(faster.out, HasSubstr("): faster"));
 
-    // A baseline that stands in for nothing must not pass as no difference.
+    // A baseline that replaces none of the code must be an error, and not pass as no difference.
     EXPECT_EQ(bench({"--baseline", "scenarios"}, build("20")).status, 2);
     costly_scenario();
     EXPECT_THAT(bench({"--baseline", "scenarios"}, build("20")).err, HasSubstr("nothing was compared"));
@@ -156,7 +159,7 @@ TEST(EventCounter, CountsWhatTheKernelCounts) {
     const auto page = static_cast<std::size_t>(::sysconf(_SC_PAGESIZE));
     auto* memory =
         static_cast<char*>(::mmap(nullptr, 100 * page, PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
-    const EventCounter faults(PERF_TYPE_SOFTWARE, PERF_COUNT_SW_PAGE_FAULTS);
+    const EventCounter faults(EventCounter::Event::page_faults);
     for (std::size_t index = 0; index < 100; ++index) {
         memory[index * page] = 1;
     }

@@ -9,7 +9,7 @@ using namespace harness;
 
 namespace {
 
-/// Each step's state and commit.
+/// Returns each step's state and commit.
 std::vector<std::string> verdicts_on(const History& history, const TrackChoice& choice = {}) {
     const std::vector<Track> tracks = tracks_of(history, choice);
     std::vector<std::string> verdicts;
@@ -69,7 +69,7 @@ TEST(Steps, AHundredFlatBenchmarksSeldomAlarm) {
     }
 }
 
-/// Of 400 histories of 50 runs with 1% noise and then these, how many alarm.
+/// Returns how many of 400 histories alarm, each of which has 50 runs with 1% noise and then these times.
 int alarms_after_calm(const std::vector<double>& times, double noise, std::mt19937_64& bits) {
     int alarms = 0;
     for (int trial = 0; trial < 400; ++trial) {

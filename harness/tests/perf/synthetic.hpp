@@ -14,7 +14,7 @@ inline std::string commit_name(std::size_t index) {
     return fmt::format("c{:04}", index);
 }
 
-/// Runs at these levels, for so many commits each.
+/// Returns the times of a series, given each stretch as a count of commits and a level.
 inline std::vector<double> levels(std::initializer_list<std::pair<std::size_t, double>> stretches) {
     std::vector<double> times;
     for (const auto& [count, level] : stretches) {
@@ -23,7 +23,7 @@ inline std::vector<double> levels(std::initializer_list<std::pair<std::size_t, d
     return times;
 }
 
-/// Normal noise, and some runs that take 1.2 to 2 times as long.
+/// Adds normal noise, and makes some runs take 1.2 to 2 times as long.
 inline std::vector<double> noisy(std::vector<double> times, std::mt19937_64& bits, double noise,
                                  double outliers = 0) {
     for (double& time : times) {

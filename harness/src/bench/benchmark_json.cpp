@@ -1,6 +1,6 @@
-#include "bench/json_fields.hpp"
 #include "bench/measurement.hpp"
-#include "history/provenance.hpp"
+#include "platform/machine.hpp"
+#include "text/json_fields.hpp"
 
 #include <tapline/dsp/simd.hpp>
 #include <tapline/version.hpp>
@@ -81,7 +81,7 @@ void write_benchmark_json(std::span<const Measurement> measurements, std::ostrea
     context.update({{"executable", "tapline"},
                     {"tapline_version", TAPLINE_VERSION},
                     {"simd", simd_path()},
-                    {"cpu_model", cpu_model()}});
+                    {"cpu_model", platform::cpu_model()}});
     out << "{\n\"context\": " << dumped(context, 1) << ",\n\"benchmarks\": " << dumped(entries, 1) << "\n}\n";
 }
 

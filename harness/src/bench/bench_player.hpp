@@ -1,31 +1,35 @@
 #pragma once
 
 #include "bench/repetition.hpp"
+#include "platform/signals.hpp"
+#include "platform/usage.hpp"
 #include "scenario/build/prepared_scenario.hpp"
+
+#include <algorithm>
+#include <chrono>
 
 namespace tapline::harness {
 
-using Clock = std::chrono::steady_clock;
+using WallClock = std::chrono::steady_clock;
 
-inline double nanoseconds_since(Clock::time_point start) {
-    return std::chrono::duration<double, std::nano>(Clock::now() - start).count();
+inline double nanoseconds_since(WallClock::time_point start) {
+    return std::chrono::duration<double, std::nano>(WallClock::now() - start).count();
 }
 
-/// This thread's, in nanoseconds.
-inline double processor_time() {
-    timespec now{};
-    ::clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-    return (1e9 * static_cast<double>(now.tv_sec)) + static_cast<double>(now.tv_nsec);
+inline double processor_nanoseconds() {
+    return static_cast<double>(platform::thread_processor_time().count());
 }
 
-/// Ends this process with SIGALRM, unless it is called again in time.
-void allow_time(const Repetition& repetition);
+/// Gives the next render its time limit, after which the system ends this process.
+inline void restart_time_limit(const Repetition& repetition) {
+    platform::set_time_limit(std::chrono::ceil<std::chrono::microseconds>(repetition.patience));
+}
 
 /// Renders a prepared scenario as a live host would: on one thread, a block a call, with nothing recorded.
-class Player {
+class BenchPlayer {
 public:
     /// Starts the engine.
-    Player(const PreparedScenario& prepared, const Repetition& repetition)
+    BenchPlayer(const PreparedScenario& prepared, const Repetition& repetition)
         : prepared_(prepared),
           repetition_(repetition),
           block_size_(repetition.block_size > 0 ? repetition.block_size : prepared.scenario.block_size),
@@ -35,10 +39,11 @@ public:
     }
 
     Engine& engine() const { return *prepared_.engine; }
+    /// These return the real time, in nanoseconds, of the whole scenario and of one block.
     double duration() const { return nanoseconds_of(prepared_.length); }
     double deadline() const { return nanoseconds_of(std::min(block_size_, prepared_.length)); }
 
-    /// From the start to the end, with a call after each block.
+    /// Renders the whole scenario, and calls `after_block` after each block. Throws if a render fails.
     template <typename Callback>
     void play(const Callback& after_block) {
         for (FrameCount left = prepared_.length; left > 0; left -= block_size_) {
@@ -55,7 +60,7 @@ public:
     }
 
     void rewind() const {
-        allow_time(repetition_);
+        restart_time_limit(repetition_);
         engine().reset();
     }
 
