@@ -9,7 +9,7 @@
 namespace tapline::harness {
 namespace {
 
-/// How far from `place` the band-limited curve through the sums peaks.
+/// Interpolates the correlation around `place`, and returns how far from there it peaks.
 double peak_offset(std::span<const double> sums, std::ptrdiff_t place) {
     constexpr std::ptrdiff_t reach = 32;
     const auto height = [&](double offset) {
@@ -29,7 +29,7 @@ double peak_offset(std::span<const double> sums, std::ptrdiff_t place) {
     return best;
 }
 
-/// The energy before each sample, and last that of them all.
+/// Element `i` is the energy of the first `i` samples, so there is one more element than samples.
 std::vector<double> running_energy(std::span<const float> samples) {
     std::vector<double> sums{0};
     for (const double sample : samples) {
@@ -52,7 +52,7 @@ std::vector<double> shares_by_place(std::span<const float> stretch, std::span<co
     return shares;
 }
 
-/// Where a copy begins, if one place stands clear of all the others.
+/// The place with the best share, if that is high and no other place comes close.
 std::optional<std::size_t> place_of_copy(const std::vector<double>& shares) {
     const auto best = std::ranges::max_element(shares);
     const auto is_low = [&](double share) { return share < *best / 2; };
@@ -67,8 +67,8 @@ std::optional<std::size_t> place_of_copy(const std::vector<double>& shares) {
 /// source.
 class LossOfCopy {
 public:
-    /// Takes a stretch's energies, and how much of it the best lag nearby explains. Returns where the loss
-    /// began, once it is sure.
+    /// Takes the next stretch's dry and wet energies, and the share of it that the best lag nearby explains.
+    /// Returns the frame at which the loss began, once enough stretches confirm it.
     std::optional<FrameCount> add(FrameCount frame, double dry, double wet, double share) {
         constexpr int stretches_to_be_sure = 4;
         if (share > 0.8) {
@@ -78,7 +78,7 @@ public:
         } else if (share < 0.1 && dry > copy_dry_ / 4 && wet > copy_wet_ / 4) {
             start_ = lost_++ == 0 ? frame : start_;
         } else if (lost_ > 0 || std::exchange(is_past_the_edge_, true)) {
-            // Only the stretch in which it changes may be something in between.
+            // Only the stretch in which the change happens may be neither a copy nor unrelated.
             *this = {};
         }
         return lost_ >= stretches_to_be_sure ? std::optional{start_} : std::nullopt;
@@ -139,8 +139,8 @@ std::optional<MeasuredLatency> measure_latency(ConstAudioView dry, ConstAudioVie
     if (!std::isnormal(energy_before.back() * late_energy)) {
         return std::nullopt;
     }
-    // A copy that is moved partly out of view is weighed by what is left of it, which tells the periods of a
-    // tone apart by where it starts.
+    // Each lag is scored against only the dry energy that overlaps the wet signal at that lag. The start of a
+    // tone then tells the right lag from those a whole period away.
     const std::vector<double> sums = correlate(early, late);
     const std::int64_t first_lag = 1 - std::ssize(early);
     std::vector<double> shares(sums.size());
@@ -159,7 +159,7 @@ std::optional<MeasuredLatency> measure_latency(ConstAudioView dry, ConstAudioVie
     const auto is_beaten = [&](double share) {
         return share < 0.8 * *best || 1 - share > (4 * (1 - *best)) + 1e-7;
     };
-    // Rivals lie outside the best lag's own lobe.
+    // The best lag's neighbours are good too, so only lags outside its own lobe count as rivals.
     const auto after = std::find_if(best, shares.end(), is_below(0.5));
     const auto before = std::find_if(std::make_reverse_iterator(best), shares.rend(), is_below(0.5));
     return MeasuredLatency{.frames = first_lag + (best - shares.begin()),

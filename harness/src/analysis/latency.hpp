@@ -9,7 +9,7 @@ namespace tapline::harness {
 struct MeasuredLatency {
     /// The lag at which the two signals are most alike.
     std::int64_t frames = 0;
-    /// What to add for the lag between frames, to a hundredth.
+    /// Adding this to `frames` gives the lag to a hundredth of a frame.
     double fraction = 0;
     /// The share of the later signal's energy that a copy at that lag explains.
     double confidence = 0;
@@ -19,20 +19,21 @@ struct MeasuredLatency {
     std::int64_t onset = 0;
 };
 
-/// Between the loudest channel of each. None if either is silent or not finite.
+/// Measures how late the loudest wet channel is against the loudest dry one. Returns none if either is silent
+/// or not finite.
 std::optional<MeasuredLatency> measure_latency(ConstAudioView dry, ConstAudioView wet);
 
-/// A stretch in which one signal follows another at a lag of its own.
+/// A stretch in which the wet signal no longer follows the dry one at the usual lag.
 struct LatencyChange {
     /// Where the stretch begins in the later signal.
     FrameCount frame;
-    /// None if the two are unrelated from there on, or further apart than is searched.
+    /// The new lag. It is none if the signals are unrelated from there on, or further apart than is searched.
     std::optional<std::int64_t> lag;
 };
 
-/// The first stretch of about 2048 frames in which the wet channel has clearly left the lag for another that
-/// is not allowed, or has turned from a close copy into something else that is as loud. Both clips are one
-/// channel at one rate. An echo, a filter or a steady tone is no such change.
+/// Finds the first stretch of about 2048 frames in which the wet channel has clearly left the lag for another
+/// that is not allowed, or has turned from a close copy into something else that is as loud. Both clips are
+/// one channel at one rate. An echo, a filter or a steady tone is no such change.
 std::optional<LatencyChange> find_latency_change(const Clip& dry, const Clip& wet, std::int64_t lag,
                                                  const std::function<bool(std::int64_t)>& is_allowed);
 

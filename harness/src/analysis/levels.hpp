@@ -12,7 +12,7 @@ inline double decibels(double level) {
     return 20 * std::log10(level);
 }
 
-/// Of the finite samples.
+/// The largest magnitude among the finite samples.
 inline double peak_of(std::span<const float> samples) {
     float peak = 0;
     for (const float sample : samples) {

@@ -15,7 +15,7 @@ namespace tapline::harness {
 namespace {
 
 /// The standard weighs the speakers from 60 to 120 degrees off the centre by 1.41, and leaves LFE out. A back
-/// pair stands there too, unless there is a side pair.
+/// pair counts as standing in that range, unless there is a side pair.
 int weight_class(Speaker speaker, const Speakers& all) {
     const bool is_side = speaker == Speaker::side_left || speaker == Speaker::side_right;
     const bool is_back = speaker == Speaker::back_left || speaker == Speaker::back_right;
@@ -50,7 +50,7 @@ double measure_loudness(const Clip& clip, ChannelLayout layout) {
         throw Error(ErrorCode::invalid_format,
                     "loudness cannot be measured in this format; convert it first");
     }
-    // The standard is written for five channels, and meters take any five for those.
+    // The standard is written for five channels, and meters take five without a layout for 5.0.
     const bool is_five = clip.channels() == 5 && layout == ChannelLayout::usual;
     Speakers speakers =
         speakers_of({clip.rate(), clip.channels(), is_five ? ChannelLayout::five_zero : layout});
@@ -78,7 +78,7 @@ double measure_true_peak(const Clip& clip) {
         const AudioBuffer audio =
             part.read(FrameCount{1} - interpolation_reach, part.frames() + (2 * interpolation_reach));
         highest = std::max(highest, peak_of(audio.view().slice(interpolation_reach - 1, part.frames())));
-        // What follows the clip's last sample lies outside it.
+        // The gap after the clip's last sample lies outside the clip.
         const bool is_last = part.start() + part.frames() == clip.start() + clip.frames();
         const std::size_t gaps = part.frames().size() - (is_last ? 1 : 0);
         for (std::size_t channel = 0; channel < audio.channels(); ++channel) {

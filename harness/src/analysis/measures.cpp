@@ -16,7 +16,7 @@ double hann(std::size_t index, std::size_t size) {
         std::sin(std::numbers::pi * (static_cast<double>(index) + 0.5) / static_cast<double>(size)), 2);
 }
 
-/// In radians a frame, to a quarter of a bin.
+/// The frequency of the strongest bin, in radians a frame. Padding makes it accurate to a quarter of a bin.
 double strongest_frequency(std::span<const float> samples, double mean) {
     std::vector<double> windowed(samples.size());
     for (std::size_t i = 0; i < samples.size(); ++i) {
@@ -30,8 +30,9 @@ double strongest_frequency(std::span<const float> samples, double mean) {
 
 constexpr std::size_t predictor_order = 16;
 
-/// What is left of the samples after a linear predictor that is fitted to them; 0 for the first few.
-std::vector<double> unpredicted(std::span<const float> samples) {
+/// The size of each sample's error under a linear predictor fitted to them all. It is 0 for the first few,
+/// which have no past.
+std::vector<double> prediction_errors(std::span<const float> samples) {
     constexpr auto order = static_cast<Eigen::Index>(predictor_order);
     using Past = Eigen::Matrix<double, order, 1>;
     const auto past = [&](std::size_t i) -> Past {
@@ -61,20 +62,20 @@ double ninth_decile(std::span<const double> values) {
 
 constexpr std::size_t click_surroundings = 512;
 
-/// Among the samples from `from` up to `to`.
+/// The first click among the samples from `from` up to `to`. The other samples give it context.
 std::optional<std::size_t> first_click(std::span<const float> samples, std::size_t from, std::size_t to,
                                        double level) {
     constexpr double outstanding = 12;
-    const std::vector<double> errors = unpredicted(samples);
+    const std::vector<double> errors = prediction_errors(samples);
     const std::span<const double> all = errors;
     const double least = std::max(level, outstanding * ninth_decile(all) / 4);
-    // A side that is too short would be filled by the click's own wake.
+    // A click spoils the predictions just after it. Those would dominate a short side, so that is ignored.
     const auto usual = [](std::span<const double> side) {
         return side.size() < click_surroundings / 2 ? 0 : ninth_decile(side);
     };
-    // A click just before `from` is another's to tell, and so is its wake.
+    // A click just before `from` belongs to the previous block, and so do the errors that follow from it.
     for (std::size_t i = from - std::min(from, predictor_order); i < to; ++i) {
-        // A sound that begins or ends is loud on one side.
+        // The start or the end of a sound stands out from one side only, and a click from both.
         if (errors[i] > least &&
             errors[i] > outstanding * usual(all.first(i).last(std::min(i, click_surroundings))) &&
             errors[i] >
@@ -170,7 +171,7 @@ std::optional<Tone> measure_tone(const Clip& clip) {
     const auto size = static_cast<double>(samples.size());
     const double mean = measure_levels(clip).mean;
     double step = strongest_frequency(samples, mean);
-    // The cosine, the sine, DC, and how the first two change with the frequency.
+    // A Gauss-Newton fit of four terms: the cosine, the sine, DC, and a correction of the frequency.
     Eigen::Vector4d fit = Eigen::Vector4d::Zero();
     const auto terms = [&](std::size_t i) {
         const double time = static_cast<double>(i) - (size / 2);
@@ -210,7 +211,7 @@ std::optional<FrameCount> find_click(const Clip& clip, double level) {
         const std::span<float> samples = audio.channel(0);
         const std::size_t from = (block.start() - surroundings.start()).size();
         std::optional<std::size_t> found;
-        // A file's first frames have no past, and are predicted from what follows them.
+        // A file's first frames have no past, so they are predicted backwards from what follows them.
         if (from < predictor_order) {
             std::vector<float> backwards(samples.rbegin(), samples.rend());
             const std::size_t last = samples.size() - 1;
@@ -238,7 +239,8 @@ PowerSpectra power_spectra(const Clip& dry, const Clip& wet) {
     for (const Clip& part : wet.split(longest)) {
         const AudioBuffer before = dry.read(part.start() - wet.start(), part.frames());
         const AudioBuffer after = part.read();
-        // A cut would leak into every band, so the edges are faded. The file's own start is no cut.
+        // An abrupt edge would leak into every band, so the edges are faded. The start of the file is left
+        // alone, since an impulse may lie there.
         const std::size_t frames = part.frames().size();
         const std::size_t fade = frames / 8;
         const auto fade_at = [&](std::size_t edge, std::size_t beside) {

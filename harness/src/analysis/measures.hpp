@@ -2,7 +2,7 @@
 
 #include "analysis/clip.hpp"
 
-/// Those that say "one channel" take a clip of one. Frames count from the clip's start.
+/// Measures of a clip. Frames count from the clip's start. A measure of "one channel" needs a mono clip.
 namespace tapline::harness {
 
 struct Levels {
@@ -12,26 +12,29 @@ struct Levels {
     double mean = 0;
 };
 
-/// Of all its samples together.
+/// Measures the samples of all the channels together.
 Levels measure_levels(const Clip& clip);
 /// The first frame with a sample above the level.
 std::optional<FrameCount> measure_onset(const Clip& clip, double level);
-/// The frame after the last such sample, or 0.
+/// The frame after the last sample above the level, or 0 if there is none.
 FrameCount measure_end(const Clip& clip, double level);
 
 struct Tone {
     double hertz = 0;
-    /// The RMS of all but the tone and DC, over that of all but DC.
+    /// Distortion and noise: the RMS of what is left without the tone, over the RMS of the whole. DC is
+    /// ignored.
     double thd_n = 0;
 };
 
-/// The strongest sine in one channel, if that has a tenth of its power. It reads the clip whole.
+/// The strongest sine in one channel, if it has at least a tenth of the power. It reads the whole clip into
+/// memory.
 std::optional<Tone> measure_tone(const Clip& clip);
 
-/// The first frame of one channel that the audio around it does not predict, by more than the level.
+/// The first frame of one channel that is further than `level` from what the audio before it predicts, and
+/// much further than the frames around it are.
 std::optional<FrameCount> find_click(const Clip& clip, double level);
 
-/// Whether a file is long enough for `find_click` to predict any of it.
+/// Whether the clip's file is long enough for `find_click` to predict any of it.
 bool can_find_clicks(const Clip& clip);
 
 struct PowerSpectra {
@@ -39,7 +42,8 @@ struct PowerSpectra {
     std::vector<double> wet;
 };
 
-/// The power of two single channels of one length, in the same equal steps from 0 to half the rate.
+/// The power spectra of two mono clips of equal length, in the same evenly spaced bins from 0 to half the
+/// rate.
 PowerSpectra power_spectra(const Clip& dry, const Clip& wet);
 
 } // namespace tapline::harness

@@ -7,7 +7,7 @@
 namespace tapline::harness {
 namespace {
 
-/// It keeps the tables of each size.
+/// One transform serves each thread, because it caches its tables for every size.
 Eigen::FFT<double>& transform() {
     using Fft = Eigen::FFT<double>;
     thread_local Fft fft(Fft::impl_type(), Fft::HalfSpectrum);

@@ -9,15 +9,14 @@ namespace tapline::harness {
 
 ActualAudio::ActualAudio(const PreparedScenario& prepared, bool keeps_all) {
     for (const TapPlan& tap : prepared.taps) {
-        const auto is_about_it = [&](const Expectation& expectation) {
-            return expectation.is_about_a_tap() &&
-                   (expectation.subject.text == tap.spec.name || expectation.other.text == tap.spec.name);
+        const auto measures_it = [&](const auto& expectation) {
+            return expectation->measures(tap.spec.name);
         };
         taps_.push_back({.name = tap.spec.name,
                          .format = tap.format,
                          .expected_frames = tap.length(),
                          .is_wanted = keeps_all || (prepared.scenario.has_golden && tap.spec.store_audio) ||
-                                      std::ranges::any_of(prepared.scenario.expectations, is_about_it)});
+                                      std::ranges::any_of(prepared.scenario.expectations, measures_it)});
     }
 }
 

@@ -7,19 +7,21 @@
 
 namespace tapline::harness {
 
-/// Keeps a render's taps in temporary files, for a look at them afterwards. A tap costs nothing for as long
-/// as it is the same as its golden, from which it can be had again.
+/// Keeps a render's taps in temporary files, for expectations and reports to read afterwards. Nothing is
+/// written while a tap equals its golden, since those frames can be copied from there.
 class ActualAudio {
 public:
-    /// It keeps the taps that a golden would hold the audio of, and those that expectations are about.
+    /// Unless it `keeps_all`, it keeps the taps whose audio a golden would store, and those that expectations
+    /// measure.
     explicit ActualAudio(const PreparedScenario& prepared, bool keeps_all = false);
 
-    /// Before the tap's first frames. Taps are counted as in the prepared scenario.
+    /// Names the tap's golden WAV, before its first frames are added. `tap` indexes `PreparedScenario::taps`.
     void follow(std::size_t tap, std::filesystem::path golden);
+    /// Takes the next frames. Once `same_as_golden` has been false for a tap, it must stay so.
     void add(std::size_t tap, ConstAudioView audio, bool same_as_golden);
 
     bool has(const std::string& tap) const;
-    /// Once the render is over, for a tap that it has.
+    /// The audio of a tap that it `has`, once the render is over. It may be the golden's own file.
     std::filesystem::path file(const std::string& tap);
 
 private:
@@ -29,7 +31,7 @@ private:
         FrameCount expected_frames;
         bool is_wanted = false;
         std::filesystem::path golden;
-        /// Those that are only in the golden.
+        /// The leading frames that equal the golden, and so were not written as they came.
         FrameCount same_frames;
         std::filesystem::path file;
         std::optional<AudioFileWriter> writer;

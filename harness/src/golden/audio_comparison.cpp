@@ -1,5 +1,6 @@
 #include "golden/audio_comparison.hpp"
 
+#include "golden/failure_kinds.hpp"
 #include "text/text.hpp"
 
 #include <tapline/core/wording.hpp>
@@ -73,7 +74,7 @@ void AudioComparison::add(ConstAudioView actual) {
 }
 
 Failure AudioComparison::damaged() const {
-    Failure failure{.kind = "damaged_golden",
+    Failure failure{.kind = failure_kind::damaged_golden.name,
                     .message = fmt::format("the golden is damaged: {} {}", short_path(wav_), damage_),
                     .is_unchecked = true};
     if (const auto& first = meter_.first()) {

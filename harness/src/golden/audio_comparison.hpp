@@ -13,19 +13,21 @@ public:
     AudioComparison(std::filesystem::path wav, const TapTrace& golden, const Tolerance& tolerance);
 
     void add(ConstAudioView actual);
-    /// Whether the golden has had the very same frames so far.
+    /// Whether every frame so far has had the golden's bits.
     bool is_same() const { return !meter_.first() && position_ == SampleTime{added_}; }
-    /// What is wrong with the frames that both have, or with the WAV. The failure's tap is left empty.
+    /// Reads the rest of the WAV. Returns a failure if it is damaged, or if the frames that both have differ
+    /// beyond the tolerance. The failure's tap is left empty.
     std::optional<Failure> finish();
 
 private:
-    /// The golden's next frames, or none once it has ended or failed.
+    /// Returns the golden's next frames, or none once it has ended or is found damaged.
     ConstAudioView read(FrameCount wanted);
     Failure damaged() const;
 
     std::filesystem::path wav_;
     const TapTrace& golden_;
     std::optional<AudioFileReader> reader_;
+    /// What is wrong with the WAV, or empty.
     std::string damage_;
     AudioBuffer piece_;
     SampleTime position_;

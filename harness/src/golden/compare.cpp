@@ -1,7 +1,9 @@
 #include "golden/compare.hpp"
 
 #include "analysis/clip.hpp"
+#include "diagnosis/diagnosis.hpp"
 #include "golden/audio_comparison.hpp"
+#include "golden/failure_kinds.hpp"
 
 #include <fmt/core.h>
 
@@ -14,14 +16,14 @@ std::optional<Failure> compare_hashes(const TapTrace& golden, const TapTrace& ac
     if (golden.hash == actual.hash || golden.format != actual.format || golden.frames != actual.frames) {
         return std::nullopt;
     }
-    return Failure{.kind = "audio",
+    return Failure{.kind = failure_kind::audio.name,
                    .message =
                        fmt::format("the audio differs: its hash is {}, and the golden's {}; the golden keeps "
                                    "no audio, so the frame is unknown",
                                    actual.hash, golden.hash)};
 }
 
-bool is_written_in(const ScenarioSpec& scenario, ChannelLayout layout) {
+bool is_stated_in(const ScenarioSpec& scenario, ChannelLayout layout) {
     return scenario.layout == layout || std::ranges::any_of(scenario.all_nodes(), [&](const NodeSpec* node) {
                const auto& values = node->settings.values();
                const auto stated = values.find("layout");
@@ -29,13 +31,13 @@ bool is_written_in(const ScenarioSpec& scenario, ChannelLayout layout) {
            });
 }
 
-/// Version 1 of a golden may be from before files' speakers were read, and then states no layout for them.
-/// The audio still has to match, so it passes only if nothing was mixed by that layout.
+/// Gives the golden the layouts that come from input files alone, which a golden need not state. The audio
+/// still has to match, so such a golden passes only if nothing was mixed by that layout.
 Trace with_layouts_of_files(Trace golden, const PreparedScenario& prepared) {
     for (const TapPlan& tap : prepared.taps) {
         const auto recorded = golden.taps.find(tap.spec.name);
         if (recorded != golden.taps.end() && recorded->second.layout == ChannelLayout::usual &&
-            tap.layout != ChannelLayout::usual && !is_written_in(prepared.scenario, tap.layout)) {
+            tap.layout != ChannelLayout::usual && !is_stated_in(prepared.scenario, tap.layout)) {
             recorded->second.layout = tap.layout;
         }
     }
@@ -83,7 +85,7 @@ Comparison compare_with_golden(const PreparedScenario& prepared, const RenderOpt
         }
         if (failure) {
             failure->tap = name;
-            if (failure->kind == "audio" && audio[index]) {
+            if (failure_kind::audio.matches(*failure) && audio[index]) {
                 failure->diagnosis = diagnose(Clip(tap_file(folder, name)), Clip(actual.file(name)));
                 failure->message = in_words(failure->diagnosis) + "; " + failure->message;
             }

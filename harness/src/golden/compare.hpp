@@ -14,9 +14,9 @@ std::vector<Failure> non_finite_failures(const Trace& trace);
 /// and the log.
 std::vector<Failure> compare_traces(const Trace& golden, const Trace& actual);
 
-/// The same, for a render on another device than the golden's, or on a real one. Host times and the device's
-/// latency are held to bounds. After an xrun, timestamps are not compared, and the only failure may be
-/// "xrun".
+/// As `compare_traces`, for a render on a real device, or on another than the golden's. Host times and the
+/// device's latency are held to bounds. An xrun is a failure of its own kind, and timestamps are then not
+/// compared.
 std::vector<Failure> compare_across_devices(const Trace& golden, Trace actual, SampleRate rate,
                                             const DeviceChoice& device, const DeviceBounds& bounds);
 
@@ -25,7 +25,7 @@ struct Comparison {
     std::vector<Failure> failures;
 };
 
-/// Whether a render that is driven so has the timestamps that `update` would record.
+/// Whether a render with these options has the timestamps that `update` would record.
 bool is_as_recorded(const PreparedScenario& prepared, const RenderOptions& rendering);
 
 /// Renders the prepared scenario and compares it, as it goes, with the golden in `folder`. Audio that differs

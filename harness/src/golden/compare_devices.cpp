@@ -1,4 +1,6 @@
 #include "golden/compare.hpp"
+#include "golden/failure_kinds.hpp"
+#include "scenario/model/log_kinds.hpp"
 
 #include <fmt/core.h>
 
@@ -8,11 +10,12 @@
 namespace tapline::harness {
 namespace {
 
-bool is_gap(const LogEntry& entry) {
-    return entry.kind == "xrun" || entry.kind == "overrun";
+bool is_xrun_or_overrun(const LogEntry& entry) {
+    return log_kind::xrun.matches(entry) || log_kind::overrun.matches(entry);
 }
 
-/// Gives the buffers the golden's host times, as far as theirs are within bounds.
+/// Replaces each host time that is within the bound by the golden's, so that an exact comparison passes it.
+/// With no bound, all are replaced.
 void excuse_host_times(const TapTrace& golden, TapTrace& actual, std::optional<Duration> bound) {
     const SampleRate rate = actual.format.rate;
     std::vector<BufferRun> excused;
@@ -60,16 +63,16 @@ std::vector<Failure> compare_across_devices(const Trace& golden, Trace actual, S
     const double latency = actual.nodes["output"].presentation_latency;
     if (const FrameCount most = bounds.latency.frames(rate); latency > static_cast<double>(most.count())) {
         about_device.push_back(
-            {.kind = "latency",
+            {.kind = failure_kind::latency.name,
              .node = "output",
              .message = fmt::format("the device's latency is {} frames, past the bound of {}", latency,
                                     most.count())});
     }
-    const auto gap = std::ranges::find_if(actual.log, is_gap);
+    const auto gap = std::ranges::find_if(actual.log, is_xrun_or_overrun);
     const bool spoiled = gap != actual.log.end();
     if (spoiled) {
         about_device.push_back(
-            {.kind = "xrun",
+            {.kind = failure_kind::xrun.name,
              .frame = gap->at.frame(),
              .message = fmt::format(
                  "the run was spoiled by an {} of the device at frame {}, so its timestamps say nothing; "
@@ -77,8 +80,9 @@ std::vector<Failure> compare_across_devices(const Trace& golden, Trace actual, S
                  "period",
                  gap->kind, gap->at.frame())});
     }
-    std::erase_if(actual.log,
-                  [](const LogEntry& entry) { return is_gap(entry) || entry.kind == "start_failed"; });
+    std::erase_if(actual.log, [](const LogEntry& entry) {
+        return is_xrun_or_overrun(entry) || log_kind::start_failed.matches(entry);
+    });
     for (auto& [name, tap] : actual.taps) {
         if (const auto recorded = golden.taps.find(name); recorded != golden.taps.end() && spoiled) {
             tap.buffers = recorded->second.buffers;
@@ -91,7 +95,7 @@ std::vector<Failure> compare_across_devices(const Trace& golden, Trace actual, S
     std::vector<Failure> failures = compare_traces(golden, actual);
     for (Failure& failure : failures) {
         failure.message +=
-            failure.kind == "timestamps"
+            failure_kind::timestamps.matches(failure)
                 ? "; on this device, 'host_time' in its 'bounds' says how far host times may be off"
                 : "";
     }

@@ -1,4 +1,5 @@
 #include "golden/compare.hpp"
+#include "golden/failure_kinds.hpp"
 
 #include <tapline/core/wording.hpp>
 
@@ -28,14 +29,15 @@ std::optional<Failure> compare_timestamps(const std::string& name, const TapTrac
     for (std::size_t index = 0; !goldens.at_end() || !actuals.at_end(); ++index) {
         const std::optional<BufferTime> expected = goldens.next();
         const std::optional<BufferTime> found = actuals.next();
-        // A different length is reported as such, and is bound to change where the buffers end.
+        // A different length has its own failure. It also changes the last buffer, which is not reported
+        // again.
         const bool at_the_shorter_end =
             golden.frames != actual.frames && (goldens.at_end() || actuals.at_end());
         if (at_the_shorter_end && (!expected || !found || expected->time == found->time)) {
             break;
         }
         if (!found || expected != found) {
-            return Failure{.kind = "timestamps",
+            return Failure{.kind = failure_kind::timestamps.name,
                            .tap = name,
                            .frame = frame.count(),
                            .message =
@@ -51,7 +53,7 @@ std::optional<Failure> compare_timestamps(const std::string& name, const TapTrac
 void compare_taps(const std::string& name, const TapTrace& golden, const TapTrace& actual,
                   std::vector<Failure>& failures) {
     if (golden.format != actual.format) {
-        failures.push_back({.kind = "format",
+        failures.push_back({.kind = failure_kind::format.name,
                             .tap = name,
                             .frame = 0,
                             .message = fmt::format("the format is {}; the golden's is {}",
@@ -59,14 +61,14 @@ void compare_taps(const std::string& name, const TapTrace& golden, const TapTrac
         return;
     }
     if (golden.layout != actual.layout) {
-        failures.push_back({.kind = "format",
+        failures.push_back({.kind = failure_kind::format.name,
                             .tap = name,
                             .frame = 0,
                             .message = fmt::format("the layout is {}; the golden's is {}",
                                                    to_string(actual.layout), to_string(golden.layout))});
     }
     if (golden.frames != actual.frames) {
-        failures.push_back({.kind = "length",
+        failures.push_back({.kind = failure_kind::length.name,
                             .tap = name,
                             .frame = std::min(golden.frames, actual.frames).count(),
                             .message = fmt::format("the length is {}; the golden's is {}",
@@ -90,7 +92,7 @@ void compare_nodes(const std::string& name, const NodeTrace& golden, const NodeT
     const auto compare_latency = [&](std::string_view what, double expected, double found) {
         if (expected != found) {
             failures.push_back(
-                {.kind = "latency",
+                {.kind = failure_kind::latency.name,
                  .node = name,
                  .message = fmt::format("the {} is {} frames; the golden's is {}", what, found, expected)});
         }
@@ -98,17 +100,18 @@ void compare_nodes(const std::string& name, const NodeTrace& golden, const NodeT
     compare_latency("latency", golden.latency, actual.latency);
     compare_latency("presentation latency", golden.presentation_latency, actual.presentation_latency);
     if (golden.priming != actual.priming) {
-        failures.push_back({.kind = "priming",
+        failures.push_back({.kind = failure_kind::priming.name,
                             .node = name,
                             .message = fmt::format("the priming is {}; the golden's is {}",
                                                    describe(actual.priming), describe(golden.priming))});
     }
 }
 
-/// The first place where two lists of timed things differ.
+/// Reports the first place where two lists of timed items differ. `what` names the list in the message.
 template <typename Item, typename Spell>
-std::optional<Failure> compare_lists(std::string_view what, const std::vector<Item>& golden,
-                                     const std::vector<Item>& actual, Spell spell) {
+std::optional<Failure> compare_lists(const FailureKind& kind, std::string_view what,
+                                     const std::vector<Item>& golden, const std::vector<Item>& actual,
+                                     Spell spell) {
     const auto [expected, found] = std::ranges::mismatch(golden, actual);
     const bool has_expected = expected != golden.end();
     const bool has_found = found != actual.end();
@@ -118,7 +121,7 @@ std::optional<Failure> compare_lists(std::string_view what, const std::vector<It
     const SampleTime at = std::min(has_expected ? expected->at : SampleTime::never(),
                                    has_found ? found->at : SampleTime::never());
     return Failure{
-        .kind = lowercase(what),
+        .kind = kind.name,
         .frame = at.frame(),
         .message = fmt::format("the {} first differs at frame {}: entry {} is {}; in the golden it is {}",
                                what, at.frame(), found - actual.begin(), has_found ? spell(*found) : "absent",
@@ -128,11 +131,11 @@ std::optional<Failure> compare_lists(std::string_view what, const std::vector<It
 void compare_midi(const std::string& name, const MidiTrace& golden, const MidiTrace& actual,
                   std::vector<Failure>& failures) {
     std::optional<Failure> failure =
-        compare_lists("MIDI", golden.events, actual.events, [](const MidiRecord& event) {
+        compare_lists(failure_kind::midi, "MIDI", golden.events, actual.events, [](const MidiRecord& event) {
             return fmt::format("{} at frame {} on cable {}", event.bytes, event.at.frame(), event.cable);
         });
     if (golden.rate != actual.rate) {
-        failure = {.kind = "format",
+        failure = {.kind = failure_kind::format.name,
                    .frame = 0,
                    .message = fmt::format("the rate is {} Hz; the golden's is {}", actual.rate.hz(),
                                           golden.rate.hz())};
@@ -147,7 +150,8 @@ template <typename Item, typename Compare>
 void pair_up(const std::map<std::string, Item>& golden, const std::map<std::string, Item>& actual,
              std::string Failure::* subject, Compare compare, std::vector<Failure>& failures) {
     const auto unpaired = [&](const std::string& name, std::string message) {
-        failures.emplace_back(Failure{.kind = "graph", .message = std::move(message)}).*subject = name;
+        failures.emplace_back(Failure{.kind = failure_kind::graph.name, .message = std::move(message)}).*
+            subject = name;
     };
     for (const auto& [name, item] : actual) {
         if (const auto expected = golden.find(name); expected != golden.end()) {
@@ -171,7 +175,7 @@ std::vector<Failure> non_finite_failures(const Trace& trace) {
     for (const auto& [name, tap] : trace.taps) {
         if (const auto& bad = tap.non_finite) {
             failures.push_back(
-                {.kind = "non_finite",
+                {.kind = failure_kind::non_finite.name,
                  .tap = name,
                  .frame = bad->frame.frame(),
                  .message = fmt::format("the audio has a NaN or an infinity, first at frame {}, channel {}",
@@ -186,7 +190,7 @@ std::vector<Failure> compare_traces(const Trace& golden, const Trace& actual) {
     pair_up(golden.taps, actual.taps, &Failure::tap, compare_taps, failures);
     pair_up(golden.midi_taps, actual.midi_taps, &Failure::tap, compare_midi, failures);
     pair_up(golden.nodes, actual.nodes, &Failure::node, compare_nodes, failures);
-    if (auto failure = compare_lists("log", golden.log, actual.log,
+    if (auto failure = compare_lists(failure_kind::log, "log", golden.log, actual.log,
                                      [](const LogEntry& entry) { return entry.text(false); })) {
         failures.push_back(std::move(*failure));
     }

@@ -1,6 +1,7 @@
 #include "golden/difference_meter.hpp"
 
 #include "analysis/levels.hpp"
+#include "golden/failure_kinds.hpp"
 
 #include <tapline/core/wording.hpp>
 
@@ -47,7 +48,7 @@ void DifferenceMeter::measure(std::span<const float> golden, std::span<const flo
         };
         const double error = std::abs(double{actual[i]} - golden[i]);
         keep_earlier(first_);
-        // Written so that a NaN is beyond any tolerance.
+        // The comparison is negated so that a NaN is beyond any tolerance.
         if (tolerance_.max_error && !(error <= *tolerance_.max_error)) {
             keep_earlier(first_beyond_tolerance_);
         }
@@ -69,7 +70,7 @@ std::optional<Failure> DifferenceMeter::judge() const {
         return std::nullopt;
     }
     const auto failure = [&](const Difference& first, std::string_view what) {
-        return Failure{.kind = "audio",
+        return Failure{.kind = failure_kind::audio.name,
                        .frame = first.position.frame.frame(),
                        .message =
                            fmt::format("{} at {}; {} in all, the largest by {:.1f} dB", what, describe(first),

@@ -6,7 +6,7 @@
 
 namespace tapline::harness {
 
-/// Holds one stream of audio to another, within a tolerance.
+/// Compares two streams of audio piece by piece, and judges their difference against a tolerance.
 class DifferenceMeter {
 public:
     struct Difference {
@@ -18,11 +18,12 @@ public:
     /// `reference` is what messages call the first stream.
     DifferenceMeter(const Format& format, const Tolerance& tolerance, std::string reference = "golden");
 
-    /// The next frames of each. `actual` may have more, which are left out.
+    /// Takes the next frames of each stream. Frames of `actual` beyond the length of `golden` are ignored.
     void add(ConstAudioView golden, ConstAudioView actual);
-    /// The failure's tap is left empty.
+    /// Returns a failure if the audio so far is beyond the tolerance. The failure's tap is left empty.
     std::optional<Failure> judge() const;
 
+    /// The earliest sample whose bits differ, even within the tolerance.
     const std::optional<Difference>& first() const { return first_; }
     std::string describe(const Difference& difference) const;
 
@@ -38,7 +39,7 @@ private:
     std::optional<Difference> first_beyond_tolerance_;
     std::int64_t differing_ = 0;
     double largest_error_ = 0;
-    /// For each channel, so that the sums do not depend on how the audio arrives.
+    /// Each channel has its own sums, so that their rounding does not depend on the size of the pieces.
     std::vector<double> signal_energy_;
     std::vector<double> error_energy_;
 };

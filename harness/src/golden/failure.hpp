@@ -1,10 +1,11 @@
 #pragma once
 
-#include "diagnosis/diagnosis.hpp"
+#include "diagnosis/cause.hpp"
 
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace tapline::harness {
 
@@ -12,19 +13,20 @@ namespace tapline::harness {
 struct Failure {
     /// A word that programs can rely on, such as "audio" or "priming".
     std::string kind;
-    /// Whichever it is about, or neither.
+    /// The tap or the node that it is about. Both may be empty.
     std::string tap;
     std::string node;
-    /// The first frame at fault, at the tap's rate.
+    /// The first frame at fault, if it is known. For a tap, it counts at the tap's rate.
     std::optional<std::int64_t> frame;
     std::string message;
+    /// How the audio differs, if it was compared with other audio.
     std::vector<Cause> diagnosis;
-    /// In the scenario's own file, or 0.
+    /// The line of the expectation that failed, or 0 if there is none in the scenario's own file.
     int line = 0;
     /// The check could not be made at all, which no `known_failure` excuses.
     bool is_unchecked = false;
 
-    /// The message, after the tap or node that it is about.
+    /// The message, preceded by the tap or the node that it is about.
     std::string text() const {
         if (!tap.empty()) {
             return "tap '" + tap + "': " + message;

@@ -8,14 +8,14 @@
 namespace tapline::harness {
 
 inline constexpr std::string_view manifest_name = "golden.yaml";
-/// Its first line, which tells it from a scenario of the same name.
+/// A manifest's first line, which tells it from a scenario of the same name.
 inline constexpr std::string_view manifest_heading = "# Written by `tapline update`.";
 
 /// What `golden.yaml` holds.
 struct Manifest {
     Origin origin;
     Trace trace;
-    /// The taps that have no WAV beside it.
+    /// The taps that are stored as a hash alone, with no WAV.
     std::set<std::string> hash_only;
 
     friend bool operator==(const Manifest&, const Manifest&) = default;
@@ -29,10 +29,11 @@ struct ManifestReading {
 
     State state = State::sound;
     Manifest manifest;
-    /// What is wrong with one that is damaged or newer, with its place.
+    /// For a damaged or a newer manifest, what is wrong and where.
     std::string problem;
 };
 
+/// Reads a golden's manifest. What is wrong with it is reported in the result.
 ManifestReading read_manifest(const std::filesystem::path& folder);
 ManifestReading read_manifest_file(const std::filesystem::path& file);
 

@@ -10,7 +10,7 @@
 namespace tapline::harness {
 namespace {
 
-/// A golden holds no absolute path, and spells the others one way.
+/// Normalises a path, and keeps only the file name of an absolute one, so that a golden is the same anywhere.
 std::string portable(std::string path) {
     std::ranges::replace(path, '\\', '/');
     const std::filesystem::path normal = std::filesystem::path{path}.lexically_normal();
@@ -81,6 +81,7 @@ void add_paths(const Settings& settings, std::span<const Field> fields, std::vec
     }
 }
 
+/// Every stored golden holds this hash, so the text that goes into it may never change.
 std::string hash_of_meaning(const PreparedScenario& prepared) {
     const Engine& engine = *prepared.engine;
     std::vector<std::string> lines{fmt::format("engine {} {} {}", prepared.format.rate.hz(),

@@ -4,7 +4,7 @@
 
 namespace tapline::harness {
 
-/// What a golden was made from, so that a difference can be laid at the right door.
+/// What a golden was made from, so that a changed scenario or input is not mistaken for changed code.
 struct Origin {
     /// A hash of what the scenario means. Comments, layout, spelt-out defaults, the block size and
     /// tolerances do not count.
@@ -20,7 +20,7 @@ Origin origin_of(const PreparedScenario& prepared);
 /// A sentence for each thing that has changed since the golden was recorded.
 std::vector<std::string> describe_changes(const Origin& recorded, const Origin& now);
 
-/// The files that the scenario's nodes read, by their paths as written.
+/// The files that the scenario's nodes and its device read, apart from code, by their paths as written.
 std::vector<std::string> input_files(const ScenarioSpec& scenario);
 
 } // namespace tapline::harness

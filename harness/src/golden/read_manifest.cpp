@@ -7,7 +7,7 @@
 namespace tapline::harness {
 namespace {
 
-/// Far above any real figure, and far enough below 2^63 for arithmetic on it.
+/// This is far above any real frame, and far enough below 2^63 that arithmetic on it cannot overflow.
 constexpr double largest_frame = 1e12;
 
 class ManifestReader {
@@ -155,7 +155,7 @@ ManifestReading read_manifest_file(const std::filesystem::path& file) {
     if (diagnostics.error_count() > 0) {
         const Diagnostic first = diagnostics.sorted().front();
         reading.state = newer ? State::newer_format : State::damaged;
-        // Nobody should mend a golden by hand, so the advice on how to is left off.
+        // Nobody should mend a golden by hand, so the advice after the semicolon is left off.
         reading.problem =
             fmt::format("{}:{}:{}: {}", first.file, first.place.line, first.place.column,
                         newer ? first.message : first.message.substr(0, first.message.find(';')));

@@ -11,7 +11,7 @@
 namespace tapline::harness {
 namespace {
 
-/// Quoted unless every YAML reader would take it for plain text.
+/// Spells a name as a YAML key, in quotes unless every YAML reader would take it for plain text.
 std::string key(const std::string& name) {
     const std::string lower = lowercase(name);
     const std::set<std::string_view> reserved{"null", "true", "false", "yes", "no", "on", "off", "y", "n"};

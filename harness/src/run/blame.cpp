@@ -1,4 +1,6 @@
+#include "golden/failure_kinds.hpp"
 #include "run/evidence.hpp"
+#include "scenario/model/log_kinds.hpp"
 
 #include <fmt/format.h>
 
@@ -8,7 +10,7 @@
 namespace tapline::harness {
 namespace {
 
-/// The node and what feeds it, from upstream down, stopping short of the buses that `is_end` accepts.
+/// The node and all that feeds it, upstream first. The search does not cross a bus that `is_end` accepts.
 std::vector<const Node*> sources_of(const Engine& engine, const Node& node,
                                     const std::function<bool(const Bus&)>& is_end) {
     std::vector<const Node*> nodes{&node};
@@ -24,6 +26,7 @@ std::vector<const Node*> sources_of(const Engine& engine, const Node& node,
     return nodes;
 }
 
+/// Describes the last event up to the frame that could affect these nodes, or returns an empty text.
 std::string last_event(const PreparedScenario& prepared, const Trace& trace,
                        const std::vector<std::string>& nodes, FrameCount frame) {
     using enum EventSpec::Verb;
@@ -45,10 +48,8 @@ std::string last_event(const PreparedScenario& prepared, const Trace& trace,
         }
     }
     for (const LogEntry& entry : trace.log) {
-        const bool is_of_device =
-            std::ranges::count(std::array{"xrun", "overrun", "rate_change", "channel_change",
-                                          "device_disconnect", "device_reconnect"},
-                               entry.kind) > 0;
+        const LogKind* kind = find_log_kind(entry.kind);
+        const bool is_of_device = kind != nullptr && kind->disturbs_audio;
         if (const FrameCount at = entry.at.frame(); is_of_device && at <= frame && at > last.first) {
             last = {at, fmt::format("the device's {} at frame {}", entry.kind, at.count())};
         }
@@ -66,23 +67,25 @@ std::string listed(std::string_view noun, std::span<const std::string> names) {
 } // namespace
 
 Blame find_blame(const PreparedScenario& prepared, const Trace& trace, std::span<const Failure> failures) {
-    // For each tap that differs, the first frame of that, in the engine's frames.
+    // Each tap whose audio differs, with the engine's frame at which it first does, if that is known.
     std::map<std::string, std::optional<FrameCount>> differing;
+    // These taps failed in some other way, so they cannot vouch for the nodes before them.
     std::set<std::string> in_doubt;
     for (const Failure& failure : failures) {
         const TapPlan* tap = prepared.find_tap(failure.tap);
         if (tap != nullptr && tap->source == TapPlan::Source::bus &&
-            (failure.kind == "audio" || failure.kind == "non_finite")) {
+            (failure_kind::audio.matches(failure) || failure_kind::non_finite.matches(failure))) {
             differing.try_emplace(
                 failure.tap,
                 failure.frame ? std::optional{rescale(*failure.frame + tap->windows.front().start.frame(),
                                                       tap->format.rate, prepared.format.rate, Rounding::up)}
                               : std::nullopt);
-        } else if (failure.kind != "expectation") {
+        } else if (!failure_kind::expectation.matches(failure)) {
             in_doubt.insert(failure.tap);
         }
     }
-    // Whatever is upstream of another has fewer sources, unless they share a loop.
+    // A node that is upstream of another has fewer sources, unless they share a loop. So the tap with the
+    // fewest is the most upstream.
     const auto rank = [&](const auto& entry) {
         const std::size_t sources =
             sources_of(*prepared.engine, *prepared.find_tap(entry.first)->bus.node, [](const Bus&) {

@@ -35,6 +35,7 @@ public:
         }
     }
 
+    /// Passes on the frames gathered so far, as a short buffer.
     void flush() {
         if (const FrameCount frames = std::exchange(filled_, 0); frames > 0) {
             callback_(buffer_.view().first(frames), start_);

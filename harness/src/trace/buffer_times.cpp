@@ -4,7 +4,7 @@ namespace tapline::harness {
 
 BufferTime BufferRun::at(std::int64_t index, SampleRate rate) const {
     const SampleTime time = first.time.sample_time + (index * first.frames.count());
-    // Each host time is rounded once, from frame 0; sums of rounded steps would drift.
+    // Each host time is computed from frame 0 and rounded once, because a sum of rounded steps would drift.
     const auto offset = first.time.host_time - elapsed_at(first.time.sample_time, rate);
     return {.time = {.sample_time = time, .host_time = elapsed_at(time, rate) + offset},
             .frames = first.frames};

@@ -28,7 +28,7 @@ struct BufferRun {
 /// Adds a buffer to the last run if it continues it exactly, so that a steady stream takes no memory.
 void append(std::vector<BufferRun>& runs, const BufferTime& buffer, SampleRate rate);
 
-/// Walks the buffers of some runs.
+/// Yields the buffers of a list of runs, one at a time.
 class BufferCursor {
 public:
     BufferCursor(std::span<const BufferRun> runs, SampleRate rate) : runs_(runs), rate_(rate) {}

@@ -1,8 +1,30 @@
 #include "trace/device_run.hpp"
 
+#include "scenario/model/log_kinds.hpp"
 #include "scenario/read/timing_profile.hpp"
 
 namespace tapline::harness {
+namespace {
+
+LogEntry device_log_entry(SampleTime at, const DeviceEvent& event, const DeviceFormat& format) {
+    using enum DeviceEvent::Kind;
+    const Notice::Detail frames{"frames", event.frames.count()};
+    switch (event.kind) {
+    case xrun: return log_kind::xrun.entry(at, {frames});
+    case overrun: return log_kind::overrun.entry(at, {frames});
+    case rate_change: return log_kind::rate_change.entry(at, {{"sample_rate", format.rate.hz()}});
+    case channel_change:
+        return log_kind::channel_change.entry(
+            at, {{"channels", static_cast<std::int64_t>(format.output_channels)}});
+    case disconnect: return log_kind::device_disconnect.entry(at);
+    case reconnect: return log_kind::device_reconnect.entry(at, {frames});
+    case start_failed: return log_kind::start_failed.entry(at);
+    case lost: break;
+    }
+    return log_kind::device_lost.entry(at);
+}
+
+} // namespace
 
 DeviceRun::DeviceRun(const PreparedScenario& prepared, const DeviceChoice& choice, FrameCount largest_block,
                      std::function<FrameCount()> next_block, std::span<const TapCallback> taps)
@@ -11,7 +33,7 @@ DeviceRun::DeviceRun(const PreparedScenario& prepared, const DeviceChoice& choic
                             prepared.scenario.device.choice != choice) {
     if (choice.is_real()) {
         static std::mutex real_devices;
-        turn_ = std::unique_lock(real_devices);
+        real_device_lock_ = std::unique_lock(real_devices);
         device_ = make_real_device(real_device(choice, prepared.scenario.device, prepared.format.rate));
     } else {
         auto simulator = std::make_unique<Simulator>(choice.output.empty() ? prepared.simulator_setup()
@@ -53,17 +75,8 @@ void DeviceRun::attach_taps(std::span<const TapCallback> taps) {
 }
 
 void DeviceRun::note(SampleTime at, const DeviceEvent& event, const DeviceFormat& format) {
-    using enum DeviceEvent::Kind;
-    std::vector<Notice::Detail> details;
-    if (event.kind == xrun || event.kind == overrun || event.kind == reconnect) {
-        details.push_back({"frames", event.frames.count()});
-    } else if (event.kind == rate_change) {
-        details.push_back({"sample_rate", format.rate.hz()});
-    } else if (event.kind == channel_change) {
-        details.push_back({"channels", static_cast<std::int64_t>(format.output_channels)});
-    }
-    // A real device is still playing out the end, and trouble there spoils it too.
-    log_.push_back(LogEntry::of(std::min(at, SampleTime{prepared_.length}), to_string(event.kind), details));
+    // A real device is still playing after the last frame was rendered. A fault then is logged at the end.
+    log_.push_back(device_log_entry(std::min(at, SampleTime{prepared_.length}), event, format));
 }
 
 void DeviceRun::step_simulator() {

@@ -11,8 +11,8 @@ namespace tapline::harness {
 /// One run of a prepared scenario on a simulated or a real device.
 class DeviceRun {
 public:
-    /// Opens the device. `taps` are the callbacks for `PreparedScenario::taps`, of which it serves those that
-    /// are not on a bus.
+    /// Opens the device. `taps` are the callbacks for `PreparedScenario::taps`, in the same order. It calls
+    /// those of the taps `device` and `capture`, and the engine calls the others.
     DeviceRun(const PreparedScenario& prepared, const DeviceChoice& choice, FrameCount largest_block,
               std::function<FrameCount()> next_block, std::span<const TapCallback> taps);
 
@@ -20,7 +20,7 @@ public:
     void run();
 
     const std::vector<LogEntry>& log() const { return log_; }
-    /// In the engine's frames; 0 if the input is not used.
+    /// The latency of the device's input in the engine's frames, or 0 if the input is not used.
     double input_latency() const;
 
 private:
@@ -29,10 +29,10 @@ private:
     void step_simulator();
 
     const PreparedScenario& prepared_;
-    /// A plain simulator, whose input is as silent as that of manual mode.
+    /// A default simulator replaces the scenario's own device. Like manual mode, it reports no input latency.
     bool stands_in_for_manual_;
-    /// One scenario at a time has the real devices.
-    std::unique_lock<std::mutex> turn_;
+    /// This is held while a real device is open, so that only one scenario at a time uses them.
+    std::unique_lock<std::mutex> real_device_lock_;
     std::vector<LogEntry> log_;
     std::unique_ptr<Device> device_;
     Simulator* simulator_ = nullptr;

@@ -1,5 +1,7 @@
 #include "trace/event_recorder.hpp"
 
+#include "scenario/model/log_kinds.hpp"
+
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -45,7 +47,7 @@ void EventRecorder::listen(const std::string& name, Unit& unit, std::vector<LogE
                 {{"parameter", unit.parameters()[static_cast<std::size_t>(id)].name},
                  {"value", value},
                  {"ramp", ramp.count()}}};
-            add({.at = *notice.at, .kind = "set", .details = details});
+            add({.at = *notice.at, .kind = log_kind::set.name, .details = details});
         }
     };
     observers_.emplace_back(&unit, unit.observe_parameters(add_change));
@@ -71,8 +73,8 @@ void EventRecorder::log_beats(SampleTime time, SampleTime until, SampleTime posi
     for (SampleTime beat = position + tempo.at(position, rate).to_next_beat; beat < end && has_room();
          beat += tempo.at(beat + 1, rate).to_next_beat + 1) {
         const MusicalContext music = tempo.at(beat, rate);
-        log.push_back(LogEntry::of(
-            time + (beat - position), "beat",
+        log.push_back(log_kind::beat.entry(
+            time + (beat - position),
             {{"beat", tempo.last_on_grid(0, 1, beat, rate)},
              {"downbeat", music.downbeat},
              {"tempo", music.tempo},
@@ -95,7 +97,7 @@ void EventRecorder::log_transport(std::vector<LogEntry>& log) {
                 details.insert(details.end(),
                                {{"cycle_start", now.cycle_start}, {"cycle_end", now.cycle_end}});
             }
-            log.push_back(LogEntry::of(time, "transport", details));
+            log.push_back(log_kind::transport.entry(time, details));
         }
         if (prepared_.scenario.logs_beats && now.moving) {
             log_beats(time, std::min(now.until, end), now.position, log);
@@ -119,7 +121,7 @@ void EventRecorder::finish(const std::vector<LogEntry>& device_log, Trace& trace
     for (auto& [unit, entries] : entries_) {
         std::ranges::move(entries, std::back_inserter(trace.log));
     }
-    // Nodes behind a converter have run on past the end.
+    // Nodes that feed a converter run ahead of the engine, so they may have logged past the end.
     std::erase_if(trace.log, [&](const LogEntry& entry) { return entry.at > SampleTime{prepared_.length}; });
     std::ranges::stable_sort(trace.log, {}, &LogEntry::at);
     trace.midi_taps = std::move(midi_);

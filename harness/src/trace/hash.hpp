@@ -17,10 +17,10 @@ public:
 
     void add(std::span<const std::byte> bytes);
     void add(std::string_view text) { add(std::as_bytes(std::span{text})); }
-    /// As interleaved little-endian floats: the bytes of a float WAV's data.
+    /// Adds the audio as interleaved little-endian floats, which are the bytes of a float WAV's data.
     void add(ConstAudioView audio);
 
-    /// 32 hex digits, as `xxhsum -H2` prints them.
+    /// The hash so far as 32 hex digits, as `xxhsum -H2` prints them.
     std::string text() const;
 
 private:
@@ -28,7 +28,7 @@ private:
     std::vector<float> interleaved_;
 };
 
-/// Throws `file_unreadable`.
+/// The `Hash::text` of a file's bytes. Throws `file_unreadable`.
 std::string hash_of_file(const std::filesystem::path& path);
 
 } // namespace tapline::harness

@@ -24,9 +24,10 @@ void stop_if_interrupted() {
     }
 }
 
-class BlockCutter {
+/// Chooses the size of each render call.
+class BlockSizes {
 public:
-    BlockCutter(const RenderOptions& rendering, FrameCount stated)
+    BlockSizes(const RenderOptions& rendering, FrameCount stated)
         : random_(rendering.random_blocks),
           largest_(random_ ? 1 << octaves : rendering.block_size.value_or(stated)) {}
 
@@ -46,7 +47,8 @@ private:
 
     bool random_;
     FrameCount largest_;
-    std::minstd_rand bits_; // Unseeded, so that a failure repeats.
+    /// It is never seeded, so that a failure repeats.
+    std::minstd_rand bits_;
 };
 
 std::optional<SamplePosition> first_non_finite(ConstAudioView audio, SampleTime time) {
@@ -82,17 +84,17 @@ struct TapRecorder {
     }
 };
 
-/// Leaves the engine stopped and without taps, whose callbacks are about to go out of scope.
-class Run {
+/// Stops the engine and removes its taps on the way out, before the taps' callbacks go out of scope.
+class EngineCleanup {
 public:
-    explicit Run(const PreparedScenario& prepared) : prepared_(prepared) {}
-    Run(const Run&) = delete;
-    Run& operator=(const Run&) = delete;
+    explicit EngineCleanup(const PreparedScenario& prepared) : prepared_(prepared) {}
+    EngineCleanup(const EngineCleanup&) = delete;
+    EngineCleanup& operator=(const EngineCleanup&) = delete;
 
-    ~Run() {
+    ~EngineCleanup() {
         try {
             prepared_.engine->stop();
-        } catch (...) { // NOLINT(bugprone-empty-catch): only after a failure, which is on its way up.
+        } catch (...) { // NOLINT(bugprone-empty-catch): an earlier error is already being thrown.
         }
         for (const TapPlan& tap : prepared_.taps) {
             tap.bus.node->remove_tap(tap.bus.index);
@@ -103,7 +105,7 @@ private:
     const PreparedScenario& prepared_;
 };
 
-void render_manually(const PreparedScenario& prepared, BlockCutter& cutter, const RenderOptions& rendering) {
+void render_manually(const PreparedScenario& prepared, BlockSizes& blocks, const RenderOptions& rendering) {
     const auto start = std::chrono::steady_clock::now();
     FrameCount left = prepared.length;
     const auto next_block = [&] {
@@ -116,11 +118,11 @@ void render_manually(const PreparedScenario& prepared, BlockCutter& cutter, cons
                                        prepared.length.count()),
                            reached);
         }
-        const FrameCount frames = left > 0 ? std::min(left, cutter.next()) : 0;
+        const FrameCount frames = left > 0 ? std::min(left, blocks.next()) : 0;
         left -= frames;
         return frames;
     };
-    // Foreign code may count on one audio thread, and its instances may share what they should not.
+    // Foreign code may count on one audio thread, and its instances may share state without a lock.
     const bool second_core = rendering.second_core &&
                              std::ranges::none_of(prepared.scenario.all_nodes(), [&](const NodeSpec* node) {
                                  return node->isolated || prepared.scenario.is_foreign(*node);
@@ -145,12 +147,12 @@ NodeTrace trace_of(const Node& node) {
 
 Trace record(const PreparedScenario& prepared, const RenderOptions& rendering, const AudioSink& sink) {
     Engine& engine = *prepared.engine;
-    BlockCutter cutter(rendering, prepared.scenario.block_size);
-    engine.enable_manual_rendering(prepared.format, cutter.largest());
+    BlockSizes blocks(rendering, prepared.scenario.block_size);
+    engine.enable_manual_rendering(prepared.format, blocks.largest());
 
     std::deque<TapRecorder> recorders;
     bool listening = !rendering.after_reset;
-    const Run run(prepared);
+    const EngineCleanup cleanup(prepared);
     std::vector<TapCallback> callbacks;
     for (const TapPlan& tap : prepared.taps) {
         const std::size_t index = recorders.size();
@@ -171,11 +173,11 @@ Trace record(const PreparedScenario& prepared, const RenderOptions& rendering, c
     std::optional<DeviceRun> device;
     if (const DeviceChoice& choice = rendering.device.value_or(prepared.scenario.device.choice);
         choice.is_device()) {
-        device.emplace(prepared, choice, cutter.largest(), [&] { return cutter.next(); }, callbacks);
+        device.emplace(prepared, choice, blocks.largest(), [&] { return blocks.next(); }, callbacks);
     }
     engine.start();
     if (!listening) {
-        render_manually(prepared, cutter, rendering);
+        render_manually(prepared, blocks, rendering);
         engine.reset();
         listening = true;
     }
@@ -183,7 +185,7 @@ Trace record(const PreparedScenario& prepared, const RenderOptions& rendering, c
     if (device) {
         device->run();
     } else {
-        render_manually(prepared, cutter, rendering);
+        render_manually(prepared, blocks, rendering);
     }
 
     Trace trace;

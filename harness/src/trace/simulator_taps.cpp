@@ -1,5 +1,7 @@
 #include "trace/simulator_taps.hpp"
 
+#include "scenario/model/log_kinds.hpp"
+
 namespace tapline::harness {
 
 PlayedTap::PlayedTap(const TapPlan& plan, const Simulator& simulator, TapCallback callback)
@@ -94,11 +96,11 @@ void ScriptedConsumer::take(ConstAudioView audio) {
 void ScriptedConsumer::note(const CaptureInfo& info) {
     if (info.kind == CaptureInfo::Kind::overrun) {
         losses_[info.at] += info.frames;
-        log_(LogEntry::of({}, "capture_overrun", {{"frames", info.frames.count()}}));
+        log_(log_kind::capture_overrun.entry({}, {{"frames", info.frames.count()}}));
     } else if (info.kind == CaptureInfo::Kind::slow_callback) {
-        log_(LogEntry::of({}, "capture_slow_callback", {{"duration_ns", info.duration.count()}}));
+        log_(log_kind::capture_slow_callback.entry({}, {{"duration_ns", info.duration.count()}}));
     } else {
-        log_(LogEntry::of({}, "capture_device_lost", {}));
+        log_(log_kind::capture_device_lost.entry({}));
     }
 }
 

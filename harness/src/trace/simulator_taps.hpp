@@ -8,7 +8,7 @@
 
 namespace tapline::harness {
 
-/// Records what a simulator plays, as a listener would who keeps to the device's first format.
+/// Records what a simulator plays. If the device changes its format, the audio is converted to the first one.
 class PlayedTap {
 public:
     PlayedTap(const TapPlan& plan, const Simulator& simulator, TapCallback callback);
@@ -24,10 +24,10 @@ private:
     BufferCutter cutter_;
     Format playing_;
     std::optional<StreamAdapter> adapter_;
-    /// Of the first frame in the present format, and the frames passed on since.
+    /// The time of the first frame in the device's present format, and the frames passed on since.
     std::optional<Timestamp> start_;
     FrameCount passed_;
-    /// How much later the last callback came than its frames would say.
+    /// How much later the last callback came than the frames before it account for.
     std::chrono::nanoseconds lateness_{0};
     FrameCount heard_;
 };
@@ -39,7 +39,7 @@ public:
     ScriptedConsumer(const PreparedScenario& prepared, Simulator& simulator, const TapPlan* plan,
                      TapCallback callback, std::function<void(LogEntry)> log);
 
-    /// Before each step of the simulator, with the engine's frame.
+    /// Call this before each step of the simulator, with the engine's frame. It throws what `callback` threw.
     void tick(SampleTime now);
     void finish();
 
@@ -53,11 +53,12 @@ private:
     std::function<void(LogEntry)> log_;
     std::optional<BufferCutter> cutter_;
     bool stalled_ = false;
-    /// The frames that were delivered, and where in them frames were lost, with how many.
+    /// The frames delivered so far.
     SampleTime delivered_;
+    /// How many frames were lost before each delivered frame that has not been reached yet.
     std::map<SampleTime, FrameCount> losses_;
     FrameCount lost_;
-    /// The stream's callbacks may not throw.
+    /// The stream's callbacks may not throw, so an exception waits here for the next `tick`.
     std::exception_ptr failure_;
     std::optional<CaptureStream> stream_;
 };

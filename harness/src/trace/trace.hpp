@@ -31,7 +31,7 @@ struct TapTrace {
 struct MidiRecord {
     SampleTime at;
     std::int64_t cable = 0;
-    /// In hex.
+    /// The message, in hex.
     std::string bytes;
 
     friend bool operator==(const MidiRecord&, const MidiRecord&) = default;
@@ -44,7 +44,7 @@ struct MidiTrace {
     friend bool operator==(const MidiTrace&, const MidiTrace&) = default;
 };
 
-/// In input frames.
+/// A node's priming, in its input frames.
 struct PrimingTrace {
     FrameCount leading;
     FrameCount trailing;
@@ -54,14 +54,16 @@ struct PrimingTrace {
 };
 
 struct NodeTrace {
+    /// In frames at the node's rate.
     double latency = 0;
+    /// In frames at the engine's rate.
     double presentation_latency = 0;
     std::optional<PrimingTrace> priming;
 
     friend bool operator==(const NodeTrace&, const NodeTrace&) = default;
 };
 
-/// The one record of a render. The audio itself streams past it, and leaves its hash.
+/// Everything that a render produced, except that each tap's audio is kept only as a hash.
 struct Trace {
     std::map<std::string, TapTrace> taps;
     std::map<std::string, MidiTrace> midi_taps;

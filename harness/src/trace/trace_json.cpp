@@ -10,7 +10,7 @@
 namespace tapline::harness {
 namespace {
 
-/// Gives what goes before each item of a list: nothing at first, then a comma.
+/// Returns the separator before each item of a list, which is nothing at first and then a comma.
 class Commas {
 public:
     std::string_view operator()() { return std::exchange(next_, ","); }

@@ -1,0 +1,129 @@
+#pragma once
+
+#include "golden/failure.hpp"
+#include "text/detail_description.hpp"
+
+#include <array>
+#include <initializer_list>
+
+namespace tapline::harness {
+
+/// One value of `Failure::kind`.
+struct FailureKind {
+    const char* name;
+    /// One or more sentences, without the last full stop.
+    const char* help;
+    /// The members of `Failure` that it sets where they are known.
+    std::initializer_list<DetailDescription> details;
+
+    bool matches(const Failure& failure) const { return failure.kind == name; }
+};
+
+namespace failure_kind {
+
+inline constexpr DetailDescription tap_detail{"tap", DetailType::tap, "The tap at fault"};
+inline constexpr DetailDescription node_detail{"node", DetailType::node, "The node at fault"};
+inline constexpr DetailDescription frame_detail{"frame", DetailType::integer, "The first frame at fault"};
+
+inline constexpr FailureKind audio{.name = "audio",
+                                   .help = "Samples differ. It has a [diagnosis](failures.md#diagnosis) and "
+                                           "the first such frame, unless the tap has `store: hash`",
+                                   .details = {tap_detail, frame_detail}};
+
+inline constexpr FailureKind length{
+    .name = "length", .help = "The tap has another frame count", .details = {tap_detail, frame_detail}};
+
+inline constexpr FailureKind format{
+    .name = "format",
+    .help = "The tap has another rate, channel count or layout. The golden states a `layout` only if it is "
+            "not the usual one. One that states none also passes for a layout that only an input file states",
+    .details = {tap_detail, frame_detail}};
+
+inline constexpr FailureKind timestamps{.name = "timestamps",
+                                        .help = "A buffer has another sample time, host time or size",
+                                        .details = {tap_detail, frame_detail}};
+
+inline constexpr FailureKind midi{
+    .name = "midi", .help = "A MIDI tap has another entry", .details = {tap_detail, frame_detail}};
+
+inline constexpr FailureKind log{
+    .name = "log", .help = "The [log](events.md#the-log) has another entry", .details = {frame_detail}};
+
+inline constexpr FailureKind latency{
+    .name = "latency",
+    .help = "A node's latency differs, or the device's latency is past its bound",
+    .details = {node_detail}};
+
+inline constexpr FailureKind priming{
+    .name = "priming", .help = "A node's priming differs", .details = {node_detail}};
+
+inline constexpr FailureKind graph{.name = "graph",
+                                   .help = "A tap or a node is only in the scenario, or only in the golden",
+                                   .details = {tap_detail, node_detail}};
+
+inline constexpr FailureKind non_finite{
+    .name = "non_finite",
+    .help = "The audio holds a NaN or an infinity. `update` refuses to record it",
+    .details = {tap_detail, frame_detail}};
+
+inline constexpr FailureKind xrun{.name = "xrun",
+                                  .help = "A device other than the golden's had an xrun or an overrun, so "
+                                          "the timestamps say nothing. It is not a wrong result",
+                                  .details = {frame_detail}};
+
+inline constexpr FailureKind crash{
+    .name = "crash",
+    .help = "[Foreign code](your-code.md#isolation) crashed, hung, exited or flooded its output",
+    .details = {node_detail, frame_detail}};
+
+inline constexpr FailureKind unit{.name = "unit",
+                                  .help = "[Foreign code](your-code.md#isolation) reported an error",
+                                  .details = {node_detail, frame_detail}};
+
+inline constexpr FailureKind timeout{
+    .name = "timeout", .help = "The render took longer than `--timeout`", .details = {frame_detail}};
+
+inline constexpr FailureKind expectation{.name = "expectation",
+                                         .help = "An [expectation](expectations.md) is not met",
+                                         .details = {tap_detail, node_detail, frame_detail}};
+
+inline constexpr FailureKind unexpected_pass{
+    .name = "unexpected_pass", .help = "A [known failure](expectations.md#known-failures) has passed"};
+
+inline constexpr FailureKind mutation{
+    .name = "mutation", .help = "With `--mutate`, an injected fault would pass", .details = {tap_detail}};
+
+inline constexpr FailureKind conformance{
+    .name = "conformance",
+    .help = "A node failed a [check](conform.md#reproducing-a-failure) that `expect` names",
+    .details = {node_detail, frame_detail}};
+
+inline constexpr FailureKind missing_golden{.name = "missing_golden", .help = "The scenario has no golden"};
+
+inline constexpr FailureKind damaged_golden{
+    .name = "damaged_golden",
+    .help = "`golden.yaml` is malformed, or a WAV is missing, cut short or does not match its hash. A Git "
+            "LFS pointer and a merge conflict are named as such. CRLF line endings do no harm",
+    .details = {tap_detail, frame_detail}};
+
+inline constexpr FailureKind budget{
+    .name = "budget",
+    .help = "`tapline bench` found the scenario outside its [budget](benchmarks.md)",
+    .details = {node_detail}};
+
+inline constexpr FailureKind interrupted{.name = "interrupted",
+                                         .help = "The run was interrupted before the scenario had finished"};
+
+inline constexpr FailureKind input{.name = "input",
+                                   .help = "The scenario has an error, so it could not be run"};
+
+/// Every kind, in the order of the reference table.
+inline constexpr std::array all{
+    &audio,          &length,         &format,      &timestamps,      &midi,     &log,
+    &latency,        &priming,        &graph,       &non_finite,      &xrun,     &crash,
+    &unit,           &timeout,        &expectation, &unexpected_pass, &mutation, &conformance,
+    &missing_golden, &damaged_golden, &budget,      &interrupted,     &input};
+
+} // namespace failure_kind
+
+} // namespace tapline::harness

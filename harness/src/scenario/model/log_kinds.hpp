@@ -1,0 +1,275 @@
+#pragma once
+
+#include "scenario/model/log_entry.hpp"
+#include "text/detail_description.hpp"
+
+#include <array>
+#include <initializer_list>
+
+namespace tapline::harness {
+
+/// What a scenario must have before its log can hold a kind of entry.
+enum class LogNeed : std::uint8_t { nothing, processing_tap, capture_stream, parameter_log, beat_log };
+
+/// A kind of log entry that Tapline writes. A user's unit may log others.
+struct LogKind {
+    const char* name;
+    /// When it is logged, as a sentence without its full stop.
+    const char* help;
+    std::initializer_list<DetailDescription> details;
+    /// The types of node that log it. If there are none, it does not depend on a type.
+    std::initializer_list<const char*> node_types;
+    LogNeed needs = LogNeed::nothing;
+    /// It is a device's fault that can explain why the audio differs from its golden.
+    bool disturbs_audio = false;
+
+    bool matches(const LogEntry& entry) const { return entry.kind == name; }
+
+    LogEntry entry(SampleTime at, std::span<const Notice::Detail> values) const {
+        return LogEntry::of(at, name, values);
+    }
+    LogEntry entry(SampleTime at, std::initializer_list<Notice::Detail> values = {}) const {
+        return LogEntry::of(at, name, values);
+    }
+};
+
+namespace log_kind {
+
+inline constexpr DetailDescription node_detail{"node", DetailType::node, "The node"};
+
+inline constexpr LogKind transport{
+    .name = "transport",
+    .help = "The transport starts, stops, jumps or changes state",
+    .details = {{"position", DetailType::integer, "Its position, in frames"},
+                {"moving", DetailType::boolean, "Whether it plays"},
+                {"recording", DetailType::boolean, "Whether it records"},
+                {"cycling", DetailType::boolean, "Whether it loops"},
+                {"cycle_start", DetailType::number, "Where a loop starts, in beats"},
+                {"cycle_end", DetailType::number, "Where a loop ends, in beats"}}};
+
+inline constexpr LogKind connect{
+    .name = "connect",
+    .help = "A connection is switched on",
+    .details = {{"from", DetailType::bus, "Its source"}, {"to", DetailType::bus, "Its destination"}}};
+
+inline constexpr LogKind disconnect{
+    .name = "disconnect",
+    .help = "A connection is switched off",
+    .details = {{"from", DetailType::bus, "Its source"}, {"to", DetailType::bus, "Its destination"}}};
+
+inline constexpr LogKind add_tap{
+    .name = "add_tap", .help = "A tap is switched on", .details = {{"tap", DetailType::tap, "The tap"}}};
+
+inline constexpr LogKind remove_tap{
+    .name = "remove_tap", .help = "A tap is switched off", .details = {{"tap", DetailType::tap, "The tap"}}};
+
+inline constexpr LogKind compensation{
+    .name = "compensation",
+    .help = "At frame 0, for each connection that a mixer delays",
+    .details = {node_detail,
+                {"from", DetailType::bus, "The node whose signal is delayed"},
+                {"frames", DetailType::integer, "The delay"}},
+    .node_types = {"mixer"}};
+
+inline constexpr LogKind reset{
+    .name = "reset", .help = "A node has acted on a `reset` event", .details = {node_detail}};
+
+inline constexpr LogKind bypass{
+    .name = "bypass",
+    .help = "A node has acted on a `bypass` event",
+    .details = {node_detail, {"bypassed", DetailType::boolean, "Whether it is bypassed afterwards"}}};
+
+inline constexpr LogKind preset{.name = "preset",
+                                .help = "A node has acted on a `preset` event",
+                                .details = {node_detail, {"name", DetailType::text, "The preset"}}};
+
+inline constexpr LogKind profile{
+    .name = "profile",
+    .help = "A node has switched a MIDI-CI profile",
+    .details = {node_detail,
+                {"name", DetailType::text, "The profile"},
+                {"cable", DetailType::integer, "The MIDI cable"},
+                {"channel", DetailType::midi_channel, "The MIDI channel"},
+                {"enabled", DetailType::boolean, "Whether it is on afterwards"}}};
+
+inline constexpr LogKind completed{
+    .name = "completed",
+    .help = "A player's segment has ended",
+    .details = {node_detail,
+                {"segment", DetailType::integer, "The segment, from 0"},
+                {"interrupted", DetailType::boolean, "Whether it was cut short"}},
+    .node_types = {"player"}};
+
+inline constexpr LogKind start_of_stream{.name = "start_of_stream",
+                                         .help = "A processing tap's stream starts",
+                                         .details = {node_detail},
+                                         .needs = LogNeed::processing_tap};
+
+inline constexpr LogKind end_of_stream{.name = "end_of_stream",
+                                       .help = "A processing tap's stream ends",
+                                       .details = {node_detail},
+                                       .needs = LogNeed::processing_tap};
+
+inline constexpr LogKind offline_complete{.name = "offline_complete",
+                                          .help = "A two-pass node has rendered all that it was shown",
+                                          .details = {node_detail},
+                                          .node_types = {"normalize", "codec", "recording_queue", "command"}};
+
+inline constexpr LogKind xrun{
+    .name = "xrun",
+    .help = "The [device](devices.md#faults) ran on without a callback",
+    .details = {{"frames", DetailType::integer, "The frames lost, at the device's rate"}},
+    .disturbs_audio = true};
+
+inline constexpr LogKind overrun{
+    .name = "overrun",
+    .help = "A callback of the [device](devices.md#faults) was late",
+    .details = {{"frames", DetailType::integer, "The frames lost, at the device's rate"}},
+    .disturbs_audio = true};
+
+inline constexpr LogKind rate_change{.name = "rate_change",
+                                     .help = "The device's sample rate changes",
+                                     .details = {{"sample_rate", DetailType::integer, "The new rate"}},
+                                     .disturbs_audio = true};
+
+inline constexpr LogKind channel_change{
+    .name = "channel_change",
+    .help = "The device's channel count changes",
+    .details = {{"channels", DetailType::integer, "The new number of output channels"}},
+    .disturbs_audio = true};
+
+inline constexpr LogKind device_disconnect{
+    .name = "device_disconnect", .help = "The device goes away", .disturbs_audio = true};
+
+inline constexpr LogKind device_reconnect{
+    .name = "device_reconnect",
+    .help = "The device comes back",
+    .details = {{"frames", DetailType::integer, "How long it was away, at its own rate"}},
+    .disturbs_audio = true};
+
+inline constexpr LogKind start_failed{.name = "start_failed", .help = "An attempt to start the device fails"};
+
+inline constexpr LogKind device_lost{.name = "device_lost", .help = "The device is gone for good"};
+
+inline constexpr LogKind queue_call{
+    .name = "queue_call",
+    .help = "A call on a [queue](queues.md#in-a-scenario) has returned",
+    .details = {node_detail,
+                {"call", DetailType::text, "The call"},
+                {"result", DetailType::integer, "Its [code](audio-queue-services.md#result-codes)"}},
+    .node_types = {"queue", "recording_queue"}};
+
+inline constexpr LogKind queue_buffer{
+    .name = "queue_buffer",
+    .help = "A [queue](queues.md#in-a-scenario) calls back with a buffer",
+    .details = {node_detail,
+                {"buffer", DetailType::integer, "The buffer, from 0"},
+                {"frames", DetailType::integer, "The frames that it holds"}},
+    .node_types = {"queue", "recording_queue"}};
+
+inline constexpr LogKind queue_property{.name = "queue_property",
+                                        .help = "A [queue](queues.md#in-a-scenario) starts or stops",
+                                        .details = {node_detail,
+                                                    {"name", DetailType::text, "The property"},
+                                                    {"value", DetailType::boolean, "Its new value"}},
+                                        .node_types = {"queue", "recording_queue"}};
+
+inline constexpr LogKind encoded{.name = "encoded",
+                                 .help = "A [codec](queues.md#in-a-scenario) starts",
+                                 .details = {node_detail,
+                                             {"leading", DetailType::integer, "The encoder's leading frames"},
+                                             {"trailing", DetailType::integer, "Its trailing frames"}},
+                                 .node_types = {"codec"}};
+
+inline constexpr LogKind command_output{
+    .name = "command_output",
+    .help = "At frame 0, for a [command](your-code.md#commands)",
+    .details = {node_detail, {"frames", DetailType::integer, "The frames that it wrote"}},
+    .node_types = {"command"}};
+
+inline constexpr LogKind invalid_midi{
+    .name = "invalid_midi",
+    .help = "A plugin has sent bytes that are no MIDI message, which are dropped",
+    .details = {node_detail, {"bytes", DetailType::text, "The bytes, in hex"}},
+    .node_types = {"lv2", "clap", "vst3"}};
+
+inline constexpr LogKind capture_overrun{.name = "capture_overrun",
+                                         .help =
+                                             "A [capture stream](capture.md#in-a-scenario) has lost frames",
+                                         .details = {{"frames", DetailType::integer, "The frames lost"}},
+                                         .needs = LogNeed::capture_stream};
+
+inline constexpr LogKind capture_slow_callback{
+    .name = "capture_slow_callback",
+    .help = "A capture stream's data callback has outlasted the watchdog",
+    .details = {{"duration_ns", DetailType::integer, "How long it took, in nanoseconds"}},
+    .needs = LogNeed::capture_stream};
+
+inline constexpr LogKind capture_device_lost{.name = "capture_device_lost",
+                                             .help = "A capture stream's device is gone, for now or for good",
+                                             .needs = LogNeed::capture_stream};
+
+inline constexpr LogKind set{.name = "set",
+                             .help = "With `log: [parameters]`, a parameter changes",
+                             .details = {node_detail,
+                                         {"parameter", DetailType::parameter, "The parameter"},
+                                         {"value", DetailType::number, "Its new value"},
+                                         {"ramp", DetailType::integer, "The length of the ramp, in frames"}},
+                             .needs = LogNeed::parameter_log};
+
+inline constexpr LogKind beat{.name = "beat",
+                              .help = "With `log: [beats]`, the transport reaches a beat",
+                              .details = {{"beat", DetailType::number, "The beat"},
+                                          {"downbeat", DetailType::number, "The beat on which the bar began"},
+                                          {"tempo", DetailType::number, "Beats a minute"},
+                                          {"signature", DetailType::text, "The time signature, such as 4/4"}},
+                              .needs = LogNeed::beat_log};
+
+/// Every kind, in the order of the reference table.
+inline constexpr std::array all{&transport,
+                                &connect,
+                                &disconnect,
+                                &add_tap,
+                                &remove_tap,
+                                &compensation,
+                                &reset,
+                                &bypass,
+                                &preset,
+                                &profile,
+                                &completed,
+                                &start_of_stream,
+                                &end_of_stream,
+                                &offline_complete,
+                                &xrun,
+                                &overrun,
+                                &rate_change,
+                                &channel_change,
+                                &device_disconnect,
+                                &device_reconnect,
+                                &start_failed,
+                                &device_lost,
+                                &queue_call,
+                                &queue_buffer,
+                                &queue_property,
+                                &encoded,
+                                &command_output,
+                                &invalid_midi,
+                                &capture_overrun,
+                                &capture_slow_callback,
+                                &capture_device_lost,
+                                &set,
+                                &beat};
+
+} // namespace log_kind
+
+/// Returns null for a kind that Tapline does not write.
+inline const LogKind* find_log_kind(std::string_view name) {
+    for (const LogKind* kind : log_kind::all) {
+        if (kind->name == name) {
+            return kind;
+        }
+    }
+    return nullptr;
+}
+
+} // namespace tapline::harness
