@@ -1,12 +1,13 @@
-// Guesses are made on a few windows and tried on an excerpt. The simplest that then holds for every sample
-// wins.
+// Searches for the simplest explanation of a difference. Models are guessed from a few windows and tried on
+// an excerpt. The cheapest one that then holds for every sample wins.
+
+#include "diagnosis/diagnosis.hpp"
 
 #include "analysis/levels.hpp"
 #include "analysis/measures.hpp"
-#include "diagnosis/causes.hpp"
+#include "diagnosis/cause_kinds.hpp"
 #include "diagnosis/fitting.hpp"
-
-#include <fmt/core.h>
+#include "diagnosis/guesses.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -17,9 +18,35 @@
 namespace tapline::harness {
 namespace {
 
+/// For each actual channel, the golden's channel that it comes from.
 using Sources = std::vector<std::size_t>;
 
-/// Where the sound first or last is loud, which the ringing of an interpolator does not move.
+std::vector<Cause> causes_of_kind(const CauseKind& kind, const Survey& survey,
+                                  const Explanation& explanation) {
+    return kind.read_from == nullptr ? std::vector<Cause>{} : kind.read_from(survey, explanation);
+}
+
+std::vector<Cause> causes_in(const Survey& survey, const Explanation& explanation) {
+    std::vector<Cause> causes;
+    for (const CauseKind* kind : cause_kinds()) {
+        std::ranges::move(causes_of_kind(*kind, survey, explanation), std::back_inserter(causes));
+    }
+    return causes;
+}
+
+/// The first kind that recognises a difference which no model explains.
+std::optional<Cause> recognised_cause(const Survey& survey) {
+    for (const CauseKind* kind : cause_kinds()) {
+        if (std::optional<Cause> cause =
+                kind->recognise == nullptr ? std::nullopt : kind->recognise(survey)) {
+            return cause;
+        }
+    }
+    return std::nullopt;
+}
+
+/// The frame at which the sound first or last is loud. Unlike its very edge, an interpolator's ringing does
+/// not move this.
 std::int64_t edge_of(const Clip& clip, const Survey::Side& side, bool is_start) {
     const std::int64_t start = is_start ? side.first_change : side.last_change + 1 - Survey::window;
     const AudioBuffer audio = clip.read(start, Survey::window);
@@ -29,6 +56,7 @@ std::int64_t edge_of(const Clip& clip, const Survey::Side& side, bool is_start) 
                              : samples.rend() - std::ranges::find_if(std::views::reverse(samples), is_loud));
 }
 
+/// Tries ever more complex models: levels alone, then a constant shift, then a slip or a drift.
 class Search {
 public:
     explicit Search(const Survey& survey)
@@ -42,7 +70,7 @@ public:
         for (const Sources& order : orders_) {
             consider(fit_levels(survey_, {}, order));
         }
-        // Nothing is simpler than one fault that moves nothing.
+        // No explanation can be cheaper than a single fault that moves nothing, so the search may end here.
         if (std::optional<Explanation> found = settle(1)) {
             return found;
         }
@@ -75,24 +103,26 @@ private:
         return stretches;
     }
 
-    /// A periodic signal can be shifted until its faults are out of view, so only its least shift may hide
-    /// any.
-    bool is_evasive(const Explanation& explanation) const {
+    /// Shifting a periodic signal by whole periods can push its faults past the end of the golden. So only
+    /// the smallest shift that fits may leave sound uncompared.
+    bool hides_faults(const Explanation& explanation) const {
         return explanation.hides_sound && std::abs(explanation.model.warp.shift) > least_fitting_shift_ + 1.5;
     }
 
-    /// Lower is simpler: mostly, how many faults it takes.
+    /// A simpler explanation costs less. The cost is mainly the number of its causes.
     double cost_of(const Explanation& explanation) const {
         const Warp& warp = explanation.model.warp;
         double cost = (warp.is_whole() ? 0 : 0.3) + (explanation.hides_sound ? 0.35 : 0);
-        for (const Cause& cause : causes_in(survey_, explanation)) {
-            cost += cause.kind == "length" ? 0.5 : 1;
+        for (const CauseKind* kind : cause_kinds()) {
+            for (std::size_t left = causes_of_kind(*kind, survey_, explanation).size(); left > 0; --left) {
+                cost += kind->cost;
+            }
         }
         return cost + (warp.slip == 0 ? 0 : 0.01) +
                ((std::abs(warp.shift) + static_cast<double>(std::abs(warp.slip))) * 1e-12);
     }
 
-    /// Any filter turns one steady sine into another with some level and phase, so that pair proves nothing.
+    /// On a steady sine, any filter looks like a gain and a fractional shift, so such a model proves nothing.
     bool could_be_a_filter(const Model& model) const {
         const auto is_scaled = [&](const ChannelMap& map) {
             return std::abs(map.gain) != 1 || map.gain != model.channels.front().gain;
@@ -136,17 +166,17 @@ private:
         }
     }
 
-    /// The simplest candidate up to this cost that holds throughout.
+    /// Returns the cheapest candidate that costs at most `most` and holds for the whole signal.
     std::optional<Explanation> settle(double most) {
         while (!candidates_.empty() && candidates_.begin()->first <= most) {
             Explanation candidate = candidates_.extract(candidates_.begin()).mapped();
-            if (is_evasive(candidate)) {
+            if (hides_faults(candidate)) {
                 continue;
             }
             if (excerpt_ == whole_) {
                 return candidate;
             }
-            // A few passes are all that a long file has time for.
+            // Each pass reads a long file in full, so only three are made.
             if (std::optional<Explanation> found =
                     passes_++ < 3 ? verify(survey_, candidate.model, whole_) : std::nullopt) {
                 return found;
@@ -161,7 +191,7 @@ private:
         });
     }
 
-    /// The lags that the probes in one half suggest, and those that the edges on that side do.
+    /// The lags suggested by the probes and the edges of the sound, at its start or at its end.
     std::set<std::int64_t> lags_near(bool is_start, const Sources& order) {
         auto [lags, is_new] = lags_.try_emplace({is_start, order});
         if (is_new) {
@@ -200,15 +230,16 @@ private:
             if (const double whole = std::round(between->shift); std::abs(between->shift - whole) < 0.002) {
                 consider(lags.contains(std::llround(whole)) ? std::nullopt
                                                             : fit_levels(survey_, {.shift = whole}, order));
-                // A converter's delay may be whole, and still have the marks of interpolation.
+                // A converter may delay by whole frames and still interpolate, so try it as a fractional
+                // shift too.
                 between->shift = whole == 0 ? 0 : whole + 1e-6;
             }
             consider(between->shift == 0 ? std::nullopt : fit_levels(survey_, *between, order));
         }
     }
 
-    /// Those of the lags at which some probe fits exactly, or that is 0.
-    std::vector<std::int64_t> fitting(const std::set<std::int64_t>& lags, const Sources& order) const {
+    /// Keeps the lag 0, and the lags at which some probe fits exactly.
+    std::vector<std::int64_t> fitting_lags(const std::set<std::int64_t>& lags, const Sources& order) const {
         std::vector<std::int64_t> kept;
         std::ranges::copy_if(lags, std::back_inserter(kept), [&](std::int64_t lag) {
             return lag == 0 || fits_a_probe({.shift = static_cast<double>(lag)}, order, 1e-5);
@@ -221,9 +252,9 @@ private:
         std::set<std::int64_t> late = lags_near(false, order);
         const std::int64_t more = (survey_.actual.frames() - survey_.golden.frames()).count();
         std::ranges::for_each(early, [&](std::int64_t lag) { late.insert(lag + more); });
-        const std::vector<std::int64_t> afterwards = fitting(late, order);
+        const std::vector<std::int64_t> afterwards = fitting_lags(late, order);
         std::multimap<std::int64_t, std::pair<std::int64_t, std::int64_t>> slips;
-        for (const std::int64_t before : fitting(early, order)) {
+        for (const std::int64_t before : fitting_lags(early, order)) {
             for (const std::int64_t after : afterwards) {
                 slips.insert(
                     {(std::abs(before) * 4) + (after - before == more ? 0 : std::abs(after - before)),
@@ -250,7 +281,7 @@ private:
     std::vector<Stretch> excerpt_;
     std::set<Sources> orders_;
     std::map<std::pair<bool, Sources>, std::set<std::int64_t>> lags_;
-    /// By their cost on the excerpt.
+    /// The explanations that hold on the excerpt, by their cost there.
     std::multimap<double, Explanation> candidates_;
     double least_fitting_shift_ = INFINITY;
     int passes_ = 0;
@@ -259,26 +290,20 @@ private:
 } // namespace
 
 std::vector<Cause> diagnose(const Clip& golden, const Clip& actual) {
-    if (golden.format() != actual.format()) {
-        return {{"format",
-                 {{"sample_rate", actual.rate().hz()}, {"channels", actual.channels()}},
-                 fmt::format("{} in place of {}", to_string(actual.format()), to_string(golden.format()))}};
+    if (const std::optional<Cause> format = change_of_format(golden, actual)) {
+        return {*format};
     }
     const Survey survey(golden, actual);
     std::vector<Cause> causes;
-    if (const auto frame =
-            survey.of_actual.non_finite ? survey.of_actual.non_finite : survey.of_golden.non_finite) {
-        causes.push_back({"non_finite",
-                          {{"frame", *frame}},
-                          fmt::format("a NaN or an infinity at frame {}{}", *frame,
-                                      survey.of_actual.non_finite ? "" : " of the golden")});
+    if (const std::optional<Cause> non_finite = non_finite_sample(survey)) {
+        causes.push_back(*non_finite);
     } else if (survey.first_difference) {
         const std::optional<Explanation> found =
             survey.largest_error > survey.tolerance ? Search(survey).run() : std::nullopt;
         if (causes = found ? causes_in(survey, *found) : causes; !causes.empty()) {
             return causes;
         }
-        causes.push_back(unexplained(survey));
+        causes.push_back(recognised_cause(survey).value());
     }
     if (const std::optional<Cause> length = change_of_length(survey)) {
         causes.push_back(*length);

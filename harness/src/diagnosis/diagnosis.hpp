@@ -1,6 +1,7 @@
 #pragma once
 
-#include <cstdint>
+#include "diagnosis/cause.hpp"
+
 #include <string>
 #include <vector>
 
@@ -8,21 +9,11 @@ namespace tapline::harness {
 
 class Clip;
 
-/// One thing that has happened to the audio.
-struct Cause {
-    /// A word that programs can rely on, such as "shift".
-    std::string kind;
-    /// Such as `frames` and `db`.
-    std::vector<std::pair<std::string, double>> figures;
-    /// "3 frames late"
-    std::string words;
-};
-
-/// Says what turns the golden into the actual audio: causes that together leave no difference, or `other`.
-/// Empty if their bits are the same.
+/// Says what turns the golden into the actual audio: causes that together leave no difference, or else a
+/// description of the error. Returns none if the bits are the same. Throws `file_unreadable`.
 std::vector<Cause> diagnose(const Clip& golden, const Clip& actual);
 
-/// The causes' words, as one phrase.
+/// Joins the causes' words into one phrase.
 std::string in_words(const std::vector<Cause>& causes);
 
 } // namespace tapline::harness

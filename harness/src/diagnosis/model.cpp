@@ -11,7 +11,8 @@ namespace {
 constexpr std::int64_t phases = 2048;
 using Kernel = std::array<float, 2 * interpolation_reach>;
 
-/// For a point `phase / phases` of a frame after the sample under tap `interpolation_reach - 1`.
+/// A windowed sinc for the point that lies `phase / phases` of a frame after the sample under tap
+/// `interpolation_reach - 1`.
 const Kernel& kernel_for(std::int64_t phase) {
     static const std::vector<Kernel> kernels = [] {
         std::vector<Kernel> all(phases);
@@ -65,7 +66,7 @@ AudioBuffer warped(const Clip& golden, const Warp& warp, std::int64_t start, std
     const AudioBuffer source =
         golden.read(first, std::llround(place_of(start + frames)) + (2 * interpolation_reach) - first);
     AudioBuffer audio(source.channels(), frames);
-    // Within a run, the lag moves by under a hundredth of a frame.
+    // One kernel serves a whole run, so a run ends before the lag has moved by a hundredth of a frame.
     const auto longest =
         static_cast<std::int64_t>(std::clamp(0.008 / (std::abs(warp.slope) + 1e-12), 1.0, 1024.0));
     for (std::int64_t done = 0; done < frames; done += longest) {

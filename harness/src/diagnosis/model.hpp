@@ -6,21 +6,21 @@ namespace tapline::harness {
 
 /// Where in the golden each actual frame comes from.
 struct Warp {
-    /// How late frame 0 is, and how much later each frame after it.
+    /// How many frames late frame 0 is, and how much that lag grows with each frame.
     double shift = 0;
     double slope = 0;
-    /// Frames inserted at `slip_frame`, or if negative removed.
+    /// The number of frames inserted at `slip_frame`, or if negative removed there.
     std::int64_t slip = 0;
     std::int64_t slip_frame = 0;
 
     double lag_at(std::int64_t frame) const;
-    /// No interpolation is needed, so the samples can be matched exactly.
+    /// Whether every lag is a whole number of frames, so that samples can be matched without interpolation.
     bool is_whole() const;
 
     friend auto operator<=>(const Warp&, const Warp&) = default;
 };
 
-/// How one actual channel is made of the golden's.
+/// How one actual channel is made: the golden's channel `source`, times `gain`, plus `offset`.
 struct ChannelMap {
     std::size_t source = 0;
     double gain = 1;
@@ -29,7 +29,7 @@ struct ChannelMap {
     bool is_silent = false;
 };
 
-/// A guess at all that has happened to the audio, but for clipping and for faults at single places.
+/// A guess at what has happened to the audio as a whole. `verify` adds clipping, clicks and dropouts.
 struct Model {
     Warp warp;
     std::vector<ChannelMap> channels;
@@ -38,10 +38,11 @@ struct Model {
 /// How far the interpolation looks to each side.
 inline constexpr std::int64_t interpolation_reach = 16;
 
-/// The golden's channels, warped, for these actual frames.
+/// The golden's audio as the warp would place it at these frames of the actual audio.
 AudioBuffer warped(const Clip& golden, const Warp& warp, std::int64_t start, std::int64_t frames);
 
-/// Takes out the top of the band, in which no two interpolators agree. The two samples at each end become 0.
+/// A lowpass filter for the top of the band, where no two interpolators agree. The two samples at each end
+/// become 0.
 void smooth(std::span<float> samples);
 
 } // namespace tapline::harness

@@ -12,8 +12,9 @@
 namespace tapline::harness {
 namespace {
 
-/// Counts the highest few values. A click may lie above a plateau.
-class Highest {
+/// Counts how often each of the highest few values occurs. The very highest may be a click, so a clipping
+/// level is found as the commonest of them.
+class HighestValues {
 public:
     void add(float value) {
         if (value >= least_) {
@@ -38,6 +39,7 @@ private:
 
 void survey_side(Survey::Side& side, std::span<const float> samples, std::int64_t start, float before) {
     float peak = 0;
+    // Only a NaN or an infinity has a full exponent, which carries into the sign bit. This form vectorises.
     std::uint32_t carries = 0;
     for (const float sample : samples) {
         peak = std::max(peak, std::abs(sample));
@@ -110,8 +112,8 @@ std::vector<std::int64_t> choose_probes(const Survey& survey) {
 } // namespace
 
 Survey::Survey(const Clip& golden_clip, const Clip& actual_clip) : golden(golden_clip), actual(actual_clip) {
-    Highest highs;
-    Highest lows;
+    HighestValues highs;
+    HighestValues lows;
     AudioBuffer golden_before = golden.read(0, 1);
     AudioBuffer actual_before = actual.read(0, 1);
     for (std::int64_t start = 0; start < std::max(golden.frames(), actual.frames()); start += window) {
@@ -149,7 +151,7 @@ Survey::Survey(const Clip& golden_clip, const Clip& actual_clip) : golden(golden
     ceiling = highs.commonest();
     floor = -lows.commonest();
     const double peak = std::max(of_golden.peak, std::min(of_actual.peak, of_golden.peak * 1000));
-    // As much as 16 bits round by, unless the difference or the signal is itself small.
+    // Allow the rounding of 16-bit audio, unless that would hide a small difference or a quiet signal.
     tolerance = std::max(peak * 1e-6, std::min({4e-5, largest_error / 30, peak / 1000}));
     probes = choose_probes(*this);
 }

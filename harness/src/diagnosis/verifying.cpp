@@ -11,7 +11,8 @@ namespace {
 constexpr std::int64_t longest_click = 32;
 constexpr std::size_t most_blemishes = 100'000;
 
-/// Of what lies around 0.3 of the sample rate, in samples that have been smoothed.
+/// The energy of smoothed samples around 0.3 of the sample rate, where a filter shows but interpolation does
+/// not.
 double treble_energy(std::span<const float> smoothed) {
     constexpr std::array weights{1.0F, -8.0F, 28.0F, -56.0F, 70.0F, -56.0F, 28.0F, -8.0F, 1.0F};
     std::vector<float> treble(std::max<std::size_t>(smoothed.size(), 12) - 12);
@@ -23,6 +24,7 @@ double treble_energy(std::span<const float> smoothed) {
     return energy_of(treble);
 }
 
+/// Whether a sample equals one of its neighbours.
 bool is_held(std::span<const float> samples, std::size_t i) {
     return i > 0 && i + 1 < samples.size() && (samples[i - 1] == samples[i] || samples[i + 1] == samples[i]);
 }
@@ -36,12 +38,12 @@ public:
           open_(model.channels.size()),
           last_sound_(model.channels.size(), -1) {}
 
-    /// False as soon as something is left unexplained.
+    /// Checks the next frames. Returns false as soon as something is left unexplained.
     bool take(std::int64_t start, std::int64_t frames) {
         AudioBuffer was = warped(survey_.golden, found_.model.warp, start, frames);
         const AudioBuffer is = survey_.actual.read(start, frames);
         mark_unknown(start, is);
-        for (std::size_t channel = 0; channel < is.channels() && is_sound_; ++channel) {
+        for (std::size_t channel = 0; channel < is.channels() && holds_; ++channel) {
             const ChannelMap& map = found_.model.channels[channel];
             const std::span<float> expected = was.channel(map.source);
             errors_.resize(expected.size());
@@ -51,17 +53,17 @@ public:
             }
             take_channel(channel, start, expected, is.channel(channel));
         }
-        return is_sound_;
+        return holds_;
     }
 
     std::optional<Explanation> finish(std::int64_t frames) {
         for (std::size_t channel = 0; channel < open_.size(); ++channel) {
-            close(channel);
+            close_blemish(channel);
         }
         const bool is_clipping = found_.clipped_samples == 0 || unclipped_ <= longest_click;
-        // A short sound that is wholly different has no click in it.
+        // A short sound that has been replaced altogether must not be called a click.
         const bool is_replaced = click_frames_ > 2 && clicked_energy_ > energy_ / 2;
-        if (!is_sound_ || !is_clipping || is_replaced || !is_convincing() || 2 * unknown_ > frames ||
+        if (!holds_ || !is_clipping || is_replaced || !is_convincing() || 2 * unknown_ > frames ||
             click_frames_ > longest_click + (frames / 50)) {
             return std::nullopt;
         }
@@ -81,13 +83,14 @@ public:
 
 private:
     bool is_convincing() const {
-        // With a few faults, anything can be fitted to a few samples.
+        // With enough blemishes any model fits a short signal, so some samples must really match.
         const Model& model = found_.model;
         const bool is_patched = !closed_.empty() || found_.clipped_samples > 0 || model.warp.slip != 0;
         const bool is_plain =
             model.warp == Warp{} &&
             std::ranges::count(model.channels, 1.0, &ChannelMap::gain) == std::ssize(model.channels);
-        // An error that is allowed for interpolation must not be the very difference that is to be explained.
+        // The error that is allowed for interpolation must be far below the difference that is to be
+        // explained.
         const double difference =
             std::accumulate(survey_.error_energies.begin(), survey_.error_energies.end(), 0.0);
         const auto is_at_an_end = [&](const Blemish& blemish) {
@@ -100,7 +103,7 @@ private:
                               std::ranges::none_of(closed_, is_at_an_end)));
     }
 
-    /// Frames that were inserted, or that come from outside the golden, can be anything.
+    /// Excludes frames that were inserted or come from outside the golden, since they have nothing to match.
     void mark_unknown(std::int64_t start, const AudioBuffer& actual) {
         const Warp& warp = found_.model.warp;
         const auto is_inside = [&](std::int64_t frame, double margin) {
@@ -136,7 +139,7 @@ private:
         return sample == 0 || (offset != 0 && std::abs(sample - offset) <= survey_.tolerance);
     }
 
-    /// Interpolation leaves an error everywhere, so a fault has to stand out from that.
+    /// The least error that counts as a fault under a fractional warp, which leaves some error everywhere.
     double loose_limit(std::span<const float> expected, std::span<const float> actual) const {
         double usual = 0;
         for (std::size_t i = 0; i < actual.size(); ++i) {
@@ -162,7 +165,7 @@ private:
                 found_.clip_level = std::max<double>(found_.clip_level, std::abs(actual[i]));
                 errors_[i] = 0;
             } else if (error > (is_hushed ? survey_.of_golden.peak / 200 : limit)) {
-                note(channel, start + static_cast<std::int64_t>(i), blank, error);
+                extend_blemish(channel, start + static_cast<std::int64_t>(i), blank, error);
                 errors_[i] = 0;
                 open_[channel]->energy += double{expected[i]} * expected[i];
             }
@@ -170,10 +173,11 @@ private:
             energy_ += expected[i] * expected[i] * known_[i];
             last_sound_[channel] = blank ? last_sound_[channel] : start + static_cast<std::int64_t>(i);
         }
-        is_sound_ &= is_whole_ || is_interpolation_error(expected);
+        holds_ &= is_whole_ || is_interpolation_error(expected);
     }
 
-    /// Under -40 dB, but for the top of the band.
+    /// Whether the errors are small enough to come from interpolation: under -40 dB, except at the top of the
+    /// band.
     bool is_interpolation_error(std::span<const float> expected) {
         const double floor = std::pow(std::max(survey_.tolerance, survey_.of_golden.peak / 3000), 2) *
                              static_cast<double>(expected.size());
@@ -190,12 +194,12 @@ private:
         return whole <= (signal / 10) + floor && low_error <= (energy_of(low) / 10'000) + (floor / 10);
     }
 
-    void note(std::size_t channel, std::int64_t frame, bool blank, double error) {
+    void extend_blemish(std::size_t channel, std::int64_t frame, bool blank, double error) {
         std::optional<Blemish>& blemish = open_[channel];
         const bool stays_silent =
             blemish && blemish->is_dropout && blank && last_sound_[channel] < blemish->end;
         if (!stays_silent && blemish && frame > blemish->end + 8) {
-            close(channel);
+            close_blemish(channel);
         }
         if (!blemish) {
             blemish = {.start = frame, .is_dropout = blank, .channels = {channel}};
@@ -204,13 +208,13 @@ private:
         }
         blemish->end = frame + 1;
         blemish->size = std::max(blemish->size, error);
-        is_sound_ &= blemish->is_dropout || blemish->end - blemish->start <= longest_click;
+        holds_ &= blemish->is_dropout || blemish->end - blemish->start <= longest_click;
     }
 
-    void close(std::size_t channel) {
+    void close_blemish(std::size_t channel) {
         if (const std::optional<Blemish> blemish = std::exchange(open_[channel], std::nullopt)) {
-            // One that is barely above the tolerance is a part of some noise.
-            is_sound_ &= blemish->size > 10 * survey_.tolerance && closed_.size() < most_blemishes;
+            // A blemish that is barely above the tolerance is really part of some noise, so the model fails.
+            holds_ &= blemish->size > 10 * survey_.tolerance && closed_.size() < most_blemishes;
             click_frames_ +=
                 blemish->is_dropout && blemish->end - blemish->start > 2 ? 0 : blemish->end - blemish->start;
             clicked_energy_ += blemish->is_dropout ? 0 : blemish->energy;
@@ -221,10 +225,11 @@ private:
     const Survey& survey_;
     Explanation found_;
     bool is_whole_;
-    bool is_sound_ = true;
+    bool holds_ = true;
+    /// For each frame of the present piece, 1 if it can be compared and 0 if not.
     std::vector<float> known_;
     std::vector<float> errors_;
-    /// By channel.
+    /// For each channel, the blemish that is still growing and the last frame that was not blank.
     std::vector<std::optional<Blemish>> open_;
     std::vector<std::int64_t> last_sound_;
     std::vector<Blemish> closed_;
@@ -234,7 +239,6 @@ private:
     std::int64_t matched_ = 0;
     double left_over_ = 0;
     double low_left_over_ = 0;
-    /// A filter shows here first.
     double treble_ = 0;
     double treble_left_over_ = 0;
     double energy_ = 0;

@@ -6,15 +6,16 @@
 
 namespace tapline::harness {
 
-/// A fault at one place.
+/// A click or a dropout, from frame `start` up to `end`.
 struct Blemish {
     std::int64_t start = 0;
     std::int64_t end = 0;
-    /// The actual audio is silent throughout; otherwise it is a click.
+    /// The actual audio is silent throughout. Any other blemish is a click.
     bool is_dropout = false;
+    /// The largest error in it.
     double size = 0;
     std::set<std::size_t> channels;
-    /// Of what should have been there.
+    /// The energy of the audio that should have been there.
     double energy = 0;
 };
 
@@ -28,11 +29,11 @@ struct Explanation {
     bool hides_sound = false;
 };
 
-/// From `first` up to `second`.
+/// The frames from `first` up to `second`.
 using Stretch = std::pair<std::int64_t, std::int64_t>;
 
-/// Undoes the model on these stretches, which are in order. None if anything but clipping, clicks, dropouts
-/// and rounding is left.
+/// Undoes the model on these stretches, which must be in order. Returns none if anything but clipping,
+/// clicks, dropouts and rounding is left.
 std::optional<Explanation> verify(const Survey& survey, const Model& model,
                                   std::span<const Stretch> stretches);
 

@@ -19,7 +19,7 @@ struct Wanted {
     std::map<std::string, std::pair<double, double>> figures;
 };
 
-/// The audio at any times, by a longer sinc with another window than the diagnosis has.
+/// Interpolates the audio at any times. Its sinc differs in length and window from that of the diagnosis.
 Signal resampled(const Signal& signal, const std::function<double(double)>& time_of) {
     return to_floats(tabulate(signal.size(), [&](double frame) {
         const double time = time_of(frame);
@@ -167,7 +167,7 @@ private:
         return {fault, {}};
     }
 
-    /// Faults that have no name.
+    /// These faults match no kind of diagnosis.
     void spoil(Channels& audio, std::ptrdiff_t at) {
         const int how = whole(0, 4);
         const double amount = real(0.05, 0.6);
@@ -205,7 +205,7 @@ protected:
                });
     }
 
-    /// Fails for a wrong cause, and unless 95% are named with their size.
+    /// The test fails if any cause is wrong, or if under 95% of the faults are named with their size.
     void try_out(const std::vector<std::vector<std::string>>& mixes, unsigned seeds) const {
         std::string missed;
         unsigned named = 0;

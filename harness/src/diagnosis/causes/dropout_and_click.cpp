@@ -1,0 +1,60 @@
+#include "analysis/levels.hpp"
+#include "diagnosis/cause_kinds.hpp"
+
+#include <tapline/core/wording.hpp>
+
+#include <fmt/core.h>
+
+namespace tapline::harness {
+namespace {
+
+constexpr DetailDescription more_figure{"more", DetailType::integer,
+                                        "On the last one listed, how many more clicks and dropouts follow"};
+
+Cause cause_of(const Blemish& blemish) {
+    if (blemish.is_dropout) {
+        const std::int64_t frames = blemish.end - blemish.start;
+        return dropout_cause.cause(
+            fmt::format("a dropout of {} at frame {}", counted(frames, "frame"), blemish.start),
+            blemish.start, frames);
+    }
+    const double db = decibels(blemish.size);
+    return click_cause.cause(fmt::format("a click of {:.1f} dB at frame {}", db, blemish.start),
+                             blemish.start, to_step(db, 0.1));
+}
+
+/// Dropouts and clicks are listed together, in order of time, so this one function reads both kinds.
+std::vector<Cause> blemishes_in(const Survey& survey, const Explanation& explanation) {
+    constexpr std::size_t most_listed = 8;
+    const std::span blemishes{explanation.blemishes};
+    std::vector<Cause> causes;
+    for (const Blemish& blemish : blemishes.first(std::min(blemishes.size(), most_listed))) {
+        causes.push_back(in_channels(cause_of(blemish), blemish.channels, survey.actual.channels()));
+    }
+    if (const std::size_t more = blemishes.size() - causes.size(); more > 0) {
+        causes.back().figures.emplace_back(more_figure.name, more);
+        causes.back().words += fmt::format(" (and {} more after it)", more);
+    }
+    return causes;
+}
+
+} // namespace
+
+constinit const CauseKind dropout_cause{
+    .name = "dropout",
+    .help = "A stretch is silent. The first eight clicks and dropouts are listed",
+    .figures = {{"frame", DetailType::integer, "Where it starts"},
+                {"frames", DetailType::integer, "How long it lasts"},
+                channel_figure,
+                more_figure},
+    .read_from = blemishes_in};
+
+constinit const CauseKind click_cause{
+    .name = "click",
+    .help = "Up to 32 frames are wrong. The first eight clicks and dropouts are listed",
+    .figures = {{"frame", DetailType::integer, "Where it starts"},
+                {"db", DetailType::number, "The largest error, in decibels"},
+                channel_figure,
+                more_figure}};
+
+} // namespace tapline::harness

@@ -1,0 +1,23 @@
+#include "diagnosis/cause_kinds.hpp"
+#include "diagnosis/guesses.hpp"
+
+#include <fmt/core.h>
+
+namespace tapline::harness {
+
+std::optional<Cause> change_of_format(const Clip& golden, const Clip& actual) {
+    if (golden.format() == actual.format()) {
+        return std::nullopt;
+    }
+    return format_cause.cause(
+        fmt::format("{} in place of {}", to_string(actual.format()), to_string(golden.format())),
+        actual.rate().hz(), actual.channels());
+}
+
+constinit const CauseKind format_cause{
+    .name = "format",
+    .help = "The sample rate or the channel count differs",
+    .figures = {{"sample_rate", DetailType::integer, "The actual rate"},
+                {"channels", DetailType::integer, "The actual channel count"}}};
+
+} // namespace tapline::harness

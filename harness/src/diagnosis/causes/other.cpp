@@ -1,0 +1,70 @@
+#include "analysis/spectrum.hpp"
+#include "diagnosis/cause_kinds.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <numeric>
+
+namespace tapline::harness {
+namespace {
+
+/// The band that holds four fifths of the error's energy, measured in the 32 windows with the most error.
+std::pair<double, double> band_of_error(const Survey& survey) {
+    std::vector<std::size_t> windows(survey.error_energies.size());
+    std::iota(windows.begin(), windows.end(), 0);
+    std::ranges::stable_sort(windows, std::greater{},
+                             [&](std::size_t window) { return survey.error_energies[window]; });
+    windows.resize(std::min<std::size_t>(windows.size(), 32));
+    constexpr std::size_t size = 2 * Survey::window;
+    const FrameCount common = std::min(survey.golden.frames(), survey.actual.frames());
+    std::vector<double> power((size / 2) + 1);
+    for (const std::size_t window : windows) {
+        const FrameCount start = (static_cast<std::int64_t>(window) * Survey::window) - (Survey::window / 2);
+        const AudioBuffer was = survey.golden.read(start, size);
+        const AudioBuffer is = survey.actual.read(start, size);
+        for (std::size_t channel = 0; channel < is.channels(); ++channel) {
+            std::vector<double> errors(size);
+            for (std::size_t i = 0; i < size && start + i < common; ++i) {
+                errors[i] = (double{is.channel(channel)[i]} - was.channel(channel)[i]) *
+                            std::pow(std::sin(std::numbers::pi * static_cast<double>(i) / size), 2);
+            }
+            std::ranges::transform(spectrum_of(std::move(errors), size), power, power.begin(),
+                                   [](const auto& bin, double sum) { return sum + std::norm(bin); });
+        }
+    }
+    std::partial_sum(power.begin(), power.end(), power.begin());
+    const auto hertz = [&](double share) {
+        return std::round(
+            static_cast<double>(std::ranges::lower_bound(power, share * power.back()) - power.begin()) *
+            survey.golden.rate().as_double() / size);
+    };
+    return {hertz(0.1), hertz(0.9)};
+}
+
+std::optional<Cause> describe_any_error(const Survey& survey) {
+    const double db = largest_error_in_decibels(survey);
+    const auto [low, high] = band_of_error(survey);
+    const std::int64_t first = survey.first_difference.value_or(0);
+    return other_cause.cause(
+        fmt::format(
+            "an error of no simple kind, of up to {} dB, from frame {} to {} and mostly between {} and {} Hz",
+            db, first, survey.last_difference, low, high),
+        first, survey.last_difference + 1 - first, db, low, high);
+}
+
+} // namespace
+
+constinit const CauseKind other_cause{
+    .name = "other",
+    .help = "No simple cause explains the difference",
+    .figures = {{"frame", DetailType::integer, "Where it first differs"},
+                {"frames", DetailType::integer, "The length of the stretch that differs"},
+                {"db", DetailType::number, "The largest error, in decibels"},
+                {"low_hz", DetailType::number, "The bottom of the band that holds four fifths of the error"},
+                {"high_hz", DetailType::number, "The top of that band"}},
+    .recognise = describe_any_error};
+
+} // namespace tapline::harness

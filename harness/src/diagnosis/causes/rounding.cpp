@@ -1,0 +1,33 @@
+#include "diagnosis/cause_kinds.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace tapline::harness {
+namespace {
+
+std::optional<Cause> recognise_rounding(const Survey& survey) {
+    constexpr double ninety_decibels_down = 3.2e-5;
+    constexpr double step_of_16_bits = 3.1e-5;
+    const double peak = survey.of_golden.peak;
+    // In a very quiet signal, even one step of 16 bits is more than rounding.
+    if (survey.largest_error >
+        std::max(peak * ninety_decibels_down, std::min(step_of_16_bits, peak / 1000))) {
+        return std::nullopt;
+    }
+    const double db = largest_error_in_decibels(survey);
+    return rounding_cause.cause(survey.largest_error == 0 ? "zeros of the other sign"
+                                                          : fmt::format("rounding errors of up to {} dB", db),
+                                db);
+}
+
+} // namespace
+
+constinit const CauseKind rounding_cause{
+    .name = "rounding",
+    .help = "No error is above -90 dB of the peak, or above one step of 16 bits",
+    .figures = {{"db", DetailType::number, "The largest error, in decibels"}},
+    .recognise = recognise_rounding};
+
+} // namespace tapline::harness
