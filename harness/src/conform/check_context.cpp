@@ -42,13 +42,13 @@ void listen_to(Node& node, PreparedScenario& prepared, Take& take) {
     }
 }
 
-void record_into(Take& take, const PreparedScenario& prepared, const RenderOptions& rendering) {
+void record_into(Take& take, const Node& node, const PreparedScenario& prepared,
+                 const RenderOptions& rendering) {
     Trace trace = record_to_files(prepared, rendering, take.folder->path(), FilesFor::listening);
     std::vector<Clip> inputs;
     std::vector<Clip> outputs;
     for (const TapPlan& tap : prepared.taps) {
-        (tap.spec.name.starts_with("input") ? inputs : outputs)
-            .emplace_back(tap_file(take.folder->path(), tap.spec.name));
+        (tap.bus.node == &node ? outputs : inputs).emplace_back(tap_file(take.folder->path(), tap.spec.name));
     }
     take.input = {std::move(inputs), Recording::Joining::summed};
     take.output = {std::move(outputs), Recording::Joining::side_by_side};
@@ -110,7 +110,7 @@ Take CheckContext::take(const Variation& variation) const {
         if (variation.before) {
             variation.before(prepared);
         }
-        record_into(take, prepared, variation.rendering);
+        record_into(take, node, prepared, variation.rendering);
         const Unit& unit = node.unit();
         take.latency = unit.latency();
         take.tail = unit.tail();

@@ -40,13 +40,13 @@ void Recording::for_each_piece(const std::function<void(ConstAudioView, FrameCou
     }
 }
 
-std::optional<SamplePosition> Recording::first_sample(bool (*is_it)(float), FrameCount start) const {
+std::optional<SamplePosition> Recording::first_sample(bool (*test)(float), FrameCount start) const {
     std::optional<SamplePosition> first;
     for (; start < frames() && !first; start += recording_piece) {
         const AudioBuffer piece = read(start, std::min(recording_piece, frames() - start));
         for (std::size_t channel = 0; channel < piece.channels(); ++channel) {
             const std::span<const float> samples = piece.channel(channel);
-            if (const auto found = std::ranges::find_if(samples, is_it); found != samples.end()) {
+            if (const auto found = std::ranges::find_if(samples, test); found != samples.end()) {
                 const SamplePosition position{SampleTime{start} + (found - samples.begin()), channel};
                 first = std::min(position, first.value_or(position));
             }
@@ -75,7 +75,7 @@ void CallRecord::add(const RenderReport& report) {
         first_unsafe_function = report.first_unsafe_call;
         first_unsafe_time = report.time;
     }
-    // Only the first of the usual calls are sure to have had a signal.
+    // Only the earliest calls are sure to have had a signal, and a unit may skip its work on silence.
     const std::size_t most = report.underflowed ? 4096 : 24;
     if (std::vector<double>& costs = report.underflowed ? underflowing_costs : usual_costs;
         report.frames >= 64 && costs.size() < most) {

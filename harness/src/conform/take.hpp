@@ -8,7 +8,7 @@
 
 namespace tapline::harness {
 
-/// The audio of some buses of one length. It lies in files, so a long one takes no memory.
+/// The audio of several buses of equal length, as one signal. It is read from files as it is needed.
 class Recording {
 public:
     /// Whether the buses' channels stand side by side, or are added up channel by channel.
@@ -20,14 +20,14 @@ public:
     std::size_t channels() const { return channels_; }
     FrameCount frames() const { return buses_.empty() ? 0 : buses_.front().frames(); }
     AudioBuffer read(FrameCount from, FrameCount frames) const;
-    /// Each piece comes with its first frame.
+    /// Calls `take` with each piece in order, and with the frame at which that piece starts.
     void for_each_piece(const std::function<void(ConstAudioView, FrameCount)>& take) const;
 
     /// The first sample from `start` on for which the test holds.
-    std::optional<SamplePosition> first_sample(bool (*is_it)(float), FrameCount start = 0) const;
+    std::optional<SamplePosition> first_sample(bool (*test)(float), FrameCount start = 0) const;
     /// The frame after the last sample above the level, or 0.
     FrameCount end_of_sound(double level) const;
-    /// Of the finite samples.
+    /// The largest magnitude among the finite samples.
     double peak() const;
 
 private:
@@ -39,35 +39,35 @@ private:
 /// What a unit's own code did in its render calls, summed up as they come.
 struct CallRecord {
     std::int64_t calls = 0;
-    /// Those in which it allocated, locked, waited or used a file; and the first such function, and its
-    /// block.
+    /// The calls in which it allocated, locked, waited or used a file.
     std::int64_t unsafe_calls = 0;
     std::string first_unsafe_function;
     SampleTime first_unsafe_time;
-    /// The processor's time for a frame in the first calls that did not underflow, and in the first that did.
+    /// CPU nanoseconds per frame, for the first calls that did not underflow and for the first that did.
     std::vector<double> usual_costs;
     std::vector<double> underflowing_costs;
 
     void add(const RenderReport& report);
 };
 
-/// One render of a node.
+/// What one render showed of the node under test.
 struct Take {
     SampleRate rate;
     /// Holds the files of the two recordings.
     std::shared_ptr<ScratchFolder> folder = std::make_shared<ScratchFolder>();
-    /// The sum of what is connected to its first input; no channels if nothing is.
+    /// The sum of what is connected to its first input. It has no channels if nothing is.
     Recording input;
     /// Every channel of every output bus.
     Recording output;
     bool sends_midi = false;
     std::vector<MidiRecord> midi;
     std::vector<LogEntry> log;
+    /// These four are what the unit declared at the end of the render.
     double latency = 0;
     FrameCount tail;
     bool is_endless = false;
     bool rings_on = false;
-    /// Empty unless it ran in a child.
+    /// This is empty unless the unit ran in a child process.
     CallRecord calls;
 };
 

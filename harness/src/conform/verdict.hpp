@@ -4,10 +4,12 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <string_view>
+#include <utility>
 
 namespace tapline::harness {
 
-/// From the least to the most worth telling.
+/// The outcome of a check. A later grade outweighs an earlier one when several trials are summed up.
 enum class Grade : std::uint8_t { skipped, passed, warning, failed };
 
 constexpr std::string_view to_string(Grade grade) {
@@ -19,17 +21,41 @@ constexpr std::string_view to_string(Grade grade) {
     }
 }
 
+/// Why a check that applies to a unit could not be made.
+enum class Hindrance : std::uint8_t {
+    none,
+    /// The unit is silent on the usual input, so no check of its output proves anything.
+    silent_subject,
+    /// The unit is silent on this check's input.
+    silent_trial,
+    /// Its output differs from run to run, so no two renders can be compared.
+    unrepeatable,
+    /// Its heap and its calls cannot be watched, as it is not in a child process or the build has a
+    /// sanitizer.
+    unwatched,
+    /// Its own code never renders, for example because it is bypassed throughout.
+    never_run,
+    /// Its output does not show the figure that the check measures.
+    unmeasurable
+};
+
+/// What one check found.
 struct Verdict {
     Grade grade = Grade::passed;
     std::string message;
+    /// The first frame at fault, if it is known.
     std::optional<std::int64_t> frame;
-    /// For programs, such as `declared` and `measured`.
+    /// Numbers for programs to read, such as `declared` and `measured`.
     std::map<std::string, std::optional<double>> figures;
-    /// It was skipped although there was something to check, as against a check that does not apply.
+    /// The check applies but had to be skipped. This is false for a check that does not apply to the unit.
     bool is_hindered = false;
+    Hindrance hindrance = Hindrance::none;
 
-    static Verdict hindered(std::string reason) {
-        return {.grade = Grade::skipped, .message = std::move(reason), .is_hindered = true};
+    static Verdict hindered(Hindrance hindrance, std::string message) {
+        return {.grade = Grade::skipped,
+                .message = std::move(message),
+                .is_hindered = true,
+                .hindrance = hindrance};
     }
 };
 

@@ -2,7 +2,8 @@
 
 namespace tapline::harness {
 
-/// Whether the helper programs stand in front of the C library. In a build with a sanitizer, that does.
+/// Whether `tapline-host` and `tapline-bench` can intercept calls into the C library. In a build with a
+/// sanitizer they cannot, because the sanitizer intercepts the same functions.
 #ifdef TAPLINE_SANITIZED
 inline constexpr bool can_watch_calls = false;
 #else

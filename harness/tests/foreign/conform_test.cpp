@@ -1,5 +1,6 @@
+#include "conform/write_trial.hpp"
 #include "foreign/fixtures.hpp"
-#include "scenario/model/scenario_spec.hpp"
+#include "run/examination.hpp"
 
 #include <pugixml.hpp>
 
@@ -11,7 +12,7 @@ namespace {
 
 class Conform : public Workspace {
 protected:
-    /// The checks by id. The exit status must agree with them.
+    /// Runs `tapline conform`, and returns its checks by id. The exit status must agree with them.
     std::map<std::string, Json> conform(std::vector<std::string> arguments) const {
         arguments.insert(arguments.begin(), {"conform", "--json", "c.json"});
         const Outcome outcome = tapline(arguments);
@@ -199,13 +200,43 @@ TEST_F(Conform, WhatCouldNotBeCheckedIsNoPass) {
     EXPECT_THAT(failures().at(0).at("message").get<std::string>(), HasSubstr("bypassed throughout"));
 }
 
+TEST_F(Conform, AVerdictSaysWhatHinderedIt) {
+    const Examination silent({.type = "gain", .settings = {{"gain", 0.0}}},
+                             {.foreign_code = ForeignCode::in_process});
+    const std::vector findings{silent.make("load", {}), silent.make("finite", {}),
+                               silent.make("repeatable", {})};
+    EXPECT_EQ(findings[1].verdict.hindrance, Hindrance::none);
+    EXPECT_EQ(findings[2].verdict.hindrance, Hindrance::silent_subject);
+    EXPECT_EQ(silent.make("reset", {}).verdict.hindrance, Hindrance::silent_trial);
+    EXPECT_EQ(silent.make("realtime_safe", {}).verdict.hindrance, Hindrance::unwatched);
+    EXPECT_TRUE(lack_of_coverage(findings, false).has_value());
+    EXPECT_FALSE(lack_of_coverage(std::span{findings}.first(2), false).has_value());
+    EXPECT_THROW(silent.make("rest", {}), Error);
+}
+
+TEST_F(Conform, TypedSettingsAreSavedAsAScenarioSpellsThem) {
+    const Subject subject{.type = "any",
+                          .settings = {{"a", true},
+                                       {"b", std::int64_t{3}},
+                                       {"c", 0.25},
+                                       {"d", Duration{FrameCount{64}}},
+                                       {"e", Duration::seconds(1, 8)},
+                                       {"f", Duration::beats(10)},
+                                       {"g", std::vector{1.0, -0.5}},
+                                       {"h", std::vector<Settings>{Settings{{"x", 2.5}}}},
+                                       {"i", std::vector<std::string>{"y"}}}};
+    EXPECT_THAT(write_trial({}, "finite", subject, {}, false),
+                HasSubstr(R"("a": true, "b": 3, "c": 0.25, "d": 64, "e": 0.125s, "f": 10beats, )"
+                          R"("g": [1, -0.5], "h": [{"x": 2.5}], "i": ["y"]})"));
+}
+
 TEST_F(Conform, ALongScenarioIsCheckedInTheMemoryOfAShortOne) {
     TAPLINE_NEEDS_WATCHED_CALLS()
     scenario("duration: 300s\nnodes: {hiss: {type: noise}, dut: {type: delay, time: 9, report_latency: "
              "true}}\nconnect: [hiss -> dut -> output]\n"
              "golden: none\nexpect: [{node: dut, conforms: repeatable}, {node: dut, conforms: finite}, "
              "{node: dut, conforms: latency}]");
-    // The data of the process may not pass the size of one copy of the audio.
+    // The process's data is limited to the size of one copy of the audio.
     const Outcome outcome = execute({"prlimit", "--data=57600000", TAPLINE_PROGRAM, "run", "-j1"});
     EXPECT_EQ(outcome.status, 0) << outcome.out << outcome.err;
 }

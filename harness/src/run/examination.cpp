@@ -1,6 +1,6 @@
-#include "conform/conform.hpp"
+#include "run/examination.hpp"
 
-#include "conform/judges.hpp"
+#include "conform/write_trial.hpp"
 #include "text/text.hpp"
 
 #include <tapline/core/wording.hpp>
@@ -16,12 +16,10 @@
 namespace tapline::harness {
 namespace {
 
-using Clock = std::chrono::steady_clock;
-
 constexpr std::string_view saved_heading = "# Saved by `tapline conform`";
 
-/// A file there that someone has made their own is kept.
-std::filesystem::path free_name(const std::filesystem::path& folder, const std::string& check) {
+/// Where to save a check's failure. An earlier one is overwritten, unless a user has removed its heading.
+std::filesystem::path failure_file(const std::filesystem::path& folder, const std::string& check) {
     for (int number = 1;; ++number) {
         std::filesystem::path file =
             folder / fmt::format("{}{}.yaml", check, number == 1 ? "" : fmt::format("-{}", number));
@@ -40,9 +38,11 @@ std::optional<Finding> lack_of_coverage(std::span<const Finding> findings, bool 
         if (finding.verdict.grade == Grade::failed) {
             return std::nullopt;
         }
-        has_made_any |= finding.check != "load" && finding.verdict.grade != Grade::skipped;
-        // Only silence keeps two runs from being compared.
-        if (finding.verdict.is_hindered && (were_named || finding.check == "repeatable")) {
+        const ConformanceCheck* check = find_check(finding.check);
+        const bool is_prerequisite = check != nullptr && check->is_prerequisite;
+        has_made_any |= !is_prerequisite && finding.verdict.grade != Grade::skipped;
+        if (finding.verdict.is_hindered &&
+            (were_named || finding.verdict.hindrance == Hindrance::silent_subject)) {
             unmade.push_back(&finding);
         }
     }
@@ -61,30 +61,32 @@ std::optional<Finding> lack_of_coverage(std::span<const Finding> findings, bool 
 Examination::Examination(Subject subject, Hosting hosting)
     : subject_(std::move(subject)), hosting_(std::move(hosting)) {
     try {
-        shape_.emplace(*subject_.make(hosting_));
-        loading_ = try_out(trials_for("load", *shape_).front(), "load");
+        outline_.emplace(*subject_.make(hosting_));
+        load_verdict_ = run_trial(load_check.trials(*outline_).front(), load_check);
     } catch (const Error& error) {
         if (error.code() != ErrorCode::load_failed && error.code() != ErrorCode::unit_crashed &&
             error.code() != ErrorCode::unit_failed) {
             throw;
         }
-        loading_ = {Grade::failed, error.what()};
+        load_verdict_ = {Grade::failed, error.what()};
     }
 }
 
-std::string Examination::text_of(const Trial& trial, const std::string& check, const Subject& subject) const {
+std::string Examination::text_of(const Trial& trial, const ConformanceCheck& check,
+                                 const Subject& subject) const {
     const bool is_built_in = std::ranges::count(builtin_units().types(), lowercase(subject.type)) > 0;
-    return write_trial(trial, check, subject, shape_ ? shape_->description : UnitDescription{.inputs = {}},
-                       is_built_in);
+    return write_trial(trial, check.id, subject,
+                       outline_ ? outline_->description : UnitDescription{.inputs = {}}, is_built_in);
 }
 
-Verdict Examination::try_out(const Trial& trial, const std::string& check) const {
+Verdict Examination::run_trial(const Trial& trial, const ConformanceCheck& check) const {
     const ScratchFolder scratch;
     const std::filesystem::path file = scratch.path() / "trial.yaml";
     write_file(file, [&](std::ostream& out) {
         out << text_of(trial, check, {.type = subject_.type, .modules = subject_.modules});
     });
-    // The settings are put in afterwards, since a program's own may be more than text; so none is missing.
+    // The settings are put in after loading, so that typed values reach the unit exactly. The loader's
+    // complaints about missing fields are therefore ignored.
     Diagnostics ignored(file);
     ScenarioSpec scenario = load_scenario(file, {}, hosting_, ignored).value();
     scenario.file = std::filesystem::current_path() / "trial.yaml";
@@ -92,17 +94,18 @@ Verdict Examination::try_out(const Trial& trial, const std::string& check) const
     node.settings = subject_.settings;
     node.flawed = false;
     Verdict verdict = judge(check, CheckContext(std::move(scenario), hosting_, subject_node));
-    if (verdict.grade > Grade::passed && !trial.words.empty()) {
-        verdict.message = trial.words + ", " + verdict.message;
+    if (verdict.grade > Grade::passed && !trial.circumstances.empty()) {
+        verdict.message = trial.circumstances + ", " + verdict.message;
     }
     verdict.grade = trial.is_optional ? std::min(verdict.grade, Grade::warning) : verdict.grade;
     return verdict;
 }
 
-void Examination::shrink(Trial& trial, const std::string& check, Verdict& verdict) const {
+void Examination::shrink(Trial& trial, const ConformanceCheck& check, Verdict& verdict) const {
     constexpr int most_tries = 24;
     int tries = 0;
-    // A hang would cost the whole time-out on every try.
+    // A hang would cost the whole time-out on every try. Its error has the code of any crash, so only the
+    // words tell.
     if (verdict.message.find("it hung") != std::string::npos) {
         return;
     }
@@ -111,7 +114,7 @@ void Examination::shrink(Trial& trial, const std::string& check, Verdict& verdic
             Trial smaller = trial;
             smaller.changes.erase(smaller.changes.begin() + std::max<std::ptrdiff_t>(0, end - run),
                                   smaller.changes.begin() + end);
-            if (Verdict still = try_out(smaller, check); still.grade == Grade::failed) {
+            if (Verdict still = run_trial(smaller, check); still.grade == Grade::failed) {
                 trial = std::move(smaller);
                 verdict = std::move(still);
             }
@@ -122,18 +125,19 @@ void Examination::shrink(Trial& trial, const std::string& check, Verdict& verdic
     }
 }
 
-Finding Examination::make(const std::string& check, const std::filesystem::path& folder) const {
-    const Clock::time_point start = Clock::now();
-    Finding finding{.check = check, .verdict = {Grade::skipped, "it has no parameters with a range"}};
+Finding Examination::make(const std::string& id, const std::filesystem::path& folder) const {
+    const auto start = std::chrono::steady_clock::now();
+    const ConformanceCheck& check = check_named(id);
+    Finding finding{.check = id, .verdict = {Grade::skipped, check.without_trials}};
     Trial worst;
-    if (check == "load") {
-        finding.verdict = loading_;
-        worst = shape_ ? trials_for(check, *shape_).front() : worst;
-    } else if (loading_.grade == Grade::failed) {
+    if (check.is_prerequisite) {
+        finding.verdict = load_verdict_;
+        worst = outline_ ? check.trials(*outline_).front() : worst;
+    } else if (load_verdict_.grade == Grade::failed) {
         finding.verdict.message = "it failed the check 'load'";
     } else {
-        for (bool first = true; const Trial& trial : trials_for(check, *shape_)) {
-            if (Verdict verdict = try_out(trial, check);
+        for (bool first = true; const Trial& trial : check.trials(*outline_)) {
+            if (Verdict verdict = run_trial(trial, check);
                 std::exchange(first, false) || verdict.grade > finding.verdict.grade) {
                 finding.verdict = std::move(verdict);
                 worst = trial;
@@ -145,13 +149,13 @@ Finding Examination::make(const std::string& check, const std::filesystem::path&
         }
     }
     if (finding.verdict.grade == Grade::failed && !folder.empty()) {
-        finding.scenario = free_name(folder, check);
+        finding.scenario = failure_file(folder, id);
         write_file(finding.scenario, [&](std::ostream& out) {
             out << saved_heading << ": " << printable(finding.verdict.message) << "\n"
                 << text_of(worst, check, subject_);
         });
     }
-    finding.seconds = std::chrono::duration<double>(Clock::now() - start).count();
+    finding.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
     return finding;
 }
 

@@ -1,0 +1,54 @@
+#include "conform/checks.hpp"
+
+#include <tapline/core/wording.hpp>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace tapline::harness {
+namespace {
+
+std::vector<Trial> tail_trials(const SubjectOutline& /*subject*/) {
+    return {music_trial(12'000, 156'000)};
+}
+
+Verdict judge_tail(const CheckContext& context) {
+    constexpr double audible = 0.001;
+    const Take take = context.take();
+    const FrameCount input_end = take.input.end_of_sound(0);
+    if (input_end == 0 || take.input.frames() != take.output.frames()) {
+        return {Grade::skipped, "it does not pass audio through at one rate"};
+    }
+    const FrameCount end = take.output.end_of_sound(audible);
+    const FrameCount measured = std::max<FrameCount>(0, end - input_end);
+    const bool outlasts = take.output.frames() - end < take.rate.hz() / 100;
+    const std::string heard = fmt::format("its output stays above -60 dB for {}{} after the input",
+                                          outlasts ? "at least " : "", counted(measured, "frame"));
+    Verdict verdict{.figures = {{"declared", {}}, {"measured", static_cast<double>(measured.count())}}};
+    const std::string& type = context.spec().description->type;
+    if (take.is_endless || type == "lv2" || (take.rings_on && !is_plugin_format(type))) {
+        verdict.grade = Grade::skipped;
+        verdict.message = "it declares no end to its tail; " + heard;
+        return verdict;
+    }
+    verdict.figures["declared"] = static_cast<double>(take.tail.count());
+    verdict.message = fmt::format("{}, and its tail with its latency is {}", heard, take.tail.count());
+    if (measured > take.tail) {
+        // Any recursive filter rings for a moment, so up to 50 ms too many is only a warning.
+        verdict.grade = measured - take.tail > take.rate.hz() / 20 ? Grade::failed : Grade::warning;
+        verdict.frame = (input_end + take.tail).count();
+    }
+    return verdict;
+}
+
+} // namespace
+
+constinit const ConformanceCheck tail_check{
+    .id = "tail",
+    .help = "The output stays above -60 dB for over 50 ms past the declared tail. For less, it is a warning. "
+            "LV2 declares no tail",
+    .trials = tail_trials,
+    .judge = judge_tail};
+
+} // namespace tapline::harness

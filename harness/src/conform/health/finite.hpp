@@ -1,0 +1,13 @@
+#pragma once
+
+#include "conform/check.hpp"
+
+namespace tapline::harness {
+
+/// Fails if the take's output holds a NaN or an infinity.
+Verdict judge_finite_take(const Take& take);
+
+/// The same for one plain take of the scenario.
+Verdict judge_finite(const CheckContext& context);
+
+} // namespace tapline::harness

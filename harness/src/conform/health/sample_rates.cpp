@@ -1,0 +1,29 @@
+#include "conform/checks.hpp"
+#include "conform/health/finite.hpp"
+
+#include <fmt/core.h>
+
+namespace tapline::harness {
+namespace {
+
+std::vector<Trial> sample_rate_trials(const SubjectOutline& /*subject*/) {
+    std::vector<Trial> trials;
+    for (const std::int64_t rate : {44'100, 96'000, 192'000, 22'050}) {
+        Trial& trial = trials.emplace_back(music_trial(12'000, 16'000));
+        trial.rate = rate;
+        trial.circumstances = fmt::format("at {} Hz", rate);
+        trial.is_optional = rate < 44'100;
+    }
+    return trials;
+}
+
+} // namespace
+
+constinit const ConformanceCheck sample_rates_check{
+    .id = "sample_rates",
+    .help =
+        "It does not run, with finite output, at 44100, 96000 and 192000 Hz. At 22050 Hz that is a warning",
+    .trials = sample_rate_trials,
+    .judge = judge_finite};
+
+} // namespace tapline::harness

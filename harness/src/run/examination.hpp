@@ -1,0 +1,50 @@
+#pragma once
+
+#include "conform/checks.hpp"
+
+#include <filesystem>
+#include <optional>
+#include <span>
+#include <string>
+
+namespace tapline::harness {
+
+/// The result of one check on a subject.
+struct Finding {
+    std::string check;
+    Verdict verdict;
+    /// The scenario file that reproduces a failure, or empty if none was saved.
+    std::filesystem::path scenario;
+    double seconds = 0;
+};
+
+/// Returns a failure named `coverage` if no check failed and yet the findings do not show the subject to be
+/// sound. That is so if it put out only silence, or if the checks `were_named` by the user and one of them
+/// could not be made. There must be at least one finding.
+std::optional<Finding> lack_of_coverage(std::span<const Finding> findings, bool were_named);
+
+/// Makes conformance checks on one subject, in scenarios that it writes itself.
+class Examination {
+public:
+    /// Makes the check `load`, which fails if the subject cannot load or crashes. Throws `Error` if the
+    /// subject's type or settings are wrong.
+    Examination(Subject subject, Hosting hosting);
+
+    /// [any thread] Makes the check with this id, and throws `invalid_value` if there is none. A failure is
+    /// saved as `<id>.yaml` in the folder, unless `folder` is empty.
+    Finding make(const std::string& id, const std::filesystem::path& folder) const;
+
+private:
+    Verdict run_trial(const Trial& trial, const ConformanceCheck& check) const;
+    /// Drops the parameter changes that the failure does not need.
+    void shrink(Trial& trial, const ConformanceCheck& check, Verdict& verdict) const;
+    std::string text_of(const Trial& trial, const ConformanceCheck& check, const Subject& subject) const;
+
+    Subject subject_;
+    Hosting hosting_;
+    /// Empty if the subject could not be made.
+    std::optional<SubjectOutline> outline_;
+    Verdict load_verdict_;
+};
+
+} // namespace tapline::harness
