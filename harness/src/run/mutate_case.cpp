@@ -1,7 +1,8 @@
 #include "analysis/measures.hpp"
-#include "expect/expect.hpp"
+#include "expect/judgement.hpp"
 #include "golden/actual_audio.hpp"
 #include "golden/audio_comparison.hpp"
+#include "golden/failure_kinds.hpp"
 #include "run/job_steps.hpp"
 #include "run/jobs.hpp"
 
@@ -16,9 +17,9 @@ struct Mutation {
     const char* words;
     FrameCount delay = 0;
     float gain = 1;
-    /// Around the peak, where it is surest to be heard.
+    /// The frames to silence around the peak, where a dropout is surest to be noticed.
     FrameCount dropped = 0;
-    /// Added to the sample at the peak.
+    /// This is added to the sample at the peak.
     float click = 0;
 };
 
@@ -27,10 +28,10 @@ constexpr std::array<Mutation, 4> mutations{{{.words = "a shift of one frame", .
                                              {.words = "a flipped polarity", .gain = -1},
                                              {.words = "a dropout of 64 frames", .dropped = 64}}};
 
-/// None of the others changes silence.
+/// A silent tap gets a click, since none of the other mutations would change it.
 constexpr std::array<Mutation, 1> mutations_of_silence{{{.words = "a click", .click = 0.5F}}};
 
-/// Changes one channel, or else all.
+/// Writes the clip with the mutation in the `only` channel, or in all of them.
 void write_mutant(const Clip& clip, const Mutation& mutation, std::optional<std::size_t> only,
                   FrameCount peak, const std::filesystem::path& file) {
     AudioFileWriter writer(file, clip.format(), clip.frames());
@@ -55,12 +56,12 @@ void write_mutant(const Clip& clip, const Mutation& mutation, std::optional<std:
 }
 
 /// Injects faults into one tap of a finished render, and sees whether anything objects.
-class Mutating {
+class TapMutator {
 public:
-    Mutating(const Rendered& render, const Case& scenario, const Manifest& golden, const TapSpec& tap)
+    TapMutator(const Rendered& render, const Case& scenario, const Manifest& golden, const TapSpec& tap)
         : render_(render), scenario_(scenario), golden_(golden), tap_(tap), clip_(render.file_of(tap.name)) {}
 
-    /// The words for each fault that would pass.
+    /// Describes each mutation that neither the golden nor an expectation would catch.
     std::vector<std::string> survivors() const {
         std::vector<std::string> words;
         const Levels whole = measure_levels(clip_);
@@ -93,10 +94,9 @@ private:
         const Rendered mutated{render_.prepared, render_.trace, [&](const std::string& wanted) {
                                    return wanted == tap_.name ? mutant : render_.file_of(wanted);
                                }};
-        const auto catches = [&](const Expectation& expectation) {
-            return expectation.is_about_a_tap() && expectation.known_failure.empty() &&
-                   (expectation.subject.text == tap_.name || expectation.other.text == tap_.name) &&
-                   examine(expectation, mutated);
+        const auto catches = [&](const auto& expectation) {
+            return expectation->measures(tap_.name) && expectation->known_failure.empty() &&
+                   expectation->judge(mutated).failure.has_value();
         };
         return !(render_.prepared.scenario.has_golden && is_beyond_tolerance(mutant)) &&
                std::ranges::none_of(render_.prepared.scenario.expectations, catches);
@@ -130,11 +130,11 @@ void try_mutations(const PreparedScenario& prepared, const RenderOptions& render
             continue;
         }
         if (const std::vector<std::string> survivors =
-                Mutating(render, result.scenario, golden, tap.spec).survivors();
+                TapMutator(render, result.scenario, golden, tap.spec).survivors();
             !survivors.empty()) {
             result.status = Status::failed;
             result.failures.push_back(
-                {.kind = "mutation",
+                {.kind = failure_kind::mutation.name,
                  .tap = tap.spec.name,
                  .message = fmt::format("it would pass with {}; {}", fmt::join(survivors, ", with "),
                                         prepared.scenario.has_golden ? "tighten its tolerance"

@@ -1,7 +1,7 @@
-#include "conform/judges.hpp"
-#include "expect/expect.hpp"
+#include "expect/judgement.hpp"
 #include "golden/audio_comparison.hpp"
 #include "golden/compare.hpp"
+#include "golden/failure_kinds.hpp"
 #include "run/artifacts.hpp"
 #include "run/job_steps.hpp"
 #include "run/jobs.hpp"
@@ -15,15 +15,15 @@
 namespace tapline::harness {
 namespace {
 
-/// Why a golden that has no sound manifest checks nothing.
-Failure absence_of(const ManifestReading& golden, const Case& scenario) {
+/// The failure for a golden whose manifest is missing or damaged.
+Failure unusable_golden(const ManifestReading& golden, const Case& scenario) {
     if (golden.state == ManifestReading::State::missing) {
-        return {.kind = "missing_golden",
+        return {.kind = failure_kind::missing_golden.name,
                 .message = fmt::format("the golden is missing from {}; record it with `tapline update`",
                                        short_path(scenario.golden)),
                 .is_unchecked = true};
     }
-    return {.kind = "damaged_golden",
+    return {.kind = failure_kind::damaged_golden.name,
             .message =
                 fmt::format("the golden is damaged: {}; restore it, or record it again with `tapline update`",
                             golden.problem),
@@ -34,7 +34,7 @@ Failure absence_of(const ManifestReading& golden, const Case& scenario) {
 std::optional<Failure> flaw_in_golden(const Case& scenario) {
     const ManifestReading golden = read_manifest(scenario.golden);
     if (golden.state != ManifestReading::State::sound) {
-        Failure failure = absence_of(golden, scenario);
+        Failure failure = unusable_golden(golden, scenario);
         failure.message += ", or write `golden: none` while the render cannot finish";
         return failure;
     }
@@ -50,7 +50,7 @@ std::optional<Failure> flaw_in_golden(const Case& scenario) {
     return std::nullopt;
 }
 
-/// For a known failure whose render was cut short by the code under test.
+/// Settles a known failure whose render was cut short by the code under test. A flawed golden is not excused.
 void excuse_early_end(const std::string& reason, bool has_golden, Result& result) {
     if (std::optional<Failure> flaw = has_golden ? flaw_in_golden(result.scenario) : std::nullopt) {
         result.failures.push_back(std::move(*flaw));
@@ -60,6 +60,7 @@ void excuse_early_end(const std::string& reason, bool has_golden, Result& result
     }
 }
 
+/// Renders one scenario, and judges it by its golden and its expectations.
 class ScenarioRun {
 public:
     ScenarioRun(const PreparedScenario& prepared, const RenderOptions& rendering, Result& result)
@@ -72,8 +73,9 @@ public:
     void judge() {
         render(prepared_);
         // An xrun says nothing about the code under test, so such a run gets two more tries.
-        for (int retry = 0;
-             retry < 2 && result_.failures.size() == 1 && result_.failures.front().kind == "xrun"; ++retry) {
+        for (int retry = 0; retry < 2 && result_.failures.size() == 1 &&
+                            failure_kind::xrun.matches(result_.failures.front());
+             ++retry) {
             again(prepared_, [&](const PreparedScenario& fresh) { render(fresh); });
         }
         differs_from_golden_ = prepared_.scenario.has_golden && !result_.failures.empty();
@@ -119,57 +121,49 @@ private:
                         [&](std::size_t tap, ConstAudioView buffer) { audio.add(tap, buffer, false); });
         result_.failures = non_finite_failures(trace_);
         if (prepared.scenario.has_golden) {
-            result_.failures.push_back(absence_of(golden_, result_.scenario));
+            result_.failures.push_back(unusable_golden(golden_, result_.scenario));
         }
-    }
-
-    std::optional<Failure> check_conformance(const Expectation& expectation) {
-        const std::string& node = expectation.subject.text;
-        const Verdict verdict =
-            harness::judge(expectation.check, CheckContext(prepared_.scenario, prepared_.hosting, node));
-        const std::string words =
-            fmt::format("{}: {}{}", expectation.check, verdict.message,
-                        verdict.grade == Grade::skipped ? "; so nothing was checked" : "");
-        if (verdict.grade == Grade::warning) {
-            result_.notes.push_back(fmt::format("node '{}': {}", node, words));
-        }
-        const bool fails = verdict.grade == Grade::failed || verdict.grade == Grade::skipped;
-        return fails ? std::optional{Failure{.kind = "conformance",
-                                             .node = node,
-                                             .frame = verdict.frame,
-                                             .message = words,
-                                             .is_unchecked = verdict.grade == Grade::skipped}}
-                     : std::nullopt;
     }
 
     void check_expectations() {
+        struct MarkedEntry {
+            std::string reason;
+            bool has_failed = false;
+        };
         const Rendered rendered{prepared_, trace_, [&](const std::string& tap) { return audio_->file(tap); }};
-        // An entry that is known to fail does so if any of its measures does.
-        std::map<Place, std::pair<std::string, bool>> known;
-        for (const Expectation& expectation : prepared_.scenario.expectations) {
-            std::optional<Failure> failure = expectation.kind == Expectation::Kind::conforms
-                                                 ? check_conformance(expectation)
-                                                 : examine(expectation, rendered);
-            if (failure) {
-                failure->line = expectation.place.file == nullptr ? expectation.place.line : 0;
-                failure->message += fmt::format(
-                    " ({}{})",
-                    expectation.place.file == nullptr ? "line " : expectation.place.file->name + ":",
-                    expectation.place.line);
-                (expectation.known_failure.empty() || failure->is_unchecked ? result_.failures
-                                                                            : known_failures_)
-                    .push_back(*failure);
+        // An entry that is marked as a known failure has failed if any of its measures has.
+        std::map<Place, MarkedEntry> marked;
+        for (const auto& expectation : prepared_.scenario.expectations) {
+            Judgement judgement = expectation->judge(rendered);
+            if (!judgement.note.empty()) {
+                result_.notes.push_back(judgement.note);
             }
-            if (!expectation.known_failure.empty()) {
-                known.try_emplace(expectation.place, expectation.known_failure, false).first->second.second |=
-                    failure.has_value();
+            if (!expectation->known_failure.empty()) {
+                MarkedEntry& entry =
+                    marked.try_emplace(expectation->place, MarkedEntry{expectation->known_failure})
+                        .first->second;
+                entry.has_failed |= judgement.failure.has_value();
+            }
+            if (judgement.failure) {
+                add_failure(*expectation, std::move(*judgement.failure));
             }
         }
-        for (const auto& [place, outcome] : known) {
-            outcome.second
-                ? note_known(outcome.first)
-                : fail_for_passing(fmt::format("the expectation on line {}", place.line), outcome.first);
+        for (const auto& [place, entry] : marked) {
+            if (entry.has_failed) {
+                note_known(entry.reason);
+            } else {
+                fail_for_passing(fmt::format("the expectation on line {}", place.line), entry.reason);
+            }
         }
+    }
+
+    void add_failure(const Expectation& expectation, Failure failure) {
+        const Place& place = expectation.place;
+        failure.line = place.file == nullptr ? place.line : 0;
+        failure.message +=
+            fmt::format(" ({}{})", place.file == nullptr ? "line " : place.file->name + ":", place.line);
+        const bool is_excused = !expectation.known_failure.empty() && !failure.is_unchecked;
+        (is_excused ? known_failures_ : result_.failures).push_back(std::move(failure));
     }
 
     void note_known(const std::string& reason) {
@@ -178,17 +172,18 @@ private:
 
     void fail_for_passing(const std::string& what, const std::string& reason) {
         result_.failures.push_back(
-            {.kind = "unexpected_pass",
+            {.kind = failure_kind::unexpected_pass.name,
              .message =
                  fmt::format("{} passes, and is marked as a known failure ({}); remove its 'known_failure'",
                              what, reason)});
     }
 
     void settle_status() {
-        // A reason excuses what the code does, never a check that was not made or a device that spoiled the
-        // run.
+        // A `known_failure` excuses what the code does. It never excuses a check that was not made, or a run
+        // that the device spoiled.
         const auto is_inexcusable = [](const Failure& failure) {
-            return failure.is_unchecked || failure.kind == "xrun" || failure.kind == "unexpected_pass";
+            return failure.is_unchecked || failure_kind::xrun.matches(failure) ||
+                   failure_kind::unexpected_pass.matches(failure);
         };
         if (const std::string& reason = prepared_.scenario.known_failure;
             !reason.empty() && std::ranges::none_of(result_.failures, is_inexcusable)) {
@@ -206,21 +201,26 @@ private:
         }
     }
 
-    /// What a failure on a tap holds it against.
+    /// The name and the file of the audio that a failed tap was compared with. The file is empty if there is
+    /// none.
     std::pair<std::string, std::filesystem::path> reference_for(const Failure& failure,
                                                                 const Artifacts& artifacts) {
-        for (const Expectation& expectation : prepared_.scenario.expectations) {
-            if (expectation.kind == Expectation::Kind::equals && expectation.subject.text == failure.tap &&
-                failure.kind == "expectation" && !failure.diagnosis.empty()) {
-                return expectation.file.empty()
-                           ? std::pair{"tap " + expectation.other.text,
-                                       artifacts.actual(expectation.other.text)}
-                           : std::pair{expectation.file, prepared_.scenario.resolve(expectation.file)};
+        const bool is_unmet_comparison =
+            failure_kind::expectation.matches(failure) && !failure.diagnosis.empty();
+        for (const auto& expectation : prepared_.scenario.expectations) {
+            const std::optional<AudioReference> reference = expectation->reference_for(failure.tap);
+            if (!is_unmet_comparison || !reference) {
+                continue;
             }
+            if (const auto* tap = std::get_if<PlacedName>(&*reference)) {
+                return {"tap " + tap->text, artifacts.actual(tap->text)};
+            }
+            const std::string file = std::get<std::filesystem::path>(*reference).string();
+            return {file, prepared_.scenario.resolve(file)};
         }
         const bool has_wav = has_sound_golden() && golden_.manifest.trace.taps.contains(failure.tap) &&
                              !golden_.manifest.hash_only.contains(failure.tap);
-        return {"golden", has_wav && failure.kind != "damaged_golden"
+        return {"golden", has_wav && !failure_kind::damaged_golden.matches(failure)
                               ? tap_file(result_.scenario.golden, failure.tap)
                               : ""};
     }

@@ -1,7 +1,6 @@
 // For each kind of expectation, a fault in any one channel and at any place must fail it.
 
-#include "scenario/model/expectation.hpp"
-#include "workspace.hpp"
+#include "analysis/any_fault.hpp"
 
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
@@ -10,116 +9,104 @@
 
 namespace tapline::test {
 
-using namespace harness;
+FaultKind fault_for_frames() {
+    return {quiet_noise, "tap: wet, frames: 24000", [](FaultTrial& trial) {
+                trial.events = fmt::format("{{at: {}, remove_tap: wet}}, {{at: {}, add_tap: wet}}", trial.at,
+                                           trial.at + 1);
+            }};
+}
+
+FaultKind fault_for_peak() {
+    return {quiet_tone, "tap: wet, peak: {max: 0.011}", spike(0.03F)};
+}
+
+FaultKind fault_for_rms() {
+    return {quiet_tone, "tap: wet, rms: {max: 0.0072}", spike(0.9F)};
+}
+
+FaultKind fault_for_dc() {
+    return {quiet_tone, "tap: wet, dc: {max: 1e-6}", spike(0.1F)};
+}
+
+FaultKind fault_for_true_peak() {
+    return {quiet_tone, "tap: wet, true_peak: {max: 0dB}",
+            [](FaultTrial& trial) { trial.spoil(2, [](std::size_t) { return 0.9F; }); }};
+}
+
+FaultKind fault_for_loudness() {
+    return {quiet_tone, "tap: wet, loudness: {max: -30}", other_tone(480, 0.9)};
+}
+
+FaultKind fault_for_frequency() {
+    return {quiet_tone, "tap: wet, frequency: 1000", other_tone(4096, 0.01)};
+}
+
+FaultKind fault_for_thd_n() {
+    return {quiet_tone, "tap: wet, thd_n: -90dB", spike(0.001F)};
+}
+
+FaultKind fault_for_onset() {
+    return {last_frame_only, "tap: wet, onset: 23999",
+            [](FaultTrial& trial) { trial.samples()[std::min(trial.at, trial_frames - 2)] = 0.002F; }};
+}
+
+FaultKind fault_for_silent() {
+    return {[](unsigned) { return Signal(trial_frames); }, "tap: wet, silent: true", spike(1e-30F)};
+}
+
+FaultKind fault_for_clicks() {
+    return {quiet_tone, "tap: wet, clicks: none", spike(0.01F)};
+}
+
+FaultKind fault_for_equals() {
+    return {quiet_noise, "tap: wet, equals: dry", spike(1e-8F)};
+}
+
+FaultKind fault_for_response() {
+    return {quiet_noise,
+            "tap: wet, response: {from: dry, mask: [{from: 1kHz, to: 20kHz, min: -0.1dB, max: 0.1dB}]}",
+            spike(0.1F)};
+}
+
+FaultKind fault_for_continuous() {
+    return {quiet_noise, "tap: wet, continuous: true", [](FaultTrial& trial) {
+                const std::size_t at = std::clamp<std::size_t>(trial.at, 1, trial_frames - 2);
+                trial.events =
+                    fmt::format("{{at: {}, remove_tap: wet}}, {{at: {}, add_tap: wet}}", at, at + 1);
+            }};
+}
+
+FaultKind fault_for_latency() {
+    return {quiet_noise, "latency: {from: dry, to: wet}, frames: 0", [](FaultTrial& trial) {
+                trial.spoil(4096, [was = trial.samples()](std::size_t frame) {
+                    return frame == 0 ? 0 : was[frame - 1];
+                });
+            }};
+}
+
+FaultKind fault_for_priming() {
+    return {quiet_noise, "node: rate, priming: {extra_frames_requested: 0}",
+            [](FaultTrial& trial) { trial.converter = "{type: converter, sample_rate: 44100, prime: pre}"; }};
+}
+
+FaultKind fault_for_log() {
+    return {quiet_noise, "log: reset, count: 0",
+            [](FaultTrial& trial) { trial.events = fmt::format("{{at: {}, reset: wet}}", trial.at); }};
+}
+
+FaultKind fault_for_conforms() {
+    return {quiet_noise, "node: wet, conforms: finite",
+            [](FaultTrial& trial) { trial.samples()[trial.at] = NAN; }};
+}
 
 namespace {
 
-constexpr std::size_t trial_frames = 24000;
 constexpr int trials_of_each = 12;
 
-/// One scenario, in which the file `wet` is a copy of `dry` until it is spoiled.
-struct FaultTrial {
-    Channels wet;
-    std::size_t channel = 0;
-    std::size_t at = 0;
-    /// More of the scenario, for a fault that is not in the audio.
-    std::string events;
-    std::string converter = "{type: converter, sample_rate: 44100, prime: none}";
-
-    Signal& samples() { return wet[channel]; }
-    /// Spoils this many frames from `at` on, or else the last ones.
-    void spoil(std::size_t frames, const std::function<float(std::size_t)>& sample_at) {
-        for (std::size_t frame = std::min(at, trial_frames - frames); frames > 0; --frames, ++frame) {
-            samples()[frame] = sample_at(frame);
-        }
-    }
-};
-
-struct FaultKind {
-    /// Makes a channel of `dry`.
-    std::function<Signal(unsigned)> sound;
-    std::string entry;
-    std::function<void(FaultTrial&)> spoil;
-};
-
-Signal quiet_tone(unsigned /*channel*/) {
-    return to_floats(tabulate(trial_frames, [](double frame) { return 0.01 * tone(1000, frame / 48000); }));
-}
-
-Signal quiet_noise(unsigned channel) {
-    Signal noise = random_signal(trial_frames, channel + 1);
-    std::ranges::for_each(noise, [](float& sample) { sample /= 100; });
-    return noise;
-}
-
-Signal last_frame_only(unsigned /*channel*/) {
-    Signal silence(trial_frames);
-    silence.back() = 0.5;
-    return silence;
-}
-
-auto spike(float level) {
-    return [level](FaultTrial& trial) { trial.samples()[trial.at] += level; };
-}
-
-auto other_tone(std::size_t frames, double level) {
-    return [=](FaultTrial& trial) {
-        trial.spoil(frames, [&](std::size_t frame) {
-            return static_cast<float>(level * tone(1500, static_cast<double>(frame) / 48000));
-        });
-    };
-}
-
-/// Each fault is as small as its measure is documented to see.
 const std::map<std::string, FaultKind>& fault_kinds() {
-    static const std::map<std::string, FaultKind> kinds{
-        {"frames",
-         {quiet_noise, "tap: wet, frames: 24000",
-          [](FaultTrial& trial) {
-              trial.events = fmt::format("{{at: {}, remove_tap: wet}}, {{at: {}, add_tap: wet}}", trial.at,
-                                         trial.at + 1);
-          }}},
-        {"peak", {quiet_tone, "tap: wet, peak: {max: 0.011}", spike(0.03F)}},
-        {"rms", {quiet_tone, "tap: wet, rms: {max: 0.0072}", spike(0.9F)}},
-        {"dc", {quiet_tone, "tap: wet, dc: {max: 1e-6}", spike(0.1F)}},
-        {"true_peak",
-         {quiet_tone, "tap: wet, true_peak: {max: 0dB}",
-          [](FaultTrial& trial) { trial.spoil(2, [](std::size_t) { return 0.9F; }); }}},
-        {"loudness", {quiet_tone, "tap: wet, loudness: {max: -30}", other_tone(480, 0.9)}},
-        {"frequency", {quiet_tone, "tap: wet, frequency: 1000", other_tone(4096, 0.01)}},
-        {"thd_n", {quiet_tone, "tap: wet, thd_n: -90dB", spike(0.001F)}},
-        {"onset",
-         {last_frame_only, "tap: wet, onset: 23999",
-          [](FaultTrial& trial) { trial.samples()[std::min(trial.at, trial_frames - 2)] = 0.002F; }}},
-        {"silent", {[](unsigned) { return Signal(trial_frames); }, "tap: wet, silent: true", spike(1e-30F)}},
-        {"clicks", {quiet_tone, "tap: wet, clicks: none", spike(0.01F)}},
-        {"equals", {quiet_noise, "tap: wet, equals: dry", spike(1e-8F)}},
-        {"response",
-         {quiet_noise,
-          "tap: wet, response: {from: dry, mask: [{from: 1kHz, to: 20kHz, min: -0.1dB, max: 0.1dB}]}",
-          spike(0.1F)}},
-        {"continuous",
-         {quiet_noise, "tap: wet, continuous: true",
-          [](FaultTrial& trial) {
-              const std::size_t at = std::clamp<std::size_t>(trial.at, 1, trial_frames - 2);
-              trial.events = fmt::format("{{at: {}, remove_tap: wet}}, {{at: {}, add_tap: wet}}", at, at + 1);
-          }}},
-        {"latency",
-         {quiet_noise, "latency: {from: dry, to: wet}, frames: 0",
-          [](FaultTrial& trial) {
-              trial.spoil(4096, [was = trial.samples()](std::size_t frame) {
-                  return frame == 0 ? 0 : was[frame - 1];
-              });
-          }}},
-        {"priming",
-         {quiet_noise, "node: rate, priming: {extra_frames_requested: 0}",
-          [](FaultTrial& trial) { trial.converter = "{type: converter, sample_rate: 44100, prime: pre}"; }}},
-        {"log",
-         {quiet_noise, "log: reset, count: 0",
-          [](FaultTrial& trial) { trial.events = fmt::format("{{at: {}, reset: wet}}", trial.at); }}},
-        {"conforms", {quiet_noise, "node: wet, conforms: finite", [](FaultTrial& trial) {
-                          trial.samples()[trial.at] = NAN;
-                      }}}};
+#define TAPLINE_LIST_FAULT(name) {#name, fault_for_##name()},
+    static const std::map<std::string, FaultKind> kinds{TAPLINE_EXPECTATION_KINDS(TAPLINE_LIST_FAULT)};
+#undef TAPLINE_LIST_FAULT
     return kinds;
 }
 
@@ -146,7 +133,7 @@ TEST_P(AnyFault, InOneChannelAtAnyPlaceFailsIt) {
         for (unsigned channel = 0; channel < dry.size(); ++channel) {
             dry[channel] = kind.sound(channel);
         }
-        // The edges, and those of the pieces in which audio is read, are where faults hide.
+        // Faults are easiest to miss at the ends of the audio, and of the pieces in which it is read.
         const std::array<std::size_t, 6> edges{0, 1, 8191, 8192, trial_frames - 2, trial_frames - 1};
         FaultTrial trial{.wet = dry,
                          .channel = index % 3 == 0 ? dry.size() - 1 : bits() % dry.size(),
@@ -169,7 +156,7 @@ TEST_P(AnyFault, InOneChannelAtAnyPlaceFailsIt) {
     }
 }
 
-INSTANTIATE_TEST_SUITE_P(EachKind, AnyFault, testing::ValuesIn(expectation_keys()),
+INSTANTIATE_TEST_SUITE_P(EachKind, AnyFault, testing::ValuesIn(harness::expectation_keys()),
                          [](const auto& test) { return test.param; });
 
 } // namespace

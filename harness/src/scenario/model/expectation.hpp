@@ -2,82 +2,61 @@
 
 #include "text/diagnostics.hpp"
 
-#include <tapline/unit/settings.hpp>
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
 
 namespace tapline::harness {
 
-/// A value must lie within both, where they are given.
-template <typename Type>
-struct Bounds {
-    std::optional<Type> min;
-    std::optional<Type> max;
-};
+struct Judgement;
+struct Preparation;
+struct Rendered;
 
-/// A part of a mask for a frequency response. The levels are linear.
-struct MaskBand {
-    double from = 0;
-    double to = 0;
-    Bounds<double> gain;
-};
-
-/// One claim about a render. An entry of `expect` makes one for each of its measures.
-struct Expectation {
-    /// By `expectation_keys`.
-    enum class Kind : std::uint8_t {
-        frames,
-        peak,
-        rms,
-        dc,
-        true_peak,
-        loudness,
-        frequency,
-        thd_n,
-        onset,
-        silent,
-        clicks,
-        equals,
-        response,
-        continuous,
-        latency,
-        priming,
-        log,
-        conforms
-    };
-
-    struct Name {
-        std::string text;
-        Place place;
-    };
-
-    Kind kind = Kind::frames;
+/// The name of a tap or a node, with where it is written, for errors.
+struct PlacedName {
+    std::string text;
     Place place;
-    std::string known_failure;
-    /// The tap, the node, or the kind of log entry.
-    Name subject;
-    /// The tap that it is held against, if any; or else a file, as written.
-    Name other;
-    std::string file;
-
-    std::optional<std::size_t> channel;
-    std::optional<Duration> from;
-    std::optional<Duration> to;
-
-    Bounds<double> bounds;
-    /// For `frames`, `onset` and `latency`, which is held to the declared one if it has neither.
-    Bounds<Duration> times;
-    /// For `silent`, `clicks` and `continuous`.
-    bool wanted = true;
-    /// What counts as sound, as a click or as a difference.
-    std::optional<double> level;
-    std::vector<MaskBand> mask;
-    /// A log entry's, or the priming's.
-    NamedValues details;
-    /// For `conforms`.
-    std::string check;
-
-    bool is_about_a_tap() const { return kind <= Kind::latency; }
 };
 
-const std::vector<std::string>& expectation_keys();
+/// The audio that a tap is compared with: another tap, or a file whose path is as written in the scenario.
+using AudioReference = std::variant<PlacedName, std::filesystem::path>;
+
+/// One claim about a render. An entry of `expect` makes one for each of its measures. The kinds are listed in
+/// `expect/kinds.hpp`.
+class Expectation {
+public:
+    Expectation() = default;
+    Expectation(const Expectation&) = delete;
+    Expectation& operator=(const Expectation&) = delete;
+    virtual ~Expectation() = default;
+
+    /// Reports names that the scenario lacks. The graph is built, but may have errors and stand-ins.
+    virtual void check_names(const Preparation& work) const = 0;
+    /// Reports what can never be measured. It is called only for a scenario without errors, once its length
+    /// and its taps' formats are known.
+    virtual void check_plan(const Preparation& /*work*/) const {}
+    /// Throws `Error` if audio that it needs cannot be read.
+    virtual Judgement judge(const Rendered& render) const = 0;
+
+    /// Whether it looks at this tap, whose audio must then be kept.
+    virtual bool measures(const std::string& /*tap*/) const { return false; }
+    /// The audio that it requires this tap to equal, if any. A report shows the two side by side.
+    virtual std::optional<AudioReference> reference_for(const std::string& /*tap*/) const {
+        return std::nullopt;
+    }
+    /// The files that it reads, as written in the scenario.
+    virtual std::vector<std::string> files() const { return {}; }
+
+    /// Where its entry starts. The measures of one entry share this.
+    Place place;
+    /// Why it is expected to fail, or empty.
+    std::string known_failure;
+};
+
+/// They never change once they are read, so copies of a scenario share them.
+using Expectations = std::vector<std::shared_ptr<const Expectation>>;
 
 } // namespace tapline::harness

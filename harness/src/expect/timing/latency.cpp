@@ -1,8 +1,8 @@
-// The expectation that one tap follows another at a delay.
-
 #include "analysis/latency.hpp"
+
 #include "analysis/measures.hpp"
-#include "expect/expect.hpp"
+#include "expect/kinds.hpp"
+#include "expect/tap_expectation.hpp"
 
 #include <tapline/convert/converter.hpp>
 #include <tapline/io/scratch_folder.hpp>
@@ -15,7 +15,7 @@
 namespace tapline::harness {
 namespace {
 
-/// In seconds, along the slowest path; none if there is no path.
+/// The latency in seconds along the slowest path between two nodes, or none if there is no path.
 std::optional<double> declared_latency(const Engine& engine, const Node& from, const Node& to) {
     std::map<const Node*, std::optional<double>> known{{&from, 0}};
     for (std::vector<const Node*> path{&to}; !path.empty() && &to != &from;) {
@@ -41,6 +41,7 @@ std::optional<double> declared_latency(const Engine& engine, const Node& from, c
     return known[&to];
 }
 
+/// Resamples the clip into a new file.
 Clip converted(const Clip& clip, SampleRate rate, const std::filesystem::path& file) {
     Converter converter({.from = clip.rate(), .to = rate, .channels = clip.channels()},
                         [&](SampleTime time, AudioView wanted) {
@@ -65,7 +66,8 @@ bool is_silent(const Clip& clip) {
     return !measure_onset(clip, 0);
 }
 
-/// The channel that should have become this one: its own if that has sound, else the loudest.
+/// The dry channel to compare a wet one with. That is its counterpart if it has one with sound, or else the
+/// loudest.
 Clip source_of(const Clip& dry, std::size_t channel, std::size_t channels) {
     if (dry.channels() == channels && !is_silent(dry.channel(channel))) {
         return dry.channel(channel);
@@ -77,7 +79,7 @@ Clip source_of(const Clip& dry, std::size_t channel, std::size_t channels) {
     return dry.channel(static_cast<std::size_t>(std::ranges::max_element(levels) - levels.begin()));
 }
 
-/// Where a channel falls silent for good, if its source and another channel go on well past that.
+/// The frame at which a channel falls silent for good, if its source and another channel go on well past it.
 std::optional<FrameCount> early_end(const Clip& source, const Clip& channel, FrameCount end_of_all) {
     constexpr FrameCount margin = 8192;
     const FrameCount end = measure_end(channel, 0);
@@ -86,7 +88,8 @@ std::optional<FrameCount> early_end(const Clip& source, const Clip& channel, Fra
     return is_early ? std::optional{channel.start() + end} : std::nullopt;
 }
 
-/// For one channel of each. `what` names the latency.
+/// Checks the delay between two single channels. In a message, `what` names the latency and `origin` says
+/// where the bounds come from.
 std::optional<Shortfall> examine_delay(const Clip& dry, const Clip& wet, const Bounds<double>& bounds,
                                        const std::string& what, std::string_view origin) {
     const std::optional<FrameCount> onset = measure_onset(dry, 0);
@@ -117,7 +120,7 @@ std::optional<Shortfall> examine_delay(const Clip& dry, const Clip& wet, const B
         !is_within(measured, 0.5)) {
         return Shortfall{words_on(measured)};
     }
-    // A whole lag may be the nearest to an allowed one that lies between two.
+    // Changes are found in whole frames, so either neighbour of a fractional delay is allowed.
     const auto is_allowed = [&](std::int64_t lag) { return is_within(static_cast<double>(lag), 1); };
     if (const std::optional<LatencyChange> change =
             find_latency_change(dry, wet, found->frames, is_allowed)) {
@@ -129,57 +132,110 @@ std::optional<Shortfall> examine_delay(const Clip& dry, const Clip& wet, const B
     return std::nullopt;
 }
 
-} // namespace
+class LatencyExpectation final : public TapExpectation {
+public:
+    explicit LatencyExpectation(const ExpectationReader& reader)
+        : LatencyExpectation(reader, reader.entry.section(reader.key.name, "'latency'").value()) {}
 
-std::optional<Shortfall> examine_latency(const Expectation& expectation, const Rendered& render) {
-    const Clip wet = render.clip(expectation, expectation.subject.text);
-    Bounds<double> bounds = in_frames(expectation.times, render.prepared, wet.rate());
-    const bool is_declared = !bounds.min && !bounds.max;
-    if (is_declared) {
-        const auto node_of = [&](const Expectation::Name& tap) -> const Node& {
-            return *render.prepared.find_tap(tap.text)->bus.node;
-        };
-        const std::optional<double> seconds = declared_latency(
-            *render.prepared.engine, node_of(expectation.other), node_of(expectation.subject));
-        if (!seconds) {
+private:
+    LatencyExpectation(const ExpectationReader& reader, const SectionReader& taps)
+        : TapExpectation(read_placed_name(taps, "to"), TapWindow::read(reader.entry)),
+          earlier_(read_placed_name(taps, "from")) {
+        taps.finish();
+        if (const YamlNode* frames = reader.entry.find("frames");
+            frames != nullptr && !reader.entry.has_word("frames")) {
+            delay_ =
+                read_time_bounds(*frames, "frames", reader.entry.shape_of("frames"), reader.diagnostics());
+        }
+    }
+
+    std::optional<Shortfall> shortfall(const Rendered& render) const override {
+        const Clip wet = clip(render);
+        const std::optional<Bounds<double>> bounds = delay_ ? in_frames(*delay_, render.prepared, wet.rate())
+                                                            : declared_delay(render.prepared, wet.rate());
+        if (!bounds) {
             return Shortfall{
                 .words = fmt::format("tap '{}' does not lead to it, so no latency is declared between them",
-                                     expectation.other.text),
+                                     earlier_.text),
                 .is_unchecked = true};
         }
-        bounds.min = bounds.max = *seconds * wet.rate().as_double();
-    }
-    std::optional<ScratchFolder> scratch;
-    Clip dry = render.clip(expectation, expectation.other.text);
-    if (dry.rate() != wet.rate()) {
-        dry = converted(dry, wet.rate(), scratch.emplace().path() / "dry.wav");
-    }
-    const FrameCount end_of_all = measure_end(wet, 0);
-    for (std::size_t channel = 0; channel < wet.channels(); ++channel) {
-        // A channel that is silent in both taps is not in use.
-        if (end_of_all > 0 && dry.channels() == wet.channels() && is_silent(wet.channel(channel)) &&
-            is_silent(dry.channel(channel))) {
-            continue;
+        std::optional<ScratchFolder> scratch;
+        Clip dry = clip_of(render, earlier_.text);
+        if (dry.rate() != wet.rate()) {
+            dry = converted(dry, wet.rate(), scratch.emplace().path() / "dry.wav");
         }
-        const std::string what =
-            fmt::format("the latency from tap '{}'{}", expectation.other.text,
-                        wet.channels() > 1 ? fmt::format(" in channel {}", channel) : "");
-        const Clip source = source_of(dry, channel, wet.channels());
-        std::optional<Shortfall> shortfall = examine_delay(source, wet.channel(channel), bounds, what,
-                                                           is_declared ? ", as the graph declares" : "");
-        if (const std::optional<FrameCount> end = early_end(source, wet.channel(channel), end_of_all)) {
-            shortfall = {fmt::format("{} cannot be measured from frame {} on, since this tap is silent there",
+        return examine_channels(dry, wet, *bounds);
+    }
+
+    const PlacedName* other_tap() const override { return &earlier_; }
+
+    std::optional<Bounds<double>> declared_delay(const PreparedScenario& prepared, SampleRate rate) const {
+        const std::optional<double> seconds =
+            declared_latency(*prepared.engine, *prepared.find_tap(earlier_.text)->bus.node,
+                             *prepared.find_tap(tap())->bus.node);
+        if (!seconds) {
+            return std::nullopt;
+        }
+        const double frames = *seconds * rate.as_double();
+        return Bounds<double>{frames, frames};
+    }
+
+    std::optional<Shortfall> examine_channels(const Clip& dry, const Clip& wet,
+                                              const Bounds<double>& bounds) const {
+        const FrameCount end_of_all = measure_end(wet, 0);
+        for (std::size_t channel = 0; channel < wet.channels(); ++channel) {
+            // A channel that is silent in both taps is not in use.
+            if (end_of_all > 0 && dry.channels() == wet.channels() && is_silent(wet.channel(channel)) &&
+                is_silent(dry.channel(channel))) {
+                continue;
+            }
+            const std::string what =
+                fmt::format("the latency from tap '{}'{}", earlier_.text,
+                            wet.channels() > 1 ? fmt::format(" in channel {}", channel) : "");
+            const Clip source = source_of(dry, channel, wet.channels());
+            std::optional<Shortfall> found = examine_delay(source, wet.channel(channel), bounds, what,
+                                                           delay_ ? "" : ", as the graph declares");
+            if (const std::optional<FrameCount> end = early_end(source, wet.channel(channel), end_of_all)) {
+                found = {fmt::format("{} cannot be measured from frame {} on, since this tap is silent there",
                                      what, end->count()),
                          end->count()};
+            }
+            if (found && end_of_all > 0 && is_silent(wet.channel(channel))) {
+                found->words += "; if that is meant, pick another with 'channel'";
+            }
+            if (found) {
+                return found;
+            }
         }
-        if (shortfall && end_of_all > 0 && is_silent(wet.channel(channel))) {
-            shortfall->words += "; if that is meant, pick another with 'channel'";
-        }
-        if (shortfall) {
-            return shortfall;
-        }
+        return std::nullopt;
     }
-    return std::nullopt;
+
+    PlacedName earlier_;
+    /// None stands for the delay that the graph declares.
+    std::optional<Bounds<Duration>> delay_;
+};
+
+} // namespace
+
+ExpectationKind latency_expectation() {
+    const auto tap_key = [](const char* name, const char* help) {
+        return key_of({.name = name, .kind = FieldKind::text, .help = help, .required = true});
+    };
+    const Key frames{.name = "frames",
+                     .help = "The delay, as a time or as bounds, or `declared` for the sum of the nodes' "
+                             "latencies on the slowest path between the taps",
+                     .shape = one_of({bounds_shape(scalar(FieldKind::time)), words({"declared"})}),
+                     .required = true,
+                     .takes = "a time, or `declared`"};
+    return {.key = {.name = "latency",
+                    .help = "In each channel, the delay that fits the two taps best is `frames`, to half a "
+                            "frame, at the second tap's rate",
+                    .shape = map_of({tap_key("from", "The earlier tap"), tap_key("to", "The later tap")})},
+            .example = "{latency: {from: dry, to: wet}, frames: 64}",
+            .form = EntryForm::own,
+            .keys_before = TapWindow::keys(),
+            .keys_after = {frames},
+            .read = construct<LatencyExpectation>};
 }
 
 } // namespace tapline::harness

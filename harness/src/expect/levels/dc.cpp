@@ -1,0 +1,43 @@
+#include "analysis/measures.hpp"
+#include "expect/kinds.hpp"
+#include "expect/tap_expectation.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+namespace tapline::harness {
+namespace {
+
+class DcExpectation final : public TapExpectation {
+public:
+    explicit DcExpectation(const ExpectationReader& reader)
+        : TapExpectation(reader), bounds_(read_bounds_around(reader, tenth_of_a_decibel, 1e-4)) {}
+
+private:
+    std::optional<Shortfall> shortfall(const Rendered& render) const override {
+        return first_shortfall_by_channel(clip(render), [&](const Clip& channel) {
+            const double offset = measure_levels(channel).mean;
+            // Without a lower bound, a large negative offset would pass, so its size is checked instead.
+            return out_of_bounds("the DC offset", bounds_.min ? offset : std::abs(offset), bounds_,
+                                 [](double level) { return fmt::format("{:.4g}", level); });
+        });
+    }
+
+    Bounds<double> bounds_;
+};
+
+} // namespace
+
+ExpectationKind dc_expectation() {
+    return {
+        .key = bounds_key(
+            {.name = "dc",
+             .kind = FieldKind::level,
+             .help =
+                 "Each channel's mean, or with `max` alone its size. One value means within 1%, or 0.0001"}),
+        .example = "{tap: wet, dc: {max: 0.001}}",
+        .read = construct<DcExpectation>};
+}
+
+} // namespace tapline::harness
