@@ -1,5 +1,6 @@
 #include "analysis/clip.hpp"
 #include "commands.hpp"
+#include "diagnosis/diagnosis.hpp"
 #include "report/files.hpp"
 #include "text/text.hpp"
 

@@ -1,6 +1,7 @@
 #include "analysis/clip.hpp"
-#include "conform/conform.hpp"
+#include "diagnosis/diagnosis.hpp"
 #include "golden/difference_meter.hpp"
+#include "run/examination.hpp"
 #include "run/jobs.hpp"
 #include "text/text.hpp"
 

@@ -43,9 +43,9 @@ std::vector<std::filesystem::path> files_behind(const ScenarioSpec& scenario) {
     for (const std::string& path : input_files(scenario)) {
         files.push_back(scenario.resolve(path));
     }
-    for (const Expectation& expectation : scenario.expectations) {
-        if (!expectation.file.empty()) {
-            files.push_back(scenario.resolve(expectation.file));
+    for (const auto& expectation : scenario.expectations) {
+        for (const std::string& path : expectation->files()) {
+            files.push_back(scenario.resolve(path));
         }
     }
     return files;

@@ -1,5 +1,6 @@
 #include "analysis/clip.hpp"
 #include "analysis/levels.hpp"
+#include "diagnosis/diagnosis.hpp"
 #include "golden/compare.hpp"
 #include "golden/store.hpp"
 #include "run/artifacts.hpp"

@@ -1,6 +1,8 @@
 #include "report/reference/schema.hpp"
 
+#include "conform/checks.hpp"
 #include "core/truth.hpp"
+#include "expect/kinds.hpp"
 #include "report/json_values.hpp"
 #include "scenario/model/scenario_spec.hpp"
 
@@ -36,7 +38,7 @@ std::string in_any_case(const std::string& word) {
 }
 
 /// The `enum` is for an editor's completion, and the pattern for the other spellings that are read.
-Json one_of(const std::vector<std::string>& choices) {
+Json choice_of(const std::vector<std::string>& choices) {
     Json values = choices;
     std::string pattern = variable_pattern;
     for (const std::string& choice : choices) {
@@ -85,7 +87,7 @@ Json properties_of(const std::vector<Field>& fields);
 Json schema_of(const Field& field) {
     Json schema = scalar();
     switch (field.kind) {
-    case FieldKind::choice: schema = one_of(field.choices); break;
+    case FieldKind::choice: schema = choice_of(field.choices); break;
     case FieldKind::numbers:
     case FieldKind::texts: schema = list_of(scalar()); break;
     case FieldKind::named_values: schema = map_of(scalar()); break;
@@ -142,7 +144,7 @@ Json expectation_schema() {
           object_of(Json::object(), {"leading_frames", "trailing_frames", "extra_frames_requested"})},
          {"log", scalar_or(map_of(scalar()))},
          {"count", bounds},
-         {"conforms", one_of(conformance_checks())}},
+         {"conforms", choice_of(conformance_checks())}},
         {"tap", "node", "channel", "from", "to", "within", "above", "known_failure", "silent", "clicks",
          "continuous"});
     for (const std::string& key : expectation_keys()) {
@@ -170,17 +172,17 @@ Json device_schema() {
 std::string scenario_schema(const UnitTypes& types) {
     const Json node{{"$ref", "#/definitions/node"}};
     const Json words = scalar_or(list_of(scalar()));
-    const Json tolerance{{"anyOf", {one_of({"exact"}), object_of(Json::object(), {"max_error", "snr"})}}};
-    const Json tap = scalar_or(
-        object_of({{"tolerance", tolerance}, {"store", one_of({"audio", "hash"})}}, {"node", "buffer_size"}));
+    const Json tolerance{{"anyOf", {choice_of({"exact"}), object_of(Json::object(), {"max_error", "snr"})}}};
+    const Json tap = scalar_or(object_of({{"tolerance", tolerance}, {"store", choice_of({"audio", "hash"})}},
+                                         {"node", "buffer_size"}));
     Json schema = object_of(
-        {{"tapline", described(one_of({"1"}), "The format version")},
+        {{"tapline", described(choice_of({"1"}), "The format version")},
          {"include", described(words, "Files to merge in, under this one")},
          {"tags", described(words, "For --tag and --skip-tag")},
          {"matrix", described(map_of(words), "One case for each combination, with ${name} in values")},
          {"modules", described(list_of(scalar()), "Shared libraries of your own units")},
-         {"engine",
-          object_of({{"layout", one_of(channel_layout_names())}}, {"sample_rate", "channels", "block_size"})},
+         {"engine", object_of({{"layout", choice_of(channel_layout_names())}},
+                              {"sample_rate", "channels", "block_size"})},
          {"duration", scalar("Such as 2s, 250ms, 4beats or 4800 frames")},
          {"nodes", described(map_of(node), "Each node's type and fields, by its name")},
          {"connect", described(words, "Chains such as `source -> effect -> output`")},
@@ -188,14 +190,14 @@ std::string scenario_schema(const UnitTypes& types) {
          {"transport",
           object_of({{"changes", list_of(object_of(Json::object(), {"at", "tempo", "signature"}))}},
                     {"tempo", "signature"})},
-         {"log", list_of(one_of({"parameters", "beats"}))},
+         {"log", list_of(choice_of({"parameters", "beats"}))},
          {"taps", described(map_of(tap), "What is recorded; the output, unless set")},
-         {"processing_taps",
-          map_of(object_of({{"processor", node}, {"position", one_of({"before_effects", "after_effects"})}},
-                           {"source"}))},
+         {"processing_taps", map_of(object_of({{"processor", node},
+                                               {"position", choice_of({"before_effects", "after_effects"})}},
+                                              {"source"}))},
          {"device", device_schema()},
          {"tolerance", tolerance},
-         {"golden", described(one_of({"none"}), "Check the expectations alone")},
+         {"golden", described(choice_of({"none"}), "Check the expectations alone")},
          {"expect", list_of(expectation_schema())},
          {"budget", described(object_of({{"nodes", map_of(scalar())}},
                                         {"realtime_factor", "median_block", "p99_block", "worst_block",

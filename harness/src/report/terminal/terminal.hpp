@@ -1,6 +1,6 @@
 #pragma once
 
-#include "conform/conform.hpp"
+#include "run/examination.hpp"
 #include "run/result.hpp"
 
 namespace tapline::harness {

@@ -28,8 +28,6 @@ void plan_connection_switches(const Preparation& work, const std::vector<Connect
 void plan_unit_events(const Preparation& work);
 void plan_taps(const Preparation& work);
 void check_expected_names(const Preparation& work);
-/// A part of that stage.
-void check_expected_log_entry(const Preparation& work, const Expectation& expectation);
 void settle_length(const Preparation& work);
 void plan_device(const Preparation& work);
 void check_expected_windows(const Preparation& work);

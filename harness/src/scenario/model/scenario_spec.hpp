@@ -124,7 +124,7 @@ struct ScenarioSpec {
     /// Those on `device` and on `capture`, which are no nodes.
     std::vector<TapSpec> device_taps;
     bool has_golden = true;
-    std::vector<Expectation> expectations;
+    Expectations expectations;
     /// Why it is meant to fail, or empty.
     std::string known_failure;
     Budget budget;
@@ -150,9 +150,6 @@ struct ScenarioSpec {
     /// Whether a node is a plugin, a command or a module's unit.
     bool is_foreign(const NodeSpec& node) const;
 };
-
-/// The ids of `tapline conform`'s checks, in the order that they run.
-const std::vector<std::string>& conformance_checks();
 
 inline constexpr FrameCount largest_block_size = 1 << 20;
 
