@@ -81,6 +81,10 @@ private:
         return std::ranges::count(names, name) > 0;
     }
 
+    static Words logging_types(const LogKind& kind) {
+        return {kind.node_types.begin(), kind.node_types.end()};
+    }
+
     void error(std::string message) const {
         work_.diagnostics.error(pattern_.kind.place, std::move(message));
     }
@@ -126,7 +130,7 @@ private:
                 return !node_ || tap.processor.name == *node_;
             });
         }
-        const Words types(kind.node_types.begin(), kind.node_types.end());
+        const Words types = logging_types(kind);
         return types.empty() || std::ranges::any_of(candidates(), [&](const NodeSpec* node) {
                    return contains(types, node->description->type);
                });
@@ -143,9 +147,8 @@ private:
         if (has_node_that_logs(kind)) {
             return;
         }
-        const Words sources = kind.needs == LogNeed::processing_tap
-                                  ? Words{"processing tap"}
-                                  : Words(kind.node_types.begin(), kind.node_types.end());
+        const Words sources =
+            kind.needs == LogNeed::processing_tap ? Words{"processing tap"} : logging_types(kind);
         if (node_) {
             error(fmt::format("'{}' never logs '{}'; name a {}", *node_, kind.name,
                               fmt::join(sources, ", or a ")));
