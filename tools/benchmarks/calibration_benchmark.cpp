@@ -5,7 +5,8 @@
 namespace tapline {
 namespace {
 
-/// For `tapline history add --calibration calibration`.
+/// Times a fixed workload, by which `tapline history add --calibration calibration` tells a slower machine
+/// from slower code.
 void calibration(benchmark::State& state) {
     while (state.KeepRunning()) {
         run_calibration_workload();

@@ -109,7 +109,7 @@ double worst_error_db(const Resample& resample, int from, int to, int lowest, in
     return 20 * std::log10(worst);
 }
 
-/// Ten seconds from 44100 to 48000 Hz, with the design of the filter.
+/// Times ten seconds of conversion from 44100 to 48000 Hz, including the design of the filter.
 void peer(benchmark::State& state, const Resample& resample) {
     const Samples in = tone_of(480'000, 1000, 44100);
     Samples out(2 * block_frames * 938);

@@ -58,7 +58,7 @@ void graph(benchmark::State& state) {
     measure(state, engine);
 }
 
-/// A minute in manual mode and a minute on the simulator, in turn.
+/// Times a minute in manual mode and a minute on the simulator, in turn.
 void simulator(benchmark::State& state, void (*build)(Engine&)) {
     const FrameCount period = state.range(0);
     const FrameCount minute = 60 * format.rate.hz();

@@ -30,8 +30,8 @@ void SimulatedInput::follow(const DeviceFormat& format) {
             source);
     }
     format_ = format;
-    echo_ = AudioBuffer(setup_.loopback ? format.output_channels : 0, format.round_trip);
-    place_ = 0;
+    loopback_ = AudioBuffer(setup_.loopback ? format.output_channels : 0, format.round_trip);
+    loopback_position_ = 0;
 }
 
 void SimulatedInput::hear_file(AudioView input) {
@@ -52,13 +52,14 @@ void SimulatedInput::hear(AudioView input) {
     if (file_) {
         hear_file(input);
     }
-    // Frame by frame, so that the noise does not depend on the cycles' sizes.
+    // Noise is drawn frame by frame, so that it does not depend on the cycles' sizes.
     for (std::size_t frame = 0; input.channels() > 0 && frame < input.frames().size(); ++frame) {
         for (std::size_t channel = 0; channel < input.channels(); ++channel) {
             float& sample = input.channel(channel)[frame];
             double heard = sample;
-            if (echo_.channels() > 0) {
-                heard += echo_.channel(channel % echo_.channels())[(place_ + frame) % echo_.frames().size()];
+            if (loopback_.channels() > 0) {
+                heard += loopback_.channel(
+                    channel % loopback_.channels())[(loopback_position_ + frame) % loopback_.frames().size()];
             }
             const double noise = setup_.input_noise == 0
                                      ? 0
@@ -70,12 +71,12 @@ void SimulatedInput::hear(AudioView input) {
 }
 
 void SimulatedInput::play(ConstAudioView output) {
-    for (std::size_t channel = 0; channel < echo_.channels(); ++channel) {
-        for (std::size_t place = place_; const float sample : output.channel(channel)) {
-            echo_.channel(channel)[place++ % echo_.frames().size()] = sample;
+    for (std::size_t channel = 0; channel < loopback_.channels(); ++channel) {
+        for (std::size_t place = loopback_position_; const float sample : output.channel(channel)) {
+            loopback_.channel(channel)[place++ % loopback_.frames().size()] = sample;
         }
     }
-    place_ += output.frames().size();
+    loopback_position_ += output.frames().size();
 }
 
 } // namespace tapline

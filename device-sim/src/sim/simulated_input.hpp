@@ -13,10 +13,12 @@ class SimulatedInput {
 public:
     explicit SimulatedInput(const SimulatorSetup& setup);
 
-    /// For a new format. What was on its way back from the output is lost.
+    /// Prepares for a new format. Output that was still on its way back to the input is lost.
     void follow(const DeviceFormat& format);
-    /// In turn, for each cycle and each part of a gap. `input` may have no channels.
+    /// Fills the input, which may have no channels. Call this and then `play` for each cycle and each part of
+    /// a gap.
     void hear(AudioView input);
+    /// Takes the output, which the input hears a round trip later if there is a loopback.
     void play(ConstAudioView output);
 
 private:
@@ -25,9 +27,9 @@ private:
     const SimulatorSetup& setup_;
     DeviceFormat format_;
     std::mt19937_64 noise_;
-    /// A round trip of output, as a ring.
-    AudioBuffer echo_;
-    std::size_t place_ = 0;
+    /// A ring that holds the last round trip of output.
+    AudioBuffer loopback_;
+    std::size_t loopback_position_ = 0;
 
     std::optional<AudioFileReader> file_;
     std::optional<Converter> converter_;

@@ -30,8 +30,8 @@ private:
     const Device& whole_;
 };
 
-void require_setup(bool sound, const char* message, const char* field) {
-    if (!sound) {
+void require_setup(bool is_valid, const char* message, const char* field) {
+    if (!is_valid) {
         throw Error(ErrorCode::invalid_value, message, field);
     }
 }
@@ -78,7 +78,8 @@ public:
         client = &caller;
     }
 
-    /// `until` counts as a fault's time does.
+    /// Does the work of `Simulator::step`. The cycle also ends at `until`, which counts the audio asked for,
+    /// as `Fault::at` does.
     bool step(FrameCount most, std::optional<Duration> until = {}) {
         FrameCount overrun = 0;
         for (; client != nullptr && next_fault_ < setup.faults.size(); ++next_fault_) {
@@ -139,7 +140,7 @@ private:
         }
     }
 
-    /// Returns by how much the next callback is to overrun.
+    /// Makes a fault happen. Returns by how many frames the next callback is to overrun.
     FrameCount inject(const Fault& fault) {
         const FrameCount length = fault.length.frames(format.rate);
         switch (fault.kind) {
@@ -207,6 +208,7 @@ private:
         gap(missed);
     }
 
+    /// Lets frames pass in silence, with no callback.
     void gap(FrameCount length) {
         for (; length > 0; length -= format.period) {
             const AudioView output = output_.view().first(std::min(length, format.period));

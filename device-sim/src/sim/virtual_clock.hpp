@@ -15,17 +15,17 @@ public:
         : setup_(setup),
           first_rate_(rate),
           rate_(rate),
-          bits_(setup.seed),
+          random_(setup.seed),
           lap_lateness_(lap_lateness(setup.replay, rate)) {}
 
     SampleRate first_rate() const { return first_rate_; }
     /// Frames since the start, gaps included, at whatever rate each had.
     SampleTime position() const { return epoch_ + since_epoch_; }
-    /// The audio that has been asked for, at the first rate.
+    /// How much audio the client has been asked for, in frames at the first rate. Gaps do not count.
     FrameCount asked() const {
         return asked_before_ + rescale(asked_since_, rate_, first_rate_, Rounding::nearest);
     }
-    /// How many more frames until that much has.
+    /// How many more frames at the current rate it takes for `asked` to reach this time.
     FrameCount frames_until(Duration asked_for) const {
         return rescale(asked_for.frames(first_rate_) - asked_before_, first_rate_, rate_, Rounding::nearest) -
                asked_since_;
@@ -39,17 +39,17 @@ public:
                 own - std::chrono::nanoseconds{std::llround(gained)} + replay_offset_};
     }
 
-    /// Draws the next callback.
+    /// Chooses the size and the host time of the next callback.
     CallbackTiming next(FrameCount shortest, FrameCount longest) {
         CallbackTiming callback{.frames = longest, .host_time = ideal().host_time};
         if (!setup_.replay.empty()) {
             callback = replayed();
         } else {
             callback.frames =
-                shortest < longest ? shortest + (bits_() % ((longest - shortest).size() + 1)) : longest;
+                shortest < longest ? shortest + (random_() % ((longest - shortest).size() + 1)) : longest;
             if (const std::int64_t jitter = setup_.jitter.count(); jitter > 0 && calls_ > 0) {
                 callback.host_time += std::chrono::nanoseconds{
-                    static_cast<std::int64_t>(bits_() % static_cast<std::uint64_t>((2 * jitter) + 1)) -
+                    static_cast<std::int64_t>(random_() % static_cast<std::uint64_t>((2 * jitter) + 1)) -
                     jitter};
             }
         }
@@ -72,8 +72,8 @@ public:
     }
 
 private:
-    /// What the recorded clock loses in one pass, by least squares: the last callback alone would add its
-    /// jitter.
+    /// How far the recorded clock falls behind its nominal rate over the whole recording. It is fitted by
+    /// least squares, since the last callback alone would add its own jitter.
     static std::chrono::nanoseconds lap_lateness(std::span<const CallbackTiming> callbacks, SampleRate rate) {
         double frames = 0;
         double squares = 0;
@@ -112,10 +112,10 @@ private:
     const SimulatorSetup& setup_;
     SampleRate first_rate_;
     SampleRate rate_;
-    /// Its raw output is the same in every standard library.
-    std::mt19937_64 bits_;
+    /// Only its raw output is used, which is the same in every standard library.
+    std::mt19937_64 random_;
     std::chrono::nanoseconds lap_lateness_;
-    /// Where the rate last changed.
+    /// The position and the time at which the rate last changed.
     SampleTime epoch_;
     std::chrono::nanoseconds epoch_time_{0};
     FrameCount since_epoch_;

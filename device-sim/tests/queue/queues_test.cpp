@@ -355,7 +355,7 @@ TEST_F(Queues, WithoutFfmpegACodecIsNotFound) {
     for (int version = 59; version < 70; ++version) {
         write_bytes(folder / ("libavformat.so." + std::to_string(version)), "no library");
     }
-    // This style starts the program anew, so that the loader sees the path.
+    // This style of death test starts the program again, so that the loader sees the new path.
     GTEST_FLAG_SET(death_test_style, "threadsafe");
     // NOLINTBEGIN(concurrency-mt-unsafe): no other thread runs.
     ::setenv("LD_LIBRARY_PATH", folder.path().c_str(), 1);

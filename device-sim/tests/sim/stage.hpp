@@ -16,7 +16,7 @@ inline Signal part(const Signal& signal, std::ptrdiff_t from, std::ptrdiff_t to)
             signal.begin() + std::min(to, std::ssize(signal))};
 }
 
-/// An engine that plays a 440 Hz sine on a simulator, with everything kept that either of them shows.
+/// An engine that plays a 440 Hz sine on a simulator, and a record of what each of them did.
 class Stage {
 public:
     explicit Stage(const SimulatorSetup& setup, FrameCount length = 4800) : simulator(setup) {

@@ -37,12 +37,13 @@ using Speakers = std::vector<Speaker>;
 
 /// Reads short names with spaces between them, such as "L R C LFE". Any other word is `unknown`.
 Speakers speakers_named(std::string_view names);
+/// Spells the speakers as `speakers_named` reads them.
 std::string names_of(std::span<const Speaker> speakers);
 
 /// The speaker of each channel, in order. It is empty for a discrete format.
 Speakers speakers_of(const Format& format);
-/// The same format with no layout left to its channel count, so that it is mixed to a device's other
-/// speakers.
+/// Returns the format with `usual` replaced by the layout that it stands for. Only a stated layout is mixed
+/// to a device that has other speakers on as many channels.
 inline Format with_speakers_stated(const Format& format) {
     return {format.rate, format.channels, format.speakers()};
 }
@@ -54,11 +55,11 @@ Speakers speakers_in_mask(std::uint64_t mask, std::size_t channels);
 struct Arrangement {
     /// For each of their channels, its place among the engine's.
     std::vector<std::size_t> places;
-    /// None if the speakers make up no layout that has a name.
+    /// It is unset if the speakers make up no layout that has a name.
     std::optional<ChannelLayout> layout;
 };
 
-/// The channels keep their order unless each has a speaker of its own.
+/// Sorts channels into the engine's order. They keep their own if a speaker is unknown or comes twice.
 Arrangement arrange(std::span<const Speaker> speakers);
 
 } // namespace tapline

@@ -7,7 +7,7 @@
 
 namespace tapline {
 
-/// Reads true or false, yes or no, on or off, in any letter case. None for any other word.
+/// Reads true or false, yes or no, on or off, in any letter case. Returns nothing for any other word.
 inline std::optional<bool> truth_of(std::string_view text) {
     const std::string word = lowercase(text);
     if (word == "true" || word == "yes" || word == "on") {

@@ -47,14 +47,14 @@ public:
 
     const CaptureOptions& options() const { return options_; }
     bool is_capturing() const { return capturing_; }
-    bool is_in_callback() const { return caller_ == std::this_thread::get_id(); }
+    bool is_in_callback() const { return callback_thread_ == std::this_thread::get_id(); }
     FrameCount available() const {
-        return options_.low_latency ? 0 : std::max<FrameCount>(written_ - handed_, 0);
+        return options_.low_latency ? 0 : std::max<FrameCount>(stored_until_ - locked_until_, 0);
     }
-    FrameCount locked() const { return std::max<FrameCount>(handed_ - freed_, 0); }
+    FrameCount locked() const { return std::max<FrameCount>(locked_until_ - unlocked_until_, 0); }
 
     void start() {
-        const std::scoped_lock lock(control_);
+        const std::scoped_lock lock(mutex_);
         if (closed_) {
             throw Error(ErrorCode::device_failed,
                         "the stream is closed, or its device is lost; open another");
@@ -67,41 +67,42 @@ public:
     }
 
     void stop() {
-        const std::scoped_lock lock(control_);
+        const std::scoped_lock lock(mutex_);
         capturing_ = false;
     }
 
     void reset() {
-        const std::scoped_lock lock(control_);
+        const std::scoped_lock lock(mutex_);
         const auto ring = std::max<std::int64_t>(ring_.frames().count(), 1);
-        // To the ring's start, so that fragments never wrap.
-        skipped_ += (ring - (written_ % ring)) % ring;
-        freed_ = handed_ = written_ = (written_ + ring - 1) / ring * ring;
+        // Skipping to the ring's start keeps every fragment in one piece.
+        skipped_ += (ring - (stored_until_ % ring)) % ring;
+        unlocked_until_ = locked_until_ = stored_until_ = (stored_until_ + ring - 1) / ring * ring;
     }
 
     void close() noexcept {
         device_.stop();
-        const std::scoped_lock lock(control_);
+        const std::scoped_lock lock(mutex_);
         report_loss();
         capturing_ = false;
         closed_ = true;
     }
 
+    /// Goes silent, for a stream that is destroyed inside its own callback.
     void abandon() noexcept {
         capturing_ = false;
         stream_ = nullptr;
     }
 
     ConstAudioView lock(FrameCount frames) {
-        const FrameCount place = handed_ % ring_.frames().count();
+        const FrameCount place = locked_until_ % ring_.frames().count();
         frames = std::clamp<FrameCount>(frames, 0, std::min(available(), ring_.frames() - place));
-        handed_ += frames.count();
+        locked_until_ += frames.count();
         return ring_.view().slice(place, frames);
     }
 
     void unlock(FrameCount frames) {
-        for (std::int64_t freed = freed_; frames >= 0 && freed + frames <= handed_.load();) {
-            if (freed_.compare_exchange_weak(freed, freed + frames.count())) {
+        for (std::int64_t freed = unlocked_until_; frames >= 0 && freed + frames <= locked_until_.load();) {
+            if (unlocked_until_.compare_exchange_weak(freed, freed + frames.count())) {
                 return;
             }
         }
@@ -111,7 +112,7 @@ public:
     }
 
     void on_cycle(const DeviceCycle& cycle) noexcept override {
-        const std::scoped_lock lock(control_);
+        const std::scoped_lock lock(mutex_);
         lose(gaps_.before(cycle));
         ConstAudioView audio = adapter_->push(cycle.input);
         while (capturing_ && audio.frames() > 0) {
@@ -124,7 +125,7 @@ public:
 
     void on_event(const DeviceEvent& event) noexcept override {
         using enum DeviceEvent::Kind;
-        const std::scoped_lock lock(control_);
+        const std::scoped_lock lock(mutex_);
         gaps_.note(event);
         if (event.kind == rate_change || event.kind == channel_change) {
             lose(gaps_.before_change());
@@ -145,31 +146,35 @@ private:
                          format.period);
     }
 
+    /// Counts a gap in the device's frames towards the next overrun.
     void lose(FrameCount gap) {
         if (capturing_ && gap > 0) {
             lost_ += rescale(gap, device_rate_, options_.format.rate, Rounding::nearest);
         }
     }
 
+    /// Hands a cycle straight to a low-latency stream's callback. Returns its length.
     FrameCount pass_on(ConstAudioView audio) {
         report_loss();
-        written_ += audio.frames().count();
+        stored_until_ += audio.frames().count();
         deliver(audio);
         return audio.frames();
     }
 
-    /// Stores what fits of one fragment. Returns how many frames it has dealt with.
+    /// Stores audio up to the end of the current fragment, or drops all of it if the ring is full. Returns
+    /// how many frames it has stored or dropped.
     FrameCount store(ConstAudioView audio) {
-        const auto room = [&] { return ring_.frames() - (written_ - freed_); };
+        const auto room = [&] { return ring_.frames() - (stored_until_ - unlocked_until_); };
         if (room() == 0) {
             lost_ += audio.frames();
             return audio.frames();
         }
         report_loss();
         const std::int64_t fragment = options_.fragment.count();
-        const auto frames = std::min<FrameCount>({audio.frames(), room(), fragment - (written_ % fragment)});
-        copy(audio.first(frames), ring_.view().after(written_ % ring_.frames().count()));
-        written_ += frames.count();
+        const auto frames =
+            std::min<FrameCount>({audio.frames(), room(), fragment - (stored_until_ % fragment)});
+        copy(audio.first(frames), ring_.view().after(stored_until_ % ring_.frames().count()));
+        stored_until_ += frames.count();
         if (options_.on_data && available() == fragment) {
             deliver(lock(fragment));
         }
@@ -179,9 +184,9 @@ private:
     template <typename Callback, typename Argument>
     void call(const Callback& callback, const Argument& argument) {
         if (callback && stream_ != nullptr) {
-            const std::thread::id outer = caller_.exchange(std::this_thread::get_id());
+            const std::thread::id outer = callback_thread_.exchange(std::this_thread::get_id());
             callback(*stream_, argument);
-            caller_ = outer;
+            callback_thread_ = outer;
         }
     }
 
@@ -195,7 +200,7 @@ private:
     }
 
     void inform(CaptureInfo info) {
-        info.at = SampleTime{written_ - skipped_};
+        info.at = SampleTime{stored_until_ - skipped_};
         call(options_.on_info, info);
     }
 
@@ -214,14 +219,15 @@ private:
     FrameCount lost_;
 
     AudioBuffer ring_;
-    /// Frames since the start: stored, locked and unlocked; and passed over by `reset`.
-    std::atomic<std::int64_t> written_ = 0;
-    std::atomic<std::int64_t> handed_ = 0;
-    std::atomic<std::int64_t> freed_ = 0;
+    /// These positions count frames from the start and never wrap. They include `skipped_`, which `reset` has
+    /// jumped over.
+    std::atomic<std::int64_t> stored_until_ = 0;
+    std::atomic<std::int64_t> locked_until_ = 0;
+    std::atomic<std::int64_t> unlocked_until_ = 0;
     std::int64_t skipped_ = 0;
 
-    std::recursive_mutex control_;
-    std::atomic<std::thread::id> caller_;
+    std::recursive_mutex mutex_;
+    std::atomic<std::thread::id> callback_thread_;
     std::atomic<bool> capturing_ = false;
     bool started_ = false;
     bool closed_ = false;

@@ -6,7 +6,8 @@
 
 namespace tapline {
 
-/// The latest frames of a stream, found by their sample time. What was never written is silent.
+/// The latest frames of a stream, found by their sample time. What was never written is silent. The caller
+/// keeps reads and writes within `capacity` frames of each other.
 class FrameRing {
 public:
     FrameRing() = default;
@@ -27,6 +28,7 @@ public:
     void clear() noexcept { silence(frames_.view()); }
 
 private:
+    /// Returns where `time` lies in the ring, and how many of the frames fit before the ring wraps.
     std::pair<FrameCount, FrameCount> locate(SampleTime time, FrameCount frames) const noexcept {
         const std::int64_t capacity = frames_.frames().count();
         const std::int64_t remainder = time.frame() % capacity;

@@ -10,15 +10,16 @@ namespace tapline {
 /// The notes and sustain pedals that a MIDI stream has down, so that it can end without leaving one stuck.
 class HeldNotes {
 public:
-    /// Those past this many at once are not known of.
+    /// Sets memory aside for this many notes and pedals at once. Any more are not tracked.
     explicit HeldNotes(std::size_t most = 0) { held_.reserve(most); }
     HeldNotes(HeldNotes&&) noexcept = default;
     HeldNotes& operator=(HeldNotes&&) noexcept = default;
     ~HeldNotes() = default;
 
-    /// For a stream of which nothing is known.
+    /// A capacity for a stream whose notes are not known in advance.
     static constexpr std::size_t plenty = 2048;
 
+    /// Takes note of one message of the stream.
     void follow(const MidiEvent& event) noexcept {
         const midi::Message message(event.bytes);
         const bool is_pedal = message.kind == midi::control && message.first == midi::sustain;
@@ -36,7 +37,8 @@ public:
         }
     }
 
-    /// Gives `send` a message for each, by cable, channel and note, with a channel's pedal last.
+    /// Passes `send` a message that lifts each note and pedal, and forgets them. They come sorted by cable,
+    /// channel and note, with a channel's pedal last.
     template <typename Send>
     void release(SampleTime at, Send send) noexcept {
         for (const auto& [cable, channel, note] : held_) {
@@ -51,7 +53,7 @@ public:
     void clear() noexcept { held_.clear(); }
 
 private:
-    /// Cable, channel and note.
+    /// A cable, a channel and a note number, for which `pedal` may stand.
     using Key = std::array<std::uint8_t, 3>;
     static constexpr std::uint8_t pedal = 128;
 

@@ -13,14 +13,14 @@ constexpr std::uint8_t universal = 0x7E;
 constexpr std::uint8_t midi_ci = 0x0D;
 constexpr std::uint8_t set_profile_on = 0x22;
 constexpr std::uint8_t set_profile_off = 0x23;
-/// Up to the version, then the sender's and the receiver's four-byte ids.
+/// The bytes of a MIDI-CI message up to its version, and then the sender's and the receiver's four-byte ids.
 constexpr std::size_t ci_header_size = 14;
 
 bool is_status(std::uint8_t byte) {
     return byte >= 0x80;
 }
 
-/// 0 for a byte that starts no message of a fixed length.
+/// The length of a message with this status byte, or 0 if the byte starts no message of a fixed length.
 std::size_t length_for_status(std::uint8_t status) {
     if (status < sysex_start) {
         const std::size_t length = status >= 0xC0 && status < 0xE0 ? 2 : 3;
@@ -74,7 +74,7 @@ std::optional<ProfileSwitch> ProfileSwitch::from_message(MidiBytes bytes) noexce
 }
 
 std::vector<std::uint8_t> ProfileSwitch::to_message() const {
-    // Version 1, from device 0 to the broadcast id.
+    // The message has version 1, and goes from device 0 to the broadcast id.
     return {sysex_start, universal, channel, midi_ci, enabled ? set_profile_on : set_profile_off,
             1,           0,         0,       0,       0,
             0x7F,        0x7F,      0x7F,    0x7F,    id[0],

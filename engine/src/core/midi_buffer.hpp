@@ -21,7 +21,7 @@ public:
     std::span<const MidiEvent> events() const noexcept { return events_; }
     std::size_t most_events() const noexcept { return events_.capacity(); }
 
-    /// False if it is full.
+    /// Copies the event and its bytes. Returns false if there is no room.
     [[nodiscard]] bool push(const MidiEvent& event) noexcept {
         if (events_.size() == events_.capacity() || bytes_.size() + event.bytes.size() > bytes_.capacity()) {
             return false;

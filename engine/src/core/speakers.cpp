@@ -9,7 +9,7 @@
 namespace tapline {
 namespace {
 
-/// By `Speaker`.
+/// These are in the order of `Speaker`.
 constexpr std::array<std::string_view, 19> speaker_names{"L",   "R",   "C",   "LFE", "BL", "BR",  "LC",
                                                          "RC",  "BC",  "SL",  "SR",  "TC", "TFL", "TFC",
                                                          "TFR", "TBL", "TBC", "TBR", "?"};
@@ -21,7 +21,7 @@ struct NamedLayout {
         speakers.empty() ? 0 : 1 + static_cast<std::size_t>(std::ranges::count(speakers, ' '));
 };
 
-/// By `ChannelLayout`.
+/// These are in the order of `ChannelLayout`.
 constexpr std::array<NamedLayout, 30> named_layouts{{{"usual", ""},
                                                      {"discrete", ""},
                                                      {"mono", "C"},

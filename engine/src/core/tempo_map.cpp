@@ -10,7 +10,7 @@
 namespace tapline {
 namespace {
 
-/// Makes room at the end of a list for a change at `beat`, in place of one that is there already.
+/// Returns the change at `beat`, which is appended unless the last one is already there.
 template <typename Change>
 Change& change_at(std::vector<Change>& changes, double beat) {
     if (std::isnan(beat) || beat < changes.back().beat || beat > 1e9) {
@@ -55,7 +55,8 @@ SampleTime TempoMap::frame_at(double beat, SampleRate rate) const noexcept {
     const Tempo& tempo = *last_at(tempos_, beat, &Tempo::beat);
     const double frame =
         (tempo.seconds + ((beat - tempo.beat) * 60 / tempo.beats_a_minute)) * rate.as_double();
-    // A hair more than a half, so that an exact half rounds up even if the arithmetic fell just short of it.
+    // Slightly more than a half is added, so that an exact half rounds up even if the arithmetic fell just
+    // short of it.
     return SampleTime{static_cast<std::int64_t>(std::floor(frame + 0.5 + (std::abs(frame) * 0x1p-48)))};
 }
 

@@ -29,7 +29,8 @@ Timeline::Stretch& Timeline::stretch_from(SampleTime at) {
                     "transport changes must come in order of time, from 0 on; sort them");
     }
     if (at > stretches_.back().start) {
-        // From the frame before, so that a cycle which is switched off at its very end does not jump.
+        // The new stretch continues from the frame before, so that a cycle which is switched off at its very
+        // end does not jump.
         stretches_.push_back(stretches_.back().lap_at(at - 1));
         stretches_.back().start = at;
     }
@@ -61,20 +62,20 @@ void Timeline::set_cycle(SampleTime at, std::optional<TimeRange> cycle) {
 }
 
 Transport Timeline::transport(SampleTime time, SampleRate rate) const noexcept {
-    const auto there = [&](SampleTime own) { return rescale(own, rate_, rate, Rounding::nearest); };
-    // The last of the timeline's own frames that rounds to `time` or earlier.
+    const auto at_rate = [&](SampleTime own) { return rescale(own, rate_, rate, Rounding::nearest); };
+    // This is the last frame at the timeline's rate that rounds to `time` or earlier.
     const SampleTime own =
         rescale(SampleTime{(2 * time.frame()) + 1}, SampleRate{2 * rate.hz()}, rate_, Rounding::up) - 1;
     auto next = last_at(stretches_, own, &Stretch::start);
     const Stretch lap = (next++)->lap_at(std::max(own, SampleTime{0}));
 
     Transport state{
-        .changed = time == there(lap.start),
+        .changed = time == at_rate(lap.start),
         .moving = lap.moving,
         .recording = lap.recording,
         .cycling = lap.cycle.has_value(),
-        .position = there(lap.anchor_position) + (lap.moving ? time - there(lap.anchor) : 0),
-        .until = there(std::min(lap.wrap(), next == stretches_.end() ? SampleTime::never() : next->start))};
+        .position = at_rate(lap.anchor_position) + (lap.moving ? time - at_rate(lap.anchor) : 0),
+        .until = at_rate(std::min(lap.wrap(), next == stretches_.end() ? SampleTime::never() : next->start))};
     if (lap.cycle) {
         state.cycle_start = tempo_.beat_at(lap.cycle->start, rate_);
         state.cycle_end = tempo_.beat_at(lap.cycle->end, rate_);
@@ -87,25 +88,25 @@ Transport Timeline::transport(SampleTime time, SampleRate rate) const noexcept {
         }
         jump = next->wrap();
     }
-    state.continuous_until = there(jump);
+    state.continuous_until = at_rate(jump);
     return state;
 }
 
 SampleTime Timeline::time_when_past(SampleTime position, SampleRate rate) const noexcept {
-    const auto there = [&](SampleTime own) { return rescale(own, rate_, rate, Rounding::nearest); };
+    const auto at_rate = [&](SampleTime own) { return rescale(own, rate_, rate, Rounding::nearest); };
     SampleTime last{0};
     for (auto stretch = stretches_.begin(); stretch != stretches_.end(); ++stretch) {
         const SampleTime end = stretch + 1 == stretches_.end() ? SampleTime::never() : (stretch + 1)->start;
         const auto play = [&](const Stretch& lap, SampleTime until) {
-            const SampleTime past =
-                there(lap.anchor) + (std::min(position, SampleTime{1LL << 60}) - there(lap.anchor_position));
-            if (lap.moving && past > there(lap.start)) {
-                last = std::max(last, position == SampleTime::never() ? there(until)
-                                                                      : std::min(past, there(until)));
+            const SampleTime past = at_rate(lap.anchor) + (std::min(position, SampleTime{1LL << 60}) -
+                                                           at_rate(lap.anchor_position));
+            if (lap.moving && past > at_rate(lap.start)) {
+                last = std::max(last, position == SampleTime::never() ? at_rate(until)
+                                                                      : std::min(past, at_rate(until)));
             }
         };
         play(*stretch, std::min(end, stretch->wrap()));
-        if (stretch->cycle && stretch->wrap() < end && there(stretch->cycle->start) < position) {
+        if (stretch->cycle && stretch->wrap() < end && at_rate(stretch->cycle->start) < position) {
             if (end == SampleTime::never()) {
                 return end;
             }

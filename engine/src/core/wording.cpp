@@ -12,7 +12,7 @@ namespace {
 constexpr std::size_t longest_compared = 64;
 constexpr std::size_t most_listed = 32;
 
-/// Edits between two words, where swapping neighbours counts as one.
+/// Counts the edits that turn one word into the other. Swapping two neighbouring letters is one edit.
 std::size_t edit_distance(std::string_view a, std::string_view b) {
     std::vector<std::size_t> older(b.size() + 1);
     std::vector<std::size_t> previous(b.size() + 1);

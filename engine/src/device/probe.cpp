@@ -28,7 +28,7 @@ public:
         if (done_) {
             return;
         }
-        if (std::exchange(broken_, false) || stretches_.empty()) {
+        if (std::exchange(after_gap_, false) || stretches_.empty()) {
             stretches_.push_back(result_.callbacks.size());
         }
         result_.callbacks.push_back({.frames = cycle.frames, .host_time = cycle.time.host_time});
@@ -50,7 +50,7 @@ public:
         if (done_) {
             return;
         }
-        broken_ = true;
+        after_gap_ = true;
         result_.xruns += event.kind == xrun || event.kind == overrun ? 1 : 0;
         if (event.kind == lost || event.kind == rate_change) {
             loss_ = event.kind == lost
@@ -79,7 +79,8 @@ private:
         return (format_.buffering + format_.rate.hz()).size() + burst_frames;
     }
 
-    /// One slope for all stretches, each with its own start.
+    /// Fits host time to frames by least squares. The stretches between gaps share one slope, and each has
+    /// its own offset.
     void fit_clock() {
         std::vector<std::pair<double, double>> points;
         stretches_.push_back(result_.callbacks.size());
@@ -97,17 +98,17 @@ private:
                 time -= mean.second;
             }
         }
-        double spread = 0;
-        double together = 0;
+        double variance = 0;
+        double covariance = 0;
         for (const auto& [frame, time] : points) {
-            spread += frame * frame;
-            together += frame * time;
+            variance += frame * frame;
+            covariance += frame * time;
         }
-        if (together <= 0) {
+        if (covariance <= 0) {
             throw Error(ErrorCode::device_failed,
                         "there were too few callbacks to measure; probe for longer");
         }
-        result_.true_rate = spread / together;
+        result_.true_rate = variance / covariance;
         result_.drift_ppm = ((result_.true_rate / format_.rate.as_double()) - 1) * 1e6;
         for (const auto& [frame, time] : points) {
             const double off = std::abs(time - (frame / result_.true_rate));
@@ -117,6 +118,7 @@ private:
         result_.rms_jitter = std::sqrt(result_.rms_jitter);
     }
 
+    /// Moves the callbacks after each gap earlier, as if there had been none.
     void close_gaps() {
         std::vector<CallbackTiming>& callbacks = result_.callbacks;
         for (const std::size_t first : std::span{stretches_}.subspan(1, stretches_.size() - 2)) {
@@ -129,6 +131,7 @@ private:
         }
     }
 
+    /// Finds the round trip, as the peak of the correlation between the burst and what was heard.
     void find_burst() {
         if (heard_.size() <= burst_.size()) {
             return;
@@ -141,7 +144,7 @@ private:
             return std::inner_product(samples.begin(), samples.end(), samples.begin(), 0.0);
         };
         const auto lag = static_cast<std::size_t>(best - match.begin());
-        // Chance alone gives a match of about this size, and 7 times that is beyond it.
+        // Unrelated noise correlates to about this size, so a peak of 7 times that is no accident.
         const double chance =
             std::sqrt(energy(std::span{heard_}.subspan(lag, burst_.size())) * energy(burst_) / burst_frames);
         if (std::abs(*best) > 7 * chance) {
@@ -155,7 +158,7 @@ private:
     std::vector<float> heard_;
     /// The callback at which each stretch without a gap begins.
     std::vector<std::size_t> stretches_;
-    bool broken_ = false;
+    bool after_gap_ = false;
     std::string loss_;
     ProbeResult result_;
     std::atomic<bool> done_ = false;

@@ -57,8 +57,8 @@ bool suits_look_ahead(const BiquadCoefficients& filter) noexcept {
 }
 
 void start_look_ahead(const BiquadCoefficients& filter, BiquadState& state) noexcept {
-    // Any past serves that ends in the two real outputs. Each stage's input is then the output filtered by
-    // that stage's poles.
+    // Only the last two outputs affect what follows, so the older ones can be taken as zeros. Each stage's
+    // past input is then that output, filtered by the stage's poles.
     std::ranges::fill(std::span{state.outputs}.first<14>(), 0.0);
     for (std::size_t stage = 0; stage < state.stages.size(); ++stage) {
         const auto [c1, c2] = filter.poles[stage];

@@ -80,8 +80,8 @@ private:
     Vectors<Tag, count> past_;
 };
 
-/// One stage over a few vectors: `own * now + near * signal[-Frames] + far * signal[-2 Frames]`. The signal
-/// is the stage's output if it `Recurs`, and otherwise its input.
+/// Runs one stage over a few vectors: `own * now + near * signal[-Frames] + far * signal[-2 Frames]`. The
+/// signal is the stage's output if it `Recurs`, and otherwise its input.
 template <std::size_t Frames, bool Recurs = false, typename Tag, std::size_t Count, typename Own>
 HWY_INLINE void run_stage(History<Tag, 2 * Frames>& past, Vectors<Tag, Count>& values, Own own, double near,
                           double far) {
@@ -98,13 +98,15 @@ HWY_INLINE void run_stage(History<Tag, 2 * Frames>& past, Vectors<Tag, Count>& v
     }
 }
 
-/// A factor of 1, which costs nothing.
+/// Stands for a factor of 1, so that the multiplication is left out.
 struct Unity {};
 
-/// Multiplying above and below by A(-z) turns the denominator A(z) into a polynomial in z^2, whose poles are
-/// the squares of A's. Three such stages leave a recurrence in z^8.
-/// Each stage takes `Count` vectors at once, or the processor would wait on one long chain. Returns the
-/// frames done.
+/// Multiplying the numerator and the denominator by A(-z) turns the denominator A(z) into a polynomial in
+/// z^2, whose poles are the squares of A's. After three such stages, an output depends only on those 8 and 16
+/// frames back, so eight can be computed at once.
+///
+/// Each stage takes `Count` vectors, which gives the processor independent work. Returns how many frames were
+/// filtered.
 template <std::size_t Count, typename Tag>
 HWY_INLINE std::size_t look_ahead(Tag tag, const BiquadCoefficients& filter, BiquadState& state,
                                   std::span<const float> in, std::span<float> out) {

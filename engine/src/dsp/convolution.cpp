@@ -15,7 +15,7 @@ const Fft* shared_fft() {
     return &fft;
 }
 
-/// Makes a spectrum the one at `index` among those that `strips` holds.
+/// Stores a spectrum as number `index` of those in `strips`, laid out as `strip_values` describes.
 void put_in_strips(std::span<const float> spectrum, std::size_t index, std::span<float> strips) {
     const std::size_t size = spectrum.size() / 2;
     const std::size_t count = strips.size() / spectrum.size();
@@ -73,7 +73,7 @@ void Convolution::Stage::advance(std::span<float> scratch) noexcept {
 }
 
 void Convolution::process(std::int64_t frame, std::span<const float> in, std::span<float> out) noexcept {
-    // Unsigned, a negative frame keeps its place on a grid of powers of two.
+    // As an unsigned number, a negative frame keeps its place on a grid whose step is a power of two.
     for (auto position = static_cast<std::size_t>(frame); !in.empty();) {
         const std::size_t frames = std::min(in.size(), head_size - (position % head_size));
         head_.process(in.first(frames), out.first(frames));

@@ -16,7 +16,7 @@ struct PartitionedResponse {
     struct Stage {
         std::size_t size;
         const Fft* fft;
-        /// 2N floats for each partition, in strips.
+        /// The spectrum of each partition, as 2N floats, laid out as `strip_values` describes.
         AlignedVector<float> spectra;
     };
 
@@ -31,10 +31,11 @@ public:
     /// The response must outlive it.
     explicit Convolution(const PartitionedResponse& response);
 
+    /// `frame` is the number of the first frame, which places the partitions.
     void process(std::int64_t frame, std::span<const float> in, std::span<float> out) noexcept;
     void clear() noexcept;
 
-    /// After this much silent input, it holds nothing but zeros.
+    /// After this many frames of silent input, the state holds nothing but zeros.
     std::size_t memory() const noexcept;
 
 private:
@@ -42,12 +43,13 @@ private:
         const PartitionedResponse::Stage* response;
         /// The last whole partition of input, then the one being filled.
         AlignedVector<float> window;
-        /// Of the latest windows, as a ring in strips.
+        /// The spectra of the latest windows, as a ring that starts at `newest`, in the same layout.
         AlignedVector<float> spectra;
         std::size_t newest = 0;
         /// Its second half is the output for the partition being filled.
         AlignedVector<float> result;
 
+        /// Computes the next `result`, once the window is full.
         void advance(std::span<float> scratch) noexcept;
     };
 

@@ -19,7 +19,7 @@ const FirKernels<Tap>& fir_kernels() {
 template <typename Tap>
 class DirectFir {
 public:
-    /// The taps must outlive it.
+    /// The taps must outlive the filter, and no call may bring more than `max_frames`.
     DirectFir(std::span<const Tap> taps, std::size_t max_frames)
         : taps_(taps), history_(taps.size() + max_frames) {}
 

@@ -14,7 +14,7 @@ void transpose_parts(std::span<const float> in, std::size_t rows, std::span<floa
     kernels().transpose(in.last(size), rows, out.last(size));
 }
 
-/// Angles are in half turns.
+/// `angle_at` gives the angle of each root, in half turns.
 template <typename AngleAt>
 FftPass pass_with_roots(std::size_t half, std::size_t count, AngleAt angle_at) {
     FftPass pass{.half = half, .roots = AlignedVector<float>(2 * count)};

@@ -9,10 +9,10 @@ namespace tapline::dsp {
 /// X^N - i is split in halves again and again, so there is no packing and no reordering.
 class Fft {
 public:
-    /// N is a power of two, at least 256.
+    /// `size` is N, which must be a power of two and at least 256.
     explicit Fft(std::size_t size);
 
-    /// Each takes 2N floats, and spoils its input. The two together scale by N.
+    /// Each direction takes 2N floats, and overwrites its input. The two together scale by N.
     void forward(std::span<float> samples, std::span<float> spectrum) const noexcept;
     void inverse(std::span<float> spectrum, std::span<float> samples) const noexcept;
 

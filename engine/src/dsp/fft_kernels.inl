@@ -57,7 +57,7 @@ struct Roots {
     std::size_t half;
 };
 
-/// One pass, or two in one trip through memory.
+/// Does one pass, or two at once so that the values are loaded and stored only once.
 template <bool Join, bool RootAPair>
 void fft_trip(std::span<const FftPass> passes, std::span<float> values) {
     const std::size_t size = values.size() / 2;
@@ -96,7 +96,8 @@ template <bool Join>
 void fft_passes(std::span<const FftPass> passes, std::span<float> values) {
     const bool root_a_pair = passes.front().roots.size() == values.size() / 2;
     while (!passes.empty()) {
-        // An odd pass out is the first, whose blocks are large enough to quarter.
+        // With an odd number of passes, the first is done alone, since only its blocks are sure to be large
+        // enough.
         const std::size_t count = Join ? std::min<std::size_t>(passes.size(), 2) : 2 - (passes.size() % 2);
         const auto trip = Join ? passes.last(count) : passes.first(count);
         (root_a_pair ? fft_trip<Join, true> : fft_trip<Join, false>)(trip, values);
@@ -139,7 +140,7 @@ void transpose(std::span<const float> in, std::size_t rows, std::span<float> out
 
 void sum_products(std::span<const float> a, std::size_t first, std::span<const float> b,
                   std::span<float> sum) {
-    // Enough independent sums to hide a multiply-add's latency, and no trip through memory for any.
+    // Four independent sums hide a multiply-add's latency, and all still fit in registers.
     constexpr std::size_t count = 4;
     constexpr std::size_t strip = 2 * strip_values;
     const std::size_t size = sum.size() / 2;

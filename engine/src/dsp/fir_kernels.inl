@@ -19,7 +19,8 @@ HWY_INLINE auto fold_lanes([[maybe_unused]] Tag tag, hn::Vec<Tag> sums) {
 #endif
 }
 
-/// Tap k goes to partial sum k mod 16, and the sums fold in halves: one order at any vector width.
+/// Tap k goes to partial sum k mod 16, and the sums are then folded in halves, so the order of the additions
+/// is the same at any vector width.
 template <typename Tap>
 float dot(std::span<const Tap> taps, const float* in) {
     using Tag = Wide<Tap>;
@@ -90,7 +91,7 @@ void apply_tile_to(const FirTile<Tap>& tile, std::span<const TileUse, Uses> uses
 
 template <typename Tap, std::size_t Uses = 6>
 void apply_tile(const FirTile<Tap>& tile, std::span<const TileUse> uses) {
-    // Eight go faster as two fours than as six and two.
+    // Eight uses go faster as two groups of four than as six and two.
     for (; uses.size() >= Uses && (Uses < 5 || uses.size() != 8); uses = uses.subspan(Uses)) {
         apply_tile_to(tile, uses.first<Uses>());
     }
@@ -134,7 +135,7 @@ HWY_INLINE void convolve_lanes(Tag tag, std::span<const Tap> taps, const float* 
 
 template <typename Tap>
 void convolve(std::span<const Tap> taps, const float* in, std::span<float> out) {
-    // Enough independent sums to hide a multiply-add's latency.
+    // This many independent sums hide a multiply-add's latency.
     constexpr std::size_t sums = 8;
     const Wide<Tap> wide;
     std::size_t done = 0;
@@ -155,7 +156,7 @@ void blend_rows(const Tap* rows, std::span<const Tap, 4> weights, std::span<Tap>
         const auto plus = [=](std::size_t row, auto sum) HWY_ATTR {
             return fused(hn::LoadU(tag, rows + (row * out.size()) + i), hn::Set(tag, weight[row]), sum);
         };
-        // The outer rows weigh least, so they go first.
+        // The outer rows have the smallest weights, so adding them first rounds least.
         hn::StoreU(plus(2, plus(1, plus(3, plus(0, hn::Zero(tag))))), tag, &out[i]);
     });
 }

@@ -21,7 +21,7 @@ void apply_gain(std::span<const float> in, GainLine gain, std::span<float> out) 
     const auto ramp = [&](auto tag, std::size_t first, std::size_t end) HWY_ATTR {
         const hn::Rebind<float, decltype(tag)> narrow;
         const auto lanes = hn::Set(tag, static_cast<double>(hn::Lanes(tag)));
-        // Whole numbers, so adding to them is exact.
+        // The elapsed frames are whole numbers, so adding to them is exact.
         auto elapsed = hn::Add(hn::Set(tag, gain.elapsed + static_cast<double>(first)), hn::Iota(tag, 0));
         HWY_UNROLL(4)
         for (std::size_t i = first; i < end; i += hn::Lanes(tag), elapsed = hn::Add(elapsed, lanes)) {

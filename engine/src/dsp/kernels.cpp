@@ -7,7 +7,7 @@
 #include <numbers>
 #include <utility>
 
-// Left out: targets without a fused multiply-add, and those whose vectors have no fixed size.
+// Targets without a fused multiply-add are left out, and so are those whose vectors have no fixed size.
 #define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SSE4 | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128)
 #define HWY_COMPILE_ALL_ATTAINABLE
 // Some CPUs lack these, and no kernel needs them.
@@ -62,8 +62,8 @@ constexpr Kernels table{
 #if HWY_ONCE
 namespace tapline::dsp {
 
-// The compiler's test of the CPU serves for Highway's, whose shared library times the clock for 4 ms on
-// loading.
+// This uses the compiler's test of the CPU. Highway's is in a shared library that spends 4 ms timing the
+// clock when it is loaded.
 std::vector<CodePath> runnable_paths() {
     std::vector<CodePath> paths;
 #if defined(__x86_64__)

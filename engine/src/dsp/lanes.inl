@@ -14,7 +14,8 @@ using Wide = hn::CappedTag<Lane, 1>;
 using Wide = hn::ScalableTag<Lane>;
 #endif
 
-/// Stays in registers. `std::array` will not do, because it is compiled for no vector target.
+/// An array of vectors that stays in registers. `std::array` would not, since its functions are compiled
+/// without the target's instructions.
 template <typename Tag, std::size_t Count>
 using Vectors = hn::Vec<Tag>[Count]; // NOLINT(*-avoid-c-arrays)
 

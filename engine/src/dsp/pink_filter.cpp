@@ -8,8 +8,8 @@
 namespace tapline::dsp {
 
 PinkFilter::PinkFilter(double rate) {
-    // A pole every two octaves, each with a zero an octave above it, makes half of a first-order slope.
-    // The first section takes back what sampling adds near the top.
+    // A pole every two octaves, each with a zero an octave above it, gives half of a first-order slope: 3 dB
+    // an octave. The first section takes back the rise that sampling adds near half the rate.
     sections_.push_back({.zero = -0.095, .pole = 0});
     // NOLINTNEXTLINE(bugprone-float-loop-counter, *FloatLoopCounter): exact.
     for (double corner = 0.5; corner * rate > 1; corner /= 4) {
@@ -17,7 +17,8 @@ PinkFilter::PinkFilter(double rate) {
             {.zero = exp(-4 * std::numbers::pi * corner), .pole = exp(-2 * std::numbers::pi * corner)});
     }
 
-    // The power gain, summed over a grid that is dense where the response is steep: frequency is u^4.
+    // The filter's power gain is integrated over the frequency u^4, which makes the grid dense where the
+    // response is steep.
     constexpr int points = 400;
     double power = 0;
     for (int point = 0; point < points; ++point) {

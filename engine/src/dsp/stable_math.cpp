@@ -43,7 +43,7 @@ double bessel_i0(double x) noexcept {
 
 std::uint64_t phase_from_cycles(double numerator, double denominator) noexcept {
     const double cycles = numerator / denominator;
-    // What the division rounded away: with it, a tone keeps its phase for years.
+    // This is what the division rounded away. Adding it back keeps a tone in phase for years.
     const double rest = std::fma(-cycles, denominator, numerator) / denominator;
     const auto wrapped = [](double value) {
         return static_cast<std::uint64_t>(static_cast<__int128_t>(std::round(std::fmod(value, 1) * 0x1p64)));

@@ -5,7 +5,7 @@
 /// Functions whose bits are the same on every machine, which libm does not promise.
 namespace tapline::dsp {
 
-/// sin(pi x) and cos(pi x)
+/// These return sin(pi x) and cos(pi x).
 double sin_pi(double x) noexcept;
 double cos_pi(double x) noexcept;
 double exp(double x) noexcept;

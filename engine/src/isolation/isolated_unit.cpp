@@ -1,14 +1,16 @@
 #include "isolation/child.hpp"
 #include "isolation/protocol.hpp"
+#include "isolation/unit_mirror.hpp"
 
 #include <tapline/hosts/module.hpp>
 
 #include <algorithm>
+#include <mutex>
 
 namespace tapline {
 namespace {
 
-/// Anything but an `Error` comes of a reply that the unit has damaged.
+/// An exception that is no `Error` means that the unit has damaged a reply, and so counts as its failure.
 ErrorCode code_of(const std::exception& thrown) {
     const auto* error = dynamic_cast<const Error*>(&thrown);
     return error != nullptr ? error->code() : ErrorCode::unit_failed;
@@ -24,14 +26,14 @@ public:
 
     /// Leaves the result in `wire`. Throws the child's error.
     template <typename... Arguments>
-    void ask(Unit* listener, Request request, const Arguments&... arguments) {
+    void ask(const UnitMirror* listener, Request request, const Arguments&... arguments) {
         wire.begin();
         wire.put(request, arguments...);
         finish(listener);
     }
 
     /// Sends `wire`, and passes on to `listener` what its unit sent meanwhile.
-    void finish(Unit* listener) {
+    void finish(const UnitMirror* listener) {
         child.exchange(wire);
         for (auto reply = wire.take<Reply>(); reply != Reply::done; reply = wire.take<Reply>()) {
             if (reply == Reply::error || listener == nullptr) {
@@ -49,17 +51,12 @@ public:
     Wire wire;
 
 private:
-    void pass_on(Reply reply, Unit& unit) {
-        auto& own = PrivateAccess::internals(unit);
+    void pass_on(Reply reply, const UnitMirror& stand_in) {
         if (reply == Reply::midi) {
-            if (const MidiEvent event = take_midi(wire); !own.bypassing) {
-                own.send(unit, event);
-            }
+            stand_in.relay(take_midi(wire));
         } else if (reply == Reply::profile) {
             const auto [cable, change] = wire.take<std::pair<std::uint8_t, ProfileSwitch>>();
-            if (!own.rehearsal) {
-                own.profile_observers.call(cable, change);
-            }
+            stand_in.relay(cable, change);
         } else {
             Notice notice;
             wire.get(notice.at, notice.kind);
@@ -69,9 +66,7 @@ private:
                 wire.get(detail.key, detail.value);
             }
             notice.details = details_;
-            if (!own.rehearsal) {
-                own.notice_observers.call(notice);
-            }
+            stand_in.relay(notice);
         }
     }
 
@@ -81,22 +76,23 @@ private:
 /// Stands in for a unit that lives in a child.
 class IsolatedUnit final : public Unit {
 public:
-    /// The reply to `Request::make` is waiting, after the description.
-    IsolatedUnit(const UnitDescription& description, std::unique_ptr<Conversation> talk, Isolation isolation)
-        : Unit(description), talk_(std::move(talk)), isolation_(std::move(isolation)) {
-        auto [presets, chosen] = talk_->wire.take<std::pair<std::vector<Preset>, std::size_t>>();
-        catch_up();
+    /// The conversation holds the reply to `Request::make`, of which the description has been read.
+    IsolatedUnit(const UnitDescription& description, std::unique_ptr<Conversation> conversation,
+                 Isolation isolation)
+        : Unit(description), conversation_(std::move(conversation)), isolation_(std::move(isolation)) {
+        auto [presets, chosen] = conversation_->wire.take<std::pair<std::vector<Preset>, std::size_t>>();
+        read_declarations();
         for (Preset& preset : presets) {
             add_preset(std::move(preset));
         }
-        own().preset = chosen;
+        mirror_.set_current_preset(chosen);
     }
     IsolatedUnit(const IsolatedUnit&) = delete;
     IsolatedUnit& operator=(const IsolatedUnit&) = delete;
 
     ~IsolatedUnit() override {
-        wind_down(Request::destroy, "while it was destroyed, ");
-        talk_->child.let_finish();
+        ask_reporting_crash(Request::destroy, "while it was destroyed, ");
+        conversation_->child.let_finish();
     }
 
     std::optional<SampleRate> own_rate() const override { return declared_.own_rate; }
@@ -110,40 +106,38 @@ public:
     std::string warning() const override { return warning_; }
 
     Extent extent() const override {
-        // Scheduled MIDI is known only here.
+        // Only the stand-in knows of scheduled MIDI, which may make the unit sound for longer than it
+        // declares.
         const bool plays_on = description().midi_cables > 0 && Unit::extent().end > declared_.extent.end;
         return plays_on ? Unit::extent() : declared_.extent;
     }
 
 private:
-    decltype(PrivateAccess::internals(std::declval<Unit&>())) own() const {
-        return PrivateAccess::internals(*this);
-    }
-
-    /// Reads what every [setup] reply ends with.
-    void catch_up() {
-        talk_->wire.get(declared_, warning_);
-        for (auto& [field, value] : talk_->wire.take<std::vector<std::pair<Field, double>>>()) {
+    /// Reads the end of a [setup] reply: what the unit declares, and the parameters that it has added.
+    void read_declarations() {
+        conversation_->wire.get(declared_, warning_);
+        for (auto& [field, value] : conversation_->wire.take<std::vector<std::pair<Field, double>>>()) {
             add_parameter(std::move(field), value);
         }
     }
 
-    Surroundings surroundings() const {
-        Surroundings all{.timeline = timeline(), .max_frames = max_frames()};
+    HostSettings host_settings() const {
+        HostSettings all{.timeline = timeline(), .max_frames = max_frames()};
         const auto summary = [](const UnitBus& bus) { return std::pair{bus.enabled, bus.context_latency}; };
         std::ranges::transform(input_buses(), std::back_inserter(all.inputs), summary);
         std::ranges::transform(output_buses(), std::back_inserter(all.outputs), summary);
         for (std::uint32_t index = 0; index < parameters().size(); ++index) {
             all.parameters.emplace_back(initial_value(ParameterId{index}),
-                                        own().parameters.is_automated(ParameterId{index}));
+                                        mirror_.is_automated(ParameterId{index}));
         }
         return all;
     }
 
-    void wind_down(Request request, const char* when) noexcept {
+    /// Makes a request from where nothing may throw, so a crash goes to `on_late_crash`.
+    void ask_reporting_crash(Request request, const char* when) noexcept {
         try {
-            if (talk_->child.is_alive()) {
-                talk_->ask(this, request);
+            if (conversation_->child.is_alive()) {
+                conversation_->ask(&mirror_, request);
             }
         } catch (const std::exception& error) {
             if (isolation_.on_late_crash) {
@@ -153,61 +147,64 @@ private:
     }
 
     void on_input_bus_added(std::size_t bus) override {
-        talk_->ask(this, Request::add_input, bus);
-        catch_up();
+        conversation_->ask(&mirror_, Request::add_input, bus);
+        read_declarations();
     }
 
     void on_configure(BusFormats& formats) override {
-        talk_->ask(this, Request::configure, surroundings(), formats.inputs, rate());
-        formats = talk_->wire.take<BusFormats>();
-        catch_up();
+        conversation_->ask(&mirror_, Request::configure, host_settings(), formats.inputs, rate());
+        formats = conversation_->wire.take<BusFormats>();
+        read_declarations();
     }
 
     void on_prepare(const RenderSetup& setup) override {
         const std::size_t midi_bytes = midi_output_bytes(setup.midi_input_bytes);
-        talk_->ask(this, Request::allocate, surroundings(), setup, midi_bytes);
-        catch_up();
-        sent_.assign(parameters().size(), Ramp{.start = SampleTime::never()});
+        conversation_->ask(&mirror_, Request::allocate, host_settings(), setup, midi_bytes);
+        read_declarations();
+        sent_ramps_.assign(parameters().size(), Ramp{.start = SampleTime::never()});
         const FrameCount frames = std::max(setup.max_frames, setup.max_input_frames);
         std::size_t channels = 0;
         for (const std::vector<Format>* side : {&formats().inputs, &formats().outputs}) {
             std::ranges::for_each(*side, [&](const Format& format) { channels += format.channels; });
         }
-        talk_->wire.reserve((channels * frames.size() * sizeof(float)) + (sent_.size() * 32) +
-                            (midi_bytes * 10) + 16'384);
+        conversation_->wire.reserve((channels * frames.size() * sizeof(float)) + (sent_ramps_.size() * 32) +
+                                    (midi_bytes * 10) + 16'384);
         just_allocated_ = true;
     }
 
-    void on_release() noexcept override { wind_down(Request::deallocate, "while it was stopped, "); }
+    void on_release() noexcept override {
+        ask_reporting_crash(Request::deallocate, "while it was stopped, ");
+    }
 
     std::string on_save() const override {
-        const std::scoped_lock lock(talking_);
-        talk_->ask(const_cast<IsolatedUnit*>(this), Request::save);
-        return talk_->wire.take<std::string>();
+        const std::scoped_lock lock(conversation_mutex_);
+        conversation_->ask(&mirror_, Request::save);
+        return conversation_->wire.take<std::string>();
     }
 
     void on_restore(const std::string& data) override {
-        const std::scoped_lock lock(talking_);
-        talk_->ask(this, Request::restore, data);
+        const std::scoped_lock lock(conversation_mutex_);
+        conversation_->ask(&mirror_, Request::restore, data);
     }
 
     std::size_t cue_count() const noexcept override { return declared_.cue_count; }
 
-    /// `write` adds the arguments, and `read` takes the result. Whatever goes wrong fails the render.
+    /// Calls a [render] hook in the child: `write` adds the arguments, and `read` takes the result. If
+    /// anything goes wrong, this fails the render and returns false.
     bool call(Request request, const auto& write, const auto& read) noexcept {
         try {
-            const std::scoped_lock lock(talking_);
-            Wire& wire = talk_->wire;
+            const std::scoped_lock lock(conversation_mutex_);
+            Wire& wire = conversation_->wire;
             wire.begin();
-            wire.put(request, Moment{.silent_for = silent_for(), .preflight = is_preflight()});
-            for (std::uint32_t index = 0; index < sent_.size(); ++index) {
-                if (const Ramp& ramp = parameter(ParameterId{index}); ramp != sent_[index]) {
-                    wire.put(true, ParameterId{index}, sent_[index] = ramp);
+            wire.put(request, CallState{.silent_for = silent_for(), .preflight = is_preflight()});
+            for (std::uint32_t index = 0; index < sent_ramps_.size(); ++index) {
+                if (const Ramp& ramp = parameter(ParameterId{index}); ramp != sent_ramps_[index]) {
+                    wire.put(true, ParameterId{index}, sent_ramps_[index] = ramp);
                 }
             }
             wire.put(false);
             write(wire);
-            talk_->finish(this);
+            conversation_->finish(&mirror_);
             read(wire);
             return true;
         } catch (const std::exception& error) {
@@ -285,14 +282,17 @@ private:
         }
     }
 
-    std::unique_ptr<Conversation> talk_;
+    UnitMirror mirror_{*this};
+    std::unique_ptr<Conversation> conversation_;
     /// State may be saved and restored while another thread renders.
-    mutable std::mutex talking_;
+    mutable std::mutex conversation_mutex_;
     Isolation isolation_;
-    Declared declared_;
+    Declarations declared_;
     std::string warning_;
-    std::vector<Ramp> sent_;
+    /// The ramps as the child has them, so that only changes are sent.
+    std::vector<Ramp> sent_ramps_;
     bool just_allocated_ = false;
+    /// `is_quiet` has already rendered the call that `on_render` is about to be asked for.
     bool rendered_ = false;
     RenderStatus status_ = RenderStatus::success;
     std::string failure_;
@@ -302,16 +302,16 @@ private:
 
 std::unique_ptr<Unit> make_isolated(std::string_view type, const Settings& settings,
                                     const Isolation& isolation) {
-    auto talk = std::make_unique<Conversation>(isolation);
-    talk->ask(nullptr, Request::make, type, settings);
-    const auto description = talk->wire.take<UnitDescription>();
-    return std::make_unique<IsolatedUnit>(description, std::move(talk), isolation);
+    auto conversation = std::make_unique<Conversation>(isolation);
+    conversation->ask(nullptr, Request::make, type, settings);
+    const auto description = conversation->wire.take<UnitDescription>();
+    return std::make_unique<IsolatedUnit>(description, std::move(conversation), isolation);
 }
 
 std::vector<UnitDescription> describe_modules(const Isolation& isolation) {
-    Conversation talk(isolation);
-    talk.ask(nullptr, Request::describe);
-    return talk.wire.take<std::vector<UnitDescription>>();
+    Conversation conversation(isolation);
+    conversation.ask(nullptr, Request::describe);
+    return conversation.wire.take<std::vector<UnitDescription>>();
 }
 
 } // namespace tapline

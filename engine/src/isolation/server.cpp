@@ -1,4 +1,7 @@
+#include "isolation/server.hpp"
+
 #include "isolation/protocol.hpp"
+#include "isolation/unit_mirror.hpp"
 #include "platform/float_environment.hpp"
 #include "platform/unsafe_calls.hpp"
 
@@ -36,7 +39,8 @@ void follow_parent(std::filesystem::path folder) {
     }).detach();
 }
 
-/// A copy of the parent's timeline, but for the transport that comes with a render call.
+/// A copy of the parent's timeline. For the first frame of a render call, it gives the transport that came
+/// with the call.
 class CopiedTimeline final : public Timeline {
 public:
     explicit CopiedTimeline(const Timeline& original) : Timeline(original) {}
@@ -96,6 +100,8 @@ private:
         return true;
     }
 
+    UnitMirror mirror() const { return UnitMirror(*unit_); }
+
     void refuse(const Error& error) {
         out_.begin();
         out_.put(Reply::error, error.code(), std::string_view{error.what()}, error.field());
@@ -108,13 +114,13 @@ private:
         case Request::make: make(); return;
         case Request::add_input:
             unit_->offer_bus(Side::input, in_.take<std::size_t>());
-            declare();
+            reply_with_declarations();
             return;
         case Request::configure: configure(); return;
         case Request::allocate: allocate(); return;
         case Request::deallocate: unit_->deallocate(); break;
-        case Request::save: out_.put(Reply::done, std::invoke(PrivateAccess::on_save, unit_)); return;
-        case Request::restore: std::invoke(PrivateAccess::on_restore, unit_, in_.take<std::string>()); break;
+        case Request::save: out_.put(Reply::done, mirror().on_save()); return;
+        case Request::restore: mirror().on_restore(in_.take<std::string>()); break;
         default: unit_.reset();
         }
         out_.put(Reply::done);
@@ -131,7 +137,7 @@ private:
         in_.get(heap_fill);
         follow_parent(std::move(folder));
         add_hosts(registry_);
-        own_types_ = registry_.types().size();
+        types_before_modules_ = registry_.types().size();
         for (const auto& module : in_.take<std::vector<std::filesystem::path>>()) {
             add_module(registry_, module);
         }
@@ -140,8 +146,8 @@ private:
     void describe() {
         std::vector<UnitDescription> descriptions;
         const std::vector<std::string> types = registry_.types();
-        for (const std::string& type : std::span{types}.subspan(own_types_)) {
-            // The registry has added the field `preset`.
+        for (const std::string& type : std::span{types}.subspan(types_before_modules_)) {
+            // The registry has added the field `preset`, and the parent's will add it again.
             if (UnitDescription& description = descriptions.emplace_back(registry_.describe(type));
                 !description.presets.empty()) {
                 description.fields.pop_back();
@@ -155,12 +161,13 @@ private:
         unit_ = registry_.make(type, settings);
         unit_->set_event_capacity(0);
         listen();
-        // Presets need the parameters, which come after.
+        // The presets are sent apart from the description, since the stand-in can add them only after the
+        // parameters.
         UnitDescription description = unit_->description();
         const std::vector<Preset> presets = std::exchange(description.presets, {});
         description.inputs.assign(unit_->input_buses().begin(), unit_->input_buses().end());
         description.outputs.assign(unit_->output_buses().begin(), unit_->output_buses().end());
-        declare(description, presets, PrivateAccess::internals(*unit_).preset.load());
+        reply_with_declarations(description, presets, mirror().current_preset());
     }
 
     void listen() {
@@ -182,10 +189,9 @@ private:
     }
 
     /// Ends a [setup] reply: the results, what the unit declares now, and its new parameters.
-    void declare(const auto&... results) {
+    void reply_with_declarations(const auto&... results) {
         const Unit& unit = *unit_;
-        Declared declared{.own_rate = unit.own_rate(),
-                          .cue_count = std::invoke(PrivateAccess::cue_count, unit)};
+        Declarations declared{.own_rate = unit.own_rate(), .cue_count = mirror().cue_count()};
         if (timeline_) {
             declared = {unit.own_rate(),
                         unit.latency(),
@@ -199,15 +205,15 @@ private:
                         declared.cue_count};
         }
         std::vector<std::pair<Field, double>> added;
-        for (; told_parameters_ < unit.parameters().size(); ++told_parameters_) {
-            added.emplace_back(unit.parameters()[told_parameters_],
-                               unit.value(ParameterId{told_parameters_}));
+        for (; parameters_sent_ < unit.parameters().size(); ++parameters_sent_) {
+            added.emplace_back(unit.parameters()[parameters_sent_],
+                               unit.value(ParameterId{parameters_sent_}));
         }
         out_.put(Reply::done, results..., declared, timeline_ ? unit.warning() : "", added);
     }
 
-    void take_surroundings() {
-        Surroundings all{.timeline = Timeline()};
+    void apply_host_settings() {
+        HostSettings all{.timeline = Timeline()};
         in_.get(all);
         unit_->set_timeline(timeline_ = std::make_shared<CopiedTimeline>(all.timeline));
         unit_->set_max_frames(all.max_frames);
@@ -219,30 +225,25 @@ private:
                 unit_->set_context_latency(side, bus++, latency);
             }
         }
-        ParameterBank& parameters = PrivateAccess::internals(*unit_).parameters;
         for (std::uint32_t index = 0; const auto& [initial, automated] : all.parameters) {
-            parameters.set(ParameterId{index}, initial);
-            if (automated) {
-                parameters.mark_automated(ParameterId{index});
-            }
-            ++index;
+            mirror().set_parameter(ParameterId{index++}, initial, automated);
         }
     }
 
     void configure() {
-        take_surroundings();
+        apply_host_settings();
         auto [arriving, rate] = in_.take<std::pair<std::vector<Format>, SampleRate>>();
         unit_->configure(std::move(arriving), rate);
-        declare(unit_->formats());
+        reply_with_declarations(unit_->formats());
     }
 
     void allocate() {
-        take_surroundings();
+        apply_host_settings();
         auto [setup, midi_bytes] = in_.take<std::pair<RenderSetup, std::size_t>>();
         setup.heap_is_marked = heap_fill != 0;
         timeline_->unit_rate = unit_->rate();
         unit_->allocate(setup);
-        PrivateAccess::internals(*unit_).midi_output = MidiBuffer(midi_bytes);
+        mirror().reserve_midi_output(midi_bytes);
         audio_.clear();
         inputs_.clear();
         outputs_.clear();
@@ -252,36 +253,40 @@ private:
         for (const Format& format : unit_->formats().outputs) {
             outputs_.push_back(audio_.emplace_back(format.channels, setup.max_frames).view());
         }
-        declare();
+        reply_with_declarations();
     }
 
     void call_hook(Request request) {
-        auto& own = PrivateAccess::internals(*unit_);
-        const auto moment = in_.take<Moment>();
-        own.silent_for = moment.silent_for;
-        own.preflight = moment.preflight;
-        own.failed = false;
-        own.midi_output.clear();
-        own.sent_notes.clear();
+        const UnitMirror hooks = mirror();
+        const auto state = in_.take<CallState>();
+        hooks.begin_call(state.silent_for, state.preflight);
         while (in_.take<bool>()) {
             const auto [id, ramp] = in_.take<std::pair<ParameterId, Ramp>>();
-            own.parameters.impose(id, ramp);
+            hooks.set_ramp(id, ramp);
         }
         const FloatEnvironment environment;
-        // A reset may take its time: LV2 and VST3 have no other kind.
+        // A reset may allocate or lock, because LV2 and VST3 plugins can only be reset by restarting them.
         unsafe_calls.watched = request != Request::reset && request != Request::rewind;
         RenderAnswer answer;
         switch (request) {
         case Request::render: answer = render(); break;
-        case Request::midi: std::invoke(PrivateAccess::on_midi, unit_, take_midi(in_)); break;
-        case Request::profile: call_with<SampleTime, ProfileSwitch>(PrivateAccess::on_profile); break;
-        case Request::cue: call_with<SampleTime, std::size_t>(PrivateAccess::on_cue); break;
-        case Request::reset: std::invoke(PrivateAccess::on_reset, unit_); break;
-        default: std::invoke(PrivateAccess::on_rewind, unit_);
+        case Request::midi: hooks.on_midi(take_midi(in_)); break;
+        case Request::profile: {
+            const auto [at, change] = in_.take<std::pair<SampleTime, ProfileSwitch>>();
+            hooks.on_profile(at, change);
+            break;
+        }
+        case Request::cue: {
+            const auto [at, index] = in_.take<std::pair<SampleTime, std::size_t>>();
+            hooks.on_cue(at, index);
+            break;
+        }
+        case Request::reset: hooks.on_reset(); break;
+        default: hooks.on_rewind();
         }
         unsafe_calls.watched = false;
-        if (own.failed) {
-            throw Error(own.failure_code, std::string{own.failure});
+        if (hooks.has_failed()) {
+            throw Error(unit_->failure_code(), std::string{unit_->failure()});
         }
         out_.put(Reply::done);
         if (request == Request::render) {
@@ -293,12 +298,6 @@ private:
         }
     }
 
-    template <typename First, typename Second>
-    void call_with(auto hook) {
-        const auto [first, second] = in_.take<std::pair<First, Second>>();
-        std::invoke(hook, unit_, first, second);
-    }
-
     RenderAnswer render() {
         const RenderCall& call = timeline_->call = in_.take<RenderCall>();
         for (std::size_t bus = 0; bus < inputs_.size(); ++bus) {
@@ -307,12 +306,9 @@ private:
         const RenderContext context(call.input, inputs_, call.output, outputs_);
         std::feclearexcept(FE_UNDERFLOW);
         const std::chrono::nanoseconds start = call.watched ? thread_time() : std::chrono::nanoseconds{0};
-        const bool quiet = call.inputs_silent && std::invoke(PrivateAccess::is_quiet, unit_, context);
-        auto& own = PrivateAccess::internals(*unit_);
-        if (!quiet && std::invoke(PrivateAccess::on_render, unit_, context) != RenderStatus::success &&
-            !own.failed) {
-            std::tie(own.failed, own.failure, own.failure_code) =
-                std::tuple{true, "it gave no reason", ErrorCode::unit_failed};
+        const bool quiet = call.inputs_silent && mirror().is_quiet(context);
+        if (!quiet) {
+            mirror().on_render(context);
         }
         return {.quiet = quiet,
                 .underflowed = std::fetestexcept(FE_UNDERFLOW) != 0,
@@ -322,12 +318,12 @@ private:
     Wire in_;
     Wire out_;
     Registry registry_ = builtin_units();
-    std::size_t own_types_ = 0;
-    /// Null until the unit is configured.
+    std::size_t types_before_modules_ = 0;
+    /// It is null until the unit is configured.
     std::shared_ptr<CopiedTimeline> timeline_;
     std::unique_ptr<Unit> unit_;
-    std::uint32_t told_parameters_ = 0;
-    /// The inputs', then the outputs'.
+    std::uint32_t parameters_sent_ = 0;
+    /// The buffers of the inputs, and then those of the outputs.
     std::vector<AudioBuffer> audio_;
     std::vector<ConstAudioView> inputs_;
     std::vector<AudioView> outputs_;

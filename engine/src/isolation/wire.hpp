@@ -18,7 +18,8 @@ constexpr bool is_a = false;
 template <typename... Arguments, template <typename...> typename Template>
 constexpr bool is_a<Template<Arguments...>, Template> = true;
 
-/// Every byte of it is part of its value. Padding is not, and holds whatever was in memory before.
+/// Whether a type can be sent as its bytes. One with padding cannot, since padding holds whatever was in
+/// memory before.
 template <typename Type>
 constexpr bool is_plain_bytes =
     std::has_unique_object_representations_v<Type> || std::is_floating_point_v<Type>;
@@ -27,12 +28,12 @@ constexpr bool is_plain_bytes =
 /// references that `parts(value)` gives.
 class Wire {
 public:
-    /// It keeps its memory, so that messages of a known size need none.
+    /// Sets memory aside, so that messages up to this size do not allocate.
     void reserve(std::size_t size) { bytes_.reserve(size); }
     /// Begins a message to send.
     void begin() { bytes_.assign(sizeof(std::uint64_t), '\0'); }
 
-    /// The message after its size, a `std::uint64_t`.
+    /// Returns the bytes to send: the message's size as a `std::uint64_t`, and then the message.
     std::string_view sealed() {
         const std::uint64_t size = bytes_.size() - sizeof size;
         std::memcpy(bytes_.data(), &size, sizeof size);
@@ -46,12 +47,14 @@ public:
         return bytes_.data();
     }
 
+    /// Appends the values to the message.
     template <typename... Types>
     void put(const Types&... values) {
         (put_one(values), ...);
     }
 
-    /// Throws `unit_crashed` if the message is garbled. A view points into the message.
+    /// Reads the next values. A string view points into the message. Throws `unit_crashed` if the message is
+    /// garbled.
     template <typename... Types>
     void get(Types&&... values) {
         (get_one(values), ...);

@@ -23,8 +23,8 @@ private:
         FrameCount frames;
     };
 
-    QueueResult take(const std::shared_ptr<Owned>& owned, const EnqueueOptions& options,
-                     SampleTime& /*start*/) override {
+    QueueResult accept_buffer(const std::shared_ptr<OwnedBuffer>& owned, const EnqueueOptions& options,
+                              SampleTime& /*start*/) override {
         if (options != EnqueueOptions{}) {
             return invalid_queue_type;
         }
@@ -39,26 +39,28 @@ private:
 
     bool is_empty() const override { return waiting_.empty(); }
 
-    void exchange(ConstAudioView input, AudioView /*output*/, bool fresh) override {
-        if (fresh) {
+    void transfer(ConstAudioView input, AudioView /*output*/, bool restarts) override {
+        if (restarts) {
             adapter_.emplace(device_format(), stream.format, PrimeMethod::none, device->format.period);
         }
-        if (!adapter_ || run != Run::running) {
+        if (!adapter_ || state != RunState::running) {
             return;
         }
         const ConstAudioView audio = adapter_->push(input);
         if (meter) {
             meter->add(audio);
         }
-        // A frame at a time, so that a callback that stops the queue does so at its own frame.
-        for (FrameCount done = 0; done < audio.frames() && run == Run::running && !restart; done += 1) {
+        // Frames are encoded one at a time, so that a callback which stops the queue does so at an exact
+        // frame.
+        for (FrameCount done = 0; done < audio.frames() && state == RunState::running && !pending_restart;
+             done += 1) {
             if (!encoder_) {
                 encoder_ = Encoder::make(stream);
                 packet_time_ = now - encoder_->leading();
             }
             now += 1;
             encode([&](Packets& packets) { encoder_->encode(audio.slice(done, 1), packets); });
-            note_drained();
+            halt_if_drained();
         }
     }
 
@@ -83,13 +85,15 @@ private:
         }
     }
 
+    /// Moves the oldest packet into the first buffer, and hands that back if it is full. With no buffer, the
+    /// packet is lost.
     void store_next() {
         if (waiting_.empty()) {
             encoded_.pop_front();
             note_discontinuity();
             return;
         }
-        Owned& owned = *waiting_.front();
+        OwnedBuffer& owned = *waiting_.front();
         QueueBuffer& buffer = owned.buffer;
         const Packet& packet = encoded_.front();
         if (packet.bytes.size() <= owned.storage.size() - buffer.size) {
@@ -110,7 +114,7 @@ private:
     }
 
     void return_first() {
-        const std::shared_ptr<Owned> owned = waiting_.front();
+        const std::shared_ptr<OwnedBuffer> owned = waiting_.front();
         waiting_.pop_front();
         hand_back(owned);
     }
@@ -136,7 +140,7 @@ private:
     std::unique_ptr<Encoder> encoder_;
     SampleTime packet_time_;
     std::deque<Packet> encoded_;
-    std::deque<std::shared_ptr<Owned>> waiting_;
+    std::deque<std::shared_ptr<OwnedBuffer>> waiting_;
 };
 
 } // namespace

@@ -34,7 +34,7 @@ public:
 
     const std::vector<Level>& levels() const { return levels_; }
 
-    /// Silence is -120.
+    /// The levels in decibels, where silence is -120.
     std::vector<Level> decibels() const {
         const auto convert = [](double level) {
             return static_cast<float>(20 * dsp::log(std::max(level, 1e-6)) / std::numbers::ln10);
@@ -50,7 +50,7 @@ private:
     static constexpr std::size_t window = 1024;
 
     std::vector<Level> levels_;
-    /// Of the squares, with the peak so far.
+    /// Each channel's sum of squares and its peak, in the window so far.
     std::vector<std::pair<double, float>> sums_;
     std::size_t frames_ = 0;
 };

@@ -18,7 +18,7 @@ public:
     using QueueCore::set;
 
     QueueResult prime(FrameCount frames, FrameCount* prepared) override {
-        return guarded([&] {
+        return with_lock([&] {
             FrameCount ready;
             for (const Entry& entry : entries_) {
                 ready += entry.end() - std::max(entry.start, now);
@@ -31,14 +31,14 @@ public:
     }
 
     QueueResult get(QueueParameter parameter, float& value) override {
-        return guarded([&] {
+        return with_lock([&] {
             value = volume_;
             return parameter == QueueParameter::volume ? ok : invalid_parameter;
         });
     }
 
     QueueResult set(QueueParameter parameter, float value) override {
-        return guarded([&] {
+        return with_lock([&] {
             if (parameter != QueueParameter::volume || !is_volume(value)) {
                 return is_volume(value) ? invalid_parameter : bad_argument;
             }
@@ -48,8 +48,8 @@ public:
     }
 
     QueueResult set_offline_format(const std::optional<StreamFormat>& format) override {
-        return guarded([&] {
-            if (run != Run::stopped || rendering_) {
+        return with_lock([&] {
+            if (state != RunState::stopped || rendering_) {
                 return invalid_run_state;
             }
             if (format && format->codec != Codec::pcm) {
@@ -61,14 +61,14 @@ public:
                 return unsupported_format;
             }
             offline = format;
-            restart = SampleTime::immediately();
+            pending_restart = SampleTime::immediately();
             return ok;
         });
     }
 
     QueueResult offline_render(QueueBuffer* buffer, FrameCount frames) override {
-        return guarded([&] {
-            const std::shared_ptr<Owned> owned = find(buffer);
+        return with_lock([&] {
+            const std::shared_ptr<OwnedBuffer> owned = find(buffer);
             if (!offline || rendering_) {
                 return offline ? invalid_run_state : invalid_offline_mode;
             }
@@ -80,7 +80,7 @@ public:
             }
             const FloatEnvironment environment;
             AudioBuffer audio(offline->format.channels, frames);
-            exchange({}, audio.view(), std::exchange(restart, {}).has_value());
+            transfer({}, audio.view(), std::exchange(pending_restart, {}).has_value());
             Packets packets;
             offline_encoder_->encode(audio.view(), packets);
             std::ranges::copy(packets.bytes, owned->storage.begin());
@@ -92,11 +92,12 @@ public:
 private:
     using enum QueueResult;
 
-    /// A buffer is decoded as it is enqueued.
+    /// A buffer that is enqueued, with its audio already decoded.
     struct Entry {
-        /// Until it is handed back.
-        std::shared_ptr<Owned> owned;
+        /// It is null once the buffer has been handed back, which may be before its audio ends.
+        std::shared_ptr<OwnedBuffer> owned;
         AudioBuffer decoded;
+        /// The decoded audio without its trims.
         ConstAudioView kept;
         SampleTime start;
         std::optional<float> volume;
@@ -106,8 +107,8 @@ private:
 
     static bool is_volume(float value) { return value >= 0 && value <= 1; }
 
-    QueueResult take(const std::shared_ptr<Owned>& owned, const EnqueueOptions& options,
-                     SampleTime& start) override {
+    QueueResult accept_buffer(const std::shared_ptr<OwnedBuffer>& owned, const EnqueueOptions& options,
+                              SampleTime& start) override {
         const QueueBuffer& buffer = owned->buffer;
         if (buffer.size == 0) {
             return buffer_empty;
@@ -160,8 +161,8 @@ private:
         }
     }
 
-    void exchange(ConstAudioView /*input*/, AudioView output, bool fresh) override {
-        if (fresh) {
+    void transfer(ConstAudioView /*input*/, AudioView output, bool restarts) override {
+        if (restarts) {
             const Format to = offline ? offline->format : device_format();
             mix_.emplace(stream.format, to);
             converter_.reset();
@@ -180,10 +181,11 @@ private:
         }
     }
 
-    /// Cut at each frame where something happens, so that callbacks do not depend on the cycles' sizes.
+    /// Renders the queue's next frames. The work is split wherever something is due, so that callbacks do not
+    /// depend on the cycles' sizes.
     FrameCount pull(AudioView audio) {
         silence(audio);
-        for (AudioView rest = audio; settle() && rest.frames() > 0;) {
+        for (AudioView rest = audio; apply_due_changes() && rest.frames() > 0;) {
             const AudioView part = rest.first(std::min(rest.frames(), next_event() - now));
             if (!entries_.empty() && entries_.front().start <= now) {
                 Entry& entry = entries_.front();
@@ -203,9 +205,10 @@ private:
         return audio.frames();
     }
 
-    /// Does all that is due. False unless the queue is then playing.
-    bool settle() {
-        while (run == Run::running && !restart) {
+    /// Hands back the buffers that are due, and drops those that have ended. Returns whether the queue is
+    /// playing afterwards.
+    bool apply_due_changes() {
+        while (state == RunState::running && !pending_restart) {
             const auto held =
                 std::ranges::find_if(entries_, [](const Entry& entry) { return entry.owned != nullptr; });
             if (held != entries_.end() && held->end() - FrameCount{decode_buffer_frames} <= now) {
@@ -213,7 +216,7 @@ private:
             } else if (!entries_.empty() && entries_.front().end() <= now) {
                 volume_ = entries_.front().volume.value_or(volume_);
                 entries_.pop_front();
-                note_drained();
+                halt_if_drained();
             } else {
                 return true;
             }

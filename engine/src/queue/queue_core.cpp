@@ -20,8 +20,8 @@ QueueCore::QueueCore(QueueSetup setup, bool plays)
     leading_frames = static_cast<std::uint32_t>(encoder->leading().count());
 }
 
-QueueResult QueueCore::guarded(const std::function<QueueResult()>& work) {
-    // A callback may let go of the last other owner.
+QueueResult QueueCore::with_lock(const std::function<QueueResult()>& work) {
+    // This keeps the queue alive, since a callback may drop the last other pointer to it.
     const std::shared_ptr<QueueCore> self = shared_from_this();
     const std::scoped_lock lock(host_->mutex);
     if (disposed_) {
@@ -40,12 +40,12 @@ void QueueCore::call(std::function<void()> callback) {
     executor_ ? executor_(unless_disposed) : unless_disposed();
 }
 
-std::shared_ptr<QueueCore::Owned> QueueCore::find(const QueueBuffer* buffer) const {
+std::shared_ptr<QueueCore::OwnedBuffer> QueueCore::find(const QueueBuffer* buffer) const {
     const auto found = buffers_.find(buffer);
     return found == buffers_.end() ? nullptr : found->second;
 }
 
-void QueueCore::hand_back(const std::shared_ptr<Owned>& owned) {
+void QueueCore::hand_back(const std::shared_ptr<OwnedBuffer>& owned) {
     owned->enqueued = false;
     if (callback_) {
         call([this, owned] { callback_(*this, owned->buffer); });
@@ -53,12 +53,12 @@ void QueueCore::hand_back(const std::shared_ptr<Owned>& owned) {
 }
 
 QueueResult QueueCore::allocate(std::size_t bytes, QueueBuffer*& buffer, std::size_t packets) {
-    return guarded([&] {
+    return with_lock([&] {
         if (bytes == 0 || bytes > INT32_MAX) {
             return bad_argument;
         }
-        const auto owned =
-            std::make_shared<Owned>(Owned{.storage = std::vector<std::byte>(bytes), .most_packets = packets});
+        const auto owned = std::make_shared<OwnedBuffer>(
+            OwnedBuffer{.storage = std::vector<std::byte>(bytes), .most_packets = packets});
         owned->buffer.data = owned->storage;
         buffer = &owned->buffer;
         buffers_[buffer] = owned;
@@ -67,12 +67,12 @@ QueueResult QueueCore::allocate(std::size_t bytes, QueueBuffer*& buffer, std::si
 }
 
 QueueResult QueueCore::free(QueueBuffer* buffer) {
-    return guarded([&] {
-        const std::shared_ptr<Owned> owned = find(buffer);
+    return with_lock([&] {
+        const std::shared_ptr<OwnedBuffer> owned = find(buffer);
         if (!owned || owned->enqueued) {
             return owned ? buffer_in_queue : invalid_buffer;
         }
-        if (run != Run::stopped) {
+        if (state != RunState::stopped) {
             return invalid_run_state;
         }
         buffers_.erase(buffer);
@@ -81,8 +81,8 @@ QueueResult QueueCore::free(QueueBuffer* buffer) {
 }
 
 QueueResult QueueCore::enqueue(QueueBuffer* buffer, const EnqueueOptions& options, SampleTime* actual_start) {
-    return guarded([&] {
-        const std::shared_ptr<Owned> owned = find(buffer);
+    return with_lock([&] {
+        const std::shared_ptr<OwnedBuffer> owned = find(buffer);
         if (!owned || owned->enqueued) {
             return owned ? buffer_in_queue : invalid_buffer;
         }
@@ -90,15 +90,16 @@ QueueResult QueueCore::enqueue(QueueBuffer* buffer, const EnqueueOptions& option
             return enqueue_during_reset;
         }
         SampleTime ignored;
-        const QueueResult result = take(owned, options, actual_start != nullptr ? *actual_start : ignored);
+        const QueueResult result =
+            accept_buffer(owned, options, actual_start != nullptr ? *actual_start : ignored);
         owned->enqueued = result == ok;
         return result;
     });
 }
 
 QueueResult QueueCore::start(std::optional<SampleTime> at) {
-    return guarded([&] {
-        if (clearing_ || (at && run == Run::running)) {
+    return with_lock([&] {
+        if (clearing_ || (at && state == RunState::running)) {
             return invalid_run_state;
         }
         if (!offline && (device == nullptr || device_format().channels == 0)) {
@@ -107,10 +108,10 @@ QueueResult QueueCore::start(std::optional<SampleTime> at) {
         if (!offline && !device->start()) {
             return cannot_start;
         }
-        draining_ = draining_ && run == Run::paused;
-        const bool was_stopped = std::exchange(run, Run::running) == Run::stopped;
+        draining_ = draining_ && state == RunState::paused;
+        const bool was_stopped = std::exchange(state, RunState::running) == RunState::stopped;
         if (at || was_stopped) {
-            restart = at.value_or(SampleTime::immediately());
+            pending_restart = at.value_or(SampleTime::immediately());
         }
         if (was_stopped) {
             announce(QueueProperty::is_running);
@@ -120,14 +121,14 @@ QueueResult QueueCore::start(std::optional<SampleTime> at) {
 }
 
 QueueResult QueueCore::pause() {
-    return guarded([&] {
-        run = run == Run::running ? Run::paused : run;
+    return with_lock([&] {
+        state = state == RunState::running ? RunState::paused : state;
         return ok;
     });
 }
 
 QueueResult QueueCore::flush() {
-    return guarded([&] {
+    return with_lock([&] {
         end_stream();
         return ok;
     });
@@ -141,15 +142,15 @@ void QueueCore::clear() {
 }
 
 QueueResult QueueCore::reset() {
-    return guarded([&] {
+    return with_lock([&] {
         clear();
-        note_drained();
+        halt_if_drained();
         return ok;
     });
 }
 
 void QueueCore::halt() {
-    const bool was_stopped = std::exchange(run, Run::stopped) == Run::stopped;
+    const bool was_stopped = std::exchange(state, RunState::stopped) == RunState::stopped;
     draining_ = false;
     clear();
     now = SampleTime{0};
@@ -161,31 +162,31 @@ void QueueCore::halt() {
     }
 }
 
-void QueueCore::note_drained() {
+void QueueCore::halt_if_drained() {
     if (draining_ && is_empty()) {
         halt();
     }
 }
 
 QueueResult QueueCore::stop(When when) {
-    return guarded([&] {
-        draining_ = when == When::drained && run == Run::running;
-        draining_ ? note_drained() : halt();
+    return with_lock([&] {
+        draining_ = when == When::drained && state == RunState::running;
+        draining_ ? halt_if_drained() : halt();
         return ok;
     });
 }
 
 QueueResult QueueCore::dispose(When when) {
-    return guarded([&] {
-        disposing_ = draining_ = when == When::drained && run == Run::running && !offline;
-        draining_ ? note_drained() : invalidate();
+    return with_lock([&] {
+        disposing_ = draining_ = when == When::drained && state == RunState::running && !offline;
+        draining_ ? halt_if_drained() : invalidate();
         return ok;
     });
 }
 
 void QueueCore::invalidate() {
     disposed_ = true;
-    run = Run::stopped;
+    state = RunState::stopped;
     std::erase(host_->queues, shared_from_this());
 }
 
@@ -193,22 +194,23 @@ Format QueueCore::device_format() const {
     return plays_ ? device->format.output() : device->format.input();
 }
 
-void QueueCore::serve(const DeviceCycle& cycle) {
-    const FrameCount wait = restart ? std::max(*restart, cycle.time.sample_time) - cycle.time.sample_time : 0;
+void QueueCore::on_device_cycle(const DeviceCycle& cycle) {
+    const FrameCount wait =
+        pending_restart ? std::max(*pending_restart, cycle.time.sample_time) - cycle.time.sample_time : 0;
     if (wait < cycle.frames && !disposed_ && device_format().channels > 0) {
-        const bool fresh = std::exchange(restart, {}).has_value();
-        exchange(plays_ ? ConstAudioView{} : cycle.input.after(wait),
-                 plays_ ? cycle.output.after(wait) : AudioView{}, fresh);
+        const bool restarts = std::exchange(pending_restart, {}).has_value();
+        transfer(plays_ ? ConstAudioView{} : cycle.input.after(wait),
+                 plays_ ? cycle.output.after(wait) : AudioView{}, restarts);
     }
 }
 
-void QueueCore::hear_of(const DeviceEvent& event) {
+void QueueCore::on_device_event(const DeviceEvent& event) {
     using Kind = DeviceEvent::Kind;
     note_discontinuity();
     if (event.kind == Kind::lost) {
         halt();
     } else if (event.kind == Kind::rate_change || event.kind == Kind::channel_change) {
-        restart = restart.value_or(SampleTime::immediately());
+        pending_restart = pending_restart.value_or(SampleTime::immediately());
         announce(event.kind == Kind::rate_change ? QueueProperty::device_rate
                                                  : QueueProperty::device_channels);
     }

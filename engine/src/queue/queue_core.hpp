@@ -43,7 +43,7 @@ public:
     QueueResult to_sample_time(std::chrono::nanoseconds host_time, SampleTime& time) final;
     QueueResult nearest_start_time(SampleTime& time) final;
 
-    // An output queue has its own of these.
+    // Only an output queue supports these.
     QueueResult prime(FrameCount /*frames*/, FrameCount* /*prepared*/) override { return wrong_type(); }
     QueueResult get(QueueParameter /*parameter*/, float& /*value*/) override { return wrong_type(); }
     QueueResult set(QueueParameter /*parameter*/, float /*value*/) override { return wrong_type(); }
@@ -54,16 +54,16 @@ public:
         return wrong_type();
     }
 
-    // For the host, which holds the lock.
+    // The host calls these with its lock held.
     bool is_on(const QueueDevice& other) const { return device == &other && !offline; }
-    void serve(const DeviceCycle& cycle);
-    void hear_of(const DeviceEvent& event);
+    void on_device_cycle(const DeviceCycle& cycle);
+    void on_device_event(const DeviceEvent& event);
     void invalidate();
 
 protected:
-    enum class Run : std::uint8_t { stopped, running, paused };
+    enum class RunState : std::uint8_t { stopped, running, paused };
 
-    struct Owned {
+    struct OwnedBuffer {
         QueueBuffer buffer;
         std::vector<std::byte> storage;
         std::size_t most_packets = 0;
@@ -73,21 +73,26 @@ protected:
     QueueCore(QueueSetup setup, bool plays);
 
     /// Runs `work` under the lock, unless the queue is being disposed of.
-    QueueResult guarded(const std::function<QueueResult()>& work);
-    std::shared_ptr<Owned> find(const QueueBuffer* buffer) const;
-    void hand_back(const std::shared_ptr<Owned>& owned);
-    /// Stops, if that was waiting for the last buffer.
-    void note_drained();
+    QueueResult with_lock(const std::function<QueueResult()>& work);
+    std::shared_ptr<OwnedBuffer> find(const QueueBuffer* buffer) const;
+    void hand_back(const std::shared_ptr<OwnedBuffer>& owned);
+    /// Stops the queue if it is draining and its last buffer is done.
+    void halt_if_drained();
     void note_discontinuity();
-    /// The device's, for this queue's direction.
+    /// The format of the device's output for an output queue, and of its input for an input queue.
     Format device_format() const;
 
-    virtual QueueResult take(const std::shared_ptr<Owned>& owned, const EnqueueOptions& options,
-                             SampleTime& start) = 0;
-    /// `fresh` if the stream between the queue and its device starts here.
-    virtual void exchange(ConstAudioView input, AudioView output, bool fresh) = 0;
+    /// Enqueues a buffer that is known to be this queue's and free. An output queue sets `start` to when it
+    /// will sound.
+    virtual QueueResult accept_buffer(const std::shared_ptr<OwnedBuffer>& owned,
+                                      const EnqueueOptions& options, SampleTime& start) = 0;
+    /// Records the input, or plays into the output. If it `restarts`, the conversion to or from the device is
+    /// set up again first.
+    virtual void transfer(ConstAudioView input, AudioView output, bool restarts) = 0;
     virtual bool is_empty() const = 0;
+    /// Ends the codec's stream, as `flush` does.
     virtual void end_stream() = 0;
+    /// Hands back every buffer that is enqueued.
     virtual void return_all() = 0;
     virtual QueueResult accept_cookie(const std::vector<std::byte>& /*cookie*/) {
         return QueueResult::permissions;
@@ -96,10 +101,11 @@ protected:
     StreamFormat stream;
     QueueDevice* device = nullptr;
     std::optional<StreamFormat> offline;
-    Run run = Run::stopped;
+    RunState state = RunState::stopped;
+    /// The queue's own time.
     SampleTime now;
-    /// The way to the device must be made anew, from this time of the device's on.
-    std::optional<SampleTime> restart;
+    /// If set, the queue waits for this time of the device, and then sets up its conversion again.
+    std::optional<SampleTime> pending_restart;
     std::vector<std::byte> cookie;
     std::uint32_t largest_packet = 0;
     std::uint32_t leading_frames = 0;
@@ -108,12 +114,14 @@ protected:
 
 private:
     QueueResult wrong_type() {
-        return guarded([] { return QueueResult::invalid_queue_type; });
+        return with_lock([] { return QueueResult::invalid_queue_type; });
     }
     QueueResult on_running_device(const std::function<void()>& work);
     QueueResult read(QueueProperty property, PropertyValue& value) const;
     QueueResult write(QueueProperty property, const PropertyValue& value);
+    /// Runs a callback through the executor, or at once, unless the queue is disposed of by then.
     void call(std::function<void()> callback);
+    /// Tells a property's listeners.
     void announce(QueueProperty property);
     void clear();
     void halt();
@@ -122,9 +130,9 @@ private:
     BufferCallback callback_;
     QueueHost::Executor executor_;
     bool plays_;
-    std::map<const QueueBuffer*, std::shared_ptr<Owned>> buffers_;
+    std::map<const QueueBuffer*, std::shared_ptr<OwnedBuffer>> buffers_;
     std::map<Token, std::pair<QueueProperty, Listener>> listeners_;
-    /// Whether each has a discontinuity to tell of.
+    /// For each timeline, whether there has been a discontinuity since it was last asked.
     std::map<Token, bool> timelines_;
     Token last_token_ = 0;
     bool clearing_ = false;
@@ -133,7 +141,7 @@ private:
     bool disposed_ = false;
 };
 
-/// Both throw a codec's errors.
+/// Each of these throws the codec's error for a format that it does not take.
 std::shared_ptr<QueueCore> make_output_queue(QueueSetup setup);
 std::shared_ptr<QueueCore> make_input_queue(QueueSetup setup);
 

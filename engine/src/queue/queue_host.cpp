@@ -44,7 +44,7 @@ void QueueDevice::on_cycle(const DeviceCycle& cycle) noexcept {
     time = {cycle.time.sample_time + cycle.frames,
             cycle.time.host_time + elapsed_at(SampleTime{cycle.frames}, format.rate)};
     for (const auto& queue : queues()) {
-        queue->serve(cycle);
+        queue->on_device_cycle(cycle);
     }
 }
 
@@ -57,7 +57,7 @@ void QueueDevice::on_event(const DeviceEvent& event) noexcept {
     lost_ = event.kind == DeviceEvent::Kind::lost;
     running = !lost_;
     for (const auto& queue : queues()) {
-        queue->hear_of(event);
+        queue->on_device_event(event);
     }
 }
 
@@ -65,7 +65,7 @@ QueueHost::QueueHost() : state_(std::make_shared<State>()) {}
 
 // NOLINTNEXTLINE(bugprone-exception-escape): each queue has an owner, so it can share itself.
 QueueHost::~QueueHost() {
-    // Without the lock, since a device waits for its last cycle.
+    // The lock is not held here, since stopping a device waits for its last cycle, which takes the lock.
     for (const QueueDevice& each : state_->devices) {
         each.device.stop();
     }

@@ -15,7 +15,7 @@ public:
     QueueDevice(QueueHost::State& host, std::string device_name, Device& own)
         : name(std::move(device_name)), device(own), format(own.format()), host_(host) {}
 
-    /// False if it cannot run.
+    /// Starts the device unless it is running. Returns whether it is running afterwards.
     bool start();
     double true_rate() const { return format.rate.as_double() * (1 + (device.drift_ppm() / 1e6)); }
 
@@ -25,12 +25,12 @@ public:
     std::string name;
     Device& device;
     DeviceFormat format;
-    /// Of the next cycle.
+    /// The time of the next cycle.
     Timestamp time;
     bool running = false;
 
 private:
-    /// A copy, since a callback may make or dispose of queues.
+    /// Returns the queues on this device as a copy, since a callback may make or dispose of queues.
     std::vector<std::shared_ptr<QueueCore>> queues() const;
 
     QueueHost::State& host_;

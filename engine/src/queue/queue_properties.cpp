@@ -23,7 +23,7 @@ QueueResult QueueCore::read(QueueProperty property, PropertyValue& value) const 
     case Property::channel_layout: value = stream.format.speakers(); break;
     case Property::level_metering: value = meter ? 1U : 0U; break;
     case Property::decode_buffer_frames: value = decode_buffer_frames; break;
-    case Property::is_running: value = run == Run::stopped ? 0U : 1U; break;
+    case Property::is_running: value = state == RunState::stopped ? 0U : 1U; break;
     case Property::device_rate: value = device_format().rate.as_double(); break;
     case Property::device_channels: value = static_cast<std::uint32_t>(device_format().channels); break;
     case Property::largest_packet: value = largest_packet; break;
@@ -42,7 +42,7 @@ QueueResult QueueCore::write(QueueProperty property, const PropertyValue& value)
                                                     : std::optional{LevelMeter(stream.format.channels)};
         return ok;
     }
-    if (run != Run::stopped) {
+    if (state != RunState::stopped) {
         return invalid_run_state;
     }
     if (const auto* name = std::get_if<std::string>(&value)) {
@@ -63,16 +63,16 @@ QueueResult QueueCore::write(QueueProperty property, const PropertyValue& value)
     } else {
         return invalid_queue_type;
     }
-    restart = SampleTime::immediately();
+    pending_restart = SampleTime::immediately();
     return ok;
 }
 
 QueueResult QueueCore::get(QueueProperty property, PropertyValue& value) {
-    return guarded([&] { return read(property, value); });
+    return with_lock([&] { return read(property, value); });
 }
 
 QueueResult QueueCore::set(QueueProperty property, const PropertyValue& value) {
-    return guarded([&] {
+    return with_lock([&] {
         PropertyValue old;
         if (property > QueueProperty::decode_buffer_frames) {
             return read(property, old) == invalid_property ? invalid_property : permissions;
@@ -102,7 +102,7 @@ QueueResult QueueCore::size_of(QueueProperty property, std::size_t& bytes) {
 }
 
 QueueResult QueueCore::add_listener(QueueProperty property, Listener listener, Token* token) {
-    return guarded([&] {
+    return with_lock([&] {
         if (PropertyValue value; !listener || read(property, value) == invalid_property) {
             return listener ? invalid_property : bad_argument;
         }
@@ -115,11 +115,11 @@ QueueResult QueueCore::add_listener(QueueProperty property, Listener listener, T
 }
 
 QueueResult QueueCore::remove_listener(Token token) {
-    return guarded([&] { return listeners_.erase(token) == 1 ? ok : bad_argument; });
+    return with_lock([&] { return listeners_.erase(token) == 1 ? ok : bad_argument; });
 }
 
 void QueueCore::announce(QueueProperty property) {
-    // A listener may add or remove others.
+    // This goes through a copy, since a listener may add or remove others.
     for (const auto& entry : std::map(listeners_)) {
         if (entry.second.first == property) {
             call([this, entry, property] {

@@ -9,7 +9,7 @@ namespace tapline {
 using enum QueueResult;
 
 QueueResult QueueCore::create_timeline(Token& timeline) {
-    return guarded([&] {
+    return with_lock([&] {
         timeline = ++last_token_;
         timelines_[timeline] = false;
         return ok;
@@ -17,7 +17,7 @@ QueueResult QueueCore::create_timeline(Token& timeline) {
 }
 
 QueueResult QueueCore::dispose_timeline(Token timeline) {
-    return guarded([&] { return timelines_.erase(timeline) == 1 ? ok : bad_argument; });
+    return with_lock([&] { return timelines_.erase(timeline) == 1 ? ok : bad_argument; });
 }
 
 void QueueCore::note_discontinuity() {
@@ -27,7 +27,7 @@ void QueueCore::note_discontinuity() {
 }
 
 QueueResult QueueCore::discontinuity(Token timeline, bool& found) {
-    return guarded([&] {
+    return with_lock([&] {
         if (!timelines_.contains(timeline)) {
             return bad_argument;
         }
@@ -37,14 +37,14 @@ QueueResult QueueCore::discontinuity(Token timeline, bool& found) {
 }
 
 QueueResult QueueCore::current_time(SampleTime& time) {
-    return guarded([&] {
+    return with_lock([&] {
         time = now;
-        return run == Run::stopped ? invalid_run_state : ok;
+        return state == RunState::stopped ? invalid_run_state : ok;
     });
 }
 
 QueueResult QueueCore::device_time(Timestamp& time) {
-    return guarded([&] {
+    return with_lock([&] {
         if (device == nullptr) {
             return invalid_device;
         }
@@ -54,7 +54,7 @@ QueueResult QueueCore::device_time(Timestamp& time) {
 }
 
 QueueResult QueueCore::on_running_device(const std::function<void()>& work) {
-    return guarded([&] {
+    return with_lock([&] {
         if (device == nullptr || !device->running) {
             return device == nullptr ? invalid_device : invalid_run_state;
         }

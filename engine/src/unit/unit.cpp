@@ -1,20 +1,15 @@
-// A unit's buses, formats and render resources.
+// The calls that a unit's author makes. Those of a host are in the folder `hosting`.
 
-#include "platform/float_environment.hpp"
-#include "unit/unit_internals.hpp"
+#include "unit/hosting/unit_internals.hpp"
 
-#include <tapline/dsp/simd.hpp>
+#include <tapline/unit/unit.hpp>
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
 
 namespace tapline {
 namespace {
-
-constexpr std::size_t most_buses = 16'384;
-constexpr FrameCount most_frames_a_call = 1 << 24;
 
 std::vector<UnitBus> buses_from(const std::vector<BusDescription>& descriptions) {
     std::vector<UnitBus> buses;
@@ -25,66 +20,9 @@ std::vector<UnitBus> buses_from(const std::vector<BusDescription>& descriptions)
     return buses;
 }
 
-bool supports(const UnitBus& bus, const Format& format) {
-    return (bus.channel_counts.empty() || std::ranges::count(bus.channel_counts, format.channels) > 0) &&
-           (bus.layouts.empty() || std::ranges::count(bus.layouts, format.speakers()) > 0);
-}
-
-/// The narrowest format that the bus supports and that loses no channel; failing that, the widest.
-Format nearest_supported(const UnitBus& bus, const Format& wanted) {
-    if (supports(bus, wanted)) {
-        return wanted;
-    }
-    Format nearest = wanted;
-    for (std::size_t channels = 1; channels <= max_channels; ++channels) {
-        const auto layout = std::ranges::find(bus.layouts, channels, channel_count);
-        const ChannelLayout otherwise = bus.layouts.empty() ? ChannelLayout::usual : ChannelLayout::discrete;
-        if (const Format format{wanted.rate, channels, layout == bus.layouts.end() ? otherwise : *layout};
-            supports(bus, format)) {
-            nearest = format;
-            if (channels >= wanted.channels) {
-                break;
-            }
-        }
-    }
-    return nearest;
-}
-
-void require_supported(std::span<const UnitBus> buses, std::span<const Format> formats) {
-    for (std::size_t index = 0; index < buses.size(); ++index) {
-        require_valid(formats[index]);
-        if (!supports(buses[index], formats[index])) {
-            throw Error(ErrorCode::invalid_format,
-                        fmt::format("the bus '{}' does not support {}; give it one of its own formats",
-                                    buses[index].name, to_string(formats[index])));
-        }
-    }
-}
-
 } // namespace
 
-void Unit::Internals::require_free(std::string_view action) const {
-    if (allocated) {
-        throw Error(
-            ErrorCode::already_allocated,
-            fmt::format(
-                "cannot {} while the {} unit has its render resources; stop the engine or deallocate first",
-                action, description.type));
-    }
-}
-
-UnitBus& Unit::Internals::bus(Side side, std::size_t index) {
-    std::vector<UnitBus>& buses = side == Side::input ? inputs : outputs;
-    if (index >= buses.size()) {
-        throw Error(ErrorCode::no_such_bus,
-                    fmt::format("the {} unit has no bus {} on that side; use one below {}", description.type,
-                                index, buses.size()));
-    }
-    return buses[index];
-}
-
-Unit::Unit(const UnitDescription& description, const Settings& settings)
-    : internals_(std::make_unique<Internals>()) {
+Unit::Unit(const UnitDescription& description, const Settings& settings) {
     if (description.midi_cables > max_midi_cables) {
         throw Error(ErrorCode::invalid_value,
                     fmt::format("a unit takes at most {} MIDI cables", max_midi_cables));
@@ -114,98 +52,6 @@ Unit::Unit(const UnitDescription& description, const Settings& settings)
 
 Unit::~Unit() = default;
 
-const UnitDescription& Unit::description() const {
-    return internals_->description;
-}
-
-std::span<const UnitBus> Unit::input_buses() const {
-    return internals_->inputs;
-}
-
-std::span<const UnitBus> Unit::output_buses() const {
-    return internals_->outputs;
-}
-
-bool Unit::offer_bus(Side side, std::size_t bus) {
-    const bool is_input = side == Side::input;
-    std::vector<UnitBus>& buses = is_input ? internals_->inputs : internals_->outputs;
-    const bool grows = is_input ? description().inputs_grow : description().outputs_grow;
-    while (grows && bus < most_buses && bus >= buses.size()) {
-        internals_->require_free("add a bus");
-        buses.push_back({BusDescription(fmt::format("{}{}", is_input ? "in" : "out", buses.size()))});
-        if (is_input) {
-            on_input_bus_added(buses.size() - 1);
-        }
-    }
-    return bus < buses.size();
-}
-
-void Unit::set_bus_enabled(Side side, std::size_t bus, bool enabled) {
-    internals_->require_free("enable or disable a bus");
-    internals_->bus(side, bus).enabled = enabled;
-}
-
-void Unit::set_context_latency(Side side, std::size_t bus, double frames) {
-    internals_->bus(side, bus).context_latency = frames;
-}
-
-void Unit::set_timeline(std::shared_ptr<const Timeline> timeline) {
-    static const auto plain = std::make_shared<const Timeline>();
-    internals_->require_free("change the timeline");
-    if (!timeline) {
-        timeline = plain;
-    }
-    internals_->timeline = std::move(timeline);
-}
-
-const Timeline& Unit::timeline() const noexcept {
-    return *internals_->timeline;
-}
-
-void Unit::configure(std::vector<Format> arriving, SampleRate default_rate) {
-    Internals& own = *internals_;
-    own.require_free("change formats");
-    arriving.resize(own.inputs.size(), Format{default_rate});
-    own.rate = own_rate().value_or(arriving.empty() ? default_rate : arriving.front().rate);
-    for (std::size_t bus = 0; bus < arriving.size(); ++bus) {
-        arriving[bus].rate = description().converts_rate ? arriving[bus].rate : own.rate;
-        arriving[bus] = nearest_supported(own.inputs[bus], arriving[bus]);
-    }
-    Format passed = arriving.empty() ? Format{} : arriving.front();
-    passed.rate = own.rate;
-    own.formats = {.inputs = std::move(arriving)};
-    for (const UnitBus& bus : own.outputs) {
-        own.formats.outputs.push_back(nearest_supported(bus, passed));
-    }
-
-    const FloatEnvironment environment;
-    on_configure(own.formats);
-    require_supported(own.inputs, own.formats.inputs);
-    require_supported(own.outputs, own.formats.outputs);
-    for (std::uint32_t index = 0; index < parameters().size(); ++index) {
-        check(action::Set{.parameter = ParameterId{index},
-                          .value = own.parameters.initial(ParameterId{index})});
-    }
-    for (const Event& event : own.events.planned()) {
-        // MIDI was checked when it was scheduled, and no format bears on it.
-        if (!std::holds_alternative<action::Midi>(event.action)) {
-            check(event.action);
-        }
-    }
-}
-
-const BusFormats& Unit::formats() const {
-    return internals_->formats;
-}
-
-SampleRate Unit::rate() const {
-    return internals_->rate;
-}
-
-FrameCount Unit::frames_of(Duration time, Duration from) const noexcept {
-    return timeline().tempo().frames(time, rate(), from);
-}
-
 Extent Unit::extent() const {
     if (description().midi_cables == 0) {
         return {.end = internals_->inputs.empty() ? SampleTime::never() : SampleTime{0}};
@@ -219,69 +65,68 @@ Extent Unit::extent() const {
     return extent;
 }
 
-void Unit::set_max_frames(FrameCount frames) {
-    internals_->require_free("change the maximum frame count");
-    if (frames < 1 || frames > most_frames_a_call) {
-        throw Error(ErrorCode::invalid_value, fmt::format("the maximum frame count cannot be {}; use 1 to {}",
-                                                          frames.count(), most_frames_a_call.count()));
-    }
-    internals_->setup.max_frames = frames;
+ParameterId Unit::add_parameter(Field field, double value) {
+    internals_->require_not_allocated("add a parameter");
+    const ParameterId id = internals_->parameters.add(std::move(field), value);
+    internals_->parameter_observers.call(
+        ParameterNotice{.kind = ParameterNotice::Kind::tree, .change = {.parameter = id, .value = value}});
+    return id;
 }
 
-FrameCount Unit::max_frames() const noexcept {
-    return internals_->setup.max_frames;
+void Unit::add_preset(Preset preset) {
+    internals_->require_not_allocated("add a preset");
+    std::vector<action::Set> changes;
+    for (const auto& [name, text] : preset.values) {
+        const ParameterId id = parameter_id(name);
+        changes.push_back({.parameter = id, .value = parameter_value(internals_->field(id), text)});
+    }
+    internals_->presets.push_back(std::move(changes));
+    internals_->description.presets.push_back(std::move(preset));
 }
 
-std::size_t Unit::midi_output_bytes(std::size_t input_bytes) const {
-    if (!description().sends_midi) {
-        return 0;
-    }
-    std::size_t bytes = input_bytes + own_midi_bytes();
-    for (const Event& event : internals_->events.planned()) {
-        const auto* midi = std::get_if<action::Midi>(&event.action);
-        bytes += midi == nullptr ? 0 : midi->bytes.size() + 1;
-    }
-    return std::min<std::size_t>(bytes, 1U << 26U);
+double Unit::initial_value(ParameterId id) const {
+    return internals_->parameters.initial(id);
 }
 
-void Unit::allocate(const RenderSetup& setup) {
-    Internals& own = *internals_;
-    set_max_frames(setup.max_frames);
-    if (own.formats.outputs.size() != own.outputs.size() || own.formats.inputs.size() != own.inputs.size()) {
-        throw Error(ErrorCode::invalid_format,
-                    fmt::format("the {} unit has no formats yet; configure it first", type()));
-    }
-    simd_path();
-    const FloatEnvironment environment;
-    own.setup = setup;
-    own.priming = priming();
-    own.offline = own.description.offline;
-    own.follows_transport = own.description.follows_transport;
-    own.has_inputs = !own.inputs.empty();
-    own.has_disabled_output = !std::ranges::all_of(own.outputs, &UnitBus::enabled);
-    own.preflighted = false;
-    own.events.prepare(own.event_capacity, description().midi_cables > 0 ? own.long_midi_bytes : 0);
-    own.midi_output = MidiBuffer(midi_output_bytes(setup.midi_input_bytes));
-    own.sent_notes = HeldNotes(description().sends_midi ? HeldNotes::plenty : 0);
-    if (!own.inputs.empty() && !own.outputs.empty() && !description().converts_rate && !setup.closes_loop) {
-        own.bypass_line = std::make_unique<BypassLine>(own.formats, setup, std::llround(latency()),
-                                                       own.priming.value_or(Priming{}).read_ahead());
-    }
-    on_prepare(setup);
-    own.allocated = true;
-    rewind();
+bool Unit::ever_leaves(ParameterId id, double value) const {
+    return internals_->parameters.initial(id) != value || internals_->parameters.is_automated(id);
 }
 
-void Unit::deallocate() noexcept {
-    if (internals_->allocated.exchange(false)) {
-        on_release();
-        internals_->bypass_line.reset();
-        internals_->setup.closes_loop = false;
-    }
+const Ramp& Unit::parameter(ParameterId id) const noexcept {
+    return internals_->parameters.ramp(id);
 }
 
-bool Unit::is_allocated() const noexcept {
-    return internals_->allocated;
+Transport Unit::transport(const RenderContext& context) const noexcept {
+    return timeline().transport(context.time(), rate());
+}
+
+MusicalContext Unit::music(const RenderContext& context) const noexcept {
+    return timeline().tempo().at(transport(context).position, rate());
+}
+
+bool Unit::is_preflight() const noexcept {
+    return internals_->preflight;
+}
+
+FrameCount Unit::silent_for() const noexcept {
+    return internals_->silent_for;
+}
+
+void Unit::send_midi(const MidiEvent& event) noexcept {
+    internals_->send_unless_bypassed(event);
+}
+
+void Unit::notify(SampleTime at, std::string_view kind,
+                  std::initializer_list<Notice::Detail> details) noexcept {
+    internals_->notify(at, kind, details);
+}
+
+void Unit::switch_profile(SampleTime at, std::uint8_t cable, const ProfileSwitch& change) noexcept {
+    internals_->switch_profile(*this, at, cable, change);
+}
+
+RenderStatus Unit::fail(std::string_view reason, ErrorCode code) noexcept {
+    return internals_->fail(reason, code);
 }
 
 } // namespace tapline

@@ -14,7 +14,7 @@ UnitRenderer::UnitRenderer(Unit& unit, std::vector<Format> inputs, SampleRate ra
     const SampleTime end = length ? SampleTime{*length} : SampleTime::never();
     RenderSetup setup{.max_frames = unit.max_frames(), .input_end = end, .offline_end = end};
     for (const Format& format : formats.inputs) {
-        // One more, for a call that starts between two input frames.
+        // Between two rates, a call may start between two input frames, and then needs one more.
         setup.max_input_frames = rescale(setup.max_frames, unit.rate(), format.rate, Rounding::up) +
                                  unit.priming().value_or(Priming{}).extra_frames() +
                                  (format.rate == unit.rate() ? 0 : 1);
@@ -104,7 +104,7 @@ RenderStatus UnitRenderer::render_buses(ActionFlags flags, const Timestamp& time
 
 RenderStatus UnitRenderer::render(ActionFlags& flags, const Timestamp& time, FrameCount frames,
                                   std::size_t bus, AudioView& output, const PullInput& pull) noexcept {
-    // What a caller's flags hold from the last call must not count for this one.
+    // A caller may pass in the flags that the last call returned, so only the two that are requests are kept.
     flags = flags & (ActionFlags::offline_preflight | ActionFlags::skip_argument_checks);
     if (!has(flags, ActionFlags::skip_argument_checks) &&
         check(frames, bus, output, pull) != RenderStatus::success) {

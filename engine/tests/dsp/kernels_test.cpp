@@ -10,7 +10,7 @@
 namespace tapline::test {
 namespace {
 
-/// Long enough for whole vectors and a tail on every path.
+/// This length gives every code path some whole vectors and a tail.
 constexpr std::size_t length = 77;
 
 TEST(Kernels, ThereIsAlwaysAPortablePathAndOthersAreRefusedByName) {

@@ -1,4 +1,4 @@
-#include "graph/model/engine_state.hpp"
+#include "graph/engine/engine_state.hpp"
 #include "graph/render/offline_run.hpp"
 #include "support/random_graph.hpp"
 
@@ -23,7 +23,7 @@ OfflineRun offline_run(Engine& engine, FrameCount length, FrameCount block) {
     return {*inside(engine).schedule, inside(engine).time, blocks(length, block)};
 }
 
-/// On one thread if there is no cut.
+/// Renders with the program cut in two here, or on one thread if there is no cut.
 Everything render_cut(Engine& engine, FrameCount length, std::size_t tap_every, std::optional<Cut> cut) {
     Everything everything(engine, tap_every);
     engine.start();

@@ -10,7 +10,8 @@ namespace {
 
 using Polynomial = std::array<double, 3>;
 
-/// The filter by another road than the engine's: the analogue prototype through the bilinear transform.
+/// The reference filter, derived independently of the engine's: the analogue prototype through the bilinear
+/// transform.
 std::pair<Polynomial, Polynomial> design(const std::string& mode, double hz, double q, double gain_db) {
     const double a = std::pow(10, gain_db / 40);
     const double shelf = std::sqrt(a) / q;

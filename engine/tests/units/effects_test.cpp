@@ -7,7 +7,7 @@
 namespace tapline::test {
 namespace {
 
-/// Term by term, in double.
+/// The reference convolution, summed term by term in double.
 Reference convolved(const Signal& in, const Signal& response) {
     Reference out(in.size() + response.size() - 1);
     for (std::size_t n = 0; n < in.size(); ++n) {

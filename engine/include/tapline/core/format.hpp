@@ -1,5 +1,9 @@
 #pragma once
 
+/// \file
+/// The rate and the channels of a stream, as in `Format{SampleRate{48000}, 2}`. Any thread may call these
+/// functions. Those that are `noexcept` may be used while rendering, and the others may allocate.
+
 #include <tapline/core/time.hpp>
 
 #include <string>
@@ -11,9 +15,9 @@ inline constexpr std::size_t max_channels = 64;
 
 /// Which speaker each channel is for.
 enum class ChannelLayout : std::uint8_t {
-    /// That of the channel count: mono, stereo, quad or 5.1, and otherwise discrete.
+    /// The usual layout for the channel count: mono, stereo, quad or 5.1, and otherwise discrete.
     usual,
-    /// No speakers: channels pair up in order.
+    /// The channels are for no speakers, so they are mixed to another format by their order.
     discrete,
     mono,
     stereo,              ///< L R
@@ -45,10 +49,11 @@ enum class ChannelLayout : std::uint8_t {
     seven_one_four,      ///< L R C LFE BL BR SL SR TFL TFR TBL TBR
 };
 
-/// By `ChannelLayout`, as scenarios write them: "stereo", "5.1".
+/// The name of each layout as scenarios write it, such as "stereo" or "5.1", in the order of the enumerators.
 std::vector<std::string> channel_layout_names();
+/// One layout's name.
 std::string to_string(ChannelLayout layout);
-/// 0 for a layout that fits any count.
+/// How many channels the layout has, or 0 for `usual` and `discrete`, which fit any count.
 std::size_t channel_count(ChannelLayout layout) noexcept;
 
 /// The shape of a stream. Samples are always 32-bit floats, one array a channel.
@@ -57,15 +62,16 @@ struct Format {
     std::size_t channels = 1;
     ChannelLayout layout = ChannelLayout::usual;
 
-    /// The layout that holds: never `usual`, which also stands in for one of another channel count.
+    /// The layout in effect, which is never `usual`. A layout for another channel count counts as `usual`.
     ChannelLayout speakers() const noexcept;
 
+    /// Compares the layouts in effect, so two channels as `usual` equal two as `stereo`.
     friend bool operator==(const Format& a, const Format& b) {
         return a.rate == b.rate && a.channels == b.channels && a.speakers() == b.speakers();
     }
 };
 
-/// "44100 Hz, 2 channels"
+/// Describes a format for a message, as in "44100 Hz, 2 channels".
 std::string to_string(const Format& format);
 
 /// Throws `invalid_format` unless the rate and the channel count are within their limits.

@@ -1,5 +1,9 @@
 #pragma once
 
+/// \file
+/// MIDI 1.0 messages as bytes. Any thread may call these functions. Those that are `noexcept` may be used
+/// while rendering, and the others allocate.
+
 #include <tapline/core/time.hpp>
 
 #include <array>
@@ -27,9 +31,10 @@ std::size_t midi_message_length(MidiBytes bytes) noexcept;
 /// Whether the bytes are one or more whole messages, or one system exclusive message alone.
 bool is_valid_midi(MidiBytes bytes) noexcept;
 
-/// "90 3C 7F"
+/// Spells the bytes in hexadecimal, as in "90 3C 7F".
 std::string to_hex(MidiBytes bytes);
 
+/// A MIDI-CI profile that a unit supports: its five-byte id, and the name that logs give it.
 struct MidiProfile {
     std::array<std::uint8_t, 5> id{};
     std::string name;
@@ -44,8 +49,9 @@ struct ProfileSwitch {
 
     static constexpr std::uint8_t all_channels = 0x7F;
 
-    /// None if the message is anything else. It answers whichever device the message is for.
+    /// Reads one of those two messages, whichever device it is addressed to. Returns nothing for any other.
     static std::optional<ProfileSwitch> from_message(MidiBytes bytes) noexcept;
+    /// The system exclusive message that asks every device for this switch.
     std::vector<std::uint8_t> to_message() const;
 };
 

@@ -14,13 +14,16 @@ enum class PrimeMethod : std::uint8_t {
     none,
 };
 
-/// The input frames that a filter needs on each side of the one it is at.
+/// The input frames that a filter needs before and after the one that it is at. This is a plain value, whose
+/// functions any thread may call, also while rendering.
 struct Priming {
     FrameCount leading;
     FrameCount trailing;
     PrimeMethod method = PrimeMethod::normal;
 
+    /// How many frames before the start of the stream are asked for.
     constexpr FrameCount pre_roll() const { return method == PrimeMethod::pre ? leading : 0; }
+    /// How far the input is read ahead of the output.
     constexpr FrameCount read_ahead() const { return method == PrimeMethod::none ? 0 : trailing; }
     /// How many more frames than usual the first request asks for.
     constexpr FrameCount extra_frames() const { return pre_roll() + read_ahead(); }

@@ -6,12 +6,14 @@
 
 namespace tapline {
 
+/// A time signature, such as 6/8. A beat is a quarter note whatever the signature.
 struct TimeSignature {
     int numerator = 4;
     int denominator = 4;
 
-    /// In beats, which are quarter notes whatever the signature.
+    /// The length in beats of the note that the signature counts, which is 0.5 in 6/8.
     double pulse() const { return 4.0 / denominator; }
+    /// The length of a bar in beats, which is 3 in 6/8.
     double bar() const { return 4.0 * numerator / denominator; }
 
     friend bool operator==(TimeSignature, TimeSignature) = default;
@@ -19,39 +21,48 @@ struct TimeSignature {
 
 /// The music at one frame. A beat falls on the frame nearest to it.
 struct MusicalContext {
-    /// Beats a minute.
+    /// In beats a minute.
     double tempo = 0;
     TimeSignature signature;
+    /// How many beats have passed since the start of the piece.
     double beat = 0;
-    /// 0 on a beat.
+    /// The frames until the next whole beat, or 0 if one falls on this frame.
     FrameCount to_next_beat;
     /// The beat that the current bar began on.
     double downbeat = 0;
-    /// Counted from 0.
+    /// The number of the current bar, counted from 0.
     std::int64_t bar = 0;
 };
 
-/// Where beats lie in time. It starts at 120 a minute in 4/4, and changes in steps.
+/// Where beats lie in time. It starts at 120 beats a minute in 4/4, and changes in steps.
+///
+/// The two setters are [setup] calls. The rest only read, and any thread may call them, also while rendering.
 class TempoMap {
 public:
-    /// Each holds from a beat on. Give each kind in order of beats; they throw `invalid_value` otherwise.
+    /// Sets the tempo from a beat on. Throws `invalid_value` for a tempo outside 1 to 1000, or for a beat
+    /// before that of the last tempo.
     void set_tempo(double beat, double beats_a_minute);
-    /// A new bar begins there.
+    /// Sets the signature from a beat on, where a new bar begins. Throws `invalid_value` unless it is 1 to 64
+    /// over a power of two up to 64, or for a beat before that of the last signature.
     void set_signature(double beat, TimeSignature signature);
 
+    /// The position of the frame that is nearest to a beat.
     SampleTime frame_at(double beat, SampleRate rate) const noexcept;
+    /// The beat at a position, with its fraction.
     double beat_at(SampleTime position, SampleRate rate) const noexcept;
-    /// Any duration in frames. One in beats takes the tempos that follow `from`.
+    /// Any duration in frames. One in beats begins at `from`, and takes the tempos that follow.
     FrameCount frames(Duration length, SampleRate rate, Duration from = {}) const noexcept;
 
+    /// The tempo, the beat and the bar at a position.
     MusicalContext at(SampleTime position, SampleRate rate) const noexcept;
-    /// The first frame after `position` with another tempo or signature.
+    /// The first frame after `position` at which a tempo or a signature is set, or `SampleTime::never()`.
     SampleTime next_change(SampleTime position, SampleRate rate) const noexcept;
-    /// The last of the beats `origin + k * step` that falls on or before `position`.
+    /// The last of the beats `origin + k * step` that falls on or before `position`. `step` must be positive.
     double last_on_grid(double origin, double step, SampleTime position, SampleRate rate) const noexcept;
 
 private:
-    friend struct PrivateAccess;
+    // Isolation sends the private members to another process.
+    friend struct WireFields;
 
     struct Tempo {
         double beat = 0;

@@ -1,5 +1,8 @@
 #pragma once
 
+/// \file
+/// Pieces of error messages. Any thread may call these functions, but they allocate.
+
 #include <tapline/core/time.hpp>
 
 #include <span>
@@ -8,13 +11,14 @@
 
 namespace tapline {
 
-/// How to mend a name that is not known: "did you mean 'gain'?" if one is near, else the choices.
+/// Advice for a name that is not known: "did you mean 'gain'?" if one is near, and else a list of the
+/// choices.
 std::string suggest(std::string_view wrong, std::span<const std::string> known);
 
-/// "1 frame", "2 frames"
+/// A count with its noun, which takes an "s" unless the count is 1: "1 frame", "2 frames".
 std::string counted(FrameCount count, std::string_view noun);
 
-/// Lowers ASCII letters alone, whatever the locale.
+/// Returns the text with its ASCII letters in lower case, whatever the locale.
 std::string lowercase(std::string_view text);
 
 } // namespace tapline

@@ -6,6 +6,7 @@
 
 namespace tapline {
 
+/// The size of one cycle, and when it came.
 struct CallbackTiming {
     FrameCount frames;
     std::chrono::nanoseconds host_time{0};
@@ -13,24 +14,27 @@ struct CallbackTiming {
     friend bool operator==(const CallbackTiming&, const CallbackTiming&) = default;
 };
 
+/// What `probe` has measured.
 struct ProbeResult {
-    /// As the device reports it, with Tapline's own buffering taken out.
+    /// The format that the device reports, with Tapline's own buffering taken out.
     DeviceFormat format;
     /// Frames for each second of host time, by least squares over the callbacks; gaps do not count.
     double true_rate = 0;
     double drift_ppm = 0;
-    /// How far the callbacks lie from that line, in seconds.
+    /// How far the callbacks came from the times that the true rate gives them, in seconds.
     double rms_jitter = 0;
     double worst_jitter = 0;
     int xruns = 0;
-    /// Where a burst of noise came back. None if the input did not clearly hear it within a second.
+    /// How much later a burst of noise came back. It is unset if the input did not clearly hear that within a
+    /// second.
     std::optional<FrameCount> round_trip;
-    /// With the gaps taken out.
+    /// Every callback, with the gaps taken out, as `SimulatorSetup::replay` takes them.
     std::vector<CallbackTiming> callbacks;
 };
 
-/// Opens the device, runs it for this long and stops it. With an input channel, it plays a burst of noise
-/// at -20 dB. Throws `device_failed`.
+/// Opens the device, runs it for this long and stops it, while the calling thread waits. With an input
+/// channel, it plays a burst of noise at -20 dB. Throws `device_failed`, also if the device is lost, changes
+/// its rate, or makes too few callbacks to measure.
 ProbeResult probe(Device& device, const DeviceRequest& request, Duration length);
 
 } // namespace tapline

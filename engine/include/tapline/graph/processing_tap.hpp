@@ -1,5 +1,17 @@
 #pragma once
 
+/// \file
+/// A processing tap sits in a source's path, and may change its audio:
+///
+///     class Mute final : public TapProcessor {
+///         StreamAudio process(FrameCount frames, TapSource& source) noexcept override {
+///             const StreamAudio pulled = source.pull(frames);
+///             silence(pulled.audio);
+///             return pulled;
+///         }
+///     };
+///     insert_processing_tap(voice, TapPosition::after_effects, "mute", std::make_unique<Mute>());
+
 #include <tapline/graph/engine.hpp>
 
 namespace tapline {
@@ -7,9 +19,9 @@ namespace tapline {
 /// Some frames of a stream, and whether it begins or ends with them.
 struct StreamAudio {
     AudioView audio;
-    /// Of the first frame, on the source's timeline.
+    /// The time of the first frame, on the source's timeline.
     SampleTime time;
-    /// What came before has nothing to do with this: drop any state.
+    /// These frames do not follow on from earlier ones, so the processor should drop any state.
     bool start_of_stream = false;
     bool end_of_stream = false;
 };
@@ -42,36 +54,41 @@ public:
     TapProcessor& operator=(const TapProcessor&) = delete;
     virtual ~TapProcessor() = default;
 
-    /// [setup] Once, when the tap is made.
+    /// [setup] Is called once, when the tap is made. What it throws, making the tap throws.
     virtual void init() {}
-    /// [setup] Whenever the graph is laid out.
+    /// [setup] Returns the timing for this format, whenever the graph is laid out. Neither time may be
+    /// negative. It may throw `Error` to refuse the format.
     virtual Timing configure(const Format& /*format*/, const Timeline& /*timeline*/) { return {}; }
-    /// [setup] For each run of the engine.
+    /// [setup] Allocates for one run of the engine, in which `process` is asked for at most `max_frames`.
     virtual void prepare(const Format& /*format*/, FrameCount /*max_frames*/) {}
     /// [render] Returns up to `frames` frames: those it pulled, changed in place, or its own, which must last
     /// until the next call. The tap pads a short result with silence. Once the result has `end_of_stream`,
     /// there are no more calls until the next start of stream.
     virtual StreamAudio process(FrameCount frames, TapSource& source) noexcept = 0;
+    /// [setup] The run is over, so that memory may be freed.
     virtual void unprepare() noexcept {}
-    /// [setup] Once, when the tap is destroyed.
+    /// [setup] Is called once, when the tap is destroyed.
     virtual void finalize() noexcept {}
 
-    /// [render] Why the render should fail after `process`, or empty.
+    /// [render] Is asked after `process`. Any text but an empty one fails the render with that reason.
     virtual std::string_view failure() const noexcept { return {}; }
 };
 
-/// A processor that runs a unit with one input and one output, and resets it at each start of stream.
+/// [setup] Makes a processor that runs a unit, and resets it at each start of stream. Throws `invalid_value`
+/// for null. The graph gets the problem `unsupported` unless the unit has one input and one output of the
+/// same format, and neither reads ahead nor is offline.
 std::unique_ptr<TapProcessor> make_unit_processor(std::unique_ptr<Unit> unit);
 
-/// A processing tap as a unit. A stream starts when rendering does and after a reset; and, if it follows the
-/// transport, whenever that starts, stops or jumps.
+/// [setup] Makes a unit of a processor. A stream starts when rendering does and after a reset; and, if it
+/// follows the transport, whenever that starts, stops or jumps. Throws `invalid_value` for null.
 std::unique_ptr<Unit> make_processing_tap(std::unique_ptr<TapProcessor> processor,
                                           bool follows_transport = false);
 
 /// A source's effects are the nodes that follow it in a line, up to a mixer, a fork, a join or the output.
 enum class TapPosition : std::uint8_t { before_effects, after_effects };
 
-/// Puts a processing tap into the path of a source that is already connected.
+/// Puts a processing tap into the path of a source that is already connected, and returns the tap's node. The
+/// engine must be stopped. Throws `not_attached`, and what `Engine::insert_after` throws.
 Node& insert_processing_tap(Node& source, TapPosition position, std::string name,
                             std::unique_ptr<TapProcessor> processor);
 

@@ -1,5 +1,10 @@
 #pragma once
 
+/// \file
+/// A tap listens to a node's output, and gets it in buffers of one size:
+///
+///     node.install_tap(0, {.buffer_size = 1024}, [](ConstAudioView audio, const Timestamp& time) { ... });
+
 #include <tapline/core/audio_buffer.hpp>
 #include <tapline/core/format.hpp>
 
@@ -16,9 +21,10 @@ struct StreamClock {
     /// One of the engine's frames, and its host time.
     SampleTime frame;
     std::chrono::nanoseconds host_time{0};
+    /// How much faster than host time the device's clock runs, in parts per million.
     double drift_ppm = 0;
 
-    /// For a frame of a bus at `rate`.
+    /// [any thread] The timestamp of the frame `time` of a bus that runs at `rate`.
     Timestamp stamp(SampleTime time, SampleRate rate, SampleRate engine_rate) const noexcept;
 };
 

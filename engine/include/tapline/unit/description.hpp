@@ -1,5 +1,13 @@
 #pragma once
 
+/// \file
+/// A unit describes itself once. Checking its settings, its parameters, `tapline nodes` and the reference
+/// page all follow from that:
+///
+///     UnitDescription{.type = "gain",
+///                     .help = "Scales its input",
+///                     .fields = {{.name = "gain", .kind = FieldKind::level, .fallback = "1"}}}
+
 #include <tapline/core/format.hpp>
 #include <tapline/core/midi.hpp>
 #include <tapline/unit/component.hpp>
@@ -11,12 +19,13 @@
 
 namespace tapline {
 
+/// What a field takes.
 enum class FieldKind : std::uint8_t {
     number,
     integer,
-    /// Linear (`0.5`) or in decibels (`-6dB`); held linear.
+    /// A factor, written linear (`0.5`) or in decibels (`-6dB`), and held linear.
     level,
-    /// Hertz.
+    /// A number of hertz.
     frequency,
     /// A whole number of hertz.
     rate,
@@ -27,11 +36,11 @@ enum class FieldKind : std::uint8_t {
     boolean,
     choice,
     text,
-    /// In a scenario, relative to its file.
+    /// A file's path. A scenario gives it relative to its own folder.
     path,
     /// A list of numbers.
     numbers,
-    /// Groups of the field's `items`.
+    /// A list of `Settings`, each of which has the fields in `Field::items`.
     list,
     /// A list of texts, which may be empty ones.
     texts,
@@ -39,6 +48,7 @@ enum class FieldKind : std::uint8_t {
     named_values,
 };
 
+/// The numbers that a field takes.
 struct Range {
     double minimum = -std::numeric_limits<double>::infinity();
     double maximum = std::numeric_limits<double>::infinity();
@@ -48,7 +58,7 @@ struct Range {
     bool up_to_nyquist = false;
 };
 
-/// One setting of a unit. The description drives validation, `tapline nodes` and the reference page.
+/// One setting of a unit.
 struct Field {
     std::string name;
     FieldKind kind = FieldKind::number;
@@ -68,16 +78,19 @@ struct Field {
     std::string unit;
     /// A level that people think of in decibels, so that a bare number deserves a warning.
     bool usually_decibels = false;
+    /// The words that a `choice` takes.
     std::vector<std::string> choices;
+    /// The fields of each entry of a `list`.
     std::vector<Field> items;
     /// A second name for a parameter.
     std::string alias;
     /// Words that stand for values of a number or an integer.
     std::vector<std::pair<std::string, double>> labels;
-    /// A path that leads to code under test, which is meant to change, so that no golden notes it.
+    /// The path leads to code under test. That is meant to change, so a golden does not keep its hash.
     bool is_code = false;
 };
 
+/// One audio input or output. A name alone converts to a bus that takes any format.
 struct BusDescription {
     BusDescription() = default;
     BusDescription(const char* bus_name) : name(bus_name) {}
@@ -86,19 +99,23 @@ struct BusDescription {
         : name(std::move(bus_name)), channel_counts(std::move(counts)), layouts(std::move(supported)) {}
 
     std::string name;
-    /// Those that the bus supports; any, if empty. An input is mixed to the nearest that loses no channel.
+    /// The channel counts and the layouts that the bus supports; an empty list allows any. An input is mixed
+    /// to the narrowest of them that loses no channel, or else to the widest.
     std::vector<std::size_t> channel_counts;
     std::vector<ChannelLayout> layouts;
     /// An input that is often left unconnected, such as a side chain.
     bool optional = false;
 };
 
+/// A named set of parameter values.
 struct Preset {
     std::string name;
     /// Parameters' names and values, as in a scenario.
     std::vector<std::pair<std::string, std::string>> values;
 };
 
+/// All that a host needs to know about a type of unit. By default, that is an effect with one input and one
+/// output.
 struct UnitDescription {
     /// The name that scenarios use.
     std::string type;
@@ -111,6 +128,7 @@ struct UnitDescription {
     bool outputs_grow = false;
     /// How many virtual cables of MIDI it takes, up to 256.
     std::size_t midi_cables = 0;
+    /// It may call `Unit::send_midi`.
     bool sends_midi = false;
     /// Render calls are split wherever the transport, the tempo or the time signature changes.
     bool follows_transport = false;
@@ -128,11 +146,15 @@ struct UnitDescription {
     std::vector<MidiProfile> profiles;
 };
 
+/// [any thread] Whether a ramp may change the parameter: it is `rampable`, and a number, a level or a
+/// frequency.
 bool can_ramp(const Field& parameter) noexcept;
-/// "Hz", "linear", "indexed" and the like, or the field's own `unit`.
+/// What a parameter's value counts: "Hz", "linear", "indexed", "boolean", or the field's own `unit`. Any
+/// thread may call it, but it allocates.
 std::string unit_of(const Field& parameter);
 
-/// What a field takes, in words: "a level", "one of pre, normal, none".
+/// What a field takes, in words such as "a level" or "one of pre, normal, none". Any thread may call it, but
+/// it allocates.
 std::string describe_values(const Field& field);
 
 } // namespace tapline

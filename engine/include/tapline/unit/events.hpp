@@ -26,13 +26,15 @@ struct Midi {
     std::uint8_t cable = 0;
 };
 
+/// Clears filters, delay lines and voices.
 struct Reset {};
 
+/// Switches the bypass that `Unit::set_bypassed` describes.
 struct Bypass {
     bool on = true;
 };
 
-/// By its place among the unit's presets.
+/// Applies the preset with this index among the unit's.
 struct Preset {
     std::size_t index = 0;
 };
@@ -47,13 +49,14 @@ struct Cue {
 using Action =
     std::variant<action::Set, action::Midi, action::Reset, action::Bypass, action::Preset, action::Cue>;
 
-/// `action::Set` with its time, for a parameter that is named apart.
+/// A change for `Node::schedule`, which takes the parameter by its name. It means what `action::Set` does.
 struct ParameterChange {
     SampleTime at;
     double value = 0;
     FrameCount ramp;
 };
 
+/// What a parameter observer is told.
 struct ParameterNotice {
     enum class Kind : std::uint8_t {
         /// One parameter has a new value, or has begun a ramp to it.
@@ -65,12 +68,14 @@ struct ParameterNotice {
     };
 
     Kind kind = Kind::value;
+    /// The parameter and its new value, unless the kind is `all_values`.
     action::Set change;
-    /// Set if it happened while rendering.
+    /// The frame of a scheduled change. It is unset for a change that a call has just asked for.
     std::optional<SampleTime> at;
 };
 
-/// Something that happened in a unit at an exact frame, such as "reset" or "completed".
+/// Something that happened in a unit at an exact frame, such as "reset" or "completed". Its texts and details
+/// are valid for the observer's call.
 struct Notice {
     struct Detail {
         std::string_view key;
@@ -89,6 +94,7 @@ using MidiObserver = std::function<void(const MidiEvent&)>;
 using ProfileObserver = std::function<void(std::uint8_t cable, const ProfileSwitch&)>;
 using NoticeObserver = std::function<void(const Notice&)>;
 
+/// Names an observer for `Unit::remove_observer`.
 enum class ObserverToken : std::uint64_t {};
 
 } // namespace tapline

@@ -1,10 +1,19 @@
 #pragma once
 
+/// \file
+/// Renders one unit with no engine, as a test of that unit might:
+///
+///     const std::unique_ptr<Unit> tone = make_unit("sine", {{"frequency", 440}});
+///     UnitRenderer renderer(*tone, {}, SampleRate{48000});
+///     ActionFlags flags = ActionFlags::none;
+///     AudioView output;
+///     const RenderStatus status = renderer.render(flags, {SampleTime{0}}, 512, 0, output);
+
 #include <tapline/unit/unit.hpp>
 
 namespace tapline {
 
-/// Renders one unit with no engine. While it lives, the unit has its render resources.
+/// Hosts one unit, which must outlive it, and which is allocated for as long as it lives.
 class UnitRenderer {
 public:
     /// Asked for one enabled input bus's frames. It fills the view, or points it at memory of its own that
@@ -13,22 +22,28 @@ public:
         std::function<RenderStatus(ActionFlags&, const Timestamp&, std::size_t bus, AudioView&)>;
 
     /// [setup] Configures the unit for these inputs, or for this rate if it has none, and allocates for its
-    /// `max_frames`. The unit's `formats` then say what the inputs must be. `length` is where the input
-    /// ends, which an offline unit needs to know.
+    /// `max_frames`. The unit's `formats` then say what the inputs must be. `length` is where the input ends.
+    /// Throws `invalid_value` for an offline unit without a length, and what `Unit::configure` and
+    /// `Unit::allocate` throw.
     UnitRenderer(Unit& unit, std::vector<Format> inputs, SampleRate rate = {},
                  std::optional<FrameCount> length = {});
     UnitRenderer(const UnitRenderer&) = delete;
     UnitRenderer& operator=(const UnitRenderer&) = delete;
+    /// [setup] Deallocates the unit.
     ~UnitRenderer();
 
     /// [render] Renders one output bus into `output`. If that has no channels, it is pointed at the
     /// renderer's own memory, which lasts until the next call. Asking for another bus at the same time does
-    /// not render again. A time that does not follow on from the last resets the unit first, and going
-    /// back to 0 rewinds it. `pull` may be empty if the unit has no input.
+    /// not render again. A time that does not follow on from the last resets the unit first, and going back
+    /// to 0 rewinds it. `pull` may be empty if the unit has no input.
+    ///
+    /// Returns what `pull` returned if that is not `success`, and `error` if an argument does not fit or the
+    /// unit fails. On success, `flags` holds those of this call.
     RenderStatus render(ActionFlags& flags, const Timestamp& time, FrameCount frames, std::size_t bus,
                         AudioView& output, const PullInput& pull = {}) noexcept;
 
-    /// Why `render` last failed. It may be called from an observer that was told of the error.
+    /// Why `render` last failed, if it has. It allocates, and belongs on the thread that renders, where an
+    /// observer that is told of the error may call it too.
     std::optional<Error> last_error() const;
 
 private:

@@ -79,7 +79,7 @@ FrameCount Clocks::most_frames(const Clock& clock, FrameCount frames) const {
            (SampleTime{0} - clock.first);
 }
 
-void Clocks::aim(SampleTime time) noexcept {
+void Clocks::set_goals(SampleTime time) noexcept {
     clocks_[engine_clock].goal = time;
     for (Clock& clock : std::span{clocks_}.subspan(1)) {
         clock.goal = clock.first;
@@ -91,7 +91,7 @@ void Clocks::aim(SampleTime time) noexcept {
 }
 
 void Clocks::move_to(SampleTime time) noexcept {
-    aim(time);
+    set_goals(time);
     for (Clock& clock : clocks_) {
         const SampleTime reached = clock.span.time + clock.span.frames;
         clock.span = {.time = reached, .frames = clock.goal - reached};

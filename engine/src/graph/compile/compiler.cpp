@@ -1,4 +1,4 @@
-#include "graph/render/steps.hpp"
+#include "graph/compile/program.hpp"
 
 #include <unordered_map>
 
@@ -74,7 +74,7 @@ private:
 
     struct Input {
         std::vector<const Link*> links;
-        /// How many of them the buffer holds.
+        /// How many of the links have been summed into the buffer.
         std::size_t summed = 0;
         BusBuffer* buffer = nullptr;
     };
@@ -87,10 +87,11 @@ private:
             {.owner = owner, .clock = &clock, .action = std::move(action)});
     }
 
-    /// A link into a bus that is not enabled gets no plan, and carries nothing.
+    /// Sets aside the ring or the MIDI buffer that a link needs. A link into a disabled bus gets no entry in
+    /// `carried_`.
     void plan(const Link& link) {
         if (link.is_midi()) {
-            // Twice, for a source that runs ahead of its target.
+            // The buffer holds two calls' worth, since the source may run ahead of its target.
             carried_[&link].midi =
                 &program_.midi.emplace_back(2 * layout_.of(link.from.node).midi_output_bytes);
         } else if (link.to.node->input_buses()[link.to.index].enabled) {
@@ -107,11 +108,12 @@ private:
     }
 
     void compile_loop(const Group& loop) {
-        FrameCount lap = SampleTime::never().frame();
+        FrameCount loop_frames = SampleTime::never().frame();
         for (const Node* node : loop.nodes) {
-            lap = layout_.of(node).closes_loop ? std::min(lap, node->unit().least_delay()) : lap;
+            loop_frames = layout_.of(node).closes_loop ? std::min(loop_frames, node->unit().least_delay())
+                                                       : loop_frames;
         }
-        program_.stages.push_back({.lap = lap});
+        program_.stages.push_back({.loop_frames = loop_frames});
         for (Node* node : loop.nodes) {
             for (std::size_t bus = 0; layout_.of(node).closes_loop && bus < node->input_buses().size();
                  ++bus) {
@@ -251,7 +253,7 @@ private:
     Program program_;
     BufferPool pool_{program_.buffers};
     std::unordered_map<const Link*, Carried> carried_;
-    /// By node index and bus.
+    /// Every input, by its node's index and its bus.
     std::vector<std::vector<Input>> inputs_;
 };
 

@@ -54,7 +54,7 @@ std::vector<const void*> shared_by(const Step& step) {
     return shared;
 }
 
-/// Null unless the step feeds a tap that is installed.
+/// Returns the step's action if it feeds a tap that is installed, and otherwise null.
 const FeedTap* live_tap(const Step& step) {
     const auto* feed = std::get_if<FeedTap>(&step.action);
     return feed != nullptr && feed->slot->get() != nullptr ? feed : nullptr;
@@ -112,14 +112,14 @@ public:
         return copy = copy != nullptr ? copy : &half_.buffers.emplace_back(*buffer);
     }
 
-    void begin_stage(FrameCount lap) { half_.stages.push_back({.lap = lap}); }
+    void begin_stage(FrameCount loop_frames) { half_.stages.push_back({.loop_frames = loop_frames}); }
 
     void add(Step step) {
         const auto replace = [this](auto& buffer) { buffer = own(buffer); };
         visit_buffers(step, replace, replace);
-        step.clock = &clocks_.twin_of(*step.clock, original_);
+        step.clock = &clocks_.counterpart_of(*step.clock, original_);
         if (auto* render = std::get_if<RenderUnit>(&step.action)) {
-            render->input_clock = &clocks_.twin_of(*render->input_clock, original_);
+            render->input_clock = &clocks_.counterpart_of(*render->input_clock, original_);
             render->prepare();
         }
         half_.stages.back().steps.push_back(std::move(step));
@@ -166,7 +166,7 @@ std::vector<Cut> possible_cuts(const Program& program) {
     std::unordered_map<const void*, std::size_t> last_use;
     std::size_t index = 0;
     for (const Stage& stage : program.stages) {
-        if (stage.lap > 0) {
+        if (stage.loop_frames > 0) {
             crossings.add(index, index + stage.steps.size() - 1, 1);
         }
         for (const Step& step : stage.steps) {
@@ -228,7 +228,7 @@ Halves cut_in_two(const Program& program, Cut cut, const Clocks& clocks, const C
     back.begin_stage(0);
     std::size_t index = 0;
     for (const Stage& stage : program.stages) {
-        front.begin_stage(stage.lap);
+        front.begin_stage(stage.loop_frames);
         for (const Step& step : std::span{stage.steps}.first(std::min(stage.steps.size(), cut - index))) {
             if (const FeedTap* tap = live_tap(step)) {
                 hand_over(step, tap->from);
@@ -245,7 +245,7 @@ Halves cut_in_two(const Program& program, Cut cut, const Clocks& clocks, const C
     }
     index = 0;
     for (const Stage& stage : program.stages) {
-        back.begin_stage(stage.lap);
+        back.begin_stage(stage.loop_frames);
         for (const Step& step : stage.steps) {
             if (index++ >= cut && !is_idle(step)) {
                 back.add(step);

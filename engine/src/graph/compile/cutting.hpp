@@ -1,25 +1,25 @@
 #pragma once
 
-#include "graph/render/steps.hpp"
+#include "graph/compile/program.hpp"
 
 /// A program can be cut in two between steps, so that one thread runs the front some cycles ahead of another
 /// that runs the back. Every operation keeps its order, so the bits do not depend on the cut.
 namespace tapline {
 
-/// Before the step with this index, counting through all stages.
+/// A cut lies before the step with this index, counted through all stages.
 using Cut = std::size_t;
 
 std::size_t count_steps(const Program& program);
 
-/// The places that lie neither inside a loop nor across a ring or a MIDI link.
+/// Lists the cuts that lie neither inside a loop nor across a ring or a MIDI link.
 std::vector<Cut> possible_cuts(const Program& program);
 
-/// The one that gives both threads the most even work, if it is worth a thread. `seconds` is what each step
-/// took for `frames` frames.
+/// Returns the cut that gives both threads the most even work, if it saves enough to be worth a thread.
+/// `seconds` is what each step took for `frames` frames.
 std::optional<Cut> best_cut(const Program& program, std::span<const double> seconds, FrameCount frames);
 
-/// Each half has its own buffers, and shares the whole's rings and MIDI. The taps that are installed now are
-/// all fed by the back.
+/// Each half has its own buffers, and shares the rings and the MIDI of the whole program. The back feeds
+/// every tap that was installed at the time of the cut.
 struct Halves {
     Program front;
     Program back;

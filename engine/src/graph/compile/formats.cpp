@@ -14,14 +14,15 @@ std::optional<SampleRate> stated_rate(const NodeState& node) {
     return std::nullopt;
 }
 
-/// The audio links into a node whose formats are known, which inside a loop may not be all.
+/// The audio links into a node whose source already has its formats. Inside a loop, some do not yet.
 auto known_links(const Layout& layout, const Node& node) {
     return state_of(node).links_in | std::views::filter([&layout](const auto& link) {
                return !link->is_midi() && layout.of(link->from.node).has_formats;
            });
 }
 
-/// The first connection sets the rate, and the widest on each bus its channels.
+/// The format at each input bus. The node's first connection sets the rate, and each bus's widest sets its
+/// channels.
 std::vector<Format> arriving_formats(const Layout& layout, const Node& node, SampleRate default_rate) {
     std::vector<Format> formats(node.input_buses().size());
     std::optional<SampleRate> rate;
@@ -48,7 +49,8 @@ GraphProblem rate_mismatch(const Link& link, SampleRate given, SampleRate wanted
             .connection = link};
 }
 
-/// Returns whether the node's outputs have changed.
+/// Configures a node's unit, and notes any problem in the layout. Returns whether its output formats have
+/// changed.
 bool configure_node(Layout& layout, Node& node, SampleRate default_rate) {
     const NodeState& state = state_of(node);
     Unit& unit = node.unit();
@@ -109,7 +111,8 @@ void configure_loop(Layout& layout, const Group& loop) {
             rate = rate.value_or(layout.format_of(link->from).rate);
         }
     }
-    // Channels go round until they stop growing, or pass their limit.
+    // A wider format spreads round the loop, so the nodes are configured again until no format changes or a
+    // problem is found.
     const auto known_problems = std::ssize(layout.problems);
     bool changed = true;
     for (std::size_t round = 0; changed && round < max_channels + loop.nodes.size() &&

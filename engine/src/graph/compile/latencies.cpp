@@ -9,12 +9,13 @@ double ratio(SampleRate to, SampleRate from) {
     return to.as_double() / from.as_double();
 }
 
-/// How late each input is, and how much later the node must make it to line it up with the latest.
+/// Works out how late each of a node's inputs arrives, and how much each must be delayed to line up with the
+/// latest.
 void settle_upstream(Layout& layout, const Node& node) {
     Unit& unit = node.unit();
     NodeLayout& own = layout.of(&node);
     const auto arrival = [&](const Link& link) {
-        // What comes round a loop is an echo, not a late copy.
+        // Audio that comes round a loop is an echo, so its delay is not latency.
         const bool echo = own.closes_loop && layout.is_inside_loop(link);
         return echo ? 0
                     : layout.of(link.from.node).upstream_latency *
@@ -44,9 +45,11 @@ void settle_upstream(Layout& layout, const Node& node) {
     own.upstream_latency = (latest * ratio(unit.rate(), input_rate(unit))) + unit.latency();
 }
 
-/// Returns whether the node has now been found to reach the output.
+/// Works out how long a node's output takes to be heard. Returns whether it is known to reach the engine's
+/// output.
 bool settle_downstream(Layout& layout, const Node& node) {
-    // Any path to the output outranks one that ends short of it.
+    // A path is whether it reaches the output, and its latency; so any that reaches it compares above any
+    // that does not.
     using Path = std::pair<bool, double>;
     Unit& unit = node.unit();
     Path slowest{index_of(&node) == output_index, 0};
@@ -79,7 +82,8 @@ void settle_latencies(Layout& layout) {
         settle_upstream(layout, *node);
     }
     for (const Group& group : std::views::reverse(layout.groups)) {
-        // Some of a loop's nodes reach the output only by way of others. None is counted round it twice.
+        // Some of a loop's nodes reach the output only through others, so this repeats until no more are
+        // found. Each is settled once, so that no latency is counted round the loop twice.
         for (bool found = true; found;) {
             found = false;
             for (const Node* node : std::views::reverse(group.nodes)) {

@@ -13,7 +13,7 @@ SampleTime plus(SampleTime end, FrameCount frames) {
     return std::min(end + frames, SampleTime::never());
 }
 
-/// What a link brings, at its target's input rate.
+/// Where the audio or MIDI on a link ends, at its target's input rate.
 Extent carried_by(const Layout& layout, const Link& link) {
     Extent extent = layout.of(link.from.node).extent;
     if (!link.switches.empty() && !link.state_at(SampleTime::never()).first) {
@@ -41,7 +41,8 @@ void settle_extent(Layout& layout, const Node& node) {
     own.midi_output_bytes = unit.midi_output_bytes(own.midi_input_bytes);
     Extent passed = own.input_extent;
     passed.end = plus(rescale(passed.end, input_rate(unit), unit.rate(), Rounding::up), unit.tail());
-    // What a converter has cut off is gone, and a tail lies past the excerpt's end.
+    // An excerpt does not pass through a unit that reads ahead, which has already used what follows it, or
+    // through one with a tail, which ends later.
     passed.excerpt &= unit.tail() == 0 && !unit.priming();
     own.extent =
         layout.groups[own.group].is_loop ? Extent{.end = SampleTime::never()} : later(passed, unit.extent());
@@ -69,7 +70,7 @@ void settle_extents(Layout& layout) {
 Layout lay_out(const NodeList& nodes, SampleRate rate, double device_latency) {
     const FloatEnvironment environment;
     for (const auto& node : nodes) {
-        state_of(*node).follow_unit();
+        state_of(*node).match_unit_buses();
     }
     Layout layout{
         .rate = rate, .device_latency = device_latency, .nodes = std::vector<NodeLayout>(nodes.size())};

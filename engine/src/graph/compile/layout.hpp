@@ -4,12 +4,8 @@
 
 namespace tapline {
 
-/// The engine's input is node 0, and its output node 1.
-using NodeList = std::vector<std::unique_ptr<Node>>;
-inline constexpr std::size_t input_index = 0;
-inline constexpr std::size_t output_index = 1;
-
-/// One node, or the nodes of a feedback loop. A loop's delays come first, and hear the rest of it late.
+/// One node, or the nodes of a feedback loop. A loop's delays come first, and get their input from its last
+/// round.
 struct Group {
     std::vector<Node*> nodes;
     bool is_loop = false;
@@ -20,29 +16,32 @@ struct NodeLayout {
     std::size_t group = 0;
     bool closes_loop = false;
     bool has_formats = false;
-    /// As the buses carry them: the unit's own, unless a format was stated.
+    /// The formats that the output buses carry: the unit's own, unless a connection or a tap stated one.
     std::vector<Format> outputs;
     std::size_t midi_input_bytes = 0;
     std::size_t midi_output_bytes = 0;
     Extent input_extent;
-    /// Something upstream may sound past that.
+    /// A unit upstream may sound past `input_extent`.
     bool input_rings_on = false;
     Extent extent;
-    /// From the sources to its output, in its own frames.
+    /// The latency from the sources to this node's output, in its own frames.
     double upstream_latency = 0;
     double presentation_latency = 0;
     bool reaches_output = false;
+    /// The engine's input node feeds it, directly or not.
     bool follows_input = false;
 };
 
-/// A graph with its formats settled. It is complete, as far as can be, even if there are problems.
+/// A graph with its order, formats and latencies settled. It is filled in as far as possible even if there
+/// are problems.
 struct Layout {
     SampleRate rate;
-    /// For the buses' context. The nodes' presentation latencies leave it out, since it may change.
+    /// This counts in the buses' context latency. The nodes' presentation latencies leave it out, since it
+    /// may change.
     double device_latency = 0;
-    /// Each group after those that feed it, and close to them.
+    /// The order of rendering: each group comes soon after those that feed it.
     std::vector<Group> groups;
-    /// By node index.
+    /// These are in the order of the nodes' indices.
     std::vector<NodeLayout> nodes;
     std::vector<GraphProblem> problems;
 

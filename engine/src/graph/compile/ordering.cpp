@@ -13,7 +13,7 @@ struct Visit {
     Node* node;
     std::size_t next = 0;
 
-    /// Null once there are no more.
+    /// Returns the next link into the node, or null after the last.
     const Link* follow() {
         const auto& links = state_of(*node).links_in;
         return next < links.size() ? links[next++].get() : nullptr;

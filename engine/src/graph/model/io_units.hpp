@@ -10,14 +10,15 @@ class InputUnit final : public Unit {
 public:
     InputUnit();
 
-    /// [setup]
+    /// [setup] Sets the channels that it has while nothing feeds it.
     void follow_engine(std::size_t channels) { engine_channels_ = channels; }
     void feed(const Format& format, Engine::InputCallback callback);
+    /// [setup] Makes room to gather this many frames, starting at the frame `first`.
     void reserve(SampleTime first, FrameCount frames);
     bool is_fed() const { return static_cast<bool>(callback_); }
     std::optional<SampleRate> own_rate() const override;
 
-    /// [render] Asks the callback for what is missing up to `end`; false if it falls short.
+    /// [render] Asks the callback for what is missing up to `end`, and returns whether it gave all of that.
     /// Throws what the callback throws.
     bool gather(SampleTime end);
     /// [render] Drops what was gathered.
@@ -45,7 +46,7 @@ class OutputUnit final : public Unit {
 public:
     OutputUnit();
 
-    /// [setup] Without a format it takes what arrives.
+    /// [setup] Sets the engine's format. Without one, the unit takes whatever arrives.
     void follow_engine(std::optional<Format> format) { format_ = format; }
     std::optional<SampleRate> own_rate() const override;
 

@@ -15,10 +15,11 @@ struct EngineState;
 
 /// A connection, of audio or of MIDI.
 struct Link : Connection {
-    /// When it is switched, at its source's rate, in order: off and on in turn.
+    /// The frames at which it is switched off and on in turn, in order and at its source's rate.
     std::vector<SampleTime> switches;
     bool starts_on = true;
-    /// From the layout: how late it is made, to line up with other paths and to close a loop.
+    /// The layout sets these two delays: the first lines the link up with slower paths, and the second closes
+    /// a loop.
     FrameCount compensation;
     FrameCount lag;
 
@@ -32,7 +33,7 @@ struct Link : Connection {
 };
 
 struct OutputBus {
-    /// From a connection or a tap.
+    /// The format that a connection or a tap has asked for.
     std::optional<Format> stated_format;
     TapSlot tap;
 };
@@ -44,18 +45,23 @@ struct NodeState {
     EngineState* engine = nullptr;
     /// Its place among the engine's nodes.
     std::size_t index = 0;
-    /// Each in the order made.
+    /// A link belongs to the node that it feeds. Both lists are in the order made.
     std::vector<std::unique_ptr<Link>> links_in;
     std::vector<Link*> links_out;
     std::deque<OutputBus> outputs;
 
-    /// Catches up with a unit whose buses have grown.
-    void follow_unit() {
+    /// Adds an entry to `outputs` for each bus that the unit has gained.
+    void match_unit_buses() {
         while (outputs.size() < unit->output_buses().size()) {
             outputs.emplace_back();
         }
     }
 };
+
+/// The engine's input is node 0, and its output node 1.
+using NodeList = std::vector<std::unique_ptr<Node>>;
+inline constexpr std::size_t input_index = 0;
+inline constexpr std::size_t output_index = 1;
 
 NodeState& state_of(const Node& node);
 
@@ -67,7 +73,7 @@ inline std::size_t index_of(const Node* node) {
     return state_of(*node).index;
 }
 
-/// Throws `no_such_bus` unless there is one.
+/// Adds the bus if the unit allows. Throws `no_such_bus` if the unit then does not have it.
 void require_bus(const Bus& bus, Side side);
 
 } // namespace tapline

@@ -13,8 +13,8 @@ using Stopwatch = std::chrono::steady_clock;
 
 /// A run that ends sooner is not worth a thread.
 constexpr std::chrono::milliseconds warm_up{2};
-/// Long enough to see each unit's and each tap's occasional work, unless the graph is so heavy that this
-/// takes long.
+/// Steps are timed over this many frames, to include work that units and taps do only now and then. A heavy
+/// graph is timed for only `longest_timing`.
 constexpr FrameCount timed_frames = 32'768;
 constexpr std::chrono::milliseconds longest_timing{5};
 /// The threads meet only between batches of cycles.
@@ -26,7 +26,7 @@ class FrontThread {
 public:
     struct Batch {
         std::vector<SampleTime> cycle_ends;
-        /// All of them, unless there is a failure.
+        /// How many of the cycles were rendered, which is all of them unless one failed.
         std::size_t rendered = 0;
     };
 
@@ -38,7 +38,7 @@ public:
 
     bool has_room() const { return given_ - taken_ < batches_ahead; }
     bool has_work() const { return given_ > taken_; }
-    /// Fill it in, then `give` it.
+    /// Returns the batch to fill in before calling `give`.
     Batch& next_free() { return batches_[given_ % batches_ahead]; }
 
     void give() { count(given_); }
@@ -50,7 +50,7 @@ public:
         return batches_[taken_++ % batches_ahead];
     }
 
-    /// Once a batch has fallen short.
+    /// It may be read once `take` has returned a batch that was not fully rendered.
     const std::optional<RenderFailure>& failure() const { return runner_.failure; }
 
 private:
@@ -126,7 +126,7 @@ bool OfflineRun::time_cycle(std::span<double> seconds) {
         seconds = seconds.subspan(steps);
     };
     for (Stage& stage : schedule_.program_.stages) {
-        if (stage.lap > 0) {
+        if (stage.loop_frames > 0) {
             if (!schedule_.runner_.run(stage)) {
                 return false;
             }

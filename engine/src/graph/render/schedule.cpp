@@ -142,7 +142,7 @@ std::optional<Timestamp> Schedule::last_render_time(const Node& node) const {
 }
 
 RenderStatus Schedule::gather_input(SampleTime end) noexcept {
-    clocks_.aim(end);
+    clocks_.set_goals(end);
     const Clock& clock = clocks_.output_clock(input_node_);
     try {
         return input_.gather(clock.goal) ? RenderStatus::success : RenderStatus::insufficient_input;

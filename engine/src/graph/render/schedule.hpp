@@ -19,10 +19,10 @@ public:
     RenderStatus render(SampleTime time, AudioView output, const StreamClock& clock) noexcept;
     void rewind() noexcept;
 
-    /// Once there is one, the graph is part way through a cycle and must be rewound.
+    /// After a failure, the graph is part way through a cycle and must be rewound.
     const std::optional<RenderFailure>& failure() const { return runner_.failure; }
     void fail(RenderFailure failure) { runner_.failure = std::move(failure); }
-    /// [any thread] None before the first render.
+    /// [any thread] The start of the node's last block, if it has been rendered.
     std::optional<Timestamp> last_render_time(const Node& node) const;
     /// How far the input node can be ahead of the engine.
     FrameCount input_lead() const { return clocks_.output_clock(input_node_).lead; }
@@ -44,10 +44,11 @@ private:
     FrameCount offline_length_;
     Clocks clocks_;
     Program program_;
-    /// By node index.
+    /// The start of each node's last block, by the node's index.
     std::vector<std::atomic<SampleTime>> last_rendered_;
     StepRunner runner_;
-    /// What the clock adds to the engine's frame, and to that frame's time, for other threads to read.
+    /// What the last render's clock adds to a sample time and to a host time, for `last_render_time` on other
+    /// threads.
     std::atomic<FrameCount> last_offset_;
     std::atomic<std::chrono::nanoseconds> last_host_offset_;
 };

@@ -1,7 +1,7 @@
 #include "graph/render/step_runner.hpp"
 
 #include "platform/float_environment.hpp"
-#include "unit/private_access.hpp"
+#include "unit/hosting/unit_memory.hpp"
 
 #include <fmt/core.h>
 
@@ -24,8 +24,8 @@ std::string what_of(const std::exception_ptr& exception) {
     }
 }
 
-/// A unit, its internals and its parameters each lead to the next, so each is fetched a few steps after the
-/// last.
+/// Prefetches for the units that are about to render. A unit points to its hosting state, and that to its
+/// ramps, so each is fetched four steps after the one that points to it.
 [[gnu::always_inline]] inline void prefetch(std::span<const Step> coming) {
     const auto render_at = [&](std::size_t index) {
         return index < coming.size() ? std::get_if<RenderUnit>(&coming[index].action) : nullptr;
@@ -34,10 +34,10 @@ std::string what_of(const std::exception_ptr& exception) {
         prefetch_lines(far->unit, 4);
     }
     if (const RenderUnit* nearer = render_at(8)) {
-        prefetch_lines(&PrivateAccess::internals(*nearer->unit), 5);
+        prefetch_lines(UnitMemory::hosting_state(*nearer->unit), 5);
     }
     if (const RenderUnit* near = render_at(4)) {
-        prefetch_lines(PrivateAccess::internals(*near->unit).parameters.courses(), 4);
+        prefetch_lines(UnitMemory::ramps(*near->unit), 4);
     }
 }
 
@@ -59,7 +59,7 @@ bool StepRunner::run(std::span<Stage> stages) noexcept {
 }
 
 bool StepRunner::run(Stage& stage) noexcept {
-    if (stage.lap == 0) {
+    if (stage.loop_frames == 0) {
         const bool outgrows_cache = stage.steps.size() > 1000;
         for (std::span<Step> rest = stage.steps; !rest.empty(); rest = rest.subspan(1)) {
             if (outgrows_cache) {
@@ -72,9 +72,9 @@ bool StepRunner::run(Stage& stage) noexcept {
         return true;
     }
     const RenderContext::Span whole = stage.steps.front().clock->span;
-    for (FrameCount done = 0; done < whole.frames; done += stage.lap) {
+    for (FrameCount done = 0; done < whole.frames; done += stage.loop_frames) {
         const Slice slice{
-            .span = {.time = whole.time + done, .frames = std::min(stage.lap, whole.frames - done)},
+            .span = {.time = whole.time + done, .frames = std::min(stage.loop_frames, whole.frames - done)},
             .offset = done,
             .is_part = true};
         if (!std::ranges::all_of(stage.steps, [&](Step& step) { return run(step, slice); })) {

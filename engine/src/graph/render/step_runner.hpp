@@ -24,14 +24,14 @@ public:
     /// A run of an offline node and of what feeds it, and of nothing else.
     struct Preflight {
         const Node* node;
-        /// By node index.
+        /// Whether each node is rendered, by its index.
         std::vector<bool> needed;
     };
 
-    /// Notes there, by node index, when each node was last rendered.
+    /// It writes the start of each node's last block into `last_rendered`, by the node's index.
     explicit StepRunner(std::span<std::atomic<SampleTime>> last_rendered) : last_rendered_(last_rendered) {}
 
-    /// [render] Each is false if there is a failure.
+    /// [render] Each of these returns false after setting `failure`.
     bool run(std::span<Stage> stages) noexcept;
     bool run(Stage& stage) noexcept;
     bool run(Step& step, const Slice& slice) noexcept;

@@ -15,6 +15,7 @@ public:
         : ring_(channels, setup.max_input_frames + latency),
           scratch_(channels, setup.max_input_frames + latency) {}
 
+    /// Starts a stream, whose audio ends at `audio_end` and is followed by silence up to `end`.
     void begin(SampleTime start, SampleTime audio_end, SampleTime end) noexcept {
         next_ = start_ = start;
         audio_end_ = audio_end;
@@ -26,7 +27,7 @@ public:
         written_ = time + audio.frames();
     }
 
-    /// What was pulled before is no longer needed.
+    /// Frees the memory of what was pulled in the last call.
     void begin_call() noexcept { used_ = 0; }
 
     StreamAudio pull(FrameCount frames) noexcept override {
@@ -116,7 +117,8 @@ private:
         next_start_ =
             description().follows_transport ? transport(context).continuous_until : SampleTime::never();
         const SampleTime audio_end = std::min(next_start_, input_end_);
-        // Only the source's own end is the stream's; at a jump it is flushed, and simply starts again.
+        // The stream ends only if the source does before the next jump. At a jump, the processor is flushed
+        // with silence and a new stream starts.
         const SampleTime end =
             input_end_ + timing_.tail <= next_start_ ? input_end_ + timing_.tail : SampleTime::never();
         stream_->begin(now, audio_end, std::max(end, now) + timing_.latency);

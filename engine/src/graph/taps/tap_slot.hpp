@@ -13,10 +13,12 @@ public:
     Tap(TapOptions options, TapCallback callback)
         : options_(std::move(options)), callback_(std::move(callback)) {}
 
-    /// [setup]
+    /// [setup] Allocates the buffer, and drops what it held.
     void prepare(const Format& format, SampleRate engine_rate);
-    /// Both throw what the callback throws.
+    /// [render] Takes the frames that lie in the windows, and delivers each buffer that fills. Throws what
+    /// the callback throws.
     void write(SampleTime time, ConstAudioView audio, const StreamClock& clock);
+    /// Delivers the partial buffer, if there is one. Throws what the callback throws.
     void flush();
     /// Takes no more frames, even from the block that it is in.
     void close() noexcept { closed_ = true; }
@@ -48,13 +50,13 @@ public:
 
     Tap* get() const noexcept { return tap_; }
 
-    /// False if the place is taken.
+    /// Returns false, and destroys the tap, if the slot already has one.
     bool put(std::unique_ptr<Tap> tap) noexcept {
         Tap* empty = nullptr;
         return tap_.compare_exchange_strong(empty, tap.get()) && tap.release() != nullptr;
     }
 
-    /// A render call that has begun may still be using the tap.
+    /// Empties the slot. A render call that has already begun may still be using the tap.
     std::unique_ptr<Tap> take() noexcept { return std::unique_ptr<Tap>{tap_.exchange(nullptr)}; }
 
 private:

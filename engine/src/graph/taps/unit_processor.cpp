@@ -12,7 +12,7 @@ public:
     explicit UnitProcessor(std::unique_ptr<Unit> unit) : unit_(std::move(unit)) {}
 
     Timing configure(const Format& format, const Timeline& timeline) override {
-        // The engine keeps the timeline for as long as the tap has it.
+        // The pointer owns nothing, since the engine keeps the timeline alive for as long as the tap has it.
         unit_->set_timeline({std::shared_ptr<void>{}, &timeline});
         unit_->configure({format}, format.rate);
         const BusFormats& formats = unit_->formats();

@@ -1,5 +1,5 @@
-#include "units/dynamics/gain_line.hpp"
-#include "units/registrations.hpp"
+#include "units/builtin_unit.hpp"
+#include "units/gain_line.hpp"
 
 namespace tapline::units {
 namespace {
@@ -9,7 +9,7 @@ public:
     static UnitDescription describe() {
         return {.type = "gain",
                 .help = "Scales its input",
-                .identity = builtin(component_type::effect, "gain", "Gain"),
+                .identity = builtin_identity(component_type::effect, "gain", "Gain"),
                 .fields = {{.name = "gain",
                             .kind = FieldKind::level,
                             .help = "The factor; a negative one flips the polarity",

@@ -1,6 +1,6 @@
 #include "core/frame_ring.hpp"
 #include "dsp/stable_math.hpp"
-#include "units/registrations.hpp"
+#include "units/builtin_unit.hpp"
 
 #include <cmath>
 
@@ -40,15 +40,16 @@ private:
     std::size_t serial_ = 0;
 };
 
-/// Holds each frame's needed cut for the look-ahead, lets it decay, and averages it over the look-ahead
-/// again. So the gain falls in a straight line, and is there when the peak comes out of the delay.
+/// Each frame needs a *cut*, which is 1 minus the gain that would bring it down to the ceiling. The largest
+/// cut is held for the look-ahead, decays with the release, and is then averaged over the look-ahead. So the
+/// gain falls in a straight line, and arrives just as the peak comes out of the delay.
 class Limiter final : public Unit {
 public:
     static UnitDescription describe() {
         return {.type = "limiter",
                 .help = "Keeps every sample within a ceiling, with one gain for all channels; quieter audio "
                         "is only delayed",
-                .identity = builtin(component_type::effect, "lmtr", "Look-ahead Limiter"),
+                .identity = builtin_identity(component_type::effect, "lmtr", "Look-ahead Limiter"),
                 .fields = {{.name = "ceiling",
                             .kind = FieldKind::level,
                             .help = "The largest sample",

@@ -1,4 +1,4 @@
-#include "units/registrations.hpp"
+#include "units/builtin_unit.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -12,7 +12,7 @@ public:
         return {.type = "normalize",
                 .help = "Scales its whole input to a peak, in two passes: all that feeds it is rendered once "
                         "beforehand",
-                .identity = builtin(component_type::offline_effect, "norm", "Peak Normalizer"),
+                .identity = builtin_identity(component_type::offline_effect, "norm", "Peak Normalizer"),
                 .offline = true,
                 .fields = {{.name = "peak",
                             .kind = FieldKind::level,
@@ -34,7 +34,7 @@ private:
             silence(context.output());
             return RenderStatus::success;
         }
-        // In double, so that the peak comes out as exactly the nearest float.
+        // The gain is a double, so that the peak comes out as exactly the nearest float.
         const double gain = found_ > 0 ? wanted_ / found_ : 1;
         for (std::size_t channel = 0; channel < context.output().channels(); ++channel) {
             std::ranges::transform(context.input().channel(channel),

@@ -1,5 +1,5 @@
 #include "dsp/stable_math.hpp"
-#include "units/registrations.hpp"
+#include "units/builtin_unit.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -12,7 +12,7 @@ public:
     static UnitDescription describe() {
         return {.type = "quantize",
                 .help = "Rounds to the values of signed integer samples, halves up, and clips to their range",
-                .identity = builtin(component_type::effect, "qant", "Quantizer"),
+                .identity = builtin_identity(component_type::effect, "qant", "Quantizer"),
                 .fields = {{.name = "bits",
                             .kind = FieldKind::integer,
                             .help = "The sample's width",
@@ -41,7 +41,8 @@ private:
 
     RenderStatus on_render(const RenderContext& context) noexcept override {
         for (std::size_t channel = 0; channel < context.output().channels(); ++channel) {
-            // Past the channels that a noise node has, so that dither is unlike noise with the same seed.
+            // The key lies past every channel of a noise node, so that dither differs from noise with the
+            // same seed.
             const std::uint64_t key = dsp::random_bits(seed_, max_channels + channel);
             auto counter = static_cast<std::uint64_t>(context.time().frame());
             std::ranges::transform(
@@ -55,7 +56,7 @@ private:
         return RenderStatus::success;
     }
 
-    /// Each draw is uniform from -1/2 to 1/2.
+    /// Sums `draws_` random numbers, each uniform from -1/2 to 1/2 of a step. Two make triangular noise.
     double dither(std::uint64_t bits) const noexcept {
         double sum = 0;
         for (unsigned draw = 0; draw < draws_; ++draw, bits >>= 32U) {

@@ -1,5 +1,5 @@
 #include "dsp/biquad_design.hpp"
-#include "units/registrations.hpp"
+#include "units/builtin_unit.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -8,7 +8,8 @@
 namespace tapline::units {
 namespace {
 
-/// A fading tail would end among denormals, which are slow. On a fixed grid of frames, it is cut at -500 dB.
+/// A fading tail would end among denormals, which are slow. So it is set to zero once it is below -500 dB,
+/// and only at multiples of this many frames, which keeps the bits the same at any block size.
 constexpr std::int64_t flush_grid = 256;
 constexpr double inaudible = 1e-25;
 
@@ -21,7 +22,7 @@ public:
     static UnitDescription describe() {
         return {.type = "biquad",
                 .help = "A second-order filter from the Audio EQ Cookbook, computed in double",
-                .identity = builtin(component_type::effect, "bqad", "Biquad Filter"),
+                .identity = builtin_identity(component_type::effect, "bqad", "Biquad Filter"),
                 .rings_on = true,
                 .fields = {{.name = "mode",
                             .kind = FieldKind::choice,
@@ -99,6 +100,7 @@ private:
         return RenderStatus::success;
     }
 
+    /// Designs the filter for the parameters at `time`, and chooses between the two kernels.
     void tune(SampleTime time, bool moving) noexcept {
         const dsp::BiquadShape shape{
             .mode = static_cast<dsp::BiquadMode>(static_cast<int>(parameter(mode_).at(time))),

@@ -1,5 +1,5 @@
 #include "convert/resampler.hpp"
-#include "units/registrations.hpp"
+#include "units/builtin_unit.hpp"
 
 #include <algorithm>
 
@@ -20,7 +20,7 @@ public:
         return {
             .type = "converter",
             .help = "Converts the sample rate",
-            .identity = builtin(component_type::format_converter, "rate", "Sample Rate Converter"),
+            .identity = builtin_identity(component_type::format_converter, "rate", "Sample Rate Converter"),
             .rings_on = true,
             .converts_rate = true,
             .fields = {

@@ -1,5 +1,5 @@
 #include "dsp/convolution.hpp"
-#include "units/registrations.hpp"
+#include "units/builtin_unit.hpp"
 #include "units/sources/file_stretch.hpp"
 
 #include <fmt/core.h>
@@ -16,7 +16,7 @@ public:
                 .help = "Convolves with an impulse response, channel by channel and with no latency. A mono "
                         "response serves "
                         "every channel; otherwise the input is mixed to the response's channels",
-                .identity = builtin(component_type::effect, "conv", "Convolver"),
+                .identity = builtin_identity(component_type::effect, "conv", "Convolver"),
                 .fields = {{.name = "path",
                             .kind = FieldKind::path,
                             .help = "The response, taken as it is: neither scaled nor converted",

@@ -1,5 +1,5 @@
 #include "core/frame_ring.hpp"
-#include "units/registrations.hpp"
+#include "units/builtin_unit.hpp"
 
 #include <fmt/core.h>
 
@@ -13,7 +13,7 @@ public:
     static UnitDescription describe() {
         return {.type = "delay",
                 .help = "Delays its input by a whole number of frames, and may close a feedback loop",
-                .identity = builtin(component_type::effect, "dely", "Delay"),
+                .identity = builtin_identity(component_type::effect, "dely", "Delay"),
                 .allows_feedback = true,
                 .fields = {{.name = "time", .kind = FieldKind::time, .help = "The delay", .required = true},
                            {.name = "report_latency",
@@ -53,8 +53,8 @@ private:
     }
 
     RenderStatus on_render(const RenderContext& context) noexcept override {
-        // After a reset or a quiet spell, earlier input counts as silence. In a loop, some is still on its
-        // way.
+        // After a reset or skipped calls, earlier input counts as silence. Muting the output does that, where
+        // clearing the line would not: in a loop, some of that input has yet to arrive.
         if (context.time() != next_time_) {
             heard_from_ = context.time() + frames_;
         }

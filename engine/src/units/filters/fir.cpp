@@ -1,5 +1,5 @@
 #include "dsp/direct_fir.hpp"
-#include "units/registrations.hpp"
+#include "units/builtin_unit.hpp"
 
 namespace tapline::units {
 namespace {
@@ -10,7 +10,7 @@ public:
         return {
             .type = "fir",
             .help = "Filters each channel with a list of coefficients, summed in double",
-            .identity = builtin(component_type::effect, "fir ", "FIR Filter"),
+            .identity = builtin_identity(component_type::effect, "fir ", "FIR Filter"),
             .fields = {{.name = "coefficients",
                         .kind = FieldKind::numbers,
                         .help = "The impulse response",

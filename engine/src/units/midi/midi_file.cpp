@@ -1,5 +1,5 @@
+#include "units/builtin_unit.hpp"
 #include "units/midi/sequencer.hpp"
-#include "units/registrations.hpp"
 
 #include <tapline/core/wording.hpp>
 #include <tapline/io/midi_file.hpp>
@@ -13,7 +13,7 @@ class MidiFile final : public Sequencer {
 public:
     static UnitDescription describe() {
         return Sequencer::describe(
-            "midi_file", builtin(component_type::midi_processor, "midf", "MIDI File"),
+            "midi_file", builtin_identity(component_type::midi_processor, "midf", "MIDI File"),
             "Plays a Standard MIDI File of format 0 or 1 at its own tempos, following the transport; a "
             "track's port is its cable",
             {{.name = "path", .kind = FieldKind::path, .help = "The file", .required = true},

@@ -1,6 +1,6 @@
 #include "core/midi_codes.hpp"
+#include "units/builtin_unit.hpp"
 #include "units/midi/sequencer.hpp"
-#include "units/registrations.hpp"
 
 #include <algorithm>
 
@@ -19,7 +19,7 @@ public:
                          .range = {least, most}};
         };
         return Sequencer::describe(
-            "notes", builtin(component_type::midi_processor, "note", "Inline Notes"),
+            "notes", builtin_identity(component_type::midi_processor, "note", "Inline Notes"),
             "Plays a list of notes as MIDI, following the transport",
             {{.name = "notes",
               .kind = FieldKind::list,

@@ -26,7 +26,8 @@ std::size_t Sequencer::own_midi_bytes() const {
     for (const Message& message : messages_) {
         bytes += message.bytes.size() + 1;
     }
-    // One call may play it all, release it all, and go round a cycle many times.
+    // One call may play every message and release every note. The rest is room for going round a short cycle
+    // many times.
     return (2 * bytes) + (4 * Unit::own_midi_bytes());
 }
 

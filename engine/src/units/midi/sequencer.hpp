@@ -24,7 +24,8 @@ protected:
                                     std::vector<Field> fields);
     using Unit::Unit;
 
-    /// [setup] The messages are in order. The sequence lasts until `end`, or past its last message.
+    /// [setup] Takes the messages, which must be in order. The sequence lasts until `end`, or until just
+    /// after its last message if that is later.
     void load(std::vector<Message> messages, SampleTime end);
 
 private:
@@ -36,7 +37,7 @@ private:
     std::vector<Message> messages_;
     SampleTime end_;
     std::size_t next_ = 0;
-    /// Where the transport is if it has simply gone on.
+    /// The position that the next call will have, unless the transport jumps.
     SampleTime expected_;
     HeldNotes held_;
 };

@@ -1,7 +1,7 @@
 #include "core/midi_codes.hpp"
 #include "dsp/stable_math.hpp"
-#include "units/dynamics/gain_line.hpp"
-#include "units/registrations.hpp"
+#include "units/builtin_unit.hpp"
+#include "units/gain_line.hpp"
 #include "units/sources/waveforms.hpp"
 
 #include <algorithm>
@@ -9,10 +9,11 @@
 namespace tapline::units {
 namespace {
 
-/// One sounding note. Its envelope is a straight line from each corner to the next.
+/// One sounding note. Its envelope rises in a straight line, holds, and falls in a straight line.
 struct Voice {
-    /// It is free from this frame on.
+    /// The voice is free from this frame on. It is never while the note is held.
     SampleTime end = SampleTime::immediately();
+    /// Counts the notes struck, so that the oldest has the lowest.
     std::uint64_t serial = 0;
     std::uint8_t channel = 0;
     std::uint8_t note = 0;
@@ -38,7 +39,7 @@ public:
                     "knows velocity, the "
                     "sustain pedal, pitch bend over 2 semitones, and all notes or sound off. Its MIDI-CI "
                     "profile `mono` gives a channel one voice",
-            .identity = builtin(component_type::music_device, "syn1", "Polyphonic Synth"),
+            .identity = builtin_identity(component_type::music_device, "syn1", "Polyphonic Synth"),
             .inputs = {},
             .midi_cables = max_midi_cables,
             .fields = {{.name = "waveform",

@@ -1,5 +1,5 @@
 #include "core/midi_codes.hpp"
-#include "units/registrations.hpp"
+#include "units/builtin_unit.hpp"
 
 namespace tapline::units {
 namespace {
@@ -9,7 +9,7 @@ public:
     static UnitDescription describe() {
         return {.type = "transpose",
                 .help = "Shifts MIDI notes, drops those that leave the keyboard, and passes all else on",
-                .identity = builtin(component_type::midi_processor, "trsp", "MIDI Transposer"),
+                .identity = builtin_identity(component_type::midi_processor, "trsp", "MIDI Transposer"),
                 .inputs = {},
                 .outputs = {},
                 .midi_cables = max_midi_cables,

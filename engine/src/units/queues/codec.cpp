@@ -1,16 +1,16 @@
-#include "units/queues/replayed.hpp"
+#include "units/queues/prerendered.hpp"
 
 namespace tapline::units {
 namespace {
 
-class CodecUnit final : public Replayed {
+class CodecUnit final : public Prerendered {
 public:
     static UnitDescription describe() {
         return with_codec(
             {.type = "codec",
              .help = "Encodes its whole input and decodes it again, in two passes, and logs the leading and "
                      "trailing frames",
-             .identity = builtin(component_type::offline_effect, "codc", "Round-trip Codec"),
+             .identity = builtin_identity(component_type::offline_effect, "codc", "Round-trip Codec"),
              .offline = true,
              .fields = {{.name = "trim",
                          .kind = FieldKind::boolean,
@@ -20,7 +20,7 @@ public:
     }
 
     explicit CodecUnit(const Settings& settings)
-        : Replayed(describe(), settings), trims_(settings.boolean("trim")) {}
+        : Prerendered(describe(), settings), trims_(settings.boolean("trim")) {}
 
     double latency() const override { return static_cast<double>(tail().count()); }
     FrameCount tail() const override { return trims_ ? 0 : leading_; }
@@ -30,7 +30,7 @@ private:
         leading_ = encoder_for(formats.inputs.front())->leading();
     }
 
-    void on_heard() override {
+    void on_input_complete() override {
         const std::unique_ptr<Encoder> encoder = encoder_for(stream.format);
         Packets packets;
         encoder->encode(audio.view(), packets);
@@ -42,7 +42,7 @@ private:
         } else if (audio.frames() > 0) {
             copy(decoded.view().slice(leading_, audio.frames()), audio.view());
         }
-        note({}, "encoded", {"leading", leading_.count()}, {"trailing", encoder->trailing().count()});
+        log({}, "encoded", {"leading", leading_.count()}, {"trailing", encoder->trailing().count()});
     }
 
     bool trims_;

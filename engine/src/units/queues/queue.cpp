@@ -15,7 +15,7 @@ public:
             {.type = "queue",
              .help = "Encodes each file by itself, and plays them on an audio queue with their priming and "
                      "padding trimmed",
-             .identity = builtin(component_type::generator, "aque", "Audio Queue"),
+             .identity = builtin_identity(component_type::generator, "aque", "Audio Queue"),
              .inputs = {},
              .fields = {
                  {.name = "buffers",
@@ -110,10 +110,10 @@ private:
 
     void on_configure(BusFormats& formats) override {
         formats.outputs.front() = stream.format;
-        // Once to learn the length, and once to keep the audio.
-        begin(0);
+        // The queue is played twice: first to learn its length, and then to keep its audio.
+        start_over(0);
         play(false);
-        begin(cursor.frame());
+        start_over(cursor.frame());
         play(true);
     }
 
@@ -123,9 +123,9 @@ private:
         host.new_output(
             stream,
             [this](AudioQueue&, QueueBuffer& buffer) {
-                note_buffer(static_cast<std::size_t>(std::ranges::find(pieces_, &buffer, &Piece::buffer) -
-                                                     pieces_.begin()),
-                            buffer);
+                log_buffer(static_cast<std::size_t>(std::ranges::find(pieces_, &buffer, &Piece::buffer) -
+                                                    pieces_.begin()),
+                           buffer);
             },
             queue);
         const StreamFormat floats{
@@ -133,7 +133,7 @@ private:
         queue->set_offline_format(floats);
         queue->set(QueueProperty::magic_cookie, cookie_);
         queue->set(QueueProperty::decode_buffer_frames, 0U);
-        direct(*queue);
+        start_script(*queue);
         const std::vector<SampleTime> ends = enqueue_all(*queue);
 
         constexpr FrameCount block = 4096;
@@ -149,7 +149,7 @@ private:
                 return;
             }
             require_room((moves ? cursor + (ends.back() - time) : next_call()).frame());
-            // Each render ends where a callback is due, so that the cursor is its time.
+            // Each render ends where a callback is due, so that the callback is logged at its exact frame.
             const FrameCount frames = std::min(
                 {block, next_call() - cursor, moves ? *std::ranges::upper_bound(ends, time) - time : block});
             cursor += frames;
@@ -170,10 +170,10 @@ private:
             std::ranges::copy(piece.packets.bytes, piece.buffer->data.begin());
             piece.buffer->size = piece.packets.bytes.size();
             piece.buffer->packets = piece.packets.descriptions;
-            const FrameCount head = frames_of(stated.time("trim_start"));
-            const FrameCount foot = frames_of(stated.time("trim_end"));
-            EnqueueOptions options{.trim_start = piece.trims.trim_start + head,
-                                   .trim_end = piece.trims.trim_end + foot};
+            const FrameCount cut_start = frames_of(stated.time("trim_start"));
+            const FrameCount cut_end = frames_of(stated.time("trim_end"));
+            EnqueueOptions options{.trim_start = piece.trims.trim_start + cut_start,
+                                   .trim_end = piece.trims.trim_end + cut_end};
             if (stated.has("volume")) {
                 options.volume = static_cast<float>(stated.number("volume"));
             }
@@ -182,9 +182,9 @@ private:
             }
             SampleTime start;
             const QueueResult result = queue.enqueue(piece.buffer, options, &start);
-            note_call("enqueue", result);
+            log_call("enqueue", result);
             if (result == QueueResult::ok) {
-                ends.push_back(start + (piece.frames - head - foot));
+                ends.push_back(start + (piece.frames - cut_start - cut_end));
             } else {
                 refusal_ = fmt::format(
                     "the queue refuses buffer {} ('{}'); start times must ascend, and trims fit the file",

@@ -6,8 +6,8 @@
 namespace tapline::units {
 namespace {
 
-/// A device that hears what it is handed, a frame at a time.
-class Tape final : public Device {
+/// A device whose input is handed to it, a frame at a time.
+class FedDevice final : public Device {
 public:
     void open(const DeviceRequest& request) override {
         format_ = {.rate = request.rate, .input_channels = request.input_channels, .period = 1};
@@ -16,7 +16,7 @@ public:
     void start(DeviceClient& client) override { client_ = &client; }
     void stop() noexcept override { client_ = nullptr; }
 
-    void hear(SampleTime time, ConstAudioView frame) const {
+    void feed(SampleTime time, ConstAudioView frame) const {
         if (client_ != nullptr) {
             client_->on_cycle({.time = {time, elapsed_at(time, format_.rate)}, .frames = 1, .input = frame});
         }
@@ -34,7 +34,7 @@ public:
             {.type = "recording_queue",
              .help = "Records its input on an audio queue, in two passes, and plays what the buffers held "
                      "from frame 0, as a file of them would",
-             .identity = builtin(component_type::offline_effect, "aqin", "Recording Queue"),
+             .identity = builtin_identity(component_type::offline_effect, "aqin", "Recording Queue"),
              .offline = true,
              .fields = {{.name = "buffers",
                          .kind = FieldKind::integer,
@@ -56,14 +56,14 @@ public:
 private:
     void on_configure(BusFormats& formats) override { encoder_for(formats.inputs.front()); }
 
-    void on_heard() override {
+    void on_input_complete() override {
         const AudioBuffer heard = std::exchange(audio, AudioBuffer(audio.channels(), audio.frames()));
         const std::unique_ptr<Encoder> encoder = encoder_for(stream.format);
         const std::unique_ptr<Decoder> decoder = Decoder::make(stream, encoder->cookie());
         Packets kept;
         const auto keep = [&](AudioQueue& own, QueueBuffer& buffer) {
-            note_buffer(static_cast<std::size_t>(std::ranges::find(buffers_, &buffer) - buffers_.begin()),
-                        buffer);
+            log_buffer(static_cast<std::size_t>(std::ranges::find(buffers_, &buffer) - buffers_.begin()),
+                       buffer);
             for (PacketDescription packet : buffer.packets) {
                 packet.offset += kept.bytes.size();
                 kept.descriptions.push_back(packet);
@@ -73,15 +73,16 @@ private:
             own.enqueue(&buffer);
         };
 
-        Tape tape;
+        FedDevice device;
         QueueHost host;
-        host.add_device("tape", tape, {.rate = stream.format.rate, .input_channels = stream.format.channels});
+        host.add_device("tape", device,
+                        {.rate = stream.format.rate, .input_channels = stream.format.channels});
         std::shared_ptr<AudioQueue> queue;
         host.new_input(stream, keep, queue);
         for (QueueBuffer*& buffer : buffers_) {
             queue->allocate(std::max(bytes_, encoder->largest_packet()), buffer);
         }
-        direct(*queue);
+        start_script(*queue);
         queue->add_listener(QueueProperty::is_running, [this](AudioQueue& own, QueueProperty) {
             if (SampleTime time; own.current_time(time) == QueueResult::ok) {
                 std::ranges::for_each(buffers_, [&](QueueBuffer* buffer) { own.enqueue(buffer); });
@@ -90,7 +91,7 @@ private:
         while (cursor < SampleTime{heard.frames()}) {
             make_calls(*queue);
             cursor += 1;
-            tape.hear(cursor - FrameCount{1}, heard.view().slice(cursor.frame() - 1, 1));
+            device.feed(cursor - FrameCount{1}, heard.view().slice(cursor.frame() - 1, 1));
         }
         queue->stop();
         const AudioBuffer decoded = decoder->decode(kept.bytes, kept.descriptions);

@@ -32,9 +32,9 @@ UnitDescription ScriptedQueue::with_controls(UnitDescription description) {
     return with_codec(std::move(description), "pcm");
 }
 
-void ScriptedQueue::direct(AudioQueue& queue) {
+void ScriptedQueue::start_script(AudioQueue& queue) {
     cursor = SampleTime{0};
-    made_ = 0;
+    calls_made_ = 0;
     paused_ = false;
     calls_.clear();
     for (const Settings& call : stated_) {
@@ -48,8 +48,8 @@ void ScriptedQueue::direct(AudioQueue& queue) {
     std::ranges::stable_sort(calls_, {}, &Call::at);
     queue.add_listener(QueueProperty::is_running, [this](AudioQueue& own, QueueProperty) {
         SampleTime time;
-        note(cursor, "queue_property", {"name", std::string_view{"is_running"}},
-             {"value", own.current_time(time) == QueueResult::ok});
+        log(cursor, "queue_property", {"name", std::string_view{"is_running"}},
+            {"value", own.current_time(time) == QueueResult::ok});
     });
 }
 
@@ -69,23 +69,23 @@ QueueResult ScriptedQueue::make(AudioQueue& queue, const Call& call) {
 }
 
 void ScriptedQueue::make_calls(AudioQueue& queue) {
-    for (; next_call() <= cursor; ++made_) {
-        const Verb verb = calls_[made_].verb;
+    for (; next_call() <= cursor; ++calls_made_) {
+        const Verb verb = calls_[calls_made_].verb;
         paused_ = verb == Verb::pause || (paused_ && verb != Verb::start);
-        note_call(verb_names()[static_cast<std::size_t>(verb)], make(queue, calls_[made_]));
+        log_call(verb_names()[static_cast<std::size_t>(verb)], make(queue, calls_[calls_made_]));
     }
 }
 
-void ScriptedQueue::note_call(std::string_view name, QueueResult result) {
-    note(cursor, "queue_call", {"call", name}, {"result", static_cast<std::int64_t>(result)});
+void ScriptedQueue::log_call(std::string_view name, QueueResult result) {
+    log(cursor, "queue_call", {"call", name}, {"result", static_cast<std::int64_t>(result)});
 }
 
-void ScriptedQueue::note_buffer(std::size_t index, const QueueBuffer& buffer) {
+void ScriptedQueue::log_buffer(std::size_t index, const QueueBuffer& buffer) {
     FrameCount frames = stream.bytes_per_frame() == 0 ? 0 : buffer.size / stream.bytes_per_frame();
     for (const PacketDescription& packet : buffer.packets) {
         frames += packet.frames;
     }
-    note(cursor, "queue_buffer", {"buffer", static_cast<std::int64_t>(index)}, {"frames", frames.count()});
+    log(cursor, "queue_buffer", {"buffer", static_cast<std::int64_t>(index)}, {"frames", frames.count()});
 }
 
 } // namespace tapline::units

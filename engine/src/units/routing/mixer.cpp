@@ -1,5 +1,5 @@
-#include "units/dynamics/gain_line.hpp"
-#include "units/registrations.hpp"
+#include "units/builtin_unit.hpp"
+#include "units/gain_line.hpp"
 
 #include <fmt/core.h>
 
@@ -29,7 +29,7 @@ public:
     static UnitDescription describe() {
         return {.type = "mixer",
                 .help = "Sums any number of input buses, each with a volume and a pan",
-                .identity = builtin(component_type::mixer, "mixr", "Mixer"),
+                .identity = builtin_identity(component_type::mixer, "mixr", "Mixer"),
                 .inputs = {},
                 .inputs_grow = true,
                 .fields = {volume_field("volume", "The level of the sum"),
@@ -98,7 +98,8 @@ private:
         return RenderStatus::success;
     }
 
-    /// `away` is the direction of pan that fades this channel.
+    /// Returns one side of an input with its pan applied. `away` is the direction that fades this side: 1 for
+    /// the left, and -1 for the right.
     std::span<const float> balanced(std::span<const float> in, double away, const Ramp& pan,
                                     SampleTime time) noexcept {
         const auto gain_at = [&](SampleTime moment) { return std::min(1.0, 1 - (away * pan.at(moment))); };

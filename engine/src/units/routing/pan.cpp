@@ -1,6 +1,6 @@
 #include "dsp/kernels.hpp"
 #include "dsp/stable_math.hpp"
-#include "units/registrations.hpp"
+#include "units/builtin_unit.hpp"
 
 namespace tapline::units {
 namespace {
@@ -11,7 +11,7 @@ public:
         return {.type = "pan",
                 .help = "Places mono in stereo at equal power, or moves one side of stereo into the other, "
                         "as Web Audio's stereo panner does",
-                .identity = builtin(component_type::panner, "span", "Stereo Panner"),
+                .identity = builtin_identity(component_type::panner, "span", "Stereo Panner"),
                 .inputs = {{"in", {1, 2}, {ChannelLayout::mono, ChannelLayout::stereo}}},
                 .outputs = {{"out", {2}, {ChannelLayout::stereo}}},
                 .fields = {{.name = "pan",
@@ -38,7 +38,8 @@ private:
 
     static void place(double pan, ConstAudioView in, AudioView out) noexcept {
         const bool stereo = in.channels() == 2;
-        // In stereo the far side is what moves, and the near side stays as it is.
+        // A stereo input keeps the channel that it is panned towards, and the other channel is spread over
+        // both.
         const std::size_t moved = stereo && pan <= 0 ? 1 : 0;
         const double turn = stereo ? pan + static_cast<double>(moved) : (pan + 1) / 2;
         dsp::kernels().scale(in.channel(moved), {.from = dsp::cos_pi(turn / 2)}, out.channel(0));

@@ -1,4 +1,4 @@
-#include "units/registrations.hpp"
+#include "units/builtin_unit.hpp"
 #include "units/sources/generator.hpp"
 
 namespace tapline::units {
@@ -7,7 +7,8 @@ namespace {
 class Constant final : public Generator {
 public:
     static UnitDescription describe() {
-        return Generator::describe("constant", builtin(component_type::generator, "cnst", "Constant"),
+        return Generator::describe("constant",
+                                   builtin_identity(component_type::generator, "cnst", "Constant"),
                                    "One value in every frame",
                                    {{.name = "value",
                                      .kind = FieldKind::level,

@@ -1,4 +1,4 @@
-#include "units/registrations.hpp"
+#include "units/builtin_unit.hpp"
 #include "units/sources/file_stretch.hpp"
 #include "units/sources/source_window.hpp"
 
@@ -22,7 +22,7 @@ public:
                                      layout_field()});
         return {.type = "file",
                 .help = "Streams an audio file at its own rate, following the transport",
-                .identity = builtin(component_type::generator, "file", "Audio File"),
+                .identity = builtin_identity(component_type::generator, "file", "Audio File"),
                 .inputs = {},
                 .follows_transport = true,
                 .fields = std::move(fields)};
@@ -50,7 +50,7 @@ private:
     void on_configure(BusFormats& formats) override {
         formats.outputs.front() = with_layout(stretch_.format(), layout_);
         start_ = SampleTime{frames_of(stated_start_)};
-        stretch_.settle(*this);
+        stretch_.resolve_times(*this);
     }
 
     void on_prepare(const RenderSetup& setup) override {

@@ -28,7 +28,7 @@ FileStretch::FileStretch(const Settings& settings, std::shared_ptr<AudioFileRead
       stated_frames_(settings.optional_time("frames")),
       damage_(damage_of(settings.text("path"))) {}
 
-void FileStretch::settle(const Unit& unit) {
+void FileStretch::resolve_times(const Unit& unit) {
     offset_ = SampleTime{unit.frames_of(stated_offset_)};
     const FrameCount available = SampleTime{reader_->length()} - offset_;
     if (available < 1) {

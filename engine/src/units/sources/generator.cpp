@@ -1,7 +1,7 @@
 #include "units/sources/generator.hpp"
 
-#include "units/dynamics/gain_line.hpp"
-#include "units/registrations.hpp"
+#include "units/builtin_unit.hpp"
+#include "units/gain_line.hpp"
 
 namespace tapline::units {
 

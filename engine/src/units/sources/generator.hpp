@@ -29,8 +29,9 @@ protected:
     /// [setup] Throws if a setting does not fit the rate.
     virtual void check_settings() const {}
 
-    /// [render] Writes one channel at full scale. By default, the other channels copy the first.
+    /// [render] Writes the first channel at full scale.
     virtual void generate(SampleTime time, std::span<float> out) noexcept = 0;
+    /// [render] Writes one of the other channels, which by default copies the first.
     virtual void generate_other(std::size_t channel, SampleTime time, AudioView out) noexcept;
 
 private:

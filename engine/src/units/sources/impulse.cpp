@@ -1,4 +1,4 @@
-#include "units/registrations.hpp"
+#include "units/builtin_unit.hpp"
 #include "units/sources/generator.hpp"
 
 namespace tapline::units {
@@ -7,7 +7,7 @@ namespace {
 class Impulse final : public Generator {
 public:
     static UnitDescription describe() {
-        return Generator::describe("impulse", builtin(component_type::generator, "impl", "Impulse"),
+        return Generator::describe("impulse", builtin_identity(component_type::generator, "impl", "Impulse"),
                                    "One frame of sound, with which the source ends unless it has a `stop`",
                                    {{.name = "at",
                                      .kind = FieldKind::time,

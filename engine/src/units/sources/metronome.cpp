@@ -1,5 +1,5 @@
 #include "dsp/stable_math.hpp"
-#include "units/registrations.hpp"
+#include "units/builtin_unit.hpp"
 #include "units/sources/generator.hpp"
 
 namespace tapline::units {
@@ -18,7 +18,7 @@ public:
                          .rampable = false};
         };
         UnitDescription description =
-            Generator::describe("metronome", builtin(component_type::generator, "metr", "Metronome"),
+            Generator::describe("metronome", builtin_identity(component_type::generator, "metr", "Metronome"),
                                 "A click on each pulse of the time signature while the transport moves: a "
                                 "cosine that fades in a straight line",
                                 {pitch("frequency", "The pitch of a click", "1kHz"),
@@ -61,7 +61,7 @@ private:
         const FrameCount length = frames_of(length_);
         for (float& sample : out.first(std::clamp<FrameCount>(length - age, 0, out.size()).size())) {
             const auto n = static_cast<double>(age.count());
-            // Adding 0 leaves no negative zeros.
+            // Adding 0 turns a negative zero into a positive one.
             sample = 0.0F + static_cast<float>(dsp::cos_pi(2 * hz * n / rate().as_double()) *
                                                (1 - (n / static_cast<double>(length.count()))));
             age += 1;

@@ -1,6 +1,6 @@
 #include "dsp/pink_filter.hpp"
 #include "dsp/stable_math.hpp"
-#include "units/registrations.hpp"
+#include "units/builtin_unit.hpp"
 #include "units/sources/generator.hpp"
 
 namespace tapline::units {
@@ -10,7 +10,7 @@ class Noise final : public Generator {
 public:
     static UnitDescription describe() {
         return Generator::describe(
-            "noise", builtin(component_type::generator, "nois", "Noise"),
+            "noise", builtin_identity(component_type::generator, "nois", "Noise"),
             "Noise that is different in each channel and the same on every run",
             {{.name = "seed",
               .kind = FieldKind::integer,
@@ -48,7 +48,7 @@ private:
     void fill(std::size_t channel, SampleTime time, std::span<float> out) noexcept {
         const std::uint64_t key = dsp::random_bits(seed_, channel);
         for (std::uint64_t counter = (time - start()).size(); float& sample : out) {
-            // An odd multiple of 2^-24: exact in a float, and symmetric about zero.
+            // The sample is an odd multiple of 2^-24, which is exact in a float and symmetric about zero.
             const auto level = static_cast<std::int64_t>(dsp::random_bits(key, counter++)) >> 40;
             sample = static_cast<float>((2 * level) + 1) * 0x1p-24F;
         }

@@ -1,4 +1,4 @@
-#include "units/registrations.hpp"
+#include "units/builtin_unit.hpp"
 #include "units/sources/file_stretch.hpp"
 #include "units/sources/segment_queue.hpp"
 
@@ -38,7 +38,7 @@ public:
         return {.type = "player",
                 .help = "Plays segments of audio files without gaps, whatever the transport does, and logs "
                         "each completion",
-                .identity = builtin(component_type::generator, "play", "Segment Player"),
+                .identity = builtin_identity(component_type::generator, "play", "Segment Player"),
                 .inputs = {},
                 .fields = {{.name = "segments",
                             .kind = FieldKind::list,
@@ -84,7 +84,7 @@ private:
         arrivals_.clear();
         for (std::size_t index = 0; index < stated_.size(); ++index) {
             const Settings& stated = stated_[index];
-            stretches_[index].settle(*this);
+            stretches_[index].resolve_times(*this);
             segments.push_back({.frames = stretches_[index].frames(),
                                 .loop = stated.boolean("loop"),
                                 .mode = stated.choice<SegmentMode>("mode", segment_mode_names())});
@@ -94,7 +94,7 @@ private:
         }
         std::ranges::sort(arrivals_);
         queue_ = SegmentQueue(std::move(segments), stated_.size() + room_for_cues);
-        end_ = rehearse(queue_);
+        end_ = simulate_end(queue_);
     }
 
     std::string warning() const override {
@@ -106,8 +106,8 @@ private:
         return doubtful == stretches_.end() ? "" : doubtful->warning();
     }
 
-    /// When the last segment completes.
-    SampleTime rehearse(SegmentQueue queue) const {
+    /// Plays a copy of the queue without audio, and returns when its last segment completes.
+    SampleTime simulate_end(SegmentQueue queue) const {
         const auto ignore = [](std::size_t, bool) {};
         SampleTime now{0};
         const auto play_until = [&](SampleTime until) {

@@ -22,47 +22,49 @@ public:
     SegmentQueue() = default;
     /// `capacity` is how many may wait at once.
     SegmentQueue(std::vector<Segment> segments, std::size_t capacity)
-        : segments_(std::move(segments)), line_(capacity + 1) {}
+        : segments_(std::move(segments)), ring_(capacity + 1) {}
 
     std::optional<std::size_t> playing() const noexcept {
-        return count_ == 0 ? std::nullopt : std::optional{line_[first_]};
+        return count_ == 0 ? std::nullopt : std::optional{ring_[first_]};
     }
     FrameCount position() const noexcept { return position_; }
-    /// None if nothing is playing, or it loops with nothing to end it.
+    /// Returns nothing if no segment is playing, or if it loops with nothing to end it.
     std::optional<FrameCount> frames_to_completion() const noexcept {
-        return count_ == 0 || (current().loop && !leaving_) ? std::nullopt
-                                                            : std::optional{current().frames - position_};
+        return count_ == 0 || (current().loop && !ends_at_seam_)
+                   ? std::nullopt
+                   : std::optional{current().frames - position_};
     }
 
-    /// False if there is no room for it to wait.
+    /// Hands a segment over, which waits or interrupts as its mode says. Returns false if there is no room
+    /// for it to wait.
     template <typename Done>
     bool arrive(std::size_t index, Done done) noexcept {
         const SegmentMode mode = segments_[index].mode;
         if (mode != SegmentMode::queue && count_ > 0) {
-            // A loop that is at its seam has just played a whole round.
+            // A loop at its seam has just played a whole round, so it can end here without being cut short.
             const bool at_seam = mode == SegmentMode::interrupt_at_loop && position_ == 0 && looped_;
             const bool keeps_current = mode == SegmentMode::interrupt_at_loop && !at_seam;
             for (std::size_t place = keeps_current ? 1 : 0; place < count_; ++place) {
-                done(line_[(first_ + place) % line_.size()], place > 0 || !at_seam);
+                done(ring_[(first_ + place) % ring_.size()], place > 0 || !at_seam);
             }
             count_ = 1;
-            leaving_ = true;
+            ends_at_seam_ = true;
             if (!keeps_current) {
                 move_on();
             }
         }
-        if (count_ == line_.size()) {
+        if (count_ == ring_.size()) {
             return false;
         }
-        line_[(first_ + count_++) % line_.size()] = index;
+        ring_[(first_ + count_++) % ring_.size()] = index;
         return true;
     }
 
-    /// By no more than `frames_to_completion`.
+    /// Moves on by this many frames, which must be no more than `frames_to_completion`.
     template <typename Done>
     void advance(FrameCount frames, Done done) noexcept {
         if (frames_to_completion() == frames) {
-            done(line_[first_], false);
+            done(ring_[first_], false);
             move_on();
         } else if (count_ > 0) {
             looped_ |= position_ + frames >= current().frames;
@@ -76,22 +78,22 @@ public:
     }
 
 private:
-    const Segment& current() const noexcept { return segments_[line_[first_]]; }
+    const Segment& current() const noexcept { return segments_[ring_[first_]]; }
 
     void move_on() noexcept {
-        first_ = (first_ + 1) % line_.size();
+        first_ = (first_ + 1) % ring_.size();
         --count_;
         position_ = 0;
-        leaving_ = looped_ = false;
+        ends_at_seam_ = looped_ = false;
     }
 
     std::vector<Segment> segments_;
     /// A ring: the segment that is playing, then those that wait.
-    std::vector<std::size_t> line_{0};
+    std::vector<std::size_t> ring_{0};
     std::size_t first_ = 0;
     std::size_t count_ = 0;
     FrameCount position_;
-    bool leaving_ = false;
+    bool ends_at_seam_ = false;
     bool looped_ = false;
 };
 

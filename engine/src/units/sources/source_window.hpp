@@ -16,6 +16,7 @@ struct SourceWindow {
         AudioView audio;
     };
 
+    /// Whether these frames lie wholly outside the window.
     bool misses(SampleTime time, FrameCount frames) const noexcept {
         return time >= end || (start != SampleTime{0} && time + frames <= start);
     }

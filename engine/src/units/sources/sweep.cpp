@@ -1,5 +1,5 @@
 #include "dsp/stable_math.hpp"
-#include "units/registrations.hpp"
+#include "units/builtin_unit.hpp"
 #include "units/sources/generator.hpp"
 
 #include <fmt/core.h>
@@ -14,7 +14,7 @@ public:
     static UnitDescription describe() {
         const Range audible{.minimum = 0, .up_to_nyquist = true};
         return Generator::describe(
-            "sweep", builtin(component_type::generator, "swep", "Sine Sweep"),
+            "sweep", builtin_identity(component_type::generator, "swep", "Sine Sweep"),
             "A sine whose frequency glides once, and then ends",
             {{.name = "from",
               .kind = FieldKind::frequency,
@@ -62,7 +62,7 @@ private:
     void generate(SampleTime time, std::span<float> out) noexcept override {
         const double total = static_cast<double>(frames_of(length_).count()) / rate().as_double();
         const double growth = is_log_ ? dsp::log(to_ / from_) / total : 0;
-        // Too slight a curve would drown in rounding, and is a straight line to within it.
+        // A very slight curve would be lost in rounding, so it is computed as a straight line.
         const bool curved = std::abs(growth * total) > 1e-6;
         for (std::int64_t frame = (time - start()).count(); float& sample : out) {
             const double t = static_cast<double>(frame++) / rate().as_double();

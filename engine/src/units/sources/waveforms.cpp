@@ -28,7 +28,8 @@ public:
         }
     }
 
-    /// For steps at `first`, `first + period` and so on.
+    /// Sums the residues of the steps that lie `first`, `first + period` and so on away, by cubic
+    /// interpolation.
     double sum(double first, double period) const noexcept {
         double total = 0;
         for (int edge = 0; first + (edge * period) < reach_; ++edge) {
@@ -62,7 +63,7 @@ const StepResidue& step_residue() {
 }
 
 double saw_at(const StepResidue& residue, std::uint64_t phase, double period) {
-    // The share of a cycle since the last drop, which comes half way through.
+    // This is the share of a cycle since the saw last dropped, which it does half way through each.
     const double since = static_cast<double>((phase + (1ULL << 63U)) >> 11U) * 0x1p-53;
     return (2 * since) - 1 +
            (2 * (residue.sum(since * period, period) - residue.sum((1 - since) * period, period)));

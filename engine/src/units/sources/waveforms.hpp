@@ -18,7 +18,8 @@ void prepare_waveforms();
 /// rising. The saw and the square are the ideal ones through a low-pass filter, so they overshoot 1.
 void draw_wave(Waveform waveform, std::uint64_t phase, std::uint64_t step, std::span<float> out) noexcept;
 
-/// For a sine whose step holds for a while. `turns` keeps what can be reused.
+/// [render] Draws a sine faster, as long as its step stays the same. `elapsed` counts from the start of the
+/// source, and `turns` caches the table for the step.
 void draw_steady_sine(std::optional<dsp::SineTurns>& turns, FrameCount elapsed, std::uint64_t phase,
                       std::uint64_t step, std::span<float> out) noexcept;
 

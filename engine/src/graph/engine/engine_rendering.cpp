@@ -1,0 +1,216 @@
+// The engine's calls that start, stop and render.
+
+#include "graph/engine/engine_state.hpp"
+#include "graph/render/offline_run.hpp"
+
+#include <fmt/core.h>
+
+namespace tapline {
+namespace {
+
+constexpr FrameCount largest_block = 1 << 24;
+
+std::optional<RenderFailure> find_misuse(const EngineState& engine, AudioView output) {
+    if (!engine.format) {
+        return {
+            {ErrorCode::not_in_manual_mode, "cannot render outside manual rendering mode; enable it first"}};
+    }
+    if (!engine.running) {
+        return {{ErrorCode::engine_not_running,
+                 "cannot render while the engine is stopped or paused; start it first"}};
+    }
+    if (output.frames() > engine.max_frames) {
+        return {{ErrorCode::too_many_frames,
+                 "cannot render more frames than the maximum; render fewer, or enable a larger maximum"}};
+    }
+    if (output.channels() != engine.format->channels || output.frames() < 0) {
+        return {{ErrorCode::buffer_mismatch,
+                 "the buffer does not fit; give it the channels of the engine's format"}};
+    }
+    return std::nullopt;
+}
+
+/// Gives the taps that a callback removed their partial buffers.
+RenderStatus flush_removed_taps(EngineState& engine, RenderStatus status) noexcept {
+    try {
+        engine.flush_retired_taps();
+        return status;
+    } catch (...) {
+        engine.last_failure = {.code = ErrorCode::callback_failed, .exception = std::current_exception()};
+        return RenderStatus::error;
+    }
+}
+
+/// Delivers the partial buffers, then calls `finish` even if a callback threw.
+template <typename Finish>
+void end_run(EngineState& engine, Finish finish) {
+    try {
+        engine.flush_all_taps();
+    } catch (...) {
+        finish();
+        throw;
+    }
+    finish();
+}
+
+} // namespace
+
+void Engine::enable_manual_rendering(const Format& format, FrameCount max_frames) {
+    const auto lock = state_->lock_for_edit("enable manual rendering");
+    require_valid(format);
+    if (max_frames < 1 || max_frames > largest_block) {
+        throw Error(ErrorCode::invalid_value, fmt::format("the maximum frame count cannot be {}; use 1 to {}",
+                                                          max_frames.count(), largest_block.count()));
+    }
+    state_->format = format;
+    state_->max_frames = max_frames;
+}
+
+void Engine::disable_manual_rendering() {
+    const auto lock = state_->lock_for_edit("disable manual rendering");
+    state_->format.reset();
+    state_->max_frames = 0;
+}
+
+std::optional<Format> Engine::format() const {
+    return state_->format;
+}
+
+FrameCount Engine::max_frames() const {
+    return state_->max_frames;
+}
+
+void Engine::set_input(const Format& format, InputCallback callback) {
+    const auto lock = state_->lock_for_edit("set the input");
+    require_valid(format);
+    state_->input->feed(format, std::move(callback));
+}
+
+void Engine::set_offline_length(FrameCount frames) {
+    const auto lock = state_->lock_for_edit("set the offline length");
+    state_->offline_length = frames;
+}
+
+void Engine::start() {
+    EngineState& state = *state_;
+    const auto lock = state.lock_for("start");
+    if (!state.format) {
+        throw Error(ErrorCode::not_in_manual_mode,
+                    "the engine has nothing to drive it; enable manual rendering first");
+    }
+    if (!state.schedule) {
+        if (const std::vector<GraphProblem> found = problems(); !found.empty()) {
+            const auto& [error, node, connection] = found.front();
+            throw Error(error.code(),
+                        connection ? error.what() : fmt::format("node '{}': {}", node->name(), error.what()),
+                        error.field())
+                .in_node(node->name());
+        }
+        state.schedule =
+            std::make_unique<Schedule>(state.layout(), *state.input, state.max_frames, state.offline_length);
+        state.time = SampleTime{0};
+    }
+    state.running = true;
+}
+
+void Engine::pause() {
+    const auto lock = state_->lock_for("pause");
+    state_->running = false;
+}
+
+void Engine::stop() {
+    const auto lock = state_->lock_for("stop");
+    state_->running = false;
+    end_run(*state_, [&] { state_->schedule.reset(); });
+}
+
+void Engine::reset() {
+    const auto lock = state_->lock_for("reset");
+    end_run(*state_, [&] {
+        if (state_->schedule) {
+            state_->schedule->rewind();
+        }
+        state_->time = SampleTime{0};
+    });
+}
+
+bool Engine::is_running() const {
+    return state_->running;
+}
+
+RenderStatus Engine::render(AudioView output, const StreamClock& clock) noexcept {
+    EngineState& state = *state_;
+    const std::unique_lock lock(state.render_lock, std::try_to_lock);
+    if (!lock) {
+        return RenderStatus::cannot_do_in_context;
+    }
+    if (const std::optional<RenderFailure> wrong = find_misuse(state, output)) {
+        state.last_failure = wrong;
+        return RenderStatus::error;
+    }
+    const SampleTime time = state.time.load(std::memory_order_relaxed);
+    const RenderStatus status = state.schedule->render(time, output, clock);
+    if (status == RenderStatus::success) {
+        state.time.store(time + output.frames(), std::memory_order_relaxed);
+    } else if (status == RenderStatus::error) {
+        state.last_failure = state.schedule->failure();
+    }
+    return flush_removed_taps(state, status);
+}
+
+RenderStatus Engine::render_offline(const BlockSource& next_block, bool second_core) {
+    EngineState& state = *state_;
+    AudioBuffer block(state.format ? state.format->channels : 0, state.max_frames);
+    const BlockSource checked = [&] {
+        const FrameCount frames = next_block();
+        if (frames < 0 || frames > block.frames()) {
+            throw Error(ErrorCode::too_many_frames,
+                        fmt::format("cannot render a block of {} frames; give 0 to the maximum, {}",
+                                    frames.count(), block.frames().count()));
+        }
+        return frames;
+    };
+    // A render of no frames finds any misuse, and puts the taps on the engine's own clock.
+    RenderStatus status = render(block.view().first(0));
+    if (status == RenderStatus::success && second_core && !state.input->is_fed()) {
+        const auto lock = state.lock_for("render");
+        if (!state.running) {
+            return RenderStatus::cannot_do_in_context;
+        }
+        try {
+            OfflineRun(*state.schedule, state.time, checked).run();
+        } catch (...) {
+            // Some units may have run ahead of the others, so nothing can be rendered until a reset.
+            state.schedule->fail({.code = ErrorCode::callback_failed, .exception = std::current_exception()});
+            throw;
+        }
+        if (state.schedule->failure()) {
+            state.last_failure = state.schedule->failure();
+            status = RenderStatus::error;
+        }
+        return flush_removed_taps(state, status);
+    }
+    for (FrameCount frames; status == RenderStatus::success && (frames = checked()) > 0;) {
+        status = render(block.view().first(frames));
+    }
+    return status;
+}
+
+void Engine::set_output_latency(double frames) noexcept {
+    state_->output_latency = frames;
+}
+
+FrameCount Engine::input_lead() const noexcept {
+    return state_->schedule ? state_->schedule->input_lead() : 0;
+}
+
+SampleTime Engine::sample_time() const noexcept {
+    return state_->time.load(std::memory_order_relaxed);
+}
+
+std::optional<Error> Engine::last_render_error() const {
+    const auto lock = state_->lock_for("read the last error");
+    return state_->last_failure ? std::optional{state_->last_failure->to_error()} : std::nullopt;
+}
+
+} // namespace tapline

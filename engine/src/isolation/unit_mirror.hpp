@@ -1,0 +1,73 @@
+#pragma once
+
+#include "unit/hosting/unit_internals.hpp"
+
+namespace tapline {
+
+/// What isolation does to a unit that no host can, so that a stand-in and the unit in the child act as one.
+class UnitMirror {
+public:
+    explicit UnitMirror(HostedUnit& unit) : unit_(unit), state_(*unit.internals_) {}
+
+    // The stand-in passes on what the child's unit has sent, as if it had sent that itself.
+
+    void relay(const MidiEvent& event) const noexcept { state_.send_unless_bypassed(event); }
+    void relay(const Notice& notice) const noexcept { state_.notify(notice.at, notice.kind, notice.details); }
+    void relay(std::uint8_t cable, const ProfileSwitch& change) const noexcept {
+        if (!state_.rehearsal) {
+            state_.profile_observers.call(cable, change);
+        }
+    }
+
+    // One side reads each of these during setup, and the other is set to match.
+
+    std::size_t current_preset() const { return state_.preset; }
+    void set_current_preset(std::size_t index) const { state_.preset = index; }
+    bool is_automated(ParameterId id) const { return state_.parameters.is_automated(id); }
+    void set_parameter(ParameterId id, double initial, bool automated) const {
+        state_.parameters.set(id, initial);
+        if (automated) {
+            state_.parameters.mark_automated(id);
+        }
+    }
+    void reserve_midi_output(std::size_t bytes) const { state_.midi_output = MidiBuffer(bytes); }
+
+    // The child calls its unit's hooks directly, since the stand-in has already applied the events.
+
+    std::size_t cue_count() const noexcept { return unit_.cue_count(); }
+    std::string on_save() const { return unit_.on_save(); }
+    void on_restore(const std::string& data) const { unit_.on_restore(data); }
+
+    /// Comes before each [render] hook below, as do the ramps that have changed.
+    void begin_call(FrameCount silent_for, bool preflight) const noexcept {
+        state_.silent_for = silent_for;
+        state_.preflight = preflight;
+        state_.failed = false;
+        state_.midi_output.clear();
+        state_.sent_notes.clear();
+    }
+    void set_ramp(ParameterId id, const Ramp& ramp) const noexcept { state_.parameters.impose(id, ramp); }
+
+    bool is_quiet(const RenderContext& context) const noexcept { return unit_.is_quiet(context); }
+    void on_render(const RenderContext& context) const noexcept {
+        if (unit_.on_render(context) != RenderStatus::success && !state_.failed) {
+            state_.fail("it gave no reason");
+        }
+    }
+    void on_midi(const MidiEvent& event) const noexcept { unit_.on_midi(event); }
+    void on_profile(SampleTime at, const ProfileSwitch& change) const noexcept {
+        unit_.on_profile(at, change);
+    }
+    void on_cue(SampleTime at, std::size_t index) const noexcept { unit_.on_cue(at, index); }
+    void on_reset() const noexcept { unit_.on_reset(); }
+    void on_rewind() const noexcept { unit_.on_rewind(); }
+
+    /// Whether the unit has failed since `begin_call`.
+    bool has_failed() const noexcept { return state_.failed; }
+
+private:
+    HostedUnit& unit_;
+    HostedUnit::Internals& state_;
+};
+
+} // namespace tapline

@@ -1,0 +1,133 @@
+#include "unit/hosting/event_queue.hpp"
+
+#include <algorithm>
+
+namespace tapline {
+namespace {
+
+constexpr std::size_t long_midi_slots = 16;
+
+std::pair<SampleTime, std::uint64_t> time_and_order(const Event& event) {
+    return {event.at, event.order};
+}
+
+/// Turns `SampleTime::immediately()` plus an offset into a frame. Any other time stays as it is.
+SampleTime absolute_time(SampleTime at, SampleTime now) {
+    const FrameCount offset = at - SampleTime::immediately();
+    return offset < std::int64_t{1} << 60 ? now + offset : at;
+}
+
+/// Copies short MIDI into the event. Returns the action if its MIDI is too long for that.
+action::Midi* copy_short_midi(Event& event) {
+    auto* midi = std::get_if<action::Midi>(&event.action);
+    if (midi != nullptr && midi->bytes.size() <= event.short_midi.size()) {
+        std::ranges::copy(midi->bytes, event.short_midi.begin());
+        return nullptr;
+    }
+    return midi;
+}
+
+} // namespace
+
+void EventQueue::plan(Event event) {
+    if (action::Midi* midi = copy_short_midi(event)) {
+        midi->bytes = planned_midi_.emplace_back(midi->bytes.begin(), midi->bytes.end());
+    }
+    event.at = absolute_time(event.at, SampleTime{0});
+    event.order = planned_.size();
+    planned_.push_back(event);
+}
+
+void EventQueue::prepare(std::size_t live_capacity, std::size_t long_midi_bytes) {
+    if (!std::ranges::is_sorted(planned_, {}, time_and_order)) {
+        std::ranges::sort(planned_, {}, time_and_order);
+    }
+    inbox_ = std::vector<Slot>(live_capacity);
+    long_midi_ = std::vector<LongMidi>(live_capacity > 0 && long_midi_bytes > 0 ? long_midi_slots : 0);
+    for (LongMidi& slot : long_midi_) {
+        slot.bytes.resize(long_midi_bytes);
+    }
+    live_.clear();
+    live_.reserve(live_capacity);
+    waiting_ = 0;
+    posted_ = collected_ = 0;
+}
+
+bool EventQueue::keep_long_midi(action::Midi& midi) noexcept {
+    for (LongMidi& slot : long_midi_) {
+        if (midi.bytes.size() <= slot.bytes.size() && !slot.taken.exchange(true)) {
+            std::ranges::copy(midi.bytes, slot.bytes.begin());
+            midi.bytes = MidiBytes{slot.bytes}.first(midi.bytes.size());
+            return true;
+        }
+    }
+    return false;
+}
+
+bool EventQueue::post(Event event) noexcept {
+    action::Midi* long_midi = copy_short_midi(event);
+    if (waiting_.fetch_add(1) >= inbox_.size() || (long_midi != nullptr && !keep_long_midi(*long_midi))) {
+        --waiting_;
+        return false;
+    }
+    event.order = posted_++;
+    Slot& slot = inbox_[event.order % inbox_.size()];
+    slot.event = event;
+    slot.ready.store(true, std::memory_order_release);
+    return true;
+}
+
+void EventQueue::collect(SampleTime now) noexcept {
+    for (; collected_ != posted_.load(std::memory_order_relaxed); ++collected_) {
+        Slot& slot = inbox_[collected_ % inbox_.size()];
+        if (!slot.ready.load(std::memory_order_acquire)) {
+            return;
+        }
+        live_.push_back(slot.event);
+        // Late events all happen now, and among themselves in the order scheduled.
+        live_.back().at = std::max(absolute_time(slot.event.at, now), now);
+        std::ranges::push_heap(live_, std::greater{}, time_and_order);
+        slot.ready.store(false, std::memory_order_relaxed);
+    }
+}
+
+SampleTime EventQueue::next_planned_time() const noexcept {
+    return next_planned_ < planned_.size() ? planned_[next_planned_].at : SampleTime::never();
+}
+
+SampleTime EventQueue::next_time() const noexcept {
+    return live_.empty() ? next_planned_time() : std::min(next_planned_time(), live_.front().at);
+}
+
+Event EventQueue::pop() noexcept {
+    if (live_.empty() || next_planned_time() <= live_.front().at) {
+        return planned_[next_planned_++];
+    }
+    std::ranges::pop_heap(live_, std::greater{}, time_and_order);
+    const Event event = live_.back();
+    live_.pop_back();
+    --waiting_;
+    return event;
+}
+
+void EventQueue::finish(const Event& event) noexcept {
+    if (const auto* midi = std::get_if<action::Midi>(&event.action)) {
+        for (LongMidi& slot : long_midi_) {
+            if (event.midi_bytes(*midi).data() == slot.bytes.data()) {
+                slot.taken = false;
+            }
+        }
+    }
+}
+
+void EventQueue::rewind() noexcept {
+    collect(SampleTime{0});
+    for (const Event& event : live_) {
+        finish(event);
+    }
+    waiting_ -= live_.size();
+    live_.clear();
+    next_planned_ = 0;
+}
+
+} // namespace tapline

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "unit/hosting/unit_internals.hpp"
+
+namespace tapline {
+
+/// Where the memory lies that a render call reads first, so that a renderer can prefetch it.
+struct UnitMemory {
+    static const void* hosting_state(const HostedUnit& unit) noexcept { return unit.internals_.get(); }
+    /// Finding this address reads the hosting state.
+    static const void* ramps(const HostedUnit& unit) noexcept {
+        return unit.internals_->parameters.ramp_memory();
+    }
+};
+
+} // namespace tapline

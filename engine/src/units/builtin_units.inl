@@ -1,0 +1,34 @@
+// The built-in units, in the order that `tapline nodes` lists them. Each line stands for the function
+// `register_<type>` at the end of the file `<type>.cpp`.
+
+TAPLINE_BUILTIN_UNIT(file);
+TAPLINE_BUILTIN_UNIT(player);
+TAPLINE_BUILTIN_UNIT(sine);
+TAPLINE_BUILTIN_UNIT(saw);
+TAPLINE_BUILTIN_UNIT(square);
+TAPLINE_BUILTIN_UNIT(sweep);
+TAPLINE_BUILTIN_UNIT(impulse);
+TAPLINE_BUILTIN_UNIT(noise);
+TAPLINE_BUILTIN_UNIT(constant);
+TAPLINE_BUILTIN_UNIT(metronome);
+TAPLINE_BUILTIN_UNIT(midi_file);
+TAPLINE_BUILTIN_UNIT(notes);
+TAPLINE_BUILTIN_UNIT(transpose);
+TAPLINE_BUILTIN_UNIT(synth);
+TAPLINE_BUILTIN_UNIT(gain);
+TAPLINE_BUILTIN_UNIT(biquad);
+TAPLINE_BUILTIN_UNIT(fir);
+TAPLINE_BUILTIN_UNIT(convolver);
+TAPLINE_BUILTIN_UNIT(delay);
+TAPLINE_BUILTIN_UNIT(limiter);
+TAPLINE_BUILTIN_UNIT(normalize);
+TAPLINE_BUILTIN_UNIT(quantize);
+TAPLINE_BUILTIN_UNIT(mixer);
+TAPLINE_BUILTIN_UNIT(pan);
+TAPLINE_BUILTIN_UNIT(split);
+TAPLINE_BUILTIN_UNIT(merge);
+TAPLINE_BUILTIN_UNIT(channel_map);
+TAPLINE_BUILTIN_UNIT(converter);
+TAPLINE_BUILTIN_UNIT(codec);
+TAPLINE_BUILTIN_UNIT(queue);
+TAPLINE_BUILTIN_UNIT(recording_queue);
