@@ -22,8 +22,9 @@ foreach(part IN ITEMS ALSA JACK PULSE LIBAV LILV DPF)
 endforeach()
 
 if(TAPLINE_TESTS OR TAPLINE_ENGINE_ONLY)
-  add_executable(unit_hashes tests/hashes/unit_hashes.cpp)
+  add_executable(unit_hashes tests/hashes/unit_hashes.cpp tests/support/example_settings.cpp)
   tapline_configure_target(unit_hashes)
+  target_include_directories(unit_hashes PRIVATE tests)
   target_link_libraries(unit_hashes PRIVATE tapline::engine fmt::fmt)
 endif()
 

@@ -25,6 +25,27 @@ Everything render_everything(Engine& engine, const std::vector<int>& blocks) {
     return everything;
 }
 
+/// Tries a few fixed block sizes, and then these sizes on every code path.
+bool always_gives_the_same_bits(Engine& engine, const std::vector<int>& blocks) {
+    const Everything expected = render_everything(engine, {512});
+    bool same = true;
+    for (const int block : {1, 61, 4096}) {
+        same &= render_everything(engine, {block}) == expected;
+    }
+    on_every_simd_path([&] { same &= render_everything(engine, blocks) == expected; });
+    return same;
+}
+
+TEST_F(RandomGraphs, TakeInEveryRegisteredUnit) {
+    for (unsigned seed = 0; const std::string& type : builtin_units().types()) {
+        Engine engine;
+        build_random_graph(engine, seed++, 2, folder.path());
+        const auto type_of = [](const Node* node) { return node->unit().type(); };
+        EXPECT_GT(std::ranges::count(engine.nodes(), type, type_of), 0) << type;
+        EXPECT_TRUE(always_gives_the_same_bits(engine, {7, 130, 33})) << type;
+    }
+}
+
 TEST_F(RandomGraphs, GiveTheSameBitsAtAnyBlockSizeOnEveryPath) {
     const auto property = [&] {
         const auto seed = *rc::gen::resize(100, rc::gen::inRange(0U, 1'000'000U));
@@ -33,13 +54,7 @@ TEST_F(RandomGraphs, GiveTheSameBitsAtAnyBlockSizeOnEveryPath) {
             *rc::gen::container<std::vector<int>>(9, rc::gen::resize(100, rc::gen::inRange(1, 300)));
         Engine engine;
         build_random_graph(engine, seed, size, folder.path());
-        const Everything expected = render_everything(engine, {512});
-        for (const int block : {1, 61, 4096}) {
-            RC_ASSERT(render_everything(engine, {block}) == expected);
-        }
-        bool same = true;
-        on_every_simd_path([&] { same &= render_everything(engine, random_blocks) == expected; });
-        RC_ASSERT(same);
+        RC_ASSERT(always_gives_the_same_bits(engine, random_blocks));
     };
     // RapidCheck takes its seed from the environment, where a longer run can set another.
     // NOLINTNEXTLINE(concurrency-mt-unsafe): no other thread runs.
@@ -55,7 +70,8 @@ protected:
         }
     }
 
-    /// From the very first block, with a tap on every node.
+    /// Expects no allocation and no lock from the very first block on, with a tap and observers on every
+    /// node.
     static void expect_safe(Engine& engine, FrameCount frames) {
         for (Node* node : engine.nodes()) {
             node->unit().observe_render([](ActionFlags, const Timestamp&, FrameCount) {});
@@ -90,7 +106,7 @@ TEST_F(Realtime, TheWatchSeesAllocationsAndLocks) {
 
 TEST_F(Realtime, RenderingNeitherAllocatesNorLocks) {
     std::set<std::string> types;
-    for (unsigned seed = 0; seed < 40; ++seed) {
+    for (unsigned seed = 0; seed < std::max<std::size_t>(40, builtin_units().types().size()); ++seed) {
         Engine engine;
         build_random_graph(engine, seed, 20, folder.path());
         expect_safe(engine, 5000);

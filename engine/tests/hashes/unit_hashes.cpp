@@ -1,6 +1,8 @@
 // Prints a hash of what each built-in unit renders. It needs only the engine, so that any build can run it.
 // Its argument is the folder of audio files. Without one, it lists the code paths.
 
+#include "support/example_settings.hpp"
+
 #include <tapline/dsp/simd.hpp>
 #include <tapline/graph/engine.hpp>
 #include <tapline/units/builtin.hpp>
@@ -12,18 +14,20 @@
 namespace tapline {
 namespace {
 
-/// With a block size that leaves every vector width a tail.
 constexpr FrameCount length = 20'000;
+/// This size leaves a tail at every vector width.
 constexpr FrameCount block_size = 509;
 
 struct Sample {
     std::string type;
+    /// Required fields that are left out get example values.
     Settings settings;
     /// Tells apart the samples of one type.
     std::string variant;
 };
 
-std::vector<Sample> samples(const std::string& audio) {
+/// The samples whose settings are chosen to reach particular code. A unit needs none here.
+std::vector<Sample> chosen_samples(const std::string& audio) {
     const Settings speech{{"path", audio + "/speech.flac"}};
     const Settings chirp{{"path", audio + "/chirp.wav"}};
     std::vector<Sample> all{
@@ -76,7 +80,7 @@ std::vector<Sample> samples(const std::string& audio) {
     return all;
 }
 
-/// FNV-1a.
+/// A 64-bit FNV-1a hash.
 class Fingerprint {
 public:
     template <typename Value>
@@ -92,14 +96,18 @@ public:
 /// Feeds the unit noise or notes, and ramps each parameter half way through.
 std::uint64_t hash_of(const Sample& sample, const std::string& audio) {
     Engine engine;
-    Node& node = engine.attach("unit", make_unit(sample.type, sample.settings));
+    const Settings settings = test::example_settings(
+        builtin_units().describe(sample.type),
+        {.audio = audio + "/chirp.wav", .midi = audio + "/arpeggio.mid"}, sample.settings);
+    Node& node = engine.attach("unit", make_unit(sample.type, settings));
     if (!node.input_buses().empty()) {
         const FrameCount stop = sample.variant == "fading" ? 100 : length;
         engine.connect(engine.attach("noise", make_unit("noise", {{"channels", 2},
                                                                   {"stop", stop.count()},
                                                                   {"sample_rate", 48000}})),
                        node);
-    } else if (node.unit().description().midi_cables > 0) {
+    }
+    if (node.unit().description().midi_cables > 0) {
         engine.connect(
             Bus::midi(engine.attach("tune", make_unit("midi_file", {{"path", audio + "/arpeggio.mid"}}))),
             Bus::midi(node));
@@ -107,8 +115,9 @@ std::uint64_t hash_of(const Sample& sample, const std::string& audio) {
     for (const Field& field : node.unit().parameters()) {
         if (can_ramp(field)) {
             const double now = node.unit().value(node.unit().parameter_id(field.name));
-            node.schedule(field.name,
-                          {.at = SampleTime{length.count() / 2}, .value = 0.7 * now, .ramp = 777});
+            node.schedule(field.name, {.at = SampleTime{length.count() / 2},
+                                       .value = test::number_for(field, 0.7 * now),
+                                       .ramp = 777});
         }
     }
     Fingerprint hash;
@@ -140,10 +149,10 @@ std::uint64_t hash_of(const Sample& sample, const std::string& audio) {
 }
 
 void print_hashes(const std::string& audio) {
-    const std::vector<Sample> all = samples(audio);
+    std::vector<Sample> all = chosen_samples(audio);
     for (const std::string& type : builtin_units().types()) {
         if (std::ranges::count(all, type, &Sample::type) == 0) {
-            throw std::runtime_error(fmt::format("'{}' has no sample; add one to {}", type, __FILE_NAME__));
+            all.push_back({.type = type});
         }
     }
     for (const Sample& sample : all) {

@@ -1,5 +1,7 @@
 #include "support/random_graph.hpp"
 
+#include "support/example_settings.hpp"
+
 #include <tapline/graph/processing_tap.hpp>
 
 #include <sndfile.h>
@@ -16,7 +18,7 @@ public:
     RandomGraph(Engine& engine, unsigned seed, std::filesystem::path folder)
         : engine_(engine), bits_(seed), folder_(std::move(folder)) {}
 
-    void build(std::size_t size) {
+    void build(std::size_t size, const std::string& featured_type) {
         const Format format{SampleRate{rate()}, static_cast<std::size_t>(pick({1, 2, 6}))};
         engine_.enable_manual_rendering(format, 4096);
         engine_.set_offline_length(1300);
@@ -33,6 +35,7 @@ public:
             default: add_effect(); break;
             }
         }
+        add_from_description(builtin_units().describe(featured_type));
         for (int count = 0; count < 3; ++count) {
             join(*pick(nodes_), engine_.output(), format.rate);
         }
@@ -138,7 +141,7 @@ private:
         return recipe;
     }
 
-    /// One that keeps its channels, and can be in a loop or a processing tap.
+    /// An effect that keeps its channels, and so can be in a loop or a processing tap.
     Recipe plain_effect() {
         return pick<Recipe>(
             {{"gain", {{"gain", between(-1, 1)}}},
@@ -219,13 +222,38 @@ private:
         keep(synth);
     }
 
+    /// Adds a unit of any type, and connects whichever inputs and outputs it has.
+    void add_from_description(const UnitDescription& description) {
+        const ExampleFiles files{.audio = file("response.wav"), .midi = file("tune.mid")};
+        Node& node = add(engine_, next_name(), description.type, example_settings(description, files));
+        if (!node.input_buses().empty()) {
+            Node& from = *pick(nodes_);
+            const SampleRate given = from.output_format().rate;
+            const SampleRate wanted =
+                description.converts_rate ? given : node.unit().own_rate().value_or(given);
+            for (std::size_t bus = 0; bus < node.input_buses().size(); ++bus) {
+                join(from, {node, bus}, wanted);
+            }
+        }
+        if (description.midi_cables > 0) {
+            engine_.connect(Bus::midi(make({"midi_file", {{"path", files.midi}}})), Bus::midi(node));
+        }
+        if (description.sends_midi) {
+            Node& synth = make({"synth", {}});
+            engine_.connect(Bus::midi(node), Bus::midi(synth));
+            keep(synth);
+        }
+        keep(node, !description.converts_rate);
+    }
+
+    /// Schedules random events for a node, and offers its audio to the nodes that are added later.
     void keep(Node& node, bool may_bypass = true) {
         for (const Field& field : node.unit().parameters()) {
             for (int count = below(3); count > 0; --count) {
                 double value = field.kind == FieldKind::frequency ? between(20, 3900) : between(0.1, 1);
                 value = field.kind == FieldKind::choice ? below(3) : value;
                 node.schedule(field.name, {.at = SampleTime{below(1200)},
-                                           .value = value,
+                                           .value = number_for(field, value),
                                            .ramp = can_ramp(field) ? pick({0, 1, 333}) : 0});
             }
         }
@@ -236,7 +264,9 @@ private:
             node.schedule(SampleTime{below(600)}, action::Bypass{true});
             node.schedule(SampleTime{600 + below(600)}, action::Bypass{false});
         }
-        nodes_.push_back(&node);
+        if (!node.output_buses().empty()) {
+            nodes_.push_back(&node);
+        }
     }
 
     Engine& engine_;
@@ -249,7 +279,8 @@ private:
 
 void build_random_graph(Engine& engine, unsigned seed, std::size_t size,
                         const std::filesystem::path& folder) {
-    RandomGraph(engine, seed, folder).build(size);
+    const std::vector<std::string> types = builtin_units().types();
+    RandomGraph(engine, seed, folder).build(size, types[seed % types.size()]);
 }
 
 RandomGraphs::RandomGraphs() {

@@ -6,12 +6,14 @@
 
 namespace tapline::test {
 
-/// Fills an engine with a graph of every built-in unit, at several rates, with fans, loops, a transport and
-/// events. The same seed gives the same graph. `folder` holds `noise.flac`, of at least 3000 frames,
-/// `response.wav` and `tune.mid`.
+/// Fills an engine with a graph of built-in units, at several rates, with fans, loops, a transport and
+/// events. The same seed gives the same graph. Consecutive seeds take the registered types in turn, and the
+/// graph has a unit of that type, so a new unit is tested with no change here.
+///
+/// `folder` holds `noise.flac`, of at least 3000 frames, `response.wav` and `tune.mid`.
 void build_random_graph(Engine& engine, unsigned seed, std::size_t size, const std::filesystem::path& folder);
 
-/// Has such a folder.
+/// A fixture that has such a folder.
 class RandomGraphs : public testing::Test {
 protected:
     RandomGraphs();

@@ -9,7 +9,7 @@ struct RealtimeFaults {
     int locks = 0;
 };
 
-/// False under a sanitizer, which has its own allocator.
+/// Returns false under a sanitizer, which has its own allocator.
 bool can_watch_realtime();
 
 /// Counts this thread's calls to the heap and to mutexes, in any library, while `body` runs.

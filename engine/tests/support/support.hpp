@@ -89,10 +89,10 @@ void schedule_midi(Unit& unit, std::int64_t frame, const std::string& bytes, std
 std::string midi_file_bytes(int format, int division, const std::vector<std::string>& tracks);
 
 Signal random_signal(std::size_t frames, unsigned seed = 1);
-/// `function(frame)` for each frame.
+/// Returns `function(frame)` for each frame.
 Reference tabulate(std::size_t frames, const std::function<double(double)>& function);
 Signal to_floats(const Reference& reference);
-/// sin(2 pi hz t), in long double.
+/// Returns sin(2 pi hz t), computed in long double.
 double tone(double hz, double seconds);
 /// The largest difference, leaving out `margin` frames at each end. Infinite if the lengths differ.
 double max_error(const Signal& actual, const Reference& expected, std::size_t margin = 0);
