@@ -14,11 +14,9 @@ target_link_libraries(tapline_engine PRIVATE $<BUILD_INTERFACE:tapline_engine_in
 target_include_directories(tapline_engine SYSTEM PRIVATE ${Highway_INCLUDE_DIRS})
 
 # An optional part needs only its library's headers to build. The library is loaded on first use.
-foreach(part IN ITEMS ALSA JACK PULSE LIBAV LILV DPF)
-  if(${part}_FOUND)
-    target_compile_definitions(tapline_engine PRIVATE TAPLINE_HAS_${part})
-    target_include_directories(tapline_engine SYSTEM PRIVATE ${${part}_INCLUDE_DIRS})
-  endif()
+foreach(part IN LISTS tapline_found_parts)
+  target_compile_definitions(tapline_engine PRIVATE TAPLINE_HAS_${part})
+  target_include_directories(tapline_engine SYSTEM PRIVATE ${${part}_INCLUDE_DIRS})
 endforeach()
 
 if(TAPLINE_TESTS OR TAPLINE_ENGINE_ONLY)

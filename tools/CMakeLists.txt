@@ -11,7 +11,6 @@ add_library(tapline_interpose OBJECT host/interpose.cpp)
 tapline_configure_target(tapline_interpose)
 # It gives its functions the C library's names, so the compiler must assume nothing of those.
 target_compile_options(tapline_interpose PRIVATE -fno-builtin -fno-inline -U_FORTIFY_SOURCE)
-target_include_directories(tapline_interpose PUBLIC ${PROJECT_SOURCE_DIR}/engine/src)
 target_link_libraries(tapline_interpose PUBLIC tapline_engine_internal)
 
 add_executable(tapline-host host/main.cpp)
@@ -26,7 +25,7 @@ if(benchmark_FOUND)
   # Its time must not follow the build type.
   target_compile_options(tapline_calibration PRIVATE -O2 -ftree-vectorize -falign-loops=64)
 
-  add_executable(tapline-bench bench/main.cpp bench/profile.cpp)
+  add_executable(tapline-bench bench/main.cpp)
   tapline_configure_target(tapline-bench)
   target_link_libraries(tapline-bench PRIVATE tapline_interpose tapline_calibration tapline_harness_internal benchmark::benchmark)
   add_dependencies(tapline tapline-bench)
@@ -36,8 +35,8 @@ if(TAPLINE_TESTS)
   file(GLOB sources CONFIGURE_DEPENDS benchmarks/*.cpp)
   add_executable(tapline_benchmarks ${sources})
   tapline_configure_target(tapline_benchmarks)
-  target_include_directories(tapline_benchmarks PRIVATE ${PROJECT_SOURCE_DIR}/engine/src)
-  target_link_libraries(tapline_benchmarks PRIVATE tapline::device_sim tapline_calibration benchmark::benchmark_main PkgConfig::Converters)
+  target_link_libraries(tapline_benchmarks PRIVATE
+    tapline::device_sim tapline_engine_internal tapline_calibration benchmark::benchmark_main PkgConfig::Converters)
   add_test(NAME Benchmarks.Run COMMAND tapline_benchmarks --benchmark_min_time=0.001)
   set_tests_properties(Benchmarks.Run PROPERTIES FAIL_REGULAR_EXPRESSION "ERROR OCCURRED")
 endif()

@@ -1,23 +1,14 @@
+#include "platform/machine.hpp"
 #include "commands/commands.hpp"
 #include "report/terminal/terminal.hpp"
 #include "run/interruptible.hpp"
 #include "text/text.hpp"
-
-#include <sys/resource.h>
 
 #include <atomic>
 #include <cstdlib>
 
 namespace tapline::cli {
 namespace {
-
-/// A graph holds a file open for each of its file nodes and taps.
-void allow_many_open_files() {
-    if (rlimit limit{}; ::getrlimit(RLIMIT_NOFILE, &limit) == 0) {
-        limit.rlim_cur = limit.rlim_max;
-        ::setrlimit(RLIMIT_NOFILE, &limit);
-    }
-}
 
 /// A unit that runs in this process could end it with status 0, which would be taken for a pass.
 class ExitGuard {
@@ -59,7 +50,8 @@ int main(int argc, char** argv) {
     using namespace tapline::cli;
     try {
         const ExitGuard guard;
-        allow_many_open_files();
+        // A graph holds a file open for each of its file nodes and taps.
+        tapline::platform::allow_many_open_files();
         const int status = run_command_line(argc, argv, add_commands);
         end_if_interrupted();
         return status;

@@ -1,3 +1,4 @@
+#include "backends/backend_description.hpp"
 #include "shared_options.hpp"
 
 #include "report/files.hpp"
@@ -5,7 +6,7 @@
 
 #include <tapline/core/wording.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <charconv>
 
@@ -72,8 +73,9 @@ void add_block_size(Command command, Options& options) {
 }
 
 void add_device(Command command, Options& options) {
+    const std::vector<std::string> forms = device_spec_forms();
     command.text("--device", "SPEC", options.device,
-                 "manual, sim[:PROFILE], jack[:PORTS], jack:freewheel, alsa[:PCM] or pulse[:SINK]");
+                 fmt::format("manual, sim[:PROFILE], {} or {}", fmt::join(forms.begin(), forms.end() - 1, ", "), forms.back()));
     command.text("--device-input", "NAME", options.device_input, "The capture side of a real device")
         .needs("--device");
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "platform/machine.hpp"
 #include "command.hpp"
 #include "report/terminal/terminal.hpp"
 #include "run/workers.hpp"
@@ -31,7 +32,7 @@ void add_hosting(Command command, Options& options);
 struct SuiteArguments {
     Selection selection;
     Colour colour = Colour::automatic;
-    std::size_t jobs = available_cores();
+    std::size_t jobs = platform::available_cores();
     Options options;
 
     /// Adds the paths, the filters and `--color`.

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "isolation/server.hpp"
 #include "isolation/wire.hpp"
 #include "isolation/wire_fields.hpp"
 

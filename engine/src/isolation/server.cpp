@@ -1,41 +1,31 @@
-#include "isolation/server.hpp"
+#include "isolation/serve_unit.hpp"
 
 #include "isolation/protocol.hpp"
 #include "isolation/unit_mirror.hpp"
 #include "platform/float_environment.hpp"
+#include "platform/parent.hpp"
 #include "platform/unsafe_calls.hpp"
+#include "platform/usage.hpp"
 
 #include <tapline/hosts/hosts.hpp>
 #include <tapline/hosts/module.hpp>
 #include <tapline/units/builtin.hpp>
 
-#include <fcntl.h>
 #include <fmt/core.h>
-#include <poll.h>
-#include <sys/socket.h>
 
 #include <cfenv>
-#include <csignal>
 #include <thread>
 
 namespace tapline {
 namespace {
 
-std::chrono::nanoseconds thread_time() {
-    timespec time{};
-    std::ignore = ::clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-    return std::chrono::seconds{time.tv_sec} + std::chrono::nanoseconds{time.tv_nsec};
-}
-
 /// However the parent ends, and whatever the unit is doing then, this process group ends too.
 void follow_parent(std::filesystem::path folder) {
     std::thread([folder = std::move(folder)] {
-        pollfd socket{host_socket, POLLRDHUP, 0};
-        while (::poll(&socket, 1, -1) < 0) {
-        }
+        platform::wait_for_parent_to_hang_up();
         std::error_code ignored;
         std::filesystem::remove_all(folder, ignored);
-        ::kill(0, SIGKILL);
+        platform::kill_own_group();
     }).detach();
 }
 
@@ -69,35 +59,15 @@ public:
             } catch (const std::exception& error) {
                 refuse({ErrorCode::unit_failed, fmt::format("it threw: {}", error.what())});
             }
-            going &= send();
+            going &= platform::send_to_parent(out_.sealed());
         }
     }
 
 private:
     bool receive() {
-        const auto read = [](void* memory, std::size_t size) {
-            for (std::size_t done = 0; done < size;) {
-                const ssize_t got = ::recv(host_socket, static_cast<char*>(memory) + done, size - done, 0);
-                if (got == 0 || (got < 0 && errno != EINTR)) {
-                    return false;
-                }
-                done += static_cast<std::size_t>(std::max<ssize_t>(got, 0));
-            }
-            return true;
-        };
         std::uint64_t size = 0;
-        return read(&size, sizeof size) && read(in_.room_for(size), size);
-    }
-
-    bool send() {
-        for (std::string_view rest = out_.sealed(); !rest.empty();) {
-            const ssize_t sent = ::send(host_socket, rest.data(), rest.size(), MSG_NOSIGNAL);
-            if (sent < 0 && errno != EINTR) {
-                return false;
-            }
-            rest.remove_prefix(static_cast<std::size_t>(std::max<ssize_t>(sent, 0)));
-        }
-        return true;
+        return platform::receive_from_parent(&size, sizeof size) &&
+               platform::receive_from_parent(in_.room_for(size), size);
     }
 
     UnitMirror mirror() const { return UnitMirror(*unit_); }
@@ -305,14 +275,14 @@ private:
         }
         const RenderContext context(call.input, inputs_, call.output, outputs_);
         std::feclearexcept(FE_UNDERFLOW);
-        const std::chrono::nanoseconds start = call.watched ? thread_time() : std::chrono::nanoseconds{0};
+        const std::chrono::nanoseconds start = call.watched ? platform::thread_processor_time() : std::chrono::nanoseconds{0};
         const bool quiet = call.inputs_silent && mirror().is_quiet(context);
         if (!quiet) {
             mirror().on_render(context);
         }
         return {.quiet = quiet,
                 .underflowed = std::fetestexcept(FE_UNDERFLOW) != 0,
-                .cpu_time = call.watched ? thread_time() - start : start};
+                .cpu_time = call.watched ? platform::thread_processor_time() - start : start};
     }
 
     Wire in_;
@@ -332,13 +302,10 @@ private:
 } // namespace
 
 int serve_unit() {
-    int type = 0;
-    socklen_t size = sizeof type;
-    if (::getsockopt(host_socket, SOL_SOCKET, SO_TYPE, &type, &size) != 0 || ::getpgrp() != ::getpid()) {
+    if (!platform::adopt_parent_socket()) {
         fmt::print(stderr, "tapline-host runs units for tapline, which starts it; run tapline instead\n");
         return 2;
     }
-    ::fcntl(host_socket, F_SETFD, FD_CLOEXEC);
     // What a unit printed just before it crashed must not be lost in a buffer.
     std::ignore = std::setvbuf(stdout, nullptr, _IONBF, 0);
     Server().run();

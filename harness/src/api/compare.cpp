@@ -1,3 +1,4 @@
+#include "golden/failure_kinds.hpp"
 #include "analysis/clip.hpp"
 #include "api/signals.hpp"
 #include "diagnosis/diagnosis.hpp"
@@ -45,16 +46,16 @@ std::optional<Failure> first_fault(const Signal& expected, const Signal& actual,
     const Format format{actual.rate, found.channels()};
     if (const Format other{expected.rate, wanted.channels()};
         format != other || found.frames() != wanted.frames()) {
-        return Failure{.kind = format != other ? "format" : "length",
+        return Failure{.kind = format != other ? failure_kind::format.name : failure_kind::length.name,
                        .message = fmt::format("the audio is {} at {}, and the {} {} at {}",
                                               counted(found.frames(), "frame"), to_string(format),
                                               options.reference, expected.frames(), to_string(other))};
     }
     if (found.frames() == 0) {
-        return Failure{.kind = "length", .message = "the audio has no frames"};
+        return Failure{.kind = failure_kind::length.name, .message = "the audio has no frames"};
     }
     if (!holds_only_finite(actual)) {
-        return Failure{.kind = "non_finite", .message = "the audio holds a NaN or an infinity"};
+        return Failure{.kind = failure_kind::non_finite.name, .message = "the audio holds a NaN or an infinity"};
     }
     DifferenceMeter meter(format, tolerance, options.reference);
     meter.add(wanted.view(), found.view());

@@ -1,11 +1,10 @@
-#include "conform/conform.hpp"
+#include "run/examination.hpp"
 
 #include "api/signals.hpp"
 #include "run/interruptible.hpp"
 #include "run/jobs.hpp"
 #include "run/options.hpp"
 #include "run/workers.hpp"
-#include "scenario/model/scenario_spec.hpp"
 
 #include <tapline/core/wording.hpp>
 #include <tapline/graph/engine.hpp>
@@ -22,7 +21,7 @@ namespace {
 std::vector<std::string> checks_among(const std::vector<std::string>& wanted) {
     std::vector<std::string> checks = conformance_checks();
     // Without `load`, a subject that cannot load would pass by skipping the rest.
-    std::vector<std::string> kept{"load"};
+    std::vector<std::string> kept{load_check.id};
     for (const std::string& check : wanted) {
         kept.push_back(checked_check_id(check, "check"));
     }
@@ -111,7 +110,7 @@ Signal process(const Subject& subject, const Signal& input, FrameCount block_siz
     const AudioBuffer source = buffer_of(input);
     Engine engine;
     Node& node = engine.attach(
-        subject_node, make_unit(subject, hosting_of(subject, Options{.host_program = host_program})));
+        subject_node, make_subject(subject, hosting_of(subject, Options{.host_program = host_program})));
     engine.set_input({input.rate, source.channels()}, [&](SampleTime time, AudioView wanted) {
         const auto start = std::clamp<FrameCount>(time.frame(), 0, source.frames());
         silence(wanted);

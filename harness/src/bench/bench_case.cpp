@@ -1,3 +1,4 @@
+#include "bench/repetition.hpp"
 #include "bench/bench_case.hpp"
 
 #include "bench/clock_choice.hpp"
@@ -80,16 +81,14 @@ Measurement bench_case(const Case& scenario, const Benching& benching) {
     Measurement measurement;
     std::optional<Budget> budget;
     Hosting hosting;
-    hosting.isolation.patience = std::chrono::ceil<std::chrono::nanoseconds>(benching.each.patience);
+    hosting.isolation.patience = benching.patience;
     measurement.result =
         with_prepared(scenario, hosting, [&](const PreparedScenario& prepared, Result& result) {
             if (prepared.length == 0) {
                 throw std::runtime_error(
                     "it renders no frames, so there is nothing to time; give it a 'duration'");
             }
-            Repetition own = benching.each;
-            own.file = scenario.file;
-            own.values = scenario.values;
+            const Repetition own{.file = scenario.file, .values = scenario.values, .block_size = benching.block_size, .least_time = benching.least_time, .patience = benching.patience};
             Repetition other = own;
             if (!benching.baseline.empty()) {
                 other.replaced_code = other_builds(prepared.scenario.code_files(), benching.baseline);

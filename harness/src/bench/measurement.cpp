@@ -1,3 +1,4 @@
+#include "golden/failure_kinds.hpp"
 #include "bench/measurement.hpp"
 
 #include "conform/watching.hpp"
@@ -16,7 +17,7 @@ void check_slowdown(double slowdown, Measurement& measurement) {
         result.notes.emplace_back("its 'slowdown' is checked only with --baseline");
     } else if (measurement.ratio->low > most) {
         result.failures.push_back(
-            {.kind = "budget",
+            {.kind = failure_kind::budget.name,
              .message = fmt::format("it is {}% slower than the baseline, and the budget allows {}%",
                                     as_figure(100 * (measurement.ratio->value - 1)), slowdown)});
     } else if (measurement.ratio->high > most) {
@@ -53,7 +54,7 @@ void check_budget(const Budget& budget, Measurement& measurement) {
     const auto at_most = [&](std::optional<double> limit, double value, std::string_view what,
                              std::string_view unit, const std::string& node = {}) {
         if (limit && value > *limit) {
-            failures.push_back({.kind = "budget",
+            failures.push_back({.kind = failure_kind::budget.name,
                                 .node = node,
                                 .message = fmt::format("{} {}{}, and the budget allows {}{}", what,
                                                        as_figure(value), unit, *limit, unit)});
@@ -65,7 +66,7 @@ void check_budget(const Budget& budget, Measurement& measurement) {
     if (const double factor = measurement.usual(counter::realtime_factor);
         factor < budget.realtime_factor.value_or(0)) {
         failures.push_back(
-            {.kind = "budget",
+            {.kind = failure_kind::budget.name,
              .message = fmt::format("it runs at {} times real time, and the budget asks for {}",
                                     as_figure(factor), *budget.realtime_factor)});
     }

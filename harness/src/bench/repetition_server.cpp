@@ -128,7 +128,7 @@ int answer_repetition(const Repetition& repetition, const TimingTools& tools) {
         json = tools.time_renders(renders);
     };
     const Result result = with_prepared(
-        {.file = repetition.file, .values = repetition.values},
+        {{.file = repetition.file}, {}, repetition.values},
         {.foreign_code = ForeignCode::in_process, .replaced_code = repetition.replaced_code}, measure);
     const bool passed = result.status == Status::passed;
     const bool was_written = platform::write_to_parent(passed ? json : result.all_failures().front().text());

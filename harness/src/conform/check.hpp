@@ -2,7 +2,7 @@
 
 #include "conform/check_context.hpp"
 #include "conform/trials.hpp"
-#include "conform/verdict.hpp"
+#include <tapline/harness/finding.hpp>
 
 namespace tapline::harness {
 

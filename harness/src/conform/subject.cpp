@@ -1,10 +1,12 @@
 #include "conform/subject.hpp"
 
-#include <fmt/core.h>
+#include "hosts/plugin_format.hpp"
+
+#include <fmt/format.h>
 
 namespace tapline::harness {
 
-bool Subject::is_spec(std::string_view text) {
+bool is_subject_spec(std::string_view text) {
     const std::string_view kind = text.substr(0, text.find(':'));
     return kind.size() < text.size() && (kind == "unit" || is_plugin_format(kind));
 }
@@ -12,11 +14,9 @@ bool Subject::is_spec(std::string_view text) {
 Subject Subject::parse(const std::string& spec, const std::string& id,
                        const std::vector<std::string>& modules, const std::vector<std::string>& parameters) {
     const std::string kind = spec.substr(0, spec.find(':'));
-    if (!is_spec(spec) || spec.size() == kind.size() + 1) {
-        throw Error(
-            ErrorCode::invalid_value,
-            fmt::format("'{}' names no plugin; write lv2:URI, lv2:BUNDLE, clap:PATH, vst3:PATH or unit:TYPE",
-                        spec));
+    if (!is_subject_spec(spec) || spec.size() == kind.size() + 1) {
+        throw Error(ErrorCode::invalid_value, fmt::format("'{}' names no plugin; write {} or unit:TYPE", spec,
+                                                          fmt::join(plugin_spec_forms(), ", ")));
     }
     const std::string name = spec.substr(kind.size() + 1);
     const auto located = [](const std::string& path) {
@@ -26,14 +26,10 @@ Subject Subject::parse(const std::string& spec, const std::string& id,
     for (const std::string& module : modules) {
         subject.modules.push_back(located(module));
     }
-    if (std::error_code absent;
-        kind == "lv2" && name.find(':') != std::string::npos && !std::filesystem::exists(name, absent)) {
-        subject.settings.set("uri", name);
-    } else if (kind != "unit") {
-        subject.settings.set("path", located(name).string());
-    }
-    if (!id.empty()) {
-        subject.settings.set(kind == "lv2" ? "uri" : "id", id);
+    if (const PluginFormat* format = find_plugin_format(kind)) {
+        subject.settings = format->settings_for_spec(name, id, located);
+    } else if (!id.empty()) {
+        subject.settings.set("id", id);
     }
     NamedValues values;
     for (const std::string& parameter : parameters) {
@@ -54,17 +50,12 @@ Subject Subject::parse(const std::string& spec, const std::string& id,
     return subject;
 }
 
-UnitTypes Subject::types(const Hosting& hosting) const {
+std::unique_ptr<Unit> make_subject(const Subject& subject, const Hosting& hosting) {
     UnitTypes all(hosting);
-    for (const std::filesystem::path& module : modules) {
+    for (const std::filesystem::path& module : subject.modules) {
         all.add_module(module, hosting);
     }
-    return all;
-}
-
-std::unique_ptr<Unit> Subject::make(const Hosting& hosting) const {
-    const UnitTypes all = types(hosting);
-    return all.make(all.registry().describe(type).type, settings, hosting, {}, false);
+    return all.make(all.registry().describe(subject.type).type, subject.settings, hosting, {}, false);
 }
 
 } // namespace tapline::harness

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "analysis/clip.hpp"
-#include "trace/trace.hpp"
+#include <tapline/harness/trace.hpp>
 
 #include <tapline/hosts/isolation.hpp>
 #include <tapline/io/scratch_folder.hpp>

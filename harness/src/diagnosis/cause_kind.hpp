@@ -1,6 +1,6 @@
 #pragma once
 
-#include "diagnosis/cause.hpp"
+#include <tapline/harness/failure.hpp>
 #include "diagnosis/verifying.hpp"
 #include "text/detail_description.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "diagnosis/cause.hpp"
+#include <tapline/harness/failure.hpp>
 
 #include <string>
 #include <vector>

@@ -202,6 +202,7 @@ Expectations read_expectation(const YamlNode& node, Diagnostics& diagnostics) {
                                  shared.thresholds[kind->threshold]};
         if (std::unique_ptr<Expectation> expectation = kind->read(reader)) {
             expectation->place = node.place;
+            expectation->starts_entry = found.empty();
             expectation->known_failure = shared.known_failure;
             found.push_back(std::move(expectation));
         }

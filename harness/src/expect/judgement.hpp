@@ -1,8 +1,8 @@
 #pragma once
 
-#include "golden/failure.hpp"
+#include <tapline/harness/failure.hpp>
 #include "scenario/build/prepared_scenario.hpp"
-#include "trace/trace.hpp"
+#include <tapline/harness/trace.hpp>
 
 #include <functional>
 

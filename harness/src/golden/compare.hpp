@@ -1,7 +1,7 @@
 #pragma once
 
 #include "golden/actual_audio.hpp"
-#include "golden/failure.hpp"
+#include <tapline/harness/failure.hpp>
 #include "golden/manifest.hpp"
 #include "trace/record.hpp"
 

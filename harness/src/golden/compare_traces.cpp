@@ -1,3 +1,4 @@
+#include "trace/buffer_times.hpp"
 #include "golden/compare.hpp"
 #include "golden/failure_kinds.hpp"
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "golden/failure.hpp"
+#include <tapline/harness/failure.hpp>
 #include "scenario/model/scenario_spec.hpp"
-#include "trace/trace.hpp"
+#include <tapline/harness/trace.hpp>
 
 namespace tapline::harness {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "golden/failure.hpp"
+#include <tapline/harness/failure.hpp>
 #include "text/detail_description.hpp"
 
 #include <array>

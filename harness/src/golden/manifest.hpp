@@ -1,7 +1,7 @@
 #pragma once
 
 #include "golden/origin.hpp"
-#include "trace/trace.hpp"
+#include <tapline/harness/trace.hpp>
 
 #include <set>
 

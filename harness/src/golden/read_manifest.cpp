@@ -157,7 +157,7 @@ ManifestReading read_manifest_file(const std::filesystem::path& file) {
         reading.state = newer ? State::newer_format : State::damaged;
         // Nobody should mend a golden by hand, so the advice after the semicolon is left off.
         reading.problem =
-            fmt::format("{}:{}:{}: {}", first.file, first.place.line, first.place.column,
+            fmt::format("{}:{}:{}: {}", first.file, first.line, first.column,
                         newer ? first.message : first.message.substr(0, first.message.find(';')));
     }
     return reading;

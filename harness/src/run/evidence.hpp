@@ -2,7 +2,7 @@
 
 #include "scenario/build/prepared_scenario.hpp"
 #include "scenario/model/drawing.hpp"
-#include "trace/trace.hpp"
+#include <tapline/harness/trace.hpp>
 
 #include <tapline/harness/result.hpp>
 

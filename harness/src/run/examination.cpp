@@ -41,7 +41,7 @@ std::optional<Finding> lack_of_coverage(std::span<const Finding> findings, bool 
         const ConformanceCheck* check = find_check(finding.check);
         const bool is_prerequisite = check != nullptr && check->is_prerequisite;
         has_made_any |= !is_prerequisite && finding.verdict.grade != Grade::skipped;
-        if (finding.verdict.is_hindered &&
+        if (finding.verdict.hindrance != Hindrance::none &&
             (were_named || finding.verdict.hindrance == Hindrance::silent_subject)) {
             unmade.push_back(&finding);
         }
@@ -61,7 +61,7 @@ std::optional<Finding> lack_of_coverage(std::span<const Finding> findings, bool 
 Examination::Examination(Subject subject, Hosting hosting)
     : subject_(std::move(subject)), hosting_(std::move(hosting)) {
     try {
-        outline_.emplace(*subject_.make(hosting_));
+        outline_.emplace(*make_subject(subject_, hosting_));
         load_verdict_ = run_trial(load_check.trials(*outline_).front(), load_check);
     } catch (const Error& error) {
         if (error.code() != ErrorCode::load_failed && error.code() != ErrorCode::unit_crashed &&

@@ -9,15 +9,6 @@
 
 namespace tapline::harness {
 
-/// The result of one check on a subject.
-struct Finding {
-    std::string check;
-    Verdict verdict;
-    /// The scenario file that reproduces a failure, or empty if none was saved.
-    std::filesystem::path scenario;
-    double seconds = 0;
-};
-
 /// Returns a failure named `coverage` if no check failed and yet the findings do not show the subject to be
 /// sound. That is so if it put out only silence, or if the checks `were_named` by the user and one of them
 /// could not be made. There must be at least one finding.

@@ -1,3 +1,4 @@
+#include "golden/failure_kinds.hpp"
 #include "run/interruptible.hpp"
 
 #include "platform/interruption.hpp"
@@ -7,10 +8,6 @@
 #include <tuple>
 
 namespace tapline::harness {
-
-void catch_interruptions() {
-    platform::catch_interruptions();
-}
 
 bool is_interrupted() {
     return interruption != 0;
@@ -33,11 +30,11 @@ Result unless_interrupted(const Case& scenario, const std::function<Result(const
     return {
         .scenario = scenario,
         .status = Status::error,
-        .failures = {{.kind = "interrupted", .message = "the run was interrupted before this had finished"}}};
+        .failures = {{.kind = failure_kind::interrupted.name, .message = "the run was interrupted before this had finished"}}};
 }
 
 bool was_interrupted(const Result& result) {
-    return !result.failures.empty() && result.failures.front().kind == "interrupted";
+    return !result.failures.empty() && failure_kind::interrupted.matches(result.failures.front());
 }
 
 } // namespace tapline::harness

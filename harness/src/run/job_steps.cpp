@@ -1,3 +1,4 @@
+#include "golden/failure_kinds.hpp"
 #include "run/job_steps.hpp"
 
 #include "golden/compare.hpp"
@@ -23,7 +24,7 @@ std::optional<Failure> failure_of(const Error& error, const std::optional<Prepar
                      std::ranges::none_of(prepared->scenario.all_nodes(), is_culprit))) {
         return std::nullopt;
     }
-    return Failure{.kind = crashed ? "crash" : "unit",
+    return Failure{.kind = crashed ? failure_kind::crash.name : failure_kind::unit.name,
                    .node = error.node(),
                    .frame = error.frame(),
                    .message = error.what()};
@@ -89,7 +90,7 @@ Result with_prepared(const Case& scenario, Hosting hosting,
             job(*prepared, result);
         }
     } catch (const TimedOut& late) {
-        fail({.kind = "timeout", .frame = late.frame, .message = late.what()});
+        fail({.kind = failure_kind::timeout.name, .frame = late.frame, .message = late.what()});
     } catch (const Error& error) {
         const std::optional<Failure> failure = failure_of(error, prepared);
         failure ? fail(*failure) : diagnostics.error(place_of(error, prepared), error.what());
@@ -100,7 +101,7 @@ Result with_prepared(const Case& scenario, Hosting hosting,
         prepared->engine.reset();
     }
     for (const Error& error : late_crashes) {
-        fail({.kind = "crash", .node = error.node(), .message = error.what()});
+        fail({.kind = failure_kind::crash.name, .node = error.node(), .message = error.what()});
     }
     if (diagnostics.error_count() > 0) {
         result.status = Status::error;

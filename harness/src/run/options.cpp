@@ -1,3 +1,4 @@
+#include "conform/checks.hpp"
 #include "run/options.hpp"
 
 #include "run/jobs.hpp"

@@ -1,3 +1,4 @@
+#include "golden/failure_kinds.hpp"
 #include "run/result.hpp"
 
 #include <algorithm>
@@ -30,7 +31,7 @@ std::vector<Failure> Result::all_failures() const {
     std::vector<Failure> all;
     for (const Diagnostic& diagnostic : diagnostics) {
         if (diagnostic.is_error) {
-            all.push_back({.kind = "input", .message = diagnostic.text()});
+            all.push_back({.kind = failure_kind::input.name, .message = diagnostic.text()});
         }
     }
     all.insert(all.end(), failures.begin(), failures.end());

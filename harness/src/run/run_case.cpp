@@ -1,3 +1,4 @@
+#include "run/evidence.hpp"
 #include "expect/judgement.hpp"
 #include "golden/audio_comparison.hpp"
 #include "golden/compare.hpp"
@@ -16,7 +17,7 @@ namespace tapline::harness {
 namespace {
 
 /// The failure for a golden whose manifest is missing or damaged.
-Failure unusable_golden(const ManifestReading& golden, const Case& scenario) {
+Failure unusable_golden(const ManifestReading& golden, const ScenarioInfo& scenario) {
     if (golden.state == ManifestReading::State::missing) {
         return {.kind = failure_kind::missing_golden.name,
                 .message = fmt::format("the golden is missing from {}; record it with `tapline update`",
@@ -31,7 +32,7 @@ Failure unusable_golden(const ManifestReading& golden, const Case& scenario) {
 }
 
 /// What is wrong with the golden itself, for a render that ended before it could be compared.
-std::optional<Failure> flaw_in_golden(const Case& scenario) {
+std::optional<Failure> flaw_in_golden(const ScenarioInfo& scenario) {
     const ManifestReading golden = read_manifest(scenario.golden);
     if (golden.state != ManifestReading::State::sound) {
         Failure failure = unusable_golden(golden, scenario);
@@ -89,8 +90,8 @@ public:
     void leave_evidence(const std::optional<Artifacts>& artifacts) {
         auto evidence =
             std::make_shared<Evidence>(Evidence{.actual = trace_,
-                                                .graph = Drawing(prepared_.scenario),
-                                                .blame = find_blame(prepared_, trace_, result_.failures)});
+                                                .graph = Drawing(prepared_.scenario)});
+result_.blame = find_blame(prepared_, trace_, result_.failures);
         if (has_sound_golden()) {
             evidence->golden = golden_.manifest.trace;
         }
@@ -132,15 +133,18 @@ private:
         };
         const Rendered rendered{prepared_, trace_, [&](const std::string& tap) { return audio_->file(tap); }};
         // An entry that is marked as a known failure has failed if any of its measures has.
-        std::map<Place, MarkedEntry> marked;
+        // Entries that a program adds in a loop share their place, so their number tells them apart.
+        std::map<std::pair<Place, std::size_t>, MarkedEntry> marked;
+        std::size_t entries = 0;
         for (const auto& expectation : prepared_.scenario.expectations) {
+            entries += expectation->starts_entry ? 1U : 0U;
             Judgement judgement = expectation->judge(rendered);
             if (!judgement.note.empty()) {
                 result_.notes.push_back(judgement.note);
             }
             if (!expectation->known_failure.empty()) {
                 MarkedEntry& entry =
-                    marked.try_emplace(expectation->place, MarkedEntry{expectation->known_failure})
+                    marked.try_emplace({expectation->place, entries}, MarkedEntry{expectation->known_failure})
                         .first->second;
                 entry.has_failed |= judgement.failure.has_value();
             }
@@ -148,11 +152,11 @@ private:
                 add_failure(*expectation, std::move(*judgement.failure));
             }
         }
-        for (const auto& [place, entry] : marked) {
+        for (const auto& [key, entry] : marked) {
             if (entry.has_failed) {
                 note_known(entry.reason);
             } else {
-                fail_for_passing(fmt::format("the expectation on line {}", place.line), entry.reason);
+                fail_for_passing(fmt::format("the expectation on line {}", key.first.line), entry.reason);
             }
         }
     }
@@ -243,7 +247,7 @@ private:
             }
         }
         std::ranges::stable_partition(
-            evidence.audio, [&](const Evidence::Audio& audio) { return audio.tap == evidence.blame.tap; });
+            evidence.audio, [&](const Evidence::Audio& audio) { return audio.tap == result_.blame.tap; });
         if (differs_from_golden_ && is_as_recorded(prepared_, rendering_) &&
             non_finite_failures(trace_).empty()) {
             artifacts.keep_manifest(

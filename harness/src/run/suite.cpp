@@ -1,3 +1,4 @@
+#include "platform/glob.hpp"
 #include "run/suite.hpp"
 
 #include "golden/manifest.hpp"
@@ -175,8 +176,8 @@ std::vector<Case> cases_at(const fs::path& path, const Selection& selection) {
 }
 
 bool name_matches(const std::string& name, const std::string& glob) {
-    return matches_glob(glob.starts_with('/') ? "/" + name : name, glob) ||
-           matches_glob(fs::path{name}.filename(), glob);
+    return platform::matches_glob(glob.starts_with('/') ? "/" + name : name, glob) ||
+           platform::matches_glob(fs::path{name}.filename(), glob);
 }
 
 /// Whether the glob could match a case of this file, whatever its matrix may be.

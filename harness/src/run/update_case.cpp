@@ -1,3 +1,4 @@
+#include "golden/failure_kinds.hpp"
 #include "analysis/clip.hpp"
 #include "analysis/levels.hpp"
 #include "diagnosis/diagnosis.hpp"
@@ -154,7 +155,7 @@ void update_from_artifacts(const Case& scenario, const PreparedScenario& prepare
                         diagnose(Clip(tap_file(scenario.golden, name)), Clip(artifacts.actual(name)));
                     !causes.empty()) {
                     result.failures.push_back(
-                        {.kind = "audio", .tap = name, .message = in_words(causes), .diagnosis = causes});
+                        {.kind = failure_kind::audio.name, .tap = name, .message = in_words(causes), .diagnosis = causes});
                 }
             } catch (const Error&) {
                 result.notes.push_back(fmt::format("tap '{}' has no audio to compare", name));

@@ -1,6 +1,5 @@
 #include "run/workers.hpp"
 
-#include "platform/machine.hpp"
 #include "run/interruptible.hpp"
 
 #include <algorithm>
@@ -9,10 +8,6 @@
 #include <thread>
 
 namespace tapline::harness {
-
-std::size_t available_cores() {
-    return platform::available_cores();
-}
 
 void work_in_order(std::size_t count, std::size_t threads, const std::function<void(std::size_t)>& job,
                    const std::function<void(std::size_t)>& report) {

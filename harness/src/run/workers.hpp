@@ -6,9 +6,6 @@
 
 namespace tapline::harness {
 
-/// How many jobs the process can run at once.
-std::size_t available_cores();
-
 /// Runs `job` for each index, on up to `threads` threads. `report` gets the indexes one at a time and in
 /// order, each as soon as those before it are done, so a log does not depend on the threads.
 void work_in_order(std::size_t count, std::size_t threads, const std::function<void(std::size_t)>& job,

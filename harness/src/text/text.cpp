@@ -3,7 +3,6 @@
 #include <tapline/core/error.hpp>
 
 #include <fmt/core.h>
-#include <fnmatch.h>
 
 #include <algorithm>
 #include <array>
@@ -106,10 +105,6 @@ void write_file(const std::filesystem::path& path, const std::function<void(std:
         throw Error(ErrorCode::file_unwritable, fmt::format("cannot write '{}': {}", short_path(path),
                                                             std::generic_category().message(errno)));
     }
-}
-
-bool matches_glob(const std::string& text, const std::string& glob) {
-    return ::fnmatch(glob.c_str(), text.c_str(), 0) == 0;
 }
 
 std::string explain(const std::exception& error) {

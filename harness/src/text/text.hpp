@@ -27,9 +27,6 @@ std::string in_quotes(std::string_view text);
 
 std::string_view trimmed(std::string_view text);
 
-/// Whether the text matches a pattern with `*`, `?` and `[...]`, in which `*` matches a `/` too.
-bool matches_glob(const std::string& text, const std::string& glob);
-
 /// The value of an environment variable, or empty if it is not set.
 std::string_view environment(const char* name);
 

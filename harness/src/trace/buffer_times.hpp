@@ -1,29 +1,13 @@
 #pragma once
 
-#include <tapline/core/time.hpp>
+#include "trace/buffer_times.hpp"
+#include <tapline/harness/trace.hpp>
 
 #include <optional>
 #include <span>
 #include <vector>
 
 namespace tapline::harness {
-
-struct BufferTime {
-    Timestamp time;
-    FrameCount frames;
-
-    friend bool operator==(const BufferTime&, const BufferTime&) = default;
-};
-
-/// `count` buffers of one size with no gap between them, whose host times keep step with the sample rate.
-struct BufferRun {
-    BufferTime first;
-    std::int64_t count = 1;
-
-    BufferTime at(std::int64_t index, SampleRate rate) const;
-
-    friend bool operator==(const BufferRun&, const BufferRun&) = default;
-};
 
 /// Adds a buffer to the last run if it continues it exactly, so that a steady stream takes no memory.
 void append(std::vector<BufferRun>& runs, const BufferTime& buffer, SampleRate rate);

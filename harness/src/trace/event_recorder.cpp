@@ -1,3 +1,4 @@
+#include "scenario/model/log_entry.hpp"
 #include "trace/event_recorder.hpp"
 
 #include "scenario/model/log_kinds.hpp"
@@ -32,7 +33,7 @@ void EventRecorder::listen(const std::string& name, Unit& unit, std::vector<LogE
             std::vector<Notice::Detail> details{{"node", name}};
             details.insert(details.end(), notice.details.begin(), notice.details.end());
             entries.push_back(
-                LogEntry::of(rescale(notice.at, unit.rate(), prepared_.format.rate, Rounding::nearest),
+                log_entry(rescale(notice.at, unit.rate(), prepared_.format.rate, Rounding::nearest),
                              notice.kind, details));
         }
     };

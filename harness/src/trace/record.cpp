@@ -1,3 +1,4 @@
+#include "trace/buffer_times.hpp"
 #include "trace/record.hpp"
 
 #include "platform/interruption.hpp"

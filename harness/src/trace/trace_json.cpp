@@ -1,3 +1,4 @@
+#include "trace/buffer_times.hpp"
 #include "trace/trace_json.hpp"
 
 #include "text/format_version.hpp"

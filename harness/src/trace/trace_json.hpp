@@ -1,6 +1,6 @@
 #pragma once
 
-#include "trace/trace.hpp"
+#include <tapline/harness/trace.hpp>
 
 #include <ostream>
 

@@ -1,3 +1,4 @@
+#include "platform/interruption.hpp"
 #include "bench/bench_case.hpp"
 #include "commands/commands.hpp"
 #include "report/files.hpp"
@@ -20,9 +21,9 @@ struct BenchArguments : SuiteArguments {
 Benching benching_of(const BenchArguments& given) {
     const bool compares = !given.baseline.empty();
     Benching benching{.repetitions = given.repetitions.value_or(compares ? 10 : 5),
-                      .each = {.block_size = given.options.block_size.value_or(0).count(),
+                      .block_size = given.options.block_size.value_or(0).count(),
                                .least_time = given.least_time,
-                               .patience = given.options.timeout.value_or(std::chrono::seconds{60})},
+                               .patience = given.options.timeout.value_or(std::chrono::seconds{60}),
                       .baseline = given.baseline};
     if (given.options.random_blocks) {
         throw std::runtime_error("a deadline needs blocks of one size; give --block-size a number");
@@ -56,7 +57,7 @@ int bench_command(const BenchArguments& given) {
     const std::vector<Case> cases = require_cases(given.selection);
     require_distinct_names(cases);
 
-    catch_interruptions();
+    platform::catch_interruptions();
     Terminal terminal(given.colour);
     std::vector<Measurement> measurements;
     std::vector<Result> results;

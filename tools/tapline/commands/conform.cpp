@@ -1,6 +1,8 @@
+#include "platform/interruption.hpp"
+#include <fmt/format.h>
+#include "hosts/plugin_format.hpp"
 #include "commands/commands.hpp"
 #include "report/files.hpp"
-#include "run/interruptible.hpp"
 #include "run/options.hpp"
 #include "shared_options.hpp"
 
@@ -14,7 +16,7 @@ struct ConformArguments {
     std::string id;
     std::vector<std::string> modules;
     std::vector<std::string> parameters;
-    ConformOptions options{.failures = "conform-failures", .jobs = available_cores()};
+    ConformOptions options{.failures = "conform-failures", .jobs = platform::available_cores()};
     ReportFiles reports;
     Colour colour = Colour::automatic;
 };
@@ -27,7 +29,7 @@ int conform_command(const ConformArguments& given) {
     }
     std::optional<Terminal> terminal;
     options.on_start = [&](std::size_t checks) {
-        catch_interruptions();
+        platform::catch_interruptions();
         terminal.emplace(given.colour, checks);
     };
     options.on_finding = [&](const Finding& finding) { terminal->show(finding); };
@@ -49,7 +51,7 @@ void add_conform(Command program) {
     const Command command =
         program.add_command("conform", "Check a plugin or a unit for common faults, with no scenario");
     ConformArguments& given = command.runs(conform_command);
-    command.text("SPEC", "TEXT", given.spec, "lv2:URI, lv2:BUNDLE, clap:PATH, vst3:PATH or unit:TYPE")
+    command.text("SPEC", "TEXT", given.spec, fmt::format("{} or unit:TYPE", fmt::join(plugin_spec_forms(), ", ")))
         .required();
     add_modules(command, given.modules);
     add_plugin_id(command, given.id);

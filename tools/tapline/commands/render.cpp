@@ -1,3 +1,4 @@
+#include "platform/interruption.hpp"
 #include "commands/commands.hpp"
 #include "run/interruptible.hpp"
 #include "run/options.hpp"
@@ -15,7 +16,7 @@ struct RenderArguments : SuiteArguments {
 int render_command(const RenderArguments& given) {
     require_usable(given.options);
     const std::vector<Case> cases = given.cases_of_file("render");
-    catch_interruptions();
+    platform::catch_interruptions();
     std::vector<Result> results;
     for (const Case& scenario : cases) {
         const Result& result = results.emplace_back(unless_interrupted(scenario, [&](const Case& one) {

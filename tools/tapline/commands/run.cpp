@@ -1,7 +1,7 @@
+#include "platform/interruption.hpp"
 #include "commands/commands.hpp"
 #include "report/ci/merged.hpp"
 #include "report/files.hpp"
-#include "run/interruptible.hpp"
 #include "run/options.hpp"
 #include "run/upkeep.hpp"
 #include "run/watcher.hpp"
@@ -134,7 +134,7 @@ int run_suite(const RunArguments& given) {
                                counted(suite.size(), "scenario")));
     }
     clear_leftovers(cases);
-    catch_interruptions();
+    platform::catch_interruptions();
     const std::vector<Result> results = run_cases(cases, given);
     report(results, given, facts);
     // A shard may have nothing to run; whether the suite has is for `merge` to say.

@@ -1,5 +1,5 @@
+#include "platform/interruption.hpp"
 #include "commands/commands.hpp"
-#include "run/interruptible.hpp"
 #include "run/upkeep.hpp"
 #include "shared_options.hpp"
 #include "text/text.hpp"
@@ -67,7 +67,7 @@ int update_command(const UpdateArguments& given) {
     if (given.review) {
         updating.approve = std::ref(reviewer);
     } else {
-        catch_interruptions();
+        platform::catch_interruptions();
     }
     Terminal terminal(given.colour, given.review ? 0 : cases.size(), given.updating.dry_run);
     const auto show = [&](const Result& result) {

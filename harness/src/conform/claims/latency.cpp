@@ -19,7 +19,6 @@ Verdict unmeasured_latency(double declared, std::string_view why, Hindrance hind
     return {.grade = Grade::skipped,
             .message = fmt::format("cannot measure the latency, declared as {}: {}", declared, why),
             .figures = {{"declared", declared}, {"measured", {}}, {"confidence", {}}},
-            .is_hindered = hindrance != Hindrance::none,
             .hindrance = hindrance};
 }
 

@@ -1,3 +1,4 @@
+#include "hosts/plugin_format.hpp"
 #include "conform/checks.hpp"
 
 #include <tapline/core/wording.hpp>
@@ -26,8 +27,8 @@ Verdict judge_tail(const CheckContext& context) {
     const std::string heard = fmt::format("its output stays above -60 dB for {}{} after the input",
                                           outlasts ? "at least " : "", counted(measured, "frame"));
     Verdict verdict{.figures = {{"declared", {}}, {"measured", static_cast<double>(measured.count())}}};
-    const std::string& type = context.spec().description->type;
-    if (take.is_endless || type == "lv2" || (take.rings_on && !is_plugin_format(type))) {
+    const PluginFormat* format = find_plugin_format(context.spec().description->type);
+    if (take.is_endless || (format != nullptr ? !format->declares_tail : take.rings_on)) {
         verdict.grade = Grade::skipped;
         verdict.message = "it declares no end to its tail; " + heard;
         return verdict;

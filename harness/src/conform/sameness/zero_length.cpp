@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+#include "hosts/plugin_format.hpp"
 #include "conform/checks.hpp"
 #include "conform/sameness/sameness.hpp"
 
@@ -5,9 +7,9 @@ namespace tapline::harness {
 namespace {
 
 Verdict judge_zero_length(const CheckContext& context) {
-    const std::string& type = context.spec().description->type;
-    if (type != "lv2" && type != "vst3") {
-        return {Grade::skipped, "only LV2 and VST3 allow a block of no frames"};
+    const PluginFormat* format = find_plugin_format(context.spec().description->type);
+    if (format == nullptr || !format->allows_empty_blocks) {
+        return {Grade::skipped, fmt::format("only {} allow a block of no frames", formats_with_empty_blocks())};
     }
     return judge_sameness(context, {{"with empty blocks in between", {.settings = {{"empty_blocks", true}}}}},
                           "empty blocks change nothing");

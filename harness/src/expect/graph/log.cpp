@@ -1,3 +1,4 @@
+#include "hosts/plugin_format.hpp"
 #include "core/truth.hpp"
 #include "expect/bounds.hpp"
 #include "expect/kinds.hpp"
@@ -82,7 +83,7 @@ private:
     }
 
     static Words logging_types(const LogKind& kind) {
-        return {kind.node_types.begin(), kind.node_types.end()};
+        return kind.needs == LogNeed::plugin ? plugin_format_names() : Words(kind.node_types.begin(), kind.node_types.end());
     }
 
     void error(std::string message) const {

@@ -1,3 +1,4 @@
+#include "golden/failure_kinds.hpp"
 #include "analysis/clip.hpp"
 #include "diagnosis/diagnosis.hpp"
 #include "report/files.hpp"
@@ -190,7 +191,7 @@ void write_html_report(const std::filesystem::path& golden, const std::filesyste
         audio.frame = frame == figures.end() ? 0 : static_cast<std::int64_t>(frame->second);
         result.status = Status::failed;
         result.failures.push_back(
-            {.kind = "audio", .message = actual.string() + ": " + in_words(causes), .diagnosis = causes});
+            {.kind = failure_kind::audio.name, .message = actual.string() + ": " + in_words(causes), .diagnosis = causes});
     }
     result.evidence = std::make_shared<Evidence>(Evidence{.audio = {audio}});
     write_html_report({&result, 1}, folder);

@@ -1,3 +1,5 @@
+#include <algorithm>
+#include "hosts/plugin_format.hpp"
 #include "report/reference/queries.hpp"
 
 #include "conform/subject.hpp"
@@ -22,11 +24,11 @@ std::vector<std::string> descriptions_of(const std::string& wanted, const Regist
     if (is_subject_spec(wanted)) {
         const Subject subject = Subject::parse(wanted, query.id, query.modules, {});
         return {wanted.starts_with("unit:") ? describe_type(registry.describe(subject.type))
-                                            : describe_plugin(*make_unit(subject, {}))};
+                                            : describe_plugin(*make_subject(subject, {}))};
     }
     const bool is_pattern = wanted.find(':') != std::string::npos;
     if (wanted.find("://") != std::string::npos || wanted.starts_with("urn:")) {
-        throw std::runtime_error(fmt::format("name the plugin's format too, as in lv2:{}", wanted));
+        throw std::runtime_error(fmt::format("name the plugin's format too, as in {}:{}", std::ranges::find(plugin_formats(), true, &PluginFormat::is_found_by_uri)->name, wanted));
     }
     std::vector<std::string> found =
         is_pattern ? registry.search(parse_component(wanted)) : std::vector{wanted};

@@ -1,23 +1,23 @@
+#include "platform/machine.hpp"
 #include "report/terminal/terminal.hpp"
 
 #include "run/interruptible.hpp"
 #include "text/text.hpp"
 
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <cstdio>
 
 namespace tapline::harness {
 namespace {
 
-bool is_terminal(int descriptor) {
-    return ::isatty(descriptor) == 1 && environment("TERM") != "dumb";
+bool is_interactive(platform::StandardStream stream) {
+    return platform::is_terminal(stream) && environment("TERM") != "dumb";
 }
 
-bool wants_colour(Colour colour, int descriptor) {
+bool wants_colour(Colour colour, platform::StandardStream stream) {
     return colour == Colour::always ||
-           (colour == Colour::automatic && is_terminal(descriptor) && environment("NO_COLOR").empty());
+           (colour == Colour::automatic && is_interactive(stream) && environment("NO_COLOR").empty());
 }
 
 /// A reader that has gone away is no reason to fail a suite, so errors are ignored.
@@ -37,9 +37,9 @@ void print_error_line(std::string_view text) {
 }
 
 Terminal::Terminal(Colour colour, std::size_t total, bool dry_run)
-    : style_{.colour = wants_colour(colour, STDOUT_FILENO), .dry_run = dry_run},
-      error_style_{.colour = wants_colour(colour, STDERR_FILENO)},
-      progress_(total > 0 && is_terminal(STDOUT_FILENO)),
+    : style_{.colour = wants_colour(colour, platform::StandardStream::output), .dry_run = dry_run},
+      error_style_{.colour = wants_colour(colour, platform::StandardStream::errors)},
+      progress_(total > 0 && is_interactive(platform::StandardStream::output)),
       total_(total) {
     show_progress();
 }

@@ -52,6 +52,8 @@ public:
 
     /// Where its entry starts. The measures of one entry share this.
     Place place;
+    /// It is the first measure of its entry.
+    bool starts_entry = true;
     /// Why it is expected to fail, or empty.
     std::string known_failure;
 };

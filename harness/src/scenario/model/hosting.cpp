@@ -1,5 +1,6 @@
 #include "scenario/model/hosting.hpp"
 
+#include "hosts/plugin_format.hpp"
 #include "text/text.hpp"
 
 #include <tapline/hosts/hosts.hpp>
@@ -63,7 +64,7 @@ void UnitTypes::add_module(const std::filesystem::path& library, const Hosting& 
 }
 
 bool UnitTypes::is_foreign(const std::string& type) const {
-    return is_plugin_format(type) || type == "command" || std::ranges::count(from_modules_, type) > 0;
+    return is_host_type(type) || std::ranges::count(from_modules_, type) > 0;
 }
 
 std::unique_ptr<Unit> UnitTypes::make(const std::string& type, const Settings& settings,
@@ -86,7 +87,7 @@ std::unique_ptr<Unit> UnitTypes::make(const std::string& type, const Settings& s
 }
 
 bool is_plugin_format(std::string_view type) {
-    return type == "lv2" || type == "clap" || type == "vst3";
+    return find_plugin_format(type) != nullptr;
 }
 
 std::filesystem::path find_code(const std::filesystem::path& folder, const std::string& name) {

@@ -8,7 +8,7 @@
 
 namespace tapline::harness {
 
-LogEntry LogEntry::of(SampleTime at, std::string_view kind, std::span<const Notice::Detail> details) {
+LogEntry log_entry(SampleTime at, std::string_view kind, std::span<const Notice::Detail> details) {
     const auto spell = []<typename Type>(const Type& value) {
         if constexpr (std::is_same_v<Type, std::string_view>) {
             return in_quotes(value);

@@ -9,7 +9,7 @@
 namespace tapline::harness {
 
 /// What a scenario must have before its log can hold a kind of entry.
-enum class LogNeed : std::uint8_t { nothing, processing_tap, capture_stream, parameter_log, beat_log };
+enum class LogNeed : std::uint8_t { nothing, plugin, processing_tap, capture_stream, parameter_log, beat_log };
 
 /// A kind of log entry that Tapline writes. A user's unit may log others.
 struct LogKind {
@@ -26,10 +26,10 @@ struct LogKind {
     bool matches(const LogEntry& entry) const { return entry.kind == name; }
 
     LogEntry entry(SampleTime at, std::span<const Notice::Detail> values) const {
-        return LogEntry::of(at, name, values);
+        return log_entry(at, name, values);
     }
     LogEntry entry(SampleTime at, std::initializer_list<Notice::Detail> values = {}) const {
-        return LogEntry::of(at, name, values);
+        return log_entry(at, name, values);
     }
 };
 
@@ -191,7 +191,7 @@ inline constexpr LogKind invalid_midi{
     .name = "invalid_midi",
     .help = "A plugin has sent bytes that are no MIDI message, which are dropped",
     .details = {node_detail, {"bytes", DetailType::text, "The bytes, in hex"}},
-    .node_types = {"lv2", "clap", "vst3"}};
+    .needs = LogNeed::plugin};
 
 inline constexpr LogKind capture_overrun{.name = "capture_overrun",
                                          .help =

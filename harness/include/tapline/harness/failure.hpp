@@ -1,13 +1,22 @@
 #pragma once
 
-#include "diagnosis/cause.hpp"
-
+#include <utility>
 #include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
 
 namespace tapline::harness {
+
+/// One thing that has happened to the audio.
+struct Cause {
+    /// A word that programs can rely on, such as "shift".
+    std::string kind;
+    /// The numbers that measure it, by name, such as `frames` and `db`.
+    std::vector<std::pair<std::string, double>> figures;
+    /// The same for people, such as "3 frames late".
+    std::string words;
+};
 
 /// One way in which a render is not what it should be.
 struct Failure {

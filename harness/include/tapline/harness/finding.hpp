@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <cstdint>
 #include <map>
 #include <optional>
@@ -12,6 +13,7 @@ namespace tapline::harness {
 /// The outcome of a check. A later grade outweighs an earlier one when several trials are summed up.
 enum class Grade : std::uint8_t { skipped, passed, warning, failed };
 
+/// The word that the JSON report has.
 constexpr std::string_view to_string(Grade grade) {
     switch (grade) {
     case Grade::skipped: return "skipped";
@@ -47,16 +49,25 @@ struct Verdict {
     std::optional<std::int64_t> frame;
     /// Numbers for programs to read, such as `declared` and `measured`.
     std::map<std::string, std::optional<double>> figures;
-    /// The check applies but had to be skipped. This is false for a check that does not apply to the unit.
-    bool is_hindered = false;
+    /// Why a check that applies had to be skipped. It is `none` for a check that does not apply to the unit.
     Hindrance hindrance = Hindrance::none;
 
+    /// The verdict of a check that had to be skipped.
     static Verdict hindered(Hindrance hindrance, std::string message) {
         return {.grade = Grade::skipped,
                 .message = std::move(message),
-                .is_hindered = true,
                 .hindrance = hindrance};
     }
+};
+
+/// The result of one check on a subject.
+struct Finding {
+    /// The id of the check.
+    std::string check;
+    Verdict verdict;
+    /// The scenario file that reproduces a failure, or empty if none was saved.
+    std::filesystem::path scenario;
+    double seconds = 0;
 };
 
 } // namespace tapline::harness
