@@ -38,7 +38,7 @@ private:
 void add_commands(Command program) {
     for (const auto add :
          {add_run, add_merge, add_update, add_render, add_check, add_diff, add_init, add_schema, add_graph,
-          add_man, add_completion, add_bench, add_history, add_conform, add_nodes, add_devices}) {
+          add_man, add_completion, add_bench, add_history, add_conform, add_nodes, add_devices, add_refresh_docs}) {
         add(program);
     }
 }

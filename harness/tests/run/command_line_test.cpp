@@ -105,7 +105,7 @@ TEST_F(CommandLine, NodesDescribesEachTypeAndTheReferencePageIsCurrent) {
     EXPECT_THAT(tapline({"nodes", "biquad"}).out,
                 AllOf(HasSubstr("lowshelf"), HasSubstr("required"), Not(HasSubstr("sine"))));
     EXPECT_EQ(tapline({"nodes", "--markdown"}).out, read_bytes(in_project("docs/nodes.md")))
-        << "run `tapline nodes --markdown > docs/nodes.md`";
+        << "run `tools/generate`";
 }
 
 } // namespace

@@ -1,4 +1,4 @@
-#include "platform/interruption.hpp"
+#include "platform/signals.hpp"
 #include "bench/bench_case.hpp"
 #include "commands/commands.hpp"
 #include "report/files.hpp"

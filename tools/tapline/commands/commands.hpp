@@ -22,5 +22,6 @@ void add_history(Command program);
 void add_conform(Command program);
 void add_nodes(Command program);
 void add_devices(Command program);
+void add_refresh_docs(Command program);
 
 } // namespace tapline::cli

@@ -1,4 +1,4 @@
-#include "platform/interruption.hpp"
+#include "platform/signals.hpp"
 #include <fmt/format.h>
 #include "hosts/plugin_format.hpp"
 #include "commands/commands.hpp"

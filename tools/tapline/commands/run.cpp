@@ -1,4 +1,4 @@
-#include "platform/interruption.hpp"
+#include "platform/signals.hpp"
 #include "commands/commands.hpp"
 #include "report/ci/merged.hpp"
 #include "report/files.hpp"

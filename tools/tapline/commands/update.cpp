@@ -1,4 +1,4 @@
-#include "platform/interruption.hpp"
+#include "platform/signals.hpp"
 #include "commands/commands.hpp"
 #include "run/upkeep.hpp"
 #include "shared_options.hpp"

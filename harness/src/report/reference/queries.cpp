@@ -1,3 +1,6 @@
+#include "text/text.hpp"
+#include "text/encoding.hpp"
+#include "report/reference/generated_tables.hpp"
 #include <algorithm>
 #include "hosts/plugin_format.hpp"
 #include "report/reference/queries.hpp"
@@ -65,6 +68,16 @@ std::string node_page(const std::vector<std::string>& modules) {
 
 std::string schema_text(const std::vector<std::string>& modules) {
     return scenario_schema(types_with(modules));
+}
+
+bool refresh_page(const std::filesystem::path& page) {
+    constexpr std::size_t largest_page = 1U << 24U;
+    const std::string text = read_text(page, largest_page);
+    const std::string fresh = refreshed_page(text);
+    if (fresh != text) {
+        write_file(page, [&](std::ostream& out) { out << fresh; });
+    }
+    return fresh != text;
 }
 
 } // namespace tapline::harness

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <string>
 #include <vector>
 
@@ -26,5 +27,8 @@ std::string node_page(const std::vector<std::string>& modules);
 
 /// The JSON Schema of scenarios.
 std::string schema_text(const std::vector<std::string>& modules);
+
+/// Rewrites the generated tables in a page of the manual, and returns whether any has changed.
+bool refresh_page(const std::filesystem::path& page);
 
 } // namespace tapline::harness
