@@ -1,5 +1,7 @@
 #include "text/format_version.hpp"
 
+#include "text/shape.hpp"
+
 #include <fmt/core.h>
 
 namespace tapline::harness {
@@ -9,16 +11,30 @@ std::string newer_format_message(std::string_view version) {
                        format_version);
 }
 
-bool is_newer_format(MapReader& file, Diagnostics& diagnostics) {
-    const YamlNode* node = file.require("tapline", fmt::format("the format version, {}", format_version));
-    const Field field{.name = "tapline", .kind = FieldKind::integer, .range = {.minimum = 1}};
-    const std::optional<Value> version =
-        node == nullptr ? std::nullopt : read_value(*node, field, diagnostics);
-    if (!version || std::get<std::int64_t>(*version) <= format_version) {
+Key format_version_key() {
+    return {.name = "tapline",
+            .help = "The format version",
+            .shape = scalar_with_own_error(FieldKind::integer, {1, format_version}),
+            .required = true,
+            .takes = fmt::format("the format version, {}", format_version)};
+}
+
+bool is_newer_format(const YamlNode* version, Diagnostics& diagnostics) {
+    if (version == nullptr) {
         return false;
     }
-    diagnostics.error(node->place, newer_format_message(node->text));
+    const std::optional<Value> number = read_value(
+        *version, {.name = "tapline", .kind = FieldKind::integer, .range = {.minimum = 1}}, diagnostics);
+    if (!number || std::get<std::int64_t>(*number) <= format_version) {
+        return false;
+    }
+    diagnostics.error(version->place, newer_format_message(version->text));
     return true;
+}
+
+bool is_newer_format(MapReader& file, Diagnostics& diagnostics) {
+    const Key key = format_version_key();
+    return is_newer_format(file.require(key.name, key.takes), diagnostics);
 }
 
 } // namespace tapline::harness

@@ -79,7 +79,8 @@ std::optional<Value> read_value(const YamlNode& node, const Field& field, Diagno
     }
     try {
         Value value = checked_value(field, node.text);
-        // A bare name of code is looked for, and the rest are relative to the file that holds them.
+        // A path in an included file is relative to that file. A module or a plugin that is named without a
+        // folder is searched for later, so its name stays as it is.
         if (field.kind == FieldKind::path && node.place.file != nullptr &&
             (!field.is_code || node.text.find('/') != std::string::npos)) {
             value = (node.place.file->folder / node.text).string();
@@ -180,7 +181,7 @@ void MapReader::finish() {
             continue;
         }
         std::string fix = suggest(key.text, known_);
-        // A misspelt key is one mistake, not also a missing one.
+        // A misspelt key is one mistake, so the key that was meant is not reported as missing too.
         std::erase_if(missing_, [&](const auto& missing) {
             return fix.ends_with(fmt::format("'{}'?", missing.first));
         });

@@ -6,30 +6,33 @@
 
 namespace tapline::harness {
 
-/// A scalar as the field's value, or nothing and an error.
+/// Reads a node as the field's value. Reports an unsound value and returns none.
 std::optional<Value> read_value(const YamlNode& node, const Field& field, Diagnostics& diagnostics);
 
-/// A list's items; none, and an error, if the node is something else. `node` may be null.
+/// The items of the list that errors call `name`. A null or empty node has none, and so has any other node
+/// that is not a list, which is reported.
 std::span<const YamlNode* const> items_of(const YamlNode* node, std::string_view name,
                                           Diagnostics& diagnostics);
 
-/// A map's keys and values, likewise.
+/// The keys and values of the map that errors call `name`. Other nodes are treated as by `items_of`.
 std::vector<std::pair<const YamlNode*, const YamlNode*>>
 entries_of(const YamlNode* node, std::string_view name, Diagnostics& diagnostics);
 
-/// Reads a map whose keys are known. `finish` reports the keys that were missed and those never asked for.
+/// Reads a map whose known keys are the ones that are asked for, such as a unit's fields. A map that has a
+/// `Shape` is read with `SectionReader` instead.
 class MapReader {
 public:
-    /// `subject` names the map in messages, as in "a tap".
+    /// `subject` names the map in errors, as in "a tap".
     MapReader(const YamlNode& node, std::string subject, Diagnostics& diagnostics);
 
+    /// Whether the key is there. This does not make it a known key.
     bool has(std::string_view key) const { return node_.find(key) != nullptr; }
-    /// Null if absent.
+    /// The key's value, or null if the key is absent.
     const YamlNode* find(const std::string& key);
-    /// `takes` says what to give the key.
+    /// As `find`, but `finish` reports an absent key, and tells the user to give it what `takes` says.
     const YamlNode* require(const std::string& key, std::string takes);
 
-    /// The field's value if it is there and sound.
+    /// The field's value, if it is there and sound. An unsound one is reported.
     std::optional<Value> value(const Field& field);
 
     template <typename Type>
@@ -44,18 +47,15 @@ public:
     /// The value's place, or the map's if the key is absent.
     Place place_of(std::string_view key) const;
 
+    /// Reports a node that is no map, keys that were never asked for, and required keys that are missing.
     void finish();
-    /// With a subject that has become known while reading.
-    void finish(std::string subject) {
-        subject_ = std::move(subject);
-        finish();
-    }
 
 private:
     const YamlNode& node_;
     std::string subject_;
     Diagnostics& diagnostics_;
     std::vector<std::string> known_;
+    /// Each missing key, with what it takes.
     std::vector<std::pair<std::string, std::string>> missing_;
 };
 

@@ -44,6 +44,17 @@ public:
         return found ? std::optional{std::get<Type>(std::move(*found))} : std::nullopt;
     }
 
+    /// Stores the key's value and returns true, if it is there and sound. Otherwise the target stays as it
+    /// is.
+    template <typename Type>
+    bool assign(std::string_view key, Type& target) const {
+        std::optional<Type> found = get<Type>(key);
+        if (found) {
+            target = std::move(*found);
+        }
+        return found.has_value();
+    }
+
     /// A choice, as the enumerator that has its place among the choices.
     template <typename Enum>
     std::optional<Enum> choice(std::string_view key) const {

@@ -71,6 +71,15 @@ Shape scalar(FieldKind kind, Range range) {
     return scalar({.kind = kind, .range = range});
 }
 
+Shape scalar_with_own_error(FieldKind kind, Range range) {
+    return {Shape::Scalar{.field = {.kind = kind, .range = range}, .has_own_range_error = true}};
+}
+
+Shape matching(FieldKind kind, std::string pattern, std::string example) {
+    return {
+        Shape::Scalar{.field = {.kind = kind}, .pattern = std::move(pattern), .example = std::move(example)}};
+}
+
 Shape words(std::vector<std::string> choices) {
     return scalar({.kind = FieldKind::choice, .choices = std::move(choices)});
 }
@@ -107,6 +116,17 @@ Key key_of(Field field) {
             .fallback = field.fallback};
     key.shape = scalar(std::move(field));
     return key;
+}
+
+std::string time_text(Duration time) {
+    if (time.denominator() == 0) {
+        return std::to_string(time.numerator());
+    }
+    const double count = static_cast<double>(time.numerator()) / static_cast<double>(time.denominator());
+    if (time.in_beats()) {
+        return fmt::format("{}beats", count);
+    }
+    return count < 1 ? fmt::format("{:g}ms", count * 1000) : fmt::format("{}s", count);
 }
 
 } // namespace tapline::harness

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <tapline/core/time.hpp>
 #include <tapline/unit/description.hpp>
 
 #include <memory>
@@ -22,7 +23,7 @@ struct Shape {
     /// A value that `read_value` reads. The field's name and help are not used, since its key has them.
     struct Scalar {
         Field field;
-        /// The section's own code refuses a value outside the field's range, in better words.
+        /// Other code than `read_value` refuses a value outside the field's range, in better words.
         bool has_own_range_error = false;
         /// A regular expression that the text must contain a match of. The section's own code enforces it.
         std::string pattern;
@@ -50,7 +51,10 @@ struct Shape {
         std::vector<Shape> choices;
     };
 
-    std::variant<Scalar, List, Map, OneOf> form = Scalar{};
+    /// A node's `type` and that type's fields, which the unit describes itself.
+    struct Node {};
+
+    std::variant<Scalar, List, Map, OneOf, Node> form = Scalar{};
 
     /// This shape or its first choice of that form. Each throws `std::logic_error` if there is none.
     const Scalar& as_scalar() const;
@@ -72,12 +76,16 @@ struct Key {
     bool required = false;
     /// The default, written as in a file.
     std::string fallback;
-    /// What the error for a missing key asks for. If empty, the scalar's values are described.
+    /// What the key takes, for the reference and the error for a missing key. If empty, the shape says it.
     std::string takes;
 };
 
 Shape scalar(Field field);
 Shape scalar(FieldKind kind, Range range = {});
+/// A scalar that `has_own_range_error`.
+Shape scalar_with_own_error(FieldKind kind, Range range);
+/// A scalar whose text must contain a match of the pattern, as `example` does.
+Shape matching(FieldKind kind, std::string pattern, std::string example);
 /// One of these words, in any letter case.
 Shape words(std::vector<std::string> choices);
 Shape list_of(Shape item);
@@ -90,5 +98,8 @@ Shape not_empty(Shape shape);
 
 /// The key with the field's name, help and default, whose value is that field.
 Key key_of(Field field);
+
+/// A time as a file would have it, so that a key's default can be taken from the value that the code uses.
+std::string time_text(Duration time);
 
 } // namespace tapline::harness

@@ -10,6 +10,7 @@
 namespace tapline::harness {
 namespace {
 
+/// Takes the place of a node while the rest of the graph is checked. It is never rendered.
 class StandIn final : public Unit {
 public:
     explicit StandIn(const UnitDescription& buses) : Unit(buses) {}
@@ -20,7 +21,8 @@ private:
     }
 };
 
-UnitDescription buses_of(const UnitDescription* description) {
+/// The buses of the unit that a stand-in replaces. If those are unknown, it accepts any connection.
+UnitDescription stand_in_description(const UnitDescription* description) {
     UnitDescription buses = description != nullptr ? *description
                                                    : UnitDescription{.inputs_grow = true,
                                                                      .outputs_grow = true,
@@ -50,7 +52,7 @@ Settings with_resolved_paths(Settings settings, std::span<const Field> fields, c
 }
 
 /// A crash is a finding about the code, not a mistake in the scenario.
-void pass_on_crash(const Error& error, const std::string& node) {
+void rethrow_if_crash(const Error& error, const std::string& node) {
     if (error.code() == ErrorCode::unit_crashed) {
         throw Error(error.code(), fmt::format("node '{}' failed while it was set up: {}", node, error.what()))
             .in_node(node);
@@ -73,10 +75,10 @@ GraphBuilder::GraphBuilder(const ScenarioSpec& scenario, const Hosting& hosting,
     for (const ConnectionSpec& spec : scenario.connections) {
         connect(spec);
     }
-    spread_doubt();
+    spread_uncertain_rates();
 }
 
-bool GraphBuilder::is_left_alone(const NodeSpec& spec) const {
+bool GraphBuilder::must_not_be_made(const NodeSpec& spec) const {
     return spec.description == nullptr ||
            (hosting_.foreign_code == ForeignCode::left_alone && scenario_.is_foreign(spec));
 }
@@ -97,7 +99,7 @@ void GraphBuilder::require_files(const NodeSpec& spec) {
 }
 
 std::unique_ptr<Unit> GraphBuilder::make(const NodeSpec& spec) {
-    if (is_left_alone(spec)) {
+    if (must_not_be_made(spec)) {
         require_files(spec);
         return nullptr;
     }
@@ -106,11 +108,11 @@ std::unique_ptr<Unit> GraphBuilder::make(const NodeSpec& spec) {
         unit = scenario_.types.make(spec.description->type,
                                     with_resolved_paths(spec.settings, spec.description->fields, scenario_),
                                     hosting_, spec.name, spec.isolated);
-        // A scenario schedules everything before it starts.
+        // A scenario schedules every event before it starts, so no room is needed for later ones.
         unit->set_event_capacity(0);
         unit->set_bypassed(spec.bypassed);
     } catch (const Error& error) {
-        pass_on_crash(error, spec.name);
+        rethrow_if_crash(error, spec.name);
         if (!spec.flawed ||
             (error.code() != ErrorCode::missing_field && error.code() != ErrorCode::invalid_value)) {
             diagnostics_.error(place_in(spec, unit ? "bypass" : error.field()), error.what());
@@ -127,16 +129,16 @@ void GraphBuilder::remember(const Node& node, const NodeSpec& spec) {
 void GraphBuilder::attach(const NodeSpec& spec) {
     std::unique_ptr<Unit> unit = make(spec);
     const bool made = unit != nullptr;
-    const Node& node = engine_.attach(
-        spec.name,
-        made ? std::move(unit)
-             : std::make_unique<StandIn>(buses_of(scenario_.is_foreign(spec) ? nullptr : spec.description)));
+    const Node& node =
+        engine_.attach(spec.name, made ? std::move(unit)
+                                       : std::make_unique<StandIn>(stand_in_description(
+                                             scenario_.is_foreign(spec) ? nullptr : spec.description)));
     remember(node, spec);
     if (!made) {
         stand_ins_.insert(&node);
     }
     if ((!made || spec.flawed) && (node.input_buses().empty() || node.unit().description().converts_rate)) {
-        in_doubt_.insert(&node);
+        uncertain_rates_.insert(&node);
     }
 }
 
@@ -152,7 +154,7 @@ Unit* GraphBuilder::insert(const ProcessingTapSpec& spec) {
             return unit;
         }
     } catch (const Error& error) {
-        pass_on_crash(error, spec.processor.name);
+        rethrow_if_crash(error, spec.processor.name);
         diagnostics_.error(spec.processor.place, error.what());
     }
     if (engine_.find(spec.processor.name) == nullptr) {
@@ -182,18 +184,18 @@ bool GraphBuilder::connect(const ConnectionSpec& spec) {
                            error.what());
     }
     if (const Node* target = engine_.find(spec.to.node)) {
-        in_doubt_.insert(target);
+        uncertain_rates_.insert(target);
     }
     return false;
 }
 
-void GraphBuilder::spread_doubt() {
-    for (std::vector<const Node*> ahead(in_doubt_.begin(), in_doubt_.end()); !ahead.empty();) {
+void GraphBuilder::spread_uncertain_rates() {
+    for (std::vector<const Node*> ahead(uncertain_rates_.begin(), uncertain_rates_.end()); !ahead.empty();) {
         const Node& node = *ahead.back();
         ahead.pop_back();
         for (const auto& [from, to] : engine_.connections_from(node)) {
             if (!to.is_midi() && !to.node->unit().description().converts_rate &&
-                in_doubt_.insert(to.node).second) {
+                uncertain_rates_.insert(to.node).second) {
                 ahead.push_back(to.node);
             }
         }
@@ -203,10 +205,10 @@ void GraphBuilder::spread_doubt() {
 Node* GraphBuilder::node(const std::string& name, Place place) {
     Node* found = engine_.find(name);
     if (found == nullptr) {
-        // Past this, looking for near names costs more than anyone will read.
-        const bool patient = diagnostics_.error_count() < 100;
+        // The search for a near name is slow in a large graph, and nobody reads past a hundred errors.
+        const bool suggests = diagnostics_.error_count() < 100;
         diagnostics_.error(place, fmt::format("there is no node '{}'; {}", name,
-                                              patient ? suggest(name, names_) : "add it to 'nodes'"));
+                                              suggests ? suggest(name, names_) : "add it to 'nodes'"));
     }
     return found;
 }
@@ -234,13 +236,13 @@ std::optional<Bus> GraphBuilder::bus(const BusSpec& spec, Side side, bool midi) 
     if (!numbered) {
         index = static_cast<std::size_t>(std::ranges::find(buses, spec.bus, &UnitBus::name) - buses.begin());
     }
-    // Its buses' names are not known.
+    // A stand-in for an unknown unit does not know its buses' names, so it accepts any.
     if (!numbered && index == buses.size() && is_stand_in(*owner) &&
         owner->unit().description().outputs_grow) {
         owner->unit().offer_bus(side, index);
         return Bus{*owner, index};
     }
-    // The engine has the better words for an input that is not there.
+    // An input number that does not exist is left for the engine, whose error says more.
     if (numbered ? is_input || owner->unit().offer_bus(side, index) : index < buses.size()) {
         return Bus{*owner, index};
     }
@@ -267,19 +269,20 @@ Place GraphBuilder::place_of(const Connection& connection) const {
 }
 
 void GraphBuilder::report_problems() {
-    const bool engine_rate_in_doubt = !scenario_.rate && is_in_doubt(engine_.output());
+    const bool is_engine_rate_uncertain = !scenario_.rate && has_uncertain_rate(engine_.output());
     for (const auto& [error, node, connection] : engine_.problems()) {
         if (!connection) {
-            pass_on_crash(error, node->name());
+            rethrow_if_crash(error, node->name());
             if (!is_stand_in(*node)) {
                 diagnostics_.error(place_of(*node, error.field()), error.what());
             }
             continue;
         }
         const auto& [from, to] = *connection;
-        const bool in_doubt = is_in_doubt(*from.node) ||
-                              (to.node == &engine_.output() ? engine_rate_in_doubt : is_in_doubt(*to.node));
-        if (error.code() != ErrorCode::rate_mismatch || !in_doubt) {
+        const bool is_uncertain =
+            has_uncertain_rate(*from.node) ||
+            (to.node == &engine_.output() ? is_engine_rate_uncertain : has_uncertain_rate(*to.node));
+        if (error.code() != ErrorCode::rate_mismatch || !is_uncertain) {
             diagnostics_.error(place_of(*connection), error.what());
         }
     }

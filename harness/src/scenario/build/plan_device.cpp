@@ -13,23 +13,22 @@ namespace {
 
 void plan_device_tap(const Preparation& work, const TapSpec& spec, const DeviceFormat& device) {
     PreparedScenario& prepared = work.prepared;
-    const auto source = spec.bus.node == "device" ? TapPlan::Source::device : TapPlan::Source::capture;
-    const Format format = source == TapPlan::Source::device
+    const TapTarget source = spec.source;
+    const Format format = source == TapTarget::device
                               ? Format{device.rate, device.output_channels}
                               : Format{prepared.format.rate, prepared.format.channels};
     const FrameCount buffer_size = spec.buffer_size.frames(format.rate);
-    if (prepared.scenario.device.choice.backend != "sim" ||
-        (source == TapPlan::Source::capture && !prepared.scenario.device.capture)) {
-        work.diagnostics.error(spec.bus.place,
-                               fmt::format("there is no '{}' to tap; add `device: {{backend: sim{}}}`",
-                                           spec.bus.node,
-                                           source == TapPlan::Source::capture ? ", capture: {}" : ""));
+    if (!prepared.scenario.device.choice.is_simulator() ||
+        (source == TapTarget::capture && !prepared.scenario.device.capture)) {
+        work.diagnostics.error(
+            spec.bus.place, fmt::format("there is no '{}' to tap; add `device: {{backend: sim{}}}`",
+                                        spec.bus.node, source == TapTarget::capture ? ", capture: {}" : ""));
     } else if (std::ranges::count(prepared.taps, source, &TapPlan::source) > 0 || buffer_size < 1) {
         work.diagnostics.error(
             spec.bus.place,
             fmt::format("'{}' takes one tap, with buffers of at least a frame", spec.bus.node));
     }
-    // Gaps can make it longer than the render. This only tells a WAV from an RF64.
+    // Gaps can make the tap longer than the render. This estimate only chooses between WAV and RF64.
     const SampleTime most{
         rescale(prepared.length + prepared.length, prepared.format.rate, format.rate, Rounding::up)};
     prepared.taps.push_back({.spec = spec,
@@ -50,11 +49,12 @@ bool PreparedScenario::uses_input() const {
 
 SimulatorSetup PreparedScenario::simulator_setup() const {
     const DeviceSpec& spec = scenario.device;
-    SimulatorSetup setup = spec.choice.backend == "sim" ? spec.simulator : SimulatorSetup{};
-    if (!spec.has_period || spec.choice.backend != "sim") {
+    SimulatorSetup setup = spec.choice.is_simulator() ? spec.simulator : SimulatorSetup{};
+    if (!spec.has_period || !spec.choice.is_simulator()) {
         setup.period = Duration{scenario.block_size};
     }
     setup.jitter = in_nanoseconds(spec.jitter, setup.rate.value_or(format.rate));
+    // A fault's time counts the engine's frames, and the device may have another rate.
     for (Fault& fault : setup.faults) {
         fault.at = Duration::seconds(frames_of(fault.at).count(), format.rate.hz());
     }
@@ -97,7 +97,7 @@ void plan_device(const Preparation& work) {
             fmt::format("the device would never start, since a start is tried {} times; lower 'fail_start'",
                         attempts));
     }
-    if (spec.choice.freewheel && spec.choice.backend != "jack") {
+    if (spec.choice.freewheel && !spec.choice.can_freewheel()) {
         work.diagnostics.error(spec.place_of("freewheel"), "only jack can freewheel; remove this");
     }
     for (const TapSpec& tap : prepared.scenario.device_taps) {

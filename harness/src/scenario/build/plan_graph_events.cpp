@@ -1,4 +1,4 @@
-// The events that act on the transport and on connections.
+// Plans the events that act on the transport and on connections.
 
 #include "scenario/build/preparation.hpp"
 
@@ -20,16 +20,61 @@ std::string name_of(const Bus& bus) {
     return fmt::format("{}.{}", bus.node->name(), bus.index);
 }
 
+/// Puts one event into the timeline. Each call returns the event's arguments as a golden hashes them.
+class TransportPlanner {
+public:
+    TransportPlanner(const PreparedScenario& prepared, Timeline& timeline, SampleTime at)
+        : prepared_(prepared), timeline_(timeline), at_(at) {}
+
+    std::string operator()(const verb::Seek& seek) const {
+        timeline_.seek(at_, frame_of(seek.position));
+        return arguments(true, frame_of(seek.position));
+    }
+
+    std::string operator()(const verb::Loop& loop) const {
+        timeline_.set_cycle(at_, TimeRange{frame_of(loop.from), frame_of(loop.to)});
+        return arguments(true, frame_of(loop.from), frame_of(loop.to));
+    }
+
+    std::string operator()(const verb::EndLoop& /*end*/) const {
+        timeline_.set_cycle(at_, std::nullopt);
+        return arguments(false);
+    }
+
+    std::string operator()(const verb::Play& play) const {
+        timeline_.set_moving(at_, play.on);
+        return arguments(play.on);
+    }
+
+    std::string operator()(const verb::Record& record) const {
+        timeline_.set_recording(at_, record.on);
+        return arguments(record.on);
+    }
+
+private:
+    SampleTime frame_of(Duration time) const { return SampleTime{prepared_.frames_of(time)}; }
+
+    static std::string arguments(bool on, SampleTime from = {}, SampleTime to = {}) {
+        return fmt::format("{} {} {}", on, from.frame(), to.frame());
+    }
+
+    const PreparedScenario& prepared_;
+    Timeline& timeline_;
+    SampleTime at_;
+};
+
 } // namespace
 
 std::vector<Connection> add_event_connections(const Preparation& work) {
     std::vector<Connection> added;
     for (const EventSpec& event : work.prepared.scenario.events) {
-        const ConnectionSpec spec{.from = event.target, .to = event.destination};
-        const auto wanted =
-            event.verb == EventSpec::Verb::connect ? work.graph.connection(spec) : std::nullopt;
+        const auto* change = std::get_if<ConnectionEvent>(&event.change);
+        if (change == nullptr || !change->connects) {
+            continue;
+        }
+        const std::optional<Connection> wanted = work.graph.connection(change->connection);
         if (wanted && !is_among(work.engine().connections_from(*wanted->from.node), *wanted) &&
-            work.graph.connect(spec)) {
+            work.graph.connect(change->connection)) {
             added.push_back(*wanted);
         }
     }
@@ -37,25 +82,16 @@ std::vector<Connection> add_event_connections(const Preparation& work) {
 }
 
 void plan_transport(const Preparation& work) {
-    using enum EventSpec::Verb;
     PreparedScenario& prepared = work.prepared;
     auto timeline = std::make_shared<Timeline>(prepared.format.rate, prepared.scenario.tempo);
-    for (const EventSpec* event : work.events({seek, loop, play, record})) {
+    for (const auto& [event, change] : work.events<TransportEvent>()) {
         const SampleTime at{prepared.frames_of(event->at)};
-        const TimeRange range{SampleTime{prepared.frames_of(event->first)},
-                              SampleTime{prepared.frames_of(event->second)}};
-        prepared.events_text +=
-            fmt::format("{} {} {} {} {}\n", event_verbs()[static_cast<std::size_t>(event->verb)], at.frame(),
-                        event->on, range.start.frame(), range.end.frame());
         try {
-            switch (event->verb) {
-            case seek: timeline->seek(at, range.start); break;
-            case loop: timeline->set_cycle(at, event->on ? std::optional{range} : std::nullopt); break;
-            case play: timeline->set_moving(at, event->on); break;
-            default: timeline->set_recording(at, event->on); break;
-            }
+            const std::string arguments =
+                std::visit(TransportPlanner(prepared, *timeline, at), change->action);
+            prepared.events_text += fmt::format("{} {} {}\n", event->key, at.frame(), arguments);
         } catch (const Error& error) {
-            work.diagnostics.error(event->target.place, error.what());
+            work.diagnostics.error(event->place, error.what());
         }
     }
     prepared.timeline = timeline;
@@ -63,26 +99,25 @@ void plan_transport(const Preparation& work) {
 }
 
 void plan_connection_switches(const Preparation& work, const std::vector<Connection>& added) {
-    using enum EventSpec::Verb;
     std::vector<Connection> switched;
-    for (const EventSpec* event : work.events({connect, disconnect})) {
-        const std::optional<Connection> connection =
-            work.graph.connection({.from = event->target, .to = event->destination});
+    for (const auto& [event, change] : work.events<ConnectionEvent>()) {
+        const std::optional<Connection> connection = work.graph.connection(change->connection);
         if (!connection) {
             continue;
         }
         const auto& [from, to] = *connection;
-        const bool connects = event->verb == connect;
+        const bool connects = change->connects;
         if (!is_among(switched, *connection)) {
             if (!is_among(work.engine().connections_from(*from.node), *connection) && connects) {
+                // Making the connection failed, which is reported already.
                 continue;
             }
             switched.push_back(*connection);
             if (connects != is_among(added, *connection)) {
                 work.diagnostics.error(
-                    event->target.place,
-                    connects ? "this connection is there from the start; take it out of 'connect'"
-                             : "this connection is not there yet; add it to 'connect'");
+                    event->place, connects
+                                      ? "this connection is there from the start; take it out of 'connect'"
+                                      : "this connection is not there yet; add it to 'connect'");
                 continue;
             }
         }
@@ -91,7 +126,7 @@ void plan_connection_switches(const Preparation& work, const std::vector<Connect
             work.engine().schedule_connection(from, to, work.at_rate(frame, from.node->unit().rate()),
                                               connects);
         } catch (const Error& error) {
-            work.diagnostics.error(event->target.place, error.what());
+            work.diagnostics.error(event->place, error.what());
         }
         const LogEntry& entry = work.prepared.known_log.emplace_back(
             LogEntry::of(SampleTime{frame}, connects ? "connect" : "disconnect",

@@ -1,4 +1,4 @@
-// The taps, and the length of the render, which they help to set.
+// Plans the taps, and sets the length of the render, which depends on what they listen to.
 
 #include "scenario/build/preparation.hpp"
 
@@ -20,14 +20,13 @@ std::vector<TapPlan*> all_taps(PreparedScenario& prepared) {
 }
 
 /// A tap listens from the start, unless its first event adds it.
-void switch_tap(const Preparation& work, const EventSpec& event, TapPlan& tap, bool is_first) {
-    const bool adds = event.verb == EventSpec::Verb::add_tap;
+void switch_tap(const Preparation& work, const EventSpec& event, bool adds, TapPlan& tap, bool is_first) {
     const FrameCount frame = work.prepared.frames_of(event.at);
     const SampleTime at = work.at_rate(frame, tap.bus.node->unit().rate());
     if (adds && is_first) {
         tap.windows.back().start = at;
     } else if (adds == (tap.windows.back().end == SampleTime::never())) {
-        work.diagnostics.error(event.target.place,
+        work.diagnostics.error(event.place,
                                fmt::format("tap '{}' is already {} then; add and remove it in turn",
                                            tap.spec.name, adds ? "there" : "gone"));
     } else if (adds) {
@@ -48,13 +47,13 @@ void plan_tap_events(const Preparation& work) {
     std::vector<std::string> names;
     std::ranges::transform(work.prepared.scenario.taps, std::back_inserter(names), &TapSpec::name);
     std::set<const TapPlan*> switched;
-    for (const EventSpec* event : work.events({EventSpec::Verb::add_tap, EventSpec::Verb::remove_tap})) {
-        const std::string& name = event->target.node;
+    for (const auto& [event, change] : work.events<TapEvent>()) {
+        const std::string& name = change->tap;
         if (const auto tap = taps.find(name); tap != taps.end()) {
-            switch_tap(work, *event, *tap->second, switched.insert(tap->second).second);
+            switch_tap(work, *event, change->adds, *tap->second, switched.insert(tap->second).second);
         } else if (std::ranges::count(names, name) == 0) {
-            work.diagnostics.error(event->target.place, fmt::format("there is no tap '{}' in 'taps'; {}",
-                                                                    name, suggest(name, names)));
+            work.diagnostics.error(
+                event->place, fmt::format("there is no tap '{}' in 'taps'; {}", name, suggest(name, names)));
         }
     }
 }
@@ -77,7 +76,7 @@ void report_endless_source(const Preparation& work) {
         culprit = std::ranges::find_if(
             endless, [](const Node* node) { return node->unit().description().allows_feedback; });
     }
-    // With neither, it is a cycle that has been reported.
+    // Without an endless source or feedback, the cause is a forbidden cycle, which is reported already.
     if (culprit != endless.end()) {
         work.diagnostics.error(
             work.graph.place_of(**culprit),
@@ -89,7 +88,8 @@ void report_endless_source(const Preparation& work) {
 void finish_tap(const Preparation& work, TapPlan& tap) {
     const PreparedScenario& prepared = work.prepared;
     const Node& node = *tap.bus.node;
-    // A stream that sets the length keeps its own, which rounding there and back could stretch.
+    // The stream that sets the render's length keeps its own length, since converting it to the engine's rate
+    // and back could add a frame.
     const bool sets_length =
         !prepared.scenario.duration && end_in_engine_frames(prepared, node) == SampleTime{prepared.length};
     const SampleTime end = sets_length ? node.end().value_or(SampleTime{})
@@ -103,7 +103,7 @@ void finish_tap(const Preparation& work, TapPlan& tap) {
             tap.spec.bus.place,
             fmt::format("tap '{}' is never there while the render lasts; add it earlier", tap.spec.name));
     }
-    // A golden's WAV keeps no layout.
+    // A golden's WAV file keeps no layout, so the layout is noted beside the format.
     tap.format = {node.unit().rate(), tap.bus.is_midi() ? 1 : node.output_format(tap.bus.index).channels};
     if (!tap.bus.is_midi() && node.output_format(tap.bus.index).speakers() != tap.format.speakers()) {
         tap.layout = node.output_format(tap.bus.index).speakers();

@@ -1,4 +1,4 @@
-// The events that act on one unit.
+// Plans the events that act on one unit.
 
 #include "scenario/build/preparation.hpp"
 #include "text/map_reader.hpp"
@@ -29,97 +29,107 @@ std::vector<std::uint8_t> bytes_from_hex(const std::string& text) {
     return bytes;
 }
 
-std::vector<std::uint8_t> profile_message(const Unit& unit, const EventSpec& event) {
+std::vector<std::uint8_t> profile_message(const Unit& unit, const verb::Profile& event) {
     const std::vector<MidiProfile>& profiles = unit.description().profiles;
-    const auto profile = std::ranges::find(profiles, event.value, &MidiProfile::name);
+    const auto profile = std::ranges::find(profiles, event.name.text, &MidiProfile::name);
     if (profile == profiles.end()) {
         std::vector<std::string> names(profiles.size());
         std::ranges::transform(profiles, names.begin(), &MidiProfile::name);
         throw Error(ErrorCode::unsupported, fmt::format("a {} has no profile '{}'; {}", unit.type(),
-                                                        event.value, suggest(event.value, names)));
+                                                        event.name.text, suggest(event.name.text, names)));
     }
     return ProfileSwitch{.id = profile->id, .channel = event.channel, .enabled = event.on}.to_message();
 }
 
-class UnitEvent {
+/// Schedules one event on its node.
+class UnitEventPlanner {
 public:
-    UnitEvent(const Preparation& work, const EventSpec& event, const Node& node)
+    UnitEventPlanner(const Preparation& work, const EventSpec& event, const Node& node)
         : work_(work),
           event_(event),
           node_(node),
+          processor_(work.prepared.unit_of(node.name())),
           frame_(work.prepared.frames_of(event.at)),
-          blame_(event.target.place) {}
+          error_place_(event.place) {}
 
-    void plan() {
+    void plan(const UnitEvent& change) {
         try {
-            act();
+            std::visit([this](const auto& action) { act(action); }, change.action);
         } catch (const Error& error) {
-            work_.diagnostics.error(blame_, error.what());
+            work_.diagnostics.error(error_place_, error.what());
         }
     }
 
 private:
-    void act() {
-        using enum EventSpec::Verb;
-        // A processing tap is reset and bypassed as a whole, and leaves the rest to its processor.
-        Unit& inner = work_.prepared.unit_of(node_.name());
-        switch (event_.verb) {
-        case set: set_parameter(inner); return;
-        case reset: schedule(node_.unit(), action::Reset{}, ""); return;
-        case bypass: schedule(node_.unit(), action::Bypass{event_.on}, event_.on ? "on" : "off"); return;
-        default: break;
-        }
-        blame_ = event_.value_place;
-        if (event_.verb == preset) {
-            schedule(inner, action::Preset{inner.preset_index(event_.value)}, lowercase(event_.value));
-            return;
-        }
-        const std::vector<std::uint8_t> bytes =
-            event_.verb == midi ? bytes_from_hex(event_.value) : profile_message(inner, event_);
-        schedule(inner, action::Midi{.bytes = bytes, .cable = event_.cable},
-                 fmt::format("{} {}", event_.cable, to_hex(bytes)));
-    }
-
-    void set_parameter(Unit& unit) {
-        const ParameterId id = unit.parameter_id(event_.target.bus);
-        const Field& field = unit.parameters()[static_cast<std::size_t>(id)];
-        blame_ = event_.value_place;
-        const YamlNode written{.kind = YamlNode::Kind::scalar, .place = blame_, .text = event_.value};
+    void act(const verb::Set& set) {
+        const ParameterId id = processor_.parameter_id(set.parameter);
+        const Field& field = processor_.parameters()[static_cast<std::size_t>(id)];
+        error_place_ = set.value.place;
+        const YamlNode written{.kind = YamlNode::Kind::scalar, .place = error_place_, .text = set.value.text};
         if (const std::optional<Value> value = read_value(written, field, work_.diagnostics)) {
-            const FrameCount ramp = work_.prepared.frames_of(event_.first, event_.at);
+            const FrameCount ramp = work_.prepared.frames_of(set.ramp, event_.at);
             const action::Set change{.parameter = id,
                                      .value = parameter_value(field, *value),
-                                     .ramp = work_.at_rate(frame_ + ramp, unit.rate()) -
-                                             work_.at_rate(frame_, unit.rate())};
-            schedule(unit, change, fmt::format("{} {} {}", field.name, change.value, ramp.count()));
+                                     .ramp = work_.at_rate(frame_ + ramp, processor_.rate()) -
+                                             work_.at_rate(frame_, processor_.rate())};
+            schedule(processor_, change, fmt::format("{} {} {}", field.name, change.value, ramp.count()));
         }
     }
 
-    void schedule(Unit& unit, const Action& action, std::string_view spelt) const {
-        if (!work_.graph.is_in_doubt(node_)) {
+    void act(const verb::Preset& preset) {
+        error_place_ = preset.name.place;
+        schedule(processor_, action::Preset{processor_.preset_index(preset.name.text)},
+                 lowercase(preset.name.text));
+    }
+
+    void act(const verb::Reset& /*reset*/) { schedule(node_.unit(), action::Reset{}, ""); }
+
+    void act(const verb::Bypass& bypass) {
+        schedule(node_.unit(), action::Bypass{bypass.on}, bypass.on ? "on" : "off");
+    }
+
+    void act(const verb::Midi& midi) {
+        error_place_ = midi.hex_bytes.place;
+        send(bytes_from_hex(midi.hex_bytes.text), midi.cable);
+    }
+
+    void act(const verb::Profile& profile) {
+        error_place_ = profile.name.place;
+        send(profile_message(processor_, profile), profile.cable);
+    }
+
+    void send(const std::vector<std::uint8_t>& bytes, std::uint8_t cable) const {
+        schedule(processor_, action::Midi{.bytes = bytes, .cable = cable},
+                 fmt::format("{} {}", cable, to_hex(bytes)));
+    }
+
+    /// `arguments` are the event's own, as a golden hashes them.
+    void schedule(Unit& unit, const Action& action, std::string_view arguments) const {
+        if (!work_.graph.has_uncertain_rate(node_)) {
             unit.check(action);
             unit.schedule(work_.at_rate(frame_, unit.rate()), action);
         }
         work_.prepared.events_text +=
-            fmt::format("{} {} {} {}\n", event_verbs()[static_cast<std::size_t>(event_.verb)], frame_.count(),
-                        in_quotes(node_.name()), spelt);
+            fmt::format("{} {} {} {}\n", event_.key, frame_.count(), in_quotes(node_.name()), arguments);
     }
 
     const Preparation& work_;
     const EventSpec& event_;
     const Node& node_;
+    /// The node's unit, unless the node is a processing tap. Such a tap is reset and bypassed as a whole, and
+    /// its processor takes the other events.
+    Unit& processor_;
     FrameCount frame_;
-    Place blame_;
+    Place error_place_;
 };
 
 } // namespace
 
 void plan_unit_events(const Preparation& work) {
-    using enum EventSpec::Verb;
-    for (const EventSpec* event : work.events({set, preset, reset, bypass, midi, profile})) {
-        const Node* node = work.graph.node(event->target.node, event->target.place);
+    for (const auto& [event, change] : work.events<UnitEvent>()) {
+        const Node* node = work.graph.node(change->node, event->place);
         if (node != nullptr && !work.graph.is_stand_in(*node)) {
-            UnitEvent(work, *event, *node).plan();
+            UnitEventPlanner(work, *event, *node).plan(*change);
         }
     }
 }

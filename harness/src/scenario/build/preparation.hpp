@@ -2,34 +2,61 @@
 
 #include "scenario/build/graph_builder.hpp"
 
-/// The stages of `prepare_scenario`, in order. Each reports what it finds wrong, and goes on.
+#include <algorithm>
+
+/// The stages of `build_scenario`, in the order in which they run. Each reports what it finds wrong and goes
+/// on, so that the user sees every error at once.
 namespace tapline::harness {
 
+/// An event, with its change as the type that it has.
+template <typename Change>
+struct EventOf {
+    const EventSpec* event = nullptr;
+    const Change* change = nullptr;
+};
+
+/// What the stages work on.
 struct Preparation {
     PreparedScenario& prepared;
     GraphBuilder& graph;
     Diagnostics& diagnostics;
 
     Engine& engine() const { return *prepared.engine; }
-    /// The events with one of these verbs, in order of time and then as written.
-    std::vector<const EventSpec*> events(std::initializer_list<EventSpec::Verb> verbs) const;
-    /// One of the engine's frames, at another rate.
+
+    /// The events that make this type of change, in order of time and then as written.
+    template <typename Change>
+    std::vector<EventOf<Change>> events() const {
+        std::vector<EventOf<Change>> found;
+        for (const EventSpec& event : prepared.scenario.events) {
+            if (const auto* change = std::get_if<Change>(&event.change)) {
+                found.push_back({&event, change});
+            }
+        }
+        std::ranges::stable_sort(
+            found, {}, [&](const EventOf<Change>& one) { return prepared.frames_of(one.event->at); });
+        return found;
+    }
+
+    /// Converts one of the engine's frames to the nearest frame at another rate.
     SampleTime at_rate(FrameCount frame, SampleRate rate) const {
         return rescale(SampleTime{frame}, prepared.format.rate, rate, Rounding::nearest);
     }
-    /// The tapped nodes and all that feeds them.
+
+    /// The tapped nodes and all that feeds them. `with_output` counts the output as tapped.
     std::set<const Node*> heard_nodes(bool with_output) const;
 };
 
 /// Makes the connections that only events name, and returns them.
 std::vector<Connection> add_event_connections(const Preparation& work);
 void plan_transport(const Preparation& work);
+/// `added` is the result of `add_event_connections`.
 void plan_connection_switches(const Preparation& work, const std::vector<Connection>& added);
 void plan_unit_events(const Preparation& work);
 void plan_taps(const Preparation& work);
 void check_expected_names(const Preparation& work);
-/// A part of that stage.
+/// The part of `check_expected_names` that checks a `log` expectation.
 void check_expected_log_entry(const Preparation& work, const Expectation& expectation);
+/// Sets the length of the render, and then each tap's windows and format.
 void settle_length(const Preparation& work);
 void plan_device(const Preparation& work);
 void check_expected_windows(const Preparation& work);

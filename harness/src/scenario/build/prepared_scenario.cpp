@@ -1,3 +1,5 @@
+#include "scenario/build/prepared_scenario.hpp"
+
 #include "scenario/build/preparation.hpp"
 
 #include <algorithm>
@@ -5,6 +7,7 @@
 namespace tapline::harness {
 namespace {
 
+/// Sets the engine's format from the graph as it stands, and from what the scenario states.
 void settle_format(PreparedScenario& prepared) {
     Format format = prepared.engine->natural_format();
     format.rate = prepared.scenario.rate.value_or(format.rate);
@@ -14,7 +17,7 @@ void settle_format(PreparedScenario& prepared) {
     }
     prepared.format = format;
     prepared.engine->enable_manual_rendering(format, prepared.scenario.block_size);
-    // Gives every unit its rate.
+    // Asking for a format makes the engine lay the graph out, which gives every unit its rate.
     prepared.engine->output().output_format();
 }
 
@@ -54,7 +57,8 @@ void assemble(PreparedScenario& prepared, Diagnostics& diagnostics) {
     settle_format(prepared);
     graph.report_problems();
     check_expected_names(work);
-    // Without the foreign units, the length and all that hangs on it are not known.
+    // Stand-ins without an error are foreign units that were not loaded. Without them the length is unknown,
+    // and so is all that depends on it.
     if (graph.has_stand_ins() && diagnostics.error_count() == 0) {
         return;
     }
@@ -88,18 +92,6 @@ Unit& PreparedScenario::unit_of(const std::string& node) const {
     return processor == processors.end() ? engine->find(node)->unit() : *processor->second;
 }
 
-std::vector<const EventSpec*> Preparation::events(std::initializer_list<EventSpec::Verb> verbs) const {
-    std::vector<const EventSpec*> found;
-    for (const EventSpec& event : prepared.scenario.events) {
-        if (std::ranges::count(verbs, event.verb) > 0) {
-            found.push_back(&event);
-        }
-    }
-    std::ranges::stable_sort(found, {},
-                             [&](const EventSpec* event) { return prepared.frames_of(event->at); });
-    return found;
-}
-
 std::set<const Node*> Preparation::heard_nodes(bool with_output) const {
     std::vector<const Node*> ahead;
     for (const std::vector<TapPlan>* taps : {&prepared.taps, &prepared.midi_taps}) {
@@ -122,14 +114,9 @@ std::set<const Node*> Preparation::heard_nodes(bool with_output) const {
     return heard;
 }
 
-std::optional<PreparedScenario> prepare_scenario(const std::filesystem::path& file,
-                                                 const MatrixValues& values, const Hosting& hosting,
-                                                 Diagnostics& diagnostics) {
-    std::optional<ScenarioSpec> scenario = load_scenario(file, values, hosting, diagnostics);
-    if (!scenario) {
-        return std::nullopt;
-    }
-    PreparedScenario prepared{.scenario = std::move(*scenario), .hosting = hosting};
+std::optional<PreparedScenario> build_scenario(ScenarioSpec scenario, Hosting hosting,
+                                               Diagnostics& diagnostics) {
+    PreparedScenario prepared{.scenario = std::move(scenario), .hosting = std::move(hosting)};
     assemble(prepared, diagnostics);
     if (diagnostics.error_count() > 0) {
         return std::nullopt;

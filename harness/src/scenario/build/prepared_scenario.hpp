@@ -7,20 +7,22 @@
 
 namespace tapline::harness {
 
+/// A tap whose bus has been found, and whose times are in frames.
 struct TapPlan {
+    using Source = TapTarget;
+
     TapSpec spec;
     Bus bus;
-    /// For MIDI, only the rate counts.
+    /// The format of the tap's WAV file, which keeps no layout. For MIDI, only the rate counts.
     Format format;
-    /// Apart from `format`, which is that of its WAV.
+    /// The bus's layout, where that is not the usual one for its channel count.
     ChannelLayout layout = ChannelLayout::usual;
     FrameCount buffer_size;
-    /// When it listens, at its own rate.
+    /// The stretches in which it records, at its own rate.
     std::vector<TimeRange> windows{TimeRange{}};
+    Source source = Source::bus;
 
-    /// What it records, if not its bus.
-    enum class Source : std::uint8_t { bus, device, capture } source = Source::bus;
-
+    /// The frames in all its windows.
     FrameCount length() const;
 };
 
@@ -30,38 +32,39 @@ struct PreparedScenario {
     Hosting hosting;
     std::unique_ptr<Engine> engine;
     Format format;
-    /// In the engine's frames.
+    /// The length of the render, in the engine's frames.
     FrameCount length;
-    /// Those on `device` and `capture` have the output as their bus, and never listen to it.
+    /// The audio taps. Those on `device` and `capture` have the output as their bus, but never listen to it.
     std::vector<TapPlan> taps;
     std::vector<TapPlan> midi_taps;
     /// The units inside processing taps, by the tap's name.
     std::map<std::string, Unit*> processors;
     std::shared_ptr<const Timeline> timeline;
-    /// The events in engine frames, spelt one way, a line each.
+    /// The events in a canonical spelling, a line each, which a golden hashes to notice a change.
     std::string events_text;
-    /// What is known before rendering, such as when connections are switched.
+    /// The log entries that are known before rendering, such as when connections are switched.
     std::vector<LogEntry> known_log;
 
+    /// Whether a connection, a tap or a capture stream listens to the device's input.
     bool uses_input() const;
-    /// Among the audio taps; else null.
+    /// The audio tap of that name, or null.
     const TapPlan* find_tap(const std::string& name) const;
-    /// The scenario's simulator, with its times in the device's terms.
+    /// The scenario's simulator, or a plain one if it has none, with the engine's times converted for it.
     SimulatorSetup simulator_setup() const;
-    /// The unit that takes a node's parameters.
+    /// The unit that takes a node's parameters: for a processing tap, its processor. The node must exist.
     Unit& unit_of(const std::string& node) const;
+    /// A time in the engine's frames. A time in beats takes the tempos that follow `from`.
     FrameCount frames_of(Duration time, Duration from = {}) const {
         return scenario.tempo.frames(time, format.rate, from);
     }
 };
 
-/// Loads a scenario and builds its graph. Every error is reported, and with any there is no prepared
-/// scenario. Throws `unit_crashed`.
-std::optional<PreparedScenario> prepare_scenario(const std::filesystem::path& file,
-                                                 const MatrixValues& values, const Hosting& hosting,
-                                                 Diagnostics& diagnostics);
+/// Builds a loaded scenario's graph, and reports every error in it. Returns none if `diagnostics` holds any
+/// error, also one from loading. Throws `unit_crashed` if a unit crashes while it is set up.
+std::optional<PreparedScenario> build_scenario(ScenarioSpec scenario, Hosting hosting,
+                                               Diagnostics& diagnostics);
 
-/// A prepared scenario with new units, for a scenario that has been loaded. Throws its first error.
+/// Builds a scenario that is known to be sound once more, with new units. Throws its first error, if any.
 PreparedScenario prepare_again(ScenarioSpec scenario, Hosting hosting);
 
 } // namespace tapline::harness

@@ -45,7 +45,7 @@ void warn_of_dropped_channels(const Preparation& work, const Node& node) {
     }
 }
 
-/// The nearest lossy node that feeds this one, or is it; else null.
+/// The node itself if it is lossy, or else the nearest lossy node that feeds it. Null if there is none.
 const Node* lossy_source(const Engine& engine, const Node* node) {
     std::vector<const Node*> sources{node};
     for (std::size_t next = 0; next < sources.size(); ++next) {

@@ -6,20 +6,19 @@
 
 namespace tapline::harness {
 
-/// What `tapline bench` holds a scenario to. Shares are in per cent.
+/// The limits that `tapline bench` enforces for a scenario. All but `realtime_factor` are upper limits.
 struct Budget {
-    /// The only lower bound.
     std::optional<double> realtime_factor;
-    /// Of a block's own duration.
+    /// The time to render a block, in per cent of the block's own duration.
     std::optional<double> median_block;
     std::optional<double> p99_block;
     std::optional<double> worst_block;
-    /// In MB.
+    /// The peak, in megabytes.
     std::optional<double> memory;
     std::optional<double> allocations;
-    /// Beyond the baseline's time.
+    /// The time beyond the baseline's, in per cent.
     std::optional<double> slowdown;
-    /// Of the scenario's duration.
+    /// Each named node's time, in per cent of the scenario's duration.
     std::map<std::string, double> nodes;
 };
 

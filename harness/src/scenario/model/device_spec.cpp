@@ -1,6 +1,6 @@
 #include "scenario/model/device_spec.hpp"
 
-#include "scenario/read/timing_profile.hpp"
+#include "scenario/model/timing_profile.hpp"
 
 #include <tapline/core/wording.hpp>
 
@@ -10,13 +10,18 @@
 
 namespace tapline::harness {
 
+std::vector<std::string> all_backend_names() {
+    std::vector<std::string> names = backend_names();
+    names.insert(names.begin(), {manual_backend, simulator_backend});
+    return names;
+}
+
 DeviceChoice parse_device(const std::string& spec, const std::string& input) {
     const std::size_t colon = std::min(spec.find(':'), spec.size());
     DeviceChoice choice{.backend = lowercase(spec.substr(0, colon)),
                         .output = spec.substr(std::min(colon + 1, spec.size())),
                         .input = input};
-    std::vector<std::string> names = backend_names();
-    names.insert(names.begin(), {"manual", "sim"});
+    const std::vector<std::string> names = all_backend_names();
     if (std::ranges::count(names, choice.backend) == 0) {
         throw std::runtime_error(
             fmt::format("unknown device '{}'; {}", spec, suggest(choice.backend, names)));
@@ -25,11 +30,11 @@ DeviceChoice parse_device(const std::string& spec, const std::string& input) {
         throw std::runtime_error(
             fmt::format("{} has no devices to name; leave out the name, and --device-input", choice.backend));
     }
-    if (choice.backend == "jack" && choice.output == "freewheel") {
-        choice = {.backend = "jack", .input = input, .freewheel = true};
+    if (choice.can_freewheel() && choice.output == "freewheel") {
+        choice = {.backend = choice.backend, .input = input, .freewheel = true};
     }
-    if (choice.backend == "sim" && !choice.output.empty()) {
-        // A wrong profile is a wrong call, and no scenario's fault.
+    if (choice.is_simulator() && !choice.output.empty()) {
+        // Loading it here reports a bad profile once, as a mistake in the command and not in each scenario.
         load_profile(choice.output);
     }
     return choice;
@@ -40,7 +45,7 @@ RealDeviceSpec real_device(const DeviceChoice& choice, const DeviceSpec& spec, S
                         .output = choice.output,
                         .input = choice.input,
                         .freewheel = choice.freewheel};
-    // A simulator's period may be far shorter than this machine can keep up with.
+    // A period that was written for the simulator is not used, since it may be too short for a real device.
     if (spec.has_period && spec.choice.is_real()) {
         real.period = spec.simulator.period.frames(rate);
     }

@@ -5,13 +5,13 @@
 namespace tapline::harness {
 
 Drawing::Drawing(const ScenarioSpec& scenario) {
-    std::map<std::string, std::size_t> places;
+    std::map<std::string, std::size_t> indices;
     const auto box_of = [&](const std::string& name) {
-        const auto [place, is_new] = places.try_emplace(name, boxes.size());
+        const auto [index, is_new] = indices.try_emplace(name, boxes.size());
         if (is_new) {
             boxes.push_back({.name = name});
         }
-        return place->second;
+        return index->second;
     };
     const auto connect = [&](const BusSpec& from, const BusSpec& to, bool is_dashed) {
         arrows.push_back({box_of(from.node), box_of(to.node),
@@ -24,12 +24,13 @@ Drawing::Drawing(const ScenarioSpec& scenario) {
         connect(from, to, false);
     }
     for (const EventSpec& event : scenario.events) {
-        const auto is_it = [&](const Arrow& arrow) {
-            return boxes[arrow.from].name == event.target.node &&
-                   boxes[arrow.to].name == event.destination.node;
+        const auto* change = std::get_if<ConnectionEvent>(&event.change);
+        const auto is_drawn = [&](const Arrow& arrow) {
+            return boxes[arrow.from].name == change->connection.from.node &&
+                   boxes[arrow.to].name == change->connection.to.node;
         };
-        if (event.verb == EventSpec::Verb::connect && std::ranges::none_of(arrows, is_it)) {
-            connect(event.target, event.destination, true);
+        if (change != nullptr && change->connects && std::ranges::none_of(arrows, is_drawn)) {
+            connect(change->connection.from, change->connection.to, true);
         }
     }
     for (const ProcessingTapSpec& tap : scenario.processing_taps) {

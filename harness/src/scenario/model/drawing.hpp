@@ -4,7 +4,7 @@
 
 namespace tapline::harness {
 
-/// A scenario's graph as it is written, for pictures.
+/// A scenario's graph as it is written, in the form that `tapline graph` and the HTML report draw.
 struct Drawing {
     struct Box {
         std::string name;
@@ -13,12 +13,12 @@ struct Drawing {
     };
 
     struct Arrow {
-        /// Among the boxes.
+        /// Indices into `boxes`.
         std::size_t from = 0;
         std::size_t to = 0;
-        /// The buses, where they are named.
+        /// The buses that the scenario names, such as "1 to side".
         std::string label;
-        /// An event makes it, or it leads to a processing tap.
+        /// Set if only an event makes the connection, or if it leads to a processing tap.
         bool is_dashed = false;
     };
 

@@ -7,35 +7,63 @@
 #include <algorithm>
 
 namespace tapline::harness {
+namespace {
 
-void read_budget(const YamlNode* section, ScenarioSpec& scenario, Diagnostics& diagnostics) {
-    if (section == nullptr) {
-        return;
-    }
-    const auto amount = [](const std::string& name, const std::string& unit) {
-        return Field{.name = name, .range = {.minimum = 0}, .unit = unit};
-    };
-    MapReader reader(*section, "'budget'", diagnostics);
-    Budget& budget = scenario.budget;
-    budget.realtime_factor = reader.get<double>(amount("realtime_factor", "x"));
-    budget.median_block = reader.get<double>(amount("median_block", "%"));
-    budget.p99_block = reader.get<double>(amount("p99_block", "%"));
-    budget.worst_block = reader.get<double>(amount("worst_block", "%"));
-    budget.memory = reader.get<double>(amount("memory", "MB"));
-    budget.allocations = reader.get<double>(amount("allocations", ""));
-    budget.slowdown = reader.get<double>(amount("slowdown", "%"));
+Shape budget_amount(std::string unit) {
+    return scalar({.range = {.minimum = 0}, .unit = std::move(unit)});
+}
+
+const Shape& budget_shape() {
+    static const Shape shape = map_of(
+        {{"realtime_factor", "The least speed, as a multiple of real time", budget_amount("x")},
+         {"median_block", "The most time for the median block, as a share of its deadline",
+          budget_amount("%")},
+         {"p99_block", "The most time for the block at the 99th percentile, as a share of its deadline",
+          budget_amount("%")},
+         {"worst_block", "The most time for the slowest block, as a share of its deadline",
+          budget_amount("%")},
+         {"memory", "The most memory that the process may take", budget_amount("MB")},
+         {"allocations", "The most allocations while rendering", budget_amount("")},
+         {"slowdown", "How much slower than `--baseline` it may be", budget_amount("%")},
+         {"nodes", "The most time for each named node, as a share of real time", named(budget_amount("%"))}});
+    return shape;
+}
+
+void read_node_budgets(const SectionReader& map, ScenarioSpec& scenario) {
     std::vector<std::string> names;
     std::ranges::transform(scenario.all_nodes(), std::back_inserter(names), &NodeSpec::name);
-    for (const auto& [name, share] : entries_of(reader.find("nodes"), "nodes", diagnostics)) {
+    for (const auto& [name, share] : entries_of(map.find("nodes"), "nodes", map.diagnostics())) {
         if (std::ranges::count(names, name->text) == 0) {
-            diagnostics.error(name->place, fmt::format("there is no node '{}'; {}", name->text,
-                                                       suggest(name->text, names)));
-        } else if (const std::optional<Value> value =
-                       read_value(*share, amount(name->text, "%"), diagnostics)) {
-            budget.nodes[name->text] = std::get<double>(*value);
+            map.diagnostics().error(name->place, fmt::format("there is no node '{}'; {}", name->text,
+                                                             suggest(name->text, names)));
+        } else if (const std::optional<Value> value = read_scalar(
+                       *share, name->text, *map.shape_of("nodes").as_map().others, map.diagnostics())) {
+            scenario.budget.nodes[name->text] = std::get<double>(*value);
         }
     }
-    reader.finish();
+}
+
+void read_budget(const YamlNode& node, ScenarioReading& reading) {
+    const SectionReader map(node, budget_shape(), "'budget'", reading.diagnostics);
+    Budget& budget = reading.scenario.budget;
+    budget.realtime_factor = map.get<double>("realtime_factor");
+    budget.median_block = map.get<double>("median_block");
+    budget.p99_block = map.get<double>("p99_block");
+    budget.worst_block = map.get<double>("worst_block");
+    budget.memory = map.get<double>("memory");
+    budget.allocations = map.get<double>("allocations");
+    budget.slowdown = map.get<double>("slowdown");
+    read_node_budgets(map, reading.scenario);
+    map.finish();
+}
+
+} // namespace
+
+Section budget_section() {
+    return {.name = "budget",
+            .help = "The limits on time and memory that `tapline bench` enforces",
+            .shape = budget_shape,
+            .read = read_budget};
 }
 
 } // namespace tapline::harness

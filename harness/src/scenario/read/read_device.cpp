@@ -1,5 +1,5 @@
+#include "scenario/model/timing_profile.hpp"
 #include "scenario/read/sections.hpp"
-#include "scenario/read/timing_profile.hpp"
 
 #include <tapline/core/wording.hpp>
 
@@ -10,7 +10,167 @@
 namespace tapline::harness {
 namespace {
 
-/// The section's entries in order of their keys, without those that leave the golden as it is.
+/// The simulator refuses a longer period or latency.
+constexpr double most_device_frames = 1 << 20;
+
+Key device_time(std::string name, std::string help, Duration fallback,
+                Shape shape = scalar(FieldKind::time)) {
+    return {.name = std::move(name),
+            .help = std::move(help),
+            .shape = std::move(shape),
+            .fallback = time_text(fallback)};
+}
+
+Key device_switch(std::string name, std::string help) {
+    return {.name = std::move(name),
+            .help = std::move(help),
+            .shape = scalar(FieldKind::boolean),
+            .fallback = "false"};
+}
+
+/// A `device` section for these backends: `backend`, their own keys, and `bounds`.
+Shape device_map(std::vector<std::string> backends, std::vector<Key> keys) {
+    const bool is_default = backends.front() == DeviceChoice{}.backend;
+    keys.insert(keys.begin(),
+                {.name = "backend",
+                 .help = "What drives the render: a loop of render calls, the simulator or a real device",
+                 .shape = words(std::move(backends)),
+                 .required = !is_default,
+                 .fallback = is_default ? DeviceChoice{}.backend : ""});
+    const DeviceBounds usual;
+    keys.push_back(
+        {.name = "bounds",
+         .help = "How far a run may be from a golden that was recorded on another device",
+         .shape = map_of(
+             {device_time("host_time", "How far host times may be off, besides 2% of the time elapsed",
+                          usual.host_time),
+              device_time("latency", "The most output latency, with Tapline's buffering", usual.latency)})});
+    return map_of(std::move(keys));
+}
+
+const Shape& manual_device_shape() {
+    static const Shape shape = device_map({manual_backend}, {});
+    return shape;
+}
+
+const Shape& real_device_shape() {
+    static const Shape shape = device_map(
+        backend_names(),
+        {{.name = "name",
+          .help = "The PCM, the sink or the pattern for ports. Unless set, it is the backend's default",
+          .shape = scalar(FieldKind::text)},
+         {.name = "input",
+          .help = "The capture side, which is named and has its default as for `--device-input`",
+          .shape = scalar(FieldKind::text)},
+         device_switch("freewheel", "Whether the server runs as fast as it can, which only `jack` can do"),
+         device_time("period", "The callback size to ask for. JACK keeps its own",
+                     Duration{RealDeviceSpec{}.period})});
+    return shape;
+}
+
+Shape capture_shape() {
+    const CaptureSpec usual;
+    const Shape stall = map_of(
+        {{.name = "at", .help = "When it starts", .shape = scalar(FieldKind::time), .required = true},
+         {.name = "for", .help = "How long it lasts", .shape = scalar(FieldKind::time), .required = true}});
+    return map_of(
+        {device_time("fragment", "The time in each fragment", usual.fragment,
+                     scalar_with_own_error(FieldKind::time, {.minimum = 1})),
+         {.name = "fragments",
+          .help = "How many fragments the ring holds",
+          .shape = scalar(FieldKind::integer, {1, 4096}),
+          .fallback = std::to_string(usual.fragments)},
+         device_switch("low_latency", "Whether to do without the ring, so that a stall loses nothing"),
+         device_time("watchdog", "The longest that a data callback should take, or 0 for no limit",
+                     usual.watchdog),
+         device_time("callback_time",
+                     "How long each data callback takes. If those of one cycle outlast its period, the "
+                     "device overruns",
+                     usual.callback_time),
+         {.name = "stalls",
+          .help = "Stretches in which the consumer unlocks nothing. It looks at them before each cycle",
+          .shape = list_of(stall)}});
+}
+
+Shape simulator_period_shape() {
+    const Shape size = scalar_with_own_error(FieldKind::time, {1, most_device_frames});
+    return one_of(
+        {size, map_of({{.name = "min",
+                        .help = "The shortest callback",
+                        .shape = scalar_with_own_error(FieldKind::time, {.minimum = 1}),
+                        .required = true},
+                       {.name = "max", .help = "The longest callback", .shape = size, .required = true}})});
+}
+
+const Shape& simulator_shape() {
+    static const Shape shape = [] {
+        const SimulatorSetup usual;
+        const Shape latency = scalar_with_own_error(FieldKind::time, {0, most_device_frames});
+        return device_map(
+            {simulator_backend},
+            {{.name = "profile",
+              .help = "A profile to start from, by name or as a file. The other keys override it",
+              .shape = one_of({matching(FieldKind::text, R"([^/]\.profile$)", "usb.profile"),
+                               words(simulator_profiles())})},
+             {.name = "sample_rate",
+              .help = "The device's rate. Unless set, it is the engine's",
+              .shape = scalar(FieldKind::rate)},
+             {.name = "channels",
+              .help = "Its channel count each way. Unless set, it is the engine's",
+              .shape = scalar(FieldKind::integer, {1, max_channels})},
+             {.name = "start_time",
+              .help = "The first callback's sample time",
+              .shape = scalar(FieldKind::integer, {-1e9, 1e9}),
+              .fallback = std::to_string(usual.start_time.frame())},
+             {.name = "seed",
+              .help = "The seed for the periods, the jitter and the noise",
+              .shape = scalar(FieldKind::integer, {.minimum = 0}),
+              .fallback = std::to_string(usual.seed)},
+             {.name = "format",
+              .help = "Its sample format. Integers are rounded and clipped",
+              .shape = words(sample_format_names()),
+              .fallback = sample_format_names()[static_cast<std::size_t>(usual.samples)]},
+             device_time("output_latency", "The time from a callback to its sound", usual.output_latency,
+                         latency),
+             device_time("input_latency", "The time from a sound to its callback", usual.input_latency,
+                         latency),
+             {.name = "drift_ppm",
+              .help = "How fast its clock runs against host time, in parts per million",
+              .shape = scalar_with_own_error(FieldKind::number, {-100'000, 100'000}),
+              .fallback = fmt::format("{}", usual.drift_ppm)},
+             device_time("jitter", "Each callback but the first comes up to this much early or late", {}),
+             device_switch("loopback",
+                           "Whether the input hears the output, after the longest period and both latencies"),
+             {.name = "input",
+              .help = "An audio file that the input hears, `input_latency` late",
+              .shape = scalar(FieldKind::path)},
+             {.name = "input_gain",
+              .help = "A gain for all that the input hears",
+              .shape = scalar(FieldKind::level),
+              .fallback = fmt::format("{}", usual.input_gain)},
+             {.name = "input_noise",
+              .help = "The peak of the uniform noise that is added after that gain",
+              .shape = scalar(FieldKind::level, {.minimum = 0}),
+              .fallback = fmt::format("{}", usual.input_noise)},
+             {.name = "faults",
+              .help = "What goes wrong with the device, and when",
+              .shape = list_of(fault_shape())},
+             {.name = "capture", .help = "A capture stream on the input", .shape = capture_shape()},
+             {.name = "period",
+              .help = "The callback size, or a range to draw each size from. Unless set, it is "
+                      "`engine.block_size`",
+              .shape = simulator_period_shape()}});
+    }();
+    return shape;
+}
+
+const Shape& device_shape() {
+    static const Shape shape = one_of({manual_device_shape(), simulator_shape(), real_device_shape()});
+    return shape;
+}
+
+/// The section in a canonical spelling, with its keys sorted. `bounds` is left out, since changing it does
+/// not outdate a golden.
 std::string spell_device(const YamlNode& node) {
     std::vector<std::string> parts;
     for (std::size_t entry = 0; node.is(YamlNode::Kind::map) && entry < node.entries(); ++entry) {
@@ -30,201 +190,164 @@ std::string spell_device(const YamlNode& node) {
     return text + ")";
 }
 
-class DeviceReader {
-public:
-    DeviceReader(const YamlNode& section, ScenarioSpec& scenario, Diagnostics& diagnostics)
-        : map_(section, "'device'", diagnostics),
-          scenario_(scenario),
-          spec_(scenario.device),
-          sim_(spec_.simulator),
-          diagnostics_(diagnostics) {}
+void read_real_device(const SectionReader& map, DeviceSpec& device) {
+    map.assign("name", device.choice.output);
+    map.assign("input", device.choice.input);
+    map.assign("freewheel", device.choice.freewheel);
+    map.assign("period", device.simulator.period);
+    device.has_period = map.has("period");
+}
 
-    void read() {
-        std::vector<std::string> backends = backend_names();
-        backends.insert(backends.begin(), {"manual", "sim"});
-        const Field backend{.name = "backend", .kind = FieldKind::choice, .choices = backends};
-        // With a backend that is misspelt, the simulator's keys are the likeliest.
-        spec_.choice.backend =
-            map_.get<std::string>(backend).value_or(map_.has("backend") ? "sim" : "manual");
-        if (spec_.choice.is_real()) {
-            take(map_, "name", FieldKind::text, spec_.choice.output);
-            take(map_, "input", FieldKind::text, spec_.choice.input);
-            take(map_, "freewheel", FieldKind::boolean, spec_.choice.freewheel);
-        } else if (spec_.choice.is_device()) {
-            read_simulator();
-        }
-        if (spec_.choice.is_device()) {
-            read_period();
-        }
-        if (const YamlNode* node = map_.find("bounds")) {
-            MapReader bounds(*node, "'bounds'", diagnostics_);
-            take(bounds, "host_time", FieldKind::time, spec_.bounds.host_time);
-            take(bounds, "latency", FieldKind::time, spec_.bounds.latency);
-            bounds.finish();
-        }
-        map_.finish(fmt::format("a device with the backend {}", spec_.choice.backend));
+/// Notes a file that the golden depends on, and returns where its path leads.
+std::string note_device_file(const std::string& path, ScenarioSpec& scenario) {
+    scenario.device.files.push_back(path);
+    return scenario.resolve(path).string();
+}
+
+void read_simulator_profile(const SectionReader& map, ScenarioSpec& scenario) {
+    const auto name = map.get<std::string>("profile");
+    if (!name) {
+        return;
     }
-
-private:
-    /// Leaves the target as it is if the key is absent or wrong.
-    template <typename Type>
-    bool take(MapReader& map, const std::string& key, FieldKind kind, Type& target, Range range = {},
-              bool required = false) {
-        const std::optional<Type> value =
-            map.get<Type>({.name = key, .kind = kind, .required = required, .range = range});
-        spec_.places.try_emplace(key, map.place_of(key));
-        target = value.value_or(target);
-        return value.has_value();
+    DeviceSpec& device = scenario.device;
+    try {
+        device.simulator = load_profile(is_profile_file(*name) ? note_device_file(*name, scenario) : *name);
+        device.has_period = true;
+        device.jitter = Duration::seconds(device.simulator.jitter.count(), std::nano::den);
+    } catch (const Error& error) {
+        map.error("profile", error.what());
     }
+}
 
-    std::string note_file(const std::string& path) {
-        spec_.files.push_back(path);
-        return scenario_.resolve(path).string();
+void read_simulator_period(const SectionReader& map, DeviceSpec& device) {
+    if (!map.has("period")) {
+        return;
     }
-
-    void read_simulator() {
-        if (std::string name; take(map_, "profile", FieldKind::text, name)) {
-            try {
-                sim_ = load_profile(is_profile_file(name) ? note_file(name) : name);
-                spec_.has_period = true;
-                spec_.jitter = Duration::seconds(sim_.jitter.count(), std::nano::den);
-            } catch (const Error& error) {
-                diagnostics_.error(map_.place_of("profile"), error.what());
-            }
-        }
-        std::int64_t number = 0;
-        if (take(map_, "sample_rate", FieldKind::rate, number)) {
-            sim_.rate = SampleRate{number};
-        }
-        if (take(map_, "channels", FieldKind::integer, number, {1, max_channels})) {
-            sim_.channels = number;
-        }
-        if (take(map_, "start_time", FieldKind::integer, number, {-1e9, 1e9})) {
-            sim_.start_time = SampleTime{number};
-        }
-        if (take(map_, "seed", FieldKind::integer, number, {.minimum = 0})) {
-            sim_.seed = static_cast<std::uint64_t>(number);
-        }
-        sim_.samples = read_sample_format(map_, false).value_or(sim_.samples);
-        take(map_, "output_latency", FieldKind::time, sim_.output_latency);
-        take(map_, "input_latency", FieldKind::time, sim_.input_latency);
-        take(map_, "drift_ppm", FieldKind::number, sim_.drift_ppm);
-        take(map_, "jitter", FieldKind::time, spec_.jitter);
-        take(map_, "loopback", FieldKind::boolean, sim_.loopback);
-        if (std::string file; take(map_, "input", FieldKind::path, file)) {
-            sim_.input_file = note_file(file);
-            spec_.places["path"] = map_.place_of("input");
-        }
-        take(map_, "input_gain", FieldKind::level, sim_.input_gain);
-        take(map_, "input_noise", FieldKind::level, sim_.input_noise, {.minimum = 0});
-        spec_.places["faults"] = map_.place_of("faults");
-        for (const YamlNode* item : items_of(map_.find("faults"), "faults", diagnostics_)) {
-            read_fault(*item);
-        }
-        if (const YamlNode* capture = map_.find("capture")) {
-            read_capture(*capture);
-        }
+    SimulatorSetup& setup = device.simulator;
+    device.has_period = true;
+    setup.shortest_period.reset();
+    if (!map.find("period")->is(YamlNode::Kind::map)) {
+        map.assign("period", setup.period);
+        return;
     }
+    const SectionReader range = map.section("period", "a varying period").value();
+    range.assign("min", setup.shortest_period.emplace(1));
+    range.assign("max", setup.period);
+    range.finish();
+}
 
-    void read_period() {
-        if (map_.has("period")) {
-            spec_.has_period = true;
-            sim_.shortest_period.reset();
-        }
-        const YamlNode* range = map_.find("period");
-        if (range == nullptr || !range->is(YamlNode::Kind::map) || spec_.choice.is_real()) {
-            take(map_, "period", FieldKind::time, sim_.period);
-            return;
-        }
-        spec_.places["period"] = range->place;
-        MapReader bounds(*range, "a varying period", diagnostics_);
-        take(bounds, "min", FieldKind::time, sim_.shortest_period.emplace(1), {}, true);
-        take(bounds, "max", FieldKind::time, sim_.period, {}, true);
-        bounds.finish();
+CaptureSpec read_capture(const SectionReader& map) {
+    CaptureSpec capture;
+    map.assign("fragment", capture.fragment);
+    if (const auto count = map.get<std::int64_t>("fragments")) {
+        capture.fragments = static_cast<std::size_t>(*count);
     }
+    map.assign("low_latency", capture.low_latency);
+    map.assign("watchdog", capture.watchdog);
+    map.assign("callback_time", capture.callback_time);
+    for (const SectionReader& stall : map.sections("stalls", "a stall")) {
+        stall.assign("at", capture.stalls.emplace_back().at);
+        stall.assign("for", capture.stalls.back().length);
+        stall.finish();
+    }
+    map.finish();
+    return capture;
+}
 
-    void read_fault(const YamlNode& item) {
-        using enum Fault::Kind;
-        MapReader map(item, "a fault", diagnostics_);
-        Fault fault;
-        if (!map.has("fail_start")) {
-            take(map, "at", FieldKind::time, fault.at, {}, true);
-        }
-        std::vector<Fault::Kind> kinds;
-        const auto is = [&](Fault::Kind kind, bool found) { kinds.insert(kinds.end(), found ? 1 : 0, kind); };
-        const std::size_t errors = diagnostics_.error_count();
-        const YamlNode* gone = map.find("disconnect");
-        const bool for_good = gone != nullptr && lowercase(gone->text) == "forever";
-        is(disconnect, for_good || take(map, "disconnect", FieldKind::time, fault.length));
-        is(xrun, take(map, "xrun", FieldKind::time, fault.length));
-        is(overrun, take(map, "overrun", FieldKind::time, fault.length));
-        const bool lasts = !kinds.empty() && !for_good;
-        is(sample_rate, take(map, "sample_rate", FieldKind::rate, fault.value));
-        is(channels, take(map, "channels", FieldKind::integer, fault.value, {1, max_channels}));
-        is(fail_start, take(map, "fail_start", FieldKind::integer, fault.value, {1, 1000}));
-        map.finish();
-        if (kinds.size() == 1 && (!lasts || fault.length.numerator() > 0)) {
-            fault.kind = kinds.front();
-            sim_.faults.push_back(fault);
-        } else if (diagnostics_.error_count() == errors) {
-            diagnostics_.error(
-                item.place,
-                "a fault does one thing, for longer than 0; give it one of xrun, overrun, sample_rate, "
-                "channels, disconnect or fail_start");
+void read_simulator(const SectionReader& map, ScenarioSpec& scenario) {
+    // The profile comes first, since the other keys override it.
+    read_simulator_profile(map, scenario);
+    DeviceSpec& device = scenario.device;
+    SimulatorSetup& setup = device.simulator;
+    if (const auto hz = map.get<std::int64_t>("sample_rate")) {
+        setup.rate = SampleRate{*hz};
+    }
+    if (const auto channels = map.get<std::int64_t>("channels")) {
+        setup.channels = static_cast<std::size_t>(*channels);
+    }
+    if (const auto frame = map.get<std::int64_t>("start_time")) {
+        setup.start_time = SampleTime{*frame};
+    }
+    if (const auto seed = map.get<std::int64_t>("seed")) {
+        setup.seed = static_cast<std::uint64_t>(*seed);
+    }
+    setup.samples = map.choice<SampleFormat>("format").value_or(setup.samples);
+    map.assign("output_latency", setup.output_latency);
+    map.assign("input_latency", setup.input_latency);
+    map.assign("drift_ppm", setup.drift_ppm);
+    map.assign("jitter", device.jitter);
+    map.assign("loopback", setup.loopback);
+    if (const auto file = map.get<std::string>("input")) {
+        setup.input_file = note_device_file(*file, scenario);
+        device.places["path"] = map.place_of("input");
+    }
+    map.assign("input_gain", setup.input_gain);
+    map.assign("input_noise", setup.input_noise);
+    for (const YamlNode* entry : map.items("faults")) {
+        if (const std::optional<Fault> fault = read_fault(*entry, map.diagnostics())) {
+            setup.faults.push_back(*fault);
         }
     }
-
-    void read_capture(const YamlNode& node) {
-        MapReader map(node, "'capture'", diagnostics_);
-        CaptureSpec& capture = spec_.capture.emplace();
-        spec_.places["capture"] = node.place;
-        take(map, "fragment", FieldKind::time, capture.fragment);
-        if (std::int64_t count = 0; take(map, "fragments", FieldKind::integer, count, {1, 4096})) {
-            capture.fragments = static_cast<std::size_t>(count);
-        }
-        take(map, "low_latency", FieldKind::boolean, capture.low_latency);
-        take(map, "watchdog", FieldKind::time, capture.watchdog);
-        take(map, "callback_time", FieldKind::time, capture.callback_time);
-        for (const YamlNode* item : items_of(map.find("stalls"), "stalls", diagnostics_)) {
-            MapReader stall(*item, "a stall", diagnostics_);
-            take(stall, "at", FieldKind::time, capture.stalls.emplace_back().at, {}, true);
-            take(stall, "for", FieldKind::time, capture.stalls.back().length, {}, true);
-            stall.finish();
-        }
-        map.finish();
+    if (const std::optional<SectionReader> capture = map.section("capture", "'capture'")) {
+        device.capture = read_capture(*capture);
+        device.places["fragment"] = capture->place_of("fragment");
     }
+    read_simulator_period(map, device);
+    device.text = spell_device(map.node());
+    device.needs_simulator = !setup.faults.empty() || setup.loopback || !setup.input_file.empty() ||
+                             setup.input_noise > 0 || device.capture || setup.start_time != SampleTime{0} ||
+                             !scenario.device_taps.empty();
+}
 
-    MapReader map_;
-    const ScenarioSpec& scenario_;
-    DeviceSpec& spec_;
-    SimulatorSetup& sim_;
-    Diagnostics& diagnostics_;
-};
+/// The backend is read ahead of the other keys, since it decides which of them there are.
+DeviceChoice read_backend(const YamlNode& section, Diagnostics& diagnostics) {
+    const YamlNode* written = section.find("backend");
+    if (written == nullptr) {
+        return {};
+    }
+    const std::optional<Value> name =
+        read_scalar(*written, "backend", words(all_backend_names()), diagnostics);
+    // After a misspelt backend, the keys that follow are most likely the simulator's.
+    return {.backend = name ? std::get<std::string>(*name) : simulator_backend};
+}
+
+void read_device(const YamlNode& node, ScenarioReading& reading) {
+    DeviceSpec& device = reading.scenario.device;
+    device.place = node.place;
+    device.choice = read_backend(node, reading.diagnostics);
+    const Shape& shape = device_shape_for(device.choice);
+    const SectionReader map(node, shape, fmt::format("a device with the backend {}", device.choice.backend),
+                            reading.diagnostics);
+    for (const Key& key : shape.as_map().keys) {
+        device.places[key.name] = map.place_of(key.name);
+    }
+    if (device.choice.is_simulator()) {
+        read_simulator(map, reading.scenario);
+    } else if (device.choice.is_real()) {
+        read_real_device(map, device);
+    }
+    if (const std::optional<SectionReader> bounds = map.section("bounds", "'bounds'")) {
+        bounds->assign("host_time", device.bounds.host_time);
+        bounds->assign("latency", device.bounds.latency);
+        bounds->finish();
+    }
+    map.finish();
+}
 
 } // namespace
 
-void read_device(const YamlNode* section, ScenarioSpec& scenario, Diagnostics& diagnostics) {
-    DeviceSpec& spec = scenario.device;
-    if (section != nullptr) {
-        spec.place = section->place;
-        DeviceReader(*section, scenario, diagnostics).read();
+const Shape& device_shape_for(const DeviceChoice& choice) {
+    if (choice.is_simulator()) {
+        return simulator_shape();
     }
-    // A node of the same name is still that node.
-    const auto on_a_node = [&](const TapSpec& tap) {
-        return (tap.bus.node != "device" && tap.bus.node != "capture") ||
-               std::ranges::count(scenario.nodes, tap.bus.node, &NodeSpec::name) > 0;
-    };
-    const auto others = std::ranges::stable_partition(scenario.taps, on_a_node);
-    scenario.device_taps.assign(others.begin(), others.end());
-    scenario.taps.erase(others.begin(), others.end());
+    return choice.is_real() ? real_device_shape() : manual_device_shape();
+}
 
-    const SimulatorSetup& sim = spec.simulator;
-    if (section != nullptr && spec.choice.backend == "sim") {
-        spec.text = spell_device(*section);
-        spec.needs_simulator = !sim.faults.empty() || sim.loopback || !sim.input_file.empty() ||
-                               sim.input_noise > 0 || spec.capture || sim.start_time != SampleTime{0} ||
-                               !scenario.device_taps.empty();
-    }
+Section device_section() {
+    return {.name = "device",
+            .help = "The simulated or real device that drives the render. Unless set, it is manual mode",
+            .shape = device_shape,
+            .read = read_device};
 }
 
 } // namespace tapline::harness

@@ -9,130 +9,260 @@
 namespace tapline::harness {
 namespace {
 
-using Verb = EventSpec::Verb;
-
+/// Reads the keys of one event, and notes whether enough of them are sound to check it against the graph.
 class EventReader {
 public:
-    EventReader(const YamlNode& item, Verb verb, Diagnostics& diagnostics)
-        : key_(event_verbs()[static_cast<std::size_t>(verb)]),
-          map_(item, fmt::format("a '{}' event", key_), diagnostics),
-          diagnostics_(diagnostics),
-          event_{.verb = verb} {}
+    EventReader(const SectionReader& map, std::string_view verb) : map_(map), verb_(verb) {}
 
-    /// None if it has errors that leave nothing more to check.
-    std::optional<EventSpec> read() && {
-        event_.at = map_.get<Duration>({.name = "at", .kind = FieldKind::time, .required = true})
-                        .value_or(Duration{});
-        event_.at_place = map_.place_of("at");
-        event_.target.place = event_.value_place = map_.place_of(key_);
-        read_arguments();
-        map_.finish();
-        return sound_ ? std::optional{std::move(event_)} : std::nullopt;
-    }
+    const SectionReader& map() const { return map_; }
+    bool is_sound() const { return is_sound_; }
 
-private:
+    /// A value that the event cannot do without.
     template <typename Type>
-    Type need(MapReader& map, const std::string& key, FieldKind kind) {
-        const std::optional<Type> value = map.get<Type>({.name = key, .kind = kind, .required = true});
-        sound_ &= value.has_value();
+    Type need(const SectionReader& map, std::string_view key) {
+        const std::optional<Type> value = map.get<Type>(key);
+        is_sound_ &= value.has_value();
         return value.value_or(Type{});
     }
 
-    std::string text(const std::string& key) { return need<std::string>(map_, key, FieldKind::text); }
-
-    void wrong(std::string message) {
-        diagnostics_.error(event_.target.place, std::move(message));
-        sound_ = false;
+    /// The value of the verb's own key.
+    template <typename Type = std::string>
+    Type target() {
+        return need<Type>(map_, verb_);
     }
 
-    void read_value_from(const std::string& key) {
-        event_.value = text(key);
-        event_.value_place = map_.place_of(key);
+    WrittenValue written(std::string_view key) { return {need<std::string>(map_, key), map_.place_of(key)}; }
+    bool is_switched_on() const { return map_.get<bool>("to").value_or(true); }
+    std::uint8_t cable() const {
+        return static_cast<std::uint8_t>(map_.get<std::int64_t>("cable").value_or(0));
     }
 
-    void read_switch() {
-        event_.on = map_.get<bool>({.name = "to", .kind = FieldKind::boolean}).value_or(true);
-    }
-
-    std::optional<std::int64_t> whole(const char* key, double least, double most) {
-        return map_.get<std::int64_t>({.name = key, .kind = FieldKind::integer, .range = {least, most}});
-    }
-
-    void read_cable() {
-        event_.cable = static_cast<std::uint8_t>(whole("cable", 0, max_midi_cables - 1).value_or(0));
-    }
-
-    void read_arguments() {
-        switch (event_.verb) {
-        case Verb::set: read_set(); return;
-        case Verb::seek: event_.first = need<Duration>(map_, key_, FieldKind::time); return;
-        case Verb::loop: read_loop(); return;
-        case Verb::play:
-        case Verb::record: event_.on = need<bool>(map_, key_, FieldKind::boolean); return;
-        case Verb::connect:
-        case Verb::disconnect: read_connection(); return;
-        case Verb::preset: read_value_from("to"); break;
-        case Verb::bypass: read_switch(); break;
-        case Verb::midi:
-            read_value_from("bytes");
-            read_cable();
-            break;
-        case Verb::profile:
-            read_value_from("name");
-            read_switch();
-            read_cable();
-            event_.channel =
-                static_cast<std::uint8_t>(whole("channel", 1, 16).value_or(event_.channel + 1) - 1);
-            break;
-        case Verb::reset:
-        case Verb::add_tap:
-        case Verb::remove_tap: break;
+    ConnectionSpec connection() {
+        const std::size_t errors_before = map_.diagnostics().error_count();
+        const std::vector<ConnectionSpec> found = read_connections(*map_.find(verb_), map_.diagnostics());
+        if (found.size() == 1) {
+            return found.front();
         }
-        event_.target.node = text(key_);
-    }
-
-    void read_set() {
-        event_.target = parse_bus(text(key_), event_.target.place);
-        if (sound_ && event_.target.bus.empty()) {
-            wrong(fmt::format("'set' needs a parameter; write it as {}.PARAMETER", event_.target.node));
+        is_sound_ = false;
+        if (map_.diagnostics().error_count() == errors_before) {
+            refuse("an event switches one connection; write it as `source -> target`");
         }
-        read_value_from("to");
-        event_.first = map_.get<Duration>({.name = "ramp", .kind = FieldKind::time}).value_or(Duration{});
+        return {};
     }
 
-    void read_loop() {
-        const YamlNode& bounds = *map_.find(key_);
-        event_.on = bounds.is(YamlNode::Kind::map);
-        if (event_.on) {
-            MapReader loop(bounds, "a loop", diagnostics_);
-            event_.first = need<Duration>(loop, "from", FieldKind::time);
-            event_.second = need<Duration>(loop, "to", FieldKind::time);
-            loop.finish();
-        } else if (const std::string word = lowercase(bounds.text); word != "off" && word != "false") {
-            wrong("this is not a loop; write {from: 0, to: 4beats}, or off");
-        }
+    void refuse(std::string message) {
+        map_.error(verb_, std::move(message));
+        is_sound_ = false;
     }
 
-    void read_connection() {
-        const std::size_t errors = diagnostics_.error_count();
-        const std::vector<ConnectionSpec> connections = read_connections(map_.find(key_), diagnostics_);
-        if (connections.size() == 1) {
-            event_.target = connections.front().from;
-            event_.destination = connections.front().to;
-        } else if (diagnostics_.error_count() == errors) {
-            wrong("an event switches one connection; write it as `source -> target`");
-        }
-        sound_ &= connections.size() == 1;
-    }
-
-    const std::string& key_;
-    MapReader map_;
-    Diagnostics& diagnostics_;
-    EventSpec event_;
-    bool sound_ = true;
+private:
+    const SectionReader& map_;
+    std::string_view verb_;
+    bool is_sound_ = true;
 };
 
+using EventChange = EventSpec::Change;
+
+/// One thing that an event can do. Its name is also one of its keys, and an event is told by that key.
+struct EventVerb {
+    /// `keys` are all but `at`.
+    EventVerb(std::string verb, std::vector<Key> keys, EventChange (*reader)(EventReader&))
+        : name(std::move(verb)), read(reader) {
+        keys.insert(keys.begin(), {.name = "at",
+                                   .help = "When it acts, from the start of the render",
+                                   .shape = scalar(FieldKind::time),
+                                   .required = true});
+        shape = map_of(std::move(keys));
+    }
+
+    std::string name;
+    Shape shape;
+    EventChange (*read)(EventReader&);
+};
+
+Key required_argument(std::string name, std::string help, Shape shape = scalar(FieldKind::text)) {
+    return {.name = std::move(name), .help = std::move(help), .shape = std::move(shape), .required = true};
+}
+
+Key switch_argument(std::string help) {
+    return {.name = "to", .help = std::move(help), .shape = scalar(FieldKind::boolean), .fallback = "true"};
+}
+
+Key cable_argument() {
+    return {.name = "cable",
+            .help = "The virtual MIDI cable",
+            .shape = scalar(FieldKind::integer, {0, max_midi_cables - 1}),
+            .fallback = "0"};
+}
+
+EventVerb set_verb() {
+    return {"set",
+            {required_argument("set", "Changes a parameter, which is named as `node.parameter`",
+                               matching(FieldKind::text, R"(^[^.]*\..)", "fade.gain")),
+             required_argument("to", "The new value, written as the node's field would be"),
+             {.name = "ramp",
+              .help = "How long the change takes. Without it, the value jumps",
+              .shape = scalar(FieldKind::time)}},
+            [](EventReader& event) -> EventChange {
+                const BusSpec target = parse_bus(event.target(), {});
+                if (event.is_sound() && target.bus.empty()) {
+                    event.refuse(
+                        fmt::format("'set' needs a parameter; write it as {}.PARAMETER", target.node));
+                }
+                return UnitEvent{target.node,
+                                 verb::Set{.parameter = target.bus,
+                                           .value = event.written("to"),
+                                           .ramp = event.map().get<Duration>("ramp").value_or(Duration{})}};
+            }};
+}
+
+EventVerb preset_verb() {
+    return {"preset",
+            {required_argument("to", "The preset's name"),
+             required_argument("preset", "Applies a preset to this node")},
+            [](EventReader& event) -> EventChange {
+                return UnitEvent{event.target(), verb::Preset{event.written("to")}};
+            }};
+}
+
+EventVerb reset_verb() {
+    return {"reset",
+            {required_argument("reset", "Clears this node's filters, delay lines and voices")},
+            [](EventReader& event) -> EventChange { return UnitEvent{event.target(), verb::Reset{}}; }};
+}
+
+EventVerb bypass_verb() {
+    return {"bypass",
+            {switch_argument("`false` ends the bypass"),
+             required_argument("bypass", "Makes this node pass its input on, and keep its latency")},
+            [](EventReader& event) -> EventChange {
+                return UnitEvent{event.target(), verb::Bypass{event.is_switched_on()}};
+            }};
+}
+
+EventVerb midi_verb() {
+    return {"midi",
+            {required_argument("bytes",
+                               "Whole messages or one system exclusive message, in hex, such as `90 3C 7F`"),
+             cable_argument(), required_argument("midi", "Sends MIDI to this node")},
+            [](EventReader& event) -> EventChange {
+                return UnitEvent{event.target(), verb::Midi{event.written("bytes"), event.cable()}};
+            }};
+}
+
+EventVerb profile_verb() {
+    return {"profile",
+            {required_argument("name", "The profile's name"),
+             switch_argument("`false` switches the profile off"),
+             cable_argument(),
+             {.name = "channel",
+              .help = "The MIDI channel. Without it, the message is for all",
+              .shape = scalar(FieldKind::integer, {1, 16})},
+             required_argument("profile", "Sends MIDI-CI's Set Profile On or Off to this node")},
+            [](EventReader& event) -> EventChange {
+                verb::Profile profile{event.written("name"), event.is_switched_on(), event.cable()};
+                if (const auto channel = event.map().get<std::int64_t>("channel")) {
+                    profile.channel = static_cast<std::uint8_t>(*channel - 1);
+                }
+                return UnitEvent{event.target(), std::move(profile)};
+            }};
+}
+
+EventVerb seek_verb() {
+    return {"seek",
+            {required_argument("seek", "Moves the transport to this time", scalar(FieldKind::time))},
+            [](EventReader& event) -> EventChange {
+                return TransportEvent{verb::Seek{event.target<Duration>()}};
+            }};
+}
+
+EventVerb loop_verb() {
+    const Shape bounds = map_of({required_argument("from", "Where the loop starts", scalar(FieldKind::time)),
+                                 required_argument("to", "Where it ends", scalar(FieldKind::time))});
+    return {"loop",
+            {required_argument(
+                "loop",
+                "Makes the transport jump back to `from` on reaching `to`, or with `off` ends that. "
+                "One that is already past `to` plays on",
+                one_of({bounds, words({"off", "false"})}))},
+            [](EventReader& event) -> EventChange {
+                if (!event.map().find("loop")->is(YamlNode::Kind::map)) {
+                    if (!event.map().has_word("loop")) {
+                        event.refuse("this is not a loop; write {from: 0, to: 4beats}, or off");
+                    }
+                    return TransportEvent{verb::EndLoop{}};
+                }
+                const SectionReader loop = event.map().section("loop", "a loop").value();
+                loop.finish();
+                return TransportEvent{
+                    verb::Loop{event.need<Duration>(loop, "from"), event.need<Duration>(loop, "to")}};
+            }};
+}
+
+EventVerb play_verb() {
+    return {
+        "play",
+        {required_argument("play", "Starts or stops the transport", scalar(FieldKind::boolean))},
+        [](EventReader& event) -> EventChange { return TransportEvent{verb::Play{event.target<bool>()}}; }};
+}
+
+EventVerb record_verb() {
+    return {
+        "record",
+        {required_argument("record", "Sets the transport's recording flag", scalar(FieldKind::boolean))},
+        [](EventReader& event) -> EventChange { return TransportEvent{verb::Record{event.target<bool>()}}; }};
+}
+
+Key connection_argument(std::string name, std::string help) {
+    Key key = required_argument(std::move(name), std::move(help),
+                                one_of({connection_shape(), not_empty(list_of(connection_shape()))}));
+    key.takes = "one connection, such as `a -> b`";
+    return key;
+}
+
+EventVerb connect_verb() {
+    return {"connect",
+            {connection_argument("connect",
+                                 "Switches a connection on. One that is not in `connect` is off until then")},
+            [](EventReader& event) -> EventChange { return ConnectionEvent{event.connection(), true}; }};
+}
+
+EventVerb disconnect_verb() {
+    return {"disconnect",
+            {connection_argument("disconnect",
+                                 "Switches a connection off. A MIDI connection then releases the notes "
+                                 "and pedals that it has down")},
+            [](EventReader& event) -> EventChange { return ConnectionEvent{event.connection(), false}; }};
+}
+
+EventVerb add_tap_verb() {
+    return {
+        "add_tap",
+        {required_argument("add_tap", "Switches on a tap from `taps`, which is there from the start unless "
+                                      "its first event adds it")},
+        [](EventReader& event) -> EventChange { return TapEvent{event.target(), true}; }};
+}
+
+EventVerb remove_tap_verb() {
+    return {"remove_tap",
+            {required_argument("remove_tap",
+                               "Switches a tap off. Its WAV joins the stretches, and its timestamps "
+                               "show the gaps")},
+            [](EventReader& event) -> EventChange { return TapEvent{event.target(), false}; }};
+}
+
+/// An event that has the keys of several verbs is read as the first of them.
+const std::vector<EventVerb>& all_verbs() {
+    static const std::vector<EventVerb> verbs{
+        set_verb(),     preset_verb(),     reset_verb(),   bypass_verb(),    midi_verb(),
+        profile_verb(), seek_verb(),       loop_verb(),    play_verb(),      record_verb(),
+        connect_verb(), disconnect_verb(), add_tap_verb(), remove_tap_verb()};
+    return verbs;
+}
+
 void report_missing_verb(const YamlNode& item, Diagnostics& diagnostics) {
+    std::vector<std::string> verbs(all_verbs().size());
+    std::ranges::transform(all_verbs(), verbs.begin(), &EventVerb::name);
     for (std::size_t entry = 0; item.is(YamlNode::Kind::map) && entry < item.entries(); ++entry) {
         const YamlNode& key = item.key(entry);
         if (key.text == "tempo" || key.text == "signature") {
@@ -140,41 +270,72 @@ void report_missing_verb(const YamlNode& item, Diagnostics& diagnostics) {
                 key.place, fmt::format("'{}' is no event; list it under 'changes' in 'transport'", key.text));
             return;
         }
-        if (const std::string fix = suggest(key.text, event_verbs());
-            key.text != "at" && fix.ends_with('?')) {
+        if (const std::string fix = suggest(key.text, verbs); key.text != "at" && fix.ends_with('?')) {
             diagnostics.error(key.place, fmt::format("unknown key '{}' in an event; {}", key.text, fix));
             return;
         }
     }
     diagnostics.error(
         item.place, fmt::format("an event must say what happens; write it as {{at: 1s, ...}} with one of {}",
-                                fmt::join(event_verbs(), ", ")));
+                                fmt::join(verbs, ", ")));
+}
+
+/// Returns none if the event's errors leave nothing more to check.
+std::optional<EventSpec> read_event(const YamlNode& item, Diagnostics& diagnostics) {
+    const auto verb = std::ranges::find_if(
+        all_verbs(), [&](const EventVerb& one) { return item.find(one.name) != nullptr; });
+    if (verb == all_verbs().end()) {
+        report_missing_verb(item, diagnostics);
+        return std::nullopt;
+    }
+    const SectionReader map(item, verb->shape, fmt::format("a '{}' event", verb->name), diagnostics);
+    EventReader reader(map, verb->name);
+    EventSpec event{.at = map.get<Duration>("at").value_or(Duration{}),
+                    .at_place = map.place_of("at"),
+                    .key = verb->name,
+                    .place = map.place_of(verb->name),
+                    .change = verb->read(reader)};
+    map.finish();
+    // A connection's errors belong at its source's name, which a quote or a list moves from the value's
+    // start.
+    if (const auto* change = std::get_if<ConnectionEvent>(&event.change)) {
+        event.place = change->connection.from.place;
+    }
+    return reader.is_sound() ? std::optional{std::move(event)} : std::nullopt;
+}
+
+const Shape& events_shape() {
+    static const Shape shape = [] {
+        std::vector<Shape> events(all_verbs().size());
+        std::ranges::transform(all_verbs(), events.begin(), &EventVerb::shape);
+        return list_of(one_of(std::move(events)));
+    }();
+    return shape;
+}
+
+void read_events(const YamlNode& node, ScenarioReading& reading) {
+    for (const YamlNode* item : items_of(&node, "events", reading.diagnostics)) {
+        if (std::optional<EventSpec> event = read_event(*item, reading.diagnostics)) {
+            reading.scenario.events.push_back(std::move(*event));
+        }
+    }
 }
 
 } // namespace
 
-const std::vector<std::string>& event_verbs() {
-    static const std::vector<std::string> verbs{"set",     "preset",     "reset",   "bypass",    "midi",
-                                                "profile", "seek",       "loop",    "play",      "record",
-                                                "connect", "disconnect", "add_tap", "remove_tap"};
+std::vector<Key> event_verbs() {
+    std::vector<Key> verbs;
+    for (const EventVerb& verb : all_verbs()) {
+        verbs.push_back({.name = verb.name, .help = verb.shape.key(verb.name).help, .shape = verb.shape});
+    }
     return verbs;
 }
 
-std::vector<EventSpec> read_events(const YamlNode* section, Diagnostics& diagnostics) {
-    std::vector<EventSpec> events;
-    for (const YamlNode* item : items_of(section, "events", diagnostics)) {
-        const MapReader keys(*item, "an event", diagnostics);
-        const auto verb =
-            std::ranges::find_if(event_verbs(), [&](const std::string& key) { return keys.has(key); });
-        if (verb == event_verbs().end()) {
-            report_missing_verb(*item, diagnostics);
-        } else if (auto event =
-                       EventReader(*item, static_cast<Verb>(verb - event_verbs().begin()), diagnostics)
-                           .read()) {
-            events.push_back(std::move(*event));
-        }
-    }
-    return events;
+Section events_section() {
+    return {.name = "events",
+            .help = "Changes to nodes, connections, taps and the transport, each at an exact frame",
+            .shape = events_shape,
+            .read = read_events};
 }
 
 } // namespace tapline::harness

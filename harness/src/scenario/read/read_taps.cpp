@@ -1,3 +1,5 @@
+// What is recorded, and how closely it must match its golden.
+
 #include "scenario/read/sections.hpp"
 #include "text/encoding.hpp"
 #include "text/text.hpp"
@@ -6,6 +8,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <cmath>
 #include <set>
 
 namespace tapline::harness {
@@ -13,7 +17,73 @@ namespace {
 
 constexpr std::size_t longest_name = 200;
 
-/// A tap's name is also its file's, on any system.
+const Shape& tolerance_shape() {
+    static const Shape shape = one_of(
+        {words({"exact"}),
+         not_empty(map_of(
+             {{.name = "max_error",
+               .help = "No sample may differ from the golden's by more than this",
+               .shape = scalar_with_own_error(FieldKind::level, {0, std::nextafter(1.0, 0.0)}),
+               .takes = "a level from 0 to below full scale, such as `-90dB`"},
+              // As a bare ratio, `snr: 100` would quietly mean 40 dB.
+              {.name = "snr",
+               .help =
+                   "The golden's energy must be this far above that of the difference, over the whole tap",
+               .shape = matching(FieldKind::level, "[dD][bB]", "100dB"),
+               .takes = "decibels above 0, such as `100dB`"}}))});
+    return shape;
+}
+
+Tolerance read_tolerance(const YamlNode& node, Diagnostics& diagnostics) {
+    if (!node.is(YamlNode::Kind::map) || node.children.empty()) {
+        if (!tolerance_shape().has_word(node.text)) {
+            diagnostics.error(node.place,
+                              "this is not a tolerance; write exact, {max_error: -90dB} or {snr: 100dB}");
+        }
+        return {};
+    }
+    const SectionReader limits(node, tolerance_shape(), "a tolerance", diagnostics);
+    const Tolerance tolerance{.max_error = limits.get<double>("max_error"), .snr = limits.get<double>("snr")};
+    if (tolerance.max_error && (*tolerance.max_error < 0 || *tolerance.max_error >= 1)) {
+        limits.error("max_error",
+                     "'max_error' must be a level from 0 to below full scale; write it as -90dB or 0.00003");
+    }
+    if (tolerance.snr &&
+        (*tolerance.snr <= 1 || lowercase(limits.find("snr")->text).find("db") == std::string::npos)) {
+        limits.error("snr", "'snr' must be above 0dB and in decibels; write it as 100dB");
+    }
+    limits.finish();
+    return tolerance;
+}
+
+void read_scenario_tolerance(const YamlNode& node, ScenarioReading& reading) {
+    reading.tolerance = read_tolerance(node, reading.diagnostics);
+}
+
+/// In the order of the words of `store`.
+enum class TapStore : std::uint8_t { audio, hash };
+
+const Shape& taps_shape() {
+    static const Shape shape = not_empty(named(one_of(
+        {scalar(FieldKind::text),
+         map_of({{.name = "node",
+                  .help = "The node to record, or `node.bus`. Unless set, it is the tap's name",
+                  .shape = scalar(FieldKind::text)},
+                 {.name = "buffer_size",
+                  .help = "The time in each buffer. Each has a timestamp, which the golden pins",
+                  .shape = scalar_with_own_error(FieldKind::time, {.minimum = 1}),
+                  .fallback = time_text(TapSpec{}.buffer_size)},
+                 {.name = "tolerance",
+                  .help = "How far this tap may be from its golden. Unless set, it is the scenario's",
+                  .shape = tolerance_shape()},
+                 {.name = "store",
+                  .help = "What the golden keeps. With `hash` it keeps no audio, so the tap must be exact",
+                  .shape = words({"audio", "hash"}),
+                  .fallback = "audio"}})})));
+    return shape;
+}
+
+/// A tap's name is also its file's name, so it must be a valid and distinct one on any system.
 void check_tap_name(const YamlNode& name, std::set<std::string>& taken, Diagnostics& diagnostics) {
     const std::string& text = name.text;
     if (text.empty() || text.size() > longest_name || text.starts_with('.') || text != printable(text) ||
@@ -30,82 +100,78 @@ void check_tap_name(const YamlNode& name, std::set<std::string>& taken, Diagnost
     }
 }
 
-TapSpec read_tap(const YamlNode& name, const YamlNode& body, const Tolerance& inherited,
-                 Diagnostics& diagnostics) {
-    TapSpec tap{.name = name.text, .bus = parse_bus(name.text, name.place), .tolerance = inherited};
+TapSpec read_tap(const YamlNode& name, const YamlNode& body, const ScenarioReading& reading) {
+    TapSpec tap{.name = name.text, .bus = parse_bus(name.text, name.place), .tolerance = reading.tolerance};
     if (body.is(YamlNode::Kind::scalar)) {
         tap.bus = parse_bus(body.text, body.place);
         return tap;
     }
-    MapReader reader(body, fmt::format("tap '{}'", tap.name), diagnostics);
-    if (const auto node = reader.get<std::string>({.name = "node", .kind = FieldKind::text})) {
-        tap.bus = parse_bus(*node, reader.place_of("node"));
+    const SectionReader map(body, *taps_shape().as_map().others, fmt::format("tap '{}'", tap.name),
+                            reading.diagnostics);
+    if (const auto node = map.get<std::string>("node")) {
+        tap.bus = parse_bus(*node, map.place_of("node"));
     }
-    tap.buffer_size =
-        reader.get<Duration>({.name = "buffer_size", .kind = FieldKind::time}).value_or(tap.buffer_size);
-    tap.buffer_size_place = reader.place_of("buffer_size");
-    tap.tolerance = read_tolerance(reader.find("tolerance"), inherited, diagnostics);
-    tap.store_audio =
-        reader.get<std::string>({.name = "store", .kind = FieldKind::choice, .choices = {"audio", "hash"}}) !=
-        "hash";
+    map.assign("buffer_size", tap.buffer_size);
+    tap.buffer_size_place = map.place_of("buffer_size");
+    if (const YamlNode* tolerance = map.find("tolerance")) {
+        tap.tolerance = read_tolerance(*tolerance, reading.diagnostics);
+    }
+    tap.store_audio = map.choice<TapStore>("store") != TapStore::hash;
     if (!tap.store_audio && !tap.tolerance.is_exact()) {
-        diagnostics.error(
-            reader.place_of("store"),
+        map.error(
+            "store",
             "a hash cannot be held to a tolerance; store the audio, or give this tap `tolerance: exact`");
     }
-    reader.finish();
+    map.finish();
     return tap;
+}
+
+/// `device` and `capture` name parts of the simulator, unless the scenario has a node of that name.
+TapTarget source_named(const std::string& node, const ScenarioSpec& scenario) {
+    if ((node != "device" && node != "capture") ||
+        std::ranges::count(scenario.nodes, node, &NodeSpec::name) > 0) {
+        return TapTarget::bus;
+    }
+    return node == "device" ? TapTarget::device : TapTarget::capture;
+}
+
+void read_taps(const YamlNode& node, ScenarioReading& reading) {
+    ScenarioSpec& scenario = reading.scenario;
+    if (node.children.empty() && !node.is(YamlNode::Kind::scalar)) {
+        reading.diagnostics.error(
+            node.place, "'taps' is empty, so no audio would be checked; add one, or remove the key");
+    }
+    std::set<std::string> taken;
+    for (const auto& [name, body] : entries_of(&node, "taps", reading.diagnostics)) {
+        check_tap_name(*name, taken, reading.diagnostics);
+        TapSpec tap = read_tap(*name, *body, reading);
+        tap.source = source_named(tap.bus.node, scenario);
+        (tap.source == TapTarget::bus ? scenario.taps : scenario.device_taps).push_back(std::move(tap));
+    }
+}
+
+void tap_the_output(ScenarioReading& reading) {
+    reading.scenario.taps = {{.name = "output", .bus = {.node = "output"}, .tolerance = reading.tolerance}};
 }
 
 } // namespace
 
-Tolerance read_tolerance(const YamlNode* section, const Tolerance& inherited, Diagnostics& diagnostics) {
-    if (section == nullptr) {
-        return inherited;
-    }
-    if (!section->is(YamlNode::Kind::map) || section->children.empty()) {
-        if (lowercase(section->text) != "exact") {
-            diagnostics.error(section->place,
-                              "this is not a tolerance; write exact, {max_error: -90dB} or {snr: 100dB}");
-        }
-        return {};
-    }
-    MapReader reader(*section, "a tolerance", diagnostics);
-    Tolerance tolerance{.max_error = reader.get<double>({.name = "max_error", .kind = FieldKind::level})};
-    if (tolerance.max_error && (*tolerance.max_error < 0 || *tolerance.max_error >= 1)) {
-        diagnostics.error(
-            reader.place_of("max_error"),
-            "'max_error' must be a level from 0 to below full scale; write it as -90dB or 0.00003");
-    }
-    // Read as a ratio, `snr: 100` would quietly mean 40 dB.
-    if (const YamlNode* snr = reader.find("snr")) {
-        if (const auto value = read_value(*snr, {.name = "snr", .kind = FieldKind::level}, diagnostics)) {
-            tolerance.snr = std::get<double>(*value);
-        }
-        if (tolerance.snr && (*tolerance.snr <= 1 || lowercase(snr->text).find("db") == std::string::npos)) {
-            diagnostics.error(snr->place, "'snr' must be above 0dB and in decibels; write it as 100dB");
-        }
-    }
-    reader.finish();
-    return tolerance;
+Section tolerance_section() {
+    return {.name = "tolerance",
+            .help =
+                "How far each tap's audio may be from its golden. With `exact`, every bit must be the same",
+            .fallback = "exact",
+            .shape = tolerance_shape,
+            .read = read_scenario_tolerance};
 }
 
-std::vector<TapSpec> read_taps(const YamlNode* section, const Tolerance& inherited,
-                               Diagnostics& diagnostics) {
-    if (section == nullptr) {
-        return {{.name = "output", .bus = {.node = "output"}, .tolerance = inherited}};
-    }
-    if (section->children.empty() && !section->is(YamlNode::Kind::scalar)) {
-        diagnostics.error(section->place,
-                          "'taps' is empty, so no audio would be checked; add one, or remove the key");
-    }
-    std::vector<TapSpec> taps;
-    std::set<std::string> taken;
-    for (const auto& [name, body] : entries_of(section, "taps", diagnostics)) {
-        check_tap_name(*name, taken, diagnostics);
-        taps.push_back(read_tap(*name, *body, inherited, diagnostics));
-    }
-    return taps;
+Section taps_section() {
+    return {.name = "taps",
+            .help =
+                "What is recorded, by each tap's name. Unless set, there is one tap, `output`, on the output",
+            .shape = taps_shape,
+            .read = read_taps,
+            .if_absent = tap_the_output};
 }
 
 } // namespace tapline::harness

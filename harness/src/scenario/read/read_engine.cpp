@@ -1,0 +1,91 @@
+// The engine's format, and the length of the render.
+
+#include "scenario/read/sections.hpp"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+namespace tapline::harness {
+namespace {
+
+const Shape& engine_shape() {
+    static const Shape shape = map_of(
+        {{.name = "sample_rate",
+          .help =
+              "The engine's rate. Unless set, it is that of the first file, converter or generator with a "
+              "`sample_rate` on the way back from `output`, or else 48000",
+          .shape = scalar(FieldKind::rate)},
+         {.name = "channels",
+          .help =
+              "The output's channel count. Unless set, it is the most that any connection brings to `output`",
+          .shape = scalar(FieldKind::integer, {1, max_channels})},
+         {.name = "layout",
+          .help =
+              "The output's speakers, which also set `channels`. Unless set, it is that of the channel count",
+          .shape = words(channel_layout_names())},
+         {.name = "block_size",
+          .help =
+              "The frames in each render call. It never changes the result, except as a simulated device's "
+              "default `period`",
+          .shape = scalar(FieldKind::integer, {1, static_cast<double>(largest_block_size.count())}),
+          .fallback = std::to_string(default_block_size.count())}});
+    return shape;
+}
+
+void read_engine(const YamlNode& node, ScenarioReading& reading) {
+    ScenarioSpec& scenario = reading.scenario;
+    const SectionReader engine(node, engine_shape(), "'engine'", reading.diagnostics);
+    if (const auto hz = engine.get<std::int64_t>("sample_rate")) {
+        scenario.rate = SampleRate{*hz};
+    }
+    scenario.channels = engine.get<std::int64_t>("channels");
+    scenario.layout = engine.choice<ChannelLayout>("layout").value_or(scenario.layout);
+    if (const std::size_t count = channel_count(scenario.layout);
+        count != 0 && std::exchange(scenario.channels, count).value_or(count) != count) {
+        engine.error("layout", fmt::format("this layout has {} channels; leave 'channels' out", count));
+    }
+    scenario.block_size = engine.get<std::int64_t>("block_size").value_or(scenario.block_size.count());
+    engine.finish();
+}
+
+const Shape& duration_shape() {
+    static const Shape shape = scalar_with_own_error(FieldKind::time, {.minimum = 1});
+    return shape;
+}
+
+void read_duration(const YamlNode& node, ScenarioReading& reading) {
+    ScenarioSpec& scenario = reading.scenario;
+    scenario.duration_place = node.place;
+    const std::optional<Value> value = read_scalar(node, "duration", duration_shape(), reading.diagnostics);
+    // An unsound duration gets some value, so that endless sources are not reported as well.
+    scenario.duration = value ? std::get<Duration>(*value) : Duration::seconds(1);
+    const std::int64_t frames = scenario.duration->numerator();
+    const bool has_no_unit = node.text.find_first_of("sSfF") == std::string::npos;
+    if (value && has_no_unit && frames > 0 && frames < 64) {
+        reading.diagnostics.warning(
+            node.place,
+            fmt::format("a bare 'duration' counts frames; write {0}s for seconds, or {0}frames", frames));
+    }
+}
+
+} // namespace
+
+Section engine_section() {
+    return {.name = "engine",
+            .help = "The format in which the graph is rendered",
+            .shape = engine_shape,
+            .read = read_engine};
+}
+
+Section duration_section() {
+    return {
+        .name = "duration",
+        .help =
+            "The length of the render. Unless set, it lasts until every source that reaches `output` or a "
+            "tap has ended, and its tail has too",
+        .shape = duration_shape,
+        .read = read_duration};
+}
+
+} // namespace tapline::harness
