@@ -25,7 +25,7 @@ connect: [a -> output])");
     EXPECT_EQ(tapline({"render", "scenarios/a.yaml", "-o", "out"}).status, 0);
     EXPECT_EQ(read("out/rate=48000,kind=sine/output.wav"), read("golden/a/rate=48000,kind=sine/output.wav"));
 
-    // Pruning the folder of the same name leaves the cases alone.
+    // The goldens of the folder `a` lie beside the cases of `a.yaml`, so pruning the folder must spare those.
     write("scenarios/a/inner.yaml",
           "{tapline: 1, duration: 1s, nodes: {a: {type: noise}}, connect: [a -> output]}");
     EXPECT_THAT(tapline({"update", "scenarios/a", "--prune"}).out, Not(HasSubstr("pruned")));
@@ -74,7 +74,7 @@ print(len(files), "files")
 )");
     const Outcome suite = execute({"/usr/bin/python3", "validate.py", in_project("scenarios")});
     EXPECT_THAT(suite.out, testing::MatchesRegex("[0-9][0-9]+ files\n")) << suite.err;
-    // What `check` takes, the schema takes too.
+    // These are forms that only YAML has, or that mix several keys. `Schema` tests each key by itself.
     const std::string graph = "duration: 1s\nconnect: [a -> output]\nnodes: {a: {type: noise}, 1: {type: "
                               "Biquad, mode: HighPass, frequency: 9}}\n";
     for (const char* more :

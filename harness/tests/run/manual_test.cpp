@@ -1,3 +1,4 @@
+#include "report/reference/generated_tables.hpp"
 #include "workspace.hpp"
 
 namespace tapline::test {
@@ -40,6 +41,35 @@ TEST(Manual, EveryNodeTypeHasAScenario) {
         };
         EXPECT_TRUE(has_it(',') || has_it('}') || has_it('\n')) << type;
     }
+}
+
+TEST(Manual, EveryGeneratedTableIsFresh) {
+    for (const auto& entry : std::filesystem::recursive_directory_iterator(in_project("docs"))) {
+        if (entry.path().extension() == ".md") {
+            const std::string page = read_bytes(entry);
+            EXPECT_TRUE(harness::refreshed_page(page) == page)
+                << entry.path() << " is stale; run tools/generate";
+        }
+    }
+}
+
+TEST(Manual, EveryGeneratedTableIsOnAPage) {
+    const std::string pages = everything_in("docs", ".md");
+    for (const harness::GeneratedTable& table : harness::generated_tables()) {
+        EXPECT_NE(pages.find("\n<!-- generated: " + table.name + " -->\n"), std::string::npos) << table.name;
+    }
+}
+
+TEST(Manual, RefreshingAPageChangesItsMarkedBlocksAlone) {
+    const std::string before = "Prose on `<!-- generated: NAME -->`.\n<!-- generated: engine -->\n";
+    const std::string after = "<!-- end -->\nMore prose.";
+    const std::string fresh = harness::refreshed_page(before + "stale\n" + after);
+    EXPECT_THAT(fresh, AllOf(testing::StartsWith(before), testing::EndsWith(after),
+                             HasSubstr("| `block_size` |"), Not(HasSubstr("stale"))));
+    EXPECT_EQ(harness::refreshed_page(fresh), fresh);
+    EXPECT_THROW(harness::refreshed_page(before), std::runtime_error);
+    EXPECT_THROW(harness::refreshed_page(before + before + after), std::runtime_error);
+    EXPECT_THROW(harness::refreshed_page("<!-- generated: enigne -->\n" + after), std::runtime_error);
 }
 
 } // namespace

@@ -12,7 +12,7 @@
 namespace tapline::harness {
 namespace {
 
-/// The fields, with those of a list's entries after it as `list[].field`.
+/// The fields, with each list followed by the fields of its entries, which are named `list[].field`.
 std::vector<Field> flattened(const std::vector<Field>& fields) {
     std::vector<Field> all;
     for (const Field& field : fields) {
@@ -53,7 +53,7 @@ std::string describe_buses(const UnitDescription& type) {
         component == Component{} ? "" : fmt::format(" Component: `{}`.", to_string(component)));
 }
 
-/// How events can change a field, or empty.
+/// The ways in which events can change a field. Empty if they cannot.
 std::string_view automation(const Field& field) {
     if (!field.automatable) {
         return "";

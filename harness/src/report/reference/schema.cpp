@@ -1,210 +1,175 @@
 #include "report/reference/schema.hpp"
 
-#include "core/truth.hpp"
-#include "report/json_values.hpp"
-#include "scenario/model/scenario_spec.hpp"
+#include "report/reference/key_wording.hpp"
+#include "report/reference/value_schema.hpp"
+#include "scenario/read/sections.hpp"
 
-#include <tapline/core/wording.hpp>
+#include <algorithm>
 
 namespace tapline::harness {
 namespace {
 
-Json scalar(const std::string& help = {}) {
-    Json schema{{"type", {"number", "string", "boolean"}}};
-    if (!help.empty()) {
-        schema["description"] = help;
-    }
-    return schema;
+/// Maps merge key by key across included files, so a file that is only a part of a scenario may lack any key.
+enum class Portion : std::uint8_t { whole, part };
+
+Json schema_of(const Shape& shape, Portion portion);
+
+/// YAML reads a key with nothing after it as null, which counts as an empty list or map.
+Json container_type(const char* type, bool may_be_empty) {
+    return may_be_empty ? Json::array({type, "null"}) : Json(type);
 }
 
-/// A matrix's `${name}` may stand for any value or key.
-constexpr const char* variable_pattern = R"(\$\{)";
-
-/// JSON Schema's patterns have no flag for letter case.
-std::string in_any_case(const std::string& word) {
-    std::string pattern;
-    for (const char letter : lowercase(word)) {
-        if (letter >= 'a' && letter <= 'z') {
-            pattern += {'[', letter, static_cast<char>(letter - 'a' + 'A'), ']'};
-        } else {
-            pattern.append(std::string_view{R"(\^$.|?*+()[]{})"}.find(letter) == std::string_view::npos
-                               ? ""
-                               : "\\") += letter;
-        }
-    }
-    return "^" + pattern + "$";
-}
-
-/// The `enum` is for an editor's completion, and the pattern for the other spellings that are read.
-Json one_of(const std::vector<std::string>& choices) {
-    Json values = choices;
-    std::string pattern = variable_pattern;
-    for (const std::string& choice : choices) {
-        pattern += "|" + in_any_case(choice);
-        // YAML takes 5.1 for a number, and its version 1.1 takes off for a boolean.
-        if (const Json other = Json::parse(choice, nullptr, false); other.is_number()) {
-            values.push_back(other);
-        } else if (const std::optional<bool> truth = truth_of(choice)) {
-            values.push_back(*truth);
-        }
-    }
-    return {{"anyOf", {{{"enum", values}}, {{"type", "string"}, {"pattern", pattern}}}}};
-}
-
-// A map or a list may be left empty after its key, which YAML reads as null.
-
-Json object_of(Json properties, std::initializer_list<const char*> scalars = {}) {
-    for (const char* key : scalars) {
-        properties[key] = scalar();
-    }
-    return {{"type", {"object", "null"}},
-            {"properties", std::move(properties)},
-            {"patternProperties", {{variable_pattern, true}}},
-            {"additionalProperties", false}};
-}
-
-Json list_of(Json item) {
-    return {{"type", {"array", "null"}}, {"items", std::move(item)}};
-}
-
-Json map_of(Json value) {
-    return {{"type", {"object", "null"}}, {"additionalProperties", std::move(value)}};
-}
-
-Json scalar_or(Json other) {
-    return {{"anyOf", {scalar(), std::move(other)}}};
-}
-
-Json described(Json schema, const std::string& help) {
-    schema["description"] = help;
-    return schema;
-}
-
-Json properties_of(const std::vector<Field>& fields);
-
-Json schema_of(const Field& field) {
-    Json schema = scalar();
-    switch (field.kind) {
-    case FieldKind::choice: schema = one_of(field.choices); break;
-    case FieldKind::numbers:
-    case FieldKind::texts: schema = list_of(scalar()); break;
-    case FieldKind::named_values: schema = map_of(scalar()); break;
-    case FieldKind::list: schema = list_of(object_of(properties_of(field.items))); break;
-    default: break;
-    }
-    if (!field.fallback.empty()) {
-        schema["default"] = field.fallback;
-    }
-    return described(schema, field.help + ". Takes " + describe_values(field) +
-                                 (field.required ? "; required." : "."));
-}
-
-Json properties_of(const std::vector<Field>& fields) {
-    Json properties = Json::object();
-    for (const Field& field : fields) {
-        properties[field.name] = schema_of(field);
-    }
-    return properties;
-}
-
-/// Nothing is required, since an included file may hold the rest. An unknown type may be a module's.
-Json node_schema(const Registry& registry) {
+/// Requires a map's required keys, unless one of its keys is a variable, which may stand for any of them.
+Json requirements_of(const Shape::Map& map) {
     Json names = Json::array();
-    Json cases = Json::array();
+    for (const Key& key : map.keys) {
+        if (key.required) {
+            names.push_back(key.name);
+        }
+    }
+    if (names.empty()) {
+        return Json::object();
+    }
+    return {{"if", {{"propertyNames", {{"not", {{"pattern", variable_pattern}}}}}}},
+            {"then", {{"required", names}}}};
+}
+
+Json key_schema(const Key& key, Portion portion) {
+    Json schema{
+        {"description", key.help + ". Takes " + what_it_takes(key) + (key.required ? "; required." : ".")}};
+    if (!key.fallback.empty()) {
+        const Json typed = Json::parse(key.fallback, nullptr, false);
+        schema["default"] = typed.is_number() || typed.is_boolean() ? typed : Json(key.fallback);
+    }
+    schema.update(schema_of(key.shape, portion));
+    return schema;
+}
+
+Json schema_of(const Shape::Scalar& value, Portion /*portion*/) {
+    return value_schema(value);
+}
+
+/// Included files never merge the items of a list, so each item is whole.
+Json schema_of(const Shape::List& list, Portion /*portion*/) {
+    Json schema{{"type", container_type("array", list.may_be_empty)},
+                {"items", schema_of(*list.item, Portion::whole)}};
+    if (!list.may_be_empty) {
+        schema["minItems"] = 1;
+    }
+    return schema;
+}
+
+Json schema_of(const Shape::Map& map, Portion portion) {
+    const bool is_whole = portion == Portion::whole;
+    const bool may_be_empty =
+        !is_whole || (map.may_be_empty && std::ranges::none_of(map.keys, &Key::required));
+    Json schema{{"type", container_type("object", may_be_empty)}};
+    for (const Key& key : map.keys) {
+        schema["properties"][key.name] = key_schema(key, portion);
+    }
+    if (!map.others) {
+        schema["patternProperties"][variable_pattern] = true;
+    }
+    schema["additionalProperties"] = map.others ? schema_of(*map.others, portion) : Json(false);
+    if (is_whole) {
+        schema.update(requirements_of(map));
+    }
+    if (is_whole && !map.may_be_empty) {
+        schema["minProperties"] = 1;
+    }
+    return schema;
+}
+
+Json schema_of(const Shape::OneOf& several, Portion portion) {
+    Json choices = Json::array();
+    for (const Shape& choice : several.choices) {
+        choices.push_back(schema_of(choice, portion));
+    }
+    return {{"anyOf", std::move(choices)}};
+}
+
+/// The reference is wrapped, since draft 7 ignores whatever stands beside one, such as a description.
+Json schema_of(const Shape::Node& /*node*/, Portion portion) {
+    const char* name = portion == Portion::whole ? "#/definitions/whole_node" : "#/definitions/node";
+    return {{"allOf", Json::array({{{"$ref", name}}})}};
+}
+
+Json schema_of(const Shape& shape, Portion portion) {
+    return std::visit([&](const auto& form) { return schema_of(form, portion); }, shape.form);
+}
+
+/// Applies a schema to the nodes of one type. An editor reports errors better for this than for `anyOf`.
+Json for_type(const std::string& type, Json schema) {
+    const Json is_type{{"type", "string"}, {"pattern", "^" + in_any_case(type) + "$"}};
+    return {{"if", {{"required", Json::array({"type"})}, {"properties", {{"type", is_type}}}}},
+            {"then", std::move(schema)}};
+}
+
+/// A node that may lack keys. An unknown type passes, since it may be a module's or a component.
+Json node_schema(const Registry& registry) {
+    Json schema{{"type", "object"}};
+    for (const Key& key : common_node_shape().as_map().keys) {
+        schema["properties"][key.name] = key_schema(key, Portion::part);
+    }
+    Json names = Json::array();
     for (const std::string& name : registry.types()) {
         const UnitDescription& type = registry.describe(name);
         names.push_back({{"const", name}, {"description", type.help}});
-        cases.push_back(
-            {{"if", {{"properties", {{"type", {{"const", name}}}}}, {"required", Json::array({"type"})}}},
-             {"then", object_of(properties_of(type.fields), {"type", "bypass", "isolate"})}});
+        schema["allOf"].push_back(for_type(name, schema_of(node_shape(type).as_map(), Portion::part)));
     }
-    names.push_back({{"type", "string"}});
-    return {{"type", "object"}, {"properties", {{"type", {{"anyOf", names}}}}}, {"allOf", cases}};
+    // The names are there for an editor's completion, so any other is allowed too.
+    names.push_back(Json::object());
+    schema["properties"]["type"]["anyOf"] = std::move(names);
+    return schema;
 }
 
-Json event_schema() {
-    Json event = object_of({{"loop", scalar_or(object_of(Json::object(), {"from", "to"}))}},
-                           {"at", "to", "ramp", "bytes", "cable", "name", "channel"});
-    for (const std::string& verb : event_verbs()) {
-        event["properties"].push_back({verb, scalar()});
+/// The keys that a map must have, or that one of several maps must.
+Json requirements_of(const Shape& shape) {
+    const auto* several = std::get_if<Shape::OneOf>(&shape.form);
+    if (several == nullptr) {
+        return requirements_of(shape.as_map());
     }
-    return event;
+    Json schema;
+    for (const Shape& choice : several->choices) {
+        schema["anyOf"].push_back(requirements_of(choice));
+    }
+    return schema;
 }
 
-Json expectation_schema() {
-    const Json bounds = scalar_or(object_of(Json::object(), {"min", "max"}));
-    Json expectation = object_of(
-        {{"equals", scalar_or(object_of(Json::object(), {"file"}))},
-         {"response",
-          object_of({{"mask", list_of(object_of(Json::object(), {"from", "to", "min", "max"}))}}, {"from"})},
-         {"latency", object_of(Json::object(), {"from", "to"})},
-         {"priming",
-          object_of(Json::object(), {"leading_frames", "trailing_frames", "extra_frames_requested"})},
-         {"log", scalar_or(map_of(scalar()))},
-         {"count", bounds},
-         {"conforms", one_of(conformance_checks())}},
-        {"tap", "node", "channel", "from", "to", "within", "above", "known_failure", "silent", "clicks",
-         "continuous"});
-    for (const std::string& key : expectation_keys()) {
-        expectation["properties"].push_back({key, bounds});
+/// A node that has its required keys as well.
+Json whole_node_schema(const Registry& registry) {
+    Json schema = schema_of(Shape::Node{}, Portion::part);
+    schema.update(requirements_of(common_node_shape()));
+    for (const std::string& name : registry.types()) {
+        if (const UnitDescription& type = registry.describe(name);
+            std::ranges::any_of(type.fields, &Field::required)) {
+            schema["allOf"].push_back(for_type(name, requirements_of(node_shape(type))));
+        }
     }
-    return expectation;
-}
-
-Json device_schema() {
-    return object_of(
-        {{"backend", scalar("manual, sim, jack, alsa or pulse")},
-         {"period", {{"description", "Frames in each callback"}}},
-         {"faults", list_of(object_of(Json::object(), {"at", "xrun", "overrun", "sample_rate", "channels",
-                                                       "disconnect", "fail_start"}))},
-         {"capture", object_of({{"stalls", list_of(object_of(Json::object(), {"at", "for"}))}},
-                               {"fragment", "fragments", "low_latency", "watchdog", "callback_time"})},
-         {"bounds", object_of(Json::object(), {"host_time", "latency"})}},
-        {"name", "freewheel", "profile", "sample_rate", "channels", "format", "start_time", "seed",
-         "output_latency", "input_latency", "drift_ppm", "jitter", "loopback", "input", "input_gain",
-         "input_noise"});
+    return schema;
 }
 
 } // namespace
 
 std::string scenario_schema(const UnitTypes& types) {
-    const Json node{{"$ref", "#/definitions/node"}};
-    const Json words = scalar_or(list_of(scalar()));
-    const Json tolerance{{"anyOf", {one_of({"exact"}), object_of(Json::object(), {"max_error", "snr"})}}};
-    const Json tap = scalar_or(
-        object_of({{"tolerance", tolerance}, {"store", one_of({"audio", "hash"})}}, {"node", "buffer_size"}));
-    Json schema = object_of(
-        {{"tapline", described(one_of({"1"}), "The format version")},
-         {"include", described(words, "Files to merge in, under this one")},
-         {"tags", described(words, "For --tag and --skip-tag")},
-         {"matrix", described(map_of(words), "One case for each combination, with ${name} in values")},
-         {"modules", described(list_of(scalar()), "Shared libraries of your own units")},
-         {"engine",
-          object_of({{"layout", one_of(channel_layout_names())}}, {"sample_rate", "channels", "block_size"})},
-         {"duration", scalar("Such as 2s, 250ms, 4beats or 4800 frames")},
-         {"nodes", described(map_of(node), "Each node's type and fields, by its name")},
-         {"connect", described(words, "Chains such as `source -> effect -> output`")},
-         {"events", list_of(event_schema())},
-         {"transport",
-          object_of({{"changes", list_of(object_of(Json::object(), {"at", "tempo", "signature"}))}},
-                    {"tempo", "signature"})},
-         {"log", list_of(one_of({"parameters", "beats"}))},
-         {"taps", described(map_of(tap), "What is recorded; the output, unless set")},
-         {"processing_taps",
-          map_of(object_of({{"processor", node}, {"position", one_of({"before_effects", "after_effects"})}},
-                           {"source"}))},
-         {"device", device_schema()},
-         {"tolerance", tolerance},
-         {"golden", described(one_of({"none"}), "Check the expectations alone")},
-         {"expect", list_of(expectation_schema())},
-         {"budget", described(object_of({{"nodes", map_of(scalar())}},
-                                        {"realtime_factor", "median_block", "p99_block", "worst_block",
-                                         "memory", "allocations", "slowdown"}),
-                              "What `tapline bench` holds it to")},
-         {"known_failure", scalar("Why it fails; passing then fails")}});
-    schema["$schema"] = "http://json-schema.org/draft-07/schema#";
-    schema["title"] = "A Tapline scenario";
-    schema["definitions"]["node"] = node_schema(types.registry());
+    const Shape::Map& sections = scenario_shape().as_map();
+    Json schema{{"$schema", "http://json-schema.org/draft-07/schema#"}, {"title", "A Tapline scenario"}};
+    schema.update(schema_of(sections, Portion::part));
+    schema["type"] = "object";
+    // A file is a whole scenario if it states a version and includes nothing.
+    schema["if"] = {{"required", Json::array({"tapline"})},
+                    {"not", {{"required", Json::array({"include"})}}}};
+    schema["then"] = requirements_of(sections);
+    for (const Key& key : sections.keys) {
+        Json whole = key_schema(key, Portion::whole);
+        if (Json part = schema["properties"][key.name]; part != whole) {
+            schema["properties"][key.name] = {{"description", part["description"]}};
+            schema["then"]["properties"][key.name] = std::move(whole);
+            schema["else"]["properties"][key.name] = std::move(part);
+        }
+    }
+    schema["definitions"] = {{"node", node_schema(types.registry())},
+                             {"whole_node", whole_node_schema(types.registry())}};
     return spelt(schema) + "\n";
 }
 

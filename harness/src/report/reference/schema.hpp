@@ -4,8 +4,8 @@
 
 namespace tapline::harness {
 
-/// A JSON Schema of scenarios, for editors. It knows the keys, and leaves units and ranges to `tapline
-/// check`.
+/// The JSON Schema of scenarios and of the files that they include, generated from the descriptions of the
+/// sections and of these types. docs/scenarios.md lists the rules that only `tapline check` can apply.
 std::string scenario_schema(const UnitTypes& types);
 
 } // namespace tapline::harness
