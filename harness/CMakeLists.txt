@@ -22,14 +22,14 @@ tapline_export(tapline_harness harness)
 
 # What the project's own programs link: the harness, with the headers that are not installed.
 add_library(tapline_harness_internal INTERFACE)
-target_include_directories(tapline_harness_internal INTERFACE internal src)
+target_include_directories(tapline_harness_internal INTERFACE internal)
 target_link_libraries(tapline_harness_internal INTERFACE tapline_harness_code tapline_engine_internal fmt::fmt)
 
 if(TARGET GTest::gmock)
   add_library(tapline_gtest STATIC src/gtest/matchers.cpp)
   tapline_configure_target(tapline_gtest)
   tapline_export(tapline_gtest gtest)
-  target_include_directories(tapline_gtest PRIVATE internal src)
+  target_include_directories(tapline_gtest PRIVATE internal)
   target_link_libraries(tapline_gtest PUBLIC tapline_harness GTest::gmock PRIVATE fmt::fmt)
 endif()
 

@@ -1,5 +1,5 @@
-#include "platform/machine.hpp"
 #include "commands/commands.hpp"
+#include "platform/machine.hpp"
 #include "report/terminal/terminal.hpp"
 #include "run/interruptible.hpp"
 #include "text/text.hpp"
@@ -36,9 +36,9 @@ private:
 
 /// In the order of the help.
 void add_commands(Command program) {
-    for (const auto add :
-         {add_run, add_merge, add_update, add_render, add_check, add_diff, add_init, add_schema, add_graph,
-          add_man, add_completion, add_bench, add_history, add_conform, add_nodes, add_devices, add_refresh_docs}) {
+    for (const auto add : {add_run, add_merge, add_update, add_render, add_check, add_diff, add_init,
+                           add_schema, add_graph, add_man, add_completion, add_bench, add_history,
+                           add_conform, add_nodes, add_devices, add_refresh_docs}) {
         add(program);
     }
 }

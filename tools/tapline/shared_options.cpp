@@ -1,6 +1,6 @@
-#include "backends/backend_description.hpp"
 #include "shared_options.hpp"
 
+#include "backends/backend_description.hpp"
 #include "report/files.hpp"
 #include "text/text.hpp"
 
@@ -75,7 +75,8 @@ void add_block_size(Command command, Options& options) {
 void add_device(Command command, Options& options) {
     const std::vector<std::string> forms = device_spec_forms();
     command.text("--device", "SPEC", options.device,
-                 fmt::format("manual, sim[:PROFILE], {} or {}", fmt::join(forms.begin(), forms.end() - 1, ", "), forms.back()));
+                 fmt::format("manual, sim[:PROFILE], {} or {}",
+                             fmt::join(forms.begin(), forms.end() - 1, ", "), forms.back()));
     command.text("--device-input", "NAME", options.device_input, "The capture side of a real device")
         .needs("--device");
 }

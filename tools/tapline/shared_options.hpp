@@ -1,7 +1,7 @@
 #pragma once
 
-#include "platform/machine.hpp"
 #include "command.hpp"
+#include "platform/machine.hpp"
 #include "report/terminal/terminal.hpp"
 #include "run/workers.hpp"
 

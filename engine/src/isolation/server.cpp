@@ -1,6 +1,5 @@
-#include "isolation/serve_unit.hpp"
-
 #include "isolation/protocol.hpp"
+#include "isolation/serve_unit.hpp"
 #include "isolation/unit_mirror.hpp"
 #include "platform/float_environment.hpp"
 #include "platform/parent.hpp"
@@ -275,7 +274,8 @@ private:
         }
         const RenderContext context(call.input, inputs_, call.output, outputs_);
         std::feclearexcept(FE_UNDERFLOW);
-        const std::chrono::nanoseconds start = call.watched ? platform::thread_processor_time() : std::chrono::nanoseconds{0};
+        const std::chrono::nanoseconds start =
+            call.watched ? platform::thread_processor_time() : std::chrono::nanoseconds{0};
         const bool quiet = call.inputs_silent && mirror().is_quiet(context);
         if (!quiet) {
             mirror().on_render(context);

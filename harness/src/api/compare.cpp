@@ -1,8 +1,8 @@
-#include "golden/failure_kinds.hpp"
 #include "analysis/clip.hpp"
 #include "api/signals.hpp"
 #include "diagnosis/diagnosis.hpp"
 #include "golden/difference_meter.hpp"
+#include "golden/failure_kinds.hpp"
 
 #include <tapline/core/wording.hpp>
 #include <tapline/harness/compare.hpp>
@@ -55,7 +55,8 @@ std::optional<Failure> first_fault(const Signal& expected, const Signal& actual,
         return Failure{.kind = failure_kind::length.name, .message = "the audio has no frames"};
     }
     if (!holds_only_finite(actual)) {
-        return Failure{.kind = failure_kind::non_finite.name, .message = "the audio holds a NaN or an infinity"};
+        return Failure{.kind = failure_kind::non_finite.name,
+                       .message = "the audio holds a NaN or an infinity"};
     }
     DifferenceMeter meter(format, tolerance, options.reference);
     meter.add(wanted.view(), found.view());

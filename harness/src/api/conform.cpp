@@ -1,6 +1,5 @@
-#include "run/examination.hpp"
-
 #include "api/signals.hpp"
+#include "run/examination.hpp"
 #include "run/interruptible.hpp"
 #include "run/jobs.hpp"
 #include "run/options.hpp"

@@ -1,7 +1,7 @@
-#include "bench/repetition.hpp"
 #include "bench/bench_case.hpp"
 
 #include "bench/clock_choice.hpp"
+#include "bench/repetition.hpp"
 #include "hosts/plugin_format.hpp"
 #include "run/job_steps.hpp"
 
@@ -88,7 +88,11 @@ Measurement bench_case(const Case& scenario, const Benching& benching) {
                 throw std::runtime_error(
                     "it renders no frames, so there is nothing to time; give it a 'duration'");
             }
-            const Repetition own{.file = scenario.file, .values = scenario.values, .block_size = benching.block_size, .least_time = benching.least_time, .patience = benching.patience};
+            const Repetition own{.file = scenario.file,
+                                 .values = scenario.values,
+                                 .block_size = benching.block_size,
+                                 .least_time = benching.least_time,
+                                 .patience = benching.patience};
             Repetition other = own;
             if (!benching.baseline.empty()) {
                 other.replaced_code = other_builds(prepared.scenario.code_files(), benching.baseline);

@@ -1,7 +1,7 @@
-#include "golden/failure_kinds.hpp"
 #include "bench/measurement.hpp"
 
 #include "conform/watching.hpp"
+#include "golden/failure_kinds.hpp"
 
 #include <fmt/core.h>
 

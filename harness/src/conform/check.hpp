@@ -2,6 +2,7 @@
 
 #include "conform/check_context.hpp"
 #include "conform/trials.hpp"
+
 #include <tapline/harness/finding.hpp>
 
 namespace tapline::harness {

@@ -78,15 +78,15 @@ bool CheckContext::is_in_a_child() const {
 
 bool CheckContext::is_always_bypassed() const {
     return spec().bypassed && std::ranges::none_of(scenario_.events, [&](const EventSpec& event) {
-               return event.target.node == node_ && event.verb == EventSpec::Verb::bypass && !event.on;
+               const auto* bypass = event.action_on<verb::Bypass>(node_);
+               return bypass != nullptr && !bypass->on;
            });
 }
 
 CheckContext CheckContext::at_defaults() const {
     CheckContext plain = *this;
-    std::erase_if(plain.scenario_.events, [&](const EventSpec& event) {
-        return event.target.node == node_ && event.verb == EventSpec::Verb::set;
-    });
+    std::erase_if(plain.scenario_.events,
+                  [&](const EventSpec& event) { return event.action_on<verb::Set>(node_) != nullptr; });
     spec_in(plain.scenario_, node_).settings.unset("params");
     return plain;
 }

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "analysis/clip.hpp"
-#include <tapline/harness/trace.hpp>
 
+#include <tapline/harness/trace.hpp>
 #include <tapline/hosts/isolation.hpp>
 #include <tapline/io/scratch_folder.hpp>
 

@@ -1,8 +1,9 @@
 #pragma once
 
-#include <tapline/harness/failure.hpp>
 #include "diagnosis/verifying.hpp"
 #include "text/detail_description.hpp"
+
+#include <tapline/harness/failure.hpp>
 
 #include <array>
 #include <functional>

@@ -1,7 +1,8 @@
 #pragma once
 
-#include <tapline/harness/failure.hpp>
 #include "diagnosis/model.hpp"
+
+#include <tapline/harness/failure.hpp>
 
 #include <optional>
 #include <span>

@@ -1,7 +1,8 @@
 #pragma once
 
-#include <tapline/harness/failure.hpp>
 #include "scenario/build/prepared_scenario.hpp"
+
+#include <tapline/harness/failure.hpp>
 #include <tapline/harness/trace.hpp>
 
 #include <functional>

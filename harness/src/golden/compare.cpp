@@ -50,7 +50,7 @@ bool is_as_recorded(const PreparedScenario& prepared, const RenderOptions& rende
     const DeviceChoice& own = prepared.scenario.device.choice;
     const DeviceChoice& choice = rendering.device.value_or(own);
     // A plain simulator keeps manual mode's time exactly, and a real device's golden is made in manual mode.
-    return !choice.is_real() && choice.output.empty() && (choice.backend == "sim" || own.backend != "sim");
+    return !choice.is_real() && choice.output.empty() && (choice.is_simulator() || !own.is_simulator());
 }
 
 Comparison compare_with_golden(const PreparedScenario& prepared, const RenderOptions& rendering,

@@ -1,9 +1,10 @@
 #pragma once
 
 #include "golden/actual_audio.hpp"
-#include <tapline/harness/failure.hpp>
 #include "golden/manifest.hpp"
 #include "trace/record.hpp"
+
+#include <tapline/harness/failure.hpp>
 
 namespace tapline::harness {
 

@@ -1,7 +1,7 @@
-#include "trace/buffer_times.hpp"
 #include "golden/compare.hpp"
 #include "golden/failure_kinds.hpp"
 #include "scenario/model/log_kinds.hpp"
+#include "trace/buffer_times.hpp"
 
 #include <fmt/core.h>
 

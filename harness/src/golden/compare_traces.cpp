@@ -1,6 +1,6 @@
-#include "trace/buffer_times.hpp"
 #include "golden/compare.hpp"
 #include "golden/failure_kinds.hpp"
+#include "trace/buffer_times.hpp"
 
 #include <tapline/core/wording.hpp>
 

@@ -1,7 +1,8 @@
 #pragma once
 
-#include <tapline/harness/failure.hpp>
 #include "scenario/model/scenario_spec.hpp"
+
+#include <tapline/harness/failure.hpp>
 #include <tapline/harness/trace.hpp>
 
 namespace tapline::harness {

@@ -1,7 +1,8 @@
 #pragma once
 
-#include <tapline/harness/failure.hpp>
 #include "text/detail_description.hpp"
+
+#include <tapline/harness/failure.hpp>
 
 #include <array>
 #include <initializer_list>

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "golden/origin.hpp"
+
 #include <tapline/harness/trace.hpp>
 
 #include <set>

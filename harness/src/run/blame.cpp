@@ -29,22 +29,12 @@ std::vector<const Node*> sources_of(const Engine& engine, const Node& node,
 /// Describes the last event up to the frame that could affect these nodes, or returns an empty text.
 std::string last_event(const PreparedScenario& prepared, const Trace& trace,
                        const std::vector<std::string>& nodes, FrameCount frame) {
-    using enum EventSpec::Verb;
-    const auto is_suspect = [&](const std::string& node) { return std::ranges::count(nodes, node) > 0; };
     std::pair<FrameCount, std::string> last{-1, ""};
     for (const EventSpec& event : prepared.scenario.events) {
-        const bool is_transport = event.verb >= seek && event.verb <= record;
-        const bool is_switch = event.verb == connect || event.verb == disconnect;
-        const bool bears =
-            is_transport ||
-            (event.verb < add_tap && is_suspect(is_switch ? event.destination.node : event.target.node));
-        if (const FrameCount at = prepared.frames_of(event.at); bears && at <= frame && at >= last.first) {
-            const std::string target = event.target.node +
-                                       (event.target.bus.empty() ? "" : "." + event.target.bus) +
-                                       (is_switch ? " -> " + event.destination.node : "");
-            last = {at, fmt::format("`{}{}` at frame {} (line {})",
-                                    event_verbs()[static_cast<std::size_t>(event.verb)],
-                                    is_transport ? "" : " " + target, at.count(), event.at_place.line)};
+        if (const FrameCount at = prepared.frames_of(event.at);
+            event.affects_any(nodes) && at <= frame && at >= last.first) {
+            last = {at, fmt::format("`{}` at frame {} (line {})", event.summary(), at.count(),
+                                    event.at_place.line)};
         }
     }
     for (const LogEntry& entry : trace.log) {

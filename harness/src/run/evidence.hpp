@@ -2,9 +2,9 @@
 
 #include "scenario/build/prepared_scenario.hpp"
 #include "scenario/model/drawing.hpp"
-#include <tapline/harness/trace.hpp>
 
 #include <tapline/harness/result.hpp>
+#include <tapline/harness/trace.hpp>
 
 namespace tapline::harness {
 

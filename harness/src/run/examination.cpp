@@ -1,6 +1,7 @@
 #include "run/examination.hpp"
 
 #include "conform/write_trial.hpp"
+#include "scenario/read/load_scenario.hpp"
 #include "text/text.hpp"
 
 #include <tapline/core/wording.hpp>

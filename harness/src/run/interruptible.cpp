@@ -1,6 +1,6 @@
-#include "golden/failure_kinds.hpp"
 #include "run/interruptible.hpp"
 
+#include "golden/failure_kinds.hpp"
 #include "platform/interruption.hpp"
 #include "platform/signals.hpp"
 
@@ -27,10 +27,10 @@ Result unless_interrupted(const Case& scenario, const std::function<Result(const
             return result;
         }
     }
-    return {
-        .scenario = scenario,
-        .status = Status::error,
-        .failures = {{.kind = failure_kind::interrupted.name, .message = "the run was interrupted before this had finished"}}};
+    return {.scenario = scenario,
+            .status = Status::error,
+            .failures = {{.kind = failure_kind::interrupted.name,
+                          .message = "the run was interrupted before this had finished"}}};
 }
 
 bool was_interrupted(const Result& result) {

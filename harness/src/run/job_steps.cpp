@@ -1,9 +1,9 @@
-#include "golden/failure_kinds.hpp"
 #include "run/job_steps.hpp"
 
 #include "golden/compare.hpp"
+#include "golden/failure_kinds.hpp"
 #include "run/jobs.hpp"
-#include "scenario/read/scenario_text.hpp"
+#include "scenario/read/load_scenario.hpp"
 #include "text/text.hpp"
 
 #include <fmt/core.h>
@@ -65,7 +65,7 @@ std::optional<PreparedScenario> prepare_case(const Case& scenario, const Hosting
         }
         return load_scenario(text, scenario.file, hosting, diagnostics);
     }();
-    return spec ? prepare_scenario(std::move(*spec), hosting, diagnostics) : std::nullopt;
+    return spec ? build_scenario(std::move(*spec), hosting, diagnostics) : std::nullopt;
 }
 
 } // namespace

@@ -58,7 +58,8 @@ void write_mutant(const Clip& clip, const Mutation& mutation, std::optional<std:
 /// Injects faults into one tap of a finished render, and sees whether anything objects.
 class TapMutator {
 public:
-    TapMutator(const Rendered& render, const ScenarioInfo& scenario, const Manifest& golden, const TapSpec& tap)
+    TapMutator(const Rendered& render, const ScenarioInfo& scenario, const Manifest& golden,
+               const TapSpec& tap)
         : render_(render), scenario_(scenario), golden_(golden), tap_(tap), clip_(render.file_of(tap.name)) {}
 
     /// Describes each mutation that neither the golden nor an expectation would catch.

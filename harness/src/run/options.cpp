@@ -1,6 +1,6 @@
-#include "conform/checks.hpp"
 #include "run/options.hpp"
 
+#include "conform/checks.hpp"
 #include "run/jobs.hpp"
 #include "text/text.hpp"
 

@@ -1,8 +1,8 @@
 #include "run/probe_target.hpp"
 
 #include "run/suite.hpp"
-#include "scenario/build/prepared_scenario.hpp"
-#include "scenario/read/timing_profile.hpp"
+#include "scenario/model/timing_profile.hpp"
+#include "scenario/read/load_scenario.hpp"
 
 namespace tapline::harness {
 namespace {

@@ -1,5 +1,6 @@
-#include "golden/failure_kinds.hpp"
 #include "run/result.hpp"
+
+#include "golden/failure_kinds.hpp"
 
 #include <algorithm>
 

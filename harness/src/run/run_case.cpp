@@ -1,9 +1,9 @@
-#include "run/evidence.hpp"
 #include "expect/judgement.hpp"
 #include "golden/audio_comparison.hpp"
 #include "golden/compare.hpp"
 #include "golden/failure_kinds.hpp"
 #include "run/artifacts.hpp"
+#include "run/evidence.hpp"
 #include "run/job_steps.hpp"
 #include "run/jobs.hpp"
 #include "text/text.hpp"
@@ -89,9 +89,8 @@ public:
 
     void leave_evidence(const std::optional<Artifacts>& artifacts) {
         auto evidence =
-            std::make_shared<Evidence>(Evidence{.actual = trace_,
-                                                .graph = Drawing(prepared_.scenario)});
-result_.blame = find_blame(prepared_, trace_, result_.failures);
+            std::make_shared<Evidence>(Evidence{.actual = trace_, .graph = Drawing(prepared_.scenario)});
+        result_.blame = find_blame(prepared_, trace_, result_.failures);
         if (has_sound_golden()) {
             evidence->golden = golden_.manifest.trace;
         }

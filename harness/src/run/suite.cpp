@@ -1,7 +1,7 @@
-#include "platform/glob.hpp"
 #include "run/suite.hpp"
 
 #include "golden/manifest.hpp"
+#include "platform/glob.hpp"
 #include "scenario/read/scenario_text.hpp"
 #include "text/encoding.hpp"
 #include "text/text.hpp"

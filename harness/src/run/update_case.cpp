@@ -1,8 +1,8 @@
-#include "golden/failure_kinds.hpp"
 #include "analysis/clip.hpp"
 #include "analysis/levels.hpp"
 #include "diagnosis/diagnosis.hpp"
 #include "golden/compare.hpp"
+#include "golden/failure_kinds.hpp"
 #include "golden/store.hpp"
 #include "run/artifacts.hpp"
 #include "run/evidence.hpp"
@@ -154,8 +154,10 @@ void update_from_artifacts(const Case& scenario, const PreparedScenario& prepare
                 if (auto causes =
                         diagnose(Clip(tap_file(scenario.golden, name)), Clip(artifacts.actual(name)));
                     !causes.empty()) {
-                    result.failures.push_back(
-                        {.kind = failure_kind::audio.name, .tap = name, .message = in_words(causes), .diagnosis = causes});
+                    result.failures.push_back({.kind = failure_kind::audio.name,
+                                               .tap = name,
+                                               .message = in_words(causes),
+                                               .diagnosis = causes});
                 }
             } catch (const Error&) {
                 result.notes.push_back(fmt::format("tap '{}' has no audio to compare", name));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "trace/buffer_times.hpp"
+
 #include <tapline/harness/trace.hpp>
 
 #include <optional>

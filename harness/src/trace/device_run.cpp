@@ -1,7 +1,7 @@
 #include "trace/device_run.hpp"
 
 #include "scenario/model/log_kinds.hpp"
-#include "scenario/read/timing_profile.hpp"
+#include "scenario/model/timing_profile.hpp"
 
 namespace tapline::harness {
 namespace {
@@ -29,7 +29,7 @@ LogEntry device_log_entry(SampleTime at, const DeviceEvent& event, const DeviceF
 DeviceRun::DeviceRun(const PreparedScenario& prepared, const DeviceChoice& choice, FrameCount largest_block,
                      std::function<FrameCount()> next_block, std::span<const TapCallback> taps)
     : prepared_(prepared),
-      stands_in_for_manual_(choice == DeviceChoice{.backend = "sim"} &&
+      stands_in_for_manual_(choice == DeviceChoice{.backend = simulator_backend} &&
                             prepared.scenario.device.choice != choice) {
     if (choice.is_real()) {
         static std::mutex real_devices;

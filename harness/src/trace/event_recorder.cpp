@@ -1,6 +1,6 @@
-#include "scenario/model/log_entry.hpp"
 #include "trace/event_recorder.hpp"
 
+#include "scenario/model/log_entry.hpp"
 #include "scenario/model/log_kinds.hpp"
 
 #include <fmt/core.h>
@@ -34,7 +34,7 @@ void EventRecorder::listen(const std::string& name, Unit& unit, std::vector<LogE
             details.insert(details.end(), notice.details.begin(), notice.details.end());
             entries.push_back(
                 log_entry(rescale(notice.at, unit.rate(), prepared_.format.rate, Rounding::nearest),
-                             notice.kind, details));
+                          notice.kind, details));
         }
     };
     observers_.emplace_back(&unit, unit.observe_notices(add));

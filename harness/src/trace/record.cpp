@@ -1,7 +1,7 @@
-#include "trace/buffer_times.hpp"
 #include "trace/record.hpp"
 
 #include "platform/interruption.hpp"
+#include "trace/buffer_times.hpp"
 #include "trace/device_run.hpp"
 #include "trace/event_recorder.hpp"
 #include "trace/hash.hpp"

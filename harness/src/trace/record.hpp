@@ -1,6 +1,7 @@
 #pragma once
 
 #include "scenario/build/prepared_scenario.hpp"
+
 #include <tapline/harness/trace.hpp>
 
 namespace tapline::harness {

@@ -1,8 +1,8 @@
-#include "trace/buffer_times.hpp"
 #include "trace/trace_json.hpp"
 
 #include "text/format_version.hpp"
 #include "text/text.hpp"
+#include "trace/buffer_times.hpp"
 
 #include <fmt/core.h>
 

@@ -1,6 +1,6 @@
-#include "platform/signals.hpp"
 #include "bench/bench_case.hpp"
 #include "commands/commands.hpp"
+#include "platform/signals.hpp"
 #include "report/files.hpp"
 #include "report/performance.hpp"
 #include "run/interruptible.hpp"
@@ -22,8 +22,8 @@ Benching benching_of(const BenchArguments& given) {
     const bool compares = !given.baseline.empty();
     Benching benching{.repetitions = given.repetitions.value_or(compares ? 10 : 5),
                       .block_size = given.options.block_size.value_or(0).count(),
-                               .least_time = given.least_time,
-                               .patience = given.options.timeout.value_or(std::chrono::seconds{60}),
+                      .least_time = given.least_time,
+                      .patience = given.options.timeout.value_or(std::chrono::seconds{60}),
                       .baseline = given.baseline};
     if (given.options.random_blocks) {
         throw std::runtime_error("a deadline needs blocks of one size; give --block-size a number");

@@ -1,12 +1,13 @@
-#include "platform/signals.hpp"
-#include <fmt/format.h>
-#include "hosts/plugin_format.hpp"
 #include "commands/commands.hpp"
+#include "hosts/plugin_format.hpp"
+#include "platform/signals.hpp"
 #include "report/files.hpp"
 #include "run/options.hpp"
 #include "shared_options.hpp"
 
 #include <tapline/harness/conform.hpp>
+
+#include <fmt/format.h>
 
 namespace tapline::cli {
 namespace {
@@ -51,7 +52,9 @@ void add_conform(Command program) {
     const Command command =
         program.add_command("conform", "Check a plugin or a unit for common faults, with no scenario");
     ConformArguments& given = command.runs(conform_command);
-    command.text("SPEC", "TEXT", given.spec, fmt::format("{} or unit:TYPE", fmt::join(plugin_spec_forms(), ", ")))
+    command
+        .text("SPEC", "TEXT", given.spec,
+              fmt::format("{} or unit:TYPE", fmt::join(plugin_spec_forms(), ", ")))
         .required();
     add_modules(command, given.modules);
     add_plugin_id(command, given.id);

@@ -2,7 +2,7 @@
 #include "report/files.hpp"
 #include "report/terminal/probe_report.hpp"
 #include "run/probe_target.hpp"
-#include "scenario/read/timing_profile.hpp"
+#include "scenario/model/profile_saving.hpp"
 #include "shared_options.hpp"
 
 #include <tapline/backends/backends.hpp>

@@ -1,5 +1,5 @@
-#include "platform/signals.hpp"
 #include "commands/commands.hpp"
+#include "platform/signals.hpp"
 #include "run/interruptible.hpp"
 #include "run/options.hpp"
 #include "shared_options.hpp"

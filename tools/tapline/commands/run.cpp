@@ -1,5 +1,5 @@
-#include "platform/signals.hpp"
 #include "commands/commands.hpp"
+#include "platform/signals.hpp"
 #include "report/ci/merged.hpp"
 #include "report/files.hpp"
 #include "run/options.hpp"

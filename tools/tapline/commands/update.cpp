@@ -1,5 +1,5 @@
-#include "platform/signals.hpp"
 #include "commands/commands.hpp"
+#include "platform/signals.hpp"
 #include "run/upkeep.hpp"
 #include "shared_options.hpp"
 #include "text/text.hpp"

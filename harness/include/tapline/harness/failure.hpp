@@ -1,9 +1,9 @@
 #pragma once
 
-#include <utility>
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace tapline::harness {

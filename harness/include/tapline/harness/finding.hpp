@@ -1,7 +1,7 @@
 #pragma once
 
-#include <filesystem>
 #include <cstdint>
+#include <filesystem>
 #include <map>
 #include <optional>
 #include <string>
@@ -54,9 +54,7 @@ struct Verdict {
 
     /// The verdict of a check that had to be skipped.
     static Verdict hindered(Hindrance hindrance, std::string message) {
-        return {.grade = Grade::skipped,
-                .message = std::move(message),
-                .hindrance = hindrance};
+        return {.grade = Grade::skipped, .message = std::move(message), .hindrance = hindrance};
     }
 };
 

@@ -10,7 +10,8 @@ namespace tapline::harness {
 struct Subject {
     /// A built-in type, a plugin format such as "lv2", or a type of `modules` or of `units`.
     std::string type;
-    /// The fields of its type. A path is relative to the working folder; an absolute one lets a saved failure run from any folder.
+    /// The fields of its type. A path is relative to the working folder; an absolute one lets a saved failure
+    /// run from any folder.
     Settings settings;
     /// The paths of libraries of units, which run in a child process.
     std::vector<std::filesystem::path> modules;

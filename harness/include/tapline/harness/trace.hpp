@@ -1,12 +1,12 @@
 #pragma once
 
-#include <vector>
-#include <string>
-#include <optional>
-#include <tapline/core/time.hpp>
 #include <tapline/core/format.hpp>
+#include <tapline/core/time.hpp>
 
 #include <map>
+#include <optional>
+#include <string>
+#include <vector>
 
 namespace tapline::harness {
 
@@ -100,7 +100,8 @@ struct LogEntry {
     friend bool operator==(const LogEntry&, const LogEntry&) = default;
 };
 
-/// Everything that a render produced, except that each tap's audio is kept only as a hash. Taps and nodes are listed by name.
+/// Everything that a render produced, except that each tap's audio is kept only as a hash. Taps and nodes are
+/// listed by name.
 struct Trace {
     std::map<std::string, TapTrace> taps;
     std::map<std::string, MidiTrace> midi_taps;

@@ -1,5 +1,5 @@
-#include "hosts/plugin_format.hpp"
 #include "conform/checks.hpp"
+#include "hosts/plugin_format.hpp"
 
 #include <tapline/core/wording.hpp>
 

@@ -1,7 +1,8 @@
-#include <fmt/core.h>
-#include "hosts/plugin_format.hpp"
 #include "conform/checks.hpp"
 #include "conform/sameness/sameness.hpp"
+#include "hosts/plugin_format.hpp"
+
+#include <fmt/core.h>
 
 namespace tapline::harness {
 namespace {
@@ -9,7 +10,8 @@ namespace {
 Verdict judge_zero_length(const CheckContext& context) {
     const PluginFormat* format = find_plugin_format(context.spec().description->type);
     if (format == nullptr || !format->allows_empty_blocks) {
-        return {Grade::skipped, fmt::format("only {} allow a block of no frames", formats_with_empty_blocks())};
+        return {Grade::skipped,
+                fmt::format("only {} allow a block of no frames", formats_with_empty_blocks())};
     }
     return judge_sameness(context, {{"with empty blocks in between", {.settings = {{"empty_blocks", true}}}}},
                           "empty blocks change nothing");

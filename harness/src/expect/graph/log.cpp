@@ -1,7 +1,7 @@
-#include "hosts/plugin_format.hpp"
 #include "core/truth.hpp"
 #include "expect/bounds.hpp"
 #include "expect/kinds.hpp"
+#include "hosts/plugin_format.hpp"
 #include "scenario/model/log_kinds.hpp"
 #include "text/text.hpp"
 
@@ -83,7 +83,8 @@ private:
     }
 
     static Words logging_types(const LogKind& kind) {
-        return kind.needs == LogNeed::plugin ? plugin_format_names() : Words(kind.node_types.begin(), kind.node_types.end());
+        return kind.needs == LogNeed::plugin ? plugin_format_names()
+                                             : Words(kind.node_types.begin(), kind.node_types.end());
     }
 
     void error(std::string message) const {

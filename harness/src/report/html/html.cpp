@@ -1,6 +1,6 @@
-#include "golden/failure_kinds.hpp"
 #include "analysis/clip.hpp"
 #include "diagnosis/diagnosis.hpp"
+#include "golden/failure_kinds.hpp"
 #include "report/files.hpp"
 #include "report/html/page.hpp"
 #include "run/evidence.hpp"
@@ -190,8 +190,9 @@ void write_html_report(const std::filesystem::path& golden, const std::filesyste
             std::ranges::find(figures, "frame", [](const auto& figure) { return figure.first; });
         audio.frame = frame == figures.end() ? 0 : static_cast<std::int64_t>(frame->second);
         result.status = Status::failed;
-        result.failures.push_back(
-            {.kind = failure_kind::audio.name, .message = actual.string() + ": " + in_words(causes), .diagnosis = causes});
+        result.failures.push_back({.kind = failure_kind::audio.name,
+                                   .message = actual.string() + ": " + in_words(causes),
+                                   .diagnosis = causes});
     }
     result.evidence = std::make_shared<Evidence>(Evidence{.audio = {audio}});
     write_html_report({&result, 1}, folder);

@@ -1,5 +1,6 @@
 #include "report/reference/generated_tables.hpp"
 
+#include "report/reference/kind_tables.hpp"
 #include "report/reference/markdown_table.hpp"
 #include "scenario/model/timing_profile.hpp"
 #include "scenario/read/sections.hpp"
@@ -78,7 +79,7 @@ const std::string& table_named(const std::string& name, const std::vector<Genera
 } // namespace
 
 std::vector<GeneratedTable> generated_tables() {
-    return {
+    std::vector<GeneratedTable> tables{
         {"sections", key_table(scenario_shape().as_map().keys)},
         {"engine", key_table(keys_inside(section_shape("engine")))},
         {"node", key_table(keys_inside(common_node_shape()))},
@@ -96,6 +97,8 @@ std::vector<GeneratedTable> generated_tables() {
         {"profile file", key_table(keys_inside(profile_file_shape()))},
         {"budget", key_table(keys_inside(section_shape("budget")))},
     };
+    std::ranges::move(kind_tables(), std::back_inserter(tables));
+    return tables;
 }
 
 std::string refreshed_page(std::string_view page) {

@@ -1,4 +1,5 @@
 #include "report/reference/kind_tables.hpp"
+
 #include "backends/backend_description.hpp"
 #include "conform/checks.hpp"
 #include "diagnosis/cause_kinds.hpp"
@@ -7,6 +8,7 @@
 #include "hosts/plugin_format.hpp"
 #include "report/reference/markdown_table.hpp"
 #include "scenario/model/log_kinds.hpp"
+
 #include <fmt/core.h>
 
 namespace tapline::harness {
@@ -37,7 +39,8 @@ std::string table_of(const TableRow& headings, const Things& things, const Row& 
 
 std::string expectation_table(bool is_on_a_tap) {
     std::vector<ExpectationKind> kinds = expectation_kinds();
-    std::erase_if(kinds, [&](const ExpectationKind& kind) { return (kind.form == EntryForm::tap) != is_on_a_tap; });
+    std::erase_if(kinds,
+                  [&](const ExpectationKind& kind) { return (kind.form == EntryForm::tap) != is_on_a_tap; });
     return table_of({"key", "example", "meaning"}, kinds, [](const ExpectationKind& kind) {
         return TableRow{as_code(kind.key.name), as_code(kind.example), kind.key.help};
     });
@@ -54,7 +57,9 @@ TableRow failure_row(const FailureKind* kind) {
 } // namespace
 
 std::vector<GeneratedTable> kind_tables() {
-    const auto check_row = [](const ConformanceCheck* check) { return TableRow{as_code(check->id), check->help}; };
+    const auto check_row = [](const ConformanceCheck* check) {
+        return TableRow{as_code(check->id), check->help};
+    };
     const auto cause_row = [](const CauseKind* kind) {
         return TableRow{as_code(kind->name), kind->help, details_cell(kind->figures)};
     };

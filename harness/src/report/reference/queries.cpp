@@ -1,15 +1,16 @@
-#include "text/text.hpp"
-#include "text/encoding.hpp"
-#include "report/reference/generated_tables.hpp"
-#include <algorithm>
-#include "hosts/plugin_format.hpp"
 #include "report/reference/queries.hpp"
 
 #include "conform/subject.hpp"
+#include "hosts/plugin_format.hpp"
+#include "report/reference/generated_tables.hpp"
 #include "report/reference/node_reference.hpp"
 #include "report/reference/schema.hpp"
+#include "text/encoding.hpp"
+#include "text/text.hpp"
 
 #include <fmt/core.h>
+
+#include <algorithm>
 
 namespace tapline::harness {
 namespace {
@@ -31,7 +32,9 @@ std::vector<std::string> descriptions_of(const std::string& wanted, const Regist
     }
     const bool is_pattern = wanted.find(':') != std::string::npos;
     if (wanted.find("://") != std::string::npos || wanted.starts_with("urn:")) {
-        throw std::runtime_error(fmt::format("name the plugin's format too, as in {}:{}", std::ranges::find(plugin_formats(), true, &PluginFormat::is_found_by_uri)->name, wanted));
+        throw std::runtime_error(fmt::format(
+            "name the plugin's format too, as in {}:{}",
+            std::ranges::find(plugin_formats(), true, &PluginFormat::is_found_by_uri)->name, wanted));
     }
     std::vector<std::string> found =
         is_pattern ? registry.search(parse_component(wanted)) : std::vector{wanted};

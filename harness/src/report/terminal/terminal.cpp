@@ -1,6 +1,6 @@
-#include "platform/machine.hpp"
 #include "report/terminal/terminal.hpp"
 
+#include "platform/machine.hpp"
 #include "run/interruptible.hpp"
 #include "text/text.hpp"
 

@@ -1,3 +1,4 @@
+#include "backends/backend_description.hpp"
 #include "scenario/build/preparation.hpp"
 
 #include <tapline/capture/capture_stream.hpp>
@@ -98,7 +99,8 @@ void plan_device(const Preparation& work) {
                         attempts));
     }
     if (spec.choice.freewheel && !spec.choice.can_freewheel()) {
-        work.diagnostics.error(spec.place_of("freewheel"), "only jack can freewheel; remove this");
+        work.diagnostics.error(spec.place_of("freewheel"),
+                               fmt::format("only {} can freewheel; remove this", freewheeling_backends()));
     }
     for (const TapSpec& tap : prepared.scenario.device_taps) {
         plan_device_tap(work, tap, simulator.format());

@@ -1,6 +1,7 @@
 // Plans the events that act on the transport and on connections.
 
 #include "scenario/build/preparation.hpp"
+#include "scenario/model/log_kinds.hpp"
 
 #include <fmt/core.h>
 
@@ -129,8 +130,8 @@ void plan_connection_switches(const Preparation& work, const std::vector<Connect
             work.diagnostics.error(event->place, error.what());
         }
         const LogEntry& entry = work.prepared.known_log.emplace_back(
-            LogEntry::of(SampleTime{frame}, connects ? "connect" : "disconnect",
-                         {{"from", name_of(from)}, {"to", name_of(to)}}));
+            (connects ? log_kind::connect : log_kind::disconnect)
+                .entry(SampleTime{frame}, {{"from", name_of(from)}, {"to", name_of(to)}}));
         work.prepared.events_text += entry.text(false) + "\n";
     }
 }

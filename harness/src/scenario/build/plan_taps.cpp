@@ -1,6 +1,7 @@
 // Plans the taps, and sets the length of the render, which depends on what they listen to.
 
 #include "scenario/build/preparation.hpp"
+#include "scenario/model/log_kinds.hpp"
 
 #include <tapline/core/wording.hpp>
 
@@ -35,7 +36,7 @@ void switch_tap(const Preparation& work, const EventSpec& event, bool adds, TapP
         tap.windows.back().end = at;
     }
     const LogEntry& entry = work.prepared.known_log.emplace_back(
-        LogEntry::of(SampleTime{frame}, adds ? "add_tap" : "remove_tap", {{"tap", tap.spec.name}}));
+        (adds ? log_kind::add_tap : log_kind::remove_tap).entry(SampleTime{frame}, {{"tap", tap.spec.name}}));
     work.prepared.events_text += entry.text(false) + "\n";
 }
 

@@ -54,8 +54,6 @@ void plan_connection_switches(const Preparation& work, const std::vector<Connect
 void plan_unit_events(const Preparation& work);
 void plan_taps(const Preparation& work);
 void check_expected_names(const Preparation& work);
-/// The part of `check_expected_names` that checks a `log` expectation.
-void check_expected_log_entry(const Preparation& work, const Expectation& expectation);
 /// Sets the length of the render, and then each tap's windows and format.
 void settle_length(const Preparation& work);
 void plan_device(const Preparation& work);

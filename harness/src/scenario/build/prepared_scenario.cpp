@@ -1,6 +1,7 @@
 #include "scenario/build/prepared_scenario.hpp"
 
 #include "scenario/build/preparation.hpp"
+#include "scenario/model/log_kinds.hpp"
 
 #include <algorithm>
 
@@ -27,8 +28,8 @@ void log_compensation(PreparedScenario& prepared) {
                                           ? prepared.engine->connections_into(*node)
                                           : std::vector<Connection>{}) {
             if (const FrameCount frames = prepared.engine->compensation(from, to); frames > 0) {
-                prepared.known_log.push_back(LogEntry::of(
-                    SampleTime{0}, "compensation",
+                prepared.known_log.push_back(log_kind::compensation.entry(
+                    SampleTime{0},
                     {{"node", node->name()}, {"from", from.node->name()}, {"frames", frames.count()}}));
             }
         }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "backends/backend_description.hpp"
 #include "text/diagnostics.hpp"
 
 #include <tapline/backends/backends.hpp>
@@ -28,7 +29,7 @@ struct DeviceChoice {
     bool is_simulator() const { return backend == simulator_backend; }
     bool is_real() const { return is_device() && !is_simulator(); }
     /// Whether the backend can run its server as fast as possible.
-    bool can_freewheel() const { return backend == "jack"; }
+    bool can_freewheel() const { return tapline::can_freewheel(backend); }
 
     friend bool operator==(const DeviceChoice&, const DeviceChoice&) = default;
 };

@@ -9,7 +9,14 @@
 namespace tapline::harness {
 
 /// What a scenario must have before its log can hold a kind of entry.
-enum class LogNeed : std::uint8_t { nothing, plugin, processing_tap, capture_stream, parameter_log, beat_log };
+enum class LogNeed : std::uint8_t {
+    nothing,
+    plugin,
+    processing_tap,
+    capture_stream,
+    parameter_log,
+    beat_log
+};
 
 /// A kind of log entry that Tapline writes. A user's unit may log others.
 struct LogKind {

@@ -18,7 +18,6 @@
 namespace tapline::harness {
 
 inline constexpr FrameCount default_block_size = 512;
-inline constexpr FrameCount largest_block_size = 1 << 20;
 
 struct NodeSpec {
     std::string name;
@@ -83,7 +82,7 @@ struct ScenarioSpec {
     /// The taps on `device` and on `capture`, which are not nodes.
     std::vector<TapSpec> device_taps;
     bool has_golden = true;
-    std::vector<Expectation> expectations;
+    Expectations expectations;
     /// Why the scenario is meant to fail, or empty.
     std::string known_failure;
     Budget budget;
@@ -109,8 +108,5 @@ struct ScenarioSpec {
     /// Whether a node is a plugin, a command or a module's unit.
     bool is_foreign(const NodeSpec& node) const;
 };
-
-/// The ids of `tapline conform`'s checks, in the order in which they run.
-const std::vector<std::string>& conformance_checks();
 
 } // namespace tapline::harness

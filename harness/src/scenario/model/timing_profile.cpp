@@ -1,5 +1,6 @@
 #include "scenario/model/timing_profile.hpp"
 
+#include "scenario/model/profile_saving.hpp"
 #include "text/format_version.hpp"
 #include "text/section_reader.hpp"
 

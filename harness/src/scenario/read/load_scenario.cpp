@@ -3,14 +3,6 @@
 #include "scenario/read/sections.hpp"
 
 namespace tapline::harness {
-namespace {
-
-std::optional<PreparedScenario> build_if_loaded(std::optional<ScenarioSpec> scenario, const Hosting& hosting,
-                                                Diagnostics& diagnostics) {
-    return scenario ? build_scenario(std::move(*scenario), hosting, diagnostics) : std::nullopt;
-}
-
-} // namespace
 
 std::optional<ScenarioSpec> load_scenario(const std::filesystem::path& file, const MatrixValues& values,
                                           const Hosting& hosting, Diagnostics& diagnostics) {
@@ -57,12 +49,8 @@ std::optional<ScenarioSpec> load_scenario(const ScenarioText& text, const std::f
 std::optional<PreparedScenario> prepare_scenario(const std::filesystem::path& file,
                                                  const MatrixValues& values, const Hosting& hosting,
                                                  Diagnostics& diagnostics) {
-    return build_if_loaded(load_scenario(file, values, hosting, diagnostics), hosting, diagnostics);
-}
-
-std::optional<PreparedScenario> prepare_scenario(const ScenarioText& text, const std::filesystem::path& file,
-                                                 const Hosting& hosting, Diagnostics& diagnostics) {
-    return build_if_loaded(load_scenario(text, file, hosting, diagnostics), hosting, diagnostics);
+    std::optional<ScenarioSpec> scenario = load_scenario(file, values, hosting, diagnostics);
+    return scenario ? build_scenario(std::move(*scenario), hosting, diagnostics) : std::nullopt;
 }
 
 } // namespace tapline::harness

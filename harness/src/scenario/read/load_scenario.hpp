@@ -18,11 +18,9 @@ std::optional<ScenarioSpec> load_scenario(const std::filesystem::path& file, con
 std::optional<ScenarioSpec> load_scenario(const ScenarioText& text, const std::filesystem::path& file,
                                           const Hosting& hosting, Diagnostics& diagnostics);
 
-/// Each loads a scenario likewise, and builds its graph. Returns none if there is any error.
+/// Loads a scenario likewise, and builds its graph. Returns none if there is any error.
 std::optional<PreparedScenario> prepare_scenario(const std::filesystem::path& file,
                                                  const MatrixValues& values, const Hosting& hosting,
                                                  Diagnostics& diagnostics);
-std::optional<PreparedScenario> prepare_scenario(const ScenarioText& text, const std::filesystem::path& file,
-                                                 const Hosting& hosting, Diagnostics& diagnostics);
 
 } // namespace tapline::harness

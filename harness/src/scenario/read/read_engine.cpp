@@ -2,6 +2,8 @@
 
 #include "scenario/read/sections.hpp"
 
+#include <tapline/harness/options.hpp>
+
 #include <fmt/core.h>
 
 #include <utility>
@@ -28,7 +30,7 @@ const Shape& engine_shape() {
           .help =
               "The frames in each render call. It never changes the result, except as a simulated device's "
               "default `period`",
-          .shape = scalar(FieldKind::integer, {1, static_cast<double>(largest_block_size.count())}),
+          .shape = scalar(FieldKind::integer, {1, static_cast<double>(Options::largest_block_size.count())}),
           .fallback = std::to_string(default_block_size.count())}});
     return shape;
 }

@@ -91,7 +91,4 @@ Shape fault_shape();
 /// Returns none if the entry does not say what happens, which is reported.
 std::optional<Fault> read_fault(const YamlNode& entry, Diagnostics& diagnostics);
 
-/// Reads `golden`, `known_failure` and `expect`.
-void read_expectations(MapReader& top, ScenarioSpec& scenario, Diagnostics& diagnostics);
-
 } // namespace tapline::harness

@@ -1,5 +1,5 @@
-#include "platform/glob.hpp"
 #include "commands/history/verbs.hpp"
+#include "platform/glob.hpp"
 #include "report/terminal/terminal.hpp"
 
 #include <fmt/core.h>
@@ -18,7 +18,9 @@ struct AcknowledgeArguments : JudgingArguments {
 bool is_meant(const Alert& alert, const AcknowledgeArguments& given, const std::string& commit) {
     const auto& [review, change] = alert;
     const std::string& name = review->series->benchmark;
-    const auto matches = [&](const std::string& glob) { return glob == name || platform::matches_glob(name, glob); };
+    const auto matches = [&](const std::string& glob) {
+        return glob == name || platform::matches_glob(name, glob);
+    };
     bool is_there = false;
     for (std::size_t run = change->step.earliest; run <= change->step.latest; ++run) {
         const std::string& id = review->commit(run).id;
