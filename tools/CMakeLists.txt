@@ -22,6 +22,7 @@ add_dependencies(tapline tapline-host)
 if(benchmark_FOUND)
   add_library(tapline_calibration OBJECT bench/calibration.cpp)
   tapline_configure_target(tapline_calibration)
+  target_include_directories(tapline_calibration PUBLIC bench)
   # Its time must not follow the build type.
   target_compile_options(tapline_calibration PRIVATE -O2 -ftree-vectorize -falign-loops=64)
 

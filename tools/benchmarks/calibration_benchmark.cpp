@@ -1,4 +1,4 @@
-#include "../bench/calibration.hpp"
+#include "calibration.hpp"
 
 #include <benchmark/benchmark.h>
 

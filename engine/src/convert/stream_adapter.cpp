@@ -1,5 +1,5 @@
-#include "convert/channel_mix.hpp"
 #include "convert/resampler.hpp"
+#include "dsp/channel_mix.hpp"
 #include "platform/float_environment.hpp"
 
 #include <tapline/convert/stream_adapter.hpp>

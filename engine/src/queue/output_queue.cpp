@@ -1,4 +1,4 @@
-#include "convert/channel_mix.hpp"
+#include "dsp/channel_mix.hpp"
 #include "platform/float_environment.hpp"
 #include "queue/queue_core.hpp"
 

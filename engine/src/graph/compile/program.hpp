@@ -1,9 +1,9 @@
 #pragma once
 
-#include "convert/channel_mix.hpp"
 #include "core/frame_ring.hpp"
 #include "core/held_notes.hpp"
 #include "core/midi_buffer.hpp"
+#include "dsp/channel_mix.hpp"
 #include "graph/compile/clocks.hpp"
 
 #include <variant>

@@ -1,6 +1,6 @@
-#include "convert/channel_mix.hpp"
 #include "core/speakers.hpp"
 #include "device/gap_counter.hpp"
+#include "dsp/channel_mix.hpp"
 #include "graph/device/host_input.hpp"
 #include "platform/float_environment.hpp"
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "convert/channel_mix.hpp"
 #include "core/frame_ring.hpp"
+#include "dsp/channel_mix.hpp"
 
 #include <tapline/unit/render_context.hpp>
 

@@ -1,6 +1,6 @@
 #include "units/sources/file_stretch.hpp"
 
-#include "convert/channel_mix.hpp"
+#include "dsp/channel_mix.hpp"
 
 #include <tapline/core/wording.hpp>
 

@@ -17,13 +17,13 @@ Bounds<double> read_distortion_bounds(ExpectationReader& reader) {
                           : read_scalar(node, reader.key.name, reader.key.shape, reader.diagnostics());
         return value ? std::optional{std::get<double>(*value) / (is_percentage ? 100 : 1)} : std::nullopt;
     };
-    Bounds<double> bounds =
+    auto [least, most] =
         read_bounds(reader.value(), reader.key.name, reader.key.shape, reader.diagnostics(), read_bound);
     if (!reader.value().is(YamlNode::Kind::map)) {
-        bounds.min.reset();
+        least.reset();
     }
-    reader.cannot_fail = bounds.min.value_or(0) <= 0 && bounds.max.value_or(1) >= 1;
-    return bounds;
+    reader.cannot_fail = least.value_or(0) <= 0 && most.value_or(1) >= 1;
+    return {least, most};
 }
 
 class ThdNExpectation final : public TapExpectation {

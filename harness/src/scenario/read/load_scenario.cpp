@@ -23,10 +23,11 @@ std::optional<ScenarioSpec> load_scenario(const ScenarioText& text, const std::f
             "this is not a scenario; write one as a map with `tapline: 1`, `nodes` and `connect`");
         return std::nullopt;
     }
-    ScenarioSpec scenario{.file = file,
-                          .types = UnitTypes(hosting),
-                          .included = text.included(),
-                          .replaced_code = hosting.replaced_code};
+    ScenarioSpec scenario;
+    scenario.file = file;
+    scenario.types = UnitTypes(hosting);
+    scenario.included = text.included();
+    scenario.replaced_code = hosting.replaced_code;
     ScenarioReading reading{
         .root = *root, .hosting = hosting, .scenario = scenario, .diagnostics = diagnostics};
     MapReader top(*root, "a scenario", diagnostics);

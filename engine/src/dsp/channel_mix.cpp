@@ -1,4 +1,4 @@
-#include "convert/channel_mix.hpp"
+#include "dsp/channel_mix.hpp"
 
 #include "core/speakers.hpp"
 #include "dsp/kernels.hpp"
