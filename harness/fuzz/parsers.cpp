@@ -21,7 +21,7 @@ std::filesystem::path saved_as(const char* name, std::string_view bytes) {
 }
 
 void fuzz_scenario(std::string_view bytes) {
-    check_case({{.file = saved_as("a.yaml", bytes)}});
+    std::ignore = check_case({{.file = saved_as("a.yaml", bytes)}});
 }
 
 void fuzz_value(std::string_view bytes) {
