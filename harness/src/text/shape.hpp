@@ -18,18 +18,21 @@ namespace tapline::harness {
 
 struct Key;
 
+/// A value that `read_value` reads. The field's name and help are not used, since its key has them.
+struct ScalarShape {
+    Field field;
+    /// Other code than `read_value` refuses a value outside the field's range, in better words.
+    bool has_own_range_error = false;
+    /// A regular expression that the text must contain a match of. The section's own code enforces it.
+    std::string pattern;
+    /// A sound value, which a scalar with a pattern must have.
+    std::string example;
+};
+
 /// The values that may stand at one place in a file.
 struct Shape {
-    /// A value that `read_value` reads. The field's name and help are not used, since its key has them.
-    struct Scalar {
-        Field field;
-        /// Other code than `read_value` refuses a value outside the field's range, in better words.
-        bool has_own_range_error = false;
-        /// A regular expression that the text must contain a match of. The section's own code enforces it.
-        std::string pattern;
-        /// A sound value, which a scalar with a pattern must have.
-        std::string example;
-    };
+    /// It is defined outside, since a variant cannot default-construct a class that is nested beside it.
+    using Scalar = ScalarShape;
 
     struct List {
         std::shared_ptr<const Shape> item;
@@ -54,7 +57,7 @@ struct Shape {
     /// A node's `type` and that type's fields, which the unit describes itself.
     struct Node {};
 
-    std::variant<Scalar, List, Map, OneOf, Node> form = Scalar{};
+    std::variant<Scalar, List, Map, OneOf, Node> form;
 
     /// This shape or its first choice of that form. Each throws `std::logic_error` if there is none.
     const Scalar& as_scalar() const;

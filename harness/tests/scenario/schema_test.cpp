@@ -206,7 +206,7 @@ private:
     void walk(const Shape& shape, const Spot& spot) {
         paths.insert(spot.path);
         const Json sound = sample_of(shape);
-        for (const Json& wrong_type : {Json(), Json("zzz"), Json::array({Json::array({"a"})})}) {
+        for (const Json& wrong_type : {Json(), Json(true), Json("zzz"), Json::array({Json::array({"a"})})}) {
             add(spot, sound, wrong_type);
         }
         const auto* value = std::get_if<Shape::Scalar>(&shape.form);
@@ -220,7 +220,7 @@ private:
     }
 
     void walk_inside(const Shape& shape, const Spot& spot) {
-        std::visit([&](const auto& form) { walk_form(form, spot); }, shape.form);
+        std::visit([&](const auto& form) { this->walk_form(form, spot); }, shape.form);
     }
 
     /// Scalars of one sort are read by the same code, so only the first of them gets the long lists of
@@ -434,7 +434,7 @@ TEST_F(Schema, HasHelpForEveryKey) {
 TEST_F(Schema, LetsIncludedFilesShareTheRequiredKeys) {
     const Json part = R"({"nodes": {"a": {"type": "sine"}}, "device": {"period": {"min": 9}},
         "processing_taps": {"t": {"source": "a"}}, "connect": "a -> output"})"_json;
-    Json rest =
+    const Json rest =
         R"({"tapline": 1, "include": "_part.yaml", "duration": "1s", "nodes": {"a": {"frequency": 440}},
         "device": {"backend": "sim", "period": {"max": 99}},
         "processing_taps": {"t": {"processor": {"type": "gain"}}}})"_json;
