@@ -181,7 +181,18 @@ SharedKeys read_shared_keys(const SectionReader& entry, EntryForm form) {
 const Shape& expectation_shape() {
     static const Shape shape = [] {
         std::vector<Shape> maps;
-        std::ranges::transform(entry_layouts(), std::back_inserter(maps), &EntryLayout::shape);
+        for (const EntryLayout& layout : entry_layouts()) {
+            if (layout.form != EntryForm::node) {
+                maps.push_back(layout.shape);
+                continue;
+            }
+            // Without one of its kinds, a node's entry is read as a tap's. So each kind gets a map that
+            // requires it.
+            for (const ExpectationKind* kind : layout.kinds) {
+                std::vector<Key>& keys = std::get<Shape::Map>(maps.emplace_back(layout.shape).form).keys;
+                std::ranges::find(keys, kind->key.name, &Key::name)->required = true;
+            }
+        }
         return one_of(std::move(maps));
     }();
     return shape;

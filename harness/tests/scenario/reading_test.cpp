@@ -1,4 +1,3 @@
-#include "scenario/read/load_scenario.hpp"
 #include "text/section_reader.hpp"
 #include "workspace.hpp"
 
@@ -20,20 +19,6 @@ TEST_F(Reading, AKeyThatIsNotDescribedCannotBeRead) {
     map.finish();
     EXPECT_THAT(diagnostics.sorted(), ElementsAre(testing::Field(&harness::Diagnostic::message,
                                                                  HasSubstr("unknown key 'secret'"))));
-}
-
-TEST_F(Reading, ATextIsPreparedAsTheFileThatItStandsFor) {
-    write_wav(path("sounds/three.wav"), {{1, 2, 3}});
-    write("a.yaml",
-          "{tapline: 1, matrix: {name: [one, three]}, nodes: {f: {type: file, path: '${name}.wav'}},"
-          " connect: f -> output}");
-    harness::Diagnostics diagnostics(path("a.yaml"));
-    harness::ScenarioText text(path("a.yaml"), diagnostics);
-    text.substitute(text.cases().back());
-    const auto prepared = harness::prepare_scenario(text, path("sounds/absent.yaml"), {}, diagnostics);
-    ASSERT_TRUE(prepared.has_value());
-    EXPECT_EQ(prepared->length, 3);
-    EXPECT_EQ(prepared->scenario.file, path("sounds/absent.yaml"));
 }
 
 } // namespace

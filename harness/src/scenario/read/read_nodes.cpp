@@ -31,7 +31,7 @@ bool check_node_name(const YamlNode& name, Diagnostics& diagnostics) {
 std::vector<Key> keys_of_fields(const std::vector<Field>& fields) {
     std::vector<Key> keys;
     for (const Field& field : fields) {
-        Key& key = keys.emplace_back(harness::key_of(field));
+        Key& key = keys.emplace_back(key_of(field));
         if (field.kind == FieldKind::list) {
             key.shape = list_of(map_of(keys_of_fields(field.items)));
         } else if (field.kind == FieldKind::numbers) {
