@@ -29,7 +29,7 @@ if(TARGET GTest::gmock)
   add_library(tapline_gtest STATIC src/gtest/matchers.cpp)
   tapline_configure_target(tapline_gtest)
   tapline_export(tapline_gtest gtest)
-  target_include_directories(tapline_gtest PRIVATE internal)
+  target_include_directories(tapline_gtest PRIVATE internal src)
   target_link_libraries(tapline_gtest PUBLIC tapline_harness GTest::gmock PRIVATE fmt::fmt)
 endif()
 

@@ -3,7 +3,7 @@
 
 #include "golden/manifest.hpp"
 #include "history/review.hpp"
-#include "run/jobs.hpp"
+#include "run/jobs/jobs.hpp"
 #include "text/text.hpp"
 
 #include <tapline/io/midi_file.hpp>

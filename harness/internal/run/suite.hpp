@@ -24,6 +24,8 @@ struct Case : ScenarioInfo {
 
     /// False if the additions are all that there is.
     bool has_file = true;
+    /// A program has named the golden, and so counts on its being compared.
+    bool has_named_golden = false;
     std::vector<Addition> additions;
     /// The types that are part of this program, or null; and the classes that some of them were made from.
     std::shared_ptr<const Registry> own_units;

@@ -13,9 +13,11 @@ struct IncludedFile {
     std::string name;
     /// Its folder, as a path in the scenario would name it.
     std::filesystem::path folder;
+    bool is_source_code = false;
 
-    /// Returns the one object with this name and folder. It lasts as long as the program.
-    static const IncludedFile* named(const std::string& name, const std::filesystem::path& folder);
+    /// Returns the one object with these values. It lasts as long as the program.
+    static const IncludedFile* named(const std::string& name, const std::filesystem::path& folder,
+                                     bool is_source_code = false);
 };
 
 /// A place in a text file, counted from 1.

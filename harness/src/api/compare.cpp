@@ -1,8 +1,10 @@
 #include "analysis/clip.hpp"
+#include "api/difference.hpp"
 #include "api/signals.hpp"
 #include "diagnosis/diagnosis.hpp"
 #include "golden/difference_meter.hpp"
 #include "golden/failure_kinds.hpp"
+#include "platform/float_environment.hpp"
 
 #include <tapline/core/wording.hpp>
 #include <tapline/harness/compare.hpp>
@@ -17,30 +19,33 @@
 namespace tapline::harness {
 namespace {
 
-Tolerance tolerance_of(const CompareOptions& options) {
-    Tolerance tolerance;
-    const Field max_error{.name = "max_error", .kind = FieldKind::level, .range = {.minimum = 0}};
-    if (const double level = std::get<double>(checked_value(max_error, options.max_error.value_or(0.0)));
-        level > 0) {
-        tolerance.max_error = level;
-    }
-    if (options.snr_db) {
-        checked_value({.name = "snr_db", .range = {.minimum = 0, .open = true}}, *options.snr_db);
-        tolerance.snr = std::get<double>(checked_value({.name = "snr_db", .kind = FieldKind::level},
-                                                       fmt::format("{}dB", *options.snr_db)));
-    }
-    return tolerance;
-}
-
 bool holds_only_finite(const Signal& signal) {
     return std::ranges::all_of(signal.channels, [](const std::vector<float>& samples) {
         return std::ranges::all_of(samples, [](float sample) { return std::isfinite(sample); });
     });
 }
 
-std::optional<Failure> first_fault(const Signal& expected, const Signal& actual,
-                                   const CompareOptions& options) {
-    const Tolerance tolerance = tolerance_of(options);
+Limits limits_of(const CompareOptions& options) {
+    const Field max_error{.name = "max_error", .kind = FieldKind::level};
+    Limits limits{.max_error = std::get<double>(checked_value(max_error, options.max_error.value_or(0.0)))};
+    // Without its minus sign, "90dB" would let any audio pass.
+    if (limits.max_error < 0 || limits.max_error >= 1) {
+        throw Error(ErrorCode::invalid_value,
+                    "'max_error' must be a level from 0 to below full scale; write it as -90dB or 0.00003");
+    }
+    if (options.snr_db) {
+        checked_value({.name = "snr_db", .range = {.minimum = 0, .open = true}}, *options.snr_db);
+        limits.snr = std::get<double>(checked_value({.name = "snr_db", .kind = FieldKind::level},
+                                                    fmt::format("{}dB", *options.snr_db)));
+    }
+    return limits;
+}
+
+} // namespace
+
+std::optional<Failure> difference_between(const Signal& expected, const Signal& actual, const Limits& limits,
+                                          const std::string& reference) {
+    const FloatEnvironment arithmetic;
     const AudioBuffer wanted = buffer_of(expected);
     const AudioBuffer found = buffer_of(actual);
     const Format format{actual.rate, found.channels()};
@@ -48,8 +53,8 @@ std::optional<Failure> first_fault(const Signal& expected, const Signal& actual,
         format != other || found.frames() != wanted.frames()) {
         return Failure{.kind = format != other ? failure_kind::format.name : failure_kind::length.name,
                        .message = fmt::format("the audio is {} at {}, and the {} {} at {}",
-                                              counted(found.frames(), "frame"), to_string(format),
-                                              options.reference, expected.frames(), to_string(other))};
+                                              counted(found.frames(), "frame"), to_string(format), reference,
+                                              expected.frames(), to_string(other))};
     }
     if (found.frames() == 0) {
         return Failure{.kind = failure_kind::length.name, .message = "the audio has no frames"};
@@ -58,7 +63,14 @@ std::optional<Failure> first_fault(const Signal& expected, const Signal& actual,
         return Failure{.kind = failure_kind::non_finite.name,
                        .message = "the audio holds a NaN or an infinity"};
     }
-    DifferenceMeter meter(format, tolerance, options.reference);
+    if (!holds_only_finite(expected)) {
+        return Failure{.kind = failure_kind::non_finite.name,
+                       .message = fmt::format("the {} holds a NaN or an infinity", reference)};
+    }
+    DifferenceMeter meter(format,
+                          {.max_error = limits.max_error > 0 ? std::optional{limits.max_error} : std::nullopt,
+                           .snr = limits.snr},
+                          reference);
     meter.add(wanted.view(), found.view());
     std::optional<Failure> failure = meter.judge();
     if (failure) {
@@ -68,11 +80,10 @@ std::optional<Failure> first_fault(const Signal& expected, const Signal& actual,
     return failure;
 }
 
-} // namespace
-
 Result compare(const Signal& expected, const Signal& actual, const CompareOptions& options) {
     Result result{.scenario = {.name = "against the " + options.reference}};
-    if (std::optional<Failure> failure = first_fault(expected, actual, options)) {
+    if (std::optional<Failure> failure =
+            difference_between(expected, actual, limits_of(options), options.reference)) {
         result.status = Status::failed;
         result.failures.push_back(std::move(*failure));
     }
@@ -87,6 +98,7 @@ Diagnosis diagnose(const Signal& expected, const Signal& actual) {
 }
 
 Diagnosis diagnose(const std::filesystem::path& expected, const std::filesystem::path& actual) {
+    const FloatEnvironment arithmetic;
     const Clip wanted(expected);
     const Clip found(actual);
     Diagnosis diagnosis{diagnose(wanted, found), {wanted.warning(), found.warning()}};

@@ -1,7 +1,8 @@
 #include "api/signals.hpp"
+#include "platform/float_environment.hpp"
 #include "run/examination.hpp"
 #include "run/interruptible.hpp"
-#include "run/jobs.hpp"
+#include "run/jobs/jobs.hpp"
 #include "run/options.hpp"
 #include "run/workers.hpp"
 
@@ -69,6 +70,8 @@ std::vector<Finding> make_checks(const Examination& examination, const std::vect
 } // namespace
 
 Conformance conform(const Subject& subject, const ConformOptions& options) {
+    // The threads inherit this. Without it, a program that flushes denormals would never see one.
+    const FloatEnvironment arithmetic;
     const std::vector<std::string> checks = checks_among(options.checks);
     const Options hosted{.timeout = options.timeout, .host_program = options.host_program};
     require_usable(hosted);
@@ -104,8 +107,23 @@ Verdict Conformance::verdict(const std::string& check) const {
                 fmt::format("the check '{}' was not made; {}", check, suggest(check, made)));
 }
 
+double Verdict::figure(const std::string& name) const {
+    std::vector<std::string> known;
+    for (const auto& [key, value] : figures) {
+        if (value && key == name) {
+            return *value;
+        }
+        if (value) {
+            known.push_back(key);
+        }
+    }
+    throw Error(ErrorCode::invalid_value, fmt::format("the check has no figure '{}'; {}", name,
+                                                      known.empty() ? message : suggest(name, known)));
+}
+
 Signal process(const Subject& subject, const Signal& input, FrameCount block_size,
                const std::filesystem::path& host_program) {
+    const FloatEnvironment arithmetic;
     const AudioBuffer source = buffer_of(input);
     Engine engine;
     Node& node = engine.attach(

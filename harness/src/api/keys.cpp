@@ -1,6 +1,7 @@
 #include "api/signals.hpp"
 #include "trace/hash.hpp"
 
+#include <tapline/core/error.hpp>
 #include <tapline/harness/keys.hpp>
 #include <tapline/io/scratch_folder.hpp>
 
@@ -18,6 +19,9 @@ Keys::Keys(std::initializer_list<std::pair<std::string, Keys>> entries) {
 Keys::Keys(double number) : Keys(fmt::format("{}", number)) {}
 
 Keys::Keys(const Signal& signal) : kind_(Kind::scalar) {
+    if (signal.frames() == 0) {
+        throw Error(ErrorCode::invalid_value, "the signal has no frames; give it some samples");
+    }
     // A golden notes the names of its input files, so the name must be the same on every run.
     Hash hash;
     hash.add(buffer_of(signal).view());

@@ -22,6 +22,10 @@ std::ostream& operator<<(std::ostream& out, Status status) {
     return out << to_string(status);
 }
 
+std::ostream& operator<<(std::ostream& out, Grade grade) {
+    return out << to_string(grade);
+}
+
 std::ostream& operator<<(std::ostream& out, const Finding& finding) {
     return put_without_last_break(out, text_of(finding, {}));
 }

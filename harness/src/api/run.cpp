@@ -1,6 +1,7 @@
 #include "api/signals.hpp"
-#include "run/job_steps.hpp"
-#include "run/jobs.hpp"
+#include "golden/failure_kinds.hpp"
+#include "run/jobs/job_steps.hpp"
+#include "run/jobs/jobs.hpp"
 #include "text/text.hpp"
 
 #include <tapline/core/wording.hpp>
@@ -33,7 +34,9 @@ Result with_options(const Case& scenario, const Options& options, const Job& job
 Case to_be_judged(const Scenario& scenario) {
     Case record = case_of(scenario);
     if (record.golden.empty()) {
-        record.additions.push_back({{{"golden", "none"}}, record.additions.front().where});
+        // It lies under the other additions, so that a `golden` among them is read and checked.
+        const Addition none{{{"golden", "none"}}, record.additions.front().where};
+        record.additions.insert(record.additions.begin(), none);
     }
     return record;
 }
@@ -53,10 +56,19 @@ Result check(const Scenario& scenario) {
 }
 
 Result run(const Scenario& scenario, const Options& options) {
-    return with_options(to_be_judged(scenario), options,
-                        [&](const Case& one, const Hosting& hosting, const RenderOptions& rendering) {
-                            return run_case(one, hosting, rendering, options.artifacts);
-                        });
+    Result result =
+        with_options(to_be_judged(scenario), options,
+                     [&](const Case& one, const Hosting& hosting, const RenderOptions& rendering) {
+                         return run_case(one, hosting, rendering, options.artifacts);
+                     });
+    const auto is_missing = [](const Failure& failure) {
+        return failure_kind::missing_golden.matches(failure);
+    };
+    if (case_of(scenario).has_named_golden && std::ranges::any_of(result.failures, is_missing)) {
+        result.notes.emplace_back(
+            "this golden is named in C++, so call `update` on the scenario to record it");
+    }
+    return result;
 }
 
 Result mutate(const Scenario& scenario, const Options& options) {

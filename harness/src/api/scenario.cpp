@@ -14,10 +14,10 @@ Scenario::Scenario(Case record) : case_(std::make_unique<Case>(std::move(record)
 
 Scenario::Scenario(const Scenario& other) : Scenario(*other.case_) {}
 
-Scenario& Scenario::operator=(const Scenario& other) {
-    if (this != &other) {
-        *case_ = *other.case_;
-    }
+Scenario::Scenario(Scenario&& other) noexcept = default;
+
+Scenario& Scenario::operator=(Scenario other) noexcept {
+    case_ = std::move(other.case_);
     return *this;
 }
 
@@ -59,37 +59,40 @@ std::vector<Scenario> Scenario::find(const Selection& selection) {
     return {std::make_move_iterator(cases.begin()), std::make_move_iterator(cases.end())};
 }
 
-Scenario& Scenario::set(Keys keys, Where where) {
+Scenario& Scenario::set(Keys keys, Where where) & {
     case_->additions.push_back({std::move(keys), where});
     return *this;
 }
 
-Scenario& Scenario::node(const std::string& name, const std::string& type, Keys fields, Where where) {
+Scenario& Scenario::node(const std::string& name, const std::string& type, Keys fields, Where where) & {
     set({{"nodes", {{name, {{"type", type}}}}}}, where);
-    return set({{"nodes", {{name, std::move(fields)}}}}, where);
+    // Fields that are no map go to the top, where they are reported. Under the name, they would replace the
+    // type.
+    return set(fields.kind() == Keys::Kind::map ? Keys{{"nodes", {{name, std::move(fields)}}}} : fields,
+               where);
 }
 
-Scenario& Scenario::node(const std::string& name, const Signal& signal, Keys fields, Where where) {
+Scenario& Scenario::node(const std::string& name, const Signal& signal, Keys fields, Where where) & {
     return node(name, "file", {{"path", signal}}, where).node(name, "file", std::move(fields), where);
 }
 
-Scenario& Scenario::connect(const std::string& chain, Where where) {
+Scenario& Scenario::connect(const std::string& chain, Where where) & {
     return set({{"connect", Keys::list({chain})}}, where);
 }
 
-Scenario& Scenario::event(Keys event, Where where) {
-    return set({{"events", Keys::list({std::move(event)})}}, where);
+Scenario& Scenario::event(Keys keys, Where where) & {
+    return set({{"events", Keys::list({std::move(keys)})}}, where);
 }
 
-Scenario& Scenario::tap(const std::string& name, Keys keys, Where where) {
+Scenario& Scenario::tap(const std::string& name, Keys keys, Where where) & {
     return set({{"taps", {{name, std::move(keys)}}}}, where);
 }
 
-Scenario& Scenario::expect(Keys expectation, Where where) {
-    return set({{"expect", Keys::list({std::move(expectation)})}}, where);
+Scenario& Scenario::expect(Keys keys, Where where) & {
+    return set({{"expect", Keys::list({std::move(keys)})}}, where);
 }
 
-Scenario& Scenario::use(const Registry& units) {
+Scenario& Scenario::use(const Registry& units) & {
     auto all =
         case_->own_units ? std::make_shared<Registry>(*case_->own_units) : std::make_shared<Registry>();
     all->add(units);
@@ -105,7 +108,7 @@ Scenario& Scenario::use_class(std::type_index type, const Registry& units) {
     return *this;
 }
 
-Scenario& Scenario::golden(const std::filesystem::path& folder) {
+Scenario& Scenario::golden(const std::filesystem::path& folder) & {
     const std::filesystem::path here = std::filesystem::current_path();
     std::filesystem::path whole = (here / folder).lexically_normal();
     whole = whole.has_filename() ? whole : whole.parent_path();
@@ -115,6 +118,7 @@ Scenario& Scenario::golden(const std::filesystem::path& folder) {
                                 folder.string()));
     }
     case_->golden = whole;
+    case_->has_named_golden = true;
     case_->golden_root = whole.parent_path();
     return *this;
 }

@@ -3,7 +3,7 @@
 #include "bench/clock_choice.hpp"
 #include "bench/repetition.hpp"
 #include "hosts/plugin_format.hpp"
-#include "run/job_steps.hpp"
+#include "run/jobs/job_steps.hpp"
 
 #include <fmt/core.h>
 

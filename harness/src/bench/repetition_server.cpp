@@ -4,7 +4,7 @@
 #include "platform/parent.hpp"
 #include "platform/signals.hpp"
 #include "platform/usage.hpp"
-#include "run/job_steps.hpp"
+#include "run/jobs/job_steps.hpp"
 
 #include <fmt/core.h>
 

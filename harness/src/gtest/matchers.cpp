@@ -1,3 +1,4 @@
+#include "api/difference.hpp"
 #include "text/text.hpp"
 
 #include <tapline/gtest/matchers.hpp>
@@ -77,8 +78,9 @@ std::string difference(const Signal& expected, const Signal& actual, const Value
                        const std::string& name) {
     const Value level =
         checked_value({.name = "within", .kind = FieldKind::level, .range = {.minimum = 0}}, within);
-    const Result result = compare(expected, actual, {.max_error = level, .reference = name});
-    return result ? "" : result.failures.front().message;
+    const std::optional<Failure> failure =
+        difference_between(expected, actual, {std::get<double>(level)}, name);
+    return failure ? failure->message : "";
 }
 
 std::string run_and_tell(const Scenario& scenario, const Options& options) {

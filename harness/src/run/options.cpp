@@ -1,7 +1,7 @@
 #include "run/options.hpp"
 
 #include "conform/checks.hpp"
-#include "run/jobs.hpp"
+#include "run/jobs/jobs.hpp"
 #include "text/text.hpp"
 
 #include <fmt/core.h>

@@ -2,6 +2,7 @@
 
 #include "analysis/statistics.hpp"
 #include "text/text.hpp"
+#include "text/yaml.hpp"
 #include "trace/hash.hpp"
 
 #include <tapline/core/error.hpp>

@@ -1,7 +1,7 @@
 #include "run/upkeep.hpp"
 
 #include "golden/store.hpp"
-#include "run/artifacts.hpp"
+#include "run/jobs/artifacts.hpp"
 
 #include <set>
 

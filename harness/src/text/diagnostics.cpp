@@ -7,14 +7,17 @@
 #include <algorithm>
 #include <map>
 #include <mutex>
+#include <tuple>
 
 namespace tapline::harness {
 
-const IncludedFile* IncludedFile::named(const std::string& name, const std::filesystem::path& folder) {
+const IncludedFile* IncludedFile::named(const std::string& name, const std::filesystem::path& folder,
+                                        bool is_source_code) {
     static std::mutex mutex;
-    static std::map<std::pair<std::string, std::filesystem::path>, IncludedFile> all;
+    static std::map<std::tuple<std::string, std::filesystem::path, bool>, IncludedFile> all;
     const std::scoped_lock lock(mutex);
-    return &all.try_emplace({name, folder}, IncludedFile{name, folder}).first->second;
+    return &all.try_emplace({name, folder, is_source_code}, IncludedFile{name, folder, is_source_code})
+                .first->second;
 }
 
 std::string Diagnostic::text() const {

@@ -45,6 +45,36 @@ private:
     float edge_;
 };
 
+/// A unit of the test program's own that goes wrong in the way that `by` names.
+class Unruly : public Unit {
+public:
+    static UnitDescription describe() {
+        return {.type = "unruly", .fields = {{.name = "by", .kind = FieldKind::text, .required = true}}};
+    }
+
+    explicit Unruly(const Settings& settings) : Unit(describe(), settings), by_(settings.text("by")) {
+        if (by_ == "logic_error") {
+            throw std::logic_error("not today");
+        }
+        if (by_ == "int") {
+            throw 42; // NOLINT(*-exception-baseclass,*-throw-by-value-catch-by-reference): that is the fault.
+        }
+    }
+
+private:
+    RenderStatus on_render(const RenderContext& context) noexcept override {
+        for (std::size_t channel = 0; channel < context.output().channels(); ++channel) {
+            // The count of calls is never reset, so a second run differs from the first.
+            std::ranges::fill(context.output().channel(channel),
+                              by_ == "denormal" ? 1e-44F : static_cast<float>(++calls_) / 1e4F);
+        }
+        return by_ == "fail" ? fail("it broke") : RenderStatus::success;
+    }
+
+    std::string by_;
+    int calls_ = 0;
+};
+
 template <typename Value>
 std::string printed(const Value& value) {
     std::ostringstream out;

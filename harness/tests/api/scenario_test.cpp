@@ -127,6 +127,43 @@ TEST_F(Library, NothingPassesUnchecked) {
                 HasSubstr("no scenario was found"));
 }
 
+TEST_F(Library, AnAdditionIsNeverIgnored) {
+    scenario("duration: 999\nnodes: {hiss: {type: noise}, fx: {type: gain}}\nconnect: hiss -> fx -> output\n"
+             "golden: none\nexpect: [{tap: output, silent: false}]");
+    const auto loaded = [&] { return Scenario::load(path("scenarios/a.yaml")); };
+    EXPECT_TRUE(run(loaded().node<Scaler>("fx")));
+    EXPECT_EQ(run(loaded().node<Scaler>("xf")).status, Status::error);
+    EXPECT_EQ(run(loaded().golden(path("g"))).status, Status::error);
+    EXPECT_EQ(update(loaded().golden(path("g"))).status, Status::error);
+    EXPECT_THAT(printed(run(loaded().node("fx", "gain", "-6dB"))), HasSubstr("these are no keys"));
+    EXPECT_THAT(printed(run(loaded().node<Scaler>("fx", {{"isolate", true}}))),
+                HasSubstr("build it as a module"));
+
+    // A reference to the end of a chain keeps it alive.
+    const Scenario& built = scaled_noise().expect({{"tap", "output"}, {"silent", false}});
+    EXPECT_TRUE(run(built));
+    EXPECT_EQ(run(Scenario(built).set({{"golden", "somewhere"}})).status, Status::error);
+}
+
+TEST_F(Library, AnOwnUnitIsCodeUnderTest) {
+    const auto going_wrong = [](const char* by) {
+        return scaled_noise().node<Unruly>("fx", {{"by", by}}).expect({{"tap", "output"}, {"silent", false}});
+    };
+    const Result failed = run(going_wrong("fail"));
+    EXPECT_EQ(failed.status, Status::failed);
+    EXPECT_EQ(failed.failures.at(0).kind, "unit");
+    EXPECT_THAT(printed(run(going_wrong("logic_error"))),
+                AllOf(HasSubstr("scenario_test.cpp"), HasSubstr("it threw: not today")));
+    EXPECT_EQ(run(going_wrong("int")).status, Status::error);
+    EXPECT_FALSE(conform(Subject::of<Unruly>({{"by", "logic_error"}})));
+
+    // An update renders twice, and must write what a new unit gives.
+    ASSERT_EQ(update(scaled_noise().golden(path("g"))).status, Status::created);
+    const Scenario forgetful = going_wrong("count").golden(path("g"));
+    EXPECT_EQ(update(forgetful).status, Status::updated);
+    EXPECT_TRUE(run(forgetful));
+}
+
 TEST_F(Library, KnownFailuresFromOneLineAreJudgedApart) {
     Scenario known = scaled_noise();
     for (const bool silent : {true, false}) {

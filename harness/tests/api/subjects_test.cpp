@@ -15,6 +15,9 @@ TEST_F(Library, SignalsAreHeldToTheirLimits) {
     EXPECT_EQ(compare(dry, wet).failures.at(0).diagnosis.at(0).kind, "gain");
     EXPECT_THAT(thrown_by([&] { std::ignore = compare(dry, wet, {.snr_db = -60}); }), HasSubstr("'snr_db'"));
 
+    EXPECT_THAT(thrown_by([&] { std::ignore = compare(dry, wet, {.max_error = "90dB"}); }),
+                HasSubstr("below full scale"));
+
     EXPECT_EQ(compare(dry, {dry.channels, cd_rate}).failures.at(0).kind, "format");
     EXPECT_FALSE(compare({{{}}}, {{{}}}));
     const Signal spoilt{{{0, NAN}}};
@@ -51,6 +54,30 @@ TEST_F(Library, ConformanceFindsTheFaultOfAnOwnUnit) {
                 HasSubstr("'reset'"));
     EXPECT_FALSE(conform(Subject::of<Scaler>(), {.checks = {"realtime_safe"}})) << "it needs a child process";
 }
+
+TEST_F(Library, AVerdictGivesItsFigures) {
+    const Subject late{.type = "delay", .settings = {{"time", 64}, {"report_latency", true}}};
+    const Verdict verdict = conform(late, {.checks = {"latency"}}).verdict("latency");
+    EXPECT_EQ(printed(verdict.grade), "passed");
+    EXPECT_EQ(verdict.figure("measured"), 64);
+    EXPECT_THAT(thrown_by([&] { verdict.figure("mesured"); }), HasSubstr("did you mean 'measured'?"));
+}
+
+#ifdef __x86_64__
+TEST_F(Library, ACallerThatFlushesDenormalsStillSeesThem) {
+    const unsigned usual = __builtin_ia32_stmxcsr();
+    const unsigned flushing = usual | 0x8040U;
+    __builtin_ia32_ldmxcsr(flushing);
+    const Conformance conformance =
+        conform(Subject::of<Unruly>({{"by", "denormal"}}), {.checks = {"denormals", "finite"}, .jobs = 2});
+    const Result compared = compare({{{0}}}, {{{1e-44F}}});
+    const unsigned left = __builtin_ia32_stmxcsr();
+    __builtin_ia32_ldmxcsr(usual);
+    EXPECT_EQ(conformance.verdict("denormals").grade, Grade::failed);
+    EXPECT_FALSE(compared);
+    EXPECT_EQ(left & 0x8040U, 0x8040U);
+}
+#endif
 
 TEST_F(Library, ConformancePrintsAsTheCommandLineDoes) {
     const std::string spec = "lv2:http://drobilla.net/plugins/mda/Ambience";

@@ -8,7 +8,7 @@ namespace tapline::harness {
 
 /// How far two signals may differ. With neither limit, they must have the same bits.
 struct CompareOptions {
-    /// The greatest error of a sample, as a level: "-90dB", or a linear number.
+    /// The greatest error of a sample, as a level below full scale: "-90dB", or a linear number.
     std::optional<Value> max_error;
     /// The least ratio of the expected signal to the error, in decibels.
     std::optional<double> snr_db;
@@ -17,7 +17,7 @@ struct CompareOptions {
 };
 
 /// Holds a signal to another, as a tap is held to its golden. The result has one failure, with its diagnosis,
-/// if they differ in format, in length or beyond the limits, or if `actual` is empty or not finite. Throws
+/// if they differ in format, in length or beyond the limits, or if either is empty or not finite. Throws
 /// `Error` for a limit that is not one.
 Result compare(const Signal& expected, const Signal& actual, const CompareOptions& options = {});
 

@@ -10,7 +10,8 @@ namespace tapline::harness {
 struct ConformOptions {
     /// The ids of the checks to make, beside `load`. Unless set, all are made.
     std::vector<std::string> checks;
-    /// The folder in which each failure is saved as a scenario. Unless set, none is saved.
+    /// The folder in which each failure is saved as a scenario. Unless set, none is saved. One that names a
+    /// type of this program runs through `Scenario::load` and `use`, and not from the command line.
     std::filesystem::path failures;
     /// How many threads share the checks. With more than one, units of the subject run side by side.
     std::size_t jobs = 1;
@@ -36,9 +37,10 @@ struct [[nodiscard]] Conformance {
     Verdict verdict(const std::string& check) const;
 };
 
-/// As `tapline conform`: looks for the common faults of plugins and units. A subject that cannot be loaded,
-/// or crashes, fails a check. Throws `Error` for an unknown check, type or setting. The checks that need a
-/// child process are skipped for a unit that is part of this program.
+/// As `tapline conform`: looks for the common faults of plugins and units. A subject that refuses to load, or
+/// crashes, fails a check. Throws `Error` for an unknown check, type or setting, and for a plugin that is not
+/// there. For a unit that is part of this program, the checks that need a child process are skipped, and an
+/// exception from its `on_` functions that is no `Error` reaches the caller.
 Conformance conform(const Subject& subject, const ConformOptions& options = {});
 
 /// Makes a new unit of the subject, plays the input into it in blocks of that size, and returns its first

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <iosfwd>
 #include <map>
 #include <optional>
 #include <string>
@@ -22,6 +23,8 @@ constexpr std::string_view to_string(Grade grade) {
     default: return "failed";
     }
 }
+
+std::ostream& operator<<(std::ostream& out, Grade grade);
 
 /// Why a check that applies to a unit could not be made.
 enum class Hindrance : std::uint8_t {
@@ -51,6 +54,9 @@ struct Verdict {
     std::map<std::string, std::optional<double>> figures;
     /// Why a check that applies had to be skipped. It is `none` for a check that does not apply to the unit.
     Hindrance hindrance = Hindrance::none;
+
+    /// One of `figures`. Throws `Error` if there is none of that name, or it could not be measured.
+    double figure(const std::string& name) const;
 
     /// The verdict of a check that had to be skipped.
     static Verdict hindered(Hindrance hindrance, std::string message) {

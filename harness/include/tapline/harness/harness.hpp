@@ -16,8 +16,9 @@
 ///
 /// Link the CMake target `tapline::harness`. Every function blocks until it is done, and none belongs on a
 /// render thread. Any number of threads may call them at once, also with the same `const` objects, as long as
-/// no two write to the same folder. What the code under test does wrong comes back as a value, and a wrong
-/// call throws an exception that derives from `std::runtime_error`.
+/// no two write to the same folder. The results do not depend on the caller's floating-point mode. What the
+/// code under test does wrong comes back as a value, and a wrong call throws an exception that derives from
+/// `std::runtime_error`.
 
 #include <tapline/harness/compare.hpp>
 #include <tapline/harness/conform.hpp>

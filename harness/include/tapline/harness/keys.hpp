@@ -36,7 +36,7 @@ public:
     Keys(Whole number)
         : Keys(std::same_as<Whole, bool> ? (number != Whole{} ? "true" : "false") : std::to_string(number)) {}
     /// Stands for the path of an audio file that holds the signal. The file lasts as long as a copy of this
-    /// object, or a scenario that was given it. Throws `Error` if it cannot be written.
+    /// object, or a scenario that was given it. Throws `Error` if the signal is empty, or cannot be written.
     Keys(const Signal& signal);
 
     /// A list of these items.

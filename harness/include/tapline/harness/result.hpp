@@ -25,7 +25,8 @@ struct ScenarioInfo {
 enum class Status : std::uint8_t {
     passed,
     failed,
-    /// The scenario or one of its files is wrong, so nothing was learnt about the audio.
+    /// The scenario or one of its files is wrong, or a unit could not be set up, so nothing was learnt about
+    /// the audio.
     error,
     /// It cannot run on the device that was asked for, or its update was turned down.
     skipped,

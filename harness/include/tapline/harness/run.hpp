@@ -5,7 +5,8 @@
 #include <tapline/harness/trace.hpp>
 
 /// What can be done with a scenario. A function that returns a `Result` does not throw: a mistake in the
-/// scenario or in the options is the status `error`, and a crash of a plugin or a module is a failure.
+/// scenario or in the options is the status `error`, and a unit that fails or a plugin that crashes while it
+/// renders is a failure.
 namespace tapline::harness {
 
 /// As `tapline check`: reads the scenario and builds its graph. It renders nothing, and loads no plugin or

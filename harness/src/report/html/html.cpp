@@ -3,7 +3,7 @@
 #include "golden/failure_kinds.hpp"
 #include "report/files.hpp"
 #include "report/html/page.hpp"
-#include "run/evidence.hpp"
+#include "run/jobs/evidence.hpp"
 #include "text/text.hpp"
 
 #include <tapline/core/wording.hpp>

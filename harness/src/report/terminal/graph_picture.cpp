@@ -1,6 +1,6 @@
 #include "report/terminal/graph_picture.hpp"
 
-#include "run/job_steps.hpp"
+#include "run/jobs/job_steps.hpp"
 #include "scenario/model/drawing.hpp"
 #include "text/text.hpp"
 

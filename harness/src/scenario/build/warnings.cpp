@@ -96,6 +96,21 @@ void warn_of_late_events(const Preparation& work) {
     }
 }
 
+void report_unheard(const Preparation& work, const NodeSpec& spec) {
+    const std::string message = fmt::format(
+        "'{}' leads to no tap, so what it makes is not checked; connect it, tap it or remove it", spec.name);
+    const auto touches_it = [&](const ConnectionSpec& connection) {
+        return connection.from.node == spec.name || connection.to.node == spec.name;
+    };
+    // A program may have meant to replace another node, and a test that passes shows no warning.
+    if (spec.place.file != nullptr && spec.place.file->is_source_code &&
+        std::ranges::none_of(work.prepared.scenario.connections, touches_it)) {
+        work.diagnostics.error(spec.place, message);
+    } else {
+        work.diagnostics.warning(spec.place, message);
+    }
+}
+
 } // namespace
 
 void warn_of_likely_mistakes(const Preparation& work) {
@@ -103,11 +118,7 @@ void warn_of_likely_mistakes(const Preparation& work) {
     for (const NodeSpec* spec : work.prepared.scenario.all_nodes()) {
         const Node& node = *work.engine().find(spec->name);
         if (!heard.contains(&node)) {
-            work.diagnostics.warning(
-                spec->place,
-                fmt::format(
-                    "'{}' leads to no tap, so what it makes is not checked; connect it, tap it or remove it",
-                    spec->name));
+            report_unheard(work, *spec);
         }
         if (std::string warning = work.prepared.unit_of(spec->name).warning(); !warning.empty()) {
             work.diagnostics.warning(spec->place, std::move(warning));

@@ -24,7 +24,22 @@ std::shared_ptr<const Registry> standard_units() {
     return standard;
 }
 
+/// Reports what a constructor throws as a child process does for a module's unit.
+std::unique_ptr<Unit> make_own(const Registry& registry, const std::string& type, const Settings& settings) {
+    try {
+        return registry.make(type, settings);
+    } catch (const Error&) {
+        throw;
+    } catch (const std::exception& error) {
+        throw Error(ErrorCode::unit_failed, fmt::format("it threw: {}", error.what()));
+    }
+}
+
 } // namespace
+
+bool Hosting::has_own_type(const std::string& type) const {
+    return own_units && std::ranges::count(own_units->types(), type) > 0;
+}
 
 UnitTypes::UnitTypes(const Hosting& hosting) : registry_(standard_units()) {
     if (hosting.own_units) {
@@ -69,6 +84,15 @@ bool UnitTypes::is_foreign(const std::string& type) const {
 
 std::unique_ptr<Unit> UnitTypes::make(const std::string& type, const Settings& settings,
                                       const Hosting& hosting, const std::string& node, bool isolated) const {
+    if (hosting.has_own_type(type)) {
+        if (isolated && hosting.foreign_code == ForeignCode::isolated) {
+            throw Error(
+                ErrorCode::invalid_value,
+                fmt::format("'{}' is part of this program, so it cannot run in a child; build it as a module",
+                            type));
+        }
+        return make_own(*registry_, type, settings);
+    }
     if (hosting.foreign_code != ForeignCode::isolated || !(isolated || is_foreign(type))) {
         return registry_->make(type, settings);
     }

@@ -187,7 +187,7 @@ const YamlNode* ScenarioText::tree_of(const Keys& keys, Place place) {
 void ScenarioText::add(const Addition& addition) {
     const Place place{.line = static_cast<int>(addition.where.line()),
                       .column = std::max(1, static_cast<int>(addition.where.column())),
-                      .file = IncludedFile::named(addition.where.file_name(), {})};
+                      .file = IncludedFile::named(addition.where.file_name(), {}, true)};
     const YamlNode& over = *tree_of(addition.keys, place);
     if (!over.is(YamlNode::Kind::map)) {
         diagnostics_.error(place, R"(these are no keys; write them as in {{"duration", "1s"}})");

@@ -2,10 +2,10 @@
 #include "golden/audio_comparison.hpp"
 #include "golden/compare.hpp"
 #include "golden/failure_kinds.hpp"
-#include "run/artifacts.hpp"
-#include "run/evidence.hpp"
-#include "run/job_steps.hpp"
-#include "run/jobs.hpp"
+#include "run/jobs/artifacts.hpp"
+#include "run/jobs/evidence.hpp"
+#include "run/jobs/job_steps.hpp"
+#include "run/jobs/jobs.hpp"
 #include "text/text.hpp"
 
 #include <fmt/core.h>

@@ -3,8 +3,8 @@
 #include "golden/actual_audio.hpp"
 #include "golden/audio_comparison.hpp"
 #include "golden/failure_kinds.hpp"
-#include "run/job_steps.hpp"
-#include "run/jobs.hpp"
+#include "run/jobs/job_steps.hpp"
+#include "run/jobs/jobs.hpp"
 
 #include <fmt/format.h>
 

@@ -1,5 +1,5 @@
 #include "golden/failure_kinds.hpp"
-#include "run/evidence.hpp"
+#include "run/jobs/evidence.hpp"
 #include "scenario/model/log_kinds.hpp"
 
 #include <fmt/format.h>

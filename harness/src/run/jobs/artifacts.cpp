@@ -1,4 +1,4 @@
-#include "run/artifacts.hpp"
+#include "run/jobs/artifacts.hpp"
 
 #include "analysis/clip.hpp"
 #include "text/text.hpp"

@@ -1,8 +1,9 @@
-#include "run/job_steps.hpp"
+#include "run/jobs/job_steps.hpp"
 
 #include "golden/compare.hpp"
 #include "golden/failure_kinds.hpp"
-#include "run/jobs.hpp"
+#include "platform/float_environment.hpp"
+#include "run/jobs/jobs.hpp"
 #include "scenario/read/load_scenario.hpp"
 #include "text/text.hpp"
 
@@ -14,10 +15,16 @@
 namespace tapline::harness {
 namespace {
 
+/// Whether the node is a plugin, a command, or a unit of a module or of this program.
+bool is_under_test(const PreparedScenario& prepared, const NodeSpec& node) {
+    return prepared.scenario.is_foreign(node) ||
+           (node.description != nullptr && prepared.hosting.has_own_type(node.description->type));
+}
+
 /// The error as a failure, if it is the fault of the code under test and not of the scenario.
 std::optional<Failure> failure_of(const Error& error, const std::optional<PreparedScenario>& prepared) {
     const auto is_culprit = [&](const NodeSpec* node) {
-        return node->name == error.node() && prepared->scenario.is_foreign(*node);
+        return node->name == error.node() && is_under_test(*prepared, *node);
     };
     const bool crashed = error.code() == ErrorCode::unit_crashed;
     if (!crashed && (error.code() == ErrorCode::load_failed || !prepared ||
@@ -65,6 +72,10 @@ std::optional<PreparedScenario> prepare_case(const Case& scenario, const Hosting
         }
         return load_scenario(text, scenario.file, hosting, diagnostics);
     }();
+    if (spec && !spec->has_golden && scenario.has_named_golden) {
+        diagnostics.error({}, "it has `golden: none`, so the golden that was named for it would be ignored; "
+                              "remove one of the two");
+    }
     return spec ? build_scenario(std::move(*spec), hosting, diagnostics) : std::nullopt;
 }
 
@@ -72,6 +83,8 @@ std::optional<PreparedScenario> prepare_case(const Case& scenario, const Hosting
 
 Result with_prepared(const Case& scenario, Hosting hosting,
                      const std::function<void(const PreparedScenario&, Result&)>& job) {
+    // A program that flushes denormals must get the results of one that does not.
+    const FloatEnvironment arithmetic;
     const auto start = std::chrono::steady_clock::now();
     Result result{.scenario = scenario};
     Diagnostics diagnostics(scenario.file);
@@ -96,6 +109,8 @@ Result with_prepared(const Case& scenario, Hosting hosting,
         failure ? fail(*failure) : diagnostics.error(place_of(error, prepared), error.what());
     } catch (const std::exception& error) {
         diagnostics.error({}, explain(error));
+    } catch (...) {
+        diagnostics.error({}, "code of this program threw something that is no std::exception");
     }
     if (prepared) {
         prepared->engine.reset();
@@ -112,8 +127,8 @@ Result with_prepared(const Case& scenario, Hosting hosting,
 }
 
 void again(const PreparedScenario& prepared, const std::function<void(const PreparedScenario&)>& render) {
-    const auto is_foreign = [&](const NodeSpec* node) { return prepared.scenario.is_foreign(*node); };
-    std::ranges::any_of(prepared.scenario.all_nodes(), is_foreign)
+    const auto is_tested = [&](const NodeSpec* node) { return is_under_test(prepared, *node); };
+    std::ranges::any_of(prepared.scenario.all_nodes(), is_tested)
         ? render(prepare_again(prepared.scenario, prepared.hosting))
         : render(prepared);
 }

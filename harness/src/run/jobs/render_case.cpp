@@ -1,6 +1,6 @@
 #include "run/interruptible.hpp"
-#include "run/job_steps.hpp"
-#include "run/jobs.hpp"
+#include "run/jobs/job_steps.hpp"
+#include "run/jobs/jobs.hpp"
 #include "text/text.hpp"
 #include "trace/trace_json.hpp"
 
