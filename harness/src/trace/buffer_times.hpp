@@ -1,7 +1,5 @@
 #pragma once
 
-#include "trace/buffer_times.hpp"
-
 #include <tapline/harness/trace.hpp>
 
 #include <optional>

@@ -31,10 +31,12 @@ public:
     Keys(const std::filesystem::path& path) : Keys(path.string()) {}
     /// A number, with all of its digits. As a time, it counts frames.
     Keys(double number);
-    /// A whole number, or `true` or `false`.
     template <std::integral Whole>
-    Keys(Whole number)
-        : Keys(std::same_as<Whole, bool> ? (number != Whole{} ? "true" : "false") : std::to_string(number)) {}
+        requires(!std::same_as<Whole, bool>)
+    Keys(Whole number) : Keys(std::to_string(number)) {}
+    /// It is a template so that no pointer converts to it.
+    template <std::same_as<bool> Truth>
+    Keys(Truth truth) : Keys(truth ? "true" : "false") {}
     /// Stands for the path of an audio file that holds the signal. The file lasts as long as a copy of this
     /// object, or a scenario that was given it. Throws `Error` if the signal is empty, or cannot be written.
     Keys(const Signal& signal);
