@@ -21,7 +21,7 @@ Key bounds_key(Field field);
 /// A `bounds_key` for a level, linear or in decibels.
 Key level_key(std::string name, std::string help);
 
-/// Reads one bound in a way of the kind's own, and reports it if it is unsound.
+/// Reads one bound in a way of the kind's own, and reports it if it is not valid.
 using BoundReader = std::function<std::optional<double>(const YamlNode&)>;
 
 /// Reads a node by a `bounds_shape`, which errors call `name`. One value alone becomes both bounds.

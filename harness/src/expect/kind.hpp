@@ -46,7 +46,7 @@ enum class Threshold : std::uint8_t { none, within, above };
 struct ExpectationKind {
     /// The key that asks for this kind. Its help says when the expectation is met.
     Key key;
-    /// A sound entry, for the reference table.
+    /// A valid entry, for the reference table.
     const char* example;
     EntryForm form = EntryForm::tap;
     Threshold threshold = Threshold::none;

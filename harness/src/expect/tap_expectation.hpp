@@ -36,7 +36,7 @@ private:
     virtual std::optional<Shortfall> shortfall(const Rendered& render) const = 0;
     /// The second tap of a kind that compares two, or null.
     virtual const PlacedName* other_tap() const { return nullptr; }
-    /// The kind's own part of `check_plan`. A tap that records MIDI has been reported, and has no plan.
+    /// The kind's own part of `check_plan`. For a MIDI tap, which is an error already, `find_tap` gives null.
     virtual void check_taps(const Preparation& /*work*/) const {}
 
     /// The tap, and then the other one if there is one.

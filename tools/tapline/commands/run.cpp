@@ -95,7 +95,7 @@ void run_what_changed(Watcher& watcher, const RunArguments& given) {
 
 /// Takes the shard from Bazel or Slurm, and the JUnit file from Bazel, which is told that shards are
 /// understood.
-RunArguments as_the_runner_asks(RunArguments given) {
+RunArguments with_test_runner_variables(RunArguments given) {
     if (!given.shard && !given.watch) {
         given.shard = Shard::from_environment(given.selection);
         if (const std::string_view status = environment("TEST_SHARD_STATUS_FILE");
@@ -145,7 +145,7 @@ int run_suite(const RunArguments& given) {
 
 int run_command(const RunArguments& given) {
     require_usable(given.options);
-    return run_suite(as_the_runner_asks(given));
+    return run_suite(with_test_runner_variables(given));
 }
 
 } // namespace
