@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <csignal>
+#include <thread>
 
 namespace tapline::test {
 namespace {
@@ -69,6 +70,16 @@ Outcome Process::wait() {
     status_ = status_ ? status_ : reap(id_, 0);
     return {
         .status = status_.value(), .out = read_bytes(streams_ / "out"), .err = read_bytes(streams_ / "err")};
+}
+
+bool comes_true(const std::function<bool()>& condition) {
+    for (int tries = 0; tries < 3000; ++tries) {
+        if (condition()) {
+            return true;
+        }
+        std::this_thread::sleep_for(std::chrono::milliseconds{10});
+    }
+    return false;
 }
 
 } // namespace tapline::test

@@ -4,6 +4,8 @@
 
 #include <sys/types.h>
 
+#include <functional>
+
 namespace tapline::test {
 
 struct Outcome {
@@ -31,5 +33,9 @@ private:
     pid_t id_ = 0;
     std::optional<int> status_;
 };
+
+/// Waits up to half a minute for something that another process does. The condition is not asked again once
+/// it has held, since the process goes on and may end it.
+bool comes_true(const std::function<bool()>& condition);
 
 } // namespace tapline::test

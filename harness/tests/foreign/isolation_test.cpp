@@ -6,7 +6,6 @@
 #include <csignal>
 #include <fstream>
 #include <regex>
-#include <thread>
 
 namespace tapline::test {
 namespace {
@@ -89,13 +88,6 @@ int processes_under(const std::filesystem::path& folder) {
         count += variables.str().find("TMPDIR=" + folder.string() + "/") == std::string::npos ? 0 : 1;
     }
     return count;
-}
-
-bool comes_true(const std::function<bool()>& condition) {
-    for (int tries = 0; tries < 3000 && !condition(); ++tries) {
-        std::this_thread::sleep_for(std::chrono::milliseconds{10});
-    }
-    return condition();
 }
 
 TEST_F(Isolating, NoChildOutlivesARunHoweverThatEnds) {

@@ -69,13 +69,7 @@ nlohmann::json Browser::evaluate(const std::string& expression) {
 }
 
 bool Browser::await(const std::string& expression) {
-    for (int tries = 0; tries < 1500; ++tries) {
-        if (evaluate("Boolean(" + expression + ")") == true) {
-            return true;
-        }
-        std::this_thread::sleep_for(std::chrono::milliseconds{20});
-    }
-    return false;
+    return comes_true([&] { return evaluate("Boolean(" + expression + ")") == true; });
 }
 
 void Browser::press(const std::string& key) {

@@ -163,10 +163,7 @@ TEST_F(Faults, CtrlCEndsTheChildrenAndStillWritesTheReports) {
     // A process that has ended has no program, even before it is waited for.
     const fs::path program = fmt::format("/proc/{}/exe", std::stoi(read("child")));
     std::error_code gone;
-    for (int tries = 0; tries < 3000 && fs::exists(program, gone); ++tries) {
-        std::this_thread::sleep_for(std::chrono::milliseconds{10});
-    }
-    EXPECT_FALSE(fs::exists(program, gone));
+    EXPECT_TRUE(comes_true([&] { return !fs::exists(program, gone); }));
 }
 
 TEST_F(Faults, AnInterruptedRenderLeavesNoHalfOfAFile) {

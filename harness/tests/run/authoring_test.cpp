@@ -2,8 +2,6 @@
 
 #include <nlohmann/json.hpp>
 
-#include <thread>
-
 namespace tapline::test {
 namespace {
 
@@ -137,11 +135,7 @@ TEST_F(Authoring, WatchingRunsAScenarioAgainWhenItsInputChanges) {
     ASSERT_EQ(tapline({"update"}).status, 0);
     const Process watching(path(""), {"sh", "-c", R"(exec "$0" run --watch > said)", TAPLINE_PROGRAM});
     const auto says = [&](const std::string& words) {
-        const auto has_said = [&] { return exists("said") && read("said").find(words) != std::string::npos; };
-        for (int tries = 0; tries < 3000 && !has_said(); ++tries) {
-            std::this_thread::sleep_for(std::chrono::milliseconds{10});
-        }
-        return has_said();
+        return comes_true([&] { return exists("said") && read("said").find(words) != std::string::npos; });
     };
     ASSERT_TRUE(says("1 passed, 0 failed\nwatching"));
     write_wav(path("new.wav"), {{0.5, 0.5}});
