@@ -30,6 +30,9 @@ std::string_view trimmed(std::string_view text);
 /// The value of an environment variable, or empty if it is not set.
 std::string_view environment(const char* name);
 
+/// The absolute path with no `.`, no `..` and no slash at its end. Links are not followed.
+std::filesystem::path whole_path(const std::filesystem::path& path);
+
 /// The path for a message: relative to the working folder if it lies inside that.
 std::string short_path(const std::filesystem::path& path);
 

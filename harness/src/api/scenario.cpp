@@ -1,4 +1,5 @@
 #include "run/suite.hpp"
+#include "text/text.hpp"
 
 #include <tapline/core/wording.hpp>
 #include <tapline/harness/scenario.hpp>
@@ -110,8 +111,7 @@ Scenario& Scenario::use_class(std::type_index type, const Registry& units) {
 
 Scenario& Scenario::golden(const std::filesystem::path& folder) & {
     const std::filesystem::path here = std::filesystem::current_path();
-    std::filesystem::path whole = (here / folder).lexically_normal();
-    whole = whole.has_filename() ? whole : whole.parent_path();
+    const std::filesystem::path whole = whole_path(here / folder);
     if (*here.lexically_relative(std::filesystem::weakly_canonical(whole)).begin() != "..") {
         throw Error(ErrorCode::invalid_value,
                     fmt::format("'{}' holds the working folder; give the golden a folder of its own",

@@ -19,11 +19,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-fs::path normal(const fs::path& path) {
-    const fs::path whole = fs::absolute(path).lexically_normal();
-    return whole.has_filename() ? whole : whole.parent_path();
-}
-
 std::vector<fs::path> paths_of(const Selection& selection) {
     return selection.paths.empty() ? std::vector<fs::path>{"scenarios"} : selection.paths;
 }
@@ -57,7 +52,7 @@ struct GoldenPlace {
 GoldenPlace golden_place(const fs::path& folder, const Selection& selection) {
     const std::optional<fs::path> scenarios = scenarios_folder(folder);
     const fs::path root = (scenarios ? scenarios->parent_path() : folder) / "golden";
-    return {.root = normal(selection.golden_root.value_or(root)),
+    return {.root = whole_path(selection.golden_root.value_or(root)),
             .below = scenarios && *scenarios != folder ? folder.lexically_relative(*scenarios) : ""};
 }
 
@@ -66,12 +61,12 @@ std::vector<fs::path> folders_under(const fs::path& top, const Selection& select
     std::vector<fs::path> folders{top};
     std::set<fs::path> seen{fs::canonical(top)};
     for (std::size_t next = 0; next < folders.size(); ++next) {
-        const fs::path goldens = golden_place(normal(folders[next]), selection).root;
-        const bool loose = !scenarios_folder(normal(folders[next]));
+        const fs::path goldens = golden_place(whole_path(folders[next]), selection).root;
+        const bool loose = !scenarios_folder(whole_path(folders[next]));
         std::set<fs::path> children;
         for (const fs::directory_entry& entry : fs::directory_iterator(folders[next])) {
             const fs::path& path = entry.path();
-            if (entry.is_directory() && !is_hidden(path) && normal(path) != goldens &&
+            if (entry.is_directory() && !is_hidden(path) && whole_path(path) != goldens &&
                 !(loose && path.filename() == "golden")) {
                 children.insert(path);
             }
@@ -83,7 +78,7 @@ std::vector<fs::path> folders_under(const fs::path& top, const Selection& select
 }
 
 Case case_for(const fs::path& file, const fs::path& searched, const Selection& selection) {
-    const fs::path whole = normal(file);
+    const fs::path whole = whole_path(file);
     if (is_hidden(whole)) {
         throw std::runtime_error(
             fmt::format("'{}' cannot be a scenario; rename it without the leading dot", file.string()));
@@ -145,11 +140,11 @@ std::vector<Case> files_at(const fs::path& path, const Selection& selection) {
     }
     if (!fs::is_directory(path)) {
         // A namesake with another extension comes along, so that their shared golden is noticed.
-        std::vector<Case> cases{case_for(path, normal(path).parent_path(), selection)};
+        std::vector<Case> cases{case_for(path, whole_path(path).parent_path(), selection)};
         for (const char* extension : {".yaml", ".yml"}) {
             const fs::path namesake = fs::path{path}.replace_extension(extension);
             if (fs::exists(namesake) && !fs::equivalent(namesake, path)) {
-                cases.push_back(case_for(namesake, normal(path).parent_path(), selection));
+                cases.push_back(case_for(namesake, whole_path(path).parent_path(), selection));
             }
         }
         return cases;
@@ -159,7 +154,7 @@ std::vector<Case> files_at(const fs::path& path, const Selection& selection) {
         for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
             if (is_yaml(entry.path()) && !is_hidden(entry.path()) && !entry.is_directory() &&
                 !is_manifest(entry.path()) && !is_fragment(entry.path())) {
-                cases.push_back(case_for(entry.path(), normal(path), selection));
+                cases.push_back(case_for(entry.path(), whole_path(path), selection));
             }
         }
     }
@@ -260,7 +255,7 @@ bool has_scenario_nearby(const Orphan& candidate) {
 
 /// The goldens under a place, leaving out one at the place itself, whose scenario is a folder further up.
 void add_goldens_under(const GoldenPlace& place, std::map<fs::path, fs::path>& goldens) {
-    const fs::path top = normal(place.root / place.below);
+    const fs::path top = whole_path(place.root / place.below);
     if (!fs::is_directory(top)) {
         return;
     }
@@ -292,7 +287,7 @@ std::vector<Case> find_cases(const Selection& selection) {
             const auto [owner, is_new] = owners.try_emplace(folded(found.golden.string()), found.file);
             if (is_new) {
                 all.push_back(std::move(found));
-            } else if (normal(owner->second) != normal(found.file)) {
+            } else if (whole_path(owner->second) != whole_path(found.file)) {
                 throw std::runtime_error(fmt::format("'{}' and '{}' would share the golden '{}'; rename one",
                                                      owner->second.string(), found.file.string(),
                                                      short_path(found.golden)));
@@ -334,7 +329,7 @@ std::vector<Orphan> find_orphans(const Selection& selection, const std::vector<C
     for (const fs::path& path : paths_of(selection)) {
         for (const fs::path& folder :
              fs::is_directory(path) ? folders_under(path, selection) : std::vector<fs::path>{}) {
-            add_goldens_under(golden_place(normal(folder), selection), goldens);
+            add_goldens_under(golden_place(whole_path(folder), selection), goldens);
         }
     }
     for (const Case& owner : cases) {

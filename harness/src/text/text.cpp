@@ -88,6 +88,11 @@ std::string_view environment(const char* name) {
     return value == nullptr ? "" : value;
 }
 
+std::filesystem::path whole_path(const std::filesystem::path& path) {
+    const std::filesystem::path whole = std::filesystem::absolute(path).lexically_normal();
+    return whole.has_filename() ? whole : whole.parent_path();
+}
+
 std::string short_path(const std::filesystem::path& path) {
     const std::filesystem::path inside = path.lexically_relative(std::filesystem::current_path());
     return (inside.empty() || *inside.begin() == ".." ? path : inside).string();
