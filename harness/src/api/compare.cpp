@@ -28,10 +28,8 @@ bool holds_only_finite(const Signal& signal) {
 Limits limits_of(const CompareOptions& options) {
     const Field max_error{.name = "max_error", .kind = FieldKind::level};
     Limits limits{.max_error = std::get<double>(checked_value(max_error, options.max_error.value_or(0.0)))};
-    // Without its minus sign, "90dB" would let any audio pass.
-    if (limits.max_error < 0 || limits.max_error >= 1) {
-        throw Error(ErrorCode::invalid_value,
-                    "'max_error' must be a level from 0 to below full scale; write it as -90dB or 0.00003");
+    if (const auto flaw = Tolerance{.max_error = limits.max_error}.flaw_in_max_error()) {
+        throw Error(ErrorCode::invalid_value, *flaw);
     }
     if (options.snr_db) {
         checked_value({.name = "snr_db", .range = {.minimum = 0, .open = true}}, *options.snr_db);

@@ -5,6 +5,13 @@
 
 namespace tapline::harness {
 
+std::optional<std::string> Tolerance::flaw_in_max_error() const {
+    if (max_error && (*max_error < 0 || *max_error >= 1)) {
+        return "'max_error' must be a level from 0 to below full scale; write it as -90dB or 0.00003";
+    }
+    return std::nullopt;
+}
+
 std::vector<const NodeSpec*> ScenarioSpec::all_nodes() const {
     std::vector<const NodeSpec*> all;
     std::ranges::transform(nodes, std::back_inserter(all), [](const NodeSpec& node) { return &node; });

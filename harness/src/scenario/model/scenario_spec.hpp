@@ -47,6 +47,8 @@ struct Tolerance {
     std::optional<double> snr;
 
     bool is_exact() const { return !max_error && !snr; }
+    /// What is wrong with `max_error`, if anything. Without its minus sign, "90dB" would let any audio pass.
+    std::optional<std::string> flaw_in_max_error() const;
 };
 
 /// What a tap records: a node's bus, what a simulator played, or what its capture stream delivered.

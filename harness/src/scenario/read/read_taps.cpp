@@ -44,9 +44,8 @@ Tolerance read_tolerance(const YamlNode& node, Diagnostics& diagnostics) {
     }
     const SectionReader limits(node, tolerance_shape(), "a tolerance", diagnostics);
     const Tolerance tolerance{.max_error = limits.get<double>("max_error"), .snr = limits.get<double>("snr")};
-    if (tolerance.max_error && (*tolerance.max_error < 0 || *tolerance.max_error >= 1)) {
-        limits.error("max_error",
-                     "'max_error' must be a level from 0 to below full scale; write it as -90dB or 0.00003");
+    if (const std::optional<std::string> flaw = tolerance.flaw_in_max_error()) {
+        limits.error("max_error", *flaw);
     }
     if (tolerance.snr &&
         (*tolerance.snr <= 1 || lowercase(limits.find("snr")->text).find("db") == std::string::npos)) {
