@@ -28,7 +28,7 @@ TapWindow TapWindow::read(const SectionReader& entry) {
 void TapWindow::check_times(const Preparation& work, const TapPlan& tap, Place place) const {
     const TempoMap& tempo = work.prepared.scenario.tempo;
     // A device's own taps may come out longer or shorter than planned.
-    const FrameCount length = tap.source == TapPlan::Source::bus ? tap.length() : SampleTime::never().frame();
+    const FrameCount length = tap.source == TapTarget::bus ? tap.length() : SampleTime::never().frame();
     const FrameCount start = from ? tempo.frames(*from, tap.format.rate) : 0;
     const FrameCount end = to ? tempo.frames(*to, tap.format.rate) : length;
     if (start >= end || end > length) {

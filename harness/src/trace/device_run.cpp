@@ -58,10 +58,10 @@ void DeviceRun::attach_taps(std::span<const TapCallback> taps) {
     TapCallback on_captured;
     for (std::size_t index = 0; index < taps.size(); ++index) {
         const TapPlan& plan = prepared_.taps[index];
-        if (plan.source == TapPlan::Source::device) {
+        if (plan.source == TapTarget::device) {
             played_.emplace(plan, *simulator_, taps[index]);
             simulator_->listen([this](auto... heard) { played_->hear(heard...); });
-        } else if (plan.source == TapPlan::Source::capture) {
+        } else if (plan.source == TapTarget::capture) {
             captured = &plan;
             on_captured = taps[index];
         }

@@ -165,7 +165,7 @@ Trace record(const PreparedScenario& prepared, const RenderOptions& rendering, c
                 sink(index, audio);
             }
         });
-        if (tap.source == TapPlan::Source::bus) {
+        if (tap.source == TapTarget::bus) {
             tap.bus.node->install_tap(tap.bus.index, {.buffer_size = tap.buffer_size, .windows = tap.windows},
                                       callbacks.back());
         }

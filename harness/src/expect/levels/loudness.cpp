@@ -12,8 +12,8 @@ namespace {
 /// device's taps, and does not tell five channels that are stated to be discrete from five with no layout.
 ChannelLayout stated_layout(const PreparedScenario& prepared, const std::string& tap) {
     const TapPlan& plan = *prepared.find_tap(tap);
-    return plan.source == TapPlan::Source::bus ? plan.bus.node->output_format(plan.bus.index).layout
-                                               : prepared.format.layout;
+    return plan.source == TapTarget::bus ? plan.bus.node->output_format(plan.bus.index).layout
+                                         : prepared.format.layout;
 }
 
 class LoudnessExpectation final : public TapExpectation {

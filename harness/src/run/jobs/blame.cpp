@@ -63,7 +63,7 @@ Blame find_blame(const PreparedScenario& prepared, const Trace& trace, std::span
     std::set<std::string> in_doubt;
     for (const Failure& failure : failures) {
         const TapPlan* tap = prepared.find_tap(failure.tap);
-        if (tap != nullptr && tap->source == TapPlan::Source::bus &&
+        if (tap != nullptr && tap->source == TapTarget::bus &&
             (failure_kind::audio.matches(failure) || failure_kind::non_finite.matches(failure))) {
             differing.try_emplace(
                 failure.tap,
@@ -90,7 +90,7 @@ Blame find_blame(const PreparedScenario& prepared, const Trace& trace, std::span
     Blame blame{.tap = first->first};
     const auto matches = [&](const Bus& bus) {
         const auto tap = std::ranges::find_if(prepared.taps, [&](const TapPlan& plan) {
-            return plan.bus == bus && plan.source == TapPlan::Source::bus;
+            return plan.bus == bus && plan.source == TapTarget::bus;
         });
         const bool is_sound = tap != prepared.taps.end() && !differing.contains(tap->spec.name) &&
                               !in_doubt.contains(tap->spec.name);

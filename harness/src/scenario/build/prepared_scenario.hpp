@@ -9,8 +9,6 @@ namespace tapline::harness {
 
 /// A tap whose bus has been found, and whose times are in frames.
 struct TapPlan {
-    using Source = TapTarget;
-
     TapSpec spec;
     Bus bus;
     /// The format of the tap's WAV file, which keeps no layout. For MIDI, only the rate counts.
@@ -20,7 +18,7 @@ struct TapPlan {
     FrameCount buffer_size;
     /// The stretches in which it records, at its own rate.
     std::vector<TimeRange> windows{TimeRange{}};
-    Source source = Source::bus;
+    TapTarget source = TapTarget::bus;
 
     /// The frames in all its windows.
     FrameCount length() const;
