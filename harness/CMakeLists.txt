@@ -50,6 +50,7 @@ if(TAPLINE_TESTS)
   target_compile_definitions(harness_tests PRIVATE
     TAPLINE_PROGRAM="$<TARGET_FILE:tapline>" TAPLINE_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
     TAPLINE_BUILD_DIR="${PROJECT_BINARY_DIR}")
-  target_sources(harness_tests PRIVATE tests/process.cpp tests/workspace.cpp tests/report/browser.cpp)
+  target_sources(harness_tests PRIVATE tests/process.cpp tests/workspace.cpp tests/report/browser.cpp
+    tests/scenario/schema_cases.cpp)
   add_dependencies(harness_tests tapline tapline_fixtures)
 endif()
