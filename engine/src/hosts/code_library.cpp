@@ -4,8 +4,8 @@
 
 #include <fmt/core.h>
 
+#include <map>
 #include <mutex>
-#include <set>
 
 namespace tapline {
 
@@ -25,11 +25,22 @@ CodeLibrary::CodeLibrary(const std::filesystem::path& file)
         "path");
 }
 
-bool CodeLibrary::enter_once(const std::function<bool()>& enter) const {
-    static std::mutex mutex;
-    static std::set<void*> entered;
+CodeLibrary::Entry CodeLibrary::enter(const std::function<bool()>& initialise,
+                                      std::function<void()> finish) const {
+    // These are never destroyed, since a unit in a static object may outlive them.
+    static auto& mutex = *new std::mutex;
+    static auto& entries = *new std::map<void*, std::size_t>;
     const std::scoped_lock lock(mutex);
-    return entered.contains(handle()) || (enter() && entered.insert(handle()).second);
+    if (entries[handle()] == 0 && !initialise()) {
+        return nullptr;
+    }
+    ++entries[handle()];
+    return {handle(), [finish = std::move(finish)](void* library) {
+                const std::scoped_lock leaving(mutex);
+                if (--entries[library] == 0) {
+                    finish();
+                }
+            }};
 }
 
 } // namespace tapline

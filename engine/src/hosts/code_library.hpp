@@ -4,6 +4,7 @@
 
 #include <filesystem>
 #include <functional>
+#include <memory>
 
 namespace tapline {
 
@@ -13,9 +14,12 @@ public:
     /// Loads the file. Throws `file_unreadable` or `load_failed`, which blame the field `path`.
     explicit CodeLibrary(const std::filesystem::path& file);
 
-    /// Calls `enter` to initialise the library, unless that has already succeeded in this process. Returns
-    /// whether the library is initialised.
-    bool enter_once(const std::function<bool()>& enter) const;
+    /// Keeps a library initialised for as long as a copy of it lives.
+    using Entry = std::shared_ptr<void>;
+
+    /// Calls `initialise`, unless an entry of this library lives. `finish` is called when the last entry
+    /// ends. Returns null if `initialise` fails.
+    Entry enter(const std::function<bool()>& initialise, std::function<void()> finish) const;
 };
 
 } // namespace tapline

@@ -29,6 +29,31 @@ void PluginInfo::add_bus(Side side, std::string name, std::size_t channels, bool
     }
 }
 
+BusLayout PluginInfo::default_layout() const {
+    const auto defaults = [](const std::vector<BusDescription>& buses) {
+        std::vector<BusLayout::Bus> all;
+        for (const BusDescription& bus : buses) {
+            all.push_back({bus.channel_counts.front()});
+        }
+        return all;
+    };
+    return {defaults(inputs), defaults(outputs)};
+}
+
+bool has_same_channels(const BusLayout& one, const BusLayout& other) {
+    constexpr auto channels = &BusLayout::Bus::channels;
+    return std::ranges::equal(one.inputs, other.inputs, {}, channels, channels) &&
+           std::ranges::equal(one.outputs, other.outputs, {}, channels, channels);
+}
+
+void Plugin::restore_damaged(const Damage& damage) {
+    const std::string damaged = damage(save());
+    try {
+        restore(damaged);
+    } catch (const Error&) { // NOLINT(bugprone-empty-catch): refusing such a state is right.
+    }
+}
+
 double as_written(float value) {
     const std::string text = fmt::to_string(value);
     double written = value;

@@ -165,7 +165,8 @@ private:
                          .max_frames = frames,
                          .inputs = PortMemory::channels_of(memory.inputs),
                          .outputs = PortMemory::channels_of(memory.outputs),
-                         .midi_bytes = midi_bytes});
+                         .midi_bytes = midi_bytes,
+                         .most_changes = parameters().size()});
     }
 
     /// Some plugins state their latency only once they have run, so another instance is run to find it.
@@ -225,7 +226,7 @@ private:
     }
 
     void on_midi(const MidiEvent& event) noexcept override {
-        if (!midi_.push(event)) {
+        if (!midi_.push({.cable = event.cable, .bytes = event.bytes})) {
             fail("too much MIDI came at one frame; spread it out", ErrorCode::event_queue_full);
         }
     }
@@ -250,7 +251,7 @@ private:
             const Ramp& ramp = parameter(ParameterId{index});
             moving |= ramp.moving();
             if (const double now = ramp.at(time); now != sent_[index]) {
-                changes_.emplace_back(index, sent_[index] = now);
+                changes_.push_back({index, sent_[index] = now});
             }
         }
         return moving;
@@ -312,7 +313,7 @@ private:
 
     MidiBuffer midi_;
     std::vector<double> sent_;
-    std::vector<std::pair<std::size_t, double>> changes_;
+    std::vector<PluginChange> changes_;
     MusicalContext music_;
     /// Whether the plugin has processed nothing since it was activated or reset.
     bool is_fresh_ = true;

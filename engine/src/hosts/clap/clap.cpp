@@ -238,7 +238,7 @@ public:
         call_back();
     }
 
-    double latency() override {
+    double latency() noexcept override {
         const auto* latency = extension<clap_plugin_latency_t>(CLAP_EXT_LATENCY);
         return latency == nullptr ? 0 : latency->get(plugin_.get());
     }
@@ -246,6 +246,10 @@ public:
     FrameCount tail() override {
         const auto* tail = extension<ClapTail>("clap.tail");
         return tail == nullptr ? 0 : tail->get(plugin_.get());
+    }
+
+    bool arrange(const BusLayout& layout) override {
+        return has_same_channels(layout, describe().default_layout());
     }
 
     void activate(PluginPorts ports) override {
@@ -280,7 +284,7 @@ public:
 
     bool process(const PluginBlock& block, const MidiSink& send) noexcept override {
         events_.events.clear();
-        for (const auto& [parameter, value] : block.changes) {
+        for (const auto& [parameter, value, frame] : block.changes) {
             events_.add_change(parameters_[parameter], in_range(parameter, value));
         }
         for (const MidiEvent& event : block.midi) {
@@ -405,7 +409,7 @@ public:
         const CodeLibrary library(path);
         const auto* entry = library.find<const clap_plugin_entry_t>("clap_entry");
         if (entry != nullptr && clap_version_is_compatible(entry->clap_version) &&
-            library.enter_once([&] { return entry->init(path.c_str()); })) {
+            (entry_ = library.enter([&] { return entry->init(path.c_str()); }, entry->deinit))) {
             factory_ = static_cast<const clap_plugin_factory_t*>(entry->get_factory(CLAP_PLUGIN_FACTORY_ID));
         }
         if (factory_ == nullptr) {
@@ -425,6 +429,7 @@ public:
     std::unique_ptr<Plugin> instantiate() override { return std::make_unique<ClapPlugin>(*factory_, id_); }
 
 private:
+    CodeLibrary::Entry entry_;
     const clap_plugin_factory_t* factory_ = nullptr;
     std::string id_;
 };

@@ -116,7 +116,7 @@ public:
     double value(std::size_t parameter) override {
         return as_written(controls_[type_.parameter_ports[parameter]]);
     }
-    double latency() override { return type_.latency_port ? controls_[*type_.latency_port] : 0; }
+    double latency() noexcept override { return type_.latency_port ? controls_[*type_.latency_port] : 0; }
     void load_preset(std::size_t index) override { load(type_.state_named(type_.presets[index].get())); }
     void restore(const std::string& state) override { load(type_.state_from(state)); }
 
@@ -142,6 +142,10 @@ public:
                                         "urn:tapline:state", nullptr),
             lilv().lilv_free};
         return text ? with_sorted_properties(text.get()) : "";
+    }
+
+    bool arrange(const BusLayout& layout) override {
+        return has_same_channels(layout, type_.info.default_layout());
     }
 
     void activate(PluginPorts ports) override {
@@ -174,7 +178,7 @@ public:
     }
 
     bool process(const PluginBlock& block, const MidiSink& send) noexcept override {
-        for (const auto& [parameter, value] : block.changes) {
+        for (const auto& [parameter, value, frame] : block.changes) {
             set(parameter, value);
         }
         std::size_t cable = 0;

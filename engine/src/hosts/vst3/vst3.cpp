@@ -171,8 +171,12 @@ public:
         tell_controller(state);
     }
 
-    double latency() override { return processor_.call(&Processor::get_latency_samples); }
+    double latency() noexcept override { return processor_.call(&Processor::get_latency_samples); }
     FrameCount tail() override { return processor_.call(&Processor::get_tail_samples); }
+
+    bool arrange(const BusLayout& layout) override {
+        return has_same_channels(layout, describe().default_layout());
+    }
 
     void activate(PluginPorts ports) override {
         ports_ = std::move(ports);
@@ -202,7 +206,7 @@ public:
     }
 
     bool process(const PluginBlock& block, const MidiSink& send) noexcept override {
-        for (const auto& [parameter, value] : block.changes) {
+        for (const auto& [parameter, value, frame] : block.changes) {
             set(parameter, value);
         }
         for (const MidiEvent& event : block.midi) {
@@ -393,7 +397,7 @@ public:
         auto* const enter = library.find<bool(void*)>("ModuleEntry");
         auto* const get_factory = library.find<void*()>("GetPluginFactory");
         if (get_factory != nullptr &&
-            (enter == nullptr || library.enter_once([&] { return enter(library.handle()); }))) {
+            (enter == nullptr || (entry_ = library.enter([&] { return enter(library.handle()); }, [] {})))) {
             factory_ = Held<Factory>(get_factory());
         }
         if (!factory_) {
@@ -423,6 +427,7 @@ public:
     }
 
 private:
+    CodeLibrary::Entry entry_;
     Held<Factory> factory_;
     v3_class_info class_{};
 };
