@@ -1,0 +1,102 @@
+#pragma once
+
+#include <clap/entry.h>
+#include <clap/ext/audio-ports.h>
+#include <clap/ext/latency.h>
+#include <clap/ext/note-ports.h>
+#include <clap/ext/params.h>
+#include <clap/ext/state.h>
+#include <clap/ext/thread-check.h>
+#include <clap/ext/timer-support.h>
+#include <clap/plugin-factory.h>
+
+#include <array>
+#include <cstdint>
+
+/// CLAP's headers as DPF ships them, and the binary layout of each extension that those lack. A `draft_id`
+/// names the same layout in plugins from before CLAP 1.2.
+namespace tapline::clap {
+
+struct PluginTail {
+    static constexpr const char* id = "clap.tail";
+    /// In frames. From `INT32_MAX` up, it has no end.
+    std::uint32_t (*get)(const clap_plugin_t*);
+};
+
+struct HostTail {
+    static constexpr const char* id = PluginTail::id;
+    void (*changed)(const clap_host_t*);
+};
+
+struct HostLog {
+    static constexpr const char* id = "clap.log";
+    /// A severity is an index into these.
+    static constexpr std::array severities{
+        "debug", "info", "warning", "error", "fatal", "host_misbehaving", "plugin_misbehaving"};
+    void (*log)(const clap_host_t*, std::int32_t severity, const char* text);
+};
+
+struct PluginRender {
+    static constexpr const char* id = "clap.render";
+    static constexpr std::int32_t real_time = 0;
+    static constexpr std::int32_t offline = 1;
+    bool (*needs_real_time)(const clap_plugin_t*);
+    bool (*set)(const clap_plugin_t*, std::int32_t mode);
+};
+
+struct PluginThreadPool {
+    static constexpr const char* id = "clap.thread-pool";
+    void (*run_task)(const clap_plugin_t*, std::uint32_t task);
+};
+
+struct HostThreadPool {
+    static constexpr const char* id = PluginThreadPool::id;
+    bool (*run_tasks)(const clap_host_t*, std::uint32_t count);
+};
+
+/// One of the sets of audio ports that a plugin lists.
+struct PortsConfig {
+    clap_id id;
+    std::array<char, CLAP_NAME_SIZE> name;
+    std::uint32_t inputs;
+    std::uint32_t outputs;
+    bool has_main_input;
+    std::uint32_t main_input_channels;
+    const char* main_input_type;
+    bool has_main_output;
+    std::uint32_t main_output_channels;
+    const char* main_output_type;
+};
+
+struct PluginPortsConfigs {
+    static constexpr const char* id = "clap.audio-ports-config";
+    std::uint32_t (*count)(const clap_plugin_t*);
+    bool (*get)(const clap_plugin_t*, std::uint32_t index, PortsConfig*);
+    bool (*select)(const clap_plugin_t*, clap_id config);
+};
+
+/// The channels that a host wants one audio port to have.
+struct PortRequest {
+    bool is_input;
+    std::uint32_t port;
+    std::uint32_t channels;
+    const char* type;
+    const void* details;
+};
+
+struct PluginConfigurablePorts {
+    static constexpr const char* id = "clap.configurable-audio-ports/1";
+    static constexpr const char* draft_id = "clap.configurable-audio-ports.draft1";
+    bool (*can_apply)(const clap_plugin_t*, const PortRequest*, std::uint32_t count);
+    bool (*apply)(const clap_plugin_t*, const PortRequest*, std::uint32_t count);
+};
+
+struct PluginPortsActivation {
+    static constexpr const char* id = "clap.audio-ports-activation/2";
+    static constexpr const char* draft_id = "clap.audio-ports-activation/draft-2";
+    bool (*can_switch_while_processing)(const clap_plugin_t*);
+    bool (*set_active)(const clap_plugin_t*, bool is_input, std::uint32_t port, bool is_active,
+                       std::uint32_t sample_bits);
+};
+
+} // namespace tapline::clap

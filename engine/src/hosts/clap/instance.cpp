@@ -1,0 +1,125 @@
+#ifdef TAPLINE_HAS_DPF
+
+#include "hosts/clap/instance.hpp"
+
+#include <tapline/core/error.hpp>
+#include <tapline/version.hpp>
+
+#include <fmt/format.h>
+
+namespace tapline::clap {
+
+Instance::Instance(const clap_plugin_factory_t& factory, const std::string& id, PluginMessages& log)
+    : messages(log),
+      host_{.clap_version = CLAP_VERSION,
+            .host_data = this,
+            .name = "Tapline",
+            .vendor = "Tapline",
+            .url = "",
+            .version = TAPLINE_VERSION,
+            .get_extension = host_extension,
+            .request_restart = [](const clap_host_t* host) { of(host).requests.restart = true; },
+            // A plugin is never put to sleep, so there is nothing to wake.
+            .request_process = [](const clap_host_t*) {},
+            .request_callback = [](const clap_host_t* host) { of(host).requests.callback = true; }} {
+    const ThreadRole role(Thread::main);
+    plugin_.reset(factory.create_plugin(&factory, &host_, id.c_str()));
+    if (!plugin_ || !plugin_->init(plugin_.get())) {
+        throw Error(ErrorCode::load_failed, fmt::format("the plugin '{}' cannot be instantiated", id),
+                    "path");
+    }
+    pool_ = extension<PluginThreadPool>();
+}
+
+void Instance::destroy(const clap_plugin_t* plugin) {
+    const ThreadRole role(Thread::main);
+    plugin->destroy(plugin);
+}
+
+clap_process_status Instance::process(const clap_process_t& block) noexcept {
+    takes_tasks_ = pool_ != nullptr;
+    const clap_process_status status = call(Thread::audio, plugin_->process, &block);
+    takes_tasks_ = false;
+    return status;
+}
+
+/// The tasks run in order on the caller's thread, so their result cannot depend on a race.
+bool Instance::run_tasks(const clap_host_t* host, std::uint32_t count) {
+    Instance& self = of(host);
+    if (!ThreadRole::is(Thread::audio) || !std::exchange(self.takes_tasks_, false)) {
+        return false;
+    }
+    for (std::uint32_t task = 0; task < count; ++task) {
+        self.call(Thread::audio, self.pool_->run_task, task);
+    }
+    self.takes_tasks_ = true;
+    return true;
+}
+
+const void* Instance::host_extension(const clap_host_t* /*host*/, const char* id) {
+    using Host = const clap_host_t*;
+    static constexpr clap_host_thread_check_t threads{[](Host) { return ThreadRole::is(Thread::main); },
+                                                      [](Host) { return ThreadRole::is(Thread::audio); }};
+    static constexpr HostThreadPool pool{run_tasks};
+    static constexpr HostLog log{[](Host host, std::int32_t severity, const char* text) {
+        const auto index = static_cast<std::size_t>(severity);
+        of(host).messages.add(index < HostLog::severities.size() ? HostLog::severities[index] : "info",
+                              text == nullptr ? "" : text);
+    }};
+    static constexpr clap_host_params_t parameters{
+        .rescan =
+            [](Host host, clap_param_rescan_flags flags) {
+                if ((flags & (CLAP_PARAM_RESCAN_INFO | CLAP_PARAM_RESCAN_ALL)) != 0) {
+                    of(host).requests.parameter_scan = true;
+                }
+            },
+        .clear = [](Host host, clap_id, clap_param_clear_flags) { of(host).requests.parameter_scan = true; },
+        .request_flush = [](Host host) { of(host).requests.flush = true; }};
+    static constexpr clap_host_timer_support_t timer_support{
+        .register_timer =
+            [](Host host, std::uint32_t milliseconds, clap_id* timer) {
+                *timer = ThreadRole::is(Thread::main) ? of(host).timers.add(milliseconds) : CLAP_INVALID_ID;
+                return *timer != CLAP_INVALID_ID;
+            },
+        .unregister_timer =
+            [](Host host, clap_id timer) {
+                return ThreadRole::is(Thread::main) && of(host).timers.remove(timer);
+            }};
+
+    // These notices need no answer, because nothing that they concern is kept: the latency, the tail and the
+    // state are asked for whenever they are wanted, and the ports before each activation.
+    static constexpr clap_host_latency_t latency{[](Host) {}};
+    static constexpr HostTail tail{[](Host) {}};
+    static constexpr clap_host_state_t state{[](Host) {}};
+    static constexpr clap_host_audio_ports_t audio_ports{
+        .is_rescan_flag_supported = [](Host, std::uint32_t) { return true; },
+        .rescan = [](Host, std::uint32_t) {}};
+    static constexpr clap_host_note_ports_t note_ports{.supported_dialects = [](Host) -> std::uint32_t {
+                                                           return CLAP_NOTE_DIALECT_CLAP |
+                                                                  CLAP_NOTE_DIALECT_MIDI |
+                                                                  CLAP_NOTE_DIALECT_MIDI_MPE |
+                                                                  CLAP_NOTE_DIALECT_MIDI2;
+                                                       },
+                                                       .rescan = [](Host, std::uint32_t) {}};
+
+    using Offer = std::pair<std::string_view, const void*>;
+    for (const auto& [name, offered] : {Offer{CLAP_EXT_THREAD_CHECK, &threads},
+                                        {HostThreadPool::id, &pool},
+                                        {HostLog::id, &log},
+                                        {CLAP_EXT_PARAMS, &parameters},
+                                        {CLAP_EXT_TIMER_SUPPORT, &timer_support},
+                                        {CLAP_EXT_LATENCY, &latency},
+                                        {HostTail::id, &tail},
+                                        {CLAP_EXT_STATE, &state},
+                                        {CLAP_EXT_AUDIO_PORTS, &audio_ports},
+                                        {CLAP_EXT_NOTE_PORTS, &note_ports}}) {
+        if (id != nullptr && name == id) {
+            return offered;
+        }
+    }
+    return nullptr;
+}
+
+} // namespace tapline::clap
+
+#endif
