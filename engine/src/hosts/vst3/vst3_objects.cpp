@@ -7,20 +7,28 @@
 namespace tapline::vst3 {
 namespace {
 
-/// A plugin may pass null for a result that it does not want.
+// NOLINTBEGIN(*-virtual-class-destructor)
+TAPLINE_BEGIN_VST3_OBJECTS
+
+/// An object that belongs to the plugin, and so ends with its last reference.
 template <typename Type>
-v3_result answer(Type* place, auto value) {
-    if (place != nullptr) {
-        *place = static_cast<Type>(value);
+class MadeForPlugin final : public Type {
+public:
+    std::uint32_t unref() override {
+        const std::uint32_t left = Type::unref();
+        if (left == 0) {
+            delete this;
+        }
+        return left;
     }
-    return V3_OK;
-}
+};
+
+TAPLINE_END_VST3_OBJECTS
+// NOLINTEND(*-virtual-class-destructor)
 
 template <typename Type>
 v3_result make_for_plugin(void** made) {
-    auto object = std::make_unique<Type>();
-    object->made_for_plugin = true;
-    *made = object.release();
+    *made = std::make_unique<MadeForPlugin<Type>>().release();
     return V3_OK;
 }
 
@@ -65,6 +73,11 @@ v3_result Attributes::get_binary(const char* id, const void** data, std::uint32_
     return answer(size, found->size());
 }
 
+v3_funknown** Application::context() {
+    static Application application;
+    return application.as<v3_funknown>();
+}
+
 v3_result Application::get_name(char16_t* name) {
     std::ranges::copy(u"Tapline", name);
     return V3_OK;
@@ -78,56 +91,13 @@ v3_result Application::create_instance(const std::uint8_t* kind, const std::uint
     return v3_tuid_match(kind, v3_attribute_list_iid) ? make_for_plugin<Attributes>(made) : V3_NO_INTERFACE;
 }
 
-v3_result Change::get_point(std::int32_t index, std::int32_t* frame, double* value) {
-    answer(frame, 0);
-    return index == 0 ? answer(value, value_) : V3_INVALID_ARG;
-}
-
-v3_result Change::add_point(std::int32_t /*frame*/, double /*value*/, std::int32_t* index) {
-    return answer(index, 0);
-}
-
-Change* Changes::add(const v3_param_id* /*id*/, std::int32_t* index) {
-    answer(index, 0);
-    return &dropped_;
-}
-
-void Changes::set(v3_param_id id, double value) {
-    std::erase_if(all, [&](Change& change) { return change.get_id() == id; });
-    all.emplace_back(id, value);
-}
-
-v3_result Events::get(std::int32_t index, v3_event* event) {
-    return index >= 0 && index < get_count() ? answer(event, all[static_cast<std::size_t>(index)])
-                                             : V3_INVALID_ARG;
-}
-
-v3_result Events::add(const v3_event* event) {
-    if (all.size() == all.capacity()) {
-        return V3_NOMEM;
-    }
-    all.push_back(*event);
-    return V3_OK;
-}
-
-std::string to_utf8(const v3_str_128& text) {
-    std::string bytes;
-    const auto unit = [&](std::size_t index) {
-        return index < std::size(text) ? static_cast<std::uint16_t>(text[index]) : 0U;
-    };
-    for (std::size_t index = 0; unit(index) != 0; ++index) {
-        std::uint32_t code = unit(index);
-        if (code >> 10U == 0x36 && unit(index + 1) >> 10U == 0x37) {
-            code = 0x10000 + ((code & 0x3FFU) << 10U) + (unit(++index) & 0x3FFU);
-        }
-        const auto more = static_cast<unsigned>(std::ranges::count_if(
-            std::array{0x80U, 0x800U, 0x10000U}, [&](unsigned least) { return code >= least; }));
-        bytes += static_cast<char>((more == 0 ? 0 : 0xFF80U >> more) | (code >> (6 * more)));
-        for (unsigned left = more; left-- > 0;) {
-            bytes += static_cast<char>(0x80U | ((code >> (6 * left)) & 0x3FU));
-        }
-    }
-    return bytes;
+v3_result Application::Support::is_supported(const std::uint8_t* id) {
+    constexpr std::array called{v3_component_iid,        v3_audio_processor_iid, v3_edit_controller_iid,
+                                v3_connection_point_iid, v3_midi_mapping_iid,    v3_unit_information_iid,
+                                physical_mapping_iid,    note_expression_iid};
+    return std::ranges::any_of(called, [&](const std::uint8_t* known) { return v3_tuid_match(id, known); })
+               ? V3_TRUE
+               : V3_FALSE;
 }
 
 } // namespace tapline::vst3

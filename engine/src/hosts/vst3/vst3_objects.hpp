@@ -1,64 +1,20 @@
 #pragma once
 
-#include <travesty/audio_processor.h>
-#include <travesty/bstream.h>
-#include <travesty/component.h>
-#include <travesty/edit_controller.h>
-#include <travesty/factory.h>
-#include <travesty/host.h>
+#include "hosts/vst3/vst3_interfaces.hpp"
 
-#include <array>
-#include <atomic>
 #include <map>
-#include <memory>
 #include <string>
 #include <variant>
-#include <vector>
 
-/// The objects that a VST3 host hands to a plugin. On Linux such an object is laid out as a C++ one whose
-/// virtual functions come in the interface's order, with no destructor among them.
+/// The objects that a host lends a plugin outside `process`: streams, messages and the host itself.
 namespace tapline::vst3 {
 
 // NOLINTBEGIN(*-virtual-class-destructor)
-#pragma GCC diagnostic push
-#pragma GCC diagnostic ignored "-Wnon-virtual-dtor"
+TAPLINE_BEGIN_VST3_OBJECTS
 
-/// VST3's base interface. The count of references deletes an object only if it is `made_for_plugin`; the host
-/// owns the others.
-template <typename Self, const v3_tuid& Id>
-class Object {
+class Stream final : public Object {
 public:
-    virtual v3_result query_interface(const std::uint8_t* id, void** found) {
-        const bool known = v3_tuid_match(id, Id) || v3_tuid_match(id, v3_funknown_iid);
-        *found = known ? (ref(), this) : nullptr;
-        return known ? V3_OK : V3_NO_INTERFACE;
-    }
-    virtual std::uint32_t ref() { return ++std::atomic_ref{references_}; }
-    virtual std::uint32_t unref() {
-        const std::uint32_t left = --std::atomic_ref{references_};
-        if (left == 0 && made_for_plugin) {
-            delete static_cast<Self*>(this);
-        }
-        return left;
-    }
-
-    template <typename Interface>
-    Interface** as() {
-        return reinterpret_cast<Interface**>(this);
-    }
-
-    bool made_for_plugin = false;
-
-private:
-    friend Self;
-    Object() = default;
-
-    std::uint32_t references_ = 1;
-};
-
-class Stream final : public Object<Stream, v3_bstream_iid> {
-public:
-    explicit Stream(std::string content = {}) : bytes(std::move(content)) {}
+    explicit Stream(std::string content = {}) : Object(v3_bstream_iid), bytes(std::move(content)) {}
 
     virtual v3_result read(void* data, std::int32_t size, std::int32_t* done);
     virtual v3_result write(void* data, std::int32_t size, std::int32_t* done);
@@ -71,8 +27,10 @@ private:
     std::size_t position_ = 0;
 };
 
-class Attributes final : public Object<Attributes, v3_attribute_list_iid> {
+class Attributes : public Object {
 public:
+    Attributes() : Object(v3_attribute_list_iid) {}
+
     virtual v3_result set_int(const char* id, std::int64_t value) { return put(id, value); }
     virtual v3_result get_int(const char* id, std::int64_t* value) { return get(id, *value); }
     virtual v3_result set_float(const char* id, double value) { return put(id, value); }
@@ -110,8 +68,10 @@ private:
     std::map<std::string, Attribute> values_;
 };
 
-class Message final : public Object<Message, v3_message_iid> {
+class Message : public Object {
 public:
+    Message() : Object(v3_message_iid) {}
+
     virtual const char* get_id() { return id_.c_str(); }
     virtual void set_id(const char* id) { id_ = id == nullptr ? "" : id; }
     virtual Attributes* get_attributes() { return &attributes_; }
@@ -121,88 +81,30 @@ private:
     Attributes attributes_;
 };
 
-class Application final : public Object<Application, v3_host_application_iid> {
+class Application final : public Object {
 public:
+    /// The one object for all plugins. It never ends, since a factory may hold it for as long as its code is
+    /// loaded.
+    static v3_funknown** context();
+
     virtual v3_result get_name(char16_t* name);
     virtual v3_result create_instance(const std::uint8_t* kind, const std::uint8_t* id, void** made);
-};
-
-/// One parameter's new value, at the block's first frame. Points that a plugin adds are dropped.
-class Change final : public Object<Change, v3_param_value_queue_iid> {
-public:
-    Change(v3_param_id id, double value) : id_(id), value_(value) {}
-
-    virtual v3_param_id get_id() { return id_; }
-    virtual std::int32_t get_point_count() { return 1; }
-    virtual v3_result get_point(std::int32_t index, std::int32_t* frame, double* value);
-    virtual v3_result add_point(std::int32_t /*frame*/, double /*value*/, std::int32_t* index);
 
 private:
-    v3_param_id id_;
-    double value_;
-};
+    /// `IPlugInterfaceSupport`, which tells a plugin which of its interfaces the host makes use of.
+    class Support final : public Object {
+    public:
+        Support() : Object(interface_support_iid) {}
 
-class Changes final : public Object<Changes, v3_param_changes_iid> {
-public:
-    virtual std::int32_t get_count() { return static_cast<std::int32_t>(all.size()); }
-    virtual Change* get(std::int32_t index) {
-        return index >= 0 && index < get_count() ? &all[static_cast<std::size_t>(index)] : nullptr;
-    }
-    virtual Change* add(const v3_param_id* /*id*/, std::int32_t* index);
-
-    /// Adds a change, which replaces any earlier one of that parameter.
-    void set(v3_param_id id, double value);
-
-    std::vector<Change> all;
-
-private:
-    Change dropped_{0, 0};
-};
-
-/// A list of events. It never grows past what `all` has reserved, so adding one does not allocate.
-class Events final : public Object<Events, v3_event_list_iid> {
-public:
-    virtual std::int32_t get_count() { return static_cast<std::int32_t>(all.size()); }
-    virtual v3_result get(std::int32_t index, v3_event* event);
-    virtual v3_result add(const v3_event* event);
-
-    std::vector<v3_event> all;
-};
-
-#pragma GCC diagnostic pop
-// NOLINTEND(*-virtual-class-destructor)
-
-/// Holds one reference to an interface of the plugin's.
-template <typename Interface>
-class Held {
-public:
-    Held() = default;
-    explicit Held(void* object) : object_(static_cast<Interface**>(object)) {}
-
-    template <typename Other>
-    Held<Other> query(const v3_tuid id) const {
-        Other** found = nullptr;
-        return Held<Other>(object_ && v3_cpp_obj_query_interface(get(), id, &found) == V3_OK
-                               ? static_cast<void*>(found)
-                               : nullptr);
-    }
-
-    explicit operator bool() const { return object_ != nullptr; }
-    Interface** get() const { return object_.get(); }
-
-    template <typename Function, typename... Arguments>
-    auto call(Function Interface::* function, Arguments... arguments) const {
-        return (v3_cpp_obj(get())->*function)(static_cast<void*>(get()), arguments...);
-    }
-
-private:
-    struct Release {
-        void operator()(Interface** object) const { v3_cpp_obj_unref(object); }
+        virtual v3_result is_supported(const std::uint8_t* id);
     };
 
-    std::unique_ptr<Interface*, Release> object_;
+    Application() : Object(v3_host_application_iid) { pair_with(support_); }
+
+    Support support_;
 };
 
-std::string to_utf8(const v3_str_128& text);
+TAPLINE_END_VST3_OBJECTS
+// NOLINTEND(*-virtual-class-destructor)
 
 } // namespace tapline::vst3
