@@ -24,6 +24,9 @@ enum class Stress : std::uint8_t {
     /// latency.
     events_in_blocks,
     no_transport,
+    /// Each change of a parameter comes with events that must change nothing, such as those of another
+    /// namespace.
+    unusual_events,
     /// A state's stream takes and gives only a few bytes in one call.
     short_streams,
     /// The main thread saves and restores the state while another thread renders.
@@ -77,13 +80,8 @@ struct PluginFacts {
     std::vector<Stress> stresses;
     /// It states no tail, but says after each block whether it has more to play.
     bool has_open_tail = false;
-};
-
-/// A parameter's value as a user wrote it, once converted.
-struct ConvertedValue {
-    double value = 0;
-    /// Says why the user may have meant another value. It is usually empty.
-    std::string warning;
+    /// It calls itself a delay or a reverb.
+    bool delays_on_purpose = false;
 };
 
 /// What the unit of a plugin offers beside `Unit`, in this process or in a child. These are no virtual
@@ -101,11 +99,14 @@ public:
 
     /// Converts a value in any form that a scenario allows, such as `-6dB` or `{normalized: 0.25}`. Throws
     /// `invalid_value`, with the fix.
-    virtual ConvertedValue convert(ParameterId id, const std::string& written) = 0;
+    virtual double convert(ParameterId id, const std::string& written) = 0;
+    /// Says why a user who wrote this valid value may have meant another. It is usually empty.
+    virtual std::string doubt(ParameterId id, const std::string& written) = 0;
     /// These two are the plugin's own conversions, unchecked. They return nothing if it has none or refuses.
     virtual std::optional<std::string> text_of(ParameterId id, double value) = 0;
     virtual std::optional<double> value_of(ParameterId id, const std::string& text) = 0;
-    /// The value of each parameter as the plugin itself reports it, which may differ from what was set.
+    /// The value of each parameter as the plugin itself reports it, which may differ from what was set. It is
+    /// NaN where the plugin does not tell.
     virtual std::vector<double> reported_values() = 0;
 
     /// The layouts of up to 8 channels a bus that the plugin accepts, its default first. A node's field

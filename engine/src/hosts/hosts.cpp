@@ -1,6 +1,7 @@
 #include "hosts/command/command.hpp"
 #include "hosts/plugin.hpp"
 #include "hosts/plugin_format.hpp"
+#include "hosts/written_form.hpp"
 
 #include <tapline/hosts/hosts.hpp>
 
@@ -16,8 +17,24 @@ UnitDescription node_description_of(const PluginFormat& format) {
         description.fields.end(),
         {{.name = "params",
           .kind = FieldKind::named_values,
-          .help = "Parameters by name, in their own units"},
+          .help = "Parameters by name, as the plugin shows them",
+          .choices = written_form_keys()},
          {.name = "state", .kind = FieldKind::path, .help = "A saved state, as `tapline render` writes it"},
+         {.name = "channels",
+          .kind = FieldKind::named_values,
+          .help = "The channels of buses, by name; those of what is connected, unless set"},
+         {.name = "meters",
+          .kind = FieldKind::texts,
+          .help = "Output parameters, each of which gets an output bus and is logged"},
+         {.name = "offline",
+          .kind = FieldKind::boolean,
+          .help = "Tell it that it need not keep up with real time",
+          .fallback = "false"},
+         {.name = "stress",
+          .kind = FieldKind::choice,
+          .help = "Call it in an unusual way that its format allows",
+          .fallback = "none",
+          .choices = stress_names()},
          {.name = "empty_blocks",
           .kind = FieldKind::boolean,
           .help = "Also call it with no frames before each block, as some hosts do",
@@ -32,7 +49,7 @@ std::unique_ptr<Unit> load_plugin(const PluginFormat& format, const Settings& se
                                 format.package),
                     "type");
     }
-    return make_plugin_unit(format, format.open(settings), settings);
+    return make_plugin_unit(format, settings);
 }
 
 } // namespace

@@ -72,6 +72,7 @@ Field field_of(const PluginParameter& parameter) {
     const auto is_whole = [](double value) { return std::abs(value) < 1e15 && value == std::floor(value); };
     const bool whole =
         parameter.stepped && is_whole(range.minimum) && is_whole(range.maximum) &&
+        parameter.traits.steps <= range.maximum - range.minimum &&
         std::ranges::all_of(parameter.labels, [&](const auto& label) { return is_whole(label.second); });
     Field field{.name = parameter.name,
                 .kind = whole ? FieldKind::integer : FieldKind::number,

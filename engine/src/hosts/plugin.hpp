@@ -48,10 +48,13 @@ struct PluginInfo {
     /// The main input and the main output may share their buffers.
     bool allows_in_place = false;
     bool takes_doubles = false;
+    bool takes_unusual_events = false;
     /// The format lets a state's stream take or give fewer bytes than the plugin asks for.
     bool allows_short_streams = false;
     /// It states no tail, and `Plugin::is_awake` tells instead.
     bool has_open_tail = false;
+    /// It calls itself a delay or a reverb.
+    bool delays_on_purpose = false;
 
     /// Adds a bus, unless it has no channels. The first main bus is named `in` or `out`, and the first other
     /// input `sidechain`. Throws `unsupported` if it has too many channels.
@@ -76,6 +79,8 @@ struct PluginPorts {
     std::size_t most_changes = 0;
     /// The plugin is told that it need not keep up with real time.
     bool is_offline = false;
+    /// See `Stress::unusual_events`.
+    bool has_unusual_events = false;
 };
 
 struct PluginChange {
@@ -124,7 +129,7 @@ public:
     /// The default layout must be taken, whichever optional inputs are off. After a refusal, the unit
     /// arranges another before it activates the plugin.
     virtual bool arrange(const BusLayout& layout) = 0;
-    /// The layouts that the plugin lists, if its format has such a list. Else the unit tries the usual ones.
+    /// The layouts that the plugin lists, if its format has such a list. The unit tries the usual ones too.
     virtual std::vector<BusLayout> listed_layouts() { return {}; }
     virtual void activate(PluginPorts ports) = 0;
     /// Does nothing if the plugin is not active.
@@ -132,7 +137,7 @@ public:
 
     // [setup] These are called whether or not the plugin is active.
 
-    /// The value that the plugin has now, also if it has changed that itself.
+    /// The value that the plugin has now, also if it has changed that itself, or NaN if it does not tell.
     virtual double value(std::size_t parameter) = 0;
     /// The plugin's own conversions, without its `unit`, unrounded and unchecked. They return nothing if it
     /// has none or refuses.
@@ -197,9 +202,9 @@ public:
     PluginInfo info;
 };
 
-/// Makes a unit of a loaded plugin, with the preset, the state and the parameters that the settings give.
-std::unique_ptr<Unit> make_plugin_unit(const PluginFormat& format, std::unique_ptr<PluginType> plugin,
-                                       const Settings& settings);
+/// Loads the plugin that checked settings name, and makes a unit of it with the preset, the state and the
+/// parameters that they give.
+std::unique_ptr<Unit> make_plugin_unit(const PluginFormat& format, const Settings& settings);
 
 /// Returns the parameter as a field with a valid range. Its `fallback` is the plugin's default, even if that
 /// is out of range.

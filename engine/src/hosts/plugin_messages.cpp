@@ -16,7 +16,9 @@ void PluginMessages::add(std::string_view severity, std::string_view text) noexc
     ++kept_;
     waiting_.push_back({severity, std::string{text.substr(0, text.find_last_not_of("\r\n") + 1)}});
     any_waiting_ = true;
-    std::ignore = std::fputs((waiting_.back().text + '\n').c_str(), stderr);
+    if (severity != "violation" && severity != "dubious") {
+        std::ignore = std::fputs((waiting_.back().text + '\n').c_str(), stderr);
+    }
 }
 
 std::vector<PluginMessages::Message> PluginMessages::take() noexcept {

@@ -12,13 +12,14 @@ namespace tapline {
 class PluginMessages {
 public:
     struct Message {
-        /// A literal, such as "debug", "info", "warning" or "error".
+        /// A literal, such as "debug", "info", "warning" or "error". The host itself adds a "violation" where
+        /// it sees the plugin break a rule of its format, and a "dubious" where it goes against advice.
         std::string_view severity;
         std::string text;
     };
 
-    /// [any thread] Also prints the line to the standard error, where it outlives a crash. Lines after the
-    /// first `most_kept` of an instance are dropped.
+    /// [any thread] Also prints a line of the plugin's own to the standard error, where it outlives a crash.
+    /// Lines after the first `most_kept` of an instance are dropped.
     void add(std::string_view severity, std::string_view text) noexcept;
     /// Returns the waiting lines. It neither locks nor allocates if there are none.
     std::vector<Message> take() noexcept;

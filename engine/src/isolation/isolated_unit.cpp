@@ -1,8 +1,5 @@
-#include "isolation/child.hpp"
-#include "isolation/protocol.hpp"
-#include "isolation/unit_mirror.hpp"
-
-#include <tapline/hosts/module.hpp>
+#include "isolation/conversation.hpp"
+#include "isolation/plugin_calls.hpp"
 
 #include <algorithm>
 #include <mutex>
@@ -16,65 +13,8 @@ ErrorCode code_of(const std::exception& thrown) {
     return error != nullptr ? error->code() : ErrorCode::unit_failed;
 }
 
-/// Requests to a child, and their replies.
-class Conversation {
-public:
-    explicit Conversation(const Isolation& isolation) : child(isolation) {
-        ask(nullptr, Request::greet, std::string_view{TAPLINE_MODULE_ABI}, child.folder(),
-            isolation.heap_fill, isolation.modules);
-    }
-
-    /// Leaves the result in `wire`. Throws the child's error.
-    template <typename... Arguments>
-    void ask(const UnitMirror* listener, Request request, const Arguments&... arguments) {
-        wire.begin();
-        wire.put(request, arguments...);
-        finish(listener);
-    }
-
-    /// Sends `wire`, and passes on to `listener` what its unit sent meanwhile.
-    void finish(const UnitMirror* listener) {
-        child.exchange(wire);
-        for (auto reply = wire.take<Reply>(); reply != Reply::done; reply = wire.take<Reply>()) {
-            if (reply == Reply::error || listener == nullptr) {
-                const auto [code, message, field] =
-                    wire.take<std::tuple<ErrorCode, std::string, std::string>>();
-                const bool may_have_said_more =
-                    code == ErrorCode::unit_failed || code == ErrorCode::load_failed;
-                throw Error(code, message + (may_have_said_more ? child.last_words() : ""), field);
-            }
-            pass_on(reply, *listener);
-        }
-    }
-
-    Child child;
-    Wire wire;
-
-private:
-    void pass_on(Reply reply, const UnitMirror& stand_in) {
-        if (reply == Reply::midi) {
-            stand_in.relay(take_midi(wire));
-        } else if (reply == Reply::profile) {
-            const auto [cable, change] = wire.take<std::pair<std::uint8_t, ProfileSwitch>>();
-            stand_in.relay(cable, change);
-        } else {
-            Notice notice;
-            wire.get(notice.at, notice.kind);
-            details_.clear();
-            for (auto left = wire.take<std::size_t>(); left > 0; --left) {
-                Notice::Detail& detail = details_.emplace_back();
-                wire.get(detail.key, detail.value);
-            }
-            notice.details = details_;
-            stand_in.relay(notice);
-        }
-    }
-
-    std::vector<Notice::Detail> details_ = std::vector<Notice::Detail>(16);
-};
-
 /// Stands in for a unit that lives in a child.
-class IsolatedUnit final : public Unit {
+class IsolatedUnit : public Unit {
 public:
     /// The conversation holds the reply to `Request::make`, of which the description has been read.
     IsolatedUnit(const UnitDescription& description, std::unique_ptr<Conversation> conversation,
@@ -112,7 +52,10 @@ public:
         return plays_on ? Unit::extent() : declared_.extent;
     }
 
-private:
+protected:
+    Conversation& conversation() const { return *conversation_; }
+    const UnitMirror& mirror() const { return mirror_; }
+
     /// Reads the end of a [setup] reply: what the unit declares, and the parameters that it has added.
     void read_declarations() {
         conversation_->wire.get(declared_, warning_);
@@ -152,7 +95,9 @@ private:
     }
 
     void on_configure(BusFormats& formats) override {
-        conversation_->ask(&mirror_, Request::configure, host_settings(), formats.inputs, rate());
+        const HostedPlugin* plugin = as_plugin(*this);
+        conversation_->ask(&mirror_, Request::configure, host_settings(), formats.inputs, rate(),
+                           plugin == nullptr ? std::vector<bool>{} : plugin->connected_inputs);
         formats = conversation_->wire.take<BusFormats>();
         read_declarations();
     }
@@ -177,13 +122,13 @@ private:
     }
 
     std::string on_save() const override {
-        const std::scoped_lock lock(conversation_mutex_);
+        const std::scoped_lock lock(conversation_->mutex);
         conversation_->ask(&mirror_, Request::save);
         return conversation_->wire.take<std::string>();
     }
 
     void on_restore(const std::string& data) override {
-        const std::scoped_lock lock(conversation_mutex_);
+        const std::scoped_lock lock(conversation_->mutex);
         conversation_->ask(&mirror_, Request::restore, data);
     }
 
@@ -193,7 +138,7 @@ private:
     /// anything goes wrong, this fails the render and returns false.
     bool call(Request request, const auto& write, const auto& read) noexcept {
         try {
-            const std::scoped_lock lock(conversation_mutex_);
+            const std::scoped_lock lock(conversation_->mutex);
             Wire& wire = conversation_->wire;
             wire.begin();
             wire.put(request, CallState{.silent_for = silent_for(), .preflight = is_preflight()});
@@ -282,10 +227,9 @@ private:
         }
     }
 
+private:
     UnitMirror mirror_{*this};
     std::unique_ptr<Conversation> conversation_;
-    /// State may be saved and restored while another thread renders.
-    mutable std::mutex conversation_mutex_;
     Isolation isolation_;
     Declarations declared_;
     std::string warning_;
@@ -298,6 +242,68 @@ private:
     std::string failure_;
 };
 
+/// Stands in for a plugin's unit that lives in a child.
+class IsolatedPlugin final : public IsolatedUnit, public HostedPlugin {
+public:
+    IsolatedPlugin(const UnitDescription& description, PluginFacts facts,
+                   std::unique_ptr<Conversation> conversation, Isolation isolation)
+        : IsolatedUnit(description, std::move(conversation), std::move(isolation)),
+          facts_(std::move(facts)) {}
+
+    double latency() const override { return latencies.latest(); }
+
+    const PluginFacts& facts() const override { return facts_; }
+    double convert(ParameterId id, const std::string& written) override {
+        return ask<double>(PluginCall::convert, id, written);
+    }
+    std::string doubt(ParameterId id, const std::string& written) override {
+        return ask<std::string>(PluginCall::doubt, id, written);
+    }
+    std::optional<std::string> text_of(ParameterId id, double value) override {
+        return ask<std::optional<std::string>>(PluginCall::text_of, id, value);
+    }
+    std::optional<double> value_of(ParameterId id, const std::string& text) override {
+        return ask<std::optional<double>>(PluginCall::value_of, id, text);
+    }
+    std::vector<double> reported_values() override {
+        return ask<std::vector<double>>(PluginCall::reported_values);
+    }
+    std::vector<BusLayout> supported_layouts() override {
+        return ask<std::vector<BusLayout>>(PluginCall::supported_layouts);
+    }
+    SampleTime awake_until() override { return ask<SampleTime>(PluginCall::awake_until); }
+
+private:
+    template <typename Result>
+    Result ask(PluginCall call, const auto&... arguments) {
+        const std::scoped_lock lock(conversation().mutex);
+        conversation().ask(&mirror(), Request::plugin_call, call, arguments...);
+        return conversation().wire.take<Result>();
+    }
+
+    void on_configure(BusFormats& formats) override {
+        IsolatedUnit::on_configure(formats);
+        latencies.start_at(IsolatedUnit::latency());
+    }
+
+    void on_prepare(const RenderSetup& setup) override {
+        IsolatedUnit::on_prepare(setup);
+        latencies.reserve(setup.max_frames);
+    }
+
+    void on_release() noexcept override {
+        IsolatedUnit::on_release();
+        latencies.rewind();
+    }
+
+    void on_rewind() noexcept override {
+        IsolatedUnit::on_rewind();
+        latencies.rewind();
+    }
+
+    PluginFacts facts_;
+};
+
 } // namespace
 
 std::unique_ptr<Unit> make_isolated(std::string_view type, const Settings& settings,
@@ -305,6 +311,10 @@ std::unique_ptr<Unit> make_isolated(std::string_view type, const Settings& setti
     auto conversation = std::make_unique<Conversation>(isolation);
     conversation->ask(nullptr, Request::make, type, settings);
     const auto description = conversation->wire.take<UnitDescription>();
+    if (auto facts = conversation->wire.take<std::optional<PluginFacts>>()) {
+        return std::make_unique<IsolatedPlugin>(description, std::move(*facts), std::move(conversation),
+                                                isolation);
+    }
     return std::make_unique<IsolatedUnit>(description, std::move(conversation), isolation);
 }
 

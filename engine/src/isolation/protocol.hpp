@@ -18,6 +18,8 @@ enum class Request : std::uint8_t {
     deallocate,
     save,
     restore,
+    /// A `PluginCall` follows.
+    plugin_call,
     destroy,
     /// Each request from here on calls a [render] hook, and begins with a `CallState` and the ramps that have
     /// changed.
@@ -30,7 +32,7 @@ enum class Request : std::uint8_t {
 };
 
 /// A reply lists what the unit sent during the call. It ends with `error`, or with `done` and the result.
-enum class Reply : std::uint8_t { midi, notice, profile, error, done };
+enum class Reply : std::uint8_t { midi, notice, profile, latency, error, done };
 
 /// What the unit's `silent_for` and `is_preflight` return during a hook.
 struct CallState {

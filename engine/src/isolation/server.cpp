@@ -1,3 +1,4 @@
+#include "isolation/plugin_calls.hpp"
 #include "isolation/protocol.hpp"
 #include "isolation/serve_unit.hpp"
 #include "isolation/unit_mirror.hpp"
@@ -90,6 +91,7 @@ private:
         case Request::deallocate: unit_->deallocate(); break;
         case Request::save: out_.put(Reply::done, mirror().on_save()); return;
         case Request::restore: mirror().on_restore(in_.take<std::string>()); break;
+        case Request::plugin_call: answer_plugin_call(*plugin_, in_, out_); return;
         default: unit_.reset();
         }
         out_.put(Reply::done);
@@ -129,6 +131,7 @@ private:
         const auto [type, settings] = in_.take<std::pair<std::string, Settings>>();
         unit_ = registry_.make(type, settings);
         unit_->set_event_capacity(0);
+        plugin_ = as_plugin(*unit_);
         listen();
         // The presets are sent apart from the description, since the stand-in can add them only after the
         // parameters.
@@ -136,7 +139,9 @@ private:
         const std::vector<Preset> presets = std::exchange(description.presets, {});
         description.inputs.assign(unit_->input_buses().begin(), unit_->input_buses().end());
         description.outputs.assign(unit_->output_buses().begin(), unit_->output_buses().end());
-        reply_with_declarations(description, presets, mirror().current_preset());
+        reply_with_declarations(description,
+                                plugin_ == nullptr ? std::nullopt : std::optional{plugin_->facts()}, presets,
+                                mirror().current_preset());
     }
 
     void listen() {
@@ -201,7 +206,11 @@ private:
 
     void configure() {
         apply_host_settings();
-        auto [arriving, rate] = in_.take<std::pair<std::vector<Format>, SampleRate>>();
+        auto [arriving, rate, connected] =
+            in_.take<std::tuple<std::vector<Format>, SampleRate, std::vector<bool>>>();
+        if (plugin_ != nullptr) {
+            plugin_->connected_inputs = std::move(connected);
+        }
         unit_->configure(std::move(arriving), rate);
         reply_with_declarations(unit_->formats());
     }
@@ -237,6 +246,7 @@ private:
         // A reset may allocate or lock, because LV2 and VST3 plugins can only be reset by restarting them.
         unsafe_calls.watched = request != Request::reset && request != Request::rewind;
         RenderAnswer answer;
+        const std::size_t known_latencies = plugin_ == nullptr ? 0 : plugin_->latencies.count();
         switch (request) {
         case Request::render: answer = render(); break;
         case Request::midi: hooks.on_midi(take_midi(in_)); break;
@@ -256,6 +266,10 @@ private:
         unsafe_calls.watched = false;
         if (hooks.has_failed()) {
             throw Error(unit_->failure_code(), std::string{unit_->failure()});
+        }
+        for (std::size_t number = known_latencies; plugin_ != nullptr && number < plugin_->latencies.count();
+             ++number) {
+            out_.put(Reply::latency, plugin_->latencies.change(number));
         }
         out_.put(Reply::done);
         if (request == Request::render) {
@@ -292,6 +306,8 @@ private:
     /// It is null until the unit is configured.
     std::shared_ptr<CopiedTimeline> timeline_;
     std::unique_ptr<Unit> unit_;
+    /// The same unit, if it hosts a plugin.
+    HostedPlugin* plugin_ = nullptr;
     std::uint32_t parameters_sent_ = 0;
     /// The buffers of the inputs, and then those of the outputs.
     std::vector<AudioBuffer> audio_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "unit/hosted_plugin.hpp"
 #include "unit/hosting/unit_internals.hpp"
 
 namespace tapline {
@@ -13,6 +14,11 @@ public:
 
     void relay(const MidiEvent& event) const noexcept { state_.send_unless_bypassed(event); }
     void relay(const Notice& notice) const noexcept { state_.notify(notice.at, notice.kind, notice.details); }
+    void relay(const LatencyHistory::Change& change) const noexcept {
+        if (HostedPlugin* plugin = as_plugin(unit_)) {
+            plugin->latencies.add(change);
+        }
+    }
     void relay(std::uint8_t cable, const ProfileSwitch& change) const noexcept {
         if (!state_.rehearsal) {
             state_.profile_observers.call(cable, change);

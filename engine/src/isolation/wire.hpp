@@ -110,7 +110,7 @@ private:
         } else if constexpr (is_a<Type, std::vector>) {
             value.clear();
             for (auto left = take<std::size_t>(); left > 0; --left) {
-                get(value.emplace_back());
+                value.push_back(take<typename Type::value_type>());
             }
         } else if constexpr (is_a<Type, std::map>) {
             for (auto left = take<std::size_t>(); left > 0; --left) {

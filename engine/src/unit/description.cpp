@@ -65,7 +65,8 @@ std::string describe_values(const Field& field) {
     case FieldKind::text: return "text";
     case FieldKind::path: return "a path";
     case FieldKind::list: return "a list";
-    case FieldKind::texts: return R"(a list of words, such as [sox, "{in}", "{out}"])";
+    case FieldKind::texts:
+        return field.required ? R"(a list of words, such as [sox, "{in}", "{out}"])" : "a list of names";
     case FieldKind::named_values: return "a map, such as {name: 1}";
     }
     return {};

@@ -1,5 +1,6 @@
 #include "golden/compare.hpp"
 #include "golden/failure_kinds.hpp"
+#include "scenario/model/log_kinds.hpp"
 #include "trace/buffer_times.hpp"
 
 #include <tapline/core/wording.hpp>
@@ -191,8 +192,9 @@ std::vector<Failure> compare_traces(const Trace& golden, const Trace& actual) {
     pair_up(golden.taps, actual.taps, &Failure::tap, compare_taps, failures);
     pair_up(golden.midi_taps, actual.midi_taps, &Failure::tap, compare_midi, failures);
     pair_up(golden.nodes, actual.nodes, &Failure::node, compare_nodes, failures);
-    if (auto failure = compare_lists(failure_kind::log, "log", golden.log, actual.log,
-                                     [](const LogEntry& entry) { return entry.text(false); })) {
+    if (auto failure =
+            compare_lists(failure_kind::log, "log", without_remarks(golden.log), without_remarks(actual.log),
+                          [](const LogEntry& entry) { return entry.text(false); })) {
         failures.push_back(std::move(*failure));
     }
     return failures;

@@ -1,4 +1,5 @@
 #include "golden/manifest.hpp"
+#include "scenario/model/log_kinds.hpp"
 #include "text/format_version.hpp"
 #include "text/text.hpp"
 
@@ -74,8 +75,9 @@ void write_manifest(const Manifest& manifest, std::ostream& out) {
         out << "  " << key(name) << ":\n";
         write_node(node, out);
     }
-    out << (manifest.trace.log.empty() ? "log: []\n" : "log:\n");
-    for (const LogEntry& entry : manifest.trace.log) {
+    const std::vector<LogEntry> log = without_remarks(manifest.trace.log);
+    out << (log.empty() ? "log: []\n" : "log:\n");
+    for (const LogEntry& entry : log) {
         out << "  - " << entry.text(false) << '\n';
     }
 }

@@ -1,5 +1,7 @@
 #include "text/map_reader.hpp"
 
+#include "text/written_value.hpp"
+
 #include <tapline/core/error.hpp>
 #include <tapline/core/wording.hpp>
 
@@ -46,10 +48,14 @@ std::optional<Value> read_texts(const YamlNode& node, const Field& field, Diagno
     return texts;
 }
 
-std::optional<Value> read_named_values(const YamlNode& node, Diagnostics& diagnostics) {
+std::optional<Value> read_named_values(const YamlNode& node, const Field& field, Diagnostics& diagnostics) {
     NamedValues values;
     for (const auto& [key, value] : entries_of(&node, {}, diagnostics)) {
-        if (read_value(*value, {.name = key->text, .kind = FieldKind::text}, diagnostics)) {
+        if (takes_written_values(field)) {
+            if (std::optional<std::string> written = read_written_value(*value, key->text, diagnostics)) {
+                values[key->text] = std::move(*written);
+            }
+        } else if (read_value(*value, {.name = key->text, .kind = FieldKind::text}, diagnostics)) {
             values[key->text] = value->text;
         }
     }
@@ -69,7 +75,7 @@ std::optional<Value> read_value(const YamlNode& node, const Field& field, Diagno
         return read_texts(node, field, diagnostics);
     }
     if (field.kind == FieldKind::named_values && node.is(Kind::map)) {
-        return read_named_values(node, diagnostics);
+        return read_named_values(node, field, diagnostics);
     }
     if (node.is(Kind::list) || node.is(Kind::map)) {
         diagnostics.error(node.place,

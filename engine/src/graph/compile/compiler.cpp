@@ -1,5 +1,6 @@
 #include "graph/compile/program.hpp"
 
+#include <cmath>
 #include <unordered_map>
 
 namespace tapline {
@@ -38,8 +39,8 @@ private:
 
 class Compiler {
 public:
-    Compiler(const Layout& layout, const Clocks& clocks)
-        : layout_(layout), clocks_(clocks), inputs_(layout.nodes.size()) {
+    Compiler(const Layout& layout, const Clocks& clocks, LatencyFollower& follower)
+        : layout_(layout), clocks_(clocks), follower_(follower), inputs_(layout.nodes.size()) {
         for (const Node* node : layout.order()) {
             inputs_[index_of(node)].resize(node->input_buses().size());
             for (const auto& link : state_of(*node).links_in) {
@@ -87,6 +88,18 @@ private:
             {.owner = owner, .clock = &clock, .action = std::move(action)});
     }
 
+    FrameCount longest_delay(const Link& link) const {
+        // The link must wait longer if its own path gets quicker, as well as if another gets slower.
+        const double late = link.to.node->input_buses()[link.to.index].context_latency;
+        return follower_.follows(link) ? std::llround(late) + LatencyHistory::most_growth + 1
+                                       : link.compensation + link.lag;
+    }
+
+    /// Whether a node's inputs are summed just before it renders, and not as soon as they are ready.
+    bool is_fed_late(const Node& node) const {
+        return layout_.of(&node).closes_loop || follower_.follows(node);
+    }
+
     /// Sets aside the ring or the MIDI buffer that a link needs. A link into a disabled bus gets no entry in
     /// `carried_`.
     void plan(const Link& link) {
@@ -98,7 +111,7 @@ private:
             input_of(link.to).links.push_back(&link);
             Carried& carried = carried_[&link];
             const Clock& clock = clocks_.output_clock(link.from.node);
-            const FrameCount delay = link.compensation + link.lag;
+            const FrameCount delay = longest_delay(link);
             if (delay > 0 || &clock != &clocks_.input_clock(link.to.node)) {
                 carried.ring = &program_.rings.emplace_back(layout_.format_of(link.from).channels,
                                                             clock.max_frames + delay);
@@ -115,10 +128,6 @@ private:
         }
         program_.stages.push_back({.loop_frames = loop_frames});
         for (Node* node : loop.nodes) {
-            for (std::size_t bus = 0; layout_.of(node).closes_loop && bus < node->input_buses().size();
-                 ++bus) {
-                feed({*node, bus});
-            }
             render(*node);
             feed_from(*node, true);
         }
@@ -126,6 +135,9 @@ private:
     }
 
     void render(Node& node) {
+        for (std::size_t bus = 0; is_fed_late(node) && bus < node.input_buses().size(); ++bus) {
+            feed({node, bus});
+        }
         const BusFormats& formats = node.unit().formats();
         const Clock& clock = clocks_.output_clock(&node);
         RenderUnit step{.unit = &node.unit(),
@@ -205,11 +217,10 @@ private:
         }
     }
 
-    /// Feeds the buses that a node leads to inside its own loop, or those outside it. A loop's delays are
-    /// fed just before they render.
+    /// Feeds the buses that a node leads to inside its own loop, or those outside it.
     void feed_from(const Node& node, bool inside_loop) {
         for (const Link* link : state_of(node).links_out) {
-            if (!link->is_midi() && !layout_.of(link->to.node).closes_loop &&
+            if (!link->is_midi() && !is_fed_late(*link->to.node) &&
                 layout_.is_inside_loop(*link) == inside_loop) {
                 feed(link->to);
             }
@@ -229,8 +240,18 @@ private:
             BusBuffer* source = carried_[&link].buffer;
             if (const FrameRing* ring = carried_[&link].ring) {
                 source = pool_.acquire(given.channels, clock);
-                emit(target.node, clock,
-                     ReadRing{.ring = ring, .delay = link.compensation + link.lag, .to = source});
+                if (follower_.follows(link)) {
+                    emit(target.node, clock,
+                         FollowRing{.ring = ring,
+                                    .link = &link,
+                                    .follower = &follower_,
+                                    .to = source,
+                                    .longest = longest_delay(link),
+                                    .delay = link.compensation});
+                } else {
+                    emit(target.node, clock,
+                         ReadRing{.ring = ring, .delay = longest_delay(link), .to = source});
+                }
             }
             if (input.links.size() == 1 && !ChannelMix::is_needed(given, wanted)) {
                 input.buffer = source;
@@ -250,6 +271,7 @@ private:
 
     const Layout& layout_;
     const Clocks& clocks_;
+    LatencyFollower& follower_;
     Program program_;
     BufferPool pool_{program_.buffers};
     std::unordered_map<const Link*, Carried> carried_;
@@ -259,8 +281,8 @@ private:
 
 } // namespace
 
-Program compile(const Layout& layout, const Clocks& clocks) {
-    return Compiler(layout, clocks).run();
+Program compile(const Layout& layout, const Clocks& clocks, LatencyFollower& follower) {
+    return Compiler(layout, clocks, follower).run();
 }
 
 } // namespace tapline

@@ -1,4 +1,5 @@
 #include "graph/compile/layout.hpp"
+#include "unit/hosted_plugin.hpp"
 
 #include <fmt/core.h>
 
@@ -54,6 +55,14 @@ GraphProblem rate_mismatch(const Link& link, SampleRate given, SampleRate wanted
 bool configure_node(Layout& layout, Node& node, SampleRate default_rate) {
     const NodeState& state = state_of(node);
     Unit& unit = node.unit();
+    if (HostedPlugin* plugin = as_plugin(unit)) {
+        plugin->connected_inputs.assign(node.input_buses().size(), false);
+        for (const auto& link : state.links_in) {
+            if (!link->is_midi()) {
+                plugin->connected_inputs[link->to.index] = true;
+            }
+        }
+    }
     try {
         unit.configure(arriving_formats(layout, node, default_rate), default_rate);
     } catch (const Error& error) {

@@ -24,8 +24,6 @@ struct NodeLayout {
     /// A unit upstream may sound past `input_extent`.
     bool input_rings_on = false;
     Extent extent;
-    /// The latency from the sources to this node's output, in its own frames.
-    double upstream_latency = 0;
     double presentation_latency = 0;
     bool reaches_output = false;
     /// The engine's input node feeds it, directly or not.

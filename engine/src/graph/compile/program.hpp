@@ -5,6 +5,7 @@
 #include "core/midi_buffer.hpp"
 #include "dsp/channel_mix.hpp"
 #include "graph/compile/clocks.hpp"
+#include "graph/compile/latency_follower.hpp"
 
 #include <variant>
 
@@ -66,6 +67,17 @@ struct ReadRing {
     BusBuffer* to;
 };
 
+/// Reads a ring with the delay that lines its link up, which changes with the latency of a plugin.
+struct FollowRing {
+    const FrameRing* ring;
+    const Link* link;
+    LatencyFollower* follower;
+    BusBuffer* to;
+    /// The longest delay that the ring has room for, and the one that was last used.
+    FrameCount longest;
+    FrameCount delay;
+};
+
 struct FeedTap {
     const TapSlot* slot;
     BusBuffer* from;
@@ -87,7 +99,9 @@ struct Step {
     const Node* owner;
     std::size_t owner_index = index_of(owner);
     const Clock* clock;
-    std::variant<RenderUnit, MixBus, SilenceBus, SwitchBus, WriteRing, ReadRing, FeedTap, PassMidi> action;
+    std::variant<RenderUnit, MixBus, SilenceBus, SwitchBus, WriteRing, ReadRing, FollowRing, FeedTap,
+                 PassMidi>
+        action;
 };
 
 /// Steps that run once a cycle or, for a feedback loop, again and again on a few frames at a time.
@@ -109,6 +123,6 @@ struct Program {
 };
 
 /// Turns a layout without problems into steps. A buffer is reused as soon as its last reader is done.
-Program compile(const Layout& layout, const Clocks& clocks);
+Program compile(const Layout& layout, const Clocks& clocks, LatencyFollower& follower);
 
 } // namespace tapline

@@ -213,8 +213,10 @@ std::vector<Connection> Engine::connections_from(const Node& node) const {
 }
 
 FrameCount Engine::compensation(Bus from, Bus to) const {
-    state_->layout();
-    return require_link(*state_, {from, to}).compensation;
+    const Layout& layout = state_->layout();
+    const Link& link = require_link(*state_, {from, to});
+    return state_->has_latency_changed() ? compensation_of(layout, present_lateness(layout), link)
+                                         : link.compensation;
 }
 
 void Engine::set_timeline(std::shared_ptr<const Timeline> timeline) {

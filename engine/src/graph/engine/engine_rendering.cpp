@@ -172,7 +172,9 @@ RenderStatus Engine::render_offline(const BlockSource& next_block, bool second_c
     };
     // A render of no frames finds any misuse, and puts the taps on the engine's own clock.
     RenderStatus status = render(block.view().first(0));
-    if (status == RenderStatus::success && second_core && !state.input->is_fed()) {
+    // A mixer that follows a plugin's latency must run in step with it.
+    if (status == RenderStatus::success && second_core && !state.input->is_fed() &&
+        !state.schedule->latency_follower().follows_any()) {
         const auto lock = state.lock_for("render");
         if (!state.running) {
             return RenderStatus::cannot_do_in_context;

@@ -100,7 +100,10 @@ double Node::latency() const {
 
 double Node::presentation_latency() const {
     const NodeLayout& layout = layout_of(*this);
-    return layout.presentation_latency + (layout.reaches_output ? state_->engine->output_latency.load() : 0);
+    EngineState& engine = *state_->engine;
+    return (engine.has_latency_changed() ? present_presentation_latency(engine.layout(), *this)
+                                         : layout.presentation_latency) +
+           (layout.reaches_output ? engine.output_latency.load() : 0);
 }
 
 std::optional<SampleTime> Node::end() const {

@@ -28,7 +28,8 @@ Schedule::Schedule(const Layout& layout, InputUnit& input, FrameCount max_frames
       input_(input),
       offline_length_(offline_length),
       clocks_(layout, max_frames),
-      program_(compile(layout, clocks_)),
+      follower_(layout),
+      program_(compile(layout, clocks_, follower_)),
       last_rendered_(layout.nodes.size()),
       runner_(last_rendered_) {
     try {
@@ -129,6 +130,11 @@ void Schedule::rewind() noexcept {
     std::ranges::for_each(program_.rings, &FrameRing::clear);
     std::ranges::for_each(program_.midi, &MidiBuffer::clear);
     std::ranges::for_each(program_.held_notes, &HeldNotes::clear);
+    for (Step& step : program_.stages | std::views::transform(&Stage::steps) | std::views::join) {
+        if (auto* follow = std::get_if<FollowRing>(&step.action)) {
+            follow->delay = follow->link->compensation;
+        }
+    }
     clocks_.rewind();
     input_.restart();
     runner_.failure.reset();

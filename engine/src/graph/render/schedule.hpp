@@ -26,6 +26,7 @@ public:
     std::optional<Timestamp> last_render_time(const Node& node) const;
     /// How far the input node can be ahead of the engine.
     FrameCount input_lead() const { return clocks_.output_clock(input_node_).lead; }
+    const LatencyFollower& latency_follower() const { return follower_; }
 
 private:
     friend class OfflineRun;
@@ -43,6 +44,7 @@ private:
     const Node* input_node_ = nullptr;
     FrameCount offline_length_;
     Clocks clocks_;
+    LatencyFollower follower_;
     Program program_;
     /// The start of each node's last block, by the node's index.
     std::vector<std::atomic<SampleTime>> last_rendered_;

@@ -5,6 +5,8 @@
 
 #include <fmt/core.h>
 
+#include <array>
+
 namespace tapline {
 namespace {
 
@@ -112,6 +114,33 @@ bool StepRunner::run(RenderUnit& step, const Step& whole, const Slice& slice) no
         return false;
     }
     last_rendered_[whole.owner_index].store(slice.span.time - slice.offset, std::memory_order_relaxed);
+    return true;
+}
+
+bool StepRunner::run(FollowRing& step, const Step& whole, const Slice& slice) noexcept {
+    for (FrameCount done = 0; done < slice.span.frames;) {
+        const SampleTime time = slice.span.time + done;
+        const auto [delay, until] = step.follower->compensation_at(*step.link, time);
+        if (delay > step.longest) {
+            failure = {
+                .code = ErrorCode::unsupported,
+                .reason = "the latency of its inputs has grown by more than it can follow; start the plugins "
+                          "with their larger latencies",
+                .node = whole.owner,
+                .time = time};
+            return false;
+        }
+        if (std::exchange(step.delay, delay) != delay && !preflight) {
+            UnitMemory::notify(whole.owner->unit(),
+                               {time, "compensation",
+                                std::array{Notice::Detail{"from", step.link->from.node->name()},
+                                           Notice::Detail{"frames", delay.count()}}});
+        }
+        const FrameCount frames = std::min(slice.span.frames - done, until - time);
+        step.ring->read(time - delay, slice.of(step.to).slice(done, frames));
+        done += frames;
+    }
+    step.to->silent = false;
     return true;
 }
 

@@ -42,6 +42,7 @@ public:
 
 private:
     bool run(RenderUnit& step, const Step& whole, const Slice& slice) noexcept;
+    bool run(FollowRing& step, const Step& whole, const Slice& slice) noexcept;
     bool run(const FeedTap& step, const Step& whole, const Slice& slice) noexcept;
     bool run(const PassMidi& step, const Step& whole, const Slice& slice) noexcept;
 

@@ -1,6 +1,7 @@
 // A unit's buses, formats and render resources.
 
 #include "platform/float_environment.hpp"
+#include "unit/hosted_plugin.hpp"
 #include "unit/hosting/unit_internals.hpp"
 
 #include <tapline/dsp/simd.hpp>
@@ -129,11 +130,13 @@ const Timeline& HostedUnit::timeline() const noexcept {
 void HostedUnit::configure(std::vector<Format> arriving, SampleRate default_rate) {
     Internals& own = *internals_;
     own.require_not_allocated("change formats");
+    // A plugin's buses describe only its default channels, and it chooses its own from what arrives.
+    const std::size_t negotiated = as_plugin(*this) == nullptr ? 0 : arriving.size();
     arriving.resize(own.inputs.size(), Format{default_rate});
     own.rate = own_rate().value_or(arriving.empty() ? default_rate : arriving.front().rate);
     for (std::size_t bus = 0; bus < arriving.size(); ++bus) {
         arriving[bus].rate = description().converts_rate ? arriving[bus].rate : own.rate;
-        arriving[bus] = nearest_supported(own.inputs[bus], arriving[bus]);
+        arriving[bus] = bus < negotiated ? arriving[bus] : nearest_supported(own.inputs[bus], arriving[bus]);
     }
     Format passed = arriving.empty() ? Format{} : arriving.front();
     passed.rate = own.rate;
@@ -144,8 +147,10 @@ void HostedUnit::configure(std::vector<Format> arriving, SampleRate default_rate
 
     const FloatEnvironment environment;
     on_configure(own.formats);
-    require_supported(own.inputs, own.formats.inputs);
-    require_supported(own.outputs, own.formats.outputs);
+    if (as_plugin(*this) == nullptr) {
+        require_supported(own.inputs, own.formats.inputs);
+        require_supported(own.outputs, own.formats.outputs);
+    }
     for (std::uint32_t index = 0; index < parameters().size(); ++index) {
         check(action::Set{.parameter = ParameterId{index},
                           .value = own.parameters.initial(ParameterId{index})});
@@ -215,8 +220,10 @@ void HostedUnit::allocate(const RenderSetup& setup) {
     own.midi_output = MidiBuffer(midi_output_bytes(setup.midi_input_bytes));
     own.sent_notes = HeldNotes(description().sends_midi ? HeldNotes::plenty : 0);
     if (!own.inputs.empty() && !own.outputs.empty() && !description().converts_rate && !setup.closes_loop) {
+        const HostedPlugin* plugin = as_plugin(*this);
         own.bypass_line = std::make_unique<BypassLine>(own.formats, setup, std::llround(latency()),
-                                                       own.priming.value_or(Priming{}).read_ahead());
+                                                       own.priming.value_or(Priming{}).read_ahead(),
+                                                       plugin == nullptr ? nullptr : &plugin->latencies);
     }
     on_prepare(setup);
     own.allocated = true;

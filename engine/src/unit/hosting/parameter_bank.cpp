@@ -50,6 +50,8 @@ void ParameterBank::change(ParameterId id, SampleTime now, double value, FrameCo
     Track& track = tracks_[index(id)];
     const double from = track.ramp.at(now);
     track.hold(value);
+    // The start shows a plugin's unit that a value has been set, even if it is the same.
+    track.ramp.start = std::max(now, SampleTime{0});
     if (ramp > 0) {
         track.ramp = {.from = from, .step = (value - from) / static_cast<double>(ramp.count()), .start = now};
         track.arrival = now + ramp;

@@ -11,6 +11,10 @@ struct UnitMemory {
     static const void* ramps(const HostedUnit& unit) noexcept {
         return unit.internals_->parameters.ramp_memory();
     }
+    /// [render] Tells the unit's observers what the graph has done for it.
+    static void notify(const HostedUnit& unit, const Notice& notice) noexcept {
+        unit.internals_->notice_observers.call(notice);
+    }
 };
 
 } // namespace tapline

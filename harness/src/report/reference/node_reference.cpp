@@ -1,12 +1,14 @@
 #include "report/reference/node_reference.hpp"
 
 #include "scenario/model/hosting.hpp"
+#include "unit/hosted_plugin.hpp"
 
 #include <tapline/core/wording.hpp>
 
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace tapline::harness {
@@ -61,6 +63,38 @@ std::string_view automation(const Field& field) {
     return can_ramp(field) ? "set, ramp" : "set";
 }
 
+/// Says how a plugin shows a parameter's values, unless it shows the bare numbers.
+std::string describe_shown_values(HostedPlugin& plugin, ParameterId id, Field& field) {
+    constexpr double most_listed_steps = 24;
+    const Range& range = field.range;
+    const auto shown = [&](double value) { return plugin.text_of(id, value).value_or(""); };
+    const auto is_number = [](const std::string& text) {
+        return text.find_first_not_of("+-.0123456789 ") == std::string::npos;
+    };
+    if (!std::isfinite(range.maximum - range.minimum)) {
+        return {};
+    }
+    const double steps = field.kind == FieldKind::integer
+                             ? range.maximum - range.minimum
+                             : plugin.facts().parameters[static_cast<std::size_t>(id)].steps;
+    std::vector<std::string> labels;
+    for (int step = 0; steps > 0 && steps <= most_listed_steps && step <= steps; ++step) {
+        labels.push_back(shown(std::lerp(range.minimum, range.maximum, step / steps)));
+    }
+    if (!std::ranges::all_of(labels, is_number)) {
+        return fmt::format(". Shown as {}", fmt::join(labels, ", "));
+    }
+    if (plugin.doubt(id, fmt::to_string(range.minimum)).empty() &&
+        plugin.doubt(id, fmt::to_string(range.maximum)).empty()) {
+        return {};
+    }
+    // The unit belongs to what is shown, and not to the bare numbers.
+    const std::string unit = std::exchange(field.unit, {});
+    const double fallback = parameter_value({.name = field.name}, field.fallback);
+    return fmt::format(". Shown as {} to {}{}, and {} by default", shown(range.minimum), shown(range.maximum),
+                       unit.empty() ? "" : " " + unit, shown(fallback));
+}
+
 } // namespace
 
 std::string describe_type(const UnitDescription& type) {
@@ -84,8 +118,23 @@ std::string describe_plugin(Unit& plugin) {
     UnitDescription type = plugin.description();
     type.type = std::exchange(type.help, fmt::format("{} plugin, with a latency of {} frames at 48000 Hz",
                                                      type.type, plugin.latency()));
-    type.fields.assign(plugin.parameters().begin(), plugin.parameters().end());
+    HostedPlugin* hosted = as_plugin(plugin);
+    std::size_t proxies = 0;
+    for (std::uint32_t index = 0; index < plugin.parameters().size(); ++index) {
+        if (hosted != nullptr && hosted->facts().parameters[index].is_midi_proxy) {
+            ++proxies;
+        } else if (Field& field = type.fields.emplace_back(plugin.parameters()[index]); hosted != nullptr) {
+            field.help += describe_shown_values(*hosted, ParameterId{index}, field);
+        }
+    }
     std::string text = describe_type(type);
+    if (proxies > 0) {
+        text += fmt::format("  It has {} more, which stand for MIDI controllers.\n",
+                            counted(proxies, "parameter"));
+    }
+    for (const Field& meter : hosted == nullptr ? std::vector<Field>{} : hosted->facts().output_parameters) {
+        text += fmt::format("  Meter: {}\n", meter.name);
+    }
     for (const Preset& preset : type.presets) {
         text += fmt::format("  Preset: {}\n", preset.name);
     }

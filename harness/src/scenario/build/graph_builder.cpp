@@ -51,20 +51,19 @@ Settings with_resolved_paths(Settings settings, std::span<const Field> fields, c
     return settings;
 }
 
-/// A crash is a finding about the code, not a mistake in the scenario.
-void rethrow_if_crash(const Error& error, const std::string& node) {
-    if (error.code() == ErrorCode::unit_crashed) {
-        throw Error(error.code(), fmt::format("node '{}' failed while it was set up: {}", node, error.what()))
-            .in_node(node);
-    }
-}
-
 Place place_in(const NodeSpec& spec, const std::string& field) {
     const auto place = spec.field_places.find(field);
     return place == spec.field_places.end() ? spec.place : place->second;
 }
 
 } // namespace
+
+void rethrow_if_crash(const Error& error, const std::string& node) {
+    if (error.code() == ErrorCode::unit_crashed) {
+        throw Error(error.code(), fmt::format("node '{}' failed while it was set up: {}", node, error.what()))
+            .in_node(node);
+    }
+}
 
 GraphBuilder::GraphBuilder(const ScenarioSpec& scenario, const Hosting& hosting, Engine& engine,
                            Diagnostics& diagnostics)

@@ -61,4 +61,8 @@ private:
     std::set<const Node*> uncertain_rates_;
 };
 
+/// Throws the error if it is a crash, which is a finding about the node's code and no mistake in the
+/// scenario.
+void rethrow_if_crash(const Error& error, const std::string& node);
+
 } // namespace tapline::harness

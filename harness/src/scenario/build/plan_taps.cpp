@@ -59,11 +59,6 @@ void plan_tap_events(const Preparation& work) {
     }
 }
 
-SampleTime end_in_engine_frames(const PreparedScenario& prepared, const Node& node) {
-    const SampleTime end = node.end().value_or(SampleTime::never());
-    return rescale(end, node.unit().rate(), prepared.format.rate, Rounding::up);
-}
-
 void report_endless_source(const Preparation& work) {
     const std::set<const Node*> heard = work.heard_nodes(true);
     std::vector<Node*> endless = work.engine().nodes();
@@ -113,6 +108,11 @@ void finish_tap(const Preparation& work, TapPlan& tap) {
 
 } // namespace
 
+SampleTime end_in_engine_frames(const PreparedScenario& prepared, const Node& node) {
+    const SampleTime end = node.end().value_or(SampleTime::never());
+    return rescale(end, node.unit().rate(), prepared.format.rate, Rounding::up);
+}
+
 void plan_taps(const Preparation& work) {
     std::map<std::pair<const Node*, std::size_t>, std::string> taken;
     for (const TapSpec& spec : work.prepared.scenario.taps) {
@@ -159,7 +159,7 @@ void settle_length(const Preparation& work) {
         report_endless_source(work);
         return;
     }
-    prepared.length = end.frame();
+    prepared.length = (duration ? end : end_with_open_tails(work, end)).frame();
     if (prepared.length == 0 && (duration || work.diagnostics.error_count() == 0)) {
         work.diagnostics.error(
             prepared.scenario.duration_place,

@@ -3,6 +3,7 @@
 #include "scenario/build/preparation.hpp"
 #include "text/map_reader.hpp"
 #include "text/text.hpp"
+#include "unit/hosted_plugin.hpp"
 
 #include <tapline/core/wording.hpp>
 
@@ -56,6 +57,7 @@ public:
         try {
             std::visit([this](const auto& action) { act(action); }, change.action);
         } catch (const Error& error) {
+            rethrow_if_crash(error, node_.name());
             work_.diagnostics.error(error_place_, error.what());
         }
     }
@@ -65,15 +67,23 @@ private:
         const ParameterId id = processor_.parameter_id(set.parameter);
         const Field& field = processor_.parameters()[static_cast<std::size_t>(id)];
         error_place_ = set.value.place;
-        const YamlNode written{.kind = YamlNode::Kind::scalar, .place = error_place_, .text = set.value.text};
-        if (const std::optional<Value> value = read_value(written, field, work_.diagnostics)) {
+        if (const std::optional<double> value = read(id, field, set.value.text)) {
             const FrameCount ramp = work_.prepared.frames_of(set.ramp, event_.at);
             const action::Set change{.parameter = id,
-                                     .value = parameter_value(field, *value),
+                                     .value = *value,
                                      .ramp = work_.at_rate(frame_ + ramp, processor_.rate()) -
                                              work_.at_rate(frame_, processor_.rate())};
             schedule(processor_, change, fmt::format("{} {} {}", field.name, change.value, ramp.count()));
         }
+    }
+
+    std::optional<double> read(ParameterId id, const Field& field, const std::string& text) const {
+        if (HostedPlugin* plugin = as_plugin(processor_)) {
+            return plugin->convert(id, text);
+        }
+        const YamlNode written{.kind = YamlNode::Kind::scalar, .place = error_place_, .text = text};
+        const std::optional<Value> value = read_value(written, field, work_.diagnostics);
+        return value ? std::optional{parameter_value(field, *value)} : std::nullopt;
     }
 
     void act(const verb::Preset& preset) {

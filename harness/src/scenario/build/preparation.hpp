@@ -56,6 +56,11 @@ void plan_taps(const Preparation& work);
 void check_expected_names(const Preparation& work);
 /// Sets the length of the render, and then each tap's windows and format.
 void settle_length(const Preparation& work);
+/// Where a node's stream ends by what the units declare, or never.
+SampleTime end_in_engine_frames(const PreparedScenario& prepared, const Node& node);
+/// Returns `end`, or later if plugins that declare no tail sound on. It renders a copy of the scenario to
+/// find out.
+SampleTime end_with_open_tails(const Preparation& work, SampleTime end);
 void plan_device(const Preparation& work);
 void check_expected_windows(const Preparation& work);
 void warn_of_likely_mistakes(const Preparation& work);

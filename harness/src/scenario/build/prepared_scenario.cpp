@@ -127,6 +127,7 @@ std::optional<PreparedScenario> build_scenario(ScenarioSpec scenario, Hosting ho
 
 PreparedScenario prepare_again(ScenarioSpec scenario, Hosting hosting) {
     Diagnostics diagnostics(scenario.file);
+    hosting.doubts_bare_numbers = false;
     PreparedScenario prepared{.scenario = std::move(scenario), .hosting = std::move(hosting)};
     assemble(prepared, diagnostics);
     diagnostics.throw_first_error();

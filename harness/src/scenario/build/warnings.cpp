@@ -1,4 +1,5 @@
 #include "scenario/build/preparation.hpp"
+#include "unit/hosted_plugin.hpp"
 
 #include <fmt/core.h>
 
@@ -96,6 +97,38 @@ void warn_of_late_events(const Preparation& work) {
     }
 }
 
+/// Warns once of each of a plugin's parameters that is given a bare number which it shows as another.
+void warn_of_bare_numbers(const Preparation& work, const NodeSpec& spec) {
+    Unit& unit = work.prepared.unit_of(spec.name);
+    HostedPlugin* plugin = as_plugin(unit);
+    if (plugin == nullptr || !work.prepared.hosting.doubts_bare_numbers) {
+        return;
+    }
+    std::set<ParameterId> warned;
+    const auto doubt = [&](const std::string& name, const std::string& written, Place place) {
+        try {
+            const ParameterId id = unit.parameter_id(name);
+            if (std::string warning = warned.contains(id) ? "" : plugin->doubt(id, written);
+                !warning.empty()) {
+                work.diagnostics.warning(place, std::move(warning));
+                warned.insert(id);
+            }
+        } catch (const Error& error) {
+            rethrow_if_crash(error, spec.name);
+            throw;
+        }
+    };
+    for (const auto& [name, written] :
+         spec.settings.has("params") ? spec.settings.named_values("params") : NamedValues{}) {
+        doubt(name, written, work.graph.place_of(*work.engine().find(spec.name), "params." + name));
+    }
+    for (const EventSpec& event : work.prepared.scenario.events) {
+        if (const auto* set = event.action_on<verb::Set>(spec.name)) {
+            doubt(set->parameter, set->value.text, set->value.place);
+        }
+    }
+}
+
 void report_unheard(const Preparation& work, const NodeSpec& spec) {
     const std::string message = fmt::format(
         "'{}' leads to no tap, so what it makes is not checked; connect it, tap it or remove it", spec.name);
@@ -123,6 +156,7 @@ void warn_of_likely_mistakes(const Preparation& work) {
         if (std::string warning = work.prepared.unit_of(spec->name).warning(); !warning.empty()) {
             work.diagnostics.warning(spec->place, std::move(warning));
         }
+        warn_of_bare_numbers(work, *spec);
         warn_of_unfed_buses(work, node);
         warn_of_dropped_channels(work, node);
     }

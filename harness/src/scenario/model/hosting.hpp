@@ -21,6 +21,8 @@ struct Hosting {
     std::shared_ptr<const Registry> own_units;
     /// Maps a file among `ScenarioSpec::code_files` to another build of it, which is loaded in its place.
     Replacements replaced_code;
+    /// Whether plugins are asked how they show a bare number, for a warning. That runs more of their code.
+    bool doubts_bare_numbers = true;
 
     bool has_own_type(const std::string& type) const;
 };

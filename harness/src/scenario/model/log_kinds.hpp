@@ -29,6 +29,8 @@ struct LogKind {
     LogNeed needs = LogNeed::nothing;
     /// It is a device's fault that can explain why the audio differs from its golden.
     bool disturbs_audio = false;
+    /// A golden leaves it out, since it may differ between machines. An expectation can still ask for it.
+    bool is_remark = false;
 
     bool matches(const LogEntry& entry) const { return entry.kind == name; }
 
@@ -72,7 +74,8 @@ inline constexpr LogKind remove_tap{
 
 inline constexpr LogKind compensation{
     .name = "compensation",
-    .help = "At frame 0, for each connection that a mixer delays",
+    .help = "At frame 0, for each connection that a mixer delays, and whenever a plugin's latency changes "
+            "that delay",
     .details = {node_detail,
                 {"from", DetailType::bus, "The node whose signal is delayed"},
                 {"frames", DetailType::integer, "The delay"}},
@@ -200,6 +203,36 @@ inline constexpr LogKind invalid_midi{
     .details = {node_detail, {"bytes", DetailType::text, "The bytes, in hex"}},
     .needs = LogNeed::plugin};
 
+inline constexpr LogKind latency{.name = "latency",
+                                 .help = "A plugin's latency has changed",
+                                 .details = {node_detail, {"frames", DetailType::number, "The new latency"}},
+                                 .needs = LogNeed::plugin};
+
+inline constexpr LogKind restart{.name = "restart",
+                                 .help = "A plugin has been deactivated and activated again, as it asked",
+                                 .details = {node_detail},
+                                 .needs = LogNeed::plugin};
+
+inline constexpr LogKind output_parameter{
+    .name = "output_parameter",
+    .help = "One of a plugin's `meters` has a new value. A golden leaves this out",
+    .details = {node_detail,
+                {"parameter", DetailType::text, "Its name in `meters`"},
+                {"value", DetailType::number, "The value"}},
+    .needs = LogNeed::plugin,
+    .is_remark = true};
+
+inline constexpr LogKind plugin_message{
+    .name = "plugin_message",
+    .help = "A plugin has written to its host's log, or has broken a rule of its format. A golden leaves "
+            "this out",
+    .details = {node_detail,
+                {"severity", DetailType::text,
+                 "Such as `info` or `error`, or `violation` or `dubious` for what the host has seen"},
+                {"text", DetailType::text, "The message"}},
+    .needs = LogNeed::plugin,
+    .is_remark = true};
+
 inline constexpr LogKind capture_overrun{.name = "capture_overrun",
                                          .help =
                                              "A [capture stream](capture.md#in-a-scenario) has lost frames",
@@ -261,6 +294,10 @@ inline constexpr std::array all{&transport,
                                 &encoded,
                                 &command_output,
                                 &invalid_midi,
+                                &latency,
+                                &restart,
+                                &output_parameter,
+                                &plugin_message,
                                 &capture_overrun,
                                 &capture_slow_callback,
                                 &capture_device_lost,
@@ -277,6 +314,15 @@ inline const LogKind* find_log_kind(std::string_view name) {
         }
     }
     return nullptr;
+}
+
+/// The entries of a log that a golden holds.
+inline std::vector<LogEntry> without_remarks(std::vector<LogEntry> log) {
+    std::erase_if(log, [](const LogEntry& entry) {
+        const LogKind* kind = find_log_kind(entry.kind);
+        return kind != nullptr && kind->is_remark;
+    });
+    return log;
 }
 
 } // namespace tapline::harness

@@ -1,4 +1,5 @@
 #include "scenario/read/sections.hpp"
+#include "text/written_value.hpp"
 
 #include <tapline/core/wording.hpp>
 
@@ -32,6 +33,14 @@ public:
     }
 
     WrittenValue written(std::string_view key) { return {need<std::string>(map_, key), map_.place_of(key)}; }
+    WrittenValue parameter_value(const std::string& key) {
+        const YamlNode* node = map_.find(key);
+        const std::optional<std::string> text =
+            node == nullptr ? std::nullopt : read_written_value(*node, key, map_.diagnostics());
+        is_sound_ &= text.has_value();
+        return {text.value_or(""), map_.place_of(key)};
+    }
+
     bool is_switched_on() const { return map_.get<bool>("to").value_or(true); }
     std::uint8_t cable() const {
         return static_cast<std::uint8_t>(map_.get<std::int64_t>("cable").value_or(0));
@@ -99,7 +108,9 @@ EventVerb set_verb() {
     return {"set",
             {required_argument("set", "Changes a parameter, which is named as `node.parameter`",
                                matching(FieldKind::text, R"(^[^.]*\..)", "fade.gain")),
-             required_argument("to", "The new value, written as the node's field would be"),
+             required_argument("to",
+                               "The new value, written as the node's field or a plugin's parameter would be",
+                               written_value_shape()),
              {.name = "ramp",
               .help = "How long the change takes. Without it, the value jumps",
               .shape = scalar(FieldKind::time)}},
@@ -111,7 +122,7 @@ EventVerb set_verb() {
                 }
                 return UnitEvent{target.node,
                                  verb::Set{.parameter = target.bus,
-                                           .value = event.written("to"),
+                                           .value = event.parameter_value("to"),
                                            .ramp = event.map().get<Duration>("ramp").value_or(Duration{})}};
             }};
 }

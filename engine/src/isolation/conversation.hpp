@@ -1,0 +1,75 @@
+#pragma once
+
+#include "isolation/child.hpp"
+#include "isolation/plugin_calls.hpp"
+#include "isolation/protocol.hpp"
+#include "isolation/unit_mirror.hpp"
+
+#include <tapline/hosts/module.hpp>
+
+#include <mutex>
+
+namespace tapline {
+
+/// Requests to a child, and their replies.
+class Conversation {
+public:
+    explicit Conversation(const Isolation& isolation) : child(isolation) {
+        ask(nullptr, Request::greet, std::string_view{TAPLINE_MODULE_ABI}, child.folder(),
+            isolation.heap_fill, isolation.modules);
+    }
+
+    /// Leaves the result in `wire`. Throws the child's error.
+    template <typename... Arguments>
+    void ask(const UnitMirror* listener, Request request, const Arguments&... arguments) {
+        wire.begin();
+        wire.put(request, arguments...);
+        finish(listener);
+    }
+
+    /// Sends `wire`, and passes on to `listener` what its unit sent meanwhile.
+    void finish(const UnitMirror* listener) {
+        child.exchange(wire);
+        for (auto reply = wire.take<Reply>(); reply != Reply::done; reply = wire.take<Reply>()) {
+            if (reply == Reply::error || listener == nullptr) {
+                const auto [code, message, field] =
+                    wire.take<std::tuple<ErrorCode, std::string, std::string>>();
+                const bool may_have_said_more =
+                    code == ErrorCode::unit_failed || code == ErrorCode::load_failed;
+                throw Error(code, message + (may_have_said_more ? child.last_words() : ""), field);
+            }
+            pass_on(reply, *listener);
+        }
+    }
+
+    Child child;
+    Wire wire;
+    /// State may be saved and restored while another thread renders.
+    std::mutex mutex;
+
+private:
+    void pass_on(Reply reply, const UnitMirror& stand_in) {
+        if (reply == Reply::midi) {
+            stand_in.relay(take_midi(wire));
+        } else if (reply == Reply::latency) {
+            stand_in.relay(wire.take<LatencyHistory::Change>());
+        } else if (reply == Reply::profile) {
+            const auto [cable, change] = wire.take<std::pair<std::uint8_t, ProfileSwitch>>();
+            stand_in.relay(cable, change);
+        } else {
+            Notice notice;
+            wire.get(notice.at, notice.kind);
+            details_.clear();
+            for (auto left = wire.take<std::size_t>(); left > 0; --left) {
+                Notice::Detail& detail = details_.emplace_back();
+                wire.get(detail.key, detail.value);
+            }
+            notice.details = details_;
+            stand_in.relay(notice);
+        }
+    }
+
+    std::vector<Notice::Detail> details_ = std::vector<Notice::Detail>(16);
+};
+
+} // namespace tapline
