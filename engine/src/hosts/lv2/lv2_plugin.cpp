@@ -1,375 +1,306 @@
 #ifdef TAPLINE_HAS_LILV
 
-#include "hosts/lv2/lv2_type.hpp"
-#include "platform/unsafe_calls.hpp"
-
-#include <fmt/format.h>
-#include <lv2/atom/forge.h>
-#include <lv2/atom/util.h>
-#include <lv2/buf-size/buf-size.h>
-#include <lv2/midi/midi.h>
-#include <lv2/options/options.h>
-#include <lv2/parameters/parameters.h>
-#include <lv2/state/state.h>
-#include <lv2/time/time.h>
-#include <lv2/worker/worker.h>
+#include "hosts/lv2/lv2_instance.hpp"
 
 #include <algorithm>
-#include <set>
+#include <cmath>
+#include <limits>
 
 namespace tapline {
 namespace {
 
-/// Does a plugin's background work at once, and holds the answers until its `run` has returned.
-class Lv2Worker {
-public:
-    Lv2Worker() = default;
-    Lv2Worker(const Lv2Worker&) = delete;
-    Lv2Worker& operator=(const Lv2Worker&) = delete;
-    ~Lv2Worker() = default;
-
-    void serve(const LilvInstance* instance) {
-        answers_.clear();
-        handle_ = instance == nullptr ? nullptr : instance->lv2_handle;
-        interface_ = instance == nullptr
-                         ? nullptr
-                         : static_cast<const LV2_Worker_Interface*>(
-                               lilv_instance_get_extension_data(instance, LV2_WORKER__interface));
-    }
-
-    /// Delivers the waiting answers. Any new answers that this causes wait for the next call.
-    void answer() noexcept {
-        answering_.swap(answers_);
-        for (const std::string& bytes : answering_) {
-            if (interface_->work_response != nullptr) {
-                interface_->work_response(handle_, static_cast<std::uint32_t>(bytes.size()), bytes.data());
-            }
-        }
-        const OffRealtime ours;
-        answering_.clear();
-    }
-
-    void end_run() noexcept {
-        answer();
-        if (interface_ != nullptr && interface_->end_run != nullptr) {
-            interface_->end_run(handle_);
-        }
-    }
-
-    LV2_Worker_Schedule schedule{this, work};
-
-private:
-    static LV2_Worker_Status work(void* handle, std::uint32_t size, const void* data) {
-        const OffRealtime workers;
-        const Lv2Worker& self = *static_cast<Lv2Worker*>(handle);
-        return self.interface_ == nullptr ? LV2_WORKER_ERR_UNKNOWN
-                                          : self.interface_->work(self.handle_, respond, handle, size, data);
-    }
-
-    static LV2_Worker_Status respond(void* handle, std::uint32_t size, const void* data) {
-        static_cast<Lv2Worker*>(handle)->answers_.emplace_back(static_cast<const char*>(data), size);
-        return LV2_WORKER_SUCCESS;
-    }
-
-    LV2_Handle handle_ = nullptr;
-    const LV2_Worker_Interface* interface_ = nullptr;
-    std::vector<std::string> answers_;
-    std::vector<std::string> answering_;
-};
-
-/// lilv orders a state's properties by when their URIs were first mapped, which differs between instances.
-std::string with_sorted_properties(std::string turtle) {
-    constexpr std::string_view opening = "\tstate:state [\n\t\t<";
-    constexpr std::string_view between = " ;\n\t\t<";
-    const std::size_t found = turtle.find(opening);
-    const std::size_t start = found + opening.size();
-    const std::size_t end = turtle.rfind("\n\t]");
-    // A multi-line string could contain the separator, so a state that has one is left as it is.
-    if (found == std::string::npos || end == std::string::npos || end < start ||
-        turtle.find(R"(""")") != std::string::npos) {
-        return turtle;
-    }
-    std::multiset<std::string> properties;
-    for (std::size_t at = start; at < end;) {
-        const std::size_t next = std::min(turtle.find(between, at), end);
-        properties.insert(turtle.substr(at, next - at));
-        at = next + between.size();
-    }
-    return turtle.replace(start, end - start, fmt::to_string(fmt::join(properties, between)));
-}
-
 /// LV2 fixes the rate and the block size at instantiation. So the instance is made in `activate`, and made
 /// anew if they change.
+///
+/// A plugin takes and reports its properties only while it runs, and a block that the scenario does not ask
+/// for would change the sound. So whatever needs such a block is done to a copy.
 class Lv2Plugin final : public Plugin {
 public:
-    explicit Lv2Plugin(Lv2Type& type) : type_(type), memory_(type.ports.size()) {
-        std::ranges::transform(type.ports, std::back_inserter(controls_), &Lv2Port::fallback);
-        lv2_atom_forge_init(&forge_, &type.urids.map);
-    }
-    Lv2Plugin(const Lv2Plugin&) = delete;
-    Lv2Plugin& operator=(const Lv2Plugin&) = delete;
-    ~Lv2Plugin() override { deactivate(); }
-
-    void set(std::size_t parameter, double value) override {
-        controls_[type_.parameter_ports[parameter]] = static_cast<float>(value);
-    }
-    double value(std::size_t parameter) override {
-        return as_written(controls_[type_.parameter_ports[parameter]]);
-    }
-    double latency() noexcept override { return type_.latency_port ? controls_[*type_.latency_port] : 0; }
-    void load_preset(std::size_t index) override { load(type_.state_named(type_.presets[index].get())); }
-    void restore(const std::string& state) override { load(type_.state_from(state)); }
-
-    std::string save() override {
-        if (!instance_) {
-            instantiate({.max_frames = 512});
+    explicit Lv2Plugin(Lv2Type& type) : type_(type), texts_(type.texts) {
+        std::ranges::transform(type.ports, std::back_inserter(values_.controls), &Lv2Port::fallback);
+        for (const Lv2Property& property : type.properties) {
+            values_.properties.push_back({.value = property.fallback});
         }
-        const auto read = [](const char* symbol, void* data, std::uint32_t* size,
-                             std::uint32_t* kind) -> const void* {
-            Lv2Plugin& self = *static_cast<Lv2Plugin*>(data);
-            *size = sizeof(float);
-            *kind = self.forge_.Float;
-            return &self.controls_[static_cast<std::size_t>(
-                std::ranges::find(self.type_.ports, symbol, &Lv2Port::symbol) - self.type_.ports.begin())];
-        };
-        const Lv2State state{
-            lilv().lilv_state_new_from_instance(type_.plugin, instance_.get(), &type_.urids.map, nullptr,
-                                                nullptr, nullptr, nullptr, read, this,
-                                                LV2_STATE_IS_POD | LV2_STATE_IS_PORTABLE, features_.data()),
-            lilv().lilv_state_free};
-        const std::unique_ptr<char, void (*)(void*)> text{
-            lilv().lilv_state_to_string(type_.world.get(), &type_.urids.map, &type_.urids.unmap, state.get(),
-                                        "urn:tapline:state", nullptr),
-            lilv().lilv_free};
-        return text ? with_sorted_properties(text.get()) : "";
+        if (std::ranges::any_of(std::span{values_.properties}.first(type.writable_count),
+                                [](const auto& property) { return std::isnan(property.value); })) {
+            Lv2Values found = values_;
+            const std::unique_ptr<Lv2Instance> copy = make_copy(found, nullptr);
+            copy->settle({}, true);
+            take_numbers(copy->save(), found);
+            values_.properties = found.properties;
+        }
+    }
+
+    void set(std::size_t parameter, double value) override { values_.set(type_, parameter, value); }
+
+    double value(std::size_t parameter) override {
+        if (parameter < type_.parameter_ports.size()) {
+            return as_written(values_.controls[type_.parameter_ports[parameter]]);
+        }
+        read_own_state();
+        const std::size_t index = parameter - type_.parameter_ports.size();
+        return type_.parameter_value(index, values_.properties[index].value);
+    }
+
+    std::optional<double> value_at_share(std::size_t parameter, double share) override {
+        const PluginParameter& range = type_.info.parameters[parameter];
+        const double ratio = range.maximum / range.minimum;
+        if (!type_.is_logarithmic[parameter] || !std::isfinite(ratio) || ratio <= 0) {
+            return {};
+        }
+        return share >= 1 ? range.maximum : range.minimum * std::pow(ratio, share);
+    }
+
+    double latency() noexcept override {
+        return type_.latency_port ? values_.controls[*type_.latency_port] : 0;
+    }
+
+    double output_value(std::size_t index) noexcept override {
+        if (index < type_.meter_ports.size()) {
+            return values_.controls[type_.meter_ports[index]];
+        }
+        const double value =
+            values_.properties[type_.readable_properties[index - type_.meter_ports.size()]].value;
+        return std::isnan(value) ? 0 : value;
+    }
+
+    void load_preset(std::size_t index) override { load(type_.presets[index]); }
+    void restore(const std::string& state) override { load(state_from_turtle(state, type_)); }
+    std::string save() override { return turtle_of(present_state(), values_.controls, type_); }
+
+    void restore_damaged(const Damage& damage) override {
+        for (const Lv2State& state : damaged_states(present_state(), damage, type_.ids)) {
+            give(state);
+        }
+        for (Lv2Values::Property& property : values_.properties) {
+            property.value = property.is_set ? property.value : unknown;
+            property.is_waiting = property.is_set;
+        }
+    }
+
+    void exercise_state() override {
+        if (instance_) {
+            instance_->exercise_state();
+        }
     }
 
     bool arrange(const BusLayout& layout) override {
-        return has_same_channels(layout, type_.info.default_layout());
+        const bool fits = has_same_channels(layout, layout_);
+        layout_ = fits ? layout : layout_;
+        return fits;
     }
 
     void activate(PluginPorts ports) override {
-        if (!instance_ || ports.rate.as_double() != rate_ || ports.max_frames != most_frames_) {
-            instantiate(ports);
+        ports_ = std::move(ports);
+        const Lv2Setup wanted{ports_.rate, ports_.max_frames, ports_.midi_bytes, ports_.most_changes};
+        if (std::exchange(setup_, wanted) != wanted || !instance_ || is_stuck()) {
+            renew();
         }
-        for (std::uint32_t index = 0; index < type_.ports.size(); ++index) {
-            lilv_instance_connect_port(instance_.get(), index, memory_for(index, ports));
-        }
-        for (const auto& [indexes, channels] :
-             {std::pair{&type_.input_ports, &ports.inputs}, {&type_.output_ports, &ports.outputs}}) {
-            for (std::size_t channel = 0; channel < indexes->size(); ++channel) {
-                lilv_instance_connect_port(instance_.get(), (*indexes)[channel], (*channels)[channel]);
-            }
-        }
-        lilv_instance_activate(instance_.get());
-        active_ = true;
-        worker_.answer();
+        instance_->activate(ports_, layout_);
     }
 
     void deactivate() noexcept override {
-        if (std::exchange(active_, false)) {
-            lilv_instance_deactivate(instance_.get());
+        if (instance_) {
+            instance_->deactivate();
         }
     }
 
     void reset() noexcept override {
-        lilv_instance_deactivate(instance_.get());
-        lilv_instance_activate(instance_.get());
+        if (is_stuck()) {
+            try {
+                deactivate();
+                activate(ports_);
+            } catch (const std::exception& error) {
+                messages.add("error", error.what());
+                instance_.reset();
+            }
+        } else if (instance_) {
+            instance_->restart();
+        }
     }
 
     bool process(const PluginBlock& block, const MidiSink& send) noexcept override {
-        for (const auto& [parameter, value, frame] : block.changes) {
-            set(parameter, value);
+        if (!instance_) {
+            return false;
         }
-        std::size_t cable = 0;
-        for (const auto& [port, atoms] : atom_ports_) {
-            if (port->is_input) {
-                write_events(*port, atoms, block, port->takes_midi ? cable++ : 0);
-            } else {
-                *reinterpret_cast<LV2_Atom*>(atoms.data()) = {
-                    static_cast<std::uint32_t>(atoms.size_bytes() - sizeof(LV2_Atom)), forge_.Chunk};
-            }
-        }
-        lilv_instance_run(instance_.get(), static_cast<std::uint32_t>(block.frames.count()));
-        worker_.end_run();
-        const auto output = std::ranges::find_if(
-            atom_ports_, [](const auto& entry) { return entry.first->takes_midi && !entry.first->is_input; });
-        if (output != atom_ports_.end()) {
-            read_events(output->second, send);
-        }
+        has_run_ = may_have_changed_ = true;
+        instance_->run(block, send);
         return true;
     }
 
 private:
-    LV2_URID urid(const char* uri) { return type_.urids(uri); }
+    static constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
 
-    void instantiate(const PluginPorts& ports) {
+    /// JUCE does nothing when it is activated, so only a new instance is rid of the old sound.
+    bool is_stuck() const { return instance_ && instance_->is_juce() && has_run_; }
+
+    /// Makes an instance in the plugin's present state, for which all that the host has set is waiting.
+    std::unique_ptr<Lv2Instance> make_copy(Lv2Values& values, PluginMessages* log) {
+        auto copy = std::make_unique<Lv2Instance>(type_, values, setup_, log);
+        for (const Lv2State& state : instance_ ? std::vector{instance_->save()} : states_) {
+            copy->restore(state);
+        }
+        for (Lv2Values::Property& property : values.properties) {
+            property.is_waiting = property.is_set;
+        }
+        return copy;
+    }
+
+    void renew() {
         if (instance_) {
-            states_.clear();
-            states_.push_back(type_.state_from(save()));
+            read_own_state();
+            states_ = {instance_->save()};
+            instance_.reset();
         }
-        worker_.serve(nullptr);
-        instance_.reset();
-        rate_ = static_cast<float>(ports.rate.hz());
-        most_frames_ = static_cast<std::int32_t>(ports.max_frames.count());
-        const auto option = [&](const char* key, LV2_URID kind, const void* value) {
-            return LV2_Options_Option{LV2_OPTIONS_INSTANCE, 0, urid(key), 4, kind, value};
-        };
-        options_ = {option(LV2_PARAMETERS__sampleRate, forge_.Float, &rate_),
-                    option(LV2_BUF_SIZE__minBlockLength, forge_.Int, &least_frames),
-                    option(LV2_BUF_SIZE__maxBlockLength, forge_.Int, &most_frames_),
-                    option(LV2_BUF_SIZE__sequenceSize, forge_.Int, &sequence_bytes)};
-        instance_.reset(
-            lilv().lilv_plugin_instantiate(type_.plugin, ports.rate.as_double(), features_.data()));
-        if (!instance_) {
-            throw Error(ErrorCode::load_failed,
-                        fmt::format("the plugin cannot be instantiated at {} Hz", ports.rate.hz()), "uri");
+        std::unique_ptr<Lv2Instance> fresh = make_copy(values_, &messages);
+        if (!type_.texts.empty()) {
+            give_texts(*fresh);
         }
-        worker_.serve(instance_.get());
-        // A plugin's restore may read its controls.
-        for (std::uint32_t index = 0; index < type_.ports.size(); ++index) {
-            if (type_.ports[index].kind == Lv2Port::Kind::control) {
-                lilv_instance_connect_port(instance_.get(), index, &controls_[index]);
+        instance_ = std::move(fresh);
+        has_run_ = false;
+    }
+
+    /// A plugin loads a file through its worker. That must be over before the first block, whose size would
+    /// otherwise show in the sound.
+    void give_texts(Lv2Instance& instance) const {
+        const Lv2State before = instance.save();
+        instance.settle(texts_, false);
+        const Lv2State after = instance.save();
+        for (const auto& [key, value, field] : texts_) {
+            const auto old = before.stored.find(key);
+            if (old != before.stored.end() && after.stored.contains(key) &&
+                after.stored.at(key) == old->second && !is_same_text(old->second.bytes, value.bytes)) {
+                throw Error(ErrorCode::invalid_value,
+                            "the plugin has not taken this value; give one that it can read", field);
             }
-        }
-        apply(type_.state_named(lilv().lilv_plugin_get_uri(type_.plugin)));
-        for (const Lv2State& state : std::exchange(states_, {})) {
-            apply(state);
         }
     }
 
-    void load(Lv2State state) {
-        for (const auto& [parameter, value] : type_.values_in(*state)) {
+    static bool is_same_text(const std::string& one, const std::string& other) {
+        std::error_code no_files;
+        return std::string_view{one.c_str()} == other.c_str() ||
+               std::filesystem::equivalent(one.c_str(), other.c_str(), no_files);
+    }
+
+    Lv2State present_state() {
+        const bool is_waiting = std::ranges::any_of(values_.properties, &Lv2Values::Property::is_waiting);
+        if (instance_ && !is_waiting) {
+            return instance_->save();
+        }
+        read_own_state();
+        Lv2Values values = values_;
+        const std::unique_ptr<Lv2Instance> copy = make_copy(values, nullptr);
+        if (is_waiting || !texts_.empty()) {
+            copy->settle(texts_, false);
+        }
+        return copy->save();
+    }
+
+    /// Most plugins store a property under its own key, which shows even the changes that they do not report.
+    void take_numbers(const Lv2State& state, Lv2Values& values) const {
+        for (const auto& [key, index] : type_.property_indexes) {
+            Lv2Values::Property& property = values.properties[index];
+            if (const std::optional<double> number = state.number_at(key, type_.ids);
+                number && !property.is_waiting) {
+                property.value = *number;
+                property.is_reported = true;
+            }
+        }
+    }
+
+    void read_own_state() {
+        if (std::exchange(may_have_changed_, false) && instance_ && type_.writable_count > 0) {
+            take_numbers(instance_->save(), values_);
+        }
+    }
+
+    void load(const Lv2State& state) {
+        for (const auto& [parameter, value] : state.controls) {
             set(parameter, value);
         }
-        if (instance_) {
-            apply(state);
-        } else {
-            states_.push_back(std::move(state));
-        }
-    }
-
-    /// Restores all of a state but its control values, which `load` has set.
-    void apply(const Lv2State& state) {
-        if (state) {
-            lilv().lilv_state_restore(state.get(), instance_.get(), nullptr, nullptr, 0, features_.data());
-        }
-    }
-
-    void* memory_for(std::uint32_t index, const PluginPorts& ports) {
-        const Lv2Port& port = type_.ports[index];
-        std::vector<float>& memory = memory_[index];
-        if (index == 0) {
-            atom_ports_.clear();
-        }
-        switch (port.kind) {
-        case Lv2Port::Kind::control: return &controls_[index];
-        case Lv2Port::Kind::voltage:
-            memory.assign(ports.max_frames.size(), port.fallback);
-            return memory.data();
-        case Lv2Port::Kind::atom:
-            // A MIDI message of two bytes takes 24 bytes in a sequence, hence the factor.
-            memory.assign((std::max({port.least_bytes, std::size_t{sequence_bytes},
-                                     port.takes_midi ? ports.midi_bytes * 13 : 0}) /
-                           sizeof(float)) +
-                              4,
-                          0);
-            atom_ports_.emplace_back(&port, memory);
-            return memory.data();
-        default: return nullptr;
-        }
-    }
-
-    void write_events(const Lv2Port& port, std::span<float> atoms, const PluginBlock& block,
-                      std::size_t cable) noexcept {
-        lv2_atom_forge_set_buffer(&forge_, reinterpret_cast<std::uint8_t*>(atoms.data()), atoms.size_bytes());
-        LV2_Atom_Forge_Frame sequence;
-        lv2_atom_forge_sequence_head(&forge_, &sequence, 0);
-        if (port.takes_time && block.transport.changed) {
-            write_position(block);
-        }
-        for (const MidiEvent& event : block.midi) {
-            if (const auto size = static_cast<std::uint32_t>(event.bytes.size());
-                port.takes_midi && event.cable == cable) {
-                lv2_atom_forge_frame_time(&forge_, 0);
-                lv2_atom_forge_atom(&forge_, size, midi_event_);
-                lv2_atom_forge_write(&forge_, event.bytes.data(), size);
+        if (!type_.properties.empty() && !state.stored.empty()) {
+            read_own_state();
+            const Lv2Values found = values_after(state);
+            for (std::size_t index = 0; index < found.properties.size(); ++index) {
+                if (const double value = found.properties[index].value;
+                    type_.parameter_value(index, value) !=
+                    type_.parameter_value(index, values_.properties[index].value)) {
+                    values_.properties[index] = {.value = value};
+                }
             }
         }
-        lv2_atom_forge_pop(&forge_, &sequence);
+        give(state);
     }
 
-    /// LV2 counts beats in the signature's unit, where Tapline counts quarter notes.
-    void write_position(const PluginBlock& block) noexcept {
-        const MusicalContext& music = block.music;
-        const double pulse = music.signature.pulse();
-        LV2_Atom_Forge_Frame object;
-        lv2_atom_forge_frame_time(&forge_, 0);
-        lv2_atom_forge_object(&forge_, &object, 0, position_);
-        auto next = [&, key = position_keys_.begin()](auto write, auto value) mutable {
-            lv2_atom_forge_key(&forge_, *key++);
-            write(&forge_, value);
-        };
-        next(lv2_atom_forge_long, block.transport.position.frame());
-        next(lv2_atom_forge_float, block.transport.moving ? 1.0F : 0.0F);
-        next(lv2_atom_forge_long, music.bar);
-        next(lv2_atom_forge_float, static_cast<float>(std::max(0.0, music.beat - music.downbeat) / pulse));
-        next(lv2_atom_forge_int, music.signature.denominator);
-        next(lv2_atom_forge_float, static_cast<float>(music.signature.numerator));
-        next(lv2_atom_forge_float, static_cast<float>(music.tempo / pulse));
-        lv2_atom_forge_pop(&forge_, &object);
+    void give(const Lv2State& state) {
+        may_have_changed_ = false;
+        if (instance_) {
+            instance_->restore(state);
+            texts_ = {};
+        } else {
+            states_.push_back(state);
+        }
     }
 
-    void read_events(std::span<const float> atoms, const MidiSink& send) const noexcept {
-        const auto* sequence = reinterpret_cast<const LV2_Atom_Sequence*>(atoms.data());
-        if (sequence->atom.type != forge_.Sequence ||
-            sequence->atom.size > atoms.size_bytes() - sizeof(LV2_Atom)) {
+    /// Finds out on a copy what a state does to the properties.
+    Lv2Values values_after(const Lv2State& state) {
+        Lv2Values values = values_;
+        const std::unique_ptr<Lv2Instance> copy = make_copy(values, nullptr);
+        copy->settle({}, false);
+        for (Lv2Values::Property& property : values.properties) {
+            property.is_reported = false;
+        }
+        copy->restore(state);
+        // A value that moves by itself is only right before a block, but some plugins restore during one.
+        Lv2State taken_at_once = copy->save();
+        std::erase_if(taken_at_once.stored, [&](const auto& entry) {
+            return state.number_at(entry.first, type_.ids) != taken_at_once.number_at(entry.first, type_.ids);
+        });
+        copy->settle({}, true);
+        take_numbers(copy->save(), values);
+        take_numbers(taken_at_once, values);
+        forget_silent_changes(*copy, values);
+        return values;
+    }
+
+    /// An opaque state may change a property without a report. If setting each unreported one to its old
+    /// value leaves the state as it is, they have not changed. Otherwise they are unknown.
+    void forget_silent_changes(Lv2Instance& copy, Lv2Values& values) const {
+        std::vector<Lv2Values::Property> known = values.properties;
+        std::vector<std::size_t> silent;
+        for (std::size_t index = 0; index < type_.writable_count; ++index) {
+            if (!known[index].is_reported && !std::isnan(known[index].value)) {
+                silent.push_back(index);
+                values.properties[index].is_waiting = true;
+            }
+        }
+        if (silent.empty()) {
             return;
         }
-        for (const LV2_Atom_Event* event = lv2_atom_sequence_begin(&sequence->body);
-             !lv2_atom_sequence_is_end(&sequence->body, sequence->atom.size, event);
-             event = lv2_atom_sequence_next(event)) {
-            // NOLINTNEXTLINE(clang-analyzer-security.ArrayBound): events follow the body, inside `atoms`.
-            const MidiBytes bytes{reinterpret_cast<const std::uint8_t*>(event + 1), event->body.size};
-            if (event->body.type == midi_event_) {
-                send({.at = SampleTime{event->time.frames}, .bytes = without_padding(bytes)});
+        const Lv2State before = copy.save();
+        copy.settle({}, false);
+        if (copy.save().stored != before.stored) {
+            for (const std::size_t index : silent) {
+                known[index].value = unknown;
             }
         }
+        values.properties = known;
     }
 
-    static constexpr std::int32_t least_frames = 0;
-    static constexpr std::int32_t sequence_bytes = 65'536;
-
     Lv2Type& type_;
-    std::vector<float> controls_;
-    /// A buffer for each port. The allocator's alignment is enough for atoms.
-    std::vector<std::vector<float>> memory_;
-    std::vector<std::pair<const Lv2Port*, std::span<float>>> atom_ports_;
-    /// The states to restore once there is an instance.
+    Lv2Values values_;
+    /// The node's strings and paths, which each new instance gets, until a state replaces them.
+    std::span<const Lv2Text> texts_;
+    /// The states that lead to the present one, while there is no instance.
     std::vector<Lv2State> states_;
-    LV2_Atom_Forge forge_{};
-    LV2_URID midi_event_ = urid(LV2_MIDI__MidiEvent);
-    LV2_URID position_ = urid(LV2_TIME__Position);
-    std::array<LV2_URID, 7> position_keys_{urid(LV2_TIME__frame),         urid(LV2_TIME__speed),
-                                           urid(LV2_TIME__bar),           urid(LV2_TIME__barBeat),
-                                           urid(LV2_TIME__beatUnit),      urid(LV2_TIME__beatsPerBar),
-                                           urid(LV2_TIME__beatsPerMinute)};
+    BusLayout layout_ = type_.info.default_layout();
+    PluginPorts ports_;
+    Lv2Setup setup_;
 
-    Lv2Worker worker_;
-    float rate_ = 0;
-    std::int32_t most_frames_ = 0;
-    /// Each list ends with an empty entry.
-    std::array<LV2_Options_Option, 5> options_{};
-    std::array<LV2_Feature, 6> offered_{{{LV2_URID__map, &type_.urids.map},
-                                         {LV2_URID__unmap, &type_.urids.unmap},
-                                         {LV2_WORKER__schedule, &worker_.schedule},
-                                         {LV2_OPTIONS__options, options_.data()},
-                                         {LV2_BUF_SIZE__boundedBlockLength, nullptr},
-                                         {LV2_STATE__loadDefaultState, nullptr}}};
-    std::array<const LV2_Feature*, 7> features_{offered_.data(), &offered_[1], &offered_[2],
-                                                &offered_[3],    &offered_[4], &offered_[5]};
-    std::unique_ptr<LilvInstance, void (*)(LilvInstance*)> instance_{nullptr, lilv().lilv_instance_free};
-    bool active_ = false;
+    std::unique_ptr<Lv2Instance> instance_;
+    bool has_run_ = false;
+    /// Whether the instance has run since its state was last read or replaced.
+    bool may_have_changed_ = false;
 };
 
 } // namespace
