@@ -1,5 +1,6 @@
 #pragma once
 
+#include "hosts/code_library.hpp"
 #include "hosts/lv2/lv2_state.hpp"
 
 namespace tapline {
@@ -47,6 +48,8 @@ public:
     Lv2World world;
     /// The plugin itself.
     Lv2Node node;
+    /// lilv alone would unload the code with each instance, though its threads may live on.
+    CodeLibrary library{world.binary()};
     UridMap urids;
     const Lv2Urids ids{urids};
 

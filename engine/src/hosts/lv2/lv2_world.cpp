@@ -119,6 +119,16 @@ void Lv2World::load(const Settings& settings) const {
     }
 }
 
+std::string Lv2World::binary() const {
+    const std::string uri = copied(lilv().lilv_plugin_get_library_uri(plugin_)).text();
+    const std::unique_ptr<char, void (*)(void*)> path{
+        uri.empty() ? nullptr : lilv().lilv_file_uri_parse(uri.c_str(), nullptr), lilv().lilv_free};
+    if (!path) {
+        throw Error(ErrorCode::load_failed, "the plugin names no library; give it an lv2:binary", "uri");
+    }
+    return path.get();
+}
+
 std::vector<Lv2Node> Lv2World::ports() const {
     std::vector<Lv2Node> nodes;
     for (std::uint32_t index = 0; index < lilv().lilv_plugin_get_num_ports(plugin_); ++index) {

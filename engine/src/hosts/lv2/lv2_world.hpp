@@ -24,6 +24,7 @@ struct Lilv {
     TAPLINE_BIND(lilv_world_find_nodes);
     TAPLINE_BIND(lilv_new_uri);
     TAPLINE_BIND(lilv_new_file_uri);
+    TAPLINE_BIND(lilv_file_uri_parse);
     TAPLINE_BIND(lilv_node_duplicate);
     TAPLINE_BIND(lilv_node_free);
     TAPLINE_BIND(lilv_node_is_literal);
@@ -41,6 +42,7 @@ struct Lilv {
     TAPLINE_BIND(lilv_plugins_is_end);
     TAPLINE_BIND(lilv_plugins_get);
     TAPLINE_BIND(lilv_plugin_get_uri);
+    TAPLINE_BIND(lilv_plugin_get_library_uri);
     TAPLINE_BIND(lilv_plugin_get_name);
     TAPLINE_BIND(lilv_plugin_get_author_name);
     TAPLINE_BIND(lilv_plugin_get_related);
@@ -96,6 +98,8 @@ public:
 
     Lv2Node owned(LilvNode* node) const { return {get(), node}; }
     Lv2Node copied(const LilvNode* node) const { return owned(lilv().lilv_node_duplicate(node)); }
+    /// The path of the plugin's shared library.
+    std::string binary() const;
     /// The plugin's ports by their index.
     std::vector<Lv2Node> ports() const;
     /// The plugin's presets by their URI, with their files loaded.
