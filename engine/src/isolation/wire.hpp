@@ -101,7 +101,8 @@ private:
 
     template <typename Type>
     void get_one(Type& value) {
-        if constexpr (std::is_assignable_v<Type&, std::string_view> && !is_a<Type, std::variant>) {
+        if constexpr (std::is_assignable_v<Type&, std::string_view> && !is_a<Type, std::variant> &&
+                      !is_a<Type, std::optional>) {
             value = next(take<std::size_t>());
         } else if constexpr (std::is_same_v<std::remove_const_t<Type>, AudioView>) {
             for (std::size_t channel = 0; channel < value.channels(); ++channel) {

@@ -40,7 +40,8 @@ public:
     void set(std::size_t parameter, double value) override {
         const Handler::Listening listening(parts_.handler);
         parameters_.set(parameter, value);
-        // JUCE prepares with the values that its processor has, and takes them in any state without running the plugin.
+        // JUCE prepares with the values that its processor has, and takes them in any state without running
+        // the plugin.
         if (parts_.wrapper == Wrapper::juce) {
             processing_.flush();
         }
