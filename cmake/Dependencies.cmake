@@ -43,6 +43,7 @@ tapline_optional_part(PULSE "PulseAudio" MODULES libpulse BUILD libpulse-dev RUN
 tapline_optional_part(LIBAV "FFmpeg's codecs and files" MODULES libavformat>=59.27 libavcodec libavutil
                       BUILD libavformat-dev RUN libavformat@libav_major@)
 tapline_optional_part(LILV "LV2" MODULES lilv-0 BUILD liblilv-dev RUN liblilv-0-0)
+tapline_optional_part(LIBDW "source lines in call stacks" MODULES libdw BUILD libdw-dev RUN libdw1)
 # DPF ships CLAP's headers, and a permissively licensed set for VST3.
 tapline_optional_part(DPF "CLAP and VST3" HEADER travesty/audio_processor.h FOLDER share/dpf/distrho/src BUILD dpf-source)
 
