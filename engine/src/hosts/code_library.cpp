@@ -1,5 +1,7 @@
 #include "hosts/code_library.hpp"
 
+#include "platform/message_queue.hpp"
+
 #include <tapline/core/error.hpp>
 
 #include <fmt/core.h>
@@ -12,6 +14,7 @@ namespace tapline {
 CodeLibrary::CodeLibrary(const std::filesystem::path& file)
     : SharedLibrary(std::filesystem::absolute(file).c_str()) {
     if (handle() != nullptr) {
+        platform::watch_message_queue(*this);
         return;
     }
     if (std::error_code error; !std::filesystem::exists(file, error)) {
