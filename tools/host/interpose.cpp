@@ -6,6 +6,7 @@
 #include "platform/unsafe_calls.hpp"
 
 #include <dlfcn.h>
+#include <pthread.h>
 #include <syslog.h>
 #include <unistd.h>
 
@@ -36,6 +37,11 @@ void* filled(void* memory, std::size_t from = 0) {
         std::memset(static_cast<char*>(memory) + from, heap_fill, size - from);
     }
     return memory;
+}
+
+const void* if_recursive(const pthread_mutex_t* mutex) {
+    // The higher bits hold its protocol and robustness.
+    return (mutex->__data.__kind & 3) == PTHREAD_MUTEX_RECURSIVE ? mutex : nullptr;
 }
 
 } // namespace
@@ -86,19 +92,21 @@ TAPLINE_STAND_IN(void, free, void* memory) {
     __libc_free(memory);
 }
 
-/// Counts the call and passes it on to the C library. One signature serves all, because on x86-64 and AArch64
-/// the first six integers and pointers travel in the same registers whatever their declared types.
-#define TAPLINE_WATCH_AS(name, shown)                                                                        \
-    TAPLINE_STAND_IN(long, name, long a, long b, long c, long d, long e, long f) {                           \
-        using Function = long(long, long, long, long, long, long);                                           \
+/// Takes a note and passes the call on to the C library. One signature serves all, because on x86-64 and
+/// AArch64 the first six integers and pointers travel in the same registers whatever their declared types.
+#define TAPLINE_PASS_ON(name, take_note)                                                                     \
+    TAPLINE_STAND_IN(long, name, void* a, long b, long c, long d, long e, long f) {                          \
+        using Function = long(void*, long, long, long, long, long);                                          \
         static constinit std::atomic<Function*> next = nullptr;                                              \
-        unsafe_calls.note(#shown);                                                                           \
+        take_note;                                                                                           \
         if (next == nullptr) {                                                                               \
             const OffRealtime ours;                                                                          \
             next = reinterpret_cast<Function*>(::dlsym(RTLD_NEXT, #name));                                   \
         }                                                                                                    \
         return next.load()(a, b, c, d, e, f);                                                                \
     }
+
+#define TAPLINE_WATCH_AS(name, shown) TAPLINE_PASS_ON(name, unsafe_calls.note(#shown))
 
 // The C library's headers rename a call under _FORTIFY_SOURCE, _FILE_OFFSET_BITS=64 and newer standards. Each
 // such name is reported as the one that the author wrote.
@@ -108,7 +116,9 @@ TAPLINE_STAND_IN(void, free, void* memory) {
 #define TAPLINE_WATCH_UNLOCKED(name) TAPLINE_WATCH(name) TAPLINE_WATCH(name##_unlocked)
 
 // Locks and threads
-TAPLINE_WATCH(pthread_mutex_lock)
+TAPLINE_PASS_ON(pthread_mutex_lock,
+                unsafe_calls.note("pthread_mutex_lock", if_recursive(static_cast<pthread_mutex_t*>(a))))
+TAPLINE_PASS_ON(pthread_mutex_unlock, unsafe_calls.note_unlock(a))
 TAPLINE_WATCH(pthread_mutex_timedlock)
 TAPLINE_WATCH(pthread_mutex_clocklock)
 TAPLINE_WATCH(pthread_rwlock_rdlock)

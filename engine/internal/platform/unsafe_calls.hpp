@@ -5,6 +5,17 @@
 
 namespace tapline {
 
+/// Hears of each call as it is counted. What it calls itself is not counted.
+class CallListener {
+public:
+    /// `recursive_mutex` is null unless the call locks one.
+    virtual void on_call(const char* function, const void* recursive_mutex) noexcept = 0;
+    virtual void on_unlock(const void* mutex) noexcept = 0;
+
+protected:
+    ~CallListener() = default;
+};
+
 /// Counts a thread's calls that a real-time thread must not make. `tapline-host` and `tapline-bench`
 /// intercept the C library's functions and note them here. In any other program the counts stay 0.
 struct UnsafeCalls {
@@ -15,10 +26,22 @@ struct UnsafeCalls {
     const char* first = "";
     /// How many of the counted calls asked for memory.
     std::int64_t allocations = 0;
+    CallListener* listener = nullptr;
 
-    void note(const char* function) noexcept {
+    void note(const char* function, const void* recursive_mutex = nullptr) noexcept {
         if (watched && count++ == 0) {
             first = function;
+        }
+        if (watched && listener != nullptr) {
+            watched = false;
+            listener->on_call(function, recursive_mutex);
+            watched = true;
+        }
+    }
+
+    void note_unlock(const void* mutex) const noexcept {
+        if (watched && listener != nullptr) {
+            listener->on_unlock(mutex);
         }
     }
 

@@ -16,7 +16,7 @@ class Conversation {
 public:
     explicit Conversation(const Isolation& isolation) : child(isolation) {
         ask(nullptr, Request::greet, std::string_view{TAPLINE_MODULE_ABI}, child.folder(),
-            isolation.heap_fill, isolation.modules);
+            isolation.heap_fill, static_cast<bool>(isolation.on_render), isolation.modules);
     }
 
     /// Leaves the result in `wire`. Throws the child's error.

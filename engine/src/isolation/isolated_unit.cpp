@@ -179,13 +179,14 @@ protected:
         };
         const auto read = [&](Wire& wire) {
             std::string_view first_unsafe_call;
-            wire.get(answer, first_unsafe_call);
+            std::vector<UnsafeCall> new_unsafe_calls;
+            wire.get(answer, first_unsafe_call, new_unsafe_calls);
             for (std::size_t bus = 0; !answer.quiet && bus < output_buses().size(); ++bus) {
                 wire.get(context.output(bus));
             }
             if (isolation_.on_render) {
                 isolation_.on_render({context.time(), context.frames(), answer.cpu_time, answer.underflowed,
-                                      answer.unsafe_calls, first_unsafe_call});
+                                      answer.unsafe_calls, first_unsafe_call, new_unsafe_calls});
             }
         };
         status_ = call(Request::render, write, read) ? RenderStatus::success : RenderStatus::error;

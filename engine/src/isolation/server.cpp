@@ -1,3 +1,4 @@
+#include "isolation/call_tracer.hpp"
 #include "isolation/plugin_calls.hpp"
 #include "isolation/protocol.hpp"
 #include "isolation/serve_unit.hpp"
@@ -105,7 +106,7 @@ private:
                             TAPLINE_MODULE_ABI, abi));
         }
         auto folder = in_.take<std::filesystem::path>();
-        in_.get(heap_fill);
+        in_.get(heap_fill, traces_calls_);
         follow_parent(std::move(folder));
         add_hosts(registry_);
         types_before_modules_ = registry_.types().size();
@@ -243,6 +244,7 @@ private:
             hooks.set_ramp(id, ramp);
         }
         const FloatEnvironment environment;
+        unsafe_calls.listener = traces_calls_ ? &tracer_ : nullptr;
         // A reset may allocate or lock, because LV2 and VST3 plugins can only be reset by restarting them.
         unsafe_calls.watched = request != Request::reset && request != Request::rewind;
         RenderAnswer answer;
@@ -274,7 +276,7 @@ private:
         out_.put(Reply::done);
         if (request == Request::render) {
             answer.unsafe_calls = unsafe_calls.count;
-            out_.put(answer, std::string_view{std::exchange(unsafe_calls, {}).first});
+            out_.put(answer, std::string_view{std::exchange(unsafe_calls, {}).first}, tracer_.take_new());
             for (std::size_t bus = 0; !answer.quiet && bus < outputs_.size(); ++bus) {
                 out_.put(outputs_[bus].first(timeline_->call.output.frames));
             }
@@ -301,6 +303,8 @@ private:
 
     Wire in_;
     Wire out_;
+    bool traces_calls_ = false;
+    CallTracer tracer_;
     Registry registry_ = builtin_units();
     std::size_t types_before_modules_ = 0;
     /// It is null until the unit is configured.

@@ -3,6 +3,7 @@
 // The members of each public type that crosses a `Wire`. They are listed by structured bindings, which stop
 // compiling when a type gains a member that is not sent.
 
+#include <tapline/hosts/isolation.hpp>
 #include <tapline/unit/unit.hpp>
 
 #include <tuple>
@@ -40,6 +41,16 @@ auto parts(Type& value) -> decltype(WireFields::parts(value)) {
 
 inline auto parts(Settings& settings) {
     return std::tie(const_cast<Settings::Values&>(settings.values()));
+}
+
+inline auto parts(CodeAddress& address) {
+    auto& [library, offset] = address;
+    return std::tie(library, offset);
+}
+
+inline auto parts(UnsafeCall& call) {
+    auto& [a, b, c, d] = call;
+    return std::tie(a, b, c, d);
 }
 
 inline auto parts(Format& value) {

@@ -71,9 +71,9 @@ double Recording::peak() const {
 
 void CallRecord::add(const RenderReport& report) {
     ++calls;
-    if (report.unsafe_calls > 0 && unsafe_calls++ == 0) {
-        first_unsafe_function = report.first_unsafe_call;
-        first_unsafe_time = report.time;
+    unsafe_calls += report.unsafe_calls > 0 ? 1 : 0;
+    for (const UnsafeCall& call : report.new_unsafe_calls) {
+        offences.emplace_back(report.time, call);
     }
     // Only the earliest calls are sure to have had a signal, and a unit may skip its work on silence.
     const std::size_t most = report.underflowed ? 4096 : 24;

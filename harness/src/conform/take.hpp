@@ -41,8 +41,8 @@ struct CallRecord {
     std::int64_t calls = 0;
     /// The calls in which it allocated, locked, waited or used a file.
     std::int64_t unsafe_calls = 0;
-    std::string first_unsafe_function;
-    SampleTime first_unsafe_time;
+    /// Each distinct one, with the start of the block in which it was first made.
+    std::vector<std::pair<SampleTime, UnsafeCall>> offences;
     /// CPU nanoseconds per frame, for the first calls that did not underflow and for the first that did.
     std::vector<double> usual_costs;
     std::vector<double> underflowing_costs;

@@ -1,17 +1,31 @@
 #pragma once
 
+#include <tapline/core/code_address.hpp>
 #include <tapline/unit/unit.hpp>
 
 #include <chrono>
 #include <filesystem>
 #include <functional>
 #include <memory>
+#include <span>
 #include <string_view>
 #include <vector>
 
 /// Units in a child process. A crash, a hang, an `exit` or a flood of output there becomes the error
 /// `unit_crashed` here. The child and all that it starts end with the unit, or with this process.
 namespace tapline {
+
+/// A call that a real-time thread must not make.
+struct UnsafeCall {
+    /// The C library's function, such as `malloc`.
+    std::string function;
+    /// The calls that led to it, from the innermost. Those in `tapline-host` itself are left out.
+    std::vector<CodeAddress> stack;
+    /// The address of the recursive mutex that the call locks, or 0 for any other call.
+    std::uint64_t recursive_mutex = 0;
+    /// The recursive mutexes that the unit held at the time, in the order in which it locked them.
+    std::vector<std::uint64_t> held_mutexes;
+};
 
 /// What the unit's own code did in one render call.
 struct RenderReport {
@@ -25,6 +39,8 @@ struct RenderReport {
     std::int64_t unsafe_calls = 0;
     /// The name of the first such function, or empty. It is valid only during `Isolation::on_render`.
     std::string_view first_unsafe_call;
+    /// Those with a function or a stack that no earlier report had. They too are valid only during that call.
+    std::span<const UnsafeCall> new_unsafe_calls;
 };
 
 /// How to run a child process.

@@ -21,6 +21,17 @@ std::string inked(std::string_view text, Ink ink, bool colour) {
     return colour ? fmt::format("\x1b[{}m{}\x1b[0m", static_cast<int>(ink), text) : std::string{text};
 }
 
+/// Puts each item of a list in a message, such as a call stack, on a line of its own.
+std::string in_lines(std::string_view message, std::size_t indent) {
+    constexpr std::string_view separator = " | ";
+    std::string text = printable(message);
+    for (std::size_t at = text.find(separator); at != std::string::npos;
+         at = text.find(separator, at + indent)) {
+        text.replace(at, separator.size(), '\n' + std::string(indent, ' '));
+    }
+    return text;
+}
+
 std::string label(Status status, Style style) {
     switch (status) {
     case Status::passed: return inked("PASS ", Ink::green, style.colour);
@@ -81,7 +92,7 @@ std::string text_of(const Finding& finding, Style style) {
     const std::string mark =
         grade == Grade::warning ? inked("WARN ", Ink::yellow, style.colour) : label(status_of(grade), style);
     std::string text =
-        fmt::format("{} {:<18}  {}\n", mark, finding.check, printable(finding.verdict.message));
+        fmt::format("{} {:<18}  {}\n", mark, finding.check, in_lines(finding.verdict.message, 28));
     if (!finding.scenario.empty()) {
         text +=
             fmt::format("{:26}reproduce it with: tapline run {}\n", "", printable(finding.scenario.string()));
