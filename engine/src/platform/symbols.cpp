@@ -8,6 +8,7 @@
 #include <sys/mman.h>
 
 #include <algorithm>
+#include <cctype>
 #include <cstdlib>
 #include <cstring>
 
@@ -21,14 +22,11 @@ std::string demangled(const std::string& name) {
     return text ? text.get() : name;
 }
 
-/// The length of the operator's name that the text starts with, such as `operator<<` or `operator new[]`, or
-/// 0.
-std::size_t operator_length(std::string_view text) {
-    constexpr std::string_view word = "operator";
-    if (!text.starts_with(word)) {
-        return 0;
-    }
-    return std::min(text.find('(', word.size() + 1), text.size());
+/// Whether the text starts with this word, and not merely with its letters.
+bool starts_with_word(std::string_view text, std::string_view word) {
+    return text.starts_with(word) &&
+           (text.size() == word.size() ||
+            (std::isalnum(static_cast<unsigned char>(text[word.size()])) == 0 && text[word.size()] != '_'));
 }
 
 /// All of a file's bytes, or none if it cannot be read.
@@ -63,10 +61,14 @@ std::string StackFrame::function() const {
         std::size_t length = 1;
         if (const std::string_view nameless = "(anonymous namespace)::"; rest.starts_with(nameless)) {
             length = nameless.size();
-        } else if (rest.starts_with(" const") || rest.starts_with(" [") || rest.starts_with(" &")) {
-            length = std::min(rest.find_first_not_of("const&", 1), rest.size());
-        } else if (depth == 0 && operator_length(rest) > 0) {
-            length = operator_length(rest);
+        } else if (starts_with_word(rest, " const")) {
+            length = std::string_view{" const"}.size();
+        } else if (rest.starts_with(" [") || rest.starts_with(" &")) {
+            length = rest.find_first_not_of('&', 1);
+        } else if (depth == 0 && (name.empty() || name.ends_with(':')) &&
+                   starts_with_word(rest, "operator")) {
+            // Its name may hold a space or a bracket, and runs up to its parameters.
+            length = rest.find('(', std::string_view{"operator("}.size());
             name += rest.substr(0, length);
         } else if (std::string_view{"(<["}.find(rest.front()) != std::string_view::npos) {
             ++depth;
@@ -76,7 +78,7 @@ std::string StackFrame::function() const {
             // What comes before a space is the type of the result.
             name = rest.front() == ' ' ? "" : name + rest.front();
         }
-        rest.remove_prefix(length);
+        rest.remove_prefix(std::min(length, rest.size()));
     }
     return name;
 }
