@@ -13,7 +13,8 @@ protected:
 
     /// Renders a constant 1 through the JUCE effect, and returns the left channel.
     Signal output_showing(const std::string& show, const std::string& more, bool in_process = false) const {
-        scenario("duration: 640\nengine: {block_size: 64}\nnodes:\n  one: {type: constant, value: 1}\n  dut: {type: " +
+        scenario("duration: 640\nengine: {block_size: 64}\nnodes:\n  one: {type: constant, value: 1}\n  dut: "
+                 "{type: " +
                  GetParam() + ", path: " + fixture("juce/Effect." + GetParam()) +
                  "}\nconnect: [one -> dut -> output]\n" + more);
         std::vector<std::string> arguments{"render", "scenarios/a.yaml", "--out", "out"};
@@ -42,7 +43,8 @@ TEST_P(MessageThread, ALatencyThatItSetsIsLoggedAtAFixedFrame) {
             changes.emplace_back(entry.at("at"), entry.at("frames"));
         }
     }
-    EXPECT_THAT(changes, testing::ElementsAre(testing::Pair(200, 64)));
+    // VST3 restarts at the event. An LV2 plugin can state its latency only in its next block.
+    EXPECT_THAT(changes, testing::ElementsAre(testing::Pair(GetParam() == "vst3" ? 200 : 256, 64)));
 }
 
 INSTANTIATE_TEST_SUITE_P(Juce, MessageThread, testing::Values("vst3", "lv2"),
