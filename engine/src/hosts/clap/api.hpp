@@ -10,8 +10,11 @@
 #include <clap/ext/timer-support.h>
 #include <clap/plugin-factory.h>
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
+#include <string>
+#include <vector>
 
 /// CLAP's headers as DPF ships them, and the binary layout of each extension that those lack. A `draft_id`
 /// names the same layout in plugins from before CLAP 1.2.
@@ -98,5 +101,19 @@ struct PluginPortsActivation {
     bool (*set_active)(const clap_plugin_t*, bool is_input, std::uint32_t port, bool is_active,
                        std::uint32_t sample_bits);
 };
+
+/// Returns the text in one of CLAP's arrays, which a plugin may have filled without a terminator.
+template <typename Array>
+std::string text_in(const Array& letters) {
+    return {std::begin(letters), std::ranges::find(letters, '\0')};
+}
+
+inline std::vector<std::string_view> features_of(const clap_plugin_descriptor_t& about) {
+    std::vector<std::string_view> features;
+    for (const char* const* each = about.features; each != nullptr && *each != nullptr; ++each) {
+        features.emplace_back(*each);
+    }
+    return features;
+}
 
 } // namespace tapline::clap

@@ -11,7 +11,7 @@ auto& buses_of(auto& layout, Side side) {
     return side == Side::input ? layout.inputs : layout.outputs;
 }
 
-Sides<PortList> scan_ports(const Instance& plugin) {
+Sides<PortList> scan_ports(Instance& plugin) {
     const auto* list = plugin.extension<clap_plugin_audio_ports_t>(CLAP_EXT_AUDIO_PORTS);
     return {plugin.ports<clap_audio_port_info_t>(list, true),
             plugin.ports<clap_audio_port_info_t>(list, false)};

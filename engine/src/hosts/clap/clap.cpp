@@ -16,18 +16,21 @@ public:
         const ThreadRole role(Thread::main);
         open_factory(std::filesystem::absolute(settings.text("path")));
         std::vector<std::pair<std::string, std::string>> plugins;
+        std::vector<const clap_plugin_descriptor_t*> descriptors;
         for (std::uint32_t index = 0; index < factory_->get_plugin_count(factory_); ++index) {
             const clap_plugin_descriptor_t* about = factory_->get_plugin_descriptor(factory_, index);
             if (about != nullptr && about->id != nullptr) {
+                descriptors.push_back(about);
                 plugins.emplace_back(about->id, about->name == nullptr ? about->id : about->name);
             }
         }
-        id_ = plugins[choose_plugin(plugins, settings)].first;
-        info = ClapPlugin(*factory_, id_, nullptr).describe();
+        about_ = descriptors[choose_plugin(plugins, settings)];
+        info = ClapPlugin(*factory_, *about_, nullptr).describe(*about_);
     }
 
     std::unique_ptr<Plugin> instantiate() override {
-        return std::make_unique<ClapPlugin>(*factory_, id_, std::bind_front(&ClapType::listed_ports, this));
+        return std::make_unique<ClapPlugin>(*factory_, *about_,
+                                            std::bind_front(&ClapType::listed_ports, this));
     }
 
 private:
@@ -51,7 +54,7 @@ private:
     const std::vector<ListedPorts>& listed_ports() {
         if (!listed_ports_) {
             PluginMessages unread;
-            Instance plugin(*factory_, id_, unread);
+            Instance plugin(*factory_, *about_, unread);
             listed_ports_ = AudioPorts::select_each(plugin);
         }
         return *listed_ports_;
@@ -59,7 +62,8 @@ private:
 
     CodeLibrary::Entry entry_;
     const clap_plugin_factory_t* factory_ = nullptr;
-    std::string id_;
+    /// The factory owns it until the entry ends.
+    const clap_plugin_descriptor_t* about_ = nullptr;
     std::optional<std::vector<ListedPorts>> listed_ports_;
 };
 

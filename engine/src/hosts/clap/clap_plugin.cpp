@@ -41,22 +41,22 @@ clap_event_transport_t transport_of(const PluginBlock& block, SampleRate rate) {
 
 } // namespace
 
-ClapPlugin::ClapPlugin(const clap_plugin_factory_t& factory, const std::string& id,
+ClapPlugin::ClapPlugin(const clap_plugin_factory_t& factory, const clap_plugin_descriptor_t& listed,
                        AudioPorts::Listing listing)
-    : plugin_(factory, id, messages),
+    : plugin_(factory, listed, messages),
       parameters_(plugin_),
       audio_ports_(plugin_, std::move(listing)),
       state_calls_(plugin_.extension<clap_plugin_state_t>(CLAP_EXT_STATE)),
       latency_calls_(plugin_.extension<clap_plugin_latency_t>(CLAP_EXT_LATENCY)),
       tail_calls_(plugin_.extension<PluginTail>()),
-      timer_calls_(plugin_.extension<clap_plugin_timer_support_t>(CLAP_EXT_TIMER_SUPPORT)) {}
+      timer_calls_(plugin_.extension<clap_plugin_timer_support_t>(CLAP_EXT_TIMER_SUPPORT)),
+      sends_notes_(!note_ports(false).empty()) {}
 
-PluginInfo ClapPlugin::describe() const {
-    const clap_plugin_descriptor_t& about = *plugin_->desc;
+PluginInfo ClapPlugin::describe(const clap_plugin_descriptor_t& about) {
     PluginInfo info{.identity = {.manufacturer = about.vendor == nullptr ? "" : about.vendor,
                                  .name = about.name == nullptr ? "" : about.name},
                     .midi_cables = note_ports(true).size(),
-                    .sends_midi = !note_ports(false).empty(),
+                    .sends_midi = sends_notes_,
                     .allows_short_streams = state_calls_ != nullptr,
                     .has_open_tail = tail_calls_ == nullptr};
     audio_ports_.describe(info);
@@ -64,7 +64,7 @@ PluginInfo ClapPlugin::describe() const {
     return info;
 }
 
-std::vector<clap_note_port_info_t> ClapPlugin::note_ports(bool is_input) const {
+std::vector<clap_note_port_info_t> ClapPlugin::note_ports(bool is_input) {
     return plugin_.ports<clap_note_port_info_t>(
         plugin_.extension<clap_plugin_note_ports_t>(CLAP_EXT_NOTE_PORTS), is_input);
 }
@@ -93,11 +93,9 @@ void ClapPlugin::start(const PluginPorts& ports) {
         note_inputs_.emplace_back(static_cast<std::uint16_t>(note_inputs_.size()), port);
     }
     plugin_.requests.restart = false;
-    is_active_ = plugin_.call(Thread::main, plugin_->activate, rate_.as_double(), 1U,
-                              static_cast<std::uint32_t>(ports.max_frames.count()));
     // DPF notices the latency that an activation has set only in its next flush or block, and then wants a
     // restart, which must not fall into the audio.
-    if (is_active_ && latency_calls_ != nullptr) {
+    if (plugin_.activate(rate_, ports.max_frames) && latency_calls_ != nullptr) {
         plugin_.requests.flush = true;
     }
     answer_requests();
@@ -116,7 +114,7 @@ void ClapPlugin::activate(PluginPorts ports) {
         start(ports);
         plugin_.requests.restart = false;
     }
-    is_processing_ = is_active_ && plugin_.call(Thread::audio, plugin_->start_processing);
+    is_processing_ = plugin_.is_active() && plugin_.call(Thread::audio, plugin_->start_processing);
     if (!is_processing_) {
         deactivate();
         throw Error(ErrorCode::load_failed, fmt::format("the plugin refuses to run at {} Hz", rate_.hz()));
@@ -127,9 +125,7 @@ void ClapPlugin::deactivate() noexcept {
     if (std::exchange(is_processing_, false)) {
         plugin_.call(Thread::audio, plugin_->stop_processing);
     }
-    if (std::exchange(is_active_, false)) {
-        plugin_.call(Thread::main, plugin_->deactivate);
-    }
+    plugin_.deactivate();
 }
 
 std::string ClapPlugin::save() {
@@ -165,12 +161,17 @@ bool ClapPlugin::load(std::string_view state) {
 
 void ClapPlugin::restore(const std::string& state) {
     answer_requests();
+    const std::vector<double> before = parameters_.values();
+    plugin_.requests.value_scan = false;
     if (!load(state)) {
         throw Error(ErrorCode::invalid_value,
                     "the plugin refuses this state; save one with `tapline render`");
     }
     parameters_.drop_waiting();
     answer_requests();
+    if (!plugin_.requests.value_scan && parameters_.values() != before) {
+        plugin_.contract.dubious("loads a state that changes its parameters, and asks for no rescan");
+    }
 }
 
 /// The requests that this causes wait for `serve`, because their answers would race with the block.
@@ -179,14 +180,14 @@ void ClapPlugin::exercise_state() {
 }
 
 FrameCount ClapPlugin::tail() {
-    if (is_active_ && tail_calls_ != nullptr) {
+    if (plugin_.is_active() && tail_calls_ != nullptr) {
         tail_ = std::min<FrameCount>(plugin_.call(Thread::main, tail_calls_->get), endless);
     }
     return tail_;
 }
 
 double ClapPlugin::latency() noexcept {
-    if (is_active_ && latency_calls_ != nullptr) {
+    if (plugin_.is_active() && latency_calls_ != nullptr) {
         const OffRealtime main_thread;
         latency_ = plugin_.call(Thread::main, latency_calls_->get);
     }
@@ -202,7 +203,7 @@ void ClapPlugin::answer_requests() noexcept {
             plugin_.call(Thread::main, plugin_->on_main_thread);
         }
         if (requests.flush.exchange(false)) {
-            parameters_.flush(is_active_ ? Thread::audio : Thread::main);
+            parameters_.flush(plugin_.is_active() ? Thread::audio : Thread::main);
         }
     }
     parameters_.refresh();
@@ -218,11 +219,11 @@ bool ClapPlugin::serve(FrameCount rendered) noexcept {
             answer_requests();
         }
     }
-    return is_active_ && plugin_.requests.restart.exchange(false);
+    return plugin_.is_active() && plugin_.requests.restart.exchange(false);
 }
 
 void ClapPlugin::reset() noexcept {
-    if (is_active_) {
+    if (plugin_.is_active()) {
         plugin_.call(Thread::audio, plugin_->reset);
     }
     std::ranges::for_each(note_inputs_, &NoteInput::reset);
@@ -260,6 +261,7 @@ bool ClapPlugin::process(const PluginBlock& block, const MidiSink& send) noexcep
         return false;
     }
     auto take = [&](const clap_event_header_t& event) {
+        plugin_.contract.check_sent(event, static_cast<std::uint32_t>(block.frames.count()));
         parameters_.follow(event);
         note_output_.translate(event, send);
     };
@@ -274,6 +276,7 @@ bool ClapPlugin::process(const PluginBlock& block, const MidiSink& send) noexcep
     audio_ports_.fill(call);
     steady_time_ += block.frames.count();
     const clap_process_status status = plugin_.process(call);
+    plugin_.contract.check_block(call, status, tail_calls_ != nullptr);
     is_awake_ = status == CLAP_PROCESS_CONTINUE || status == CLAP_PROCESS_CONTINUE_IF_NOT_QUIET;
     return status != CLAP_PROCESS_ERROR;
 }

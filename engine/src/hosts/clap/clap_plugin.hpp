@@ -10,13 +10,14 @@ namespace tapline::clap {
 /// Takes an instance through CLAP's states, and answers its requests between blocks.
 class ClapPlugin final : public Plugin {
 public:
-    ClapPlugin(const clap_plugin_factory_t& factory, const std::string& id, AudioPorts::Listing listing);
+    ClapPlugin(const clap_plugin_factory_t& factory, const clap_plugin_descriptor_t& listed,
+               AudioPorts::Listing listing);
     ClapPlugin(const ClapPlugin&) = delete;
     ClapPlugin& operator=(const ClapPlugin&) = delete;
     ~ClapPlugin() override { deactivate(); }
 
     /// It must be the first call.
-    PluginInfo describe() const;
+    PluginInfo describe(const clap_plugin_descriptor_t& about);
 
     void set(std::size_t parameter, double value) override;
     bool arrange(const BusLayout& layout) override { return audio_ports_.arrange(layout); }
@@ -45,7 +46,7 @@ public:
     bool process(const PluginBlock& block, const MidiSink& send) noexcept override;
 
 private:
-    std::vector<clap_note_port_info_t> note_ports(bool is_input) const;
+    std::vector<clap_note_port_info_t> note_ports(bool is_input);
     void set_offline(bool is_offline);
     /// Activates the plugin, short of starting its processing.
     void start(const PluginPorts& ports);
@@ -61,6 +62,7 @@ private:
     const clap_plugin_latency_t* latency_calls_;
     const PluginTail* tail_calls_;
     const clap_plugin_timer_support_t* timer_calls_;
+    bool sends_notes_;
 
     std::vector<NoteInput> note_inputs_;
     NoteOutput note_output_;
@@ -71,7 +73,6 @@ private:
     double latency_ = 0;
     FrameCount tail_;
     bool is_offline_ = false;
-    bool is_active_ = false;
     bool is_processing_ = false;
     bool is_awake_ = false;
 };

@@ -1,8 +1,7 @@
 #pragma once
 
-#include "hosts/clap/api.hpp"
+#include "hosts/clap/contract.hpp"
 #include "hosts/clap/timers.hpp"
-#include "hosts/plugin_messages.hpp"
 
 #include <atomic>
 #include <memory>
@@ -38,7 +37,8 @@ private:
 class Instance {
 public:
     /// Throws `load_failed`. `log` must outlive this object.
-    Instance(const clap_plugin_factory_t& factory, const std::string& id, PluginMessages& log);
+    Instance(const clap_plugin_factory_t& factory, const clap_plugin_descriptor_t& listed,
+             PluginMessages& log);
 
     const clap_plugin_t* operator->() const noexcept { return plugin_.get(); }
 
@@ -49,6 +49,11 @@ public:
         return function(plugin_.get(), arguments...);
     }
 
+    /// Returns whether the plugin agrees.
+    bool activate(SampleRate rate, FrameCount max_frames);
+    /// Does nothing if the plugin is not active.
+    void deactivate() noexcept;
+    bool is_active() const noexcept { return is_active_; }
     clap_process_status process(const clap_process_t& block) noexcept;
 
     /// Returns null if the plugin lacks the extension.
@@ -62,13 +67,14 @@ public:
         return static_cast<const Extension*>(found);
     }
 
-    /// Asks an extension for the ports of one side. It must not be active.
+    /// Asks an extension for the ports of one side. The plugin must not be active.
     template <typename Port, typename Extension>
-    std::vector<Port> ports(const Extension* list, bool is_input) const {
+    std::vector<Port> ports(const Extension* list, bool is_input) {
         std::vector<Port> all(list == nullptr ? 0 : call(Thread::main, list->count, is_input));
         for (std::uint32_t index = 0; list != nullptr && index < all.size(); ++index) {
             call(Thread::main, list->get, index, is_input, &all[index]);
         }
+        contract.check(all);
         return all;
     }
 
@@ -78,29 +84,31 @@ public:
         std::atomic<bool> callback = false;
         std::atomic<bool> flush = false;
         std::atomic<bool> parameter_scan = false;
+        std::atomic<bool> value_scan = false;
     };
 
     Requests requests;
     Timers timers;
     PluginMessages& messages;
+    Contract contract{messages};
 
 private:
     static Instance& of(const clap_host_t* host) { return *static_cast<Instance*>(host->host_data); }
     static const void* host_extension(const clap_host_t* host, const char* id);
     static bool run_tasks(const clap_host_t* host, std::uint32_t count);
+    static void rescan_parameters(const clap_host_t* host, clap_param_rescan_flags flags);
+    /// Holds a call from the plugin to the main thread, and returns whether it is there.
+    bool expect_main(std::string_view function) noexcept;
+    /// As `expect_main`, for a rescan that may only come while the plugin is not active.
+    void expect_rescan(std::string_view function, bool is_structural) noexcept;
     static void destroy(const clap_plugin_t* plugin);
 
     clap_host_t host_;
     const PluginThreadPool* pool_ = nullptr;
+    std::atomic<bool> is_active_ = false;
     bool takes_tasks_ = false;
     /// It comes last, because a plugin may call its host while it is destroyed.
     std::unique_ptr<const clap_plugin_t, void (*)(const clap_plugin_t*)> plugin_{nullptr, destroy};
 };
-
-/// Returns the text in one of CLAP's arrays, which a plugin may have filled without a terminator.
-template <typename Array>
-std::string text_in(const Array& letters) {
-    return {std::begin(letters), std::ranges::find(letters, '\0')};
-}
 
 } // namespace tapline::clap

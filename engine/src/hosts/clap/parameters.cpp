@@ -28,22 +28,27 @@ std::uint32_t steps_of(const clap_param_info_t& parameter) {
 
 } // namespace
 
-void Parameters::scan(const auto& visit) const {
+std::vector<clap_param_info_t> Parameters::scan() const {
+    std::vector<clap_param_info_t> all;
     const std::uint32_t count = calls_ == nullptr ? 0 : plugin_.call(Thread::main, calls_->count);
     for (std::uint32_t index = 0; index < count; ++index) {
         if (clap_param_info_t info{}; plugin_.call(Thread::main, calls_->get_info, index, &info)) {
-            visit(info);
+            all.push_back(info);
+        } else {
+            plugin_.contract.violation("does not describe a parameter that it counts");
         }
     }
+    plugin_.contract.check(all);
+    return all;
 }
 
 Parameters::Parameters(Instance& plugin)
     : plugin_(plugin), calls_(plugin.extension<clap_plugin_params_t>(CLAP_EXT_PARAMS)) {
-    scan([&](const clap_param_info_t& info) {
+    for (const clap_param_info_t& info : scan()) {
         const auto [low, high] = std::minmax(info.min_value, info.max_value);
         (has_flag(info, CLAP_PARAM_IS_READONLY) ? outputs_ : inputs_)
             .push_back({info.id, info.cookie, low, high, info.default_value});
-    });
+    }
     for (std::vector<Entry>* entries : {&inputs_, &outputs_}) {
         for (Entry& entry : *entries) {
             by_id_.emplace(entry.id, &entry);
@@ -52,7 +57,7 @@ Parameters::Parameters(Instance& plugin)
 }
 
 void Parameters::describe(PluginInfo& info) const {
-    scan([&](const clap_param_info_t& parameter) {
+    for (const clap_param_info_t& parameter : scan()) {
         (has_flag(parameter, CLAP_PARAM_IS_READONLY) ? info.output_parameters : info.parameters)
             .push_back({.name = text_in(parameter.name),
                         .alias = fmt::to_string(parameter.id),
@@ -64,7 +69,7 @@ void Parameters::describe(PluginInfo& info) const {
                         .traits = {.is_automatable = has_flag(parameter, CLAP_PARAM_IS_AUTOMATABLE),
                                    .is_bypass = has_flag(parameter, CLAP_PARAM_IS_BYPASS),
                                    .steps = steps_of(parameter)}});
-    });
+    }
 }
 
 void Parameters::refresh() {
@@ -74,14 +79,14 @@ void Parameters::refresh() {
     for (const auto& [id, entry] : by_id_) {
         entry->exists = false;
     }
-    scan([&](const clap_param_info_t& info) {
+    for (const clap_param_info_t& info : scan()) {
         for (auto [each, end] = by_id_.equal_range(info.id); each != end; ++each) {
             Entry& entry = *each->second;
             std::tie(entry.low, entry.high) = std::minmax(info.min_value, info.max_value);
             entry.cookie = info.cookie;
             entry.exists = true;
         }
-    });
+    }
 }
 
 void Parameters::set(std::size_t index, double value) {
@@ -125,6 +130,13 @@ double Parameters::read(const Entry& entry) const noexcept {
 double Parameters::value(std::size_t index) {
     refresh();
     return without_float_noise(read(inputs_[index]));
+}
+
+std::vector<double> Parameters::values() {
+    refresh();
+    std::vector<double> all(inputs_.size());
+    std::ranges::transform(inputs_, all.begin(), [this](const Entry& entry) { return read(entry); });
+    return all;
 }
 
 double Parameters::output_value(std::size_t index) noexcept {

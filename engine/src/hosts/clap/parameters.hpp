@@ -26,6 +26,7 @@ public:
     void drop_waiting() noexcept;
 
     double value(std::size_t index);
+    std::vector<double> values();
     double output_value(std::size_t index) noexcept;
     std::optional<std::string> text_of(std::size_t index, double value);
     std::optional<double> value_of(std::size_t index, const std::string& text);
@@ -50,8 +51,7 @@ private:
         bool is_waiting = false;
     };
 
-    /// Passes `visit` each `clap_param_info_t` that the plugin lists.
-    void scan(const auto& visit) const;
+    std::vector<clap_param_info_t> scan() const;
     double read(const Entry& entry) const noexcept;
 
     Instance& plugin_;
