@@ -9,7 +9,12 @@
 namespace tapline::clap {
 namespace {
 
-clap_event_transport_t transport_of(const PluginBlock& block, SampleRate rate) {
+/// Returns the transport so many frames into the block.
+clap_event_transport_t transport_of(PluginBlock block, SampleRate rate, FrameCount frames = 0) {
+    if (frames > 0 && block.transport.moving) {
+        block.transport.position += frames;
+        block.music = block.tempo->at(block.transport.position, rate);
+    }
     const auto fixed = [](double value) {
         return std::llround(value * static_cast<double>(CLAP_BEATTIME_FACTOR));
     };
@@ -53,12 +58,16 @@ ClapPlugin::ClapPlugin(const clap_plugin_factory_t& factory, const clap_plugin_d
       sends_notes_(!note_ports(false).empty()) {}
 
 PluginInfo ClapPlugin::describe(const clap_plugin_descriptor_t& about) {
+    const std::vector<std::string_view> features = features_of(about);
     PluginInfo info{.identity = {.manufacturer = about.vendor == nullptr ? "" : about.vendor,
                                  .name = about.name == nullptr ? "" : about.name},
                     .midi_cables = note_ports(true).size(),
                     .sends_midi = sends_notes_,
                     .allows_short_streams = state_calls_ != nullptr,
                     .has_open_tail = tail_calls_ == nullptr};
+    info.takes_unusual_events = true;
+    info.delays_on_purpose =
+        std::ranges::count(features, "delay") + std::ranges::count(features, "reverb") > 0;
     audio_ports_.describe(info);
     parameters_.describe(info);
     return info;
@@ -103,7 +112,8 @@ void ClapPlugin::start(const PluginPorts& ports) {
 
 void ClapPlugin::activate(PluginPorts ports) {
     rate_ = ports.rate;
-    events_.reserve(parameters_.size() + ports.most_changes + ports.midi_bytes);
+    has_unusual_events_ = ports.has_unusual_events;
+    is_fresh_ = true;
     note_output_.reset();
     plugin_.timers.start(rate_);
     set_offline(ports.is_offline);
@@ -114,6 +124,9 @@ void ClapPlugin::activate(PluginPorts ports) {
         start(ports);
         plugin_.requests.restart = false;
     }
+    const std::size_t unusual = (Parameters::decoys * ports.most_changes) + (2 * note_inputs_.size()) + 1;
+    events_.reserve(parameters_.size() + ports.most_changes + ports.midi_bytes +
+                    (has_unusual_events_ ? unusual : 0));
     is_processing_ = plugin_.is_active() && plugin_.call(Thread::audio, plugin_->start_processing);
     if (!is_processing_) {
         deactivate();
@@ -235,11 +248,18 @@ void ClapPlugin::reset() noexcept {
 void ClapPlugin::gather_events(const PluginBlock& block) noexcept {
     events_.clear();
     parameters_.add_waiting(events_);
+    // No note sounds yet, so they change nothing.
+    for (std::size_t port = 0; has_unusual_events_ && is_fresh_ && port < note_inputs_.size(); ++port) {
+        note_inputs_[port].add_wildcards(events_);
+    }
     auto change = block.changes.begin();
     const auto add_changes_until = [&](FrameCount last) {
         for (; change != block.changes.end() && change->frame <= last; ++change) {
             events_.move_to(change->frame);
             parameters_.add_change(events_, change->parameter, change->value);
+            if (has_unusual_events_) {
+                parameters_.add_decoys(events_, change->parameter);
+            }
         }
     };
     for (const MidiEvent& event : block.midi) {
@@ -252,6 +272,24 @@ void ClapPlugin::gather_events(const PluginBlock& block) noexcept {
         }
     }
     add_changes_until(block.frames);
+    if (has_unusual_events_ && block.has_transport && !block.changes.empty()) {
+        events_.move_to(block.frames - 1);
+        events_.add(CLAP_EVENT_TRANSPORT, transport_of(block, rate_, block.frames - 1));
+    }
+}
+
+/// A block that is rendered again after a restart keeps its time, which would else depend on the block size.
+/// Only a reset allows that step back.
+std::int64_t ClapPlugin::advance_steady_time(const PluginBlock& block) noexcept {
+    if (std::exchange(is_fresh_, false) && last_frames_ > 0 && block.time == last_time_) {
+        const OffRealtime part_of_the_restart;
+        plugin_.call(Thread::audio, plugin_->reset);
+    } else {
+        last_steady_time_ += last_frames_;
+    }
+    last_time_ = block.time;
+    last_frames_ = block.frames.count();
+    return last_steady_time_;
 }
 
 bool ClapPlugin::process(const PluginBlock& block, const MidiSink& send) noexcept {
@@ -268,13 +306,13 @@ bool ClapPlugin::process(const PluginBlock& block, const MidiSink& send) noexcep
     const clap_output_events_t sent = output_to(take);
     const clap_event_transport_t transport =
         block.has_transport ? transport_of(block, rate_) : clap_event_transport_t{};
-    clap_process_t call{.steady_time = steady_time_,
+    clap_process_t call{.steady_time = advance_steady_time(block),
                         .frames_count = static_cast<std::uint32_t>(block.frames.count()),
                         .transport = block.has_transport ? &transport : nullptr,
                         .in_events = events_.for_plugin(),
                         .out_events = &sent};
     audio_ports_.fill(call);
-    steady_time_ += block.frames.count();
+
     const clap_process_status status = plugin_.process(call);
     plugin_.contract.check_block(call, status, tail_calls_ != nullptr);
     is_awake_ = status == CLAP_PROCESS_CONTINUE || status == CLAP_PROCESS_CONTINUE_IF_NOT_QUIET;

@@ -54,6 +54,8 @@ private:
     void answer_requests() noexcept;
     bool load(std::string_view state);
     void gather_events(const PluginBlock& block) noexcept;
+    /// Returns the steady time of this block.
+    std::int64_t advance_steady_time(const PluginBlock& block) noexcept;
 
     Instance plugin_;
     Parameters parameters_;
@@ -68,11 +70,17 @@ private:
     NoteOutput note_output_;
     EventList events_;
     SampleRate rate_;
-    std::int64_t steady_time_ = 0;
+    /// The last block, as the graph and the plugin dated it.
+    SampleTime last_time_;
+    std::int64_t last_steady_time_ = 0;
+    std::int64_t last_frames_ = 0;
     /// CLAP forbids asking for these two while the plugin is not active, so the last answers are kept.
     double latency_ = 0;
     FrameCount tail_;
     bool is_offline_ = false;
+    bool has_unusual_events_ = false;
+    /// No block has come since it was activated.
+    bool is_fresh_ = true;
     bool is_processing_ = false;
     bool is_awake_ = false;
 };

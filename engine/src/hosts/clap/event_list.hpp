@@ -30,14 +30,13 @@ public:
 
     /// Adds the event, and fills in its header.
     template <typename Event>
-    void add(std::uint16_t type, Event event) noexcept {
+    void add(std::uint16_t type, Event event, std::uint16_t space = CLAP_CORE_EVENT_SPACE_ID) noexcept {
         static_assert(sizeof(Event) <= sizeof(Slot));
         if (events_.size() == events_.capacity()) {
             has_overflowed_ = true;
             return;
         }
-        event.header = {
-            .size = sizeof(Event), .time = frame_, .space_id = CLAP_CORE_EVENT_SPACE_ID, .type = type};
+        event.header = {.size = sizeof(Event), .time = frame_, .space_id = space, .type = type};
         std::memcpy(&events_.emplace_back(), &event, sizeof(Event));
     }
 
@@ -46,7 +45,7 @@ public:
 
 private:
     /// The largest event that is sent.
-    using Slot = clap_event_param_value_t;
+    using Slot = clap_event_transport_t;
 
     static const std::vector<Slot>& events_of(const clap_input_events_t* list) {
         return *static_cast<const std::vector<Slot>*>(list->ctx);

@@ -47,7 +47,8 @@ Parameters::Parameters(Instance& plugin)
     for (const clap_param_info_t& info : scan()) {
         const auto [low, high] = std::minmax(info.min_value, info.max_value);
         (has_flag(info, CLAP_PARAM_IS_READONLY) ? outputs_ : inputs_)
-            .push_back({info.id, info.cookie, low, high, info.default_value});
+            .push_back({info.id, info.cookie, low, high, info.default_value,
+                        has_flag(info, CLAP_PARAM_IS_MODULATABLE)});
     }
     for (std::vector<Entry>* entries : {&inputs_, &outputs_}) {
         for (Entry& entry : *entries) {
@@ -84,6 +85,7 @@ void Parameters::refresh() {
             Entry& entry = *each->second;
             std::tie(entry.low, entry.high) = std::minmax(info.min_value, info.max_value);
             entry.cookie = info.cookie;
+            entry.is_modulatable = has_flag(info, CLAP_PARAM_IS_MODULATABLE);
             entry.exists = true;
         }
     }
@@ -188,6 +190,21 @@ void Parameters::add_change(EventList& events, std::size_t index, double value) 
     void* cookie = plugin_.requests.parameter_scan ? nullptr : entry.cookie;
     events.add(CLAP_EVENT_PARAM_VALUE,
                clap_event_param_value_t{{}, entry.id, cookie, -1, -1, -1, -1, entry.last});
+}
+
+void Parameters::add_decoys(EventList& events, std::size_t index) const noexcept {
+    constexpr std::uint16_t unregistered_space = 0x7A91;
+    const Entry& entry = inputs_[index];
+    if (!entry.exists) {
+        return;
+    }
+    clap_event_param_value_t change{{}, entry.id, nullptr, -1, -1, -1, -1, entry.last};
+    events.add(CLAP_EVENT_PARAM_VALUE, change);
+    if (entry.is_modulatable) {
+        events.add(CLAP_EVENT_PARAM_MOD, clap_event_param_mod_t{{}, entry.id, nullptr, -1, -1, -1, -1, 0});
+    }
+    change.value = entry.last - entry.low > entry.high - entry.last ? entry.low : entry.high;
+    events.add(CLAP_EVENT_PARAM_VALUE, change, unregistered_space);
 }
 
 void Parameters::follow(const clap_event_header_t& event) noexcept {

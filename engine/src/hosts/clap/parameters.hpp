@@ -36,6 +36,10 @@ public:
     /// Adds the values that `set` could not be seen to deliver.
     void add_waiting(EventList& events) noexcept;
     void add_change(EventList& events, std::size_t index, double value) noexcept;
+    /// Follows a change with events that must leave it as it is: the same without a cookie, a modulation of
+    /// 0, and one of another namespace that would set another value if it were CLAP's own.
+    void add_decoys(EventList& events, std::size_t index) const noexcept;
+    static constexpr std::size_t decoys = 3;
     /// Takes note of an event from the plugin, if it is a parameter's value.
     void follow(const clap_event_header_t& event) noexcept;
 
@@ -47,6 +51,7 @@ private:
         double high = 0;
         /// The last value that went either way, for a plugin that does not answer when it is asked.
         double last = 0;
+        bool is_modulatable = false;
         bool exists = true;
         bool is_waiting = false;
     };

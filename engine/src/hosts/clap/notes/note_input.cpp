@@ -4,7 +4,8 @@
 
 namespace tapline::clap {
 
-NoteInput::NoteInput(std::uint16_t index, const clap_note_port_info_t& port) : index_(index) {
+NoteInput::NoteInput(std::uint16_t index, const clap_note_port_info_t& port)
+    : index_(index), takes_clap_((port.supported_dialects & CLAP_NOTE_DIALECT_CLAP) != 0) {
     const auto takes = [&](std::uint32_t dialects) { return (port.supported_dialects & dialects) != 0; };
     // MIDI 1.0 goes before the others, because it carries every message as it is.
     if (takes(CLAP_NOTE_DIALECT_MIDI | CLAP_NOTE_DIALECT_MIDI_MPE)) {
@@ -14,7 +15,7 @@ NoteInput::NoteInput(std::uint16_t index, const clap_note_port_info_t& port) : i
     }
     // CLAP's notes keep a velocity exactly, which those of MIDI 2.0 do not.
     const bool wants_clap = port.preferred_dialect == CLAP_NOTE_DIALECT_CLAP || others_ != Dialect::midi;
-    notes_ = takes(CLAP_NOTE_DIALECT_CLAP) && wants_clap ? Dialect::clap : others_;
+    notes_ = takes_clap_ && wants_clap ? Dialect::clap : others_;
     channels_.reserve(midi::channels);
     reset();
 }
@@ -24,6 +25,14 @@ void NoteInput::reset() noexcept {
     channels_.clear();
     for (std::size_t channel = 0; channel < midi::channels; ++channel) {
         channels_.emplace_back(static_cast<std::int16_t>(index_), static_cast<std::int16_t>(channel));
+    }
+}
+
+void NoteInput::add_wildcards(EventList& events) const noexcept {
+    if (takes_clap_) {
+        const clap_event_note_t every_note{{}, -1, static_cast<std::int16_t>(index_), -1, -1, 0};
+        events.add(CLAP_EVENT_NOTE_OFF, every_note);
+        events.add(CLAP_EVENT_NOTE_CHOKE, every_note);
     }
 }
 

@@ -12,6 +12,8 @@ public:
 
     /// [render] Takes one valid message, whose bytes must outlive the events.
     void add(MidiBytes bytes, EventList& events) noexcept;
+    /// [render] Ends and chokes every note by wildcards, if the port takes CLAP's own dialect.
+    void add_wildcards(EventList& events) const noexcept;
     /// Forgets the notes and the controllers.
     void reset() noexcept;
 
@@ -19,6 +21,7 @@ private:
     enum class Dialect : std::uint8_t { clap, midi, midi2 };
 
     std::uint16_t index_;
+    bool takes_clap_;
     /// The dialect of notes, and that of all other messages.
     Dialect notes_ = Dialect::clap;
     Dialect others_ = Dialect::clap;
