@@ -64,6 +64,9 @@ public:
         plugin_.factory.call(&Factory::get_factory_info, &maker);
         info = describe_instance(plugin_);
         info.identity = {.manufacturer = text_in(maker.vendor), .name = text_in(about.name)};
+        const std::string kinds = text_in(about.sub_categories);
+        info.delays_on_purpose =
+            kinds.find("Delay") != std::string::npos || kinds.find("Reverb") != std::string::npos;
     }
 
     std::unique_ptr<Plugin> instantiate() override { return make_instance(plugin_); }

@@ -85,12 +85,7 @@ public:
         }
     }
 
-    void exercise_state() override {
-        const Parts::MainThread main_thread(parts_);
-        if (const std::optional<std::string> state = parts_.state()) {
-            parts_.set_state(*state);
-        }
-    }
+    void exercise_state() override { parts_.exercise_state(); }
 
     double latency() noexcept override { return parts_.processor.call(&Processor::get_latency_samples); }
     FrameCount tail() override {

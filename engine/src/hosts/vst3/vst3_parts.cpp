@@ -7,6 +7,8 @@
 #include <tapline/core/error.hpp>
 
 #include <algorithm>
+#include <span>
+#include <thread>
 
 namespace tapline::vst3 {
 namespace {
@@ -24,6 +26,16 @@ bool initialise(const Held<Interface>& part) {
 }
 
 } // namespace
+
+Parts::MainThread::MainThread(const Parts& parts) : parts_(parts) {
+    ++parts_.main_thread_users_;
+    parts_.main_thread_.lock();
+}
+
+Parts::MainThread::~MainThread() {
+    parts_.main_thread_.unlock();
+    --parts_.main_thread_users_;
+}
 
 Parts::Parts(const PluginClass& plugin)
     : component(create<Component>(plugin.factory, plugin.id, v3_component_iid)) {
@@ -105,6 +117,17 @@ bool Parts::set_controller_state(const std::string& state) const {
     const v3_result result =
         controller ? controller.call(&Controller::set_state, Stream(state).as<v3_bstream>()) : V3_OK;
     return result == V3_OK || result == V3_NOT_IMPLEMENTED;
+}
+
+void Parts::exercise_state() const {
+    // This is called in a tight loop, which would starve a block that waits for the mutex.
+    while (main_thread_users_ > 0) {
+        std::this_thread::yield();
+    }
+    const MainThread main_thread(*this);
+    if (const std::optional<std::string> own = state()) {
+        set_state(*own);
+    }
 }
 
 void Parts::show_controller(const std::string& state) const {

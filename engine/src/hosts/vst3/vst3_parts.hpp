@@ -26,11 +26,14 @@ public:
     /// overlap others of their kind.
     class MainThread {
     public:
-        explicit MainThread(const Parts& parts) : lock_(parts.main_thread_) {}
+        explicit MainThread(const Parts& parts);
+        MainThread(const MainThread&) = delete;
+        MainThread& operator=(const MainThread&) = delete;
+        ~MainThread();
 
     private:
         OffRealtime off_realtime_;
-        std::scoped_lock<std::recursive_mutex> lock_;
+        const Parts& parts_;
     };
 
     /// Throws `load_failed`.
@@ -45,6 +48,8 @@ public:
     /// These two return whether the plugin has taken the state. The controller is shown the component's too.
     bool set_state(const std::string& state) const;
     bool set_controller_state(const std::string& state) const;
+    /// Gives the plugin its own state, while another thread may be in `process`.
+    void exercise_state() const;
 
     Handler handler;
     Held<Component> component;
@@ -60,6 +65,8 @@ private:
     bool has_separate_controller_ = false;
     std::array<Held<v3_connection_point>, 2> points_;
     mutable std::recursive_mutex main_thread_;
+    /// How many objects of `MainThread` hold that mutex or wait for it.
+    mutable std::atomic<int> main_thread_users_ = 0;
 };
 
 } // namespace tapline::vst3
