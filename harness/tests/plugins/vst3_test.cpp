@@ -103,15 +103,16 @@ TEST_F(Vst3Witness, TextOutsideTheBasicPlaneGoesBothWays) {
 
 TEST_F(Vst3Witness, AMeterReachesTheLogAndTheController) {
     render_constant("params: {Level: 3}, meters: [Meter]");
-    EXPECT_THAT(logged("output_parameter", "value"), ElementsAre(testing::EndsWith(": 3.0")));
+    EXPECT_THAT(logged("output_parameter", "value"), ElementsAre("64: 3"));
     EXPECT_EQ(journal({"controller meter"}).back(), "controller meter 3");
 }
 
 TEST_F(Vst3Witness, ALatencyThatShowsOnlyAfterARestartIsFollowed) {
-    render_constant("params: {Lookahead: 16}", "{at: 100frames, set: dut.Lookahead, to: 32}");
+    render_constant("params: {Lookahead: 16}");
     EXPECT_EQ(json("out/trace.json")["nodes"]["dut"]["latency_frames"], 16);
+    render_constant("params: {Lookahead: 16}", "{at: 100frames, set: dut.Lookahead, to: 32}");
     EXPECT_THAT(logged("restart"), ElementsAre("100"));
-    EXPECT_THAT(logged("latency", "frames"), ElementsAre("100: 32.0"));
+    EXPECT_THAT(logged("latency", "frames"), ElementsAre("100: 32"));
 }
 
 TEST_F(Vst3Witness, OnlySomeRequestsRestartItAndNoneFromAnotherThread) {
@@ -185,7 +186,7 @@ TEST_F(Vst3Effect, ANewLatencyRestartsItOnceAtItsEvent) {
         options = {"--block-size", block};
         render_constant("", "{at: 100frames, set: dut.Lookahead, to: {text: '64'}}");
         EXPECT_THAT(logged("restart"), ElementsAre("100"));
-        EXPECT_THAT(logged("latency", "frames"), ElementsAre("100: 64.0"));
+        EXPECT_THAT(logged("latency", "frames"), ElementsAre("100: 64"));
     }
 }
 
