@@ -88,8 +88,12 @@ private:
 
     void act(const verb::Preset& preset) {
         error_place_ = preset.name.place;
-        schedule(processor_, action::Preset{processor_.preset_index(preset.name.text)},
-                 lowercase(preset.name.text));
+        const std::size_t index = processor_.preset_index(preset.name.text);
+        if (as_plugin(processor_) != nullptr && processor_.description().presets[index].values.empty()) {
+            work_.diagnostics.warning(error_place_, "an event sets only a preset's parameters, and this one "
+                                                    "states none; give it as the node's 'preset'");
+        }
+        schedule(processor_, action::Preset{index}, lowercase(preset.name.text));
     }
 
     void act(const verb::Reset& /*reset*/) { schedule(node_.unit(), action::Reset{}, ""); }
