@@ -1,4 +1,4 @@
-#include "hosts/plugin_unit/parameter_text.hpp"
+#include "hosts/values/parameter_text.hpp"
 
 #include <gmock/gmock.h>
 

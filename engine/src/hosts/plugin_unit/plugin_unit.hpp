@@ -5,8 +5,8 @@
 #include "hosts/plugin_unit/layouts.hpp"
 #include "hosts/plugin_unit/meters.hpp"
 #include "hosts/plugin_unit/parameter_sender.hpp"
-#include "hosts/plugin_unit/parameter_text.hpp"
 #include "hosts/plugin_unit/plugin_source.hpp"
+#include "hosts/values/parameter_text.hpp"
 
 namespace tapline {
 

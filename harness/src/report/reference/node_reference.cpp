@@ -129,8 +129,7 @@ std::string describe_plugin(Unit& plugin) {
     }
     std::string text = describe_type(type);
     if (proxies > 0) {
-        text += fmt::format("  It has {} more, which stand for MIDI controllers.\n",
-                            counted(proxies, "parameter"));
+        text += fmt::format("  It also has {} for MIDI controllers.\n", counted(proxies, "parameter"));
     }
     for (const Field& meter : hosted == nullptr ? std::vector<Field>{} : hosted->facts().output_parameters) {
         text += fmt::format("  Meter: {}\n", meter.name);

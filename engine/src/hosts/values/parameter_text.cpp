@@ -1,4 +1,4 @@
-#include "hosts/plugin_unit/parameter_text.hpp"
+#include "hosts/values/parameter_text.hpp"
 
 #include "core/truth.hpp"
 #include "hosts/written_form.hpp"

@@ -1,4 +1,4 @@
-#include "hosts/plugin_unit/shown_number.hpp"
+#include "hosts/values/shown_number.hpp"
 
 #include "unit/settings/quantity.hpp"
 

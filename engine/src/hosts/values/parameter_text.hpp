@@ -1,7 +1,7 @@
 #pragma once
 
 #include "hosts/plugin.hpp"
-#include "hosts/plugin_unit/shown_number.hpp"
+#include "hosts/values/shown_number.hpp"
 
 namespace tapline {
 
