@@ -172,9 +172,9 @@ private:
         AudioBuffer inputs(buses_.channels(Side::input), usual_block);
         AudioBuffer outputs(buses_.channels(Side::output), usual_block);
         const auto channels_of = [](AudioBuffer& buffer) {
-            std::vector<float*> channels;
+            std::vector<float*> channels(buffer.channels());
             for (std::size_t channel = 0; channel < buffer.channels(); ++channel) {
-                channels.push_back(buffer.channel(channel).data());
+                channels[channel] = buffer.channel(channel).data();
             }
             return channels;
         };

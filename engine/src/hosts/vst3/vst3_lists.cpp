@@ -55,9 +55,12 @@ void Changes::clear() {
 }
 
 Queue* Changes::find(v3_param_id id) {
-    const auto found =
-        std::find_if(queues_.rbegin(), queues_.rend(), [&](Queue& queue) { return queue.get_id() == id; });
-    return found == queues_.rend() ? nullptr : &*found;
+    for (std::size_t index = queues_.size(); index-- > 0;) {
+        if (queues_[index].get_id() == id) {
+            return &queues_[index];
+        }
+    }
+    return nullptr;
 }
 
 Queue* Changes::open(v3_param_id id) {

@@ -122,7 +122,7 @@ void MidiInput::add_controller(const Place& place, std::uint8_t number, MidiByte
 
 void MidiInput::add_program(const Place& place, std::uint8_t program) {
     const MidiMap::Lane& lane = map_.lanes()[place.lane];
-    if (lane.program != no_id && program <= lane.last_program) {
+    if (lane.program != no_id && std::cmp_less_equal(program, lane.last_program)) {
         parameters_.set_by_id(lane.program, program / static_cast<double>(lane.last_program));
         parameters_.put_due(changes_, place.event.sample_offset);
     }
