@@ -90,10 +90,11 @@ struct PluginFacts {
 /// All but `latencies` are [setup] calls, and may throw `Error`.
 class HostedPlugin {
 public:
-    HostedPlugin() = default;
+    /// `unit` is the same object, by which `as_plugin` then finds it.
+    explicit HostedPlugin(const HostedUnit& unit);
     HostedPlugin(const HostedPlugin&) = delete;
     HostedPlugin& operator=(const HostedPlugin&) = delete;
-    virtual ~HostedPlugin() = default;
+    virtual ~HostedPlugin();
 
     virtual const PluginFacts& facts() const = 0;
 
@@ -120,11 +121,13 @@ public:
     std::vector<bool> connected_inputs;
     /// [render] How the latency has changed in this run.
     LatencyHistory latencies;
+
+private:
+    const HostedUnit* unit_;
 };
 
-/// Returns null unless the unit hosts a plugin.
-inline HostedPlugin* as_plugin(HostedUnit& unit) {
-    return dynamic_cast<HostedPlugin*>(&unit);
-}
+/// Returns null unless the unit hosts a plugin. It takes a lock. A `dynamic_cast` would not do, since a
+/// user's unit may be compiled without run-time types.
+HostedPlugin* as_plugin(const HostedUnit& unit);
 
 } // namespace tapline

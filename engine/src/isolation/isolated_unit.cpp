@@ -249,6 +249,7 @@ public:
     IsolatedPlugin(const UnitDescription& description, PluginFacts facts,
                    std::unique_ptr<Conversation> conversation, Isolation isolation)
         : IsolatedUnit(description, std::move(conversation), std::move(isolation)),
+          HostedPlugin(static_cast<const HostedUnit&>(*this)),
           facts_(std::move(facts)) {}
 
     double latency() const override { return latencies.latest(); }

@@ -45,6 +45,7 @@ PluginFacts facts_of(const PluginInfo& info) {
 PluginUnit::PluginUnit(const PluginFormat& format, std::unique_ptr<PluginSource> source,
                        const Settings& settings)
     : Unit(describe_plugin(format, source->info(), Meters(source->info(), settings))),
+      HostedPlugin(static_cast<const HostedUnit&>(*this)),
       source_(std::move(source)),
       plugin_(source_->make_blank()),
       facts_(facts_of(source_->info())),

@@ -1,6 +1,39 @@
 #include "unit/hosted_plugin.hpp"
 
+#include <mutex>
+#include <unordered_map>
+
 namespace tapline {
+namespace {
+
+struct LivePlugins {
+    std::mutex mutex;
+    std::unordered_map<const HostedUnit*, HostedPlugin*> by_unit;
+};
+
+/// It is never destroyed, since a unit in a static object may outlive it.
+LivePlugins& live_plugins() {
+    static auto& live = *new LivePlugins;
+    return live;
+}
+
+} // namespace
+
+HostedPlugin::HostedPlugin(const HostedUnit& unit) : unit_(&unit) {
+    const std::scoped_lock lock(live_plugins().mutex);
+    live_plugins().by_unit[unit_] = this;
+}
+
+HostedPlugin::~HostedPlugin() {
+    const std::scoped_lock lock(live_plugins().mutex);
+    live_plugins().by_unit.erase(unit_);
+}
+
+HostedPlugin* as_plugin(const HostedUnit& unit) {
+    const std::scoped_lock lock(live_plugins().mutex);
+    const auto found = live_plugins().by_unit.find(&unit);
+    return found == live_plugins().by_unit.end() ? nullptr : found->second;
+}
 
 const std::vector<std::string>& stress_names() {
     static const std::vector<std::string> names{
