@@ -1,5 +1,6 @@
 #include "golden/origin.hpp"
 
+#include "text/map_reader.hpp"
 #include "text/text.hpp"
 #include "trace/hash.hpp"
 
@@ -39,7 +40,8 @@ std::string spell(const Field& field, const Value& value, const Unit& unit) {
             } else if constexpr (std::is_same_v<Type, NamedValues>) {
                 std::string text;
                 std::ranges::for_each(given, [&](const auto& entry) {
-                    text += in_quotes(entry.first) + in_quotes(entry.second);
+                    text += in_quotes(entry.first) +
+                            in_quotes(holds_paths(field) ? portable(entry.second) : entry.second);
                 });
                 return text;
             } else if constexpr (std::is_same_v<Type, std::string>) {
@@ -73,6 +75,10 @@ void add_paths(const Settings& settings, std::span<const Field> fields, std::vec
     for (const Field& field : fields) {
         if (field.kind == FieldKind::path && !field.is_code && settings.has(field.name)) {
             paths.push_back(settings.text(field.name));
+        } else if (holds_paths(field) && settings.has(field.name)) {
+            for (const auto& [name, path] : settings.named_values(field.name)) {
+                paths.push_back(path);
+            }
         } else if (field.kind == FieldKind::list && settings.has(field.name)) {
             for (const Settings& item : settings.list(field.name)) {
                 add_paths(item, field.items, paths);

@@ -55,14 +55,22 @@ std::optional<Value> read_named_values(const YamlNode& node, const Field& field,
             if (std::optional<std::string> written = read_written_value(*value, key->text, diagnostics)) {
                 values[key->text] = std::move(*written);
             }
-        } else if (read_value(*value, {.name = key->text, .kind = FieldKind::text}, diagnostics)) {
-            values[key->text] = value->text;
+        } else if (const std::optional<Value> read = read_value(
+                       *value,
+                       {.name = key->text, .kind = holds_paths(field) ? FieldKind::path : FieldKind::text},
+                       diagnostics)) {
+            values[key->text] = std::get<std::string>(*read);
         }
     }
     return values;
 }
 
 } // namespace
+
+bool holds_paths(const Field& field) {
+    return field.kind == FieldKind::named_values && !field.items.empty() &&
+           field.items.front().kind == FieldKind::path;
+}
 
 std::optional<Value> read_value(const YamlNode& node, const Field& field, Diagnostics& diagnostics) {
     if (field.kind == FieldKind::list) {

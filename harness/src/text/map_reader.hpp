@@ -6,6 +6,9 @@
 
 namespace tapline::harness {
 
+/// Whether the field is a map of paths, which it says by having a path as its one item.
+bool holds_paths(const Field& field);
+
 /// Reads a node as the field's value. Reports an unsound value and returns none.
 std::optional<Value> read_value(const YamlNode& node, const Field& field, Diagnostics& diagnostics);
 

@@ -22,6 +22,7 @@ void Lv2Instance::run(const PluginBlock& block, const Plugin::MidiSink& send) no
     for (AtomPort& port : atom_outputs_) {
         port.events.offer();
     }
+    may_restore_ = true;
     lilv_instance_run(instance_.get(), static_cast<std::uint32_t>(block.frames.count()));
     worker_.end_run();
     read_outputs(block.frames, send);
@@ -77,20 +78,14 @@ void Lv2Instance::write_waiting(Lv2Sequence& events) noexcept {
 void Lv2Instance::read_outputs(FrameCount frames, const Plugin::MidiSink& send) noexcept {
     for (AtomPort& port : atom_outputs_) {
         if (!port.events.rewind()) {
-            complain("it writes more to an atom output than the buffer holds");
+            complain(has_overrun_, "it writes more to an atom output than the buffer holds");
         }
     }
     const auto time_of = [](const AtomPort& port) {
         const LV2_Atom_Event* event = port.events.event();
         return std::pair{event == nullptr, event == nullptr ? 0 : event->time.frames};
     };
-    const auto note = [this](LV2_URID key, double value) {
-        const auto found = type_.property_indexes.find(key);
-        if (found != type_.property_indexes.end() && !values_.properties[found->second].is_waiting) {
-            values_.properties[found->second].value = value;
-            values_.properties[found->second].is_reported = true;
-        }
-    };
+    const auto note = [this](LV2_URID key, double value) { values_.take_report(type_, key, value); };
     // The ports are read side by side, so that the messages of all cables go out in the order of time.
     for (std::int64_t latest = 0; !atom_outputs_.empty();) {
         AtomPort& port = *std::ranges::min_element(atom_outputs_, {}, time_of);
@@ -103,7 +98,7 @@ void Lv2Instance::read_outputs(FrameCount frames, const Plugin::MidiSink& send) 
         } else if (port.cable && *port.cable < max_midi_cables) {
             if (event->time.frames < latest ||
                 event->time.frames >= std::max<FrameCount>(frames, 1).count()) {
-                complain("it sends MIDI out of order, or outside its block");
+                complain(has_misplaced_midi_, "it sends MIDI out of order, or outside its block");
             }
             latest = event->time.frames;
             // NOLINTNEXTLINE(clang-analyzer-security.ArrayBound): the bytes follow, inside the buffer.
@@ -114,8 +109,8 @@ void Lv2Instance::read_outputs(FrameCount frames, const Plugin::MidiSink& send) 
     }
 }
 
-void Lv2Instance::complain(std::string_view violation) noexcept {
-    if (messages_ != nullptr && !std::exchange(has_complained_, true)) {
+void Lv2Instance::complain(bool& has_complained, std::string_view violation) noexcept {
+    if (messages_ != nullptr && !std::exchange(has_complained, true)) {
         messages_->add("violation", violation);
     }
 }
@@ -143,7 +138,9 @@ void Lv2Instance::settle(std::span<const Lv2Text> texts, bool asks) {
                             .music = tempo.at(SampleTime{0}, setup_.rate)};
     worker_.take_activity();
     for (int blocks = 0, quiet = 0; blocks < most_blocks && quiet < quiet_blocks; ++blocks) {
+        threads_.begin_block();
         run(block, [](const MidiEvent&) {});
+        threads_.end_block();
         quiet = worker_.take_activity() ? 0 : quiet + 1;
     }
     deactivate();

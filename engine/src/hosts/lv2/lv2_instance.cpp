@@ -22,11 +22,11 @@ Lv2Instance::Lv2Instance(Lv2Type& type, Lv2Values& values, const Lv2Setup& setup
     state_interface_ = static_cast<const LV2_State_Interface*>(extension(LV2_STATE__interface));
     is_juce_ = extension("https://lv2-extensions.juce.com/turtle_recall") != nullptr;
     worker_.serve(*instance_);
+    threads_.settle();
     // A plugin's restore may read its controls.
     connect_own_ports();
-    if (!type.default_state.stored.empty()) {
-        restore(type.default_state);
-    }
+    // Even an empty one counts, because some plugins finish their setup in their first restore.
+    restore(type.default_state);
 }
 
 void Lv2Instance::instantiate() {
@@ -123,6 +123,16 @@ int Lv2Instance::print_list(void* handle, LV2_URID type, const char* format, va_
 }
 
 Lv2State Lv2Instance::save() {
+    // A restore through the worker is complete only once its answer is in, which takes an active plugin.
+    if (!is_active_ && worker_.is_busy()) {
+        lilv_instance_activate(instance_.get());
+        worker_.answer();
+        lilv_instance_deactivate(instance_.get());
+    }
+    return take_state();
+}
+
+Lv2State Lv2Instance::take_state() {
     Lv2State state;
     if (state_interface_ == nullptr || state_interface_->save == nullptr ||
         state_interface_->save(instance_->lv2_handle, Lv2State::store, &state, Lv2State::portable,
@@ -136,6 +146,7 @@ Lv2State Lv2Instance::save() {
 void Lv2Instance::restore(const Lv2State& state) {
     paths_.unpack(state);
     give(state);
+    threads_.settle();
     // A plugin may complete a restore through its worker, and the next block must already have it.
     if (is_active_) {
         worker_.answer();
@@ -144,7 +155,7 @@ void Lv2Instance::restore(const Lv2State& state) {
 
 void Lv2Instance::exercise_state() {
     worker_.bystander = std::this_thread::get_id();
-    if (const Lv2State state = save(); type_.has_thread_safe_restore) {
+    if (const Lv2State state = take_state(); type_.has_thread_safe_restore && may_restore_.exchange(false)) {
         give(state);
     }
     worker_.bystander = std::thread::id{};

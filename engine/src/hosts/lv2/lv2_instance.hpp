@@ -4,6 +4,7 @@
 #include "hosts/lv2/lv2_sequence.hpp"
 #include "hosts/lv2/lv2_type.hpp"
 #include "hosts/lv2/lv2_worker.hpp"
+#include "hosts/plugin_threads.hpp"
 
 #include <lv2/log/log.h>
 #include <lv2/options/options.h>
@@ -22,17 +23,19 @@ struct Lv2Values {
         bool is_reported = false;
     };
 
+    /// Starts with the values of a new instance.
+    explicit Lv2Values(const Lv2Type& type);
+
+    void set(const Lv2Type& type, std::size_t parameter, double value) noexcept;
+    /// Takes the numbers that a state holds under the keys of properties. That is where most plugins store
+    /// them, so it shows even the changes that they do not report.
+    void take_numbers(const Lv2Type& type, const Lv2State& state);
+    /// Takes a value that the plugin reports, unless a newer one is waiting.
+    void take_report(const Lv2Type& type, LV2_URID key, double value) noexcept;
+
     /// One for each port.
     std::vector<float> controls;
     std::vector<Property> properties;
-
-    void set(const Lv2Type& type, std::size_t parameter, double value) noexcept {
-        if (parameter < type.parameter_ports.size()) {
-            controls[type.parameter_ports[parameter]] = static_cast<float>(value);
-        } else {
-            properties[parameter - type.parameter_ports.size()] = {value, true, true};
-        }
-    }
 };
 
 /// What an instance is made for, and cannot change.
@@ -88,10 +91,11 @@ private:
     void connect_own_ports();
     void connect(std::uint32_t port, void* memory) noexcept;
     void give(const Lv2State& state);
+    Lv2State take_state();
     void write_input(AtomPort& port, const PluginBlock& block) noexcept;
     void write_waiting(Lv2Sequence& events) noexcept;
     void read_outputs(FrameCount frames, const Plugin::MidiSink& send) noexcept;
-    void complain(std::string_view violation) noexcept;
+    void complain(bool& has_complained, std::string_view violation) noexcept;
 
     static constexpr std::int32_t least_frames = 0;
     static constexpr std::int32_t sequence_bytes = 65'536;
@@ -123,7 +127,15 @@ private:
     const LV2_State_Interface* state_interface_ = nullptr;
     bool is_juce_ = false;
     bool is_active_ = false;
-    bool has_complained_ = false;
+    bool has_overrun_ = false;
+    bool has_misplaced_midi_ = false;
+    /// Each restore may queue slow work, so `exercise_state` makes only one for each block.
+    std::atomic<bool> may_restore_ = true;
+    PluginThreads threads_;
 };
+
+/// Restores a state to an inactive instance, and finds out what its properties then are. This runs the
+/// instance, which is of no further use for rendering. `values` are the instance's own.
+void inquire_after(const Lv2State& state, Lv2Instance& instance, Lv2Values& values, const Lv2Type& type);
 
 } // namespace tapline

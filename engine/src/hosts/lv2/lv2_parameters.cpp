@@ -92,7 +92,7 @@ PluginParameter read_lv2_parameter(const Lv2Node& node, LV2_URID type, const Lv2
         scale_choices(parameter);
     }
     const double span = parameter.maximum - parameter.minimum;
-    if (is_whole && span == std::floor(span) && span > 0 && span <= UINT32_MAX) {
+    if (is_whole && span > 0 && span <= UINT32_MAX && field_of(parameter).kind == FieldKind::integer) {
         parameter.traits.steps = static_cast<std::uint32_t>(span);
     } else if (parameter.stepped && spans_evenly(parameter.labels, parameter.minimum, parameter.maximum)) {
         parameter.traits.steps = static_cast<std::uint32_t>(parameter.labels.size() - 1);
@@ -173,7 +173,7 @@ void Lv2Type::read_properties() {
                 properties.push_back(
                     {key, type, default_state.number_at(key, ids).value_or(parameter.fallback)});
             }
-            parameter.fallback = parameter_value(place->second, properties[place->second].fallback);
+            parameter.fallback = parameter_value(place->second, properties[place->second].first_value);
             if (is_writable) {
                 ++writable_count;
                 is_logarithmic.push_back(property.has(LV2_CORE__portProperty, LV2_PORT_PROPS__logarithmic));

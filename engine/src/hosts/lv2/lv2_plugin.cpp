@@ -16,20 +16,7 @@ namespace {
 /// for would change the sound. So whatever needs such a block is done to a copy.
 class Lv2Plugin final : public Plugin {
 public:
-    explicit Lv2Plugin(Lv2Type& type) : type_(type), texts_(type.texts) {
-        std::ranges::transform(type.ports, std::back_inserter(values_.controls), &Lv2Port::fallback);
-        for (const Lv2Property& property : type.properties) {
-            values_.properties.push_back({.value = property.fallback});
-        }
-        if (std::ranges::any_of(std::span{values_.properties}.first(type.writable_count),
-                                [](const auto& property) { return std::isnan(property.value); })) {
-            Lv2Values found = values_;
-            const std::unique_ptr<Lv2Instance> copy = make_copy(found, nullptr);
-            copy->settle({}, true);
-            take_numbers(copy->save(), found);
-            values_.properties = found.properties;
-        }
-    }
+    explicit Lv2Plugin(Lv2Type& type) : type_(type), values_(type), texts_(type.texts) {}
 
     void set(std::size_t parameter, double value) override { values_.set(type_, parameter, value); }
 
@@ -196,21 +183,9 @@ private:
         return copy->save();
     }
 
-    /// Most plugins store a property under its own key, which shows even the changes that they do not report.
-    void take_numbers(const Lv2State& state, Lv2Values& values) const {
-        for (const auto& [key, index] : type_.property_indexes) {
-            Lv2Values::Property& property = values.properties[index];
-            if (const std::optional<double> number = state.number_at(key, type_.ids);
-                number && !property.is_waiting) {
-                property.value = *number;
-                property.is_reported = true;
-            }
-        }
-    }
-
     void read_own_state() {
         if (std::exchange(may_have_changed_, false) && instance_ && type_.writable_count > 0) {
-            take_numbers(instance_->save(), values_);
+            values_.take_numbers(type_, instance_->save());
         }
     }
 
@@ -220,7 +195,11 @@ private:
         }
         if (!type_.properties.empty() && !state.stored.empty()) {
             read_own_state();
-            const Lv2Values found = values_after(state);
+            Lv2Values found = values_;
+            const std::unique_ptr<Lv2Instance> copy = make_copy(found, nullptr);
+            copy->settle({}, false);
+            inquire_after(state, *copy, found, type_);
+            // A set that the state leaves alone stays in force.
             for (std::size_t index = 0; index < found.properties.size(); ++index) {
                 if (const double value = found.properties[index].value;
                     type_.parameter_value(index, value) !=
@@ -240,51 +219,6 @@ private:
         } else {
             states_.push_back(state);
         }
-    }
-
-    /// Finds out on a copy what a state does to the properties.
-    Lv2Values values_after(const Lv2State& state) {
-        Lv2Values values = values_;
-        const std::unique_ptr<Lv2Instance> copy = make_copy(values, nullptr);
-        copy->settle({}, false);
-        for (Lv2Values::Property& property : values.properties) {
-            property.is_reported = false;
-        }
-        copy->restore(state);
-        // A value that moves by itself is only right before a block, but some plugins restore during one.
-        Lv2State taken_at_once = copy->save();
-        std::erase_if(taken_at_once.stored, [&](const auto& entry) {
-            return state.number_at(entry.first, type_.ids) != taken_at_once.number_at(entry.first, type_.ids);
-        });
-        copy->settle({}, true);
-        take_numbers(copy->save(), values);
-        take_numbers(taken_at_once, values);
-        forget_silent_changes(*copy, values);
-        return values;
-    }
-
-    /// An opaque state may change a property without a report. If setting each unreported one to its old
-    /// value leaves the state as it is, they have not changed. Otherwise they are unknown.
-    void forget_silent_changes(Lv2Instance& copy, Lv2Values& values) const {
-        std::vector<Lv2Values::Property> known = values.properties;
-        std::vector<std::size_t> silent;
-        for (std::size_t index = 0; index < type_.writable_count; ++index) {
-            if (!known[index].is_reported && !std::isnan(known[index].value)) {
-                silent.push_back(index);
-                values.properties[index].is_waiting = true;
-            }
-        }
-        if (silent.empty()) {
-            return;
-        }
-        const Lv2State before = copy.save();
-        copy.settle({}, false);
-        if (copy.save().stored != before.stored) {
-            for (const std::size_t index : silent) {
-                known[index].value = unknown;
-            }
-        }
-        values.properties = known;
     }
 
     Lv2Type& type_;

@@ -51,6 +51,8 @@ Lv2Type::Lv2Type(const Settings& settings)
     // Asking for the name makes lilv load the plugin's files, which all that follows needs.
     info.identity.name = world.owned(lilv().lilv_plugin_get_name(world.plugin())).text();
     info.identity.manufacturer = world.owned(lilv().lilv_plugin_get_author_name(world.plugin())).text();
+    info.delays_on_purpose = node.has(LILV_NS_RDF "type", LV2_CORE__DelayPlugin) ||
+                             node.has(LILV_NS_RDF "type", LV2_CORE__ReverbPlugin);
     require_features();
     has_thread_safe_restore = has_feature(LV2_STATE__threadSafeRestore);
 
@@ -61,17 +63,22 @@ Lv2Type::Lv2Type(const Settings& settings)
     info.allows_in_place = !has_feature(LV2_CORE__inPlaceBroken);
 
     read_controls(port_nodes);
-    if (node.first(LV2_STATE__state)) {
-        default_state = state_named(node, *this).value_or(Lv2State{});
-    }
+    default_state = state_named(node, *this).value_or(Lv2State{});
     read_properties();
     read_texts(settings, "properties");
     read_texts(settings, "files");
     read_presets();
+    if (writable_count > 0) {
+        ask_an_instance();
+    }
 }
 
 double Lv2Type::parameter_value(std::size_t property, double value) const {
-    return properties[property].type == ids.atom.Float ? as_written(static_cast<float>(value)) : value;
+    const LV2_URID type = properties[property].type;
+    if (type == ids.atom.Float) {
+        return as_written(static_cast<float>(value));
+    }
+    return type == ids.atom.Double ? value : std::round(value);
 }
 
 bool Lv2Type::has_feature(std::string_view uri) const {
@@ -119,6 +126,7 @@ void Lv2Type::read_ports(std::span<const Lv2Node> nodes) {
         Lv2Port::Kind::control, false,
         {{LV2_CORE__portProperty, LV2_CORE__reportsLatency}, {LV2_CORE__designation, LV2_CORE__latency}});
     freewheel_port = find(Lv2Port::Kind::control, true, {{LV2_CORE__designation, LV2_CORE__freeWheeling}});
+    enabled_port = find(Lv2Port::Kind::control, true, {{LV2_CORE__designation, LV2_CORE_PREFIX "enabled"}});
     patch_port = find(Lv2Port::Kind::atom, true,
                       {{LV2_CORE__designation, LV2_CORE__control},
                        {LV2_ATOM__supports, LV2_PATCH__Message},

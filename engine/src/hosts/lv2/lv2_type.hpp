@@ -23,8 +23,8 @@ struct Lv2Port {
 struct Lv2Property {
     LV2_URID key = 0;
     LV2_URID type = 0;
-    /// It is NaN if the plugin's files state no default.
-    double fallback = 0;
+    /// The value that a new instance has, or NaN if that is unknown.
+    double first_value = 0;
 };
 
 /// A string or a path that a node's settings give to a property.
@@ -35,7 +35,7 @@ struct Lv2Text {
     std::string field;
 };
 
-/// What the Turtle files say of one plugin.
+/// What is known of one plugin, mostly from its Turtle files.
 class Lv2Type final : public PluginType {
 public:
     explicit Lv2Type(const Settings& settings);
@@ -59,6 +59,7 @@ public:
     std::vector<std::uint32_t> output_ports;
     std::optional<std::uint32_t> latency_port;
     std::optional<std::uint32_t> freewheel_port;
+    std::optional<std::uint32_t> enabled_port;
     /// The atom input that takes patch messages.
     std::optional<std::uint32_t> patch_port;
 
@@ -73,6 +74,8 @@ public:
     std::vector<std::size_t> readable_properties;
     /// The index of each property by its key.
     std::map<LV2_URID, std::size_t> property_indexes;
+    /// A switch that the plugin overwrites with the opposite of `enabled_port`, as JUCE does its bypass.
+    std::optional<std::size_t> bypass_property;
     std::vector<Lv2Text> texts;
 
     bool has_thread_safe_restore = false;
@@ -86,7 +89,7 @@ private:
     void read_ports(std::span<const Lv2Node> nodes);
     void read_presets();
 
-    // These are in lv2_buses.cpp.
+    // This is in lv2_buses.cpp.
     void read_buses(Side side, std::span<const Lv2Node> nodes);
 
     // These are in lv2_parameters.cpp.
@@ -94,6 +97,9 @@ private:
     void read_properties();
     void read_texts(const Settings& settings, const std::string& field);
     LV2_URID type_of(const Lv2Node& property);
+
+    // This is in lv2_inquiry.cpp.
+    void ask_an_instance();
 };
 
 } // namespace tapline

@@ -15,7 +15,7 @@ void Lv2Worker::serve(const LilvInstance& instance) {
 }
 
 void Lv2Worker::answer() noexcept {
-    if (interface_ == nullptr || !any_waiting_) {
+    if (!is_busy()) {
         return;
     }
     std::vector<std::string> answers;

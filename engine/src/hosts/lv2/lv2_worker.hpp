@@ -24,6 +24,8 @@ public:
     /// Delivers the waiting answers. Any new answers that this causes wait for the next call.
     void answer() noexcept;
     void end_run() noexcept;
+    /// Whether `answer` has anything to do.
+    bool is_busy() const noexcept { return interface_ != nullptr && any_waiting_; }
     /// Whether any work was scheduled since the last call.
     bool take_activity() noexcept { return was_scheduled_.exchange(false); }
 

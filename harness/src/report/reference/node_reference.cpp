@@ -19,7 +19,7 @@ std::vector<Field> flattened(const std::vector<Field>& fields) {
     std::vector<Field> all;
     for (const Field& field : fields) {
         all.push_back(field);
-        for (Field item : flattened(field.items)) {
+        for (Field item : field.kind == FieldKind::list ? flattened(field.items) : std::vector<Field>{}) {
             item.name = field.name + "[]." + item.name;
             all.push_back(std::move(item));
         }

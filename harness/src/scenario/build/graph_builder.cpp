@@ -1,5 +1,7 @@
 #include "scenario/build/graph_builder.hpp"
 
+#include "text/map_reader.hpp"
+
 #include <tapline/core/wording.hpp>
 
 #include <fmt/core.h>
@@ -40,6 +42,12 @@ Settings with_resolved_paths(Settings settings, std::span<const Field> fields, c
             const std::string path = settings.has(field.name) ? settings.text(field.name) : field.fallback;
             settings.set(field.name,
                          (field.is_code ? scenario.resolve_code(path) : scenario.resolve(path)).string());
+        } else if (holds_paths(field) && settings.has(field.name)) {
+            NamedValues paths = settings.named_values(field.name);
+            for (auto& [name, path] : paths) {
+                path = scenario.resolve(path).string();
+            }
+            settings.set(field.name, std::move(paths));
         } else if (field.kind == FieldKind::list && settings.has(field.name)) {
             std::vector<Settings> items = settings.list(field.name);
             for (Settings& item : items) {
