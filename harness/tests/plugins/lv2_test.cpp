@@ -164,13 +164,13 @@ TEST_F(Lv2Host, DamageReachesThePluginsOwnRestoreWhichIsLogged) {
     EXPECT_EQ(runs_of(fed(witness + ", stress: cut_state, params: {gain: 2}")), always(2.25F));
     const Json texts = logged("plugin_message", "text");
     const Json severities = logged("plugin_message", "severity");
-    // The chunk has 12 bytes.
-    ASSERT_EQ(texts.size(), 13);
+    // The chunk has 12 bytes. Each of 7 cuts comes with and without the version, and 2 leave nothing to log.
+    ASSERT_EQ(texts.size(), 12);
     EXPECT_EQ(texts[0], "11 bytes");
     EXPECT_EQ(severities[0], "info");
     EXPECT_EQ(texts[1], "11 bytes without a version");
     EXPECT_EQ(severities[1], "warning");
-    EXPECT_EQ(texts[10], "0 bytes");
+    EXPECT_EQ(texts[8], "0 bytes");
 
     rendered(fed(witness + ", stress: foreign_state"));
     EXPECT_EQ(logged("plugin_message", "text").at(2), "65536 bytes");

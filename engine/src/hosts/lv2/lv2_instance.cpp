@@ -154,11 +154,12 @@ void Lv2Instance::restore(const Lv2State& state) {
 }
 
 void Lv2Instance::exercise_state() {
-    worker_.bystander = std::this_thread::get_id();
-    if (const Lv2State state = take_state(); type_.has_thread_safe_restore && may_restore_.exchange(false)) {
-        give(state);
-    }
-    worker_.bystander = std::thread::id{};
+    worker_.beside_run([this] {
+        if (const Lv2State state = take_state();
+            type_.has_thread_safe_restore && may_restore_.exchange(false)) {
+            give(state);
+        }
+    });
 }
 
 void Lv2Instance::give(const Lv2State& state) {

@@ -19,8 +19,12 @@ void Lv2Worker::answer() noexcept {
         return;
     }
     std::vector<std::string> answers;
+    std::unique_lock turn(turn_, std::defer_lock);
     {
         const OffRealtime workers;
+        wants_turn_ = true;
+        turn.lock();
+        wants_turn_ = false;
         any_waiting_ = false;
         for (const std::string& bytes : take(requests_)) {
             interface_->work(handle_, respond, this, static_cast<std::uint32_t>(bytes.size()), bytes.data());
@@ -34,6 +38,18 @@ void Lv2Worker::answer() noexcept {
     }
     const OffRealtime ours;
     answers = std::vector<std::string>{};
+    turn.unlock();
+}
+
+void Lv2Worker::beside_run(const std::function<void()>& state_calls) {
+    if (wants_turn_) {
+        std::this_thread::yield();
+        return;
+    }
+    const std::scoped_lock turn(turn_);
+    bystander_ = std::this_thread::get_id();
+    state_calls();
+    bystander_ = std::thread::id{};
 }
 
 void Lv2Worker::end_run() noexcept {
@@ -47,7 +63,7 @@ LV2_Worker_Status Lv2Worker::schedule_work(void* handle, std::uint32_t size, con
     const OffRealtime workers;
     Lv2Worker& self = *static_cast<Lv2Worker*>(handle);
     self.was_scheduled_ = true;
-    if (self.handle_ == nullptr || self.bystander == std::this_thread::get_id()) {
+    if (self.handle_ == nullptr || self.bystander_ == std::this_thread::get_id()) {
         self.put(self.requests_, size, data);
         return LV2_WORKER_SUCCESS;
     }

@@ -4,6 +4,7 @@
 #include <lv2/worker/worker.h>
 
 #include <atomic>
+#include <functional>
 #include <mutex>
 #include <string>
 #include <thread>
@@ -29,10 +30,12 @@ public:
     /// Whether any work was scheduled since the last call.
     bool take_activity() noexcept { return was_scheduled_.exchange(false); }
 
+    /// Makes state calls while another thread renders. Work that they schedule waits until `answer`, because
+    /// a plugin's `work` must never run twice at once. They are kept apart from `answer` too, where a plugin
+    /// frees what a save reads sooner than it could in a live host.
+    void beside_run(const std::function<void()>& state_calls);
+
     LV2_Worker_Schedule schedule{this, schedule_work};
-    /// A thread that makes state calls while another renders. Its work waits until `answer`, because a
-    /// plugin's `work` must never run twice at once.
-    std::atomic<std::thread::id> bystander;
 
 private:
     static LV2_Worker_Status schedule_work(void* handle, std::uint32_t size, const void* data);
@@ -43,6 +46,11 @@ private:
     LV2_Handle handle_ = nullptr;
     const LV2_Worker_Interface* interface_ = nullptr;
     std::atomic<bool> was_scheduled_ = false;
+
+    std::atomic<std::thread::id> bystander_;
+    std::mutex turn_;
+    /// A mutex is not fair, so the other thread stands back while this is set.
+    std::atomic<bool> wants_turn_ = false;
 
     std::atomic<bool> any_waiting_ = false;
     std::mutex mutex_;
