@@ -9,7 +9,7 @@
 namespace tapline::harness {
 
 /// The status of a conformance check in a report. A warning passes.
-Status status_of(Grade grade);
+Status status_of(const Finding& finding);
 
 std::size_t count(std::span<const Result> results, Status status);
 

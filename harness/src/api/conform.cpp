@@ -1,5 +1,6 @@
 #include "api/signals.hpp"
 #include "platform/float_environment.hpp"
+#include "run/baseline.hpp"
 #include "run/examination.hpp"
 #include "run/interruptible.hpp"
 #include "run/jobs/jobs.hpp"
@@ -36,14 +37,23 @@ Hosting hosting_of(const Subject& subject, const Options& options) {
     return hosting;
 }
 
+Finding make_unless_skipped(const Examination& examination, const std::string& check,
+                            const ConformOptions& options) {
+    if (std::ranges::count(options.skip, check) > 0 && (check != load_check.id || examination.has_loaded())) {
+        return {.check = check, .verdict = {Grade::skipped, "it was left out on request"}};
+    }
+    return examination.make(check, options.failures);
+}
+
 std::vector<Finding> make_checks(const Examination& examination, const std::vector<std::string>& checks,
-                                 const ConformOptions& options) {
+                                 const ConformOptions& options, const Baseline& baseline) {
     std::vector<Finding> findings(checks.size());
     std::vector<std::exception_ptr> errors(checks.size());
     const auto make = [&](std::size_t index) {
         try {
             if (!is_interrupted()) {
-                findings[index] = examination.make(checks[index], options.failures);
+                findings[index] = make_unless_skipped(examination, checks[index], options);
+                baseline.apply_to(findings[index]);
             }
         } catch (...) {
             errors[index] = std::current_exception();
@@ -51,7 +61,7 @@ std::vector<Finding> make_checks(const Examination& examination, const std::vect
         if (is_interrupted()) {
             errors[index] = nullptr;
             findings[index] = {.check = checks[index],
-                               .verdict = {.grade = Grade::failed, .message = "interrupted"}};
+                               .verdict = {.grade = Grade::failed, .message = interrupted_check}};
         }
     };
     work_in_order(checks.size(), options.jobs, make, [&](std::size_t index) {
@@ -73,14 +83,26 @@ Conformance conform(const Subject& subject, const ConformOptions& options) {
     // The threads inherit this. Without it, a program that flushes denormals would never see one.
     const FloatEnvironment arithmetic;
     const std::vector<std::string> checks = checks_among(options.checks);
+    ConformOptions checked = options;
+    for (std::string& check : checked.skip) {
+        check = checked_check_id(check, "skip");
+    }
+    const Baseline baseline = options.baseline.empty() ? Baseline{} : Baseline::read(options.baseline);
     const Options hosted{.timeout = options.timeout, .host_program = options.host_program};
     require_usable(hosted);
     const Examination examination(subject, hosting_of(subject, hosted));
+    if (options.on_warning) {
+        std::ranges::for_each(examination.doubts(), options.on_warning);
+    }
     if (options.on_start) {
         options.on_start(checks.size());
     }
-    Conformance conformance{make_checks(examination, checks, options)};
-    if (const std::optional<Finding> lack = lack_of_coverage(conformance.findings, !options.checks.empty())) {
+    Conformance conformance{make_checks(examination, checks, checked, baseline)};
+    if (std::optional<Finding> lack = lack_of_coverage(conformance.findings, !options.checks.empty())) {
+        // No baseline excuses a subject whose code never ran.
+        if (examination.has_loaded()) {
+            baseline.apply_to(*lack);
+        }
         conformance.findings.push_back(*lack);
         if (options.on_finding) {
             options.on_finding(*lack);
@@ -90,9 +112,7 @@ Conformance conform(const Subject& subject, const ConformOptions& options) {
 }
 
 Conformance::operator bool() const {
-    return !findings.empty() && std::ranges::none_of(findings, [](const Finding& finding) {
-        return finding.verdict.grade == Grade::failed;
-    });
+    return !findings.empty() && std::ranges::none_of(findings, &Finding::fails_the_run);
 }
 
 Verdict Conformance::verdict(const std::string& check) const {

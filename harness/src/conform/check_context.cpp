@@ -1,5 +1,7 @@
 #include "conform/check_context.hpp"
 
+#include <tapline/core/wording.hpp>
+
 #include <algorithm>
 
 namespace tapline::harness {
@@ -60,8 +62,16 @@ void record_into(Take& take, const Node& node, const PreparedScenario& prepared,
 
 } // namespace
 
-CheckContext::CheckContext(ScenarioSpec scenario, Hosting hosting, std::string node)
-    : scenario_(std::move(scenario)), hosting_(std::move(hosting)), node_(std::move(node)) {
+Variation under(Stress stress) {
+    return {.settings = {{"stress", stress_names().at(static_cast<std::size_t>(stress))}}};
+}
+
+CheckContext::CheckContext(ScenarioSpec scenario, Hosting hosting, std::string node,
+                           std::shared_ptr<const SubjectOutline> outline)
+    : scenario_(std::move(scenario)),
+      hosting_(std::move(hosting)),
+      node_(std::move(node)),
+      outline_(std::move(outline)) {
     scenario_.device = {};
     scenario_.device_taps.clear();
     scenario_.expectations.clear();
@@ -83,19 +93,56 @@ bool CheckContext::is_always_bypassed() const {
            });
 }
 
-CheckContext CheckContext::at_defaults() const {
+CheckContext CheckContext::without_changes() const {
     CheckContext plain = *this;
     std::erase_if(plain.scenario_.events,
                   [&](const EventSpec& event) { return event.action_on<verb::Set>(node_) != nullptr; });
+    return plain;
+}
+
+CheckContext CheckContext::at_defaults() const {
+    CheckContext plain = without_changes();
     spec_in(plain.scenario_, node_).settings.unset("params");
     return plain;
 }
 
-Take CheckContext::take(const Variation& variation) const {
-    ScenarioSpec scenario = scenario_;
-    for (const auto& [name, value] : variation.settings.values()) {
-        spec_in(scenario, node_).settings.set(name, value);
+CheckContext CheckContext::without_input(std::size_t bus) const {
+    const std::string name = lowercase(outline().description.inputs.at(bus).name);
+    const auto leads_there = [&](const ConnectionSpec& connection) {
+        const BusSpec& to = connection.to;
+        return to.node == node_ && (to.bus == std::to_string(bus) || lowercase(to.bus) == name);
+    };
+    CheckContext cut = *this;
+    std::erase_if(cut.scenario_.connections, leads_there);
+    std::erase_if(cut.scenario_.events, [&](const EventSpec& event) {
+        const auto* change = std::get_if<ConnectionEvent>(&event.change);
+        return change != nullptr && leads_there(change->connection);
+    });
+    return cut;
+}
+
+CheckContext CheckContext::with(const Settings& fields) const {
+    CheckContext changed = *this;
+    for (const auto& [name, value] : fields.values()) {
+        spec_in(changed.scenario_, node_).settings.set(name, value);
     }
+    return changed;
+}
+
+void CheckContext::inspect(const std::function<void(Unit&)>& look) const {
+    const PreparedScenario prepared = prepare_again(scenario_, hosting_);
+    look(prepared.unit_of(spec().name));
+}
+
+const SubjectOutline& CheckContext::outline() const {
+    if (!outline_) {
+        inspect([&](Unit& unit) { outline_ = std::make_shared<SubjectOutline>(unit); });
+    }
+    return *outline_;
+}
+
+Take CheckContext::take(const Variation& variation) const {
+    ScenarioSpec scenario = with(variation.settings).scenario_;
     Take take;
     std::optional<Error> late_crash;
     Hosting hosting = hosting_;

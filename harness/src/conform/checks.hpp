@@ -13,22 +13,41 @@ namespace tapline::harness {
 #define TAPLINE_CONFORMANCE_CHECKS(CHECK)                                                                    \
     CHECK(load)                                                                                              \
     CHECK(finite)                                                                                            \
+    CHECK(midi_input)                                                                                        \
     CHECK(midi_output)                                                                                       \
     CHECK(repeatable)                                                                                        \
     CHECK(sample_rates)                                                                                      \
+    CHECK(rate_change)                                                                                       \
     CHECK(block_size)                                                                                        \
+    CHECK(large_blocks)                                                                                      \
     CHECK(zero_length)                                                                                       \
     CHECK(reset)                                                                                             \
     CHECK(reactivation)                                                                                      \
     CHECK(uninitialised)                                                                                     \
+    CHECK(layouts)                                                                                           \
+    CHECK(in_place)                                                                                          \
+    CHECK(stale_outputs)                                                                                     \
+    CHECK(doubles)                                                                                           \
+    CHECK(offline)                                                                                           \
+    CHECK(transport)                                                                                         \
+    CHECK(no_transport)                                                                                      \
     CHECK(parameter_defaults)                                                                                \
+    CHECK(parameter_changes)                                                                                 \
     CHECK(parameter_ranges)                                                                                  \
+    CHECK(parameter_text)                                                                                    \
     CHECK(automation)                                                                                        \
+    CHECK(events_in_blocks)                                                                                  \
+    CHECK(unusual_events)                                                                                    \
+    CHECK(presets)                                                                                           \
     CHECK(state)                                                                                             \
+    CHECK(short_streams)                                                                                     \
+    CHECK(bad_state)                                                                                         \
+    CHECK(state_calls)                                                                                       \
     CHECK(latency)                                                                                           \
     CHECK(tail)                                                                                              \
     CHECK(denormals)                                                                                         \
     CHECK(denormal_speed)                                                                                    \
+    CHECK(host_contract)                                                                                     \
     CHECK(realtime_safe)
 
 #define TAPLINE_DECLARE_CHECK(name) extern const ConformanceCheck name##_check;

@@ -33,7 +33,8 @@ Subject Subject::parse(const std::string& spec, const std::string& id,
     }
     NamedValues values;
     for (const std::string& parameter : parameters) {
-        const std::size_t equals = parameter.rfind('=');
+        // A name may hold an equals sign, and so may a value in braces.
+        const std::size_t equals = parameter.rfind('=', parameter.find("={"));
         if (equals == std::string::npos) {
             throw Error(ErrorCode::invalid_value,
                         fmt::format("--param takes NAME=VALUE, not '{}'", parameter));

@@ -4,27 +4,7 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-#include <cmath>
-
 namespace tapline::harness {
-
-SubjectOutline::SubjectOutline(const Unit& unit)
-    : description(unit.description()), parameters(unit.parameters().begin(), unit.parameters().end()) {
-    for (std::uint32_t index = 0; index < parameters.size(); ++index) {
-        values.push_back(unit.value(ParameterId{index}));
-    }
-}
-
-std::vector<std::size_t> SubjectOutline::bounded_parameters() const {
-    std::vector<std::size_t> indices;
-    for (std::size_t index = 0; index < parameters.size(); ++index) {
-        if (trial_range(parameters[index])) {
-            indices.push_back(index);
-        }
-    }
-    return indices;
-}
 
 Trial music_trial(std::int64_t end, std::int64_t frames) {
     Trial trial{.frames = frames,
@@ -36,14 +16,33 @@ Trial music_trial(std::int64_t end, std::int64_t frames) {
                                         {4, "80 3C 40"},
                                         {5, "90 24 7F"},
                                         {7, "80 43 40 80 24 40"}}) {
-        trial.notes.push_back(
-            fmt::format(R"(at: {}, midi: {}, bytes: "{}")", 100 + (end * eighth / 8), subject_node, bytes));
+        trial.notes.push_back(midi_event(100 + (end * eighth / 8), bytes));
     }
     return trial;
 }
 
 std::vector<Trial> usual_trials(const SubjectOutline& /*subject*/) {
     return {music_trial(20'000, 24'000)};
+}
+
+std::vector<Trial> short_trials(const SubjectOutline& /*subject*/) {
+    return {music_trial(6000, 8192)};
+}
+
+std::vector<Trial> moved_trials(const SubjectOutline& subject) {
+    Trial trial = music_trial(8192, 8192);
+    TrialDice dice;
+    for (const std::size_t index : subject.bounded_parameters()) {
+        const Field& field = subject.parameters[index];
+        // The ends are avoided, since they often silence a unit.
+        const double margin = (2 + dice.share()) / 16;
+        const bool starts_low = subject.first_share(index) < 0.5;
+        if (!subject.traits(index).is_bypass) {
+            trial.changes.push_back(
+                parameter_change(0, field, subject.value_at(index, starts_low ? 1 - margin : margin)));
+        }
+    }
+    return {trial};
 }
 
 std::vector<Trial> interrupted_trials(const SubjectOutline& /*subject*/) {
@@ -57,16 +56,22 @@ std::vector<Trial> decay_trials(const SubjectOutline& /*subject*/) {
 }
 
 std::vector<Trial> automation_trials(const SubjectOutline& subject) {
-    const std::vector<std::size_t> bounded = subject.bounded_parameters();
-    if (bounded.empty()) {
+    const std::vector<std::size_t> movable = subject.automatable_parameters();
+    if (movable.empty()) {
         return {};
     }
     Trial trial = music_trial(48'000, 48'000);
     trial.circumstances = "under automation";
+    // The modulation wheel, a bend, pressure and the sustain pedal, as a player would move them.
+    for (std::int64_t at = 0;
+         const char* bytes : {"B0 01 60", "E0 00 60", "D0 50", "B0 40 7F", "E0 00 40", "B0 40 00"}) {
+        trial.notes.push_back(midi_event(at += 7000, bytes));
+    }
     TrialDice dice;
     for (std::int64_t at = 0; at < trial.frames; at += 1 + static_cast<std::int64_t>(dice.below(600))) {
-        const Field& field = subject.parameters[bounded[dice.below(bounded.size())]];
-        const double value = dice.value_for(field);
+        const std::size_t index = movable[dice.below(movable.size())];
+        const Field& field = subject.parameters[index];
+        const double value = subject.value_at(index, dice.share());
         trial.changes.push_back(
             parameter_change(at, field, value, can_ramp(field) && dice.below(8) == 0 ? 32 : 0));
     }
@@ -77,20 +82,6 @@ std::vector<Trial> busy_trials(const SubjectOutline& subject) {
     std::vector<Trial> trials = automation_trials(subject);
     trials.insert(trials.begin(), music_trial(44'000, 48'000));
     return trials;
-}
-
-std::optional<std::pair<double, double>> trial_range(const Field& field) {
-    switch (field.kind) {
-    case FieldKind::boolean: return std::pair{0.0, 1.0};
-    case FieldKind::choice: return std::pair{0.0, static_cast<double>(field.choices.size()) - 1};
-    case FieldKind::note: return std::pair{0.0, 127.0};
-    default: break;
-    }
-    const double low = field.range.minimum;
-    const double high =
-        field.range.up_to_nyquist ? std::min(field.range.maximum, 24'000.0) : field.range.maximum;
-    const double inset = field.range.open ? (high - low) / 1000 : 0;
-    return std::isfinite(high - low) ? std::optional{std::pair{low + inset, high - inset}} : std::nullopt;
 }
 
 std::string parameter_change(std::int64_t at, const Field& field, double value, std::int64_t ramp) {
@@ -105,12 +96,8 @@ std::string parameter_change(std::int64_t at, const Field& field, double value, 
                        ramp > 0 ? fmt::format(", ramp: {}", ramp) : "");
 }
 
-double TrialDice::value_for(const Field& field) {
-    const auto [low, high] = *trial_range(field);
-    const double value = low + ((high - low) * static_cast<double>(below(65)) / 64);
-    const bool is_whole = field.kind == FieldKind::integer || field.kind == FieldKind::choice ||
-                          field.kind == FieldKind::boolean || field.kind == FieldKind::note;
-    return std::clamp(is_whole ? std::round(value) : value, low, high);
+std::string midi_event(std::int64_t at, std::string_view bytes) {
+    return fmt::format(R"(at: {}, midi: {}, bytes: "{}")", at, subject_node, bytes);
 }
 
 } // namespace tapline::harness

@@ -92,13 +92,24 @@ std::string write_trial(const Trial& trial, const std::string& check, const Subj
     for (std::string_view heading = "modules:\n"; const std::filesystem::path& module : subject.modules) {
         text += fmt::format("{}  - {}\n", std::exchange(heading, ""), in_quotes(module.string()));
     }
+    text += trial.transport.empty() ? "" : fmt::format("transport: {{{}}}\n", trial.transport);
     text += fmt::format("engine: {{sample_rate: {}}}\nduration: {}\nnodes:\n", trial.rate, trial.frames);
     std::string connections;
+    const auto is_silent = [&](std::size_t bus) {
+        return trial.has_silent_side_chains && bus > 0 && description.inputs[bus].optional;
+    };
+    for (std::size_t bus = 0; bus < description.inputs.size(); ++bus) {
+        if (is_silent(bus)) {
+            text += fmt::format("  silence{}: {{type: constant, value: 0}}\n", bus);
+            connections += fmt::format("\n  - silence{0} -> {1}.{0}", bus, subject_node);
+        }
+    }
     for (std::size_t source = 1; !description.inputs.empty() && source <= trial.sources.size(); ++source) {
         text += fmt::format("  source{}: {{{}}}\n", source,
                             filling_every_channel(trial.sources[source - 1], description));
         for (std::size_t bus = 0; bus < description.inputs.size(); ++bus) {
-            connections += fmt::format("\n  - source{} -> {}.{}", source, subject_node, bus);
+            connections +=
+                is_silent(bus) ? "" : fmt::format("\n  - source{} -> {}.{}", source, subject_node, bus);
         }
     }
     text += fmt::format("  {}: {{type: {}{}", subject_node, in_quotes(subject.type),

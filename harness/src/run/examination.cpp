@@ -11,6 +11,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <fstream>
 #include <utility>
 
@@ -30,40 +31,67 @@ std::filesystem::path failure_file(const std::filesystem::path& folder, const st
     }
 }
 
+/// A plugin's layout follows what is connected to it, so the sources of a trial would else change it.
+void keep_default_layout(Subject& subject, const SubjectOutline& outline) {
+    NamedValues channels;
+    for (const BusDescription& bus : outline.description.inputs) {
+        if (outline.plugin) {
+            channels.emplace(fmt::format("in{}", channels.size()),
+                             fmt::to_string(bus.channel_counts.front()));
+        }
+    }
+    if (!channels.empty() && !subject.settings.has("channels")) {
+        subject.settings.set("channels", channels);
+    }
+}
+
 } // namespace
 
 std::optional<Finding> lack_of_coverage(std::span<const Finding> findings, bool were_named) {
-    std::vector<const Finding*> unmade;
-    bool has_made_any = false;
-    for (const Finding& finding : findings) {
-        if (finding.verdict.grade == Grade::failed) {
-            return std::nullopt;
-        }
-        const ConformanceCheck* check = find_check(finding.check);
-        const bool is_prerequisite = check != nullptr && check->is_prerequisite;
-        has_made_any |= !is_prerequisite && finding.verdict.grade != Grade::skipped;
-        if (finding.verdict.hindrance != Hindrance::none &&
-            (were_named || finding.verdict.hindrance == Hindrance::silent_subject)) {
-            unmade.push_back(&finding);
-        }
-    }
-    if (unmade.empty() && (has_made_any || findings.size() == 1)) {
+    if (std::ranges::any_of(findings, &Finding::fails_the_run)) {
         return std::nullopt;
     }
-    const Finding& first = unmade.empty() ? findings.back() : *unmade.front();
-    return Finding{.check = "coverage",
-                   .verdict = {Grade::failed, were_named
-                                                  ? fmt::format("nothing could be checked for '{}': {}",
-                                                                first.check, first.verdict.message)
-                                                  : "nothing could be checked of its output, since it puts "
-                                                    "out only silence; make it sound, as with --param"}};
+    const auto lack = [](const std::string& words) {
+        return Finding{.check = "coverage", .verdict = {Grade::failed, "nothing could be checked" + words}};
+    };
+    const auto lack_in = [&](const Finding& finding) {
+        return lack(fmt::format(" for '{}': {}", finding.check, finding.verdict.message));
+    };
+    const auto is_load = [](const Finding& finding) { return finding.check == load_check.id; };
+    // `repeatable` tells whether the subject is silent. Where that is left out, any comparison has to.
+    const bool is_silence_known = std::ranges::any_of(findings, [](const Finding& finding) {
+        return finding.check == repeatable_check.id && finding.verdict.grade != Grade::skipped;
+    });
+    bool has_made_any = false;
+    for (const Finding& finding : findings) {
+        const Hindrance hindrance = finding.verdict.hindrance;
+        if (is_load(finding) && finding.is_known) {
+            return lack(", since it fails the check 'load'; mend that first");
+        }
+        if (were_named && hindrance != Hindrance::none) {
+            return lack_in(finding);
+        }
+        if (hindrance == Hindrance::silent_subject ||
+            (hindrance == Hindrance::silent_trial && !is_silence_known)) {
+            return lack(" of its output, since it puts out only silence; make it sound, as with --param");
+        }
+        // Loading shows nothing about the output, so it counts only where nothing else was asked for.
+        has_made_any |=
+            finding.verdict.grade != Grade::skipped && (!is_load(finding) || findings.size() == 1);
+    }
+    if (has_made_any) {
+        return std::nullopt;
+    }
+    return were_named ? lack_in(findings.back()) : lack(", since every check was skipped; leave fewer out");
 }
 
 Examination::Examination(Subject subject, Hosting hosting)
     : subject_(std::move(subject)), hosting_(std::move(hosting)) {
     try {
-        outline_.emplace(*make_subject(subject_, hosting_));
-        load_verdict_ = run_trial(load_check.trials(*outline_).front(), load_check);
+        outline_ = std::make_shared<SubjectOutline>(*make_subject(subject_, hosting_));
+        hosting_.doubts_bare_numbers = false;
+        keep_default_layout(subject_, *outline_);
+        load();
     } catch (const Error& error) {
         if (error.code() != ErrorCode::load_failed && error.code() != ErrorCode::unit_crashed &&
             error.code() != ErrorCode::unit_failed) {
@@ -73,9 +101,44 @@ Examination::Examination(Subject subject, Hosting hosting)
     }
 }
 
-std::string Examination::text_of(const Trial& trial, const ConformanceCheck& check,
-                                 const Subject& subject) const {
+std::vector<std::string> Examination::doubts() const {
+    std::vector<std::string> doubts;
+    if (!has_loaded() || !outline_->plugin || !subject_.settings.has("params")) {
+        return doubts;
+    }
+    try {
+        const std::unique_ptr<Unit> unit = make_subject(subject_, hosting_);
+        for (const auto& [name, written] : subject_.settings.named_values("params")) {
+            doubts.push_back(as_plugin(*unit)->doubt(unit->parameter_id(name), written));
+        }
+    } catch (
+        const Error&) { // NOLINT(bugprone-empty-catch): `parameter_text` reports a crash in a conversion.
+    }
+    std::erase(doubts, "");
+    return doubts;
+}
+
+void Examination::load() {
+    // A delay of up to this many frames fits into every trial as it is.
+    constexpr double brief = 1000;
+    constexpr std::int64_t longest_wait = 576'000;
+    for (const std::int64_t wait : {std::int64_t{0}, longest_wait}) {
+        wait_ = wait;
+        load_verdict_ = run_trial(load_check.trials(*outline_).front(), load_check);
+        if (!has_loaded()) {
+            return;
+        }
+        if (const std::optional<double> onset = load_verdict_.figures["onset"]) {
+            wait_ = *onset > brief ? std::llround(*onset) : 0;
+            return;
+        }
+    }
+    wait_ = 0;
+}
+
+std::string Examination::text_of(Trial trial, const ConformanceCheck& check, const Subject& subject) const {
     const bool is_built_in = std::ranges::count(builtin_units().types(), lowercase(subject.type)) > 0;
+    trial.frames += wait_ * std::max(trial.rate, usual_trial_rate) / usual_trial_rate;
     return write_trial(trial, check.id, subject,
                        outline_ ? outline_->description : UnitDescription{.inputs = {}}, is_built_in);
 }
@@ -94,7 +157,7 @@ Verdict Examination::run_trial(const Trial& trial, const ConformanceCheck& check
     NodeSpec& node = scenario.nodes.back();
     node.settings = subject_.settings;
     node.flawed = false;
-    Verdict verdict = judge(check, CheckContext(std::move(scenario), hosting_, subject_node));
+    Verdict verdict = judge(check, CheckContext(std::move(scenario), hosting_, subject_node, outline_));
     if (verdict.grade > Grade::passed && !trial.circumstances.empty()) {
         verdict.message = trial.circumstances + ", " + verdict.message;
     }
@@ -134,7 +197,7 @@ Finding Examination::make(const std::string& id, const std::filesystem::path& fo
     if (check.is_prerequisite) {
         finding.verdict = load_verdict_;
         worst = outline_ ? check.trials(*outline_).front() : worst;
-    } else if (load_verdict_.grade == Grade::failed) {
+    } else if (!has_loaded()) {
         finding.verdict.message = "it failed the check 'load'";
     } else {
         for (bool first = true; const Trial& trial : check.trials(*outline_)) {

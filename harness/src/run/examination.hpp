@@ -9,9 +9,9 @@
 
 namespace tapline::harness {
 
-/// Returns a failure named `coverage` if no check failed and yet the findings do not show the subject to be
-/// sound. That is so if it put out only silence, or if the checks `were_named` by the user and one of them
-/// could not be made. There must be at least one finding.
+/// Returns a failure named `coverage` if no check fails the run and yet the findings do not show the subject
+/// to be sound. That is so if it put out only silence, or if the checks `were_named` by the user and one of
+/// them could not be made. There must be at least one finding.
 std::optional<Finding> lack_of_coverage(std::span<const Finding> findings, bool were_named);
 
 /// Makes conformance checks on one subject, in scenarios that it writes itself.
@@ -25,16 +25,24 @@ public:
     /// saved as `<id>.yaml` in the folder, unless `folder` is empty.
     Finding make(const std::string& id, const std::filesystem::path& folder) const;
 
+    /// Warnings about values of a plugin's `params` that may not mean what their author thinks.
+    std::vector<std::string> doubts() const;
+    bool has_loaded() const { return load_verdict_.grade != Grade::failed; }
+
 private:
+    /// Makes the check `load`, and sets `wait_`.
+    void load();
     Verdict run_trial(const Trial& trial, const ConformanceCheck& check) const;
     /// Drops the parameter changes that the failure does not need.
     void shrink(Trial& trial, const ConformanceCheck& check, Verdict& verdict) const;
-    std::string text_of(const Trial& trial, const ConformanceCheck& check, const Subject& subject) const;
+    std::string text_of(Trial trial, const ConformanceCheck& check, const Subject& subject) const;
 
     Subject subject_;
     Hosting hosting_;
-    /// Empty if the subject could not be made.
-    std::optional<SubjectOutline> outline_;
+    /// Null if the subject could not be made.
+    std::shared_ptr<const SubjectOutline> outline_;
+    /// The frames that pass before the subject sounds, by which every trial is lengthened.
+    std::int64_t wait_ = 0;
     Verdict load_verdict_;
 };
 

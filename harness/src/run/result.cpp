@@ -20,9 +20,9 @@ std::string_view to_string(Status status) {
     return "error";
 }
 
-Status status_of(Grade grade) {
-    switch (grade) {
-    case Grade::failed: return Status::failed;
+Status status_of(const Finding& finding) {
+    switch (finding.verdict.grade) {
+    case Grade::failed: return finding.is_known ? Status::expected_failure : Status::failed;
     case Grade::skipped: return Status::skipped;
     default: return Status::passed;
     }

@@ -2,6 +2,7 @@
 #include "hosts/plugin_format.hpp"
 #include "platform/signals.hpp"
 #include "report/files.hpp"
+#include "run/baseline.hpp"
 #include "run/options.hpp"
 #include "shared_options.hpp"
 
@@ -22,17 +23,42 @@ struct ConformArguments {
     Colour colour = Colour::automatic;
 };
 
+/// Removes the reports of an earlier run, but not a baseline that this run is to read and then replace.
+void clear_reports(const ConformArguments& given) {
+    ReportFiles earlier = given.reports;
+    if (std::error_code absent; std::filesystem::equivalent(earlier.json, given.options.baseline, absent)) {
+        earlier.json.clear();
+    }
+    earlier.clear();
+}
+
+/// Another subject is no error, since one plugin lies at different paths in different builds.
+void warn_of_another_subject(const ConformArguments& given) {
+    if (given.options.baseline.empty()) {
+        return;
+    }
+    if (const std::string subject = Baseline::read(given.options.baseline).subject; subject != given.spec) {
+        print_error_line(
+            fmt::format("tapline: warning: the baseline is of '{}', and not of '{}'", subject, given.spec));
+    }
+}
+
 int conform_command(const ConformArguments& given) {
-    given.reports.clear();
+    clear_reports(given);
     ConformOptions options = given.options;
     for (std::string& check : options.checks) {
         check = checked_check_id(check, "--check");
     }
+    for (std::string& check : options.skip) {
+        check = checked_check_id(check, "--skip");
+    }
+    warn_of_another_subject(given);
     std::optional<Terminal> terminal;
     options.on_start = [&](std::size_t checks) {
         platform::catch_interruptions();
         terminal.emplace(given.colour, checks);
     };
+    options.on_warning = [](const std::string& warning) { print_error_line("tapline: warning: " + warning); };
     options.on_finding = [&](const Finding& finding) { terminal->show(finding); };
 
     const Conformance conformance =
@@ -60,6 +86,9 @@ void add_conform(Command program) {
     add_plugin_id(command, given.id);
     command.repeated("--param", "NAME=VALUE", given.parameters, "Set a parameter or a field");
     command.repeated("--check", "ID", given.options.checks, "Only this check");
+    command.repeated("--skip", "ID", given.options.skip, "Leave this check out");
+    command.path("--baseline", "FILE", given.options.baseline,
+                 "An earlier --json report, whose failures do not fail this run");
     command.path("-o,--out", "DIR", given.options.failures,
                  "Where to save a scenario for each failure (default: conform-failures)");
     given.reports.add_junit(command);

@@ -23,6 +23,13 @@ struct ConformOptions {
     /// second hears of each finding in order, one at a time, on any of the threads. Neither may throw.
     std::function<void(std::size_t)> on_start;
     std::function<void(const Finding&)> on_finding;
+    /// The ids of checks to leave out, which are reported as skipped. The others need `load`, so it is still
+    /// reported if it fails.
+    std::vector<std::string> skip;
+    /// A JSON report of an earlier `tapline conform`. A check that failed there does not fail this run.
+    std::filesystem::path baseline;
+    /// Hears, before the checks, of each value in a plugin's `params` that the plugin shows as another.
+    std::function<void(const std::string&)> on_warning;
 };
 
 /// What came of the conformance checks on one subject.
@@ -31,16 +38,17 @@ struct [[nodiscard]] Conformance {
     /// last one named `coverage` fails.
     std::vector<Finding> findings;
 
-    /// Whether no check has failed. A warning passes.
+    /// Whether no check has failed. A warning passes, and so does a failure that the baseline has too.
     explicit operator bool() const;
     /// The verdict of one check. Throws `Error`, with the nearest id, if that check was not asked for.
     Verdict verdict(const std::string& check) const;
 };
 
 /// As `tapline conform`: looks for the common faults of plugins and units. A subject that refuses to load, or
-/// crashes, fails a check. Throws `Error` for an unknown check, type or setting, and for a plugin that is not
-/// there. For a unit that is part of this program, the checks that need a child process are skipped, and an
-/// exception from its `on_` functions that is no `Error` reaches the caller.
+/// crashes, fails a check. Throws `Error` for an unknown check, type or setting, for a baseline that is no
+/// report, and for a plugin that is not there. For a unit that is part of this program, the checks that need
+/// a child process are skipped, and an exception from its `on_` functions that is no `Error` reaches the
+/// caller.
 Conformance conform(const Subject& subject, const ConformOptions& options = {});
 
 /// Makes a new unit of the subject, plays the input into it in blocks of that size, and returns its first

@@ -72,6 +72,10 @@ struct Finding {
     /// The scenario file that reproduces a failure, or empty if none was saved.
     std::filesystem::path scenario;
     double seconds = 0;
+    /// The check has failed, as it did in the baseline, so it does not fail the run.
+    bool is_known = false;
+
+    bool fails_the_run() const { return verdict.grade == Grade::failed && !is_known; }
 };
 
 } // namespace tapline::harness

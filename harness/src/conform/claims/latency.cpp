@@ -1,6 +1,9 @@
 #include "analysis/latency.hpp"
 
+#include "analysis/levels.hpp"
 #include "conform/checks.hpp"
+
+#include <tapline/core/wording.hpp>
 
 #include <fmt/core.h>
 
@@ -11,7 +14,9 @@ namespace tapline::harness {
 namespace {
 
 std::vector<Trial> latency_trials(const SubjectOutline& /*subject*/) {
-    return {Trial{.frames = 60'000, .sources = {"type: impulse, at: 12000, amplitude: 0.5"}}};
+    return {Trial{.frames = 60'000,
+                  .sources = {"type: impulse, at: 12000, amplitude: 0.5"},
+                  .has_silent_side_chains = true}};
 }
 
 /// With `Hindrance::none`, the unit has no latency that could be measured, so the check does not apply.
@@ -56,8 +61,7 @@ Verdict latency_between(ConstAudioView input, ConstAudioView output, double decl
     return verdict;
 }
 
-Verdict judge_latency(const CheckContext& context) {
-    const Take take = context.take();
+Verdict latency_in(const Take& take) {
     if (take.input.channels() == 0 || take.output.channels() == 0 ||
         take.input.frames() != take.output.frames()) {
         return unmeasured_latency(take.latency, "it does not pass audio through at one rate",
@@ -68,8 +72,12 @@ Verdict judge_latency(const CheckContext& context) {
     const SamplePosition onset =
         take.input.first_sample([](float sample) { return sample != 0; }).value_or(SamplePosition{});
     const auto start = std::max<FrameCount>(FrameCount{onset.frame.frame()} - second, 0);
+    const auto answer =
+        take.output.first_sample([](float sample) { return std::abs(sample) > 1e-9F; }, onset.frame.frame());
+    const std::int64_t wait = answer ? answer->frame.frame() - onset.frame.frame() : 0;
     const FrameCount frames =
-        std::min<FrameCount>(take.input.frames() - start, (4 * second.count()) + std::llround(take.latency));
+        std::min<FrameCount>(take.input.frames() - start,
+                             (4 * second.count()) + std::max<std::int64_t>(wait, std::llround(take.latency)));
     const AudioBuffer input = take.input.read(start, frames);
     const AudioBuffer output = take.output.read(start, frames);
     Verdict loudest = latency_between(input.view(), output.view(), take.latency);
@@ -89,12 +97,88 @@ Verdict judge_latency(const CheckContext& context) {
     return loudest;
 }
 
+/// Whether a lone impulse comes out once more after twice the delay, with a lull in between.
+bool repeats_after(const Take& take, std::int64_t delay) {
+    const std::optional<SamplePosition> impulse =
+        take.input.first_sample([](float sample) { return sample != 0; });
+    if (!impulse || delay < take.rate.hz() / 1000 ||
+        take.input.end_of_sound(0) != impulse->frame.frame() + 1 ||
+        impulse->frame.frame() + (delay * 9 / 4) > take.output.frames()) {
+        return false;
+    }
+    const auto peak_around = [&](std::int64_t eighths) {
+        return peak_of(
+            take.output.read(impulse->frame.frame() + (delay * (eighths - 1) / 8), delay / 4).view());
+    };
+    return peak_around(16) > std::max(10 * peak_around(14), peak_around(8) / 1000);
+}
+
+/// Whether a parameter is named as the time of an echo. One that counts frames may as well be a latency.
+bool is_delay_time(const Field& field) {
+    const std::string words = lowercase(fmt::format("{} {} {}", field.name, field.alias, field.unit));
+    const auto has = [&](std::string_view word) { return words.find(word) != std::string::npos; };
+    return (has("delay") || has("echo") || words.starts_with("time")) && !has("frame") && !has("sample") &&
+           !has("latency");
+}
+
+/// The name of a plugin's time parameter that moves the delay, or empty if there is none.
+std::string time_that_moves(const CheckContext& context, double delay) {
+    const SubjectOutline& subject = context.outline();
+    std::vector<std::size_t> times = subject.bounded_parameters();
+    std::erase_if(times, [&](std::size_t index) {
+        return !subject.plugin || !is_delay_time(subject.parameters[index]);
+    });
+    times.resize(std::min<std::size_t>(times.size(), 4));
+    for (const std::size_t index : times) {
+        const double share = subject.first_share(index);
+        const Verdict moved = latency_in(context.take({.before = [&](const PreparedScenario& prepared) {
+            prepared.unit_of(context.spec().name)
+                .set_value(ParameterId{static_cast<std::uint32_t>(index)},
+                           subject.value_at(index, share > 0 ? share / 2 : 0.02));
+        }}));
+        if (const std::optional<double> measured = moved.figures.at("measured");
+            measured && *measured - moved.figure("declared") != delay) {
+            return subject.parameters[index].name;
+        }
+    }
+    return {};
+}
+
+/// How it can be told that a delay beyond the declared latency is meant, or empty if it cannot.
+std::string sign_of_intent(const CheckContext& context, const Take& take, double delay) {
+    if (const std::optional<PluginFacts>& plugin = context.outline().plugin;
+        plugin && plugin->delays_on_purpose) {
+        return "it calls itself a delay or a reverb";
+    }
+    if (take.latency == 0 && repeats_after(take, std::llround(delay))) {
+        return "it repeats";
+    }
+    const std::string time = time_that_moves(context, delay);
+    return time.empty() ? "" : fmt::format("it follows '{}'", time);
+}
+
+Verdict judge_latency(const CheckContext& context) {
+    const Take take = context.take();
+    Verdict verdict = latency_in(take);
+    const double delay = verdict.figures["measured"].value_or(0) - take.latency;
+    if (verdict.grade > Grade::passed && delay > 0) {
+        if (const std::string sign = sign_of_intent(context, take, delay); !sign.empty()) {
+            verdict.grade = Grade::passed;
+            verdict.message =
+                fmt::format("declared {}, measured {} frames; the delay is the effect, since {}",
+                            take.latency, verdict.figure("measured"), sign);
+        }
+    }
+    return verdict;
+}
+
 } // namespace
 
-constinit const ConformanceCheck latency_check{
-    .id = "latency",
-    .help = "An impulse comes out earlier or later than declared, in any channel",
-    .trials = latency_trials,
-    .judge = judge_latency};
+constinit const ConformanceCheck latency_check{.id = "latency",
+                                               .help =
+                                                   "An impulse comes out earlier or later than declared, in "
+                                                   "any channel, unless [the delay is the effect](#latency)",
+                                               .trials = latency_trials,
+                                               .judge = judge_latency};
 
 } // namespace tapline::harness

@@ -16,7 +16,13 @@ std::vector<Trial> tail_trials(const SubjectOutline& /*subject*/) {
 
 Verdict judge_tail(const CheckContext& context) {
     constexpr double audible = 0.001;
-    const Take take = context.take();
+    SampleTime awake_until;
+    const Take take = context.take({.after = [&](const PreparedScenario& prepared) {
+        if (HostedPlugin* plugin = as_plugin(prepared.unit_of(context.spec().name));
+            plugin != nullptr && plugin->facts().has_open_tail) {
+            awake_until = plugin->awake_until();
+        }
+    }});
     const FrameCount input_end = take.input.end_of_sound(0);
     if (input_end == 0 || take.input.frames() != take.output.frames()) {
         return {Grade::skipped, "it does not pass audio through at one rate"};
@@ -33,12 +39,14 @@ Verdict judge_tail(const CheckContext& context) {
         verdict.message = "it declares no end to its tail; " + heard;
         return verdict;
     }
-    verdict.figures["declared"] = static_cast<double>(take.tail.count());
-    verdict.message = fmt::format("{}, and its tail with its latency is {}", heard, take.tail.count());
-    if (measured > take.tail) {
+    // A plugin that states no tail may instead ask, block by block, to go on.
+    const FrameCount tail = std::max(take.tail, FrameCount{awake_until.frame()} - input_end);
+    verdict.figures["declared"] = static_cast<double>(tail.count());
+    verdict.message = fmt::format("{}, and its tail with its latency is {}", heard, tail.count());
+    if (measured > tail) {
         // Any recursive filter rings for a moment, so up to 50 ms too many is only a warning.
-        verdict.grade = measured - take.tail > take.rate.hz() / 20 ? Grade::failed : Grade::warning;
-        verdict.frame = (input_end + take.tail).count();
+        verdict.grade = measured - tail > take.rate.hz() / 20 ? Grade::failed : Grade::warning;
+        verdict.frame = (input_end + tail).count();
     }
     return verdict;
 }

@@ -38,6 +38,18 @@ Verdict judge_finite(const CheckContext& context) {
     return judge_finite_take(context.take());
 }
 
+Verdict judge_survival(const CheckContext& context, const std::string& circumstances,
+                       const Variation& variation) {
+    Verdict verdict;
+    try {
+        verdict = judge_finite_take(context.take(variation));
+    } catch (const Error& error) {
+        verdict = {Grade::failed, error.what(), error.frame()};
+    }
+    verdict.message = fmt::format("{}, {}", circumstances, verdict.message);
+    return verdict;
+}
+
 constinit const ConformanceCheck finite_check{
     .id = "finite",
     .help = "It puts out a NaN or an infinity, also on silence or a full-scale square wave",

@@ -10,4 +10,8 @@ Verdict judge_finite_take(const Take& take);
 /// The same for one plain take of the scenario.
 Verdict judge_finite(const CheckContext& context);
 
+/// The same for a varied take, whose crash is a failure too. The circumstances go before the message.
+Verdict judge_survival(const CheckContext& context, const std::string& circumstances,
+                       const Variation& variation);
+
 } // namespace tapline::harness

@@ -1,11 +1,19 @@
 #include "conform/checks.hpp"
 
+#include <cmath>
+
 namespace tapline::harness {
 namespace {
 
 Verdict judge_load(const CheckContext& context) {
-    context.take();
-    return {.message = "it loads, renders and unloads"};
+    const Take take = context.take();
+    // The offset that some units add against denormals is no sound.
+    const auto sound = take.output.first_sample([](float sample) { return !(std::abs(sample) < 1e-9F); });
+    std::optional<double> onset;
+    if (sound || !take.midi.empty()) {
+        onset = static_cast<double>((sound ? sound->frame : take.midi.front().at).frame());
+    }
+    return {.message = "it loads, renders and unloads", .figures = {{"onset", onset}}};
 }
 
 } // namespace

@@ -19,7 +19,11 @@ std::vector<Trial> parameter_range_trials(const SubjectOutline& subject) {
         const Field& field = subject.parameters[index];
         trial.changes.push_back(parameter_change(at, field, trial_range(field)->first));
         trial.changes.push_back(parameter_change(at += hold, field, trial_range(field)->second));
-        trial.changes.push_back(parameter_change(at += hold, field, subject.values[index]));
+        // A plugin may start between two steps, where no event can put it.
+        const double start = subject.traits(index).steps > 0
+                                 ? subject.value_at(index, subject.first_share(index))
+                                 : subject.values[index];
+        trial.changes.push_back(parameter_change(at += hold, field, start));
     }
     return {trial};
 }

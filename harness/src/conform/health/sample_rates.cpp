@@ -8,11 +8,11 @@ namespace {
 
 std::vector<Trial> sample_rate_trials(const SubjectOutline& /*subject*/) {
     std::vector<Trial> trials;
-    for (const std::int64_t rate : {44'100, 96'000, 192'000, 22'050}) {
+    for (const std::int64_t rate : {44'100, 96'000, 192'000, 22'050, 8000, 384'000}) {
         Trial& trial = trials.emplace_back(music_trial(12'000, 16'000));
         trial.rate = rate;
         trial.circumstances = fmt::format("at {} Hz", rate);
-        trial.is_optional = rate < 44'100;
+        trial.is_optional = rate < 44'100 || rate > 192'000;
     }
     return trials;
 }
@@ -21,8 +21,8 @@ std::vector<Trial> sample_rate_trials(const SubjectOutline& /*subject*/) {
 
 constinit const ConformanceCheck sample_rates_check{
     .id = "sample_rates",
-    .help =
-        "It does not run, with finite output, at 44100, 96000 and 192000 Hz. At 22050 Hz that is a warning",
+    .help = "It does not run, with finite output, at 44100, 96000 and 192000 Hz. At 8000, 22050 and 384000 "
+            "Hz that is a warning",
     .trials = sample_rate_trials,
     .judge = judge_finite};
 

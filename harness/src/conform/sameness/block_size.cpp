@@ -12,7 +12,7 @@ std::vector<Trial> block_size_trials(const SubjectOutline& subject) {
     Trial resumed = music_trial(8000, pause + 10'000);
     resumed.circumstances = "after a pause";
     resumed.sources.push_back(fmt::format("type: noise, amplitude: 0.25, start: {}", pause));
-    resumed.notes.push_back(fmt::format(R"(at: {}, midi: {}, bytes: "90 3C 64")", pause, subject_node));
+    resumed.notes.push_back(midi_event(pause, "90 3C 64"));
     std::vector<Trial> trials = usual_trials(subject);
     trials.push_back(std::move(resumed));
     return trials;

@@ -1,16 +1,21 @@
 #include "conform/sameness/sameness.hpp"
 
+#include "analysis/levels.hpp"
+#include "conform/health/finite.hpp"
 #include "golden/difference_meter.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 namespace tapline::harness {
 namespace {
 
 /// 90 dB below the peak, which is as much as adding the same numbers in another order can change.
 constexpr double rounding_level = 3.2e-5;
+
+} // namespace
 
 Verdict compare_takes(const Take& plain, const Take& other) {
     if (plain.midi != other.midi) {
@@ -39,16 +44,42 @@ Verdict compare_takes(const Take& plain, const Take& other) {
     return {};
 }
 
-} // namespace
+double relative_difference(const Take& one, const Take& other) {
+    if (one.output.channels() != other.output.channels() || one.output.frames() != other.output.frames()) {
+        return 1;
+    }
+    double first_energy = 0;
+    double second_energy = 0;
+    double error_energy = 0;
+    one.output.for_each_piece([&](ConstAudioView first, FrameCount start) {
+        AudioBuffer second = other.output.read(start, first.frames());
+        for (std::size_t channel = 0; channel < first.channels(); ++channel) {
+            const std::span<float> samples = second.channel(channel);
+            first_energy += energy_of(first.channel(channel));
+            second_energy += energy_of(samples);
+            std::ranges::transform(first.channel(channel), samples, samples.begin(), std::minus{});
+            error_energy += energy_of(samples);
+        }
+    });
+    return error_energy == 0 ? 0 : std::sqrt(error_energy / std::max(first_energy, second_energy));
+}
 
 Verdict judge_sameness(const CheckContext& context, const std::vector<SamenessAttempt>& attempts,
-                       const std::string& pass_message, Randomness randomness) {
+                       const std::string& pass_message, Randomness randomness,
+                       Verdict (*compare)(const Take&, const Take&)) {
     const Take plain = context.take();
     Verdict worst{.message = pass_message};
     for (const auto& [circumstances, variation] : attempts) {
         try {
-            if (Verdict verdict = compare_takes(plain, context.take(variation));
-                verdict.grade > worst.grade) {
+            const Take varied = context.take(variation);
+            // Even an output that is random must stay finite.
+            if (Verdict spoilt = judge_finite_take(varied); randomness == Randomness::hinders &&
+                                                            spoilt.grade == Grade::failed &&
+                                                            judge_finite_take(plain).grade == Grade::passed) {
+                spoilt.message = fmt::format("{}, {}", circumstances, spoilt.message);
+                return spoilt;
+            }
+            if (Verdict verdict = compare(plain, varied); verdict.grade > worst.grade) {
                 verdict.message = fmt::format("its output changes {}: {}", circumstances, verdict.message);
                 worst = std::move(verdict);
             }
@@ -60,7 +91,7 @@ Verdict judge_sameness(const CheckContext& context, const std::vector<SamenessAt
         }
     }
     if (worst.grade > Grade::passed && randomness == Randomness::hinders &&
-        compare_takes(plain, context.take()).grade >= worst.grade) {
+        compare(plain, context.take()).grade >= worst.grade) {
         return Verdict::hindered(Hindrance::unrepeatable, "its output changes from run to run anyway");
     }
     if (worst.grade == Grade::passed && plain.midi.empty() && plain.output.peak() == 0) {

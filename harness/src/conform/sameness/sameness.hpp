@@ -15,8 +15,15 @@ struct SamenessAttempt {
 /// is not blamed for the variation.
 enum class Randomness : std::uint8_t { hinders, fails };
 
-/// Compares each attempt with a plain take. A difference at rounding level is a warning.
+/// Fails if two takes differ. A difference at rounding level is a warning.
+Verdict compare_takes(const Take& plain, const Take& other);
+
+/// The level of the difference between two outputs, over that of the louder one. It is 0 for two silent ones.
+double relative_difference(const Take& one, const Take& other);
+
+/// Compares each attempt with a plain take.
 Verdict judge_sameness(const CheckContext& context, const std::vector<SamenessAttempt>& attempts,
-                       const std::string& pass_message, Randomness randomness = Randomness::hinders);
+                       const std::string& pass_message, Randomness randomness = Randomness::hinders,
+                       Verdict (*compare)(const Take&, const Take&) = compare_takes);
 
 } // namespace tapline::harness

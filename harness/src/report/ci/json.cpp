@@ -91,12 +91,15 @@ void write_json_report(std::span<const Result> results, const RunFacts& facts, s
 
 void write_json_report(const std::string& subject, std::span<const Finding> findings, std::ostream& out) {
     Json checks = Json::array();
-    for (const auto& [id, verdict, scenario, seconds] : findings) {
+    for (const auto& [id, verdict, scenario, seconds, is_known] : findings) {
         Json check{{"id", id},
                    {"status", to_string(verdict.grade)},
                    {"message", verdict.message},
                    {"scenario", text_or_null(scenario.string())},
                    {"seconds", seconds}};
+        if (is_known) {
+            check["known"] = true;
+        }
         for (const auto& [name, figure] : verdict.figures) {
             check[name] = figure ? number(*figure) : Json(nullptr);
         }

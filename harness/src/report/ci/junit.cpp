@@ -87,15 +87,16 @@ void write_junit_report(std::span<const Result> results, std::ostream& out) {
 
 void write_junit_report(const std::string& subject, std::span<const Finding> findings, std::ostream& out) {
     std::vector<Result> results;
-    for (const auto& [check, verdict, scenario, seconds] : findings) {
+    for (const Finding& finding : findings) {
+        const auto& [check, verdict, scenario, seconds, is_known] = finding;
         Result& result = results.emplace_back(
             Result{.scenario = {.name = fmt::format("{}/{}", subject, check), .file = scenario},
-                   .status = status_of(verdict.grade),
+                   .status = status_of(finding),
                    .seconds = seconds});
-        if (verdict.grade == Grade::failed) {
+        if (finding.fails_the_run()) {
             result.failures.push_back({.kind = check, .message = verdict.message});
         } else {
-            result.notes.push_back(verdict.message);
+            result.notes.push_back((is_known ? "known failure: " : "") + verdict.message);
         }
     }
     write_junit_report(results, out);

@@ -89,8 +89,8 @@ std::string text_of(const Result& result, Style style) {
 
 std::string text_of(const Finding& finding, Style style) {
     const Grade grade = finding.verdict.grade;
-    const std::string mark =
-        grade == Grade::warning ? inked("WARN ", Ink::yellow, style.colour) : label(status_of(grade), style);
+    const std::string mark = grade == Grade::warning ? inked("WARN ", Ink::yellow, style.colour)
+                                                     : label(status_of(finding), style);
     std::string text =
         fmt::format("{} {:<18}  {}\n", mark, finding.check, in_lines(finding.verdict.message, 28));
     if (!finding.scenario.empty()) {
@@ -111,10 +111,13 @@ std::string summary_of(std::span<const Finding> findings, Style style) {
         return std::ranges::count(findings, grade,
                                   [](const Finding& finding) { return finding.verdict.grade; });
     };
+    const auto known = std::ranges::count_if(findings, &Finding::is_known);
+    const auto failed = count(Grade::failed) - known;
     const std::string line =
-        fmt::format("{} passed, {} failed, {}, {} skipped", count(Grade::passed), count(Grade::failed),
-                    counted(count(Grade::warning), "warning"), count(Grade::skipped));
-    return inked(line, count(Grade::failed) == 0 ? Ink::green : Ink::red, style.colour) + "\n";
+        fmt::format("{} passed, {} failed, {}, {} skipped{}", count(Grade::passed), failed,
+                    counted(count(Grade::warning), "warning"), count(Grade::skipped),
+                    known > 0 ? ", " + counted(known, "known failure") : "");
+    return inked(line, failed == 0 ? Ink::green : Ink::red, style.colour) + "\n";
 }
 
 std::string summary_of(std::span<const Result> results, std::initializer_list<Status> always, Style style) {

@@ -1,0 +1,22 @@
+#include "conform/checks.hpp"
+#include "conform/health/finite.hpp"
+
+namespace tapline::harness {
+namespace {
+
+Verdict judge_no_transport(const CheckContext& context) {
+    if (!context.outline().can_take(Stress::no_transport)) {
+        return {Grade::skipped, "it is no plugin that a host may leave without a transport"};
+    }
+    return judge_survival(context, "without a transport", under(Stress::no_transport));
+}
+
+} // namespace
+
+constinit const ConformanceCheck no_transport_check{
+    .id = "no_transport",
+    .help = "A plugin crashes, or its output is not finite, when it is told no position or tempo",
+    .trials = short_trials,
+    .judge = judge_no_transport};
+
+} // namespace tapline::harness

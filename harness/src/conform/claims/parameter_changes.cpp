@@ -1,0 +1,83 @@
+#include "conform/checks.hpp"
+#include "conform/claims/same_parameter_value.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace tapline::harness {
+namespace {
+
+/// The values that a new instance reports before it has rendered anything.
+std::vector<double> values_at_rest(const CheckContext& context) {
+    std::vector<double> values;
+    context.inspect([&](Unit& unit) { values = as_plugin(unit)->reported_values(); });
+    return values;
+}
+
+/// What a plugin made of a new value for one parameter, in each of the two ways of setting it.
+struct ChangeOutcome {
+    bool is_ignored_rendering = false;
+    bool is_ignored_stopped = false;
+};
+
+std::vector<ChangeOutcome> outcomes_of_changes(const CheckContext& context) {
+    const SubjectOutline& subject = context.outline();
+    std::vector<double> rendered;
+    std::map<std::size_t, double> changed;
+    NamedValues params;
+    context.take({.after = [&](const PreparedScenario& prepared) {
+        Unit& unit = prepared.unit_of(context.spec().name);
+        rendered = as_plugin(unit)->reported_values();
+        for (const std::size_t index : subject.automatable_parameters()) {
+            const Field& field = subject.parameters[index];
+            if (const double last = unit.value(ParameterId{static_cast<std::uint32_t>(index)});
+                !is_same_parameter_value(field, last, subject.values[index])) {
+                changed[index] = last;
+                params[field.name] = fmt::to_string(last);
+            }
+        }
+    }});
+    const CheckContext plain = context.at_defaults();
+    const std::vector<double> defaults = values_at_rest(plain);
+    const std::vector<double> stopped = values_at_rest(plain.with({{"params", params}}));
+    std::vector<ChangeOutcome> outcomes;
+    for (const auto& [index, last] : changed) {
+        const Field& field = subject.parameters[index];
+        if (!is_same_parameter_value(field, last, defaults[index])) {
+            outcomes.push_back({is_same_parameter_value(field, rendered[index], subject.values[index]),
+                                is_same_parameter_value(field, stopped[index], defaults[index])});
+        }
+    }
+    return outcomes;
+}
+
+Verdict judge_parameter_changes(const CheckContext& context) {
+    if (!context.outline().plugin || context.outline().parameters.empty()) {
+        return {Grade::skipped, "it is no plugin with parameters"};
+    }
+    const std::vector<ChangeOutcome> outcomes = outcomes_of_changes(context);
+    if (outcomes.empty()) {
+        return {Grade::skipped, "none of its parameters is changed"};
+    }
+    for (const auto& [is_ignored, moment] : {std::pair{&ChangeOutcome::is_ignored_rendering, "renders"},
+                                             {&ChangeOutcome::is_ignored_stopped, "is stopped"}}) {
+        if (std::ranges::all_of(outcomes, is_ignored)) {
+            // A single parameter may be a trigger, which falls back by itself.
+            return {outcomes.size() > 1 ? Grade::failed : Grade::warning,
+                    fmt::format("no parameter takes a new value while the plugin {}", moment)};
+        }
+    }
+    return {.message = "its parameters take their values while it renders and while it is stopped"};
+}
+
+} // namespace
+
+constinit const ConformanceCheck parameter_changes_check{
+    .id = "parameter_changes",
+    .help = "None of a plugin's parameters takes a new value while it renders, or none while it is stopped. "
+            "With only one parameter, that is a warning",
+    .trials = moved_trials,
+    .judge = judge_parameter_changes};
+
+} // namespace tapline::harness

@@ -1,0 +1,71 @@
+#include "conform/checks.hpp"
+#include "conform/state/snapshot.hpp"
+#include "text/json_fields.hpp"
+
+namespace tapline::harness {
+namespace {
+
+/// A log entry's detail as plain text, or empty if it has none of that name.
+std::string detail_text(const LogEntry& entry, std::string_view name) {
+    for (const auto& [key, spelt] : entry.details) {
+        if (const Document value = Document::parse(spelt, nullptr, false); key == name && value.is_string()) {
+            return value.get<std::string>();
+        }
+    }
+    return {};
+}
+
+/// The sound ends well before the trial does, so that the plugin can fall asleep.
+std::vector<Trial> host_contract_trials(const SubjectOutline& subject) {
+    Trial trial = music_trial(10'000, 24'000);
+    const std::vector<std::size_t> movable = subject.automatable_parameters();
+    TrialDice dice;
+    for (std::int64_t at = 3000; at < 9000 && !movable.empty(); at += 300) {
+        const std::size_t index = movable[dice.below(movable.size())];
+        trial.changes.push_back(
+            parameter_change(at, subject.parameters[index], subject.value_at(index, dice.share())));
+    }
+    return {trial};
+}
+
+/// Raises the verdict to the gravest breach that the host has logged for the node.
+void add_breaches(Verdict& verdict, const Take& take, const std::string& node) {
+    for (const LogEntry& entry : take.log) {
+        if (entry.kind != "plugin_message" || detail_text(entry, "node") != node) {
+            continue;
+        }
+        const std::string severity = detail_text(entry, "severity");
+        const Grade grade = severity == "violation" ? Grade::failed : Grade::warning;
+        if ((severity == "violation" || severity == "dubious") && grade > verdict.grade) {
+            verdict = {grade, detail_text(entry, "text"), entry.at.frame()};
+        }
+    }
+}
+
+Verdict judge_host_contract(const CheckContext& context) {
+    if (!context.outline().plugin) {
+        return {Grade::skipped, "it is no plugin"};
+    }
+    const std::string& node = context.spec().name;
+    Verdict verdict{.message = "it breaks no rule of its format that the host watches"};
+    // Writing past a block's end is seen only with stale outputs.
+    const bool can_guard = context.outline().can_take(Stress::stale_outputs);
+    add_breaches(verdict, context.take(can_guard ? under(Stress::stale_outputs) : Variation{}), node);
+    try {
+        if (const std::string data = take_snapshot(context).data_after; !data.empty()) {
+            add_breaches(verdict, context.at_defaults().with(StateFile(data).fields()).take(), node);
+        }
+    } catch (const Error&) { // NOLINT(bugprone-empty-catch): `state` reports a failed save or restore.
+    }
+    return verdict;
+}
+
+} // namespace
+
+constinit const ConformanceCheck host_contract_check{
+    .id = "host_contract",
+    .help = "A plugin breaks [a rule of its format](#the-rules-of-a-format) that the host can see",
+    .trials = host_contract_trials,
+    .judge = judge_host_contract};
+
+} // namespace tapline::harness

@@ -1,0 +1,32 @@
+#include "conform/checks.hpp"
+#include "conform/health/finite.hpp"
+
+namespace tapline::harness {
+namespace {
+
+Verdict judge_bad_state(const CheckContext& context) {
+    Verdict verdict{Grade::skipped, "it is no plugin with a state"};
+    for (const auto& [stress, circumstances] :
+         {std::pair{Stress::cut_state, "given a state that is cut short"},
+          {Stress::foreign_state, "given bytes that are no state of its own"}}) {
+        if (context.outline().can_take(stress)) {
+            verdict = judge_survival(context, circumstances, under(stress));
+            if (verdict.grade == Grade::failed) {
+                return verdict;
+            }
+            verdict.message = "it survives a state that is cut short or is not its own";
+        }
+    }
+    return verdict;
+}
+
+} // namespace
+
+constinit const ConformanceCheck bad_state_check{
+    .id = "bad_state",
+    .help = "A plugin crashes or hangs, or its output is not finite, once it has been given a state that is "
+            "cut short or is not its own. It may refuse that",
+    .trials = short_trials,
+    .judge = judge_bad_state};
+
+} // namespace tapline::harness

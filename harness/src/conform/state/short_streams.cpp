@@ -1,0 +1,61 @@
+#include "conform/checks.hpp"
+#include "conform/sameness/sameness.hpp"
+#include "conform/state/snapshot.hpp"
+
+#include <fmt/core.h>
+
+namespace tapline::harness {
+namespace {
+
+/// Saves the state at the end of the scenario, and renders a new instance that is given it.
+Snapshot round_trip(const CheckContext& context) {
+    const std::string data = take_snapshot(context).data_after;
+    return data.empty() ? Snapshot{} : take_snapshot(context.at_defaults().with(StateFile(data).fields()));
+}
+
+/// The two round trips are compared with each other, so that a state that is lost in both fails only `state`.
+Verdict judge_short_streams(const CheckContext& context) {
+    const SubjectOutline& subject = context.outline();
+    if (!subject.can_take(Stress::short_streams)) {
+        return {Grade::skipped, "it is no plugin whose state goes through a stream that may be short"};
+    }
+    const Snapshot whole = round_trip(context);
+    if (whole.data_before.empty()) {
+        return {Grade::skipped, "it saves no state"};
+    }
+    const auto failure = [](std::string_view what) {
+        return Verdict{Grade::failed,
+                       fmt::format("when its stream takes and gives only a few bytes at a time, {}; "
+                                   "write and read in a loop",
+                                   what)};
+    };
+    Snapshot pieces;
+    try {
+        pieces = round_trip(context.with(under(Stress::short_streams).settings));
+    } catch (const Error& error) {
+        return failure(error.what());
+    }
+    if (pieces.data_before.empty()) {
+        return failure("it saves no state");
+    }
+    // A third trip tells a plugin that differs from run to run anyway.
+    if (pieces.data_before != whole.data_before && round_trip(context).data_before == whole.data_before) {
+        return failure("its state comes back changed");
+    }
+    if (compare_takes(whole.take, pieces.take).grade == Grade::failed &&
+        compare_takes(whole.take, round_trip(context).take).grade != Grade::failed) {
+        return failure("it sounds different once it is restored");
+    }
+    return {.message = "its state survives a stream that takes and gives a few bytes at a time"};
+}
+
+} // namespace
+
+constinit const ConformanceCheck short_streams_check{
+    .id = "short_streams",
+    .help =
+        "A plugin's state comes back changed when its stream takes and gives only a few bytes in each call",
+    .trials = moved_trials,
+    .judge = judge_short_streams};
+
+} // namespace tapline::harness

@@ -1,0 +1,23 @@
+#include "conform/checks.hpp"
+#include "conform/health/finite.hpp"
+
+namespace tapline::harness {
+namespace {
+
+Verdict judge_state_calls(const CheckContext& context) {
+    if (!context.outline().can_take(Stress::state_calls)) {
+        return {Grade::skipped, "it is no plugin whose state may be used while it renders"};
+    }
+    return judge_survival(context, "with state calls from another thread", under(Stress::state_calls));
+}
+
+} // namespace
+
+constinit const ConformanceCheck state_calls_check{
+    .id = "state_calls",
+    .help = "A plugin crashes or hangs, or its output is not finite, when its state is saved and restored "
+            "while another thread renders",
+    .trials = short_trials,
+    .judge = judge_state_calls};
+
+} // namespace tapline::harness
