@@ -1,8 +1,10 @@
 #include "conform/write_trial.hpp"
-#include "foreign/fixtures.hpp"
+#include "plugins/conforming.hpp"
 #include "run/examination.hpp"
 
 #include <pugixml.hpp>
+
+#include <set>
 
 namespace tapline::test {
 
@@ -10,23 +12,8 @@ using namespace harness;
 
 namespace {
 
-class Conform : public Workspace {
+class Conform : public Conforming {
 protected:
-    /// Runs `tapline conform`, and returns its checks by id. The exit status must agree with them.
-    std::map<std::string, Json> conform(std::vector<std::string> arguments) const {
-        arguments.insert(arguments.begin(), {"conform", "--json", "c.json"});
-        const Outcome outcome = tapline(arguments);
-        std::map<std::string, Json> checks;
-        bool failed = false;
-        const Json report = json("c.json");
-        for (const Json& check : report.at("checks")) {
-            checks[check.at("id")] = check;
-            failed |= check.at("status") == "failed";
-        }
-        EXPECT_EQ(outcome.status, failed ? 1 : 0) << outcome.err;
-        return checks;
-    }
-
     Json faulty(const std::string& fault, const std::string& check) const {
         return conform({"unit:faulty", "--module", fixture("libfaulty.so"), "--param", "fault=" + fault,
                         "--check", check})
@@ -38,37 +25,25 @@ protected:
                         "--check", check})
             .at(check);
     }
-
-    void expect_reproduced(const Json& check) const {
-        ASSERT_EQ(check.at("status"), "failed") << check;
-        const Outcome outcome = tapline({"run", check.at("scenario")});
-        EXPECT_EQ(outcome.status, 1) << outcome.err;
-        EXPECT_THAT(outcome.out, HasSubstr("node 'dut'"));
-    }
 };
 
 TEST_F(Conform, ASoundUnitPassesEveryCheckThatAppliesToIt) {
     const auto checks = conform({"unit:faulty", "--module", fixture("libfaulty.so"), "--junit", "c.xml"});
+    const std::set<std::string> inapplicable{
+        "midi_input",    "midi_output",       "rate_change",    "zero_length",      "layouts",
+        "in_place",      "stale_outputs",     "doubles",        "offline",          "transport",
+        "no_transport",  "parameter_changes", "parameter_text", "events_in_blocks", "unusual_events",
+        "short_streams", "bad_state",         "state_calls",    "host_contract"};
     for (const std::string& id : conformance_checks()) {
         const bool is_unwatched = !can_watch_realtime() && (id == "realtime_safe" || id == "uninitialised");
         EXPECT_EQ(checks.at(id).at("status"),
-                  id == "zero_length" || id == "midi_output" || is_unwatched ? "skipped" : "passed")
+                  inapplicable.contains(id) || is_unwatched ? "skipped" : "passed")
             << checks.at(id);
     }
     EXPECT_FALSE(exists("conform-failures"));
     pugi::xml_document report;
     ASSERT_TRUE(report.load_file(path("c.xml").c_str()));
     EXPECT_EQ(report.select_nodes("//testcase").size(), checks.size());
-}
-
-struct Breakage {
-    std::string fault;
-    std::string check;
-    std::string words;
-};
-
-void PrintTo(const Breakage& breakage, std::ostream* out) {
-    *out << breakage.fault;
 }
 
 class Broken : public Conform, public testing::WithParamInterface<Breakage> {};
@@ -102,6 +77,7 @@ INSTANTIATE_TEST_SUITE_P(Unit, Broken,
                              {"wrong_default", "parameter_defaults", "'spare' starts at 1"},
                              {"nan_at_maximum", "parameter_ranges", R"(set: "dut.gain", to: 2})"},
                              {"nan_in_ramps", "automation", "ramp: 32"},
+                             {"nan_in_preset", "presets", R"(preset: dut, to: "Loud")"},
                              {"forgets_state", "state", "saves another"},
                              {"hidden_latency", "latency", "declared 0, measured 16"},
                              {"long_tail", "tail", "its tail with its latency is 16"},
@@ -183,6 +159,28 @@ TEST_F(Conform, EveryChannelOfAWideBusIsTried) {
     EXPECT_THAT(ordinary("surround", "fault=2", "latency").at("message").get<std::string>(),
                 HasSubstr("in channel 5, declared 0, measured 1"));
     EXPECT_EQ(ordinary("surround", "fault=0", "latency").at("status"), "passed");
+}
+
+TEST_F(Conform, ALongDelayMakesNoCheckSkip) {
+    const auto checks = conform({"unit:delay", "--param", "time=5s", "--param", "report_latency=true",
+                                 "--check", "reset", "--check", "latency"});
+    EXPECT_THAT(with_status(checks, "passed"), ElementsAre("latency", "load", "reset"));
+    EXPECT_EQ(checks.at("latency").at("measured"), 240'000);
+}
+
+TEST_F(Conform, ADelayThatIsTheEffectIsNoLatency) {
+    for (const auto& [call, sign] : std::vector<std::pair<std::vector<std::string>, std::string>>{
+             {{"unit:faulty", "--module", fixture("libfaulty.so"), "--param", "fault=echoes"}, "it repeats"},
+             {{"clap:" + fixture("flawed.clap"), "--id", "delays"}, "it follows 'Delay'"},
+             {{"lv2:http://plugin.org.uk/swh-plugins/delay_n", "--param", "max_delay=1", "--param",
+               "delay_time=0.1"},
+              "it calls itself a delay"}}) {
+        std::vector<std::string> arguments = call;
+        arguments.insert(arguments.end(), {"--check", "latency"});
+        const Json check = conform(arguments).at("latency");
+        EXPECT_EQ(check.at("status"), "passed") << check;
+        EXPECT_THAT(message_of(check), HasSubstr(sign));
+    }
 }
 
 TEST_F(Conform, WhatCouldNotBeCheckedIsNoPass) {

@@ -1,0 +1,84 @@
+#include "plugins/conforming.hpp"
+
+namespace tapline::test {
+namespace {
+
+class ConformClap : public Conforming {
+protected:
+    Checks flawed(const std::string& id, std::vector<std::string> arguments = {}) const {
+        arguments.insert(arguments.begin(), {"clap:" + fixture("flawed.clap"), "--id", id});
+        return conform(arguments);
+    }
+};
+
+TEST_F(ConformClap, ASoundPluginPassesEveryCheckThatAppliesToIt) {
+    TAPLINE_NEEDS_WATCHED_CALLS()
+    const Checks checks = flawed("sound");
+    EXPECT_THAT(with_status(checks, "failed"), IsEmpty());
+    EXPECT_THAT(with_status(checks, "warning"), IsEmpty());
+    EXPECT_THAT(with_status(checks, "skipped"), ElementsAre("midi_output", "presets", "zero_length"));
+    // They are mono, and both widths without the side chain.
+    EXPECT_THAT(message_of(checks.at("layouts")), HasSubstr("3 other layouts"));
+}
+
+TEST_F(ConformClap, ANoteThatIsNotSampleAccurateIsOnlyAWarning) {
+    const Json check = flawed("starts_notes_early", {"--check", "events_in_blocks"}).at("events_in_blocks");
+    EXPECT_EQ(check.at("status"), "warning");
+    // The trial's first note is at frame 100 of the first block.
+    EXPECT_THAT(message_of(check), HasSubstr("100 frames early"));
+}
+
+TEST_F(ConformClap, WhatTheFormatOnlyAdvisesIsAWarning) {
+    const Json check = flawed("asks_no_rescan", {"--check", "host_contract"}).at("host_contract");
+    EXPECT_EQ(check.at("status"), "warning");
+    EXPECT_THAT(message_of(check), HasSubstr("asks for no rescan"));
+}
+
+TEST_F(ConformClap, ABrokenRuleOfTheFormatFails) {
+    expect_reproduced(
+        conform({"clap:" + fixture("witnesses.clap"), "--id", "sloppy", "--check", "host_contract"})
+            .at("host_contract"));
+}
+
+class FlawedClap : public ConformClap, public testing::WithParamInterface<Breakage> {};
+
+TEST_P(FlawedClap, FailsItsCheckAndNoOther) {
+    const Checks checks = flawed(GetParam().fault, without_slow_checks());
+    EXPECT_THAT(with_status(checks, "failed"), ElementsAre(GetParam().check));
+    const Json& check = checks.at(GetParam().check);
+    EXPECT_THAT(message_of(check), HasSubstr(GetParam().words));
+    expect_reproduced(check);
+    edit(check.at("scenario"), '"' + GetParam().fault + '"', "sound");
+    EXPECT_EQ(tapline({"run", check.at("scenario")}).status, 0);
+}
+
+INSTANTIATE_TEST_SUITE_P(Each, FlawedClap,
+                         testing::ValuesIn(std::vector<Breakage>{
+                             {"crashes_in_mono", "layouts", "{in0: 1, in1: 1, out0: 1}"},
+                             {"needs_side_chain", "layouts", "{in0: 2, out0: 2} and no side chain"},
+                             {"clears_output_first", "in_place", "share their buffers"},
+                             {"adds_to_output", "stale_outputs", "old samples"},
+                             {"wrong_doubles", "doubles", "dB louder"},
+                             {"crashes_offline", "offline", "SIGSEGV"},
+                             {"needs_transport", "no_transport", "SIGSEGV"},
+                             {"nan_in_loops", "transport", "NaN at frame 8000"},
+                             {"crashes_inside_block", "events_in_blocks", "SIGSEGV"},
+                             {"crashes_on_top_key", "midi_input", "90 7F 7F"},
+                             {"crashes_in_text", "parameter_text", "converting 0 for 'Gain'"},
+                             {"crashes_on_typed_text", "parameter_text", "converting '' for 'Gain'"},
+                             {"misreads_text", "parameter_text", "as '0.02', reads that as 0.0002"},
+                             {"needs_cookies", "unusual_events", "SIGSEGV"},
+                             {"ignores_flush", "parameter_changes", "is stopped"},
+                             {"ignores_state", "state", "is 0.5 once that is restored"},
+                             {"saves_only_gain", "state", "'Hum' was"},
+                             {"reads_once", "short_streams", "comes back changed"},
+                             {"writes_once", "short_streams", "comes back changed"},
+                             {"trusts_state", "bad_state", "cut short"},
+                             {"races_with_state", "state_calls", "SIGSEGV"},
+                             {"keeps_first_rate", "rate_change", "SIGSEGV"},
+                             {"has_fixed_buffer", "large_blocks", "SIGSEGV"},
+                             {"overruns", "host_contract", "past the end"}}),
+                         [](const auto& test) { return test.param.fault; });
+
+} // namespace
+} // namespace tapline::test
