@@ -195,6 +195,17 @@ TEST_F(Vst3Effect, RendersBesideStateCalls) {
     EXPECT_THAT(output(), Each(testing::FloatNear(0.5F, 1e-6F)));
 }
 
+TEST_F(Vst3Probe, AParameterThatItsControllerAlwaysShowsAsZeroCanBeSetToThat) {
+    render_constant("params: {Level: 0}");
+    EXPECT_EQ(output().back(), 0);
+    render_constant("", "{at: 100frames, set: dut.Level, to: 3, ramp: 4frames}");
+    EXPECT_EQ(output().at(102), 2);
+    std::filesystem::copy_file(path("out/dut.state"), path("scenarios/a.state"));
+    render_constant("state: a.state", "{at: 100frames, set: dut.Level, to: 0}");
+    EXPECT_EQ(output().at(99), 3);
+    EXPECT_EQ(output().at(100), 0);
+}
+
 TEST_F(Vst3Probe, AStateHoldsASetThatNoBlockHasFollowed) {
     EXPECT_EQ(level_from_state_after_only("Level", "3"), 3);
 }

@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cmath>
 
 namespace tapline::vst3 {
 namespace {
@@ -44,6 +45,11 @@ Parameters::Parameters(Parts& parts) : parts_(parts) {
             inputs_.push_back(&parameter);
         }
     }
+    constexpr std::size_t proxies = MidiMap::channels * (bend_controller + 1);
+    if (parts.wrapper == Wrapper::dpf && !inputs_.empty() && inputs_.front()->param_id >= proxies) {
+        unshown_id_ = inputs_.front()->param_id;
+        unshown_value_ = inputs_.front()->default_normalised_value;
+    }
 }
 
 void Parameters::describe(PluginInfo& info, const MidiMap& midi) const {
@@ -73,7 +79,8 @@ double Parameters::value(std::size_t index) {
     take_edits();
     const v3_param_id id = inputs_[index]->param_id;
     const auto due = std::ranges::find(due_, id, &Due::id);
-    return to_six_digits(plain(id, due == due_.end() ? shown(id) : due->to));
+    const double share = due == due_.end() ? shown(id) : due->to;
+    return std::isnan(share) ? share : to_six_digits(plain(id, share));
 }
 
 double Parameters::output_value(std::size_t index) const {
@@ -125,12 +132,13 @@ void Parameters::set_by_id(v3_param_id id, double normalised) {
         for (const v3_param_info* other : inputs_) {
             others.push_back({other->param_id, shown(other->param_id)});
         }
+        unshown_value_ = NAN;
     }
     make_due({id, shown(id), normalised});
     parts_.controller.call(&Controller::set_parameter_normalised, id, normalised);
     for (Due& other : others) {
         other.to = shown(other.id);
-        if (other.id != id && other.to != other.from) {
+        if (other.id != id && other.to != other.from && !std::isnan(other.to)) {
             make_due(other);
         }
     }
@@ -141,6 +149,7 @@ void Parameters::show_controller(v3_param_id id, double normalised) {
     if (const auto known = by_id_.find(id); known != by_id_.end()) {
         const Parts::MainThread main_thread(parts_);
         parts_.controller.call(&Controller::set_parameter_normalised, id, normalised);
+        unshown_value_ = id == unshown_id_ ? normalised : unshown_value_;
         if (has_flag(*known->second, V3_PARAM_READ_ONLY)) {
             reported_[id] = normalised;
         }
@@ -155,7 +164,7 @@ bool Parameters::has_due_values() {
 void Parameters::put_due(Changes& changes, std::int32_t frame) {
     take_edits();
     for (const auto& [id, from, to] : due_) {
-        changes.jump(id, frame, from, to);
+        changes.jump(id, frame, std::isnan(from) ? to : from, to);
     }
     due_.clear();
 }
@@ -174,6 +183,7 @@ bool Parameters::replace_due(const std::function<bool()>& restore) {
     const bool is_restored = restore();
     if (is_restored) {
         due_.clear();
+        unshown_value_ = NAN;
     }
     return is_restored;
 }
@@ -189,7 +199,8 @@ void Parameters::take_reported(Changes& reported, Changes& given) {
 }
 
 double Parameters::shown(v3_param_id id) const {
-    return parts_.controller.call(&Controller::get_parameter_normalised, id);
+    const double value = parts_.controller.call(&Controller::get_parameter_normalised, id);
+    return id == unshown_id_ && value == 0 ? unshown_value_ : value;
 }
 
 double Parameters::plain(v3_param_id id, double normalised) const {
@@ -202,6 +213,7 @@ double Parameters::normalised(v3_param_id id, double plain) const {
 }
 
 void Parameters::make_due(const Due& due) {
+    unshown_value_ = due.id == unshown_id_ ? due.to : unshown_value_;
     const auto earlier = std::ranges::find(due_, due.id, &Due::id);
     (earlier == due_.end() ? due_.emplace_back(due) : *earlier).to = due.to;
 }

@@ -62,6 +62,10 @@ private:
     /// it.
     std::map<v3_param_id, double> reported_;
     std::vector<Due> due_;
+    /// DPF 1.6 takes the parameter that follows its MIDI proxies for one of them, and always shows it as 0.
+    /// So the host keeps that one's value, which is NaN once a state or a program may have changed it.
+    v3_param_id unshown_id_ = no_id;
+    double unshown_value_ = 0;
 };
 
 } // namespace tapline::vst3
