@@ -21,8 +21,8 @@ void PluginThreads::end_block() noexcept {
     }
 }
 
-// NOLINTNEXTLINE(readability-convert-member-functions-to-static): a unit need not know that queues are
-// shared.
+// A unit need not know that all plugins share the queues.
+// NOLINTNEXTLINE(readability-convert-member-functions-to-static)
 void PluginThreads::settle() noexcept {
     if (platform::has_message_queues()) {
         const OffRealtime main_thread;

@@ -8,6 +8,7 @@ void CallTracer::on_call(const char* function, const void* recursive_mutex) noex
     // No framework has nearly so many, but a recursive function may have no end of them.
     constexpr std::size_t most_stacks = 2000;
     const auto mutex = reinterpret_cast<std::uintptr_t>(recursive_mutex);
+    // This is a plain loop, since both calls of `CallStack` must come from one function.
     bool is_done = known_.size() >= most_stacks;
     for (auto call = known_.begin(); !is_done && call != known_.end(); ++call) {
         is_done = call->first == function && call->second.is_here_again();
@@ -24,10 +25,11 @@ void CallTracer::on_call(const char* function, const void* recursive_mutex) noex
 }
 
 void CallTracer::on_unlock(const void* mutex) noexcept {
-    const auto held =
-        std::find(held_mutexes_.rbegin(), held_mutexes_.rend(), reinterpret_cast<std::uintptr_t>(mutex));
-    if (held != held_mutexes_.rend()) {
-        held_mutexes_.erase(std::next(held).base());
+    for (auto held = held_mutexes_.end(); held != held_mutexes_.begin();) {
+        if (*--held == reinterpret_cast<std::uintptr_t>(mutex)) {
+            held_mutexes_.erase(held);
+            return;
+        }
     }
 }
 

@@ -74,9 +74,11 @@ std::string StackFrame::function() const {
             ++depth;
         } else if (std::string_view{")>]"}.find(rest.front()) != std::string_view::npos) {
             depth = std::max(depth - 1, 0);
+        } else if (depth == 0 && rest.front() == ' ') {
+            // What came before is the type of the result.
+            name.clear();
         } else if (depth == 0) {
-            // What comes before a space is the type of the result.
-            name = rest.front() == ' ' ? "" : name + rest.front();
+            name += rest.front();
         }
         rest.remove_prefix(std::min(length, rest.size()));
     }
