@@ -41,8 +41,10 @@ private:
             const ThreadRole role(Thread::main);
             entry->deinit();
         };
-        if (entry != nullptr && clap_version_is_compatible(entry->clap_version) &&
-            (entry_ = library.enter([&] { return entry->init(path.c_str()); }, finish))) {
+        if (entry != nullptr && clap_version_is_compatible(entry->clap_version)) {
+            entry_ = library.enter([&] { return entry->init(path.c_str()); }, finish);
+        }
+        if (entry_) {
             factory_ = static_cast<const clap_plugin_factory_t*>(entry->get_factory(CLAP_PLUGIN_FACTORY_ID));
         }
         if (factory_ == nullptr) {

@@ -1,5 +1,8 @@
+#ifdef TAPLINE_HAS_DPF
+
 #include "hosts/clap/notes/midi2.hpp"
 
+#include "hosts/clap/notes/expressions.hpp"
 #include "hosts/plugin.hpp"
 
 #include <algorithm>
@@ -17,7 +20,6 @@ constexpr std::uint32_t midi2_packet = 4;
 constexpr std::uint8_t registered_controller = 0x20;
 constexpr std::uint8_t assignable_controller = 0x30;
 constexpr std::uint8_t program_change = 0xC0;
-constexpr std::uint8_t pressure_of_channel = 0xD0;
 
 constexpr std::uint8_t coarse_bank = 0;
 constexpr std::uint8_t fine_bank = 32;
@@ -60,7 +62,7 @@ void send_channel_packet(const Packet& packet, const Midi2Reader::Send& send) {
         say(kind, first, std::max(coarse, 1U));
     } else if (kind == midi::note_off || kind == midi::key_pressure || kind == midi::control) {
         say(kind, first, coarse);
-    } else if (kind == pressure_of_channel) {
+    } else if (kind == channel_pressure) {
         say(kind, coarse);
     } else if (kind == midi::pitch_bend) {
         say(kind, fine, coarse);
@@ -98,7 +100,7 @@ std::optional<Packet> Midi2Writer::translate(MidiBytes bytes) noexcept {
         const std::optional<std::uint32_t> bank = channels_[message.channel].bank;
         return packet_of(midi2_packet, bytes[0], 0, bank ? 1 : 0, (first << 24U) | bank.value_or(0));
     }
-    case pressure_of_channel: return packet_of(midi2_packet, bytes[0], 0, 0, widened(first, 7));
+    case channel_pressure: return packet_of(midi2_packet, bytes[0], 0, 0, widened(first, 7));
     case midi::pitch_bend:
         return packet_of(midi2_packet, bytes[0], 0, 0, widened((second << 7U) | first, 14));
     default: return packet_of(system_packet, bytes[0], first, second);
@@ -160,3 +162,5 @@ void Midi2Reader::gather_exclusive(const Packet& packet, const Send& send) noexc
 }
 
 } // namespace tapline::clap
+
+#endif
