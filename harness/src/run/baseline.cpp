@@ -32,7 +32,7 @@ Baseline Baseline::read(const std::filesystem::path& file) {
     const auto is_check = [](const Document& check) {
         return !text_of(check, "id").empty() && !text_of(check, "status").empty();
     };
-    if (!checks.is_array() || !std::all_of(checks.begin(), checks.end(), is_check)) {
+    if (!checks.is_array() || !std::ranges::all_of(checks, is_check)) {
         throw refusal(ErrorCode::invalid_value, "it is no report of conformance checks");
     }
     Baseline baseline{.subject = text_of(report, "subject")};

@@ -111,8 +111,9 @@ std::vector<std::string> Examination::doubts() const {
         for (const auto& [name, written] : subject_.settings.named_values("params")) {
             doubts.push_back(as_plugin(*unit)->doubt(unit->parameter_id(name), written));
         }
-    } catch (
-        const Error&) { // NOLINT(bugprone-empty-catch): `parameter_text` reports a crash in a conversion.
+    } catch (const Error&) {
+        // A crash in a conversion is for `parameter_text` to report.
+        return {};
     }
     std::erase(doubts, "");
     return doubts;

@@ -27,8 +27,8 @@ std::vector<ChangeOutcome> outcomes_of_changes(const CheckContext& context) {
     std::map<std::size_t, double> changed;
     NamedValues params;
     context.take({.after = [&](const PreparedScenario& prepared) {
-        Unit& unit = prepared.unit_of(context.spec().name);
-        rendered = as_plugin(unit)->reported_values();
+        const Unit& unit = prepared.unit_of(context.spec().name);
+        rendered = as_plugin(prepared.unit_of(context.spec().name))->reported_values();
         for (const std::size_t index : subject.automatable_parameters()) {
             const Field& field = subject.parameters[index];
             if (const double last = unit.value(ParameterId{static_cast<std::uint32_t>(index)});

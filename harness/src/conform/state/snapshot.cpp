@@ -31,10 +31,10 @@ Snapshot take_snapshot(const CheckContext& context) {
         snapshot.first_values = values_in(unit);
     };
     const auto after = [&](const PreparedScenario& prepared) {
-        Unit& unit = prepared.unit_of(context.spec().name);
+        const Unit& unit = prepared.unit_of(context.spec().name);
         snapshot.data_after = unit.save_state().data;
         snapshot.last_values = values_in(unit);
-        snapshot.reported = as_plugin(unit)->reported_values();
+        snapshot.reported = as_plugin(prepared.unit_of(context.spec().name))->reported_values();
     };
     snapshot.take = context.take({.before = before, .after = after});
     return snapshot;
