@@ -252,6 +252,22 @@ TEST_F(Lv2Host, AFileBesideTheScenarioIsLoadedBeforeTheFirstFrameAndBelongsToThe
     EXPECT_THAT(refusal(playing(", properties: {sample: flat.wav}")), HasSubstr("paths under 'files'"));
 }
 
+TEST_F(Lv2Host, AFileThatLeavesNoTraceInTheStateIsAnError) {
+    // This plugin stores the file's rules, and not its path.
+    const std::string body = R"(duration: 1000frames
+nodes:
+  one: {type: constant, value: 1}
+  dut: {type: lv2, uri: "http://gareus.org/oss/lv2/midimap", files: {cfgfile: rules}}
+connect: [one -> output]
+events: [{at: 0, midi: dut, bytes: "90 40 7F"}]
+taps: {output: output, sent: dut.midi})";
+    write("scenarios/rules", "midimap v1\n0x90 0x40 ANY | 0x90 0x45 SAME\n");
+    EXPECT_EQ(rendered(body)["midi_taps"]["sent"]["events"],
+              Json::parse(R"([{"at": 0, "cable": 0, "bytes": "90 45 7F"}])"));
+    write("scenarios/rules", "nonsense\n");
+    EXPECT_THAT(refusal(body), HasSubstr("has not taken this value"));
+}
+
 class Lv2Juce : public Lv2Host {
 protected:
     void SetUp() override {

@@ -53,8 +53,10 @@ void Lv2Instance::instantiate() {
                 {LV2_STATE__freePath, &paths_.free_path}};
     for (const LV2_Feature& feature : offered_) {
         features_.push_back(&feature);
+        restore_features_.push_back(feature.data == &worker_.schedule ? &restore_worker_ : &feature);
     }
     features_.push_back(nullptr);
+    restore_features_.push_back(nullptr);
     instance_.reset(
         lilv().lilv_plugin_instantiate(type_.world.plugin(), setup_.rate.as_double(), features_.data()));
     if (!instance_) {
@@ -168,7 +170,8 @@ void Lv2Instance::give(const Lv2State& state) {
     }
     const LV2_State_Status status = state_interface_->restore(
         // NOLINTNEXTLINE(*-const-cast): `retrieve` only reads.
-        instance_->lv2_handle, Lv2State::retrieve, const_cast<Lv2State*>(&state), 0, features_.data());
+        instance_->lv2_handle, Lv2State::retrieve, const_cast<Lv2State*>(&state), 0,
+        restore_features_.data());
     // A plugin must use its default for a missing value, and many report that even of their own states.
     if (state.must_be_taken && status != LV2_STATE_SUCCESS && status != LV2_STATE_ERR_NO_PROPERTY) {
         throw Error(ErrorCode::invalid_value,

@@ -60,6 +60,7 @@ public:
     /// JUCE's wrapper departs from LV2 in ways that a plugin's author cannot mend.
     bool is_juce() const { return is_juce_; }
 
+    bool has_state() const { return state_interface_ != nullptr; }
     /// These two leave out the control ports.
     Lv2State save();
     void restore(const Lv2State& state);
@@ -122,6 +123,10 @@ private:
     std::vector<LV2_Options_Option> options_;
     std::vector<LV2_Feature> offered_;
     std::vector<const LV2_Feature*> features_;
+    /// A restore is to get a schedule of its own, and some plugins complain if it is the one for `run`.
+    LV2_Worker_Schedule restore_schedule_ = worker_.schedule;
+    LV2_Feature restore_worker_{LV2_WORKER__schedule, &restore_schedule_};
+    std::vector<const LV2_Feature*> restore_features_;
 
     std::unique_ptr<LilvInstance, void (*)(LilvInstance*)> instance_{nullptr, lilv().lilv_instance_free};
     const LV2_State_Interface* state_interface_ = nullptr;

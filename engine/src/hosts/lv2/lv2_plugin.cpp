@@ -153,12 +153,21 @@ private:
         const Lv2State before = instance.save();
         instance.settle(texts_, false);
         const Lv2State after = instance.save();
+        // Only a plugin as it comes is sure not to hold the file already, in some form of its own.
+        const bool should_differ = states_.empty() && instance.has_state();
         for (const auto& [key, value, field] : texts_) {
-            const auto old = before.stored.find(key);
-            if (old != before.stored.end() && after.stored.contains(key) &&
-                after.stored.at(key) == old->second && !is_same_text(old->second.bytes, value.bytes)) {
+            const auto holds_it = [&bytes = value.bytes](const auto& entry) {
+                return is_same_text(entry.second.bytes, bytes);
+            };
+            const bool is_as_before =
+                before.stored.contains(key) && after.stored.contains(key)
+                    ? before.stored.at(key) == after.stored.at(key)
+                    : should_differ && value.type == type_.ids.atom.Path && before.stored == after.stored;
+            if (is_as_before && std::ranges::none_of(after.stored, holds_it)) {
                 throw Error(ErrorCode::invalid_value,
-                            "the plugin has not taken this value; give one that it can read", field);
+                            "the plugin has not taken this value, since its state is as before; give one "
+                            "that it can read, or use a 'state'",
+                            field);
             }
         }
     }
