@@ -12,8 +12,8 @@ class Lv2Host : public Workspace {
 protected:
     using Runs = std::vector<std::pair<float, std::size_t>>;
 
-    static inline const std::string witness = "path: " + fixture("witness.lv2");
-    static inline const std::string sampler = "uri: 'http://lv2plug.in/plugins/eg-sampler'";
+    const std::string witness = "path: " + fixture("witness.lv2");
+    const std::string sampler = "uri: 'http://lv2plug.in/plugins/eg-sampler'";
 
     /// A scenario in which the plugin, `dut`, gets a constant 1 for 1000 frames.
     static std::string fed(const std::string& fields, const std::string& rest = "",
@@ -232,7 +232,7 @@ TEST_F(Lv2Host, AFileThatThePluginMakesGoesIntoItsState) {
 }
 
 TEST_F(Lv2Host, AFileBesideTheScenarioIsLoadedBeforeTheFirstFrameAndBelongsToTheGolden) {
-    const auto playing = [](const std::string& fields) {
+    const auto playing = [&](const std::string& fields) {
         return "duration: 1000frames\nnodes:\n  dut: {type: lv2, " + sampler + fields +
                "}\nconnect: [dut -> output]\nevents: [{at: 0, midi: dut, bytes: '90 3C 7F'}]";
     };
@@ -276,7 +276,7 @@ protected:
         }
     }
 
-    static inline const std::string effect = "path: " + fixture("juce/Effect.lv2");
+    const std::string effect = "path: " + fixture("juce/Effect.lv2");
 };
 
 TEST_F(Lv2Juce, ParametersAndBusesAreThoseOfTheVst3Build) {

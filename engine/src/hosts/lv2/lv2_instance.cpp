@@ -8,6 +8,7 @@
 #include <lv2/buf-size/buf-size.h>
 #include <lv2/parameters/parameters.h>
 
+#include <algorithm>
 #include <cstdarg>
 #include <cstdio>
 

@@ -108,6 +108,34 @@ std::vector<std::string> names_of_property(const Lv2Node& property) {
     return {label ? label.text() : last_part, last_part, uri};
 }
 
+/// Throws, and blames `field`, unless exactly one of the candidates has this name.
+std::string uri_of_property(const std::string& name, std::span<const Lv2Node> candidates,
+                            std::string_view kind, const std::string& field) {
+    std::vector<std::string> matches;
+    std::vector<std::string> known;
+    for (const Lv2Node& property : candidates) {
+        const std::vector<std::string> names = names_of_property(property);
+        known.push_back(names.front());
+        if (std::ranges::count(names, lowercase(name), lowercase) > 0) {
+            matches.push_back(property.text());
+        }
+    }
+    if (matches.size() > 1) {
+        throw Error(
+            ErrorCode::duplicate_name,
+            fmt::format("'{}' names several properties; write the URI, such as '{}'", name, matches.front()),
+            field);
+    }
+    if (matches.empty()) {
+        const std::string fix =
+            known.empty() ? "numbers go under 'params', strings under 'properties' and paths under 'files'"
+                          : suggest(name, known);
+        throw Error(ErrorCode::unknown_field, fmt::format("the plugin takes no {} '{}'; {}", kind, name, fix),
+                    field);
+    }
+    return matches.front();
+}
+
 /// Adds a property to a list that starts with `port_count` control ports, which keep their names.
 void add_property(PluginParameter parameter, const Lv2Node& property, std::size_t port_count,
                   std::vector<PluginParameter>& list) {
@@ -189,39 +217,18 @@ void Lv2Type::read_properties() {
 void Lv2Type::read_texts(const Settings& settings, const std::string& field) {
     const bool is_file = field == "files";
     const LV2_URID type = is_file ? ids.atom.Path : ids.atom.String;
+    std::vector<Lv2Node> candidates = node.all(LV2_PATCH__writable);
+    std::erase_if(candidates,
+                  [&](const Lv2Node& property) { return !patch_port || type_of(property) != type; });
     for (const auto& [name, written] : settings.has(field) ? settings.named_values(field) : NamedValues{}) {
         const std::string place = fmt::format("{}.{}", field, name);
-        std::vector<Lv2Node> matches;
-        std::vector<std::string> known;
-        for (const Lv2Node& property : node.all(LV2_PATCH__writable)) {
-            const std::vector<std::string> names = names_of_property(property);
-            if (patch_port && type_of(property) == type) {
-                known.push_back(names.front());
-                if (std::ranges::count(names, lowercase(name), lowercase) > 0) {
-                    matches.push_back(property);
-                }
-            }
-        }
-        if (matches.size() > 1) {
-            throw Error(ErrorCode::duplicate_name,
-                        fmt::format("'{}' names several properties; write the URI, such as '{}'", name,
-                                    matches.front().text()),
-                        place);
-        }
-        if (matches.empty()) {
-            throw Error(ErrorCode::unknown_field,
-                        fmt::format("the plugin takes no {} '{}'; {}", is_file ? "file" : "string", name,
-                                    known.empty() ? "numbers go under 'params', strings under 'properties' "
-                                                    "and paths under 'files'"
-                                                  : suggest(name, known)),
-                        place);
-        }
+        const std::string uri = uri_of_property(name, candidates, is_file ? "file" : "string", place);
         if (std::error_code error; is_file && !std::filesystem::exists(written, error)) {
             throw Error(ErrorCode::file_unreadable,
                         fmt::format("'{}' does not exist; correct the path", written), place);
         }
         const std::string text = is_file ? std::filesystem::absolute(written).string() : written;
-        texts.push_back({urids(matches.front().text().c_str()), {type, text + '\0'}, place});
+        texts.push_back({urids(uri.c_str()), {type, text + '\0'}, place});
     }
 }
 

@@ -173,9 +173,10 @@ private:
     }
 
     static bool is_same_text(const std::string& one, const std::string& other) {
+        const std::filesystem::path first = one.substr(0, one.find('\0'));
+        const std::filesystem::path second = other.substr(0, other.find('\0'));
         std::error_code no_files;
-        return std::string_view{one.c_str()} == other.c_str() ||
-               std::filesystem::equivalent(one.c_str(), other.c_str(), no_files);
+        return first.native() == second.native() || std::filesystem::equivalent(first, second, no_files);
     }
 
     Lv2State present_state() {

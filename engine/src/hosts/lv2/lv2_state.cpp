@@ -22,7 +22,7 @@ std::optional<Number> number_of_type(std::string_view bytes) noexcept {
     if (bytes.size() != sizeof number) {
         return {};
     }
-    std::memcpy(&number, bytes.data(), sizeof number);
+    std::memcpy(&number, bytes.data(), bytes.size());
     return number;
 }
 

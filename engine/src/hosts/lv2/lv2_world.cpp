@@ -130,10 +130,10 @@ std::string Lv2World::binary() const {
 }
 
 std::vector<Lv2Node> Lv2World::ports() const {
-    std::vector<Lv2Node> nodes;
-    for (std::uint32_t index = 0; index < lilv().lilv_plugin_get_num_ports(plugin_); ++index) {
-        nodes.push_back(
-            copied(lilv().lilv_port_get_node(plugin_, lilv().lilv_plugin_get_port_by_index(plugin_, index))));
+    std::vector<Lv2Node> nodes(lilv().lilv_plugin_get_num_ports(plugin_));
+    for (std::uint32_t index = 0; index < nodes.size(); ++index) {
+        nodes[index] =
+            copied(lilv().lilv_port_get_node(plugin_, lilv().lilv_plugin_get_port_by_index(plugin_, index)));
     }
     return nodes;
 }
