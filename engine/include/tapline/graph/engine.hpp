@@ -91,8 +91,8 @@ public:
     std::vector<Connection> connections_into(const Node& node) const;
     /// The connections that a node feeds, in the order made.
     std::vector<Connection> connections_from(const Node& node) const;
-    /// By how many frames a connection is delayed for a unit that compensates latency. Throws
-    /// `not_connected`.
+    /// By how many frames a connection is delayed for a unit that compensates latency, with the latencies
+    /// that plugins have at present. Throws `not_connected`.
     FrameCount compensation(Bus from, Bus to) const;
 
     /// [stopped] Sets the tempo map and the transport that every node sees. Null restores the default.

@@ -37,7 +37,8 @@ public:
     /// The format that an output carries. Throws `no_such_bus`.
     Format output_format(std::size_t bus = 0) const;
 
-    /// The unit's processing latency, in frames at its output rate.
+    /// The unit's processing latency, in frames at its output rate. A plugin's may change while it renders;
+    /// this and `presentation_latency` then follow it until the engine is stopped or reset.
     double latency() const;
     /// How much later this node's output is heard, in frames at the engine's rate. That is the sum of the
     /// latencies along the slowest path to the output, and the device's. With no path to the output, it is

@@ -246,9 +246,9 @@ protected:
 
 private:
     friend class Unit;
-    // Two parts of the engine see further than a host: isolation, and the renderer's prefetching.
+    // Two parts of the engine see further than a host: isolation, and the graph's renderer.
     friend class UnitMirror;
-    friend struct UnitMemory;
+    friend struct RendererAccess;
 
     struct Internals;
     class Pass;

@@ -1,7 +1,7 @@
 #include "graph/render/step_runner.hpp"
 
 #include "platform/float_environment.hpp"
-#include "unit/hosting/unit_memory.hpp"
+#include "unit/hosting/renderer_access.hpp"
 
 #include <fmt/core.h>
 
@@ -36,10 +36,10 @@ std::string what_of(const std::exception_ptr& exception) {
         prefetch_lines(far->unit, 4);
     }
     if (const RenderUnit* nearer = render_at(8)) {
-        prefetch_lines(UnitMemory::hosting_state(*nearer->unit), 5);
+        prefetch_lines(RendererAccess::hosting_state(*nearer->unit), 5);
     }
     if (const RenderUnit* near = render_at(4)) {
-        prefetch_lines(UnitMemory::ramps(*near->unit), 4);
+        prefetch_lines(RendererAccess::ramps(*near->unit), 4);
     }
 }
 
@@ -131,10 +131,10 @@ bool StepRunner::run(FollowRing& step, const Step& whole, const Slice& slice) no
             return false;
         }
         if (std::exchange(step.delay, delay) != delay && !preflight) {
-            UnitMemory::notify(whole.owner->unit(),
-                               {time, "compensation",
-                                std::array{Notice::Detail{"from", step.link->from.node->name()},
-                                           Notice::Detail{"frames", delay.count()}}});
+            RendererAccess::notify(whole.owner->unit(),
+                                   {time, "compensation",
+                                    std::array{Notice::Detail{"from", step.link->from.node->name()},
+                                               Notice::Detail{"frames", delay.count()}}});
         }
         const FrameCount frames = std::min(slice.span.frames - done, until - time);
         step.ring->read(time - delay, slice.of(step.to).slice(done, frames));

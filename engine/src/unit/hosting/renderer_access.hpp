@@ -4,8 +4,9 @@
 
 namespace tapline {
 
-/// Where the memory lies that a render call reads first, so that a renderer can prefetch it.
-struct UnitMemory {
+/// What the graph's renderer does to a unit that no other host can.
+struct RendererAccess {
+    /// Where the memory lies that a render call reads first, for prefetching.
     static const void* hosting_state(const HostedUnit& unit) noexcept { return unit.internals_.get(); }
     /// Finding this address reads the hosting state.
     static const void* ramps(const HostedUnit& unit) noexcept {
