@@ -20,12 +20,13 @@ enum class Stress : std::uint8_t {
     stale_outputs,
     /// The samples have 64 bits.
     doubles,
+    doubles_in_place,
     /// Blocks have `stressed_block_frames` frames, with the events inside them. That many are added to the
     /// latency.
     events_in_blocks,
     no_transport,
     /// Each change of a parameter comes with events that must change nothing, such as those of another
-    /// namespace.
+    /// namespace. The plugin's file is also asked for things that it does not have.
     unusual_events,
     /// A state's stream takes and gives only a few bytes in one call.
     short_streams,

@@ -32,6 +32,9 @@ TEST_F(ConformClap, WhatTheFormatOnlyAdvisesIsAWarning) {
     const Json check = flawed("asks_no_rescan", {"--check", "host_contract"}).at("host_contract");
     EXPECT_EQ(check.at("status"), "warning");
     EXPECT_THAT(message_of(check), HasSubstr("asks for no rescan"));
+    const Json lenient = flawed("takes_longer_ids", {"--check", "host_contract"}).at("host_contract");
+    EXPECT_EQ(lenient.at("status"), "warning");
+    EXPECT_THAT(message_of(lenient), HasSubstr("an id that it does not list"));
 }
 
 TEST_F(ConformClap, ABrokenRuleOfTheFormatFails) {
@@ -57,6 +60,7 @@ INSTANTIATE_TEST_SUITE_P(Each, FlawedClap,
                              {"crashes_in_mono", "layouts", "{in0: 1, in1: 1, out0: 1}"},
                              {"needs_side_chain", "layouts", "{in0: 2, out0: 2} and no side chain"},
                              {"clears_output_first", "in_place", "share their buffers"},
+                             {"clears_doubles_first", "in_place", "of 64-bit samples"},
                              {"adds_to_output", "stale_outputs", "old samples"},
                              {"wrong_doubles", "doubles", "dB louder"},
                              {"crashes_offline", "offline", "SIGSEGV"},

@@ -1,5 +1,7 @@
 #include "hosts/format_list.hpp"
 
+#include <tapline/version.hpp>
+
 #ifdef TAPLINE_HAS_DPF
 
 #include "hosts/clap/clap_plugin.hpp"
@@ -26,11 +28,18 @@ public:
         }
         about_ = descriptors[choose_plugin(plugins, settings)];
         info = ClapPlugin(*factory_, *about_, nullptr).describe(*about_);
+        if (settings.choice<Stress>("stress", stress_names()) == Stress::unusual_events) {
+            ask_for_what_it_lacks();
+        }
     }
 
     std::unique_ptr<Plugin> instantiate() override {
-        return std::make_unique<ClapPlugin>(*factory_, *about_,
-                                            std::bind_front(&ClapType::listed_ports, this));
+        auto plugin =
+            std::make_unique<ClapPlugin>(*factory_, *about_, std::bind_front(&ClapType::listed_ports, this));
+        for (const std::string_view oddity : oddities_) {
+            plugin->messages.add("dubious", oddity);
+        }
+        return plugin;
     }
 
 private:
@@ -46,10 +55,34 @@ private:
         }
         if (entry_) {
             factory_ = static_cast<const clap_plugin_factory_t*>(entry->get_factory(CLAP_PLUGIN_FACTORY_ID));
+            get_factory_ = entry->get_factory;
         }
         if (factory_ == nullptr) {
             throw Error(ErrorCode::load_failed,
                         fmt::format("'{}' does not start as a CLAP plugin; name a .clap file", path), "path");
+        }
+    }
+
+    /// A file that answers any id misleads a host that asks for a newer factory, or for another plugin.
+    void ask_for_what_it_lacks() {
+        if (get_factory_("tapline.absent-factory") != nullptr) {
+            oddities_.emplace_back("it returns a factory for an id that does not exist");
+        }
+        const std::string absent = std::string{about_->id} + ".absent";
+        const auto ignore = [](const clap_host_t*) {};
+        const clap_host_t host{CLAP_VERSION,
+                               nullptr,
+                               "Tapline",
+                               "Tapline",
+                               "",
+                               TAPLINE_VERSION,
+                               [](const clap_host_t*, const char*) -> const void* { return nullptr; },
+                               ignore,
+                               ignore,
+                               ignore};
+        if (const clap_plugin_t* made = factory_->create_plugin(factory_, &host, absent.c_str())) {
+            made->destroy(made);
+            oddities_.emplace_back("it makes a plugin for an id that it does not list");
         }
     }
 
@@ -63,10 +96,13 @@ private:
     }
 
     CodeLibrary::Entry entry_;
+    const void* (*get_factory_)(const char*) = nullptr;
     const clap_plugin_factory_t* factory_ = nullptr;
     /// The factory owns it until the entry ends.
     const clap_plugin_descriptor_t* about_ = nullptr;
     std::optional<std::vector<ListedPorts>> listed_ports_;
+    /// What each instance tells the log of its file.
+    std::vector<std::string_view> oddities_;
 };
 
 std::unique_ptr<PluginType> open_type(const Settings& settings) {

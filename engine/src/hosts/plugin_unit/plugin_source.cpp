@@ -70,11 +70,8 @@ void PluginSource::load(Plugin& plugin) {
 
 void PluginSource::set_values(Plugin& plugin) {
     for (const PluginChange& change : values_) {
-        if (plugin.value(change.parameter) != change.value ||
-            info().parameters[change.parameter].traits.is_midi_proxy) {
-            plugin.set(change.parameter, change.value);
-            threads_.settle();
-        }
+        plugin.set(change.parameter, change.value);
+        threads_.settle();
     }
 }
 

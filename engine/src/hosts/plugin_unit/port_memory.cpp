@@ -29,23 +29,23 @@ PortMemory::PortMemory(const BusLayout& layout, FrameCount max_frames, Stress st
     : stress_(stress),
       input_channels_(allocate(layout.inputs, max_frames, inputs_)),
       output_channels_(allocate(layout.outputs, max_frames + guard_frames, outputs_)) {
-    if (stress == Stress::in_place) {
-        std::copy_n(output_channels_.begin(),
-                    std::min(layout.inputs.front().channels, layout.outputs.front().channels),
-                    input_channels_.begin());
+    if (stress == Stress::in_place || stress == Stress::doubles_in_place) {
+        shared_channels_ = std::min(layout.inputs.front().channels, layout.outputs.front().channels);
+        std::copy_n(output_channels_.begin(), shared_channels_, input_channels_.begin());
     }
-    if (stress == Stress::doubles) {
+    if (has_doubles()) {
         double_inputs_.assign(input_channels_.size(), std::vector<double>(max_frames.size()));
         double_outputs_.assign(output_channels_.size(), std::vector<double>(max_frames.size()));
     }
 }
 
 void PortMemory::connect(PluginPorts& ports) {
-    ports.has_doubles = stress_ == Stress::doubles;
+    ports.has_doubles = has_doubles();
     if (ports.has_doubles) {
         const auto data = [](std::vector<double>& samples) { return samples.data(); };
         std::ranges::transform(double_inputs_, std::back_inserter(ports.double_inputs), data);
         std::ranges::transform(double_outputs_, std::back_inserter(ports.double_outputs), data);
+        std::copy_n(ports.double_outputs.begin(), shared_channels_, ports.double_inputs.begin());
     } else {
         ports.inputs = input_channels_;
         ports.outputs = output_channels_;
@@ -63,11 +63,12 @@ void PortMemory::load(const RenderContext& context) noexcept {
             std::ranges::copy(context.input(bus).channel(channel), input_channels_[next++]);
         }
     }
-    for (std::size_t channel = 0; channel < double_inputs_.size(); ++channel) {
-        std::copy_n(input_channels_[channel], frames, double_inputs_[channel].begin());
-    }
     for (std::vector<double>& channel : double_outputs_) {
         std::fill_n(channel.begin(), frames, 0.0);
+    }
+    for (std::size_t channel = 0; channel < double_inputs_.size(); ++channel) {
+        std::copy_n(input_channels_[channel], frames,
+                    (channel < shared_channels_ ? double_outputs_ : double_inputs_)[channel].begin());
     }
 }
 

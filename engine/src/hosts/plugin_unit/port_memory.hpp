@@ -20,7 +20,13 @@ public:
     bool was_overrun(FrameCount frames) const noexcept;
 
 private:
+    bool has_doubles() const noexcept {
+        return stress_ == Stress::doubles || stress_ == Stress::doubles_in_place;
+    }
+
     Stress stress_;
+    /// So many of the first inputs are the same buffers as the first outputs.
+    std::size_t shared_channels_ = 0;
     std::vector<AudioBuffer> inputs_;
     std::vector<AudioBuffer> outputs_;
     /// The channels that the plugin reads and writes, in the order of its buses.

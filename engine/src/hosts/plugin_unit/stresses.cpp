@@ -19,17 +19,19 @@ std::vector<Stress> stresses_allowed_by(const PluginInfo& info) {
     const bool has_main_buses =
         has_output && !info.inputs.empty() && !info.inputs.front().optional && !info.outputs.front().optional;
     std::vector<Stress> allowed;
-    for (const auto& [stress, is_allowed] : {std::pair{Stress::none, true},
-                                             {Stress::in_place, info.allows_in_place && has_main_buses},
-                                             {Stress::stale_outputs, has_output},
-                                             {Stress::doubles, info.takes_doubles},
-                                             {Stress::events_in_blocks, true},
-                                             {Stress::no_transport, true},
-                                             {Stress::unusual_events, info.takes_unusual_events},
-                                             {Stress::short_streams, info.allows_short_streams},
-                                             {Stress::state_calls, true},
-                                             {Stress::cut_state, true},
-                                             {Stress::foreign_state, true}}) {
+    for (const auto& [stress, is_allowed] :
+         {std::pair{Stress::none, true},
+          {Stress::in_place, info.allows_in_place && has_main_buses},
+          {Stress::stale_outputs, has_output},
+          {Stress::doubles, info.takes_doubles},
+          {Stress::doubles_in_place, info.takes_doubles && info.allows_in_place && has_main_buses},
+          {Stress::events_in_blocks, true},
+          {Stress::no_transport, true},
+          {Stress::unusual_events, info.takes_unusual_events},
+          {Stress::short_streams, info.allows_short_streams},
+          {Stress::state_calls, true},
+          {Stress::cut_state, true},
+          {Stress::foreign_state, true}}) {
         if (is_allowed) {
             allowed.push_back(stress);
         }

@@ -55,7 +55,11 @@ Verdict judge_host_contract(const CheckContext& context) {
         if (const std::string data = take_snapshot(context).data_after; !data.empty()) {
             add_breaches(verdict, context.at_defaults().with(StateFile(data).fields()).take(), node);
         }
-    } catch (const Error&) { // NOLINT(bugprone-empty-catch): `state` reports a failed save or restore.
+        if (context.outline().can_take(Stress::unusual_events)) {
+            add_breaches(verdict, context.take(under(Stress::unusual_events)), node);
+        }
+    } catch (
+        const Error&) { // NOLINT(bugprone-empty-catch): `state` and `unusual_events` report such a failure.
     }
     return verdict;
 }
