@@ -120,15 +120,7 @@ void Lv2Instance::settle(std::span<const Lv2Text> texts, bool asks) {
     constexpr int most_blocks = 256;
     // Loading a file may take several turns of the worker, with a block or two between them.
     const int quiet_blocks = type_.texts.empty() ? 1 : 8;
-    std::vector<std::vector<float>> audio;
-    PluginPorts ports;
-    for (const auto& [count, channels] :
-         {std::pair{type_.input_ports.size(), &ports.inputs}, {type_.output_ports.size(), &ports.outputs}}) {
-        while (channels->size() < count) {
-            channels->push_back(audio.emplace_back(setup_.max_frames.size()).data());
-        }
-    }
-    activate(ports, type_.info.default_layout());
+    const std::vector<std::vector<float>> audio = activate_on_silence();
     waiting_texts_ = texts;
     is_asking_ = asks;
     // Blocks of one frame fit any instance, so what they leave behind does not depend on the block size.

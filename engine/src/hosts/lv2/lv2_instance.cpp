@@ -30,6 +30,12 @@ Lv2Instance::Lv2Instance(Lv2Type& type, Lv2Values& values, const Lv2Setup& setup
     restore(type.default_state);
 }
 
+Lv2Instance::~Lv2Instance() {
+    // Other hosts activate every instance, so some plugins free in `cleanup` what only `activate` has made.
+    const auto audio = was_activated_ ? std::vector<std::vector<float>>{} : activate_on_silence();
+    deactivate();
+}
+
 void Lv2Instance::instantiate() {
     const auto option = [&](const char* key, LV2_URID kind, const void* value) {
         return LV2_Options_Option{LV2_OPTIONS_INSTANCE, 0, type_.urids(key), 4, kind, value};
@@ -199,8 +205,21 @@ void Lv2Instance::activate(const PluginPorts& ports, const BusLayout& layout) {
         connect(*port, ports.is_offline ? &freewheeling_ : &values_.controls[*port]);
     }
     lilv_instance_activate(instance_.get());
-    is_active_ = true;
+    is_active_ = was_activated_ = true;
     worker_.answer();
+}
+
+std::vector<std::vector<float>> Lv2Instance::activate_on_silence() {
+    std::vector<std::vector<float>> audio;
+    PluginPorts ports;
+    for (const auto& [count, channels] :
+         {std::pair{type_.input_ports.size(), &ports.inputs}, {type_.output_ports.size(), &ports.outputs}}) {
+        while (channels->size() < count) {
+            channels->push_back(audio.emplace_back(setup_.max_frames.size()).data());
+        }
+    }
+    activate(ports, type_.info.default_layout());
+    return audio;
 }
 
 void Lv2Instance::deactivate() noexcept {

@@ -55,7 +55,7 @@ public:
     Lv2Instance(Lv2Type& type, Lv2Values& values, const Lv2Setup& setup, PluginMessages* messages);
     Lv2Instance(const Lv2Instance&) = delete;
     Lv2Instance& operator=(const Lv2Instance&) = delete;
-    ~Lv2Instance() { deactivate(); }
+    ~Lv2Instance();
 
     /// JUCE's wrapper departs from LV2 in ways that a plugin's author cannot mend.
     bool is_juce() const { return is_juce_; }
@@ -90,6 +90,8 @@ private:
 
     void instantiate();
     void connect_own_ports();
+    /// Returns the buffers, which must last until it is deactivated.
+    std::vector<std::vector<float>> activate_on_silence();
     void connect(std::uint32_t port, void* memory) noexcept;
     void give(const Lv2State& state);
     Lv2State take_state();
@@ -132,6 +134,7 @@ private:
     const LV2_State_Interface* state_interface_ = nullptr;
     bool is_juce_ = false;
     bool is_active_ = false;
+    bool was_activated_ = false;
     bool has_overrun_ = false;
     bool has_misplaced_midi_ = false;
     /// Each restore may queue slow work, so `exercise_state` makes only one for each block.
