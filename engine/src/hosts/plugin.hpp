@@ -53,7 +53,7 @@ struct PluginInfo {
     bool allows_short_streams = false;
     /// It states no tail, and `Plugin::is_awake` tells instead.
     bool has_open_tail = false;
-    /// It calls itself a delay or a reverb.
+    /// It calls itself a delay, a reverb or a like effect.
     bool delays_on_purpose = false;
 
     /// Adds a bus, unless it has no channels. The first main bus is named `in` or `out`, and the first other

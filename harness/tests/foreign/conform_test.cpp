@@ -183,6 +183,22 @@ TEST_F(Conform, ADelayThatIsTheEffectIsNoLatency) {
     }
 }
 
+TEST_F(Conform, AFaultOfEveryCallIsNotBlamedOnAnUnusualOne) {
+    // It overflows at the low end of its parameter.
+    const auto checks = conform({"lv2:http://plugin.org.uk/swh-plugins/shaper", "--check", "automation",
+                                 "--check", "events_in_blocks"});
+    EXPECT_EQ(checks.at("automation").at("status"), "failed");
+    EXPECT_EQ(checks.at("events_in_blocks").at("status"), "skipped");
+}
+
+TEST_F(Conform, AnLv2InstanceIsActivatedBeforeItIsFreed) {
+    // Its `cleanup` crashes otherwise.
+    EXPECT_EQ(conform({"lv2:http://plugin.org.uk/swh-plugins/lowpass_iir", "--check", "state"})
+                  .at("state")
+                  .at("status"),
+              "passed");
+}
+
 TEST_F(Conform, WhatCouldNotBeCheckedIsNoPass) {
     const Json silent = conform({"unit:constant", "--param", "value=0", "--junit", "c.xml"}).at("coverage");
     EXPECT_EQ(silent.at("status"), "failed");

@@ -66,8 +66,9 @@ PluginInfo ClapPlugin::describe(const clap_plugin_descriptor_t& about) {
                     .allows_short_streams = state_calls_ != nullptr,
                     .has_open_tail = tail_calls_ == nullptr};
     info.takes_unusual_events = true;
-    info.delays_on_purpose =
-        std::ranges::count(features, "delay") + std::ranges::count(features, "reverb") > 0;
+    for (const char* kind : {"delay", "reverb", "chorus", "flanger"}) {
+        info.delays_on_purpose |= std::ranges::count(features, kind) > 0;
+    }
     audio_ports_.describe(info);
     parameters_.describe(info);
     return info;

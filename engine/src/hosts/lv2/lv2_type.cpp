@@ -51,8 +51,10 @@ Lv2Type::Lv2Type(const Settings& settings)
     // Asking for the name makes lilv load the plugin's files, which all that follows needs.
     info.identity.name = world.owned(lilv().lilv_plugin_get_name(world.plugin())).text();
     info.identity.manufacturer = world.owned(lilv().lilv_plugin_get_author_name(world.plugin())).text();
-    info.delays_on_purpose = node.has(LILV_NS_RDF "type", LV2_CORE__DelayPlugin) ||
-                             node.has(LILV_NS_RDF "type", LV2_CORE__ReverbPlugin);
+    for (const char* kind :
+         {LV2_CORE__DelayPlugin, LV2_CORE__ReverbPlugin, LV2_CORE__ChorusPlugin, LV2_CORE__FlangerPlugin}) {
+        info.delays_on_purpose |= node.has(LILV_NS_RDF "type", kind);
+    }
     require_features();
     has_thread_safe_restore = has_feature(LV2_STATE__threadSafeRestore);
 

@@ -29,8 +29,14 @@ Verdict judge_events_in_blocks(const CheckContext& context) {
     if (!subject.can_take(Stress::events_in_blocks)) {
         return {Grade::skipped, "it is no plugin that takes events inside a block"};
     }
-    const Take take = context.take(under(Stress::events_in_blocks));
-    Verdict verdict = judge_finite_take(take);
+    Take take;
+    Verdict verdict;
+    try {
+        take = context.take(under(Stress::events_in_blocks));
+        verdict = judge_finite_take(take);
+    } catch (const Error& error) {
+        verdict = {Grade::failed, error.what(), error.frame()};
+    }
     if (verdict.grade == Grade::passed && subject.description.midi_cables > 0 && take.input.channels() == 0) {
         const std::optional<std::int64_t> inside = compensated_onset(take);
         const std::optional<std::int64_t> at_edge = compensated_onset(context.take());
@@ -40,7 +46,7 @@ Verdict judge_events_in_blocks(const CheckContext& context) {
                                                 *inside < *at_edge ? "early" : "late")};
         }
     }
-    return verdict;
+    return blame_stress(context, verdict);
 }
 
 } // namespace

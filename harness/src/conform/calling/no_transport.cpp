@@ -8,7 +8,7 @@ Verdict judge_no_transport(const CheckContext& context) {
     if (!context.outline().can_take(Stress::no_transport)) {
         return {Grade::skipped, "it is no plugin that a host may leave without a transport"};
     }
-    return judge_survival(context, "without a transport", under(Stress::no_transport));
+    return blame_stress(context, judge_survival(context, "without a transport", under(Stress::no_transport)));
 }
 
 } // namespace

@@ -9,7 +9,8 @@ Verdict judge_offline(const CheckContext& context) {
     if (!context.outline().plugin) {
         return {Grade::skipped, "it is no plugin"};
     }
-    return judge_survival(context, "in offline mode", {.settings = {{"offline", true}}});
+    return blame_stress(context,
+                        judge_survival(context, "in offline mode", {.settings = {{"offline", true}}}));
 }
 
 } // namespace

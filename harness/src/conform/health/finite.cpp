@@ -50,6 +50,13 @@ Verdict judge_survival(const CheckContext& context, const std::string& circumsta
     return verdict;
 }
 
+Verdict blame_stress(const CheckContext& context, Verdict verdict) {
+    if (verdict.grade == Grade::failed && judge_survival(context, "", {}).grade == Grade::failed) {
+        return Verdict::hindered(Hindrance::unmeasurable, "it fails when it is called in the usual way, too");
+    }
+    return verdict;
+}
+
 constinit const ConformanceCheck finite_check{
     .id = "finite",
     .help = "It puts out a NaN or an infinity, also on silence or a full-scale square wave",

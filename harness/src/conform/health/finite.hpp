@@ -14,4 +14,8 @@ Verdict judge_finite(const CheckContext& context);
 Verdict judge_survival(const CheckContext& context, const std::string& circumstances,
                        const Variation& variation);
 
+/// Returns the verdict on an unusual way of calling a plugin, unless a plain take fails as well. That is
+/// another check's finding.
+Verdict blame_stress(const CheckContext& context, Verdict verdict);
+
 } // namespace tapline::harness

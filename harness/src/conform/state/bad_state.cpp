@@ -12,7 +12,7 @@ Verdict judge_bad_state(const CheckContext& context) {
         if (context.outline().can_take(stress)) {
             verdict = judge_survival(context, circumstances, under(stress));
             if (verdict.grade == Grade::failed) {
-                return verdict;
+                return blame_stress(context, verdict);
             }
             verdict.message = "it survives a state that is cut short or is not its own";
         }
