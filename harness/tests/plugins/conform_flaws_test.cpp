@@ -28,6 +28,12 @@ TEST_F(ConformClap, ANoteThatIsNotSampleAccurateIsOnlyAWarning) {
     EXPECT_THAT(message_of(check), HasSubstr("100 frames early"));
 }
 
+TEST_F(ConformClap, ALatencyMustFollowTheLookahead) {
+    const Json check = flawed("hides_lookahead", {"--check", "latency"}).at("latency");
+    EXPECT_THAT(message_of(check), HasSubstr("with 'Lookahead' at 0.75, declared 0, measured 500"));
+    expect_reproduced(check);
+}
+
 TEST_F(ConformClap, WhatTheFormatOnlyAdvisesIsAWarning) {
     const Json check = flawed("asks_no_rescan", {"--check", "host_contract"}).at("host_contract");
     EXPECT_EQ(check.at("status"), "warning");
@@ -67,6 +73,8 @@ INSTANTIATE_TEST_SUITE_P(Each, FlawedClap,
                              {"needs_transport", "no_transport", "SIGSEGV"},
                              {"nan_in_loops", "transport", "NaN at frame 8000"},
                              {"crashes_inside_block", "events_in_blocks", "SIGSEGV"},
+                             {"drops_late_changes", "events_in_blocks", "loses changes"},
+                             {"changes_latency", "host_contract", "asks for no restart"},
                              {"crashes_on_top_key", "midi_input", "90 7F 7F"},
                              {"crashes_in_text", "parameter_text", "converting 0 for 'Gain'"},
                              {"crashes_on_typed_text", "parameter_text", "converting '' for 'Gain'"},

@@ -128,6 +128,8 @@ void ClapPlugin::activate(PluginPorts ports) {
     const std::size_t unusual = (Parameters::decoys * ports.most_changes) + (2 * note_inputs_.size()) + 1;
     events_.reserve(parameters_.size() + ports.most_changes + ports.midi_bytes +
                     (has_unusual_events_ ? unusual : 0));
+    // This is the latency that must hold until the next activation.
+    latency();
     is_processing_ = plugin_.is_active() && plugin_.call(Thread::audio, plugin_->start_processing);
     if (!is_processing_) {
         deactivate();
@@ -203,7 +205,10 @@ FrameCount ClapPlugin::tail() {
 double ClapPlugin::latency() noexcept {
     if (plugin_.is_active() && latency_calls_ != nullptr) {
         const OffRealtime main_thread;
-        latency_ = plugin_.call(Thread::main, latency_calls_->get);
+        const double before = std::exchange(latency_, plugin_.call(Thread::main, latency_calls_->get));
+        if (before != latency_ && is_processing_) {
+            plugin_.contract.violation("changes its latency while it is active, and asks for no restart");
+        }
     }
     return latency_;
 }

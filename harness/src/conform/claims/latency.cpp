@@ -13,10 +13,16 @@
 namespace tapline::harness {
 namespace {
 
-std::vector<Trial> latency_trials(const SubjectOutline& /*subject*/) {
-    return {Trial{.frames = 60'000,
-                  .sources = {"type: impulse, at: 12000, amplitude: 0.5"},
-                  .has_silent_side_chains = true}};
+std::vector<Trial> latency_trials(const SubjectOutline& subject) {
+    const Trial usual{.frames = 60'000,
+                      .sources = {"type: impulse, at: 12000, amplitude: 0.5"},
+                      .has_silent_side_chains = true};
+    // A plugin that cannot run at this rate is the matter of another check, so this trial only warns.
+    Trial faster = usual;
+    faster.circumstances = "at 96000 Hz";
+    faster.rate = 96'000;
+    faster.is_optional = true;
+    return subject.plugin ? std::vector{usual, faster} : std::vector{usual};
 }
 
 /// With `Hindrance::none`, the unit has no latency that could be measured, so the check does not apply.
@@ -121,6 +127,32 @@ bool is_delay_time(const Field& field) {
            !has("latency");
 }
 
+Verdict latency_with(const CheckContext& context, std::size_t parameter, double value) {
+    return latency_in(context.take({.before = [&](const PreparedScenario& prepared) {
+        prepared.unit_of(context.spec().name)
+            .set_value(ParameterId{static_cast<std::uint32_t>(parameter)}, value);
+    }}));
+}
+
+/// Fails if the declared latency does not follow a plugin's first parameter that is named as a lookahead.
+std::optional<Verdict> fault_with_other_lookahead(const CheckContext& context) {
+    const SubjectOutline& subject = context.outline();
+    for (const std::size_t index :
+         subject.plugin ? subject.bounded_parameters() : std::vector<std::size_t>{}) {
+        const Field& field = subject.parameters[index];
+        std::string words = lowercase(field.name + field.alias);
+        std::erase_if(words, [](char letter) { return letter < 'a' || letter > 'z'; });
+        if (words.find("lookahead") == std::string::npos) {
+            continue;
+        }
+        const double value = subject.value_at(index, subject.first_share(index) < 0.5 ? 0.75 : 0.25);
+        Verdict verdict = latency_with(context, index, value);
+        verdict.message = fmt::format("with '{}' at {}, {}", field.name, value, verdict.message);
+        return verdict.grade == Grade::failed ? std::optional{verdict} : std::nullopt;
+    }
+    return std::nullopt;
+}
+
 /// The name of a plugin's time parameter that moves the delay, or empty if there is none.
 std::string time_that_moves(const CheckContext& context, double delay) {
     const SubjectOutline& subject = context.outline();
@@ -131,11 +163,8 @@ std::string time_that_moves(const CheckContext& context, double delay) {
     times.resize(std::min<std::size_t>(times.size(), 4));
     for (const std::size_t index : times) {
         const double share = subject.first_share(index);
-        const Verdict moved = latency_in(context.take({.before = [&](const PreparedScenario& prepared) {
-            prepared.unit_of(context.spec().name)
-                .set_value(ParameterId{static_cast<std::uint32_t>(index)},
-                           subject.value_at(index, share > 0 ? share / 2 : 0.02));
-        }}));
+        const Verdict moved =
+            latency_with(context, index, subject.value_at(index, share > 0 ? share / 2 : 0.02));
         if (const std::optional<double> measured = moved.figures.at("measured");
             measured && *measured - moved.figure("declared") != delay) {
             return subject.parameters[index].name;
@@ -148,7 +177,7 @@ std::string time_that_moves(const CheckContext& context, double delay) {
 std::string sign_of_intent(const CheckContext& context, const Take& take, double delay) {
     if (const std::optional<PluginFacts>& plugin = context.outline().plugin;
         plugin && plugin->delays_on_purpose) {
-        return "it calls itself a delay or a reverb";
+        return "it calls itself a delay, a reverb or the like";
     }
     if (take.latency == 0 && repeats_after(take, std::llround(delay))) {
         return "it repeats";
@@ -160,6 +189,9 @@ std::string sign_of_intent(const CheckContext& context, const Take& take, double
 Verdict judge_latency(const CheckContext& context) {
     const Take take = context.take();
     Verdict verdict = latency_in(take);
+    if (verdict.grade == Grade::passed) {
+        return fault_with_other_lookahead(context).value_or(verdict);
+    }
     const double delay = verdict.figures["measured"].value_or(0) - take.latency;
     if (verdict.grade > Grade::passed && delay > 0) {
         if (const std::string sign = sign_of_intent(context, take, delay); !sign.empty()) {

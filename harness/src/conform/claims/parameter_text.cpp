@@ -75,8 +75,9 @@ private:
                 ? std::nullopt
                 : plugin_.text_of(id, std::clamp(*read, field.range.minimum, field.range.maximum));
         if (again != text && again != without_sign_of_zero(*text)) {
-            drift_ = fmt::format("it shows {} of '{}' as '{}', reads that as {}, and shows that as '{}'",
-                                 value, field.name, *text, *read, again.value_or(""));
+            drift_ = fmt::format(
+                "it shows {} of '{}' as '{}', reads that as {}, and shows the nearest valid value as '{}'",
+                value, field.name, *text, *read, again.value_or(""));
         }
     }
 

@@ -18,14 +18,22 @@ std::string detail_text(const LogEntry& entry, std::string_view name) {
 /// The sound ends well before the trial does, so that the plugin can fall asleep.
 std::vector<Trial> host_contract_trials(const SubjectOutline& subject) {
     Trial trial = music_trial(10'000, 24'000);
-    const std::vector<std::size_t> movable = subject.automatable_parameters();
+    // Those that cannot be automated are moved too, since they are the ones that change a latency.
+    std::vector<std::size_t> movable = subject.bounded_parameters();
+    std::erase_if(movable, [&](std::size_t index) { return subject.traits(index).is_bypass; });
+    constexpr std::size_t changes = 20;
     TrialDice dice;
-    for (std::int64_t at = 3000; at < 9000 && !movable.empty(); at += 300) {
-        const std::size_t index = movable[dice.below(movable.size())];
-        trial.changes.push_back(
-            parameter_change(at, subject.parameters[index], subject.value_at(index, dice.share())));
+    for (std::size_t count = 0; count < changes && !movable.empty(); ++count) {
+        const std::size_t index =
+            movable[movable.size() <= changes ? count % movable.size() : dice.below(movable.size())];
+        trial.changes.push_back(parameter_change(static_cast<std::int64_t>(3000 + (300 * count)),
+                                                 subject.parameters[index],
+                                                 subject.value_at(index, dice.share())));
     }
-    return {trial};
+    if (subject.description.inputs.empty() || !subject.plugin) {
+        return {trial};
+    }
+    return {trial, {.circumstances = "after an impulse", .sources = {"type: impulse"}}};
 }
 
 /// Raises the verdict to the gravest breach that the host has logged for the node.

@@ -84,7 +84,7 @@ std::string describe_shown_values(HostedPlugin& plugin, ParameterId id, Field& f
     if (!std::ranges::all_of(labels, is_number)) {
         return fmt::format(". Shown as {}", fmt::join(labels, ", "));
     }
-    if (plugin.doubt(id, fmt::to_string(range.minimum)).empty() &&
+    if (is_number(shown(range.maximum)) && plugin.doubt(id, fmt::to_string(range.minimum)).empty() &&
         plugin.doubt(id, fmt::to_string(range.maximum)).empty()) {
         return {};
     }
