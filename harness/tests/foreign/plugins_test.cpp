@@ -155,6 +155,25 @@ events: [{at: 1000, midi: sampler, bytes: "90 3C 7F"}])");
               Signal(click.begin(), click.begin() + 300));
 }
 
+TEST_F(Plugins, AHugeChangeOfLatencyFailsOnlyWhatMustFollowIt) {
+    const auto render_with = [&](const std::string& connections, const std::string& bypass) {
+        scenario(R"(duration: 4000
+nodes:
+  hiss: {type: noise}
+  mix: {type: mixer, compensate_latency: true}
+  late: {type: lv2, uri: "http://gareus.org/oss/lv2/nodelay", params: {report_latency: 1}, bypass: )" +
+                 bypass + R"(}
+events: [{at: 1000, set: late.delay, to: 190000}]
+connect: [hiss -> late -> mix -> output)" +
+                 connections + "]");
+        return tapline({"render", "scenarios/a.yaml", "-o", "out"});
+    };
+    ASSERT_EQ(render_with("", "false").status, 0);
+    EXPECT_EQ(json("out/trace.json")["nodes"]["late"]["latency_frames"], 190'000);
+    EXPECT_THAT(render_with(", hiss -> mix.1", "false").err, HasSubstr("more than it can follow"));
+    EXPECT_THAT(render_with("", "true").err, HasSubstr("more than a bypass can follow"));
+}
+
 class Commands : public Workspace {
 protected:
     void run_through(const std::string& fields) const {

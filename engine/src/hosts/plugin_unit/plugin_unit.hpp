@@ -67,7 +67,7 @@ private:
     bool render_part(ActivePlugin& active, const RenderContext& context) noexcept;
     bool process(ActivePlugin& active, const PluginBlock& block, const RenderContext& audio) noexcept;
     void pass_on_midi(MidiBuffer& sent, const RenderContext& context) noexcept;
-    bool follow_latency(SampleTime at) noexcept;
+    void follow_latency(SampleTime at) noexcept;
     void read_meters(SampleTime at) noexcept;
     void pass_on_messages(SampleTime at) noexcept;
     /// How many frames later than the plugin makes it its output is played.

@@ -107,7 +107,8 @@ bool PluginUnit::process(ActivePlugin& active, const PluginBlock& block,
     if (restart && (warmed_up_ > block.frames || !block.changes.empty())) {
         notify(played_from_ + *restart, "restart");
     }
-    return follow_latency(played_from_ + restart.value_or(0));
+    follow_latency(played_from_ + restart.value_or(0));
+    return true;
 }
 
 /// Other hosts tolerate a plugin's invalid MIDI, so it is logged and the render goes on.
@@ -134,22 +135,14 @@ void PluginUnit::pass_on_midi(MidiBuffer& sent, const RenderContext& context) no
     sent.drop_first(passed);
 }
 
-bool PluginUnit::follow_latency(SampleTime at) noexcept {
+void PluginUnit::follow_latency(SampleTime at) noexcept {
     const double own = plugin_->latency();
     const double frames = own + static_cast<double>(added_latency().count());
     const bool is_not_yet_stated = own == 0 && !has_had_events_ && warmed_up_ < plugin_warm_up_frames;
-    if (frames == latencies.latest() || is_not_yet_stated || !is_sound_latency(own)) {
-        return true;
+    if (frames != latencies.latest() && !is_not_yet_stated && is_sound_latency(own)) {
+        latencies.add({.at = at, .frames = frames});
+        notify(at, "latency", {{"frames", frames}});
     }
-    if (frames - latencies.initial() > static_cast<double>(LatencyHistory::most_growth.count())) {
-        fail("its latency has grown by over 131072 frames, which is more than the graph can follow; start it "
-             "with "
-             "the larger latency");
-        return false;
-    }
-    latencies.add({.at = at, .frames = frames});
-    notify(at, "latency", {{"frames", frames}});
-    return true;
 }
 
 void PluginUnit::read_meters(SampleTime at) noexcept {

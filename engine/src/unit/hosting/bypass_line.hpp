@@ -36,11 +36,15 @@ public:
         }
     }
 
-    void play(const RenderContext& context) noexcept {
+    /// Returns false if the latency has outgrown the line.
+    bool play(const RenderContext& context) noexcept {
         ConstAudioView audio = context.input();
         if (remembers_) {
             for (FrameCount done = 0; done < context.frames();) {
                 const auto [latency, until] = latency_at(context.time() + done);
+                if (latency > latency_ + LatencyHistory::most_growth) {
+                    return false;
+                }
                 const FrameCount frames = std::min(context.frames(), until - context.time()) - done;
                 line_.read(context.time() + done - latency, late_.view().slice(done, frames));
                 done += frames;
@@ -48,6 +52,7 @@ public:
             audio = late_.view().first(context.frames());
         }
         mix_.replace(audio, context.output());
+        return true;
     }
 
     void clear() noexcept { line_.clear(); }

@@ -154,8 +154,9 @@ private:
             return skipped || own_.bypassing;
         }
         own_.bypass_line->remember(slice);
-        if (own_.bypassing && own_.outputs.front().enabled) {
-            own_.bypass_line->play(slice);
+        if (own_.bypassing && own_.outputs.front().enabled && !own_.bypass_line->play(slice)) {
+            own_.fail(
+                "its latency has grown by more than a bypass can follow; start it with the larger latency");
         }
         return skipped && !own_.bypassing;
     }
