@@ -1,5 +1,7 @@
 #include "report/reference/value_schema.hpp"
 
+#include "text/written_value.hpp"
+
 #include <tapline/core/wording.hpp>
 
 #include <fmt/format.h>
@@ -87,6 +89,17 @@ Json text_schema(int least_length) {
     return {{"type", Json::array({"string", "number", "boolean"})}, {"minLength", least_length}};
 }
 
+Json written_value_schema() {
+    const auto map_of_one = [](const char* key, const Json& value) -> Json {
+        return {{"type", "object"},
+                {"required", Json::array({key})},
+                {"properties", {{key, value}}},
+                {"additionalProperties", false}};
+    };
+    return {{"anyOf", Json::array({text_schema(1), map_of_one("text", text_schema(1)),
+                                   map_of_one("normalized", number_schema({.range = {0, 1}}))})}};
+}
+
 Json field_schema(const Field& field) {
     const std::string hertz = quantity_pattern(sign_pattern, any_word_of({"hz", "khz", "k"}));
     switch (field.kind) {
@@ -111,7 +124,10 @@ Json field_schema(const Field& field) {
     case FieldKind::text:
     case FieldKind::path: return text_schema(1);
     case FieldKind::texts: return {{"type", "array"}, {"minItems", 1}, {"items", text_schema(0)}};
-    case FieldKind::named_values: return {{"type", "object"}, {"additionalProperties", text_schema(1)}};
+    case FieldKind::named_values:
+        return {
+            {"type", "object"},
+            {"additionalProperties", takes_written_values(field) ? written_value_schema() : text_schema(1)}};
     case FieldKind::numbers:
     case FieldKind::list: break;
     }

@@ -2,7 +2,6 @@
 
 #include "scenario/read/sections.hpp"
 #include "text/text.hpp"
-#include "text/written_value.hpp"
 #include "text/yaml_lexer.hpp"
 
 #include <fmt/core.h>
@@ -37,8 +36,6 @@ std::vector<Key> keys_of_fields(const std::vector<Field>& fields) {
             key.shape = list_of(map_of(keys_of_fields(field.items)));
         } else if (field.kind == FieldKind::numbers) {
             key.shape = not_empty(list_of(scalar(FieldKind::number, field.range)));
-        } else if (takes_written_values(field)) {
-            key.shape = named(written_value_shape());
         }
     }
     return keys;
