@@ -32,6 +32,7 @@ void PluginInfo::add_bus(Side side, std::string name, std::size_t channels, bool
 BusLayout PluginInfo::default_layout() const {
     const auto defaults = [](const std::vector<BusDescription>& buses) {
         std::vector<BusLayout::Bus> all;
+        all.reserve(buses.size());
         for (const BusDescription& bus : buses) {
             all.push_back({bus.channel_counts.front()});
         }

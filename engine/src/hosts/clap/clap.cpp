@@ -53,7 +53,7 @@ private:
         if (entry != nullptr && clap_version_is_compatible(entry->clap_version)) {
             entry_ = library.enter([&] { return entry->init(path.c_str()); }, finish);
         }
-        if (entry_) {
+        if (entry != nullptr && entry_) {
             factory_ = static_cast<const clap_plugin_factory_t*>(entry->get_factory(CLAP_PLUGIN_FACTORY_ID));
             get_factory_ = entry->get_factory;
         }

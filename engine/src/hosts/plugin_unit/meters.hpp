@@ -22,7 +22,7 @@ public:
 
     /// [render] How long a block that starts at this frame may be.
     FrameCount most_frames(SampleTime time) const noexcept;
-    bool are_due(SampleTime time) const noexcept { return time.frame() % period == 0; }
+    static bool are_due(SampleTime time) noexcept { return time.frame() % period == 0; }
     /// [render] Writes each meter's value to one of the context's outputs, from `first_bus` on.
     void write(const RenderContext& context, std::size_t first_bus) const noexcept;
 

@@ -84,7 +84,7 @@ bool PluginUnit::render_part(ActivePlugin& active, const RenderContext& context)
         succeeded = process(active, whole_block_->block(), whole_block_->audio());
         whole_block_->begin_next();
     }
-    if (const SampleTime end = context.time() + context.frames(); meters_.are_due(end)) {
+    if (const SampleTime end = context.time() + context.frames(); Meters::are_due(end)) {
         read_meters(end);
     }
     return succeeded;

@@ -86,8 +86,8 @@ void PortMemory::store(const RenderContext& context) noexcept {
 bool PortMemory::was_overrun(FrameCount frames) const noexcept {
     return stress_ == Stress::stale_outputs &&
            std::ranges::any_of(output_channels_, [&](const float* channel) {
-               return std::ranges::count(std::span{channel + frames.size(), guard_frames}, stale_sample) !=
-                      guard_frames;
+               return std::ranges::any_of(std::span{channel + frames.size(), guard_frames},
+                                          [](float sample) { return sample != stale_sample; });
            });
 }
 

@@ -35,7 +35,7 @@ std::optional<Verdict> find_lost_change(const CheckContext& context, const std::
     std::vector<double> set;
     std::vector<double> at_edges;
     context.take({.after = [&](const PreparedScenario& prepared) {
-        Unit& unit = prepared.unit_of(context.spec().name);
+        const Unit& unit = prepared.unit_of(context.spec().name);
         at_edges = as_plugin(unit)->reported_values();
         for (std::uint32_t index = 0; index < fields.size(); ++index) {
             set.push_back(unit.value(ParameterId{index}));

@@ -66,8 +66,7 @@ Verdict judge_host_contract(const CheckContext& context) {
         if (context.outline().can_take(Stress::unusual_events)) {
             add_breaches(verdict, context.take(under(Stress::unusual_events)), node);
         }
-    } catch (
-        const Error&) { // NOLINT(bugprone-empty-catch): `state` and `unusual_events` report such a failure.
+    } catch (const Error&) { // NOLINT(bugprone-empty-catch): another check reports such a failure.
     }
     return verdict;
 }
