@@ -98,24 +98,11 @@ double ParameterText::from_share(const std::string& written) const {
 }
 
 double ParameterText::from_text(const std::string& text) const {
-    std::optional<double> value = find_label(text);
-    if (const std::optional<ShownNumber> wanted = ShownNumber::parse(text); wanted && !value) {
-        value = find_quantity(text, *wanted);
-    } else if (!value) {
-        value = plugin_.value_of(index_, text);
-        const auto is_shown_so = [&](double found) {
-            return comparable(text_at(found)) == comparable(text) ||
-                   comparable(spelling_of(found)) == comparable(text);
-        };
-        for (const double found :
-             {value.value_or(field_.range.minimum), field_.range.minimum, field_.range.maximum}) {
-            if (is_shown_so(nearest_value(field_, found))) {
-                return nearest_value(field_, found);
-            }
-        }
-        value.reset();
+    if (const std::optional<double> labelled = find_label(text)) {
+        return *labelled;
     }
-    if (value) {
+    const std::optional<ShownNumber> wanted = ShownNumber::parse(text);
+    if (const std::optional<double> value = wanted ? find_quantity(text, *wanted) : find_words(text)) {
         return *value;
     }
     if (!is_bounded() || !plugin_.text_of(index_, field_.range.minimum)) {
@@ -154,6 +141,19 @@ std::optional<double> ParameterText::find_label(const std::string& text) const {
     if (const std::optional<bool> truth = truth_of(text);
         truth && is_switch && (steps.size() == 2 || lowercase(text) == (*truth ? "true" : "false"))) {
         return *truth ? steps.back() : steps.front();
+    }
+    return std::nullopt;
+}
+
+std::optional<double> ParameterText::find_words(const std::string& text) const {
+    const Range& range = field_.range;
+    for (const double found :
+         {plugin_.value_of(index_, text).value_or(range.minimum), range.minimum, range.maximum}) {
+        const double value = nearest_value(field_, found);
+        if (comparable(text_at(value)) == comparable(text) ||
+            comparable(spelling_of(value)) == comparable(text)) {
+            return value;
+        }
     }
     return std::nullopt;
 }

@@ -22,6 +22,7 @@ private:
     double from_share(const std::string& written) const;
     double from_text(const std::string& text) const;
     std::optional<double> find_label(const std::string& text) const;
+    std::optional<double> find_words(const std::string& text) const;
     std::optional<double> find_quantity(const std::string& text, const ShownNumber& wanted) const;
     std::optional<double> search_for(const ShownNumber& wanted) const;
     bool shows(double value, const ShownNumber& wanted) const;
