@@ -12,7 +12,12 @@ namespace tapline {
 /// they are text that looks like that map, such as `{normalized: 0.25}`.
 enum class WrittenForm : std::uint8_t { text, normalized };
 
-/// The key of each form's map, in order.
+/// The one key of the form's map.
+constexpr const char* key_of(WrittenForm form) {
+    return form == WrittenForm::text ? "text" : "normalized";
+}
+
+/// The key of each form, in order.
 const std::vector<std::string>& written_form_keys();
 /// Returns the text that stands for the map. Nothing in `content` is escaped.
 std::string wrap(WrittenForm form, std::string_view content);

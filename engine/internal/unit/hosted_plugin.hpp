@@ -72,6 +72,9 @@ struct ParameterTraits {
     std::uint32_t steps = 0;
 };
 
+/// Returns the value of each of a parameter's steps, or none if it has no steps or more than `most_steps`.
+std::vector<double> step_values(const Field& field, const ParameterTraits& traits, double most_steps);
+
 struct PluginFacts {
     /// These are in the order of the unit's parameters.
     std::vector<ParameterTraits> parameters;

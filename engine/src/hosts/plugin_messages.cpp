@@ -7,7 +7,7 @@
 
 namespace tapline {
 
-void PluginMessages::add(std::string_view severity, std::string_view text) noexcept {
+void PluginMessages::add(Severity severity, std::string_view text) noexcept {
     const OffRealtime hosts_work;
     const std::scoped_lock lock(mutex_);
     if (kept_ == most_kept) {
@@ -16,7 +16,7 @@ void PluginMessages::add(std::string_view severity, std::string_view text) noexc
     ++kept_;
     waiting_.push_back({severity, std::string{text.substr(0, text.find_last_not_of("\r\n") + 1)}});
     any_waiting_ = true;
-    if (severity != "violation" && severity != "dubious") {
+    if (is_from_plugin(severity)) {
         std::ignore = std::fputs((waiting_.back().text + '\n').c_str(), stderr);
     }
 }

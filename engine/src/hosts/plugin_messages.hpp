@@ -1,5 +1,7 @@
 #pragma once
 
+#include "hosts/severity.hpp"
+
 #include <atomic>
 #include <mutex>
 #include <string>
@@ -12,15 +14,13 @@ namespace tapline {
 class PluginMessages {
 public:
     struct Message {
-        /// A literal, such as "debug", "info", "warning" or "error". The host itself adds a "violation" where
-        /// it sees the plugin break a rule of its format, and a "dubious" where it goes against advice.
-        std::string_view severity;
+        Severity severity;
         std::string text;
     };
 
     /// [any thread] Also prints a line of the plugin's own to the standard error, where it outlives a crash.
     /// Lines after the first `most_kept` of an instance are dropped.
-    void add(std::string_view severity, std::string_view text) noexcept;
+    void add(Severity severity, std::string_view text) noexcept;
     /// Returns the waiting lines. It neither locks nor allocates if there are none.
     std::vector<Message> take() noexcept;
 

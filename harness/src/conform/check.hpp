@@ -24,6 +24,9 @@ struct ConformanceCheck {
     bool is_prerequisite = false;
 };
 
+/// Returns the verdict of `trial`, or a failure with the `Error` that it throws.
+Verdict failing_on_error(const std::function<Verdict()>& trial);
+
 /// Makes the check on the context's node. A crash or an error in a render fails the check.
 Verdict judge(const ConformanceCheck& check, const CheckContext& context);
 

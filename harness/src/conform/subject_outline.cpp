@@ -6,10 +6,7 @@
 namespace tapline::harness {
 
 SubjectOutline::SubjectOutline(Unit& unit)
-    : description(unit.description()), parameters(unit.parameters().begin(), unit.parameters().end()) {
-    for (std::uint32_t index = 0; index < parameters.size(); ++index) {
-        values.push_back(unit.value(ParameterId{index}));
-    }
+    : description(unit.description()), parameters(unit.parameters().begin(), unit.parameters().end()), values(values_in(unit)) {
     if (const HostedPlugin* hosted = as_plugin(unit)) {
         plugin = hosted->facts();
     }
@@ -53,6 +50,14 @@ double SubjectOutline::value_at(std::size_t parameter, double share) const {
 double SubjectOutline::first_share(std::size_t parameter) const {
     const auto [low, high] = *trial_range(parameters[parameter]);
     return high > low ? (values[parameter] - low) / (high - low) : 0;
+}
+
+std::vector<double> values_in(const Unit& unit) {
+    std::vector<double> values;
+    for (std::uint32_t index = 0; index < unit.parameters().size(); ++index) {
+        values.push_back(unit.value(ParameterId{index}));
+    }
+    return values;
 }
 
 std::optional<std::pair<double, double>> trial_range(const Field& field) {

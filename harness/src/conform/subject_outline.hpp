@@ -35,6 +35,9 @@ struct SubjectOutline {
     double first_share(std::size_t parameter) const;
 };
 
+/// The value that the host has last given each of the unit's parameters.
+std::vector<double> values_in(const Unit& unit);
+
 /// The lowest and the highest value to try for a parameter, if it has both.
 std::optional<std::pair<double, double>> trial_range(const Field& field);
 

@@ -33,9 +33,7 @@ struct HostTail {
 
 struct HostLog {
     static constexpr const char* id = "clap.log";
-    /// A severity is an index into these.
-    static constexpr std::array severities{
-        "debug", "info", "warning", "error", "fatal", "host_misbehaving", "plugin_misbehaving"};
+    /// The severities count up from 0, as those of `Severity` do.
     void (*log)(const clap_host_t*, std::int32_t severity, const char* text);
 };
 

@@ -37,7 +37,7 @@ public:
         auto plugin =
             std::make_unique<ClapPlugin>(*factory_, *about_, std::bind_front(&ClapType::listed_ports, this));
         for (const std::string_view oddity : oddities_) {
-            plugin->messages.add("dubious", oddity);
+            plugin->messages.add(Severity::dubious, oddity);
         }
         return plugin;
     }

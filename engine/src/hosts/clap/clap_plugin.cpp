@@ -274,7 +274,7 @@ void ClapPlugin::gather_events(const PluginBlock& block) noexcept {
         if (event.cable < note_inputs_.size()) {
             note_inputs_[event.cable].add(event.bytes, events_);
         } else {
-            messages.add("error", "MIDI came for a note port that the plugin has removed");
+            messages.add(Severity::error, "MIDI came for a note port that the plugin has removed");
         }
     }
     add_changes_until(block.frames);
@@ -301,7 +301,7 @@ std::int64_t ClapPlugin::advance_steady_time(const PluginBlock& block) noexcept 
 bool ClapPlugin::process(const PluginBlock& block, const MidiSink& send) noexcept {
     gather_events(block);
     if (events_.has_overflowed()) {
-        messages.add("error", "too many note expressions came at one frame; spread the controllers out");
+        messages.add(Severity::error, "too many note expressions came at one frame; spread the controllers out");
         return false;
     }
     auto take = [&](const clap_event_header_t& event) {

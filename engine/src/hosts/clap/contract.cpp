@@ -39,7 +39,7 @@ bool varies(const auto& samples) {
 
 } // namespace
 
-void Contract::report(std::string_view severity, std::string_view deed, std::string_view subject) noexcept {
+void Contract::report(Severity severity, std::string_view deed, std::string_view subject) noexcept {
     const OffRealtime hosts_work;
     const std::scoped_lock lock(mutex_);
     if (reported_.insert(deed).second) {

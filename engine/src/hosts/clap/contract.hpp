@@ -15,11 +15,11 @@ public:
 
     /// [any thread] `deed` is a literal that follows "it", and `subject` names the first case.
     void violation(std::string_view deed, std::string_view subject = {}) noexcept {
-        report("violation", deed, subject);
+        report(Severity::violation, deed, subject);
     }
     /// For what CLAP only advises against.
     void dubious(std::string_view deed, std::string_view subject = {}) noexcept {
-        report("dubious", deed, subject);
+        report(Severity::dubious, deed, subject);
     }
 
     // [setup]
@@ -37,7 +37,7 @@ public:
     void check_block(const clap_process_t& block, clap_process_status status, bool has_tail) noexcept;
 
 private:
-    void report(std::string_view severity, std::string_view deed, std::string_view subject) noexcept;
+    void report(Severity severity, std::string_view deed, std::string_view subject) noexcept;
     void check_ids(const auto& items, std::string_view deed);
 
     PluginMessages& log_;

@@ -101,8 +101,8 @@ const void* Instance::host_extension(const clap_host_t* /*host*/, const char* id
                                                       [](Host) { return ThreadRole::is(Thread::audio); }};
     static constexpr HostThreadPool pool{run_tasks};
     static constexpr HostLog log{[](Host host, std::int32_t severity, const char* text) {
-        const auto index = static_cast<std::size_t>(severity);
-        of(host).messages.add(index < HostLog::severities.size() ? HostLog::severities[index] : "info",
+        const bool is_known = severity >= 0 && severity <= static_cast<std::int32_t>(Severity::plugin_misbehaving);
+        of(host).messages.add(is_known ? static_cast<Severity>(severity) : Severity::info,
                               text == nullptr ? "" : text);
     }};
     static constexpr clap_host_params_t parameters{.rescan = rescan_parameters,

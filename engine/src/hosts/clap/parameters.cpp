@@ -182,7 +182,7 @@ void Parameters::add_waiting(EventList& events) noexcept {
 void Parameters::add_change(EventList& events, std::size_t index, double value) noexcept {
     Entry& entry = inputs_[index];
     if (!entry.exists) {
-        plugin_.messages.add("error", "a change came for a parameter that the plugin has removed");
+        plugin_.messages.add(Severity::error, "a change came for a parameter that the plugin has removed");
         return;
     }
     entry.last = std::clamp(value, entry.low, entry.high);

@@ -111,7 +111,7 @@ void Lv2Instance::read_outputs(FrameCount frames, const Plugin::MidiSink& send) 
 
 void Lv2Instance::complain(bool& has_complained, std::string_view violation) noexcept {
     if (messages_ != nullptr && !std::exchange(has_complained, true)) {
-        messages_->add("violation", violation);
+        messages_->add(Severity::violation, violation);
     }
 }
 

@@ -126,8 +126,8 @@ int Lv2Instance::print_list(void* handle, LV2_URID type, const char* format, va_
     // NOLINTNEXTLINE(clang-diagnostic-format-nonliteral): the format is the plugin's.
     const int length = std::vsnprintf(text.data(), text.size(), format, arguments);
     UridMap& urid = self.type_.urids;
-    const std::string_view below_error = type == urid(LV2_LOG__Warning) ? "warning" : "info";
-    self.messages_->add(type == urid(LV2_LOG__Error) ? "error" : below_error, text.data());
+    const Severity below_error = type == urid(LV2_LOG__Warning) ? Severity::warning : Severity::info;
+    self.messages_->add(type == urid(LV2_LOG__Error) ? Severity::error : below_error, text.data());
     return length;
 }
 

@@ -98,7 +98,7 @@ public:
                 deactivate();
                 activate(ports_);
             } catch (const std::exception& error) {
-                messages.add("error", error.what());
+                messages.add(Severity::error, error.what());
                 instance_.reset();
             }
         } else if (instance_) {

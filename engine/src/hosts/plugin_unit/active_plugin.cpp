@@ -118,7 +118,7 @@ bool ActivePlugin::run(PluginBlock block, const RenderContext& audio) noexcept {
     }
     memory_.store(audio);
     if (memory_.was_overrun(block.frames) && !std::exchange(has_overrun_, true)) {
-        plugin_.messages.add("violation", "it writes past the end of an output buffer");
+        plugin_.messages.add(Severity::violation, "it writes past the end of an output buffer");
     }
     rendered_ += block.frames;
     if (sent_too_much_) {

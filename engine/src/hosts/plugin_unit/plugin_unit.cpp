@@ -42,9 +42,9 @@ PluginFacts facts_of(const PluginInfo& info) {
 
 } // namespace
 
-PluginUnit::PluginUnit(const PluginFormat& format, std::unique_ptr<PluginSource> source,
+PluginUnit::PluginUnit(const PluginFormat& format, std::unique_ptr<PluginSource> source, Meters meters,
                        const Settings& settings)
-    : Unit(describe_plugin(format, source->info(), Meters(source->info(), settings))),
+    : Unit(describe_plugin(format, source->info(), meters)),
       HostedPlugin(static_cast<const HostedUnit&>(*this)),
       source_(std::move(source)),
       plugin_(source_->make_blank()),
@@ -54,7 +54,7 @@ PluginUnit::PluginUnit(const PluginFormat& format, std::unique_ptr<PluginSource>
       is_offline_(settings.boolean("offline")),
       stated_channels_(read_stated_channels(
           source_->info(), settings.has("channels") ? settings.named_values("channels") : NamedValues{})),
-      meters_(source_->info(), settings) {
+      meters_(std::move(meters)) {
     if (std::ranges::count(facts_.stresses, stress_) == 0) {
         throw Error(ErrorCode::unsupported,
                     fmt::format("the plugin or its format does not allow '{}'; remove 'stress'",
@@ -260,7 +260,9 @@ void PluginUnit::on_restore(const std::string& data) {
 }
 
 std::unique_ptr<Unit> make_plugin_unit(const PluginFormat& format, const Settings& settings) {
-    return std::make_unique<PluginUnit>(format, std::make_unique<PluginSource>(format, settings), settings);
+    auto source = std::make_unique<PluginSource>(format, settings);
+    Meters meters(source->info(), settings);
+    return std::make_unique<PluginUnit>(format, std::move(source), std::move(meters), settings);
 }
 
 } // namespace tapline

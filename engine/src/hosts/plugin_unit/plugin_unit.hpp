@@ -14,7 +14,8 @@ namespace tapline {
 /// plugin_unit_render.cpp.
 class PluginUnit final : public Unit, public HostedPlugin {
 public:
-    PluginUnit(const PluginFormat& format, std::unique_ptr<PluginSource> source, const Settings& settings);
+    PluginUnit(const PluginFormat& format, std::unique_ptr<PluginSource> source, Meters meters,
+               const Settings& settings);
 
     double latency() const override { return latencies.latest(); }
     FrameCount tail() const override;

@@ -158,7 +158,7 @@ void PluginUnit::read_meters(SampleTime at) noexcept {
 
 void PluginUnit::pass_on_messages(SampleTime at) noexcept {
     for (const auto& [severity, text] : plugin_->messages.take()) {
-        notify(at, "plugin_message", {{"severity", severity}, {"text", text}});
+        notify(at, "plugin_message", {{"severity", name_of(severity)}, {"text", text}});
     }
 }
 

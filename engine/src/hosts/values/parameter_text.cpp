@@ -58,8 +58,7 @@ std::string ParameterText::doubt(const std::string& written) const {
     }
     const std::string spelling = spelling_of(value);
     return fmt::format("a bare '{0}' of {1} is what the plugin shows as {2}; write `{3}` for that, or the "
-                       "value that you mean "
-                       "in the same way",
+                       "value that you mean in the same way",
                        field_.name, written, spelling,
                        is_bare_number(spelling) ? wrap(WrittenForm::text, spelling) : spelling);
 }
@@ -262,13 +261,7 @@ std::string ParameterText::spelling_of(double value) const {
 }
 
 std::vector<double> ParameterText::step_values() const {
-    const Range& range = field_.range;
-    const double steps = field_.kind == FieldKind::integer ? range.maximum - range.minimum : traits_.steps;
-    std::vector<double> values;
-    for (int step = 0; steps > 0 && steps <= most_listed_steps && step <= steps; ++step) {
-        values.push_back(nearest_value(field_, std::lerp(range.minimum, range.maximum, step / steps)));
-    }
-    return values;
+    return tapline::step_values(field_, traits_, most_listed_steps);
 }
 
 double ParameterText::nearest_step(double value) const {

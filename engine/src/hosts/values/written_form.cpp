@@ -17,14 +17,10 @@ bool take_ends(std::string_view& text, char first, char last) {
     return found;
 }
 
-const std::string& key_of(WrittenForm form) {
-    return written_form_keys()[static_cast<std::size_t>(form)];
-}
-
 } // namespace
 
 const std::vector<std::string>& written_form_keys() {
-    static const std::vector<std::string> keys{"text", "normalized"};
+    static const std::vector<std::string> keys{key_of(WrittenForm::text), key_of(WrittenForm::normalized)};
     return keys;
 }
 

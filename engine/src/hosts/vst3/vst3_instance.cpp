@@ -21,7 +21,7 @@ public:
           buses_(parts_),
           processing_(plugin, parts_, parameters_, buses_) {
         if (parameters_.has_duplicate_ids()) {
-            messages.add("violation", "it gives two parameters the same id");
+            messages.add(Severity::violation, "it gives two parameters the same id");
         }
     }
     Instance(const Instance&) = delete;
@@ -120,7 +120,7 @@ public:
         had_changes_ |= !block.changes.empty();
         const bool succeeded = is_active_ && processing_.process(block, send);
         if (processing_.has_shown_false_silence() && !std::exchange(has_told_of_silence_, true)) {
-            messages.add("violation", "it flags an output channel as silent that is not");
+            messages.add(Severity::violation, "it flags an output channel as silent that is not");
         }
         return succeeded;
     }

@@ -1,5 +1,6 @@
 #include "unit/hosted_plugin.hpp"
 
+#include <cmath>
 #include <mutex>
 #include <unordered_map>
 
@@ -33,6 +34,17 @@ HostedPlugin* as_plugin(const HostedUnit& unit) {
     const std::scoped_lock lock(live_plugins().mutex);
     const auto found = live_plugins().by_unit.find(&unit);
     return found == live_plugins().by_unit.end() ? nullptr : found->second;
+}
+
+std::vector<double> step_values(const Field& field, const ParameterTraits& traits, double most_steps) {
+    const Range& range = field.range;
+    const bool is_whole = field.kind == FieldKind::integer;
+    const double steps = is_whole ? range.maximum - range.minimum : traits.steps;
+    std::vector<double> values;
+    for (int step = 0; steps > 0 && steps <= most_steps && step <= steps; ++step) {
+        values.push_back(is_whole ? range.minimum + step : std::lerp(range.minimum, range.maximum, step / steps));
+    }
+    return values;
 }
 
 const std::vector<std::string>& stress_names() {

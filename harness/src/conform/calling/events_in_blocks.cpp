@@ -23,32 +23,39 @@ std::vector<Trial> event_trials(const SubjectOutline& subject) {
     return trials;
 }
 
-/// The first frame that sounds, less the latency, if any does.
-std::optional<std::int64_t> compensated_onset(const Take& take) {
-    const auto first = take.output.first_sample([](float sample) { return std::abs(sample) > 1e-5F; });
-    return first ? std::optional{first->frame.frame() - std::llround(take.latency)} : std::nullopt;
-}
+/// A take, with the values that the host has set and that the plugin reports at its end.
+struct EventOutcome {
+    Take take;
+    std::vector<double> set;
+    std::vector<double> reported;
+
+    EventOutcome(const CheckContext& context, Variation variation) {
+        variation.after = [&](const PreparedScenario& prepared) {
+            const Unit& unit = prepared.unit_of(context.spec().name);
+            set = values_in(unit);
+            reported = as_plugin(unit)->reported_values();
+        };
+        take = context.take(variation);
+    }
+
+    /// The first frame that sounds, less the latency, if any does.
+    std::optional<std::int64_t> onset() const {
+        const auto first = take.output.first_sample([](float sample) { return std::abs(sample) > 1e-5F; });
+        return first ? std::optional{first->frame.frame() - std::llround(take.latency)} : std::nullopt;
+    }
+};
 
 /// Fails if the values that the plugin takes at the start of a block are lost inside one.
-std::optional<Verdict> find_lost_change(const CheckContext& context, const std::vector<double>& reported) {
-    const std::vector<Field>& fields = context.outline().parameters;
-    std::vector<double> set;
-    std::vector<double> at_edges;
-    context.take({.after = [&](const PreparedScenario& prepared) {
-        const Unit& unit = prepared.unit_of(context.spec().name);
-        at_edges = as_plugin(unit)->reported_values();
-        for (std::uint32_t index = 0; index < fields.size(); ++index) {
-            set.push_back(unit.value(ParameterId{index}));
-        }
-    }});
+std::optional<Verdict> find_lost_change(const SubjectOutline& subject, const EventOutcome& inside,
+                                        const EventOutcome& at_edges) {
     std::size_t taken = 0;
     std::vector<std::string> lost;
-    for (const std::size_t index : context.outline().automatable_parameters()) {
-        const Field& field = fields[index];
-        if (is_same_parameter_value(field, at_edges[index], set[index]) &&
-            !is_same_parameter_value(field, set[index], context.outline().values[index])) {
+    for (const std::size_t index : subject.automatable_parameters()) {
+        const Field& field = subject.parameters[index];
+        const auto is_as_set = [&](double value) { return is_same_parameter_value(field, value, at_edges.set[index]); };
+        if (is_as_set(at_edges.reported[index]) && !is_as_set(subject.values[index])) {
             ++taken;
-            if (!is_same_parameter_value(field, reported[index], set[index])) {
+            if (!is_as_set(inside.reported[index])) {
                 lost.push_back(field.name);
             }
         }
@@ -61,37 +68,36 @@ std::optional<Verdict> find_lost_change(const CheckContext& context, const std::
                    fmt::format("it loses changes that lie inside a block, as of '{}'", lost.front())};
 }
 
+/// Warns if an instrument's first note starts at another frame when it lies inside a block.
+std::optional<Verdict> find_moved_note(const SubjectOutline& subject, const EventOutcome& inside,
+                                       const EventOutcome& at_edges) {
+    const std::optional<std::int64_t> found = inside.onset();
+    const std::optional<std::int64_t> wanted = at_edges.onset();
+    if (subject.description.midi_cables == 0 || inside.take.input.channels() > 0 || !found || !wanted ||
+        std::abs(*found - *wanted) <= 1) {
+        return std::nullopt;
+    }
+    return Verdict{Grade::warning,
+                   fmt::format("a note inside a block starts {} {}", counted(std::abs(*found - *wanted), "frame"),
+                               *found < *wanted ? "early" : "late")};
+}
+
+Verdict compare_with_events_at_edges(const CheckContext& context) {
+    const EventOutcome inside(context, under(Stress::events_in_blocks));
+    Verdict verdict = judge_finite_take(inside.take);
+    if (verdict.grade != Grade::passed) {
+        return verdict;
+    }
+    const EventOutcome at_edges(context, {});
+    return find_lost_change(context.outline(), inside, at_edges)
+        .value_or(find_moved_note(context.outline(), inside, at_edges).value_or(verdict));
+}
+
 Verdict judge_events_in_blocks(const CheckContext& context) {
-    const SubjectOutline& subject = context.outline();
-    if (!subject.can_take(Stress::events_in_blocks)) {
+    if (!context.outline().can_take(Stress::events_in_blocks)) {
         return {Grade::skipped, "it is no plugin that takes events inside a block"};
     }
-    Take take;
-    Verdict verdict;
-    std::vector<double> reported;
-    Variation inside_blocks = under(Stress::events_in_blocks);
-    inside_blocks.after = [&](const PreparedScenario& prepared) {
-        reported = as_plugin(prepared.unit_of(context.spec().name))->reported_values();
-    };
-    try {
-        take = context.take(inside_blocks);
-        verdict = judge_finite_take(take);
-        if (verdict.grade == Grade::passed) {
-            verdict = find_lost_change(context, reported).value_or(verdict);
-        }
-    } catch (const Error& error) {
-        verdict = {Grade::failed, error.what(), error.frame()};
-    }
-    if (verdict.grade == Grade::passed && subject.description.midi_cables > 0 && take.input.channels() == 0) {
-        const std::optional<std::int64_t> inside = compensated_onset(take);
-        const std::optional<std::int64_t> at_edge = compensated_onset(context.take());
-        if (inside && at_edge && std::abs(*inside - *at_edge) > 1) {
-            return {Grade::warning, fmt::format("a note inside a block starts {} {}",
-                                                counted(std::abs(*inside - *at_edge), "frame"),
-                                                *inside < *at_edge ? "early" : "late")};
-        }
-    }
-    return blame_stress(context, verdict);
+    return blame_stress(context, failing_on_error([&] { return compare_with_events_at_edges(context); }));
 }
 
 } // namespace
@@ -99,8 +105,7 @@ Verdict judge_events_in_blocks(const CheckContext& context) {
 constinit const ConformanceCheck events_in_blocks_check{
     .id = "events_in_blocks",
     .help = "A plugin crashes, loses a change, or its output is not finite, when notes and parameter changes "
-            "lie inside its "
-            "blocks. A note that then starts at another frame is a warning",
+            "lie inside its blocks. A note that then starts at another frame is a warning",
     .trials = event_trials,
     .without_trials = "it takes no events",
     .judge = judge_events_in_blocks};

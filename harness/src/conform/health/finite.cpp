@@ -40,12 +40,7 @@ Verdict judge_finite(const CheckContext& context) {
 
 Verdict judge_survival(const CheckContext& context, const std::string& circumstances,
                        const Variation& variation) {
-    Verdict verdict;
-    try {
-        verdict = judge_finite_take(context.take(variation));
-    } catch (const Error& error) {
-        verdict = {Grade::failed, error.what(), error.frame()};
-    }
+    Verdict verdict = failing_on_error([&] { return judge_finite_take(context.take(variation)); });
     verdict.message = fmt::format("{}, {}", circumstances, verdict.message);
     return verdict;
 }

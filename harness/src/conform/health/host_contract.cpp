@@ -1,5 +1,6 @@
 #include "conform/checks.hpp"
 #include "conform/state/snapshot.hpp"
+#include "hosts/severity.hpp"
 #include "text/json_fields.hpp"
 
 namespace tapline::harness {
@@ -42,10 +43,11 @@ void add_breaches(Verdict& verdict, const Take& take, const std::string& node) {
         if (entry.kind != "plugin_message" || detail_text(entry, "node") != node) {
             continue;
         }
-        const std::string severity = detail_text(entry, "severity");
-        const Grade grade = severity == "violation" ? Grade::failed : Grade::warning;
-        if ((severity == "violation" || severity == "dubious") && grade > verdict.grade) {
-            verdict = {grade, detail_text(entry, "text"), entry.at.frame()};
+        for (const auto& [severity, grade] :
+             {std::pair{Severity::violation, Grade::failed}, {Severity::dubious, Grade::warning}}) {
+            if (grade > verdict.grade && detail_text(entry, "severity") == name_of(severity)) {
+                verdict = {grade, detail_text(entry, "text"), entry.at.frame()};
+            }
         }
     }
 }

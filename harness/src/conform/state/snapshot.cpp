@@ -6,17 +6,6 @@
 #include <cmath>
 
 namespace tapline::harness {
-namespace {
-
-std::vector<double> values_in(const Unit& unit) {
-    std::vector<double> values;
-    for (std::uint32_t index = 0; index < unit.parameters().size(); ++index) {
-        values.push_back(unit.value(ParameterId{index}));
-    }
-    return values;
-}
-
-} // namespace
 
 bool Snapshot::has_drifted(const Field& field, std::size_t index) const {
     return !std::isnan(reported[index]) &&

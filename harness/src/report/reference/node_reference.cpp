@@ -74,13 +74,9 @@ std::string describe_shown_values(HostedPlugin& plugin, ParameterId id, Field& f
     if (!std::isfinite(range.maximum - range.minimum)) {
         return {};
     }
-    const double steps = field.kind == FieldKind::integer
-                             ? range.maximum - range.minimum
-                             : plugin.facts().parameters[static_cast<std::size_t>(id)].steps;
+    const ParameterTraits& traits = plugin.facts().parameters[static_cast<std::size_t>(id)];
     std::vector<std::string> labels;
-    for (int step = 0; steps > 0 && steps <= most_listed_steps && step <= steps; ++step) {
-        labels.push_back(shown(std::lerp(range.minimum, range.maximum, step / steps)));
-    }
+    std::ranges::transform(step_values(field, traits, most_listed_steps), std::back_inserter(labels), shown);
     if (!std::ranges::all_of(labels, is_number)) {
         return fmt::format(". Shown as {}", fmt::join(labels, ", "));
     }

@@ -1,5 +1,6 @@
 #include "report/reference/value_schema.hpp"
 
+#include "hosts/written_form.hpp"
 #include "text/written_value.hpp"
 
 #include <tapline/core/wording.hpp>
@@ -90,14 +91,15 @@ Json text_schema(int least_length) {
 }
 
 Json written_value_schema() {
-    const auto map_of_one = [](const char* key, const Json& value) -> Json {
+    const auto map_of_one = [](WrittenForm form, const Json& value) -> Json {
+        const char* key = key_of(form);
         return {{"type", "object"},
                 {"required", Json::array({key})},
                 {"properties", {{key, value}}},
                 {"additionalProperties", false}};
     };
-    return {{"anyOf", Json::array({text_schema(1), map_of_one("text", text_schema(1)),
-                                   map_of_one("normalized", number_schema({.range = {0, 1}}))})}};
+    return {{"anyOf", Json::array({text_schema(1), map_of_one(WrittenForm::text, text_schema(1)),
+                                   map_of_one(WrittenForm::normalized, number_schema({.range = {0, 1}}))})}};
 }
 
 Json field_schema(const Field& field) {
