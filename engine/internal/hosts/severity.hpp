@@ -22,8 +22,9 @@ enum class Severity : std::uint8_t {
 };
 
 constexpr std::string_view name_of(Severity severity) {
-    constexpr std::array names{"debug",   "info",     "warning", "error", "fatal", "host_misbehaving", "plugin_misbehaving",
-                               "dubious", "violation"};
+    constexpr std::array names{
+        "debug",   "info",     "warning", "error", "fatal", "host_misbehaving", "plugin_misbehaving",
+        "dubious", "violation"};
     return names.at(static_cast<std::size_t>(severity));
 }
 

@@ -26,7 +26,7 @@ enum class Stress : std::uint8_t {
     events_in_blocks,
     no_transport,
     /// Each change of a parameter comes with events that must change nothing, such as those of another
-    /// namespace. The plugin's file is also asked for things that it does not have.
+    /// namespace. The plugin's file is also asked for things that it does not have, and for each layout.
     unusual_events,
     /// A state's stream takes and gives only a few bytes in one call.
     short_streams,
@@ -36,9 +36,17 @@ enum class Stress : std::uint8_t {
     cut_state,
     /// Before it renders, the plugin is given bytes that are no state of its own, which it may refuse.
     foreign_state,
+    /// The main thread changes parameters, as an editor would, while another thread renders.
+    parameter_calls,
+    /// Each block brings random events that a scenario cannot say, such as modulation and notes with ids.
+    modulation,
+    /// Before each block, the plugin loads the next of the presets that its file lists.
+    listed_presets,
 };
 
 inline constexpr FrameCount stressed_block_frames = 256;
+/// Of more presets, `Stress::listed_presets` loads this many, evenly spread.
+inline constexpr std::size_t most_listed_presets = 128;
 
 /// The name of each `Stress`, in order.
 const std::vector<std::string>& stress_names();

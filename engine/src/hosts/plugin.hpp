@@ -49,6 +49,9 @@ struct PluginInfo {
     bool allows_in_place = false;
     bool takes_doubles = false;
     bool takes_unusual_events = false;
+    /// These two say whether `Plugin::exercise_parameters` and `Plugin::load_next_preset` do anything.
+    bool allows_parameter_calls = false;
+    bool lists_presets = false;
     /// The format lets a state's stream take or give fewer bytes than the plugin asks for.
     bool allows_short_streams = false;
     /// It states no tail, and `Plugin::is_awake` tells instead.
@@ -79,8 +82,8 @@ struct PluginPorts {
     std::size_t most_changes = 0;
     /// The plugin is told that it need not keep up with real time.
     bool is_offline = false;
-    /// See `Stress::unusual_events`.
-    bool has_unusual_events = false;
+    /// A format that `takes_unusual_events` adds those that this calls for.
+    Stress stress = Stress::none;
 };
 
 struct PluginChange {
@@ -107,7 +110,7 @@ struct PluginBlock {
 };
 
 /// One instance of a plugin. The [setup] calls may throw `Error`. One thread makes all calls, and so is the
-/// plugin's main thread and its audio thread by turns; only `exercise_state` has another beside it.
+/// plugin's main thread and its audio thread by turns; only the `exercise_` calls have another beside it.
 class Plugin {
 public:
     /// Takes a message that the plugin sends, with its cable, and with its frame in the block as its time.
@@ -155,6 +158,11 @@ public:
     virtual void restore_damaged(const Damage& damage);
     /// Makes those state calls that the format allows on the main thread while another is in `process`.
     virtual void exercise_state() { save(); }
+    /// The same for the calls by which an editor changes a parameter.
+    virtual void exercise_parameters() {}
+    /// Loads the next of the presets that the plugin's file lists, if one is left. Throws `unit_failed` if
+    /// the list is faulty or the plugin refuses.
+    virtual void load_next_preset() {}
     /// In frames, and asked after a block has been processed. It may be `endless`.
     virtual FrameCount tail() { return 0; }
 

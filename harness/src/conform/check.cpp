@@ -18,8 +18,9 @@ Verdict judge(const ConformanceCheck& check, const CheckContext& context) {
                                  "this build of Tapline has a sanitizer, and so cannot watch the C library");
     }
     return failing_on_error([&] {
-        return context.is_always_bypassed() ? Verdict::hindered(Hindrance::never_run, "it is bypassed throughout")
-                                            : check.judge(context);
+        return context.is_always_bypassed()
+                   ? Verdict::hindered(Hindrance::never_run, "it is bypassed throughout")
+                   : check.judge(context);
     });
 }
 

@@ -37,6 +37,8 @@ namespace tapline::harness {
     CHECK(parameter_text)                                                                                    \
     CHECK(automation)                                                                                        \
     CHECK(events_in_blocks)                                                                                  \
+    CHECK(modulation)                                                                                        \
+    CHECK(parameter_calls)                                                                                   \
     CHECK(unusual_events)                                                                                    \
     CHECK(presets)                                                                                           \
     CHECK(state)                                                                                             \

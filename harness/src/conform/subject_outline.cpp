@@ -6,7 +6,9 @@
 namespace tapline::harness {
 
 SubjectOutline::SubjectOutline(Unit& unit)
-    : description(unit.description()), parameters(unit.parameters().begin(), unit.parameters().end()), values(values_in(unit)) {
+    : description(unit.description()),
+      parameters(unit.parameters().begin(), unit.parameters().end()),
+      values(values_in(unit)) {
     if (const HostedPlugin* hosted = as_plugin(unit)) {
         plugin = hosted->facts();
     }

@@ -193,31 +193,38 @@ using ClapRules = ClapWitness;
 TEST_F(ClapRules, EachBrokenOneIsReportedOnceAndTheRenderGoesOn) {
     write("scenarios/any.state", "any");
     render("duration: 2048\nnodes:\n" + dut("sloppy", "state: any.state") + "connect: [dut -> output]");
-    EXPECT_THAT(logged("plugin_message", "text").get<Lines>(),
-                testing::UnorderedElementsAreArray(
-                    Lines{"it has another descriptor than its factory lists",
-                          "it has no category among its features, such as 'audio-effect' or 'instrument'",
-                          "it lists a feature twice (mono)",
-                          "it gives a parameter an id that is invalid or taken (Twin)",
-                          "it gives a parameter a range that is reversed or not finite (Twin)",
-                          "it gives a stepped parameter a range whose ends are not whole (Half)",
-                          "it has a second bypass parameter, or one that is not stepped (Bypass)",
-                          "it lets a read-only parameter be automated or modulated (Meter)",
-                          "it gives an audio port an id that is invalid or taken (Port)",
-                          "it has a main audio port that is not the first (Port)",
-                          "it gives an audio port other channels than its type has (Port)",
-                          "it does not prefer exactly one of a note port's dialects",
-                          "it asks the thread pool for work outside `process`, or has no tasks to give",
-                          "it loads a state that changes its parameters, and asks for no rescan",
-                          "it sends a transport event",
-                          "it sends events out of order",
-                          "it sends an event whose time is past its block",
-                          "it calls its host's main-thread function from another thread (state.mark_dirty)",
-                          "it asks for a flush from the audio thread",
-                          "it changes its ports or its list of parameters while it is active (params.rescan)",
-                          "it returns CLAP_PROCESS_TAIL without the tail extension",
-                          "it sets the constant mask of a channel that varies",
-                          "it returns CLAP_PROCESS_SLEEP and goes on sounding"}));
+    EXPECT_THAT(
+        logged("plugin_message", "text").get<Lines>(),
+        testing::UnorderedElementsAreArray(Lines{
+            "it has another descriptor than its factory lists",
+            "it has no category among its features, such as 'audio-effect' or 'instrument'",
+            "it lists a feature twice (mono)",
+            "it gives a parameter an id that is invalid or taken (Twin)",
+            "it gives a parameter a range that is reversed or not finite (Twin)",
+            "it gives a stepped parameter a range whose ends are not whole (Half)",
+            "it has a second bypass parameter, or one that is not stepped (Bypass)",
+            "it lets a read-only parameter be automated or modulated (Meter)",
+            "it gives an audio port an id that is invalid or taken (Port)",
+            "it has a main audio port that is not the first (Port)",
+            "it gives an audio port other channels than its type has (Port)",
+            "it lets a parameter be automated or modulated for single notes, but not as a whole (Voice)",
+            "it has an empty part in the module path of a parameter (Voice)",
+            "it prefers 64-bit samples on a port that does not take them (Port)",
+            "it names an in-place pair that is missing or has other channels (Port)",
+            "it gives no valid channels for a surround or an ambisonic port (Port)",
+            "it asks for a restart in every activation",
+            "it does not prefer exactly one of a note port's dialects",
+            "it asks the thread pool for work outside `process`, or has no tasks to give",
+            "it loads a state that changes its parameters, and asks for no rescan",
+            "it sends a transport event",
+            "it sends events out of order",
+            "it sends an event whose time is past its block",
+            "it calls its host's main-thread function from another thread (state.mark_dirty)",
+            "it asks for a flush from the audio thread",
+            "it changes its ports or its list of parameters while it is active (params.rescan)",
+            "it returns CLAP_PROCESS_TAIL without the tail extension",
+            "it sets the constant mask of a channel that varies",
+            "it returns CLAP_PROCESS_SLEEP and goes on sounding"}));
 }
 
 } // namespace

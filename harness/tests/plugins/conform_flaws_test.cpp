@@ -16,7 +16,7 @@ TEST_F(ConformClap, ASoundPluginPassesEveryCheckThatAppliesToIt) {
     const Checks checks = flawed("sound");
     EXPECT_THAT(with_status(checks, "failed"), IsEmpty());
     EXPECT_THAT(with_status(checks, "warning"), IsEmpty());
-    EXPECT_THAT(with_status(checks, "skipped"), ElementsAre("midi_output", "presets", "zero_length"));
+    EXPECT_THAT(with_status(checks, "skipped"), ElementsAre("midi_output", "parameter_calls", "zero_length"));
     // They are mono, and both widths without the side chain.
     EXPECT_THAT(message_of(checks.at("layouts")), HasSubstr("3 other layouts"));
 }
@@ -41,6 +41,30 @@ TEST_F(ConformClap, WhatTheFormatOnlyAdvisesIsAWarning) {
     const Json lenient = flawed("takes_longer_ids", {"--check", "host_contract"}).at("host_contract");
     EXPECT_EQ(lenient.at("status"), "warning");
     EXPECT_THAT(message_of(lenient), HasSubstr("an id that it does not list"));
+    const Json mislisted = flawed("mislists_layout", {"--check", "host_contract"}).at("host_contract");
+    EXPECT_EQ(mislisted.at("status"), "warning");
+    EXPECT_THAT(message_of(mislisted), HasSubstr("other audio ports than it lists"));
+}
+
+TEST_F(ConformClap, AParameterThatOnlyABlockCanSetIsAWarning) {
+    const Json check = flawed("flushes_only_gain", {"--check", "parameter_changes"}).at("parameter_changes");
+    EXPECT_EQ(check.at("status"), "warning");
+    EXPECT_THAT(message_of(check), HasSubstr("'Hum' takes a new value while the plugin renders"));
+}
+
+TEST_F(ConformClap, ThePresetFilesOfAFolderAreFoundByTheirExtension) {
+    const auto presets = [&] {
+        return conform({"clap:" + fixture("flawed.clap"), "--check", "presets"},
+                       {"TAPLINE_FLAWED_PRESETS=" + path("presets").string()})
+            .at("presets");
+    };
+    // The folder does not exist yet.
+    EXPECT_EQ(presets().at("status"), "passed");
+    write("presets/good.gain", "");
+    write("presets/bad.txt", "");
+    EXPECT_EQ(presets().at("status"), "passed");
+    write("presets/deeper/bad.gain", "");
+    EXPECT_THAT(message_of(presets()), testing::ContainsRegex("refuses its own preset '.*/deeper/bad.gain'"));
 }
 
 TEST_F(ConformClap, ABrokenRuleOfTheFormatFails) {
@@ -91,6 +115,17 @@ INSTANTIATE_TEST_SUITE_P(Each, FlawedClap,
                              {"races_with_state", "state_calls", "SIGSEGV"},
                              {"keeps_first_rate", "rate_change", "SIGSEGV"},
                              {"has_fixed_buffer", "large_blocks", "SIGSEGV"},
+                             {"crashes_on_modulation", "modulation", "SIGSEGV"},
+                             {"nan_on_note_value", "modulation", "NaN"},
+                             {"crashes_on_wildcard", "modulation", "SIGSEGV"},
+                             {"nan_on_tuning", "modulation", "NaN"},
+                             {"crashes_in_preset", "presets", "loading the preset 'Loud'"},
+                             {"refuses_preset", "presets", "refuses its own preset 'Loud'"},
+                             {"lists_nameless_preset", "presets", "a load key and no name"},
+                             {"lists_relative_folder", "presets", "neither an absolute path"},
+                             {"renames_provider", "presets", "another descriptor"},
+                             {"scales_input", "host_contract", "writes to an input buffer"},
+                             {"returns_nonsense", "host_contract", "CLAP does not define"},
                              {"overruns", "host_contract", "past the end"}}),
                          [](const auto& test) { return test.param.fault; });
 

@@ -3,7 +3,7 @@
 namespace tapline::test {
 namespace {
 
-class ConformJuce : public Conforming, public testing::WithParamInterface<std::string> {
+class WithJuce : public Conforming {
 protected:
     void SetUp() override {
         if (!std::filesystem::exists(fixture("juce"))) {
@@ -11,28 +11,14 @@ protected:
         }
     }
 
-    static std::string spec(const std::string& plugin) {
-        return GetParam() + ":" + fixture("juce/" + plugin + "." + GetParam());
+    static std::string spec_of(const std::string& plugin, const std::string& format) {
+        return format + ":" + fixture("juce/" + plugin + "." + format);
     }
+};
 
-    /// Of the checks that the arguments choose, the fault must fail only its own, and so must the saved
-    /// scenario.
-    void expect_found_by(const std::vector<std::string>& arguments, const Breakage& breakage) const {
-        const std::vector<std::string> environment{"TAPLINE_JUCE_FAULT=" + breakage.fault};
-        const Checks checks = conform(arguments, environment);
-        EXPECT_THAT(with_status(checks, "failed"), ElementsAre(breakage.check)) << breakage.fault;
-        EXPECT_THAT(message_of(checks.at(breakage.check)), HasSubstr(breakage.words));
-        expect_reproduced(checks.at(breakage.check), environment);
-    }
-
-    void expect_found(const Breakage& breakage) const {
-        expect_found_by({spec("Effect"), "--check", breakage.check}, breakage);
-    }
-
-    /// For a fault in code that several checks might reach.
-    void expect_found_alone(const Breakage& breakage) const {
-        expect_found_by(without_slow_checks({spec("Effect")}), breakage);
-    }
+class ConformJuce : public WithJuce, public testing::WithParamInterface<std::string> {
+protected:
+    static std::string spec(const std::string& plugin) { return spec_of(plugin, GetParam()); }
 };
 
 TEST_P(ConformJuce, TheCorrectEffectPasses) {
@@ -55,20 +41,6 @@ TEST_P(ConformJuce, TheCorrectSynthPasses) {
                 testing::IsSupersetOf({"state", "midi_input", "events_in_blocks"}));
 }
 
-TEST_P(ConformJuce, EachPlantedFaultFailsItsCheck) {
-    expect_found_alone({"ignores_state", "state", "once that is restored"});
-    expect_found({"crashes_on_cut_state", "bad_state", "SIGSEGV"});
-    expect_found({"crashes_without_playhead", "no_transport", "SIGSEGV"});
-    expect_found({"hides_latency", "latency", "declared 0, measured 64"});
-    expect_found({"allocates", "realtime_safe", "malloc"});
-    // JUCE's LV2 build has one layout, no text and only floats.
-    if (GetParam() == "vst3") {
-        expect_found_alone({"crashes_in_mono", "layouts", "in0: 1"});
-        expect_found_alone({"crashes_in_text", "parameter_text", "for 'Drive'"});
-        expect_found({"wrong_doubles", "doubles", "6.0 dB quieter"});
-    }
-}
-
 TEST_P(ConformJuce, ABareNumberThatIsShownAsAnotherGetsAWarning) {
     const Outcome outcome = tapline({"conform", spec("Effect"), "--check", "load", "--param", "Gain=0.5"});
     // Half of the range from -48 to 24 dB is -12 dB. The LV2 build takes decibels.
@@ -77,6 +49,41 @@ TEST_P(ConformJuce, ABareNumberThatIsShownAsAnotherGetsAWarning) {
 
 INSTANTIATE_TEST_SUITE_P(Each, ConformJuce, testing::Values("vst3", "lv2"),
                          [](const auto& test) { return test.param; });
+
+class FaultyJuce : public WithJuce, public testing::WithParamInterface<std::tuple<std::string, Breakage>> {};
+
+TEST_P(FaultyJuce, FailsItsCheckAndNoOther) {
+    const auto& [format, breakage] = GetParam();
+    const std::vector<std::string> environment{"TAPLINE_JUCE_FAULT=" + breakage.fault};
+    const Checks checks = conform({spec_of("Effect", format)}, environment);
+    EXPECT_THAT(with_status(checks, "failed"), ElementsAre(breakage.check));
+    EXPECT_THAT(message_of(checks.at(breakage.check)), HasSubstr(breakage.words));
+    expect_reproduced(checks.at(breakage.check), environment);
+}
+
+const auto name_of_fault = [](const auto& test) {
+    return std::get<0>(test.param) + "_" + std::get<1>(test.param).fault;
+};
+
+INSTANTIATE_TEST_SUITE_P(InBothFormats, FaultyJuce,
+                         testing::Combine(testing::Values("vst3", "lv2"),
+                                          testing::ValuesIn(std::vector<Breakage>{
+                                              {"ignores_state", "state", "once that is restored"},
+                                              {"crashes_on_cut_state", "bad_state", "SIGSEGV"},
+                                              {"crashes_without_playhead", "no_transport", "SIGSEGV"},
+                                              {"hides_latency", "latency", "declared 0, measured 64"},
+                                              {"allocates", "realtime_safe", "malloc"}})),
+                         name_of_fault);
+
+// JUCE's LV2 build has one layout, no text, no controller and only floats.
+INSTANTIATE_TEST_SUITE_P(InOneFormat, FaultyJuce,
+                         testing::Combine(testing::Values("vst3"),
+                                          testing::ValuesIn(std::vector<Breakage>{
+                                              {"crashes_in_mono", "layouts", "in0: 1"},
+                                              {"crashes_in_text", "parameter_text", "for 'Drive'"},
+                                              {"wrong_doubles", "doubles", "6.0 dB quieter"},
+                                              {"races_in_listener", "parameter_calls", "SIGSEGV"}})),
+                         name_of_fault);
 
 } // namespace
 } // namespace tapline::test

@@ -76,6 +76,34 @@ struct PluginPortsConfigs {
     bool (*select)(const clap_plugin_t*, clap_id config);
 };
 
+struct PluginPortsConfigInfo {
+    static constexpr const char* id = "clap.audio-ports-config-info/1";
+    static constexpr const char* draft_id = "clap.audio-ports-config-info/draft-0";
+    clap_id (*current)(const clap_plugin_t*);
+    bool (*get)(const clap_plugin_t*, clap_id config, std::uint32_t port, bool is_input,
+                clap_audio_port_info_t*);
+};
+
+struct PluginSurround {
+    static constexpr const char* id = "clap.surround/4";
+    static constexpr const char* draft_id = "clap.surround.draft/4";
+    bool (*takes_speakers)(const clap_plugin_t*, std::uint64_t mask);
+    /// Writes the speaker of each channel, which is its bit in a mask, and returns their number.
+    std::uint32_t (*get_speakers)(const clap_plugin_t*, bool is_input, std::uint32_t port,
+                                  std::uint8_t* speakers, std::uint32_t most);
+};
+
+struct PluginAmbisonic {
+    static constexpr const char* id = "clap.ambisonic/3";
+    static constexpr const char* draft_id = "clap.ambisonic.draft/3";
+    struct Convention {
+        std::uint32_t order_of_channels;
+        std::uint32_t normalisation;
+    };
+    bool (*takes)(const clap_plugin_t*, const Convention*);
+    bool (*get)(const clap_plugin_t*, bool is_input, std::uint32_t port, Convention*);
+};
+
 /// The channels that a host wants one audio port to have.
 struct PortRequest {
     bool is_input;
@@ -104,6 +132,10 @@ struct PluginPortsActivation {
 template <typename Array>
 std::string text_in(const Array& letters) {
     return {std::begin(letters), std::ranges::find(letters, '\0')};
+}
+
+inline std::string_view or_empty(const char* text) {
+    return text == nullptr ? "" : text;
 }
 
 inline std::vector<std::string_view> features_of(const clap_plugin_descriptor_t& about) {

@@ -2,10 +2,10 @@
 
 #include "hosts/clap/audio_ports.hpp"
 
+#include "hosts/clap/port_rules.hpp"
+
 namespace tapline::clap {
 namespace {
-
-constexpr std::array both_sides{Side::input, Side::output};
 
 auto& buses_of(auto& layout, Side side) {
     return side == Side::input ? layout.inputs : layout.outputs;
@@ -13,8 +13,10 @@ auto& buses_of(auto& layout, Side side) {
 
 Sides<PortList> scan_ports(Instance& plugin) {
     const auto* list = plugin.extension<clap_plugin_audio_ports_t>(CLAP_EXT_AUDIO_PORTS);
-    return {plugin.ports<clap_audio_port_info_t>(list, true),
-            plugin.ports<clap_audio_port_info_t>(list, false)};
+    Sides<PortList> ports{plugin.ports<clap_audio_port_info_t>(list, true),
+                          plugin.ports<clap_audio_port_info_t>(list, false)};
+    check_ports(plugin, ports);
+    return ports;
 }
 
 std::size_t channels_at(const PortList& ports, std::size_t port) {
@@ -68,6 +70,7 @@ std::vector<ListedPorts> AudioPorts::select_each(Instance& plugin) {
         if (PortsConfig config{}; plugin.call(Thread::main, configs->get, index, &config) &&
                                   plugin.call(Thread::main, configs->select, config.id)) {
             all.push_back({config.id, scan_ports(plugin)});
+            check_selected(plugin, config, all.back().ports);
         }
     }
     return all;
@@ -158,10 +161,16 @@ bool AudioPorts::request(const BusLayout& layout) {
         }
     }
     const auto count = static_cast<std::uint32_t>(requests.size());
-    return configurable != nullptr &&
-           plugin_.call(Thread::main, configurable->can_apply, requests.data(), count) &&
-           plugin_.call(Thread::main, configurable->apply, requests.data(), count) &&
-           fits(scan_ports(plugin_), layout);
+    if (configurable == nullptr ||
+        !plugin_.call(Thread::main, configurable->can_apply, requests.data(), count)) {
+        return false;
+    }
+    const bool is_applied = plugin_.call(Thread::main, configurable->apply, requests.data(), count) &&
+                            fits(scan_ports(plugin_), layout);
+    if (!is_applied) {
+        plugin_.contract.violation("does not apply channels that it says it can apply");
+    }
+    return is_applied;
 }
 
 bool AudioPorts::arrange(const BusLayout& layout) {

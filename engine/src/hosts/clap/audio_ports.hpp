@@ -7,6 +7,8 @@ namespace tapline::clap {
 
 using PortList = std::vector<clap_audio_port_info_t>;
 
+inline constexpr std::array both_sides{Side::input, Side::output};
+
 /// Something that each side of a plugin has.
 template <typename Value>
 struct Sides {

@@ -6,6 +6,7 @@
 
 #include "hosts/clap/clap_plugin.hpp"
 #include "hosts/code_library.hpp"
+#include "hosts/plugin_unit/layouts.hpp"
 
 #include <fmt/format.h>
 
@@ -27,17 +28,23 @@ public:
             }
         }
         about_ = descriptors[choose_plugin(plugins, settings)];
-        info = ClapPlugin(*factory_, *about_, nullptr).describe(*about_);
+        info = ClapPlugin(*factory_, *about_, nullptr, presets_).describe(*about_);
         if (settings.choice<Stress>("stress", stress_names()) == Stress::unusual_events) {
             ask_for_what_it_lacks();
+            const std::unique_ptr<Plugin> plugin = ClapType::instantiate();
+            find_supported_layouts(*plugin, info);
+            keep_breaches(plugin->messages);
+            reports_breaches_ = true;
         }
     }
 
     std::unique_ptr<Plugin> instantiate() override {
-        auto plugin =
-            std::make_unique<ClapPlugin>(*factory_, *about_, std::bind_front(&ClapType::listed_ports, this));
-        for (const std::string_view oddity : oddities_) {
-            plugin->messages.add(Severity::dubious, oddity);
+        auto plugin = std::make_unique<ClapPlugin>(*factory_, *about_,
+                                                   std::bind_front(&ClapType::listed_ports, this), presets_);
+        if (reports_breaches_) {
+            for (const auto& [severity, text] : breaches_) {
+                plugin->messages.add(severity, text);
+            }
         }
         return plugin;
     }
@@ -61,12 +68,18 @@ private:
             throw Error(ErrorCode::load_failed,
                         fmt::format("'{}' does not start as a CLAP plugin; name a .clap file", path), "path");
         }
+        for (const char* id : {PresetFactory::draft_id, PresetFactory::id}) {
+            // A file that ignores the id returns its one factory.
+            if (const void* found = get_factory_(id); found != nullptr && found != factory_) {
+                presets_ = static_cast<const PresetFactory*>(found);
+            }
+        }
     }
 
     /// A file that answers any id misleads a host that asks for a newer factory, or for another plugin.
     void ask_for_what_it_lacks() {
         if (get_factory_("tapline.absent-factory") != nullptr) {
-            oddities_.emplace_back("it returns a factory for an id that does not exist");
+            breaches_.push_back({Severity::dubious, "it returns a factory for an id that does not exist"});
         }
         const std::string absent = std::string{about_->id} + ".absent";
         const auto ignore = [](const clap_host_t*) {};
@@ -82,15 +95,21 @@ private:
                                ignore};
         if (const clap_plugin_t* made = factory_->create_plugin(factory_, &host, absent.c_str())) {
             made->destroy(made);
-            oddities_.emplace_back("it makes a plugin for an id that it does not list");
+            breaches_.push_back({Severity::dubious, "it makes a plugin for an id that it does not list"});
         }
+    }
+
+    void keep_breaches(PluginMessages& log) {
+        std::ranges::remove_copy_if(log.take(), std::back_inserter(breaches_), is_from_plugin,
+                                    &PluginMessages::Message::severity);
     }
 
     const std::vector<ListedPorts>& listed_ports() {
         if (!listed_ports_) {
-            PluginMessages unread;
-            Instance plugin(*factory_, *about_, unread);
+            PluginMessages log;
+            Instance plugin(*factory_, *about_, log);
             listed_ports_ = AudioPorts::select_each(plugin);
+            keep_breaches(log);
         }
         return *listed_ports_;
     }
@@ -98,11 +117,14 @@ private:
     CodeLibrary::Entry entry_;
     const void* (*get_factory_)(const char*) = nullptr;
     const clap_plugin_factory_t* factory_ = nullptr;
+    const PresetFactory* presets_ = nullptr;
     /// The factory owns it until the entry ends.
     const clap_plugin_descriptor_t* about_ = nullptr;
     std::optional<std::vector<ListedPorts>> listed_ports_;
-    /// What each instance tells the log of its file.
-    std::vector<std::string_view> oddities_;
+    /// The rules that the file, or an instance that never renders, was seen to break. Under
+    /// `Stress::unusual_events`, each later instance tells the log of them.
+    std::vector<PluginMessages::Message> breaches_;
+    bool reports_breaches_ = false;
 };
 
 std::unique_ptr<PluginType> open_type(const Settings& settings) {

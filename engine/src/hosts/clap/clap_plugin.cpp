@@ -47,7 +47,7 @@ clap_event_transport_t transport_of(PluginBlock block, SampleRate rate, FrameCou
 } // namespace
 
 ClapPlugin::ClapPlugin(const clap_plugin_factory_t& factory, const clap_plugin_descriptor_t& listed,
-                       AudioPorts::Listing listing)
+                       AudioPorts::Listing listing, const PresetFactory* presets)
     : plugin_(factory, listed, messages),
       parameters_(plugin_),
       audio_ports_(plugin_, std::move(listing)),
@@ -55,6 +55,7 @@ ClapPlugin::ClapPlugin(const clap_plugin_factory_t& factory, const clap_plugin_d
       latency_calls_(plugin_.extension<clap_plugin_latency_t>(CLAP_EXT_LATENCY)),
       tail_calls_(plugin_.extension<PluginTail>()),
       timer_calls_(plugin_.extension<clap_plugin_timer_support_t>(CLAP_EXT_TIMER_SUPPORT)),
+      preset_factory_(presets),
       sends_notes_(!note_ports(false).empty()) {}
 
 PluginInfo ClapPlugin::describe(const clap_plugin_descriptor_t& about) {
@@ -66,6 +67,7 @@ PluginInfo ClapPlugin::describe(const clap_plugin_descriptor_t& about) {
                     .allows_short_streams = state_calls_ != nullptr,
                     .has_open_tail = tail_calls_ == nullptr};
     info.takes_unusual_events = true;
+    info.lists_presets = preset_factory_ != nullptr;
     for (const char* kind : {"delay", "reverb", "chorus", "flanger"}) {
         info.delays_on_purpose |= std::ranges::count(features, kind) > 0;
     }
@@ -99,7 +101,8 @@ void ClapPlugin::start(const PluginPorts& ports) {
     answer_requests();
     audio_ports_.connect(ports);
     note_inputs_.clear();
-    for (const clap_note_port_info_t& port : note_ports(true)) {
+    input_ports_ = note_ports(true);
+    for (const clap_note_port_info_t& port : input_ports_) {
         note_inputs_.emplace_back(static_cast<std::uint16_t>(note_inputs_.size()), port);
     }
     plugin_.requests.restart = false;
@@ -113,7 +116,7 @@ void ClapPlugin::start(const PluginPorts& ports) {
 
 void ClapPlugin::activate(PluginPorts ports) {
     rate_ = ports.rate;
-    has_unusual_events_ = ports.has_unusual_events;
+    has_unusual_events_ = ports.stress == Stress::unusual_events;
     is_fresh_ = true;
     note_output_.reset();
     plugin_.timers.start(rate_);
@@ -123,11 +126,16 @@ void ClapPlugin::activate(PluginPorts ports) {
     if (plugin_.requests.restart) {
         deactivate();
         start(ports);
-        plugin_.requests.restart = false;
+        if (plugin_.requests.restart.exchange(false)) {
+            plugin_.contract.dubious("asks for a restart in every activation");
+        }
+    }
+    if (ports.stress == Stress::modulation) {
+        performer_.emplace(parameters_, input_ports_);
     }
     const std::size_t unusual = (Parameters::decoys * ports.most_changes) + (2 * note_inputs_.size()) + 1;
     events_.reserve(parameters_.size() + ports.most_changes + ports.midi_bytes +
-                    (has_unusual_events_ ? unusual : 0));
+                    (has_unusual_events_ ? unusual : Performer::most_events));
     // This is the latency that must hold until the next activation.
     latency();
     is_processing_ = plugin_.is_active() && plugin_.call(Thread::audio, plugin_->start_processing);
@@ -195,6 +203,14 @@ void ClapPlugin::exercise_state() {
     load(save());
 }
 
+void ClapPlugin::load_next_preset() {
+    if (!preset_tour_) {
+        preset_tour_.emplace(plugin_, *preset_factory_);
+    }
+    preset_tour_->load_next();
+    answer_requests();
+}
+
 FrameCount ClapPlugin::tail() {
     if (plugin_.is_active() && tail_calls_ != nullptr) {
         tail_ = std::min<FrameCount>(plugin_.call(Thread::main, tail_calls_->get), endless);
@@ -258,6 +274,9 @@ void ClapPlugin::gather_events(const PluginBlock& block) noexcept {
     for (std::size_t port = 0; has_unusual_events_ && is_fresh_ && port < note_inputs_.size(); ++port) {
         note_inputs_[port].add_wildcards(events_);
     }
+    if (performer_) {
+        performer_->play(events_, transport_of(block, rate_));
+    }
     auto change = block.changes.begin();
     const auto add_changes_until = [&](FrameCount last) {
         for (; change != block.changes.end() && change->frame <= last; ++change) {
@@ -301,7 +320,8 @@ std::int64_t ClapPlugin::advance_steady_time(const PluginBlock& block) noexcept 
 bool ClapPlugin::process(const PluginBlock& block, const MidiSink& send) noexcept {
     gather_events(block);
     if (events_.has_overflowed()) {
-        messages.add(Severity::error, "too many note expressions came at one frame; spread the controllers out");
+        messages.add(Severity::error,
+                     "too many note expressions came at one frame; spread the controllers out");
         return false;
     }
     auto take = [&](const clap_event_header_t& event) {
@@ -319,7 +339,12 @@ bool ClapPlugin::process(const PluginBlock& block, const MidiSink& send) noexcep
                         .out_events = &sent};
     audio_ports_.fill(call);
 
+    // Reading every input twice is too dear for a usual render.
+    const std::size_t given = has_unusual_events_ ? fingerprint_of_inputs(call) : 0;
     const clap_process_status status = plugin_.process(call);
+    if (has_unusual_events_ && fingerprint_of_inputs(call) != given) {
+        plugin_.contract.violation("writes to an input buffer that it does not share with an output");
+    }
     plugin_.contract.check_block(call, status, tail_calls_ != nullptr);
     is_awake_ = status == CLAP_PROCESS_CONTINUE || status == CLAP_PROCESS_CONTINUE_IF_NOT_QUIET;
     return status != CLAP_PROCESS_ERROR;

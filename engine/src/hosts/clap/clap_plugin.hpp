@@ -3,15 +3,17 @@
 #include "hosts/clap/audio_ports.hpp"
 #include "hosts/clap/notes/note_input.hpp"
 #include "hosts/clap/notes/note_output.hpp"
-#include "hosts/clap/parameters.hpp"
+#include "hosts/clap/performer.hpp"
+#include "hosts/clap/presets/preset_tour.hpp"
 
 namespace tapline::clap {
 
 /// Takes an instance through CLAP's states, and answers its requests between blocks.
 class ClapPlugin final : public Plugin {
 public:
+    /// `presets` is null if the file lists none.
     ClapPlugin(const clap_plugin_factory_t& factory, const clap_plugin_descriptor_t& listed,
-               AudioPorts::Listing listing);
+               AudioPorts::Listing listing, const PresetFactory* presets);
     ClapPlugin(const ClapPlugin&) = delete;
     ClapPlugin& operator=(const ClapPlugin&) = delete;
     ~ClapPlugin() override { deactivate(); }
@@ -35,6 +37,7 @@ public:
     std::string save() override;
     void restore(const std::string& state) override;
     void exercise_state() override;
+    void load_next_preset() override;
     FrameCount tail() override;
 
     bool serve(FrameCount rendered) noexcept override;
@@ -64,8 +67,13 @@ private:
     const clap_plugin_latency_t* latency_calls_;
     const PluginTail* tail_calls_;
     const clap_plugin_timer_support_t* timer_calls_;
+    const PresetFactory* preset_factory_;
     bool sends_notes_;
+    /// Each of these two exists only under its `Stress`.
+    std::optional<Performer> performer_;
+    std::optional<PresetTour> preset_tour_;
 
+    std::vector<clap_note_port_info_t> input_ports_;
     std::vector<NoteInput> note_inputs_;
     NoteOutput note_output_;
     EventList events_;

@@ -12,9 +12,12 @@
 namespace tapline::clap {
 namespace {
 
-std::string_view or_empty(const char* text) {
-    return text == nullptr ? "" : text;
-}
+constexpr clap_param_info_flags automatable_per_note =
+    CLAP_PARAM_IS_AUTOMATABLE_PER_NOTE_ID | CLAP_PARAM_IS_AUTOMATABLE_PER_KEY |
+    CLAP_PARAM_IS_AUTOMATABLE_PER_CHANNEL | CLAP_PARAM_IS_AUTOMATABLE_PER_PORT;
+constexpr clap_param_info_flags modulatable_per_note =
+    CLAP_PARAM_IS_MODULATABLE_PER_NOTE_ID | CLAP_PARAM_IS_MODULATABLE_PER_KEY |
+    CLAP_PARAM_IS_MODULATABLE_PER_CHANNEL | CLAP_PARAM_IS_MODULATABLE_PER_PORT;
 
 /// Whether `test` holds for the samples of any channel. It also gets whether the mask calls them constant.
 bool any_channel(const clap_audio_buffer_t* ports, std::uint32_t count, std::uint32_t frames,
@@ -99,6 +102,14 @@ void Contract::check(std::span<const clap_param_info_t> parameters) {
         if (has(CLAP_PARAM_IS_READONLY) && has(CLAP_PARAM_IS_AUTOMATABLE | CLAP_PARAM_IS_MODULATABLE)) {
             violation("lets a read-only parameter be automated or modulated", name);
         }
+        if ((has(automatable_per_note) && !has(CLAP_PARAM_IS_AUTOMATABLE)) ||
+            (has(modulatable_per_note) && !has(CLAP_PARAM_IS_MODULATABLE))) {
+            dubious("lets a parameter be automated or modulated for single notes, but not as a whole", name);
+        }
+        if (const std::string module = text_in(parameter.module);
+            module.starts_with('/') || module.ends_with('/') || module.find("//") != std::string::npos) {
+            dubious("has an empty part in the module path of a parameter", name);
+        }
     }
 }
 
@@ -112,6 +123,10 @@ void Contract::check(std::span<const clap_audio_port_info_t> ports) {
         if ((type == CLAP_PORT_MONO && port.channel_count != 1) ||
             (type == CLAP_PORT_STEREO && port.channel_count != 2)) {
             violation("gives an audio port other channels than its type has", text_in(port.name));
+        }
+        if ((port.flags & CLAP_AUDIO_PORT_PREFERS_64BITS) != 0 &&
+            (port.flags & CLAP_AUDIO_PORT_SUPPORTS_64BITS) == 0) {
+            violation("prefers 64-bit samples on a port that does not take them", text_in(port.name));
         }
     }
 }
@@ -150,6 +165,9 @@ void Contract::check_block(const clap_process_t& block, clap_process_status stat
         return std::ranges::any_of(samples, [](double sample) { return sample != 0; });
     };
     last_sent_ = 0;
+    if (status < CLAP_PROCESS_ERROR || status > CLAP_PROCESS_SLEEP) {
+        violation("returns a status from `process` that CLAP does not define");
+    }
     if (status == CLAP_PROCESS_TAIL && !has_tail) {
         violation("returns CLAP_PROCESS_TAIL without the tail extension");
     }
@@ -166,6 +184,17 @@ void Contract::check_block(const clap_process_t& block, clap_process_status stat
         any_output([](const auto& samples, bool) { return varies(samples); })) {
         violation("returns CLAP_PROCESS_SLEEP and goes on sounding");
     }
+}
+
+std::size_t fingerprint_of_inputs(const clap_process_t& block) noexcept {
+    std::size_t fingerprint = 0;
+    any_channel(
+        block.audio_inputs, block.audio_inputs_count, block.frames_count, [&](const auto& samples, bool) {
+            const std::string_view bytes{reinterpret_cast<const char*>(samples.data()), samples.size_bytes()};
+            fingerprint = (31 * fingerprint) + std::hash<std::string_view>{}(bytes);
+            return false;
+        });
+    return fingerprint;
 }
 
 } // namespace tapline::clap

@@ -2,6 +2,8 @@
 
 #include "hosts/clap/instance.hpp"
 
+#include "hosts/clap/preset_api.hpp"
+
 #include <tapline/core/error.hpp>
 #include <tapline/version.hpp>
 
@@ -11,7 +13,8 @@ namespace tapline::clap {
 
 Instance::Instance(const clap_plugin_factory_t& factory, const clap_plugin_descriptor_t& listed,
                    PluginMessages& log)
-    : messages(log),
+    : id(listed.id),
+      messages(log),
       host_{.clap_version = CLAP_VERSION,
             .host_data = this,
             .name = "Tapline",
@@ -95,13 +98,14 @@ void Instance::rescan_parameters(const clap_host_t* host, clap_param_rescan_flag
     }
 }
 
-const void* Instance::host_extension(const clap_host_t* /*host*/, const char* id) {
+const void* Instance::host_extension(const clap_host_t* /*host*/, const char* wanted) {
     using Host = const clap_host_t*;
     static constexpr clap_host_thread_check_t threads{[](Host) { return ThreadRole::is(Thread::main); },
                                                       [](Host) { return ThreadRole::is(Thread::audio); }};
     static constexpr HostThreadPool pool{run_tasks};
     static constexpr HostLog log{[](Host host, std::int32_t severity, const char* text) {
-        const bool is_known = severity >= 0 && severity <= static_cast<std::int32_t>(Severity::plugin_misbehaving);
+        const bool is_known =
+            severity >= 0 && severity <= static_cast<std::int32_t>(Severity::plugin_misbehaving);
         of(host).messages.add(is_known ? static_cast<Severity>(severity) : Severity::info,
                               text == nullptr ? "" : text);
     }};
@@ -130,6 +134,16 @@ const void* Instance::host_extension(const clap_host_t* /*host*/, const char* id
             [](Host host, clap_id timer) {
                 return of(host).expect_main("unregister_timer") && of(host).timers.remove(timer);
             }};
+
+    static constexpr HostPresetLoad presets{
+        .on_error =
+            [](Host host, PresetPlace, const char*, const char*, std::int32_t, const char* text) {
+                if (of(host).expect_main("preset_load.on_error")) {
+                    of(host).preset_error = or_empty(text);
+                }
+            },
+        .on_load = [](Host host, PresetPlace, const char*,
+                      const char*) { of(host).expect_main("preset_load.loaded"); }};
 
     // These notices need no answer, because nothing that they concern is kept: the latency, the tail and the
     // state are asked for whenever they are wanted, and the ports before each activation.
@@ -160,10 +174,12 @@ const void* Instance::host_extension(const clap_host_t* /*host*/, const char* id
                                         {CLAP_EXT_TIMER_SUPPORT, &timer_support},
                                         {CLAP_EXT_LATENCY, &latency},
                                         {HostTail::id, &tail},
+                                        {PluginPresetLoad::id, &presets},
+                                        {PluginPresetLoad::draft_id, &presets},
                                         {CLAP_EXT_STATE, &state},
                                         {CLAP_EXT_AUDIO_PORTS, &audio_ports},
                                         {CLAP_EXT_NOTE_PORTS, &note_ports}}) {
-        if (id != nullptr && name == id) {
+        if (wanted != nullptr && name == wanted) {
             return offered;
         }
     }

@@ -5,6 +5,7 @@
 
 #include <atomic>
 #include <memory>
+#include <optional>
 #include <string>
 #include <utility>
 
@@ -58,8 +59,8 @@ public:
 
     /// Returns null if the plugin lacks the extension.
     template <typename Extension>
-    const Extension* extension(const char* id = Extension::id) const {
-        const void* found = call(Thread::main, plugin_->get_extension, id);
+    const Extension* extension(const char* name = Extension::id) const {
+        const void* found = call(Thread::main, plugin_->get_extension, name);
         if constexpr (requires { Extension::draft_id; }) {
             found =
                 found != nullptr ? found : call(Thread::main, plugin_->get_extension, Extension::draft_id);
@@ -72,7 +73,9 @@ public:
     std::vector<Port> ports(const Extension* list, bool is_input) {
         std::vector<Port> all(list == nullptr ? 0 : call(Thread::main, list->count, is_input));
         for (std::uint32_t index = 0; list != nullptr && index < all.size(); ++index) {
-            call(Thread::main, list->get, index, is_input, &all[index]);
+            if (!call(Thread::main, list->get, index, is_input, &all[index])) {
+                contract.violation("does not describe a port that it counts");
+            }
         }
         contract.check(all);
         return all;
@@ -87,6 +90,10 @@ public:
         std::atomic<bool> value_scan = false;
     };
 
+    /// The id under which its factory lists it.
+    std::string id;
+    /// What the plugin has said of a preset that it could not load.
+    std::optional<std::string> preset_error;
     Requests requests;
     Timers timers;
     PluginMessages& messages;
@@ -94,7 +101,7 @@ public:
 
 private:
     static Instance& of(const clap_host_t* host) { return *static_cast<Instance*>(host->host_data); }
-    static const void* host_extension(const clap_host_t* host, const char* id);
+    static const void* host_extension(const clap_host_t* host, const char* wanted);
     static bool run_tasks(const clap_host_t* host, std::uint32_t count);
     static void rescan_parameters(const clap_host_t* host, clap_param_rescan_flags flags);
     /// Holds a call from the plugin to the main thread, and returns whether it is there.

@@ -47,8 +47,7 @@ Parameters::Parameters(Instance& plugin)
     for (const clap_param_info_t& info : scan()) {
         const auto [low, high] = std::minmax(info.min_value, info.max_value);
         (has_flag(info, CLAP_PARAM_IS_READONLY) ? outputs_ : inputs_)
-            .push_back({info.id, info.cookie, low, high, info.default_value,
-                        has_flag(info, CLAP_PARAM_IS_MODULATABLE)});
+            .push_back({info.id, info.cookie, low, high, info.default_value, info.flags});
     }
     for (std::vector<Entry>* entries : {&inputs_, &outputs_}) {
         for (Entry& entry : *entries) {
@@ -85,7 +84,7 @@ void Parameters::refresh() {
             Entry& entry = *each->second;
             std::tie(entry.low, entry.high) = std::minmax(info.min_value, info.max_value);
             entry.cookie = info.cookie;
-            entry.is_modulatable = has_flag(info, CLAP_PARAM_IS_MODULATABLE);
+            entry.flags = info.flags;
             entry.exists = true;
         }
     }
@@ -125,8 +124,11 @@ void Parameters::drop_waiting() noexcept {
 
 double Parameters::read(const Entry& entry) const noexcept {
     double value = entry.last;
-    return entry.exists && plugin_.call(Thread::main, calls_->get_value, entry.id, &value) ? value
-                                                                                           : entry.last;
+    if (!entry.exists || plugin_.call(Thread::main, calls_->get_value, entry.id, &value)) {
+        return value;
+    }
+    plugin_.contract.dubious("does not tell the value of a parameter that it lists");
+    return entry.last;
 }
 
 double Parameters::value(std::size_t index) {
@@ -179,6 +181,11 @@ void Parameters::add_waiting(EventList& events) noexcept {
     any_waiting_ = false;
 }
 
+/// From a rescan until its answer a cookie may dangle, and every plugin must cope without one.
+void* Parameters::cookie_of(const Entry& entry) const noexcept {
+    return plugin_.requests.parameter_scan ? nullptr : entry.cookie;
+}
+
 void Parameters::add_change(EventList& events, std::size_t index, double value) noexcept {
     Entry& entry = inputs_[index];
     if (!entry.exists) {
@@ -186,10 +193,8 @@ void Parameters::add_change(EventList& events, std::size_t index, double value) 
         return;
     }
     entry.last = std::clamp(value, entry.low, entry.high);
-    // From a rescan until its answer a cookie may dangle, and every plugin must cope without one.
-    void* cookie = plugin_.requests.parameter_scan ? nullptr : entry.cookie;
     events.add(CLAP_EVENT_PARAM_VALUE,
-               clap_event_param_value_t{{}, entry.id, cookie, -1, -1, -1, -1, entry.last});
+               clap_event_param_value_t{{}, entry.id, cookie_of(entry), -1, -1, -1, -1, entry.last});
 }
 
 void Parameters::add_decoys(EventList& events, std::size_t index) const noexcept {
@@ -200,11 +205,57 @@ void Parameters::add_decoys(EventList& events, std::size_t index) const noexcept
     }
     clap_event_param_value_t change{{}, entry.id, nullptr, -1, -1, -1, -1, entry.last};
     events.add(CLAP_EVENT_PARAM_VALUE, change);
-    if (entry.is_modulatable) {
+    if (entry.has(CLAP_PARAM_IS_MODULATABLE)) {
         events.add(CLAP_EVENT_PARAM_MOD, clap_event_param_mod_t{{}, entry.id, nullptr, -1, -1, -1, -1, 0});
     }
     change.value = entry.last - entry.low > entry.high - entry.last ? entry.low : entry.high;
     events.add(CLAP_EVENT_PARAM_VALUE, change, unregistered_space);
+}
+
+void Parameters::add_modulation(EventList& events, std::size_t index, double share,
+                                const NoteAddress& notes) const noexcept {
+    if (const Entry& entry = inputs_[index]; entry.has(CLAP_PARAM_IS_MODULATABLE)) {
+        events.add(CLAP_EVENT_PARAM_MOD,
+                   clap_event_param_mod_t{{},
+                                          entry.id,
+                                          cookie_of(entry),
+                                          notes.id,
+                                          notes.port,
+                                          notes.channel,
+                                          notes.key,
+                                          entry.on_step((share - 0.5) * (entry.high - entry.low))});
+    }
+}
+
+void Parameters::add_for_note(EventList& events, std::size_t index, NoteAddress note, bool modulates,
+                              double share) const noexcept {
+    const Entry& entry = inputs_[index];
+    const auto keep_if = [&](auto& field, clap_param_info_flags of_modulation,
+                             clap_param_info_flags of_value) {
+        if (!entry.has(modulates ? of_modulation : of_value)) {
+            field = NoteAddress::any;
+        }
+    };
+    keep_if(note.id, CLAP_PARAM_IS_MODULATABLE_PER_NOTE_ID, CLAP_PARAM_IS_AUTOMATABLE_PER_NOTE_ID);
+    keep_if(note.port, CLAP_PARAM_IS_MODULATABLE_PER_PORT, CLAP_PARAM_IS_AUTOMATABLE_PER_PORT);
+    keep_if(note.channel, CLAP_PARAM_IS_MODULATABLE_PER_CHANNEL, CLAP_PARAM_IS_AUTOMATABLE_PER_CHANNEL);
+    keep_if(note.key, CLAP_PARAM_IS_MODULATABLE_PER_KEY, CLAP_PARAM_IS_AUTOMATABLE_PER_KEY);
+    if (note == NoteAddress{}) {
+        return;
+    }
+    if (modulates) {
+        add_modulation(events, index, share, note);
+    } else {
+        events.add(CLAP_EVENT_PARAM_VALUE,
+                   clap_event_param_value_t{{},
+                                            entry.id,
+                                            cookie_of(entry),
+                                            note.id,
+                                            note.port,
+                                            note.channel,
+                                            note.key,
+                                            entry.on_step(std::lerp(entry.low, entry.high, share))});
+    }
 }
 
 void Parameters::follow(const clap_event_header_t& event) noexcept {

@@ -4,7 +4,20 @@
 #include "hosts/clap/instance.hpp"
 #include "hosts/plugin.hpp"
 
+#include <cmath>
+
 namespace tapline::clap {
+
+/// The notes that an event is for.
+struct NoteAddress {
+    static constexpr std::int16_t any = -1;
+    std::int32_t id = any;
+    std::int16_t port = any;
+    std::int16_t channel = any;
+    std::int16_t key = any;
+
+    friend bool operator==(const NoteAddress&, const NoteAddress&) = default;
+};
 
 /// A plugin's parameters. An index keeps the id that it had in the first scan, however the plugin's own list
 /// changes.
@@ -40,6 +53,14 @@ public:
     /// 0, and one of another namespace that would set another value if it were CLAP's own.
     void add_decoys(EventList& events, std::size_t index) const noexcept;
     static constexpr std::size_t decoys = 3;
+    /// Adds a modulation of up to half the range either way, if the parameter takes one. A share of 0.5 is
+    /// none.
+    void add_modulation(EventList& events, std::size_t index, double share,
+                        const NoteAddress& notes = {}) const noexcept;
+    /// Adds a modulation or a value for one note, named as closely as the parameter allows, if it allows
+    /// that.
+    void add_for_note(EventList& events, std::size_t index, NoteAddress note, bool modulates,
+                      double share) const noexcept;
     /// Takes note of an event from the plugin, if it is a parameter's value.
     void follow(const clap_event_header_t& event) noexcept;
 
@@ -51,13 +72,17 @@ private:
         double high = 0;
         /// The last value that went either way, for a plugin that does not answer when it is asked.
         double last = 0;
-        bool is_modulatable = false;
+        clap_param_info_flags flags = 0;
         bool exists = true;
         bool is_waiting = false;
+
+        bool has(clap_param_info_flags flag) const { return exists && (flags & flag) != 0; }
+        double on_step(double value) const { return has(CLAP_PARAM_IS_STEPPED) ? std::trunc(value) : value; }
     };
 
     std::vector<clap_param_info_t> scan() const;
     double read(const Entry& entry) const noexcept;
+    void* cookie_of(const Entry& entry) const noexcept;
 
     Instance& plugin_;
     const clap_plugin_params_t* calls_;

@@ -16,7 +16,7 @@ ActivePlugin::ActivePlugin(Plugin& plugin, PluginThreads& threads, Options optio
       memory_(options_.layout, options_.ports.max_frames, options_.stress),
       sent_(options_.sent_midi_bytes) {
     memory_.connect(options_.ports);
-    options_.ports.has_unusual_events = options_.stress == Stress::unusual_events;
+    options_.ports.stress = options_.stress;
     if (!plugin_.arrange(options_.layout)) {
         throw Error(ErrorCode::invalid_format,
                     "the plugin refuses channels that another instance of it took");
@@ -80,6 +80,9 @@ FrameCount ActivePlugin::most_frames() const noexcept {
 
 ActivePlugin::Outcome ActivePlugin::process(PluginBlock block, const RenderContext& audio) noexcept {
     failure_.clear();
+    if (options_.stress == Stress::listed_presets && !load_next_preset()) {
+        return {.failure = failure_};
+    }
     const bool has_cause = is_fresh_ || !block.changes.empty() || !block.midi.empty();
     if (!run(block, audio) || !wants_restart() || !restart()) {
         return {.failure = failure_};
@@ -110,7 +113,11 @@ bool ActivePlugin::run(PluginBlock block, const RenderContext& audio) noexcept {
     empty.changes = {};
     bool succeeded = true;
     if (options_.stress == Stress::state_calls) {
-        succeeded = call_beside_state_calls(block);
+        succeeded = call_beside(&Plugin::exercise_state, block);
+    } else if (options_.stress == Stress::parameter_calls) {
+        // JUCE ignores its controller's values while the transport plays.
+        block.transport.moving = false;
+        succeeded = call_beside(&Plugin::exercise_parameters, block);
     } else {
         threads_.begin_block();
         succeeded = (!options_.has_empty_blocks || call(empty)) && call(block);
@@ -133,7 +140,7 @@ bool ActivePlugin::call(const PluginBlock& block) noexcept {
     });
 }
 
-bool ActivePlugin::call_beside_state_calls(const PluginBlock& block) noexcept {
+bool ActivePlugin::call_beside(void (Plugin::*exercise)(), const PluginBlock& block) noexcept {
     const OffRealtime main_thread;
     bool succeeded = false;
     try {
@@ -144,13 +151,24 @@ bool ActivePlugin::call_beside_state_calls(const PluginBlock& block) noexcept {
             is_done = true;
         });
         for (bool is_first = true; std::exchange(is_first, false) || !is_done;) {
-            plugin_.exercise_state();
+            (plugin_.*exercise)();
         }
     } catch (const std::exception& error) {
         fail(std::string{"while it rendered, "} + error.what());
     }
     threads_.settle();
     return succeeded;
+}
+
+bool ActivePlugin::load_next_preset() noexcept {
+    const OffRealtime main_thread;
+    try {
+        plugin_.load_next_preset();
+    } catch (const std::exception& error) {
+        return fail(error.what());
+    }
+    threads_.settle();
+    return true;
 }
 
 bool ActivePlugin::fail(std::string_view reason) noexcept {

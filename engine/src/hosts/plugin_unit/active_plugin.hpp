@@ -49,7 +49,9 @@ private:
     bool wants_restart() noexcept;
     bool run(PluginBlock block, const RenderContext& audio) noexcept;
     bool call(const PluginBlock& block) noexcept;
-    bool call_beside_state_calls(const PluginBlock& block) noexcept;
+    /// Renders on another thread, and calls `exercise` again and again meanwhile.
+    bool call_beside(void (Plugin::*exercise)(), const PluginBlock& block) noexcept;
+    bool load_next_preset() noexcept;
     bool fail(std::string_view reason) noexcept;
 
     Plugin& plugin_;

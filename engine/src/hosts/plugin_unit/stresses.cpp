@@ -31,7 +31,10 @@ std::vector<Stress> stresses_allowed_by(const PluginInfo& info) {
           {Stress::short_streams, info.allows_short_streams},
           {Stress::state_calls, true},
           {Stress::cut_state, true},
-          {Stress::foreign_state, true}}) {
+          {Stress::foreign_state, true},
+          {Stress::parameter_calls, info.allows_parameter_calls},
+          {Stress::modulation, info.takes_unusual_events},
+          {Stress::listed_presets, info.lists_presets}}) {
         if (is_allowed) {
             allowed.push_back(stress);
         }

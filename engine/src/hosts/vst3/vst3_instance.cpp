@@ -86,6 +86,7 @@ public:
     }
 
     void exercise_state() override { parts_.exercise_state(); }
+    void exercise_parameters() override { parameters_.exercise(); }
 
     double latency() noexcept override { return parts_.processor.call(&Processor::get_latency_samples); }
     FrameCount tail() override {

@@ -69,6 +69,7 @@ void Parameters::describe(PluginInfo& info, const MidiMap& midi) const {
                            .is_bypass = has_flag(*parameter, V3_PARAM_IS_BYPASS),
                            .steps = static_cast<std::uint32_t>(std::max(parameter->step_count, 0))}};
     };
+    info.allows_parameter_calls = !inputs_.empty();
     std::ranges::transform(inputs_, std::back_inserter(info.parameters), described);
     std::ranges::transform(outputs_, std::back_inserter(info.output_parameters), described);
 }
@@ -152,6 +153,22 @@ void Parameters::show_controller(v3_param_id id, double normalised) {
         unshown_value_ = id == unshown_id_ ? normalised : unshown_value_;
         if (has_flag(*known->second, V3_PARAM_READ_ONLY)) {
             reported_[id] = normalised;
+        }
+    }
+}
+
+void Parameters::exercise() const {
+    parts_.give_way();
+    const Parts::MainThread main_thread(parts_);
+    for (const v3_param_info* parameter : inputs_) {
+        if (!has_flag(*parameter, V3_PARAM_CAN_AUTOMATE) ||
+            has_flag(*parameter, V3_PARAM_IS_BYPASS | V3_PARAM_PROGRAM_CHANGE)) {
+            continue;
+        }
+        const v3_param_id id = parameter->param_id;
+        const double present = parts_.controller.call(&Controller::get_parameter_normalised, id);
+        for (const double value : {present < 0.5 ? 0.75 : 0.25, present}) {
+            parts_.controller.call(&Controller::set_parameter_normalised, id, value);
         }
     }
 }

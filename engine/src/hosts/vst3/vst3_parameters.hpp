@@ -29,6 +29,9 @@ public:
     void set_by_id(v3_param_id id, double normalised);
     /// Tells the controller of a value that the processor has from elsewhere.
     void show_controller(v3_param_id id, double normalised);
+    /// Moves each parameter that may be automated in the controller, and back, while another thread may be in
+    /// `process`.
+    void exercise() const;
 
     bool has_due_values();
     /// [render] Moves the values that are due to the processor into a list.

@@ -119,11 +119,14 @@ bool Parts::set_controller_state(const std::string& state) const {
     return result == V3_OK || result == V3_NOT_IMPLEMENTED;
 }
 
-void Parts::exercise_state() const {
-    // This is called in a tight loop, which would starve a block that waits for the mutex.
+void Parts::give_way() const {
     while (main_thread_users_ > 0) {
         std::this_thread::yield();
     }
+}
+
+void Parts::exercise_state() const {
+    give_way();
     const MainThread main_thread(*this);
     if (const std::optional<std::string> own = state()) {
         set_state(*own);

@@ -48,6 +48,9 @@ public:
     /// These two return whether the plugin has taken the state. The controller is shown the component's too.
     bool set_state(const std::string& state) const;
     bool set_controller_state(const std::string& state) const;
+    /// Returns once no `MainThread` is in use. A loop that takes one in every turn would else starve a block
+    /// that waits for it.
+    void give_way() const;
     /// Gives the plugin its own state, while another thread may be in `process`.
     void exercise_state() const;
 

@@ -42,16 +42,28 @@ std::vector<double> step_values(const Field& field, const ParameterTraits& trait
     const double steps = is_whole ? range.maximum - range.minimum : traits.steps;
     std::vector<double> values;
     for (int step = 0; steps > 0 && steps <= most_steps && step <= steps; ++step) {
-        values.push_back(is_whole ? range.minimum + step : std::lerp(range.minimum, range.maximum, step / steps));
+        values.push_back(is_whole ? range.minimum + step
+                                  : std::lerp(range.minimum, range.maximum, step / steps));
     }
     return values;
 }
 
 const std::vector<std::string>& stress_names() {
-    static const std::vector<std::string> names{"none",         "in_place",         "stale_outputs",
-                                                "doubles",      "doubles_in_place", "events_in_blocks",
-                                                "no_transport", "unusual_events",   "short_streams",
-                                                "state_calls",  "cut_state",        "foreign_state"};
+    static const std::vector<std::string> names{"none",
+                                                "in_place",
+                                                "stale_outputs",
+                                                "doubles",
+                                                "doubles_in_place",
+                                                "events_in_blocks",
+                                                "no_transport",
+                                                "unusual_events",
+                                                "short_streams",
+                                                "state_calls",
+                                                "cut_state",
+                                                "foreign_state",
+                                                "parameter_calls",
+                                                "modulation",
+                                                "listed_presets"};
     return names;
 }
 

@@ -52,7 +52,9 @@ std::optional<Verdict> find_lost_change(const SubjectOutline& subject, const Eve
     std::vector<std::string> lost;
     for (const std::size_t index : subject.automatable_parameters()) {
         const Field& field = subject.parameters[index];
-        const auto is_as_set = [&](double value) { return is_same_parameter_value(field, value, at_edges.set[index]); };
+        const auto is_as_set = [&](double value) {
+            return is_same_parameter_value(field, value, at_edges.set[index]);
+        };
         if (is_as_set(at_edges.reported[index]) && !is_as_set(subject.values[index])) {
             ++taken;
             if (!is_as_set(inside.reported[index])) {
@@ -77,9 +79,9 @@ std::optional<Verdict> find_moved_note(const SubjectOutline& subject, const Even
         std::abs(*found - *wanted) <= 1) {
         return std::nullopt;
     }
-    return Verdict{Grade::warning,
-                   fmt::format("a note inside a block starts {} {}", counted(std::abs(*found - *wanted), "frame"),
-                               *found < *wanted ? "early" : "late")};
+    return Verdict{Grade::warning, fmt::format("a note inside a block starts {} {}",
+                                               counted(std::abs(*found - *wanted), "frame"),
+                                               *found < *wanted ? "early" : "late")};
 }
 
 Verdict compare_with_events_at_edges(const CheckContext& context) {

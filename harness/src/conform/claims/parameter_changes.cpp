@@ -17,6 +17,7 @@ std::vector<double> values_at_rest(const CheckContext& context) {
 
 /// What a plugin made of a new value for one parameter, in each of the two ways of setting it.
 struct ChangeOutcome {
+    std::string parameter;
     bool is_ignored_rendering = false;
     bool is_ignored_stopped = false;
 };
@@ -45,7 +46,8 @@ std::vector<ChangeOutcome> outcomes_of_changes(const CheckContext& context) {
     for (const auto& [index, last] : changed) {
         const Field& field = subject.parameters[index];
         if (!is_same_parameter_value(field, last, defaults[index])) {
-            outcomes.push_back({is_same_parameter_value(field, rendered[index], subject.values[index]),
+            outcomes.push_back({field.name,
+                                is_same_parameter_value(field, rendered[index], subject.values[index]),
                                 is_same_parameter_value(field, stopped[index], defaults[index])});
         }
     }
@@ -68,6 +70,14 @@ Verdict judge_parameter_changes(const CheckContext& context) {
                     fmt::format("no parameter takes a new value while the plugin {}", moment)};
         }
     }
+    for (const ChangeOutcome& outcome : outcomes) {
+        if (outcome.is_ignored_stopped && !outcome.is_ignored_rendering) {
+            return {
+                Grade::warning,
+                fmt::format("'{}' takes a new value while the plugin renders, but not while it is stopped",
+                            outcome.parameter)};
+        }
+    }
     return {.message = "its parameters take their values while it renders and while it is stopped"};
 }
 
@@ -76,7 +86,7 @@ Verdict judge_parameter_changes(const CheckContext& context) {
 constinit const ConformanceCheck parameter_changes_check{
     .id = "parameter_changes",
     .help = "None of a plugin's parameters takes a new value while it renders, or none while it is stopped. "
-            "With only one parameter, that is a warning",
+            "A single parameter that is set only while it renders is a warning",
     .trials = moved_trials,
     .judge = judge_parameter_changes};
 

@@ -9,6 +9,9 @@
 namespace tapline::harness {
 namespace {
 
+/// How long each preset that a plugin's file lists is played.
+constexpr std::int64_t listed_preset_frames = 256;
+
 std::vector<Trial> preset_trials(const SubjectOutline& subject) {
     constexpr std::size_t most = 32;
     constexpr std::int64_t hold = 1024;
@@ -33,6 +36,10 @@ std::vector<Trial> preset_trials(const SubjectOutline& subject) {
                 parameter_change(next_frame(), subject.parameters[index], subject.value_at(index, share)));
         }
     }
+    if (subject.can_take(Stress::listed_presets)) {
+        const std::int64_t frames = listed_preset_frames * std::int64_t{most_listed_presets};
+        return {music_trial(frames, frames)};
+    }
     if (changes.empty() && presets.empty()) {
         return {};
     }
@@ -43,6 +50,11 @@ std::vector<Trial> preset_trials(const SubjectOutline& subject) {
 
 /// An event sets only a preset's parameters, so a few of a plugin's presets are also loaded whole.
 Verdict judge_presets(const CheckContext& context) {
+    if (context.outline().can_take(Stress::listed_presets)) {
+        Variation each = under(Stress::listed_presets);
+        each.rendering.block_size = listed_preset_frames;
+        return blame_stress(context, judge_survival(context, "with the presets that its file lists", each));
+    }
     constexpr std::size_t most_loaded = 2;
     Verdict verdict = judge_survival(context, "with its presets in turn", {});
     const std::vector<Preset>& presets = context.outline().description.presets;
@@ -61,11 +73,13 @@ Verdict judge_presets(const CheckContext& context) {
 
 } // namespace
 
-constinit const ConformanceCheck presets_check{.id = "presets",
-                                               .help = "It crashes, or its output is not finite, with one of "
-                                                       "its presets or programs. Up to 32 of each are tried",
-                                               .trials = preset_trials,
-                                               .without_trials = "it has no presets or programs",
-                                               .judge = judge_presets};
+constinit const ConformanceCheck presets_check{
+    .id = "presets",
+    .help = "It crashes, or its output is not finite, with one of "
+            "its presets or programs. Up to 32 of each are tried, and 128 in CLAP, where a faulty list or a "
+            "refused preset fails too",
+    .trials = preset_trials,
+    .without_trials = "it has no presets or programs",
+    .judge = judge_presets};
 
 } // namespace tapline::harness

@@ -1,0 +1,25 @@
+#include "conform/checks.hpp"
+#include "conform/health/finite.hpp"
+
+namespace tapline::harness {
+namespace {
+
+Verdict judge_modulation(const CheckContext& context) {
+    if (!context.outline().can_take(Stress::modulation)) {
+        return {Grade::skipped, "it is no plugin of a format that has modulation"};
+    }
+    Variation modulated = under(Stress::modulation);
+    modulated.rendering.block_size = 128;
+    return blame_stress(context, judge_survival(context, "under modulation and note expressions", modulated));
+}
+
+} // namespace
+
+constinit const ConformanceCheck modulation_check{
+    .id = "modulation",
+    .help = "A CLAP plugin crashes, or its output is not finite, under random modulation, values for single "
+            "notes, "
+            "note ids, expressions, chokes, wildcards and changes of tempo",
+    .judge = judge_modulation};
+
+} // namespace tapline::harness
