@@ -19,6 +19,16 @@ Json Workspace::json(const std::string& name) const {
     return Json::parse(read(name));
 }
 
+Json Workspace::logged(const std::string& kind, const std::string& field) const {
+    Json values = Json::array();
+    for (const Json trace = json("out/trace.json"); const Json& entry : trace.at("log")) {
+        if (entry.at("kind") == kind) {
+            values.push_back(entry.at(field));
+        }
+    }
+    return values;
+}
+
 Outcome Workspace::tapline(const std::vector<std::string>& arguments,
                            const std::vector<std::string>& environment) const {
     std::vector<std::string> command{TAPLINE_PROGRAM};

@@ -41,6 +41,8 @@ protected:
     std::string complaints(std::string_view body) const;
     /// Renders that scenario into `out`, and returns `trace.json`.
     Json rendered(std::string_view body) const;
+    /// One field of each entry of a kind in the log of the last render.
+    Json logged(const std::string& kind, const std::string& field) const;
     /// Runs the suite, and returns the first scenario's failures. The exit status must agree with them.
     Json failures() const;
 

@@ -42,6 +42,8 @@ enum class Stress : std::uint8_t {
     modulation,
     /// Before each block, the plugin loads the next of the presets that its file lists.
     listed_presets,
+    /// Changes of parameters come without the plugin's own pointer to each, which CLAP calls a cookie.
+    no_cookies,
 };
 
 inline constexpr FrameCount stressed_block_frames = 256;
@@ -94,6 +96,10 @@ struct PluginFacts {
     bool has_open_tail = false;
     /// It calls itself a delay or a reverb.
     bool delays_on_purpose = false;
+    /// It has an audio or a MIDI output of its own, which an analyser may lack.
+    bool has_output = true;
+    /// Its wrapper ignores a reset, so it is given a new instance instead.
+    bool is_renewed_by_reset = false;
 };
 
 /// What the unit of a plugin offers beside `Unit`, in this process or in a child. These are no virtual

@@ -81,7 +81,7 @@ Field field_of(const PluginParameter& parameter) {
                 .range = range,
                 .automatable = true,
                 .rampable = !parameter.stepped,
-                .unit = parameter.unit,
+                .unit = parameter.unit.find_first_not_of(' ') == std::string::npos ? "" : parameter.unit,
                 .alias = parameter.alias,
                 .labels = parameter.labels};
     field.fallback =

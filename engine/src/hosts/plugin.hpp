@@ -58,10 +58,13 @@ struct PluginInfo {
     bool has_open_tail = false;
     /// It calls itself a delay, a reverb or a like effect.
     bool delays_on_purpose = false;
+    /// See `PluginFacts`.
+    bool is_renewed_by_reset = false;
 
     /// Adds a bus, unless it has no channels. The first main bus is named `in` or `out`, and the first other
     /// input `sidechain`. Throws `unsupported` if it has too many channels.
     void add_bus(Side side, std::string name, std::size_t channels, bool is_main);
+    bool has_output() const { return !outputs.empty() || sends_midi; }
     /// Every bus on, with its default channels.
     BusLayout default_layout() const;
 };

@@ -40,8 +40,8 @@ inline auto parts(ParameterTraits& value) {
 }
 
 inline auto parts(PluginFacts& value) {
-    auto& [a, b, c, d, e] = value;
-    return std::tie(a, b, c, d, e);
+    auto& [a, b, c, d, e, f, g] = value;
+    return std::tie(a, b, c, d, e, f, g);
 }
 
 } // namespace tapline

@@ -109,8 +109,18 @@ TEST_F(WrittenValues, LabelsMustBeExactAndNumbersMustBeSteps) {
     }
 }
 
+TEST_F(WrittenValues, ABareNumberThatIsTheLabelOfAnotherChoiceIsDoubted) {
+    parameter = {
+        .name = "p", .maximum = 3, .stepped = true, .labels = {{"0", 0}, {"2", 1}, {"4", 2}, {"8", 3}}};
+    EXPECT_EQ(convert("2"), 2);
+    EXPECT_THAT(doubt("2"), HasSubstr(R"(write `{text: "2"}`)"));
+    EXPECT_EQ(convert("{text: 2}"), 1);
+    EXPECT_EQ(doubt("0"), "");
+}
+
 TEST_F(WrittenValues, AUnitThatThePluginDoesNotStateIsNotGuessed) {
-    parameter = {.name = "p", .minimum = 0, .maximum = 4};
+    parameter = {.name = "p", .unit = " ", .minimum = 0, .maximum = 4};
+    EXPECT_THAT(refusal("2Hz"), HasSubstr("states no unit"));
     EXPECT_THAT(refusal("0dB"), HasSubstr("a number from 0 to 4"));
     EXPECT_THAT(refusal("2ms"), HasSubstr("a number from 0 to 4"));
     parameter.alias = "Attack (ms)";

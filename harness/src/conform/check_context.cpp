@@ -44,9 +44,16 @@ void listen_to(Node& node, PreparedScenario& prepared, Take& take) {
     }
 }
 
-void record_into(Take& take, const Node& node, const PreparedScenario& prepared,
-                 const RenderOptions& rendering) {
+void record_into(Take& take, Node& node, const PreparedScenario& prepared, const RenderOptions& rendering) {
+    // A plugin returns to its starting latency when it is stopped, so that is read on the way.
+    Unit& unit = node.unit();
+    const HostedPlugin* plugin = as_plugin(unit);
+    const ObserverToken watch = unit.observe_render([&](ActionFlags, const Timestamp&, FrameCount) {
+        take.latency = plugin != nullptr ? plugin->latencies.latest() : 0;
+    });
     Trace trace = record_to_files(prepared, rendering, take.folder->path(), FilesFor::listening);
+    unit.remove_observer(watch);
+    take.latency = plugin != nullptr ? take.latency : unit.latency();
     std::vector<Clip> inputs;
     std::vector<Clip> outputs;
     for (const TapPlan& tap : prepared.taps) {
@@ -159,7 +166,6 @@ Take CheckContext::take(const Variation& variation) const {
         }
         record_into(take, node, prepared, variation.rendering);
         const Unit& unit = node.unit();
-        take.latency = unit.latency();
         take.tail = unit.tail();
         take.is_endless = unit.extent().end == SampleTime::never();
         take.rings_on = unit.description().rings_on;

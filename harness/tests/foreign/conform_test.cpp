@@ -308,5 +308,20 @@ TEST_F(Conform, FindsWhatIsKnownOfInstalledPlugins) {
     EXPECT_EQ(conform({x42 + "fil4#mono", "--check", "state"}).at("state").at("status"), "passed");
 }
 
+TEST_F(Conform, RaisesNoFalseAlarmOnInstalledPlugins) {
+    const std::string x42 = "lv2:http://gareus.org/oss/lv2/";
+    const auto status = [&](const std::string& spec, const std::string& check) {
+        return conform({spec, "--check", check}).at(check).at("status");
+    };
+    // It has nothing to save, and refuses the one byte that it writes.
+    EXPECT_EQ(status("vst3:/usr/lib/vst3/ZamAutoSat.vst3", "state"), "passed");
+    // It declines to start with blocks of under 64 frames.
+    EXPECT_EQ(status(x42 + "convoLV2#Mono", "block_size"), "warning");
+    // It has only control outputs.
+    const auto checks = conform({x42 + "controlfilter#invert"});
+    EXPECT_FALSE(checks.contains("coverage"));
+    EXPECT_EQ(checks.at("automation").at("status"), "passed");
+}
+
 } // namespace
 } // namespace tapline::test

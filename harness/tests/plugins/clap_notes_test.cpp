@@ -88,9 +88,13 @@ TEST_F(ClapNotes, UnusualEventsAreThoseThatChangeNothing) {
         expected.push_back("0 " + std::to_string(port) + " choke -1:-1 0");
     }
     // A beat has 24000 frames.
-    expected.insert(expected.end(), {"20 knob 1", "20 knob 1 without a cookie", "20 modulation 0",
-                                     "of another space", "240 beat 0.01"});
+    expected.insert(expected.end(), {"20 knob 1", "20 modulation 0", "of another space", "240 beat 0.01"});
     EXPECT_EQ(journal("event "), expected);
+}
+
+TEST_F(ClapNotes, AChangeCanComeWithoutItsCookie) {
+    render(fed_ones(50, "listener", "stress: no_cookies") + "events: [{at: 20, set: dut.Knob, to: 1}]");
+    EXPECT_EQ(journal("event "), Lines{"20 knob 1 without a cookie"});
 }
 
 TEST_F(ClapNotes, WhatAPluginSendsBecomesMidiOnItsPortsCable) {

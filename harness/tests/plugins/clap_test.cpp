@@ -213,6 +213,7 @@ TEST_F(ClapRules, EachBrokenOneIsReportedOnceAndTheRenderGoesOn) {
             "it names an in-place pair that is missing or has other channels (Port)",
             "it gives no valid channels for a surround or an ambisonic port (Port)",
             "it asks for a restart in every activation",
+            "it has an enumerated parameter that is not stepped (Voice)",
             "it does not prefer exactly one of a note port's dialects",
             "it asks the thread pool for work outside `process`, or has no tasks to give",
             "it loads a state that changes its parameters, and asks for no rescan",

@@ -61,17 +61,6 @@ protected:
         const Lines lines = journal(beginning);
         return lines.empty() ? "" : lines.back();
     }
-
-    /// One field of each log entry of a kind.
-    Json logged(const std::string& kind, const std::string& field) const {
-        Json values = Json::array();
-        for (const Json trace = json("out/trace.json"); const Json& entry : trace.at("log")) {
-            if (entry.at("kind") == kind) {
-                values.push_back(entry.at(field));
-            }
-        }
-        return values;
-    }
 };
 
 } // namespace tapline::test

@@ -35,21 +35,21 @@ TEST_F(ConformClap, ALatencyMustFollowTheLookahead) {
 }
 
 TEST_F(ConformClap, WhatTheFormatOnlyAdvisesIsAWarning) {
-    const Json check = flawed("asks_no_rescan", {"--check", "host_contract"}).at("host_contract");
-    EXPECT_EQ(check.at("status"), "warning");
-    EXPECT_THAT(message_of(check), HasSubstr("asks for no rescan"));
-    const Json lenient = flawed("takes_longer_ids", {"--check", "host_contract"}).at("host_contract");
-    EXPECT_EQ(lenient.at("status"), "warning");
-    EXPECT_THAT(message_of(lenient), HasSubstr("an id that it does not list"));
-    const Json mislisted = flawed("mislists_layout", {"--check", "host_contract"}).at("host_contract");
-    EXPECT_EQ(mislisted.at("status"), "warning");
-    EXPECT_THAT(message_of(mislisted), HasSubstr("other audio ports than it lists"));
+    for (const auto& [id, words] : {std::pair{"asks_no_rescan", "asks for no rescan"},
+                                    {"takes_longer_ids", "an id that it does not list"},
+                                    {"mislists_layout", "other audio ports than it lists"},
+                                    {"asks_too_early", "before it is initialised"},
+                                    {"lacks_callback", "on_main_thread"}}) {
+        const Json check = flawed(id, {"--check", "host_contract"}).at("host_contract");
+        EXPECT_EQ(check.at("status"), "warning") << id;
+        EXPECT_THAT(message_of(check), HasSubstr(words));
+    }
 }
 
 TEST_F(ConformClap, AParameterThatOnlyABlockCanSetIsAWarning) {
     const Json check = flawed("flushes_only_gain", {"--check", "parameter_changes"}).at("parameter_changes");
     EXPECT_EQ(check.at("status"), "warning");
-    EXPECT_THAT(message_of(check), HasSubstr("'Hum' takes a new value while the plugin renders"));
+    EXPECT_THAT(message_of(check), HasSubstr("'Hum' takes no new value while the plugin is stopped"));
 }
 
 TEST_F(ConformClap, ThePresetFilesOfAFolderAreFoundByTheirExtension) {
@@ -103,7 +103,12 @@ INSTANTIATE_TEST_SUITE_P(Each, FlawedClap,
                              {"crashes_in_text", "parameter_text", "converting 0 for 'Gain'"},
                              {"crashes_on_typed_text", "parameter_text", "converting '' for 'Gain'"},
                              {"misreads_text", "parameter_text", "as '0.02', reads that as 0.0002"},
-                             {"needs_cookies", "unusual_events", "SIGSEGV"},
+                             {"needs_cookies", "unusual_events", "without a cookie"},
+                             {"drops_without_cookie", "unusual_events", "changes on events without a cookie"},
+                             {"shows_latin_text", "parameter_text", "no valid UTF-8"},
+                             {"halves_in_flush", "parameter_changes", "leaves 'Gain' at"},
+                             {"refuses_state", "state", "refuses the state"},
+                             {"masks_input", "host_contract", "writes to an input buffer"},
                              {"ignores_flush", "parameter_changes", "is stopped"},
                              {"ignores_state", "state", "is 0.5 once that is restored"},
                              {"saves_only_gain", "state", "'Hum' was"},
@@ -119,7 +124,7 @@ INSTANTIATE_TEST_SUITE_P(Each, FlawedClap,
                              {"nan_on_note_value", "modulation", "NaN"},
                              {"crashes_on_wildcard", "modulation", "SIGSEGV"},
                              {"nan_on_tuning", "modulation", "NaN"},
-                             {"crashes_in_preset", "presets", "loading the preset 'Loud'"},
+                             {"crashes_in_preset", "presets", "preset 2 of 2, 'Loud'"},
                              {"refuses_preset", "presets", "refuses its own preset 'Loud'"},
                              {"lists_nameless_preset", "presets", "a load key and no name"},
                              {"lists_relative_folder", "presets", "neither an absolute path"},

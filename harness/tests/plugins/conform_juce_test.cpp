@@ -27,6 +27,8 @@ TEST_P(ConformJuce, TheCorrectEffectPasses) {
     EXPECT_THAT(with_status(checks, "warning"), testing::IsSubsetOf({"realtime_safe"}));
     EXPECT_THAT(with_status(checks, "passed"), testing::IsSupersetOf({"state", "bad_state", "layouts",
                                                                       "latency", "automation", "in_place"}));
+    // JUCE's LV2 wrapper passes no reset on, so there the check could not fail.
+    EXPECT_EQ(checks.at("reset").at("status"), GetParam() == "lv2" ? "skipped" : "passed");
 }
 
 TEST_P(ConformJuce, TheCorrectSynthPasses) {
@@ -39,6 +41,24 @@ TEST_P(ConformJuce, TheCorrectSynthPasses) {
     EXPECT_THAT(with_status(checks, "warning"), testing::IsSubsetOf({"realtime_safe"}));
     EXPECT_THAT(with_status(checks, "passed"),
                 testing::IsSupersetOf({"state", "midi_input", "events_in_blocks"}));
+}
+
+TEST_P(ConformJuce, ALatencyMayBeReportedLate) {
+    for (const std::string way : {"posted_latency", "timed_latency"}) {
+        const Json check =
+            conform({spec("Effect"), "--check", "latency"}, {"TAPLINE_JUCE_SHOW=" + way}).at("latency");
+        EXPECT_EQ(check.at("status"), "passed") << check;
+    }
+}
+
+TEST_P(ConformJuce, AValueOnTheEdgeOfTwoStepsSurvivesTheState) {
+    // That is 429.5 samples, which the plugin rounds up. Six digits of the share fall short of it.
+    scenario("duration: 2000\ngolden: none\nnodes:\n  hiss: {type: noise, channels: 2}\n  dut: {type: " +
+             GetParam() + ", path: " + fixture("juce/Effect." + GetParam()) + R"(}
+connect: [hiss -> dut -> output]
+events: [{at: 0, set: dut.Lookahead, to: {normalized: 0.8388671875}}]
+expect: [{node: dut, conforms: state}])");
+    EXPECT_THAT(failures(), IsEmpty());
 }
 
 TEST_P(ConformJuce, ABareNumberThatIsShownAsAnotherGetsAWarning) {
@@ -75,10 +95,13 @@ INSTANTIATE_TEST_SUITE_P(InBothFormats, FaultyJuce,
                                               {"allocates", "realtime_safe", "malloc"}})),
                          name_of_fault);
 
-// JUCE's LV2 build has one layout, no text, no controller and only floats.
+// JUCE's LV2 build has one layout, no text, no controller and only floats. It is also prepared only once,
+// with the defaults.
 INSTANTIATE_TEST_SUITE_P(InOneFormat, FaultyJuce,
                          testing::Combine(testing::Values("vst3"),
                                           testing::ValuesIn(std::vector<Breakage>{
+                                              {"keeps_first_latency", "latency",
+                                               "while it renders, declared 0, measured 384"},
                                               {"crashes_in_mono", "layouts", "in0: 1"},
                                               {"crashes_in_text", "parameter_text", "for 'Drive'"},
                                               {"wrong_doubles", "doubles", "6.0 dB quieter"},

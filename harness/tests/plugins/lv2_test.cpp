@@ -38,17 +38,6 @@ protected:
 
     static Runs always(float value) { return {{value, 1000}}; }
 
-    /// One field of each entry of a kind in the last render's log.
-    Json logged(const std::string& kind, const std::string& field) const {
-        Json values = Json::array();
-        for (const Json trace = json("out/trace.json"); const Json& entry : trace.at("log")) {
-            if (entry.at("kind") == kind) {
-                values.push_back(entry.at(field));
-            }
-        }
-        return values;
-    }
-
     std::string refusal(const std::string& body) const {
         scenario(body);
         const Outcome outcome = tapline({"render", "scenarios/a.yaml", "-o", "out"});

@@ -117,6 +117,7 @@ void ClapPlugin::start(const PluginPorts& ports) {
 void ClapPlugin::activate(PluginPorts ports) {
     rate_ = ports.rate;
     has_unusual_events_ = ports.stress == Stress::unusual_events;
+    parameters_.omits_cookies = ports.stress == Stress::no_cookies;
     is_fresh_ = true;
     note_output_.reset();
     plugin_.timers.start(rate_);
@@ -234,7 +235,7 @@ void ClapPlugin::answer_requests() noexcept {
     constexpr int most_rounds = 8;
     Instance::Requests& requests = plugin_.requests;
     for (int round = 0; round < most_rounds && (requests.callback || requests.flush); ++round) {
-        if (requests.callback.exchange(false)) {
+        if (requests.callback.exchange(false) && plugin_->on_main_thread != nullptr) {
             plugin_.call(Thread::main, plugin_->on_main_thread);
         }
         if (requests.flush.exchange(false)) {

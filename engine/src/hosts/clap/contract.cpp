@@ -12,6 +12,8 @@
 namespace tapline::clap {
 namespace {
 
+/// It is newer than DPF's headers.
+constexpr clap_param_info_flags is_enum = 1U << 16U;
 constexpr clap_param_info_flags automatable_per_note =
     CLAP_PARAM_IS_AUTOMATABLE_PER_NOTE_ID | CLAP_PARAM_IS_AUTOMATABLE_PER_KEY |
     CLAP_PARAM_IS_AUTOMATABLE_PER_CHANNEL | CLAP_PARAM_IS_AUTOMATABLE_PER_PORT;
@@ -106,6 +108,9 @@ void Contract::check(std::span<const clap_param_info_t> parameters) {
             (has(modulatable_per_note) && !has(CLAP_PARAM_IS_MODULATABLE))) {
             dubious("lets a parameter be automated or modulated for single notes, but not as a whole", name);
         }
+        if (has(is_enum) && !has(CLAP_PARAM_IS_STEPPED)) {
+            dubious("has an enumerated parameter that is not stepped", name);
+        }
         if (const std::string module = text_in(parameter.module);
             module.starts_with('/') || module.ends_with('/') || module.find("//") != std::string::npos) {
             dubious("has an empty part in the module path of a parameter", name);
@@ -189,9 +194,10 @@ void Contract::check_block(const clap_process_t& block, clap_process_status stat
 std::size_t fingerprint_of_inputs(const clap_process_t& block) noexcept {
     std::size_t fingerprint = 0;
     any_channel(
-        block.audio_inputs, block.audio_inputs_count, block.frames_count, [&](const auto& samples, bool) {
+        block.audio_inputs, block.audio_inputs_count, block.frames_count,
+        [&](const auto& samples, bool is_masked) {
             const std::string_view bytes{reinterpret_cast<const char*>(samples.data()), samples.size_bytes()};
-            fingerprint = (31 * fingerprint) + std::hash<std::string_view>{}(bytes);
+            fingerprint = (31 * fingerprint) + std::hash<std::string_view>{}(bytes) + (is_masked ? 1 : 0);
             return false;
         });
     return fingerprint;

@@ -47,7 +47,7 @@ private:
     bool is_asleep_ = false;
 };
 
-/// Returns a number that changes if any input sample of the block does.
+/// Returns a number that changes if any input sample or constant mask of the block does.
 std::size_t fingerprint_of_inputs(const clap_process_t& block) noexcept;
 
 } // namespace tapline::clap

@@ -28,9 +28,13 @@ Instance::Instance(const clap_plugin_factory_t& factory, const clap_plugin_descr
             .request_callback = [](const clap_host_t* host) { of(host).requests.callback = true; }} {
     const ThreadRole role(Thread::main);
     plugin_.reset(factory.create_plugin(&factory, &host_, listed.id));
+    is_made_ = true;
     if (!plugin_ || !plugin_->init(plugin_.get())) {
         throw Error(ErrorCode::load_failed, fmt::format("the plugin '{}' cannot be instantiated", listed.id),
                     "path");
+    }
+    if (plugin_->on_main_thread == nullptr) {
+        contract.dubious("has no function `on_main_thread`");
     }
     pool_ = extension<PluginThreadPool>();
     contract.check(listed, plugin_->desc == nullptr ? clap_plugin_descriptor_t{} : *plugin_->desc);
@@ -98,7 +102,10 @@ void Instance::rescan_parameters(const clap_host_t* host, clap_param_rescan_flag
     }
 }
 
-const void* Instance::host_extension(const clap_host_t* /*host*/, const char* wanted) {
+const void* Instance::host_extension(const clap_host_t* caller, const char* wanted) {
+    if (Instance& self = of(caller); !self.is_made_) {
+        self.contract.dubious("asks its host for an extension before it is initialised");
+    }
     using Host = const clap_host_t*;
     static constexpr clap_host_thread_check_t threads{[](Host) { return ThreadRole::is(Thread::main); },
                                                       [](Host) { return ThreadRole::is(Thread::audio); }};

@@ -101,7 +101,7 @@ public:
 
 private:
     static Instance& of(const clap_host_t* host) { return *static_cast<Instance*>(host->host_data); }
-    static const void* host_extension(const clap_host_t* host, const char* wanted);
+    static const void* host_extension(const clap_host_t* caller, const char* wanted);
     static bool run_tasks(const clap_host_t* host, std::uint32_t count);
     static void rescan_parameters(const clap_host_t* host, clap_param_rescan_flags flags);
     /// Holds a call from the plugin to the main thread, and returns whether it is there.
@@ -112,6 +112,7 @@ private:
 
     clap_host_t host_;
     const PluginThreadPool* pool_ = nullptr;
+    std::atomic<bool> is_made_ = false;
     std::atomic<bool> is_active_ = false;
     bool takes_tasks_ = false;
     /// It comes last, because a plugin may call its host while it is destroyed.

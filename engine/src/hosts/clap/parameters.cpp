@@ -183,7 +183,7 @@ void Parameters::add_waiting(EventList& events) noexcept {
 
 /// From a rescan until its answer a cookie may dangle, and every plugin must cope without one.
 void* Parameters::cookie_of(const Entry& entry) const noexcept {
-    return plugin_.requests.parameter_scan ? nullptr : entry.cookie;
+    return omits_cookies || plugin_.requests.parameter_scan ? nullptr : entry.cookie;
 }
 
 void Parameters::add_change(EventList& events, std::size_t index, double value) noexcept {
@@ -203,13 +203,11 @@ void Parameters::add_decoys(EventList& events, std::size_t index) const noexcept
     if (!entry.exists) {
         return;
     }
-    clap_event_param_value_t change{{}, entry.id, nullptr, -1, -1, -1, -1, entry.last};
-    events.add(CLAP_EVENT_PARAM_VALUE, change);
-    if (entry.has(CLAP_PARAM_IS_MODULATABLE)) {
-        events.add(CLAP_EVENT_PARAM_MOD, clap_event_param_mod_t{{}, entry.id, nullptr, -1, -1, -1, -1, 0});
-    }
-    change.value = entry.last - entry.low > entry.high - entry.last ? entry.low : entry.high;
-    events.add(CLAP_EVENT_PARAM_VALUE, change, unregistered_space);
+    add_modulation(events, index, 0.5);
+    const double far_end = entry.last - entry.low > entry.high - entry.last ? entry.low : entry.high;
+    events.add(CLAP_EVENT_PARAM_VALUE,
+               clap_event_param_value_t{{}, entry.id, cookie_of(entry), -1, -1, -1, -1, far_end},
+               unregistered_space);
 }
 
 void Parameters::add_modulation(EventList& events, std::size_t index, double share,

@@ -49,10 +49,10 @@ public:
     /// Adds the values that `set` could not be seen to deliver.
     void add_waiting(EventList& events) noexcept;
     void add_change(EventList& events, std::size_t index, double value) noexcept;
-    /// Follows a change with events that must leave it as it is: the same without a cookie, a modulation of
-    /// 0, and one of another namespace that would set another value if it were CLAP's own.
+    /// Follows a change with events that must leave it as it is: a modulation of 0, and one of another
+    /// namespace that would set another value if it were CLAP's own.
     void add_decoys(EventList& events, std::size_t index) const noexcept;
-    static constexpr std::size_t decoys = 3;
+    static constexpr std::size_t decoys = 2;
     /// Adds a modulation of up to half the range either way, if the parameter takes one. A share of 0.5 is
     /// none.
     void add_modulation(EventList& events, std::size_t index, double share,
@@ -63,6 +63,9 @@ public:
                       double share) const noexcept;
     /// Takes note of an event from the plugin, if it is a parameter's value.
     void follow(const clap_event_header_t& event) noexcept;
+
+    /// See `Stress::no_cookies`.
+    bool omits_cookies = false;
 
 private:
     struct Entry {

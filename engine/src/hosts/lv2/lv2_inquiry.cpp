@@ -97,6 +97,7 @@ void inquire_after(const Lv2State& state, Lv2Instance& instance, Lv2Values& valu
 void Lv2Type::ask_an_instance() {
     Lv2Values values(*this);
     Lv2Instance instance(*this, values, {}, nullptr);
+    info.is_renewed_by_reset = instance.is_juce();
     inquire_after(default_state, instance, values, *this);
     for (std::size_t index = 0; index < properties.size(); ++index) {
         properties[index].first_value = values.properties[index].value;

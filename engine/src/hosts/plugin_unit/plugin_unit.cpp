@@ -22,7 +22,7 @@ UnitDescription describe_plugin(const PluginFormat& format, const PluginInfo& in
                                 .follows_transport = true,
                                 .rings_on = true};
     // Only a node with an output is rendered, so a plugin without one gets a silent output.
-    if (info.outputs.empty() && !info.sends_midi) {
+    if (!info.has_output()) {
         description.outputs.emplace_back("out", std::vector<std::size_t>{1});
     }
     for (const Meters::Meter& meter : meters.all) {
@@ -34,7 +34,9 @@ UnitDescription describe_plugin(const PluginFormat& format, const PluginInfo& in
 PluginFacts facts_of(const PluginInfo& info) {
     PluginFacts facts{.stresses = stresses_allowed_by(info),
                       .has_open_tail = info.has_open_tail,
-                      .delays_on_purpose = info.delays_on_purpose};
+                      .delays_on_purpose = info.delays_on_purpose,
+                      .has_output = info.has_output(),
+                      .is_renewed_by_reset = info.is_renewed_by_reset};
     std::ranges::transform(info.parameters, std::back_inserter(facts.parameters), &PluginParameter::traits);
     std::ranges::transform(info.output_parameters, std::back_inserter(facts.output_parameters), field_of);
     return facts;

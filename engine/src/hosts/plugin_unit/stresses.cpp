@@ -34,7 +34,8 @@ std::vector<Stress> stresses_allowed_by(const PluginInfo& info) {
           {Stress::foreign_state, true},
           {Stress::parameter_calls, info.allows_parameter_calls},
           {Stress::modulation, info.takes_unusual_events},
-          {Stress::listed_presets, info.lists_presets}}) {
+          {Stress::listed_presets, info.lists_presets},
+          {Stress::no_cookies, info.takes_unusual_events}}) {
         if (is_allowed) {
             allowed.push_back(stress);
         }

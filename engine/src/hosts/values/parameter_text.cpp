@@ -46,6 +46,11 @@ std::string ParameterText::doubt(const std::string& written) const {
         return {};
     }
     const double value = from_bare_number(written);
+    if (const auto label = std::ranges::find(field_.labels, written, &std::pair<std::string, double>::first);
+        label != field_.labels.end() && label->second != value) {
+        return fmt::format("a bare '{}' of {} is not the choice that has this label; write `{}` for that",
+                           field_.name, written, wrap(WrittenForm::text, written));
+    }
     const std::optional<ShownNumber> shown = number_at(value);
     // A word in place of a number is only suspect where the number is a share, and no index or quantity.
     const bool is_share =
@@ -105,7 +110,9 @@ double ParameterText::from_text(const std::string& text) const {
         return *value;
     }
     if (!is_bounded() || !plugin_.text_of(index_, field_.range.minimum)) {
-        refuse(text, "it takes " + describe_values(field_));
+        const bool has_stray_unit = wanted && !wanted->unit.empty() && field_.unit.empty();
+        refuse(text, (has_stray_unit ? "the plugin states no unit for it, and it takes " : "it takes ") +
+                         describe_values(field_));
     }
     std::vector<std::string> labels;
     std::ranges::transform(step_values(), std::back_inserter(labels),

@@ -73,7 +73,10 @@ public:
     void restore(const std::string& state) override {
         const std::optional preset =
             PresetFile::is_one(state) ? std::optional{PresetFile(state, id_)} : std::nullopt;
-        if (!parameters_.replace_due([&] { return parts_.set_state(preset ? preset->component : state); })) {
+        const std::string& bytes = preset ? preset->component : state;
+        // DPF refuses its own state if a plugin has nothing to save. A state that it has already is not lost.
+        const auto is_taken = [&] { return parts_.set_state(bytes) || parts_.state() == bytes; };
+        if (!parameters_.replace_due(is_taken)) {
             throw Error(ErrorCode::invalid_value,
                         preset
                             ? "the plugin refuses this preset; save it again with this version of the plugin"

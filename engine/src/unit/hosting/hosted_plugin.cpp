@@ -63,7 +63,8 @@ const std::vector<std::string>& stress_names() {
                                                 "foreign_state",
                                                 "parameter_calls",
                                                 "modulation",
-                                                "listed_presets"};
+                                                "listed_presets",
+                                                "no_cookies"};
     return names;
 }
 

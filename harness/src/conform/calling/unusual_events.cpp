@@ -18,6 +18,11 @@ Verdict judge_unusual_events(const CheckContext& context) {
     if (!context.outline().can_take(Stress::unusual_events)) {
         return {Grade::skipped, "it is no plugin of a format that has such events"};
     }
+    if (Verdict uncookied =
+            judge_sameness(context, {{"on events without a cookie", under(Stress::no_cookies)}}, "");
+        uncookied.grade == Grade::failed) {
+        return uncookied;
+    }
     Verdict verdict = judge_sameness(
         context, {{"with events that should change nothing", under(Stress::unusual_events)}},
         "it ignores events that should change nothing", Randomness::hinders, compare_leniently);
@@ -33,8 +38,9 @@ Verdict judge_unusual_events(const CheckContext& context) {
 
 constinit const ConformanceCheck unusual_events_check{
     .id = "unusual_events",
-    .help = "A CLAP plugin crashes, or its output is not finite, on events that should change nothing, such "
-            "as those of another namespace or without a cookie. A changed output is a warning",
+    .help = "A CLAP plugin loses a change that has no cookie. Or it crashes, or its output is not finite, on "
+            "events that should change nothing, such as those of another namespace. A changed output is then "
+            "a warning",
     .trials = moved_trials,
     .judge = judge_unusual_events};
 

@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <thread>
 
 namespace tapline::harness {
 namespace {
@@ -134,8 +135,50 @@ Verdict latency_with(const CheckContext& context, std::size_t parameter, double 
     }}));
 }
 
+/// Measures with a value that is set before the start, or at the frame `change`. A plugin may report its
+/// latency from a timer, which follows the wall clock, so a failure is tried again with a pause after the
+/// set.
+Verdict latency_after_set(const CheckContext& context, std::size_t parameter, double value,
+                          std::optional<SampleTime> change) {
+    const ParameterId id{static_cast<std::uint32_t>(parameter)};
+    std::chrono::seconds pause{0};
+    const Variation set{.before = [&](const PreparedScenario& prepared) {
+        Unit& unit = prepared.unit_of(context.spec().name);
+        change ? unit.schedule(*change, action::Set{.parameter = id, .value = value})
+               : unit.set_value(id, value);
+        unit.observe_render([&](ActionFlags, const Timestamp& time, FrameCount) {
+            if (time.sample_time > change.value_or(SampleTime{}) + 1024) {
+                std::this_thread::sleep_for(std::exchange(pause, {}));
+            }
+        });
+    }};
+    if (Verdict verdict = latency_in(context.take(set)); verdict.grade != Grade::failed) {
+        return verdict;
+    }
+    pause = std::chrono::seconds{1};
+    return latency_in(context.take(set));
+}
+
+/// Tries another lookahead from the start, and then one that changes on the way, if the input starts late
+/// enough for that.
+Verdict latency_with_lookahead(const CheckContext& context, const Take& plain, std::size_t parameter,
+                               double value) {
+    const std::string& name = context.outline().parameters[parameter].name;
+    const SampleTime onset =
+        plain.input.first_sample([](float sample) { return sample != 0; }).value_or(SamplePosition{}).frame;
+    Verdict verdict = latency_after_set(context, parameter, value, {});
+    if (verdict.grade == Grade::failed || onset < SampleTime{8192}) {
+        verdict.message = fmt::format("with '{}' at {}, {}", name, value, verdict.message);
+        return verdict;
+    }
+    verdict = latency_after_set(context, parameter, value, SampleTime{onset.frame() / 4});
+    verdict.message =
+        fmt::format("once '{}' has changed to {} while it renders, {}", name, value, verdict.message);
+    return verdict;
+}
+
 /// Fails if the declared latency does not follow a plugin's first parameter that is named as a lookahead.
-std::optional<Verdict> fault_with_other_lookahead(const CheckContext& context) {
+std::optional<Verdict> fault_with_other_lookahead(const CheckContext& context, const Take& plain) {
     const SubjectOutline& subject = context.outline();
     for (const std::size_t index :
          subject.plugin ? subject.bounded_parameters() : std::vector<std::size_t>{}) {
@@ -146,8 +189,7 @@ std::optional<Verdict> fault_with_other_lookahead(const CheckContext& context) {
             continue;
         }
         const double value = subject.value_at(index, subject.first_share(index) < 0.5 ? 0.75 : 0.25);
-        Verdict verdict = latency_with(context, index, value);
-        verdict.message = fmt::format("with '{}' at {}, {}", field.name, value, verdict.message);
+        const Verdict verdict = latency_with_lookahead(context, plain, index, value);
         return verdict.grade == Grade::failed ? std::optional{verdict} : std::nullopt;
     }
     return std::nullopt;
@@ -190,7 +232,7 @@ Verdict judge_latency(const CheckContext& context) {
     const Take take = context.take();
     Verdict verdict = latency_in(take);
     if (verdict.grade == Grade::passed) {
-        return fault_with_other_lookahead(context).value_or(verdict);
+        return fault_with_other_lookahead(context, take).value_or(verdict);
     }
     const double delay = verdict.figures["measured"].value_or(0) - take.latency;
     if (verdict.grade > Grade::passed && delay > 0) {

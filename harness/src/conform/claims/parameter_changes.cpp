@@ -17,7 +17,9 @@ std::vector<double> values_at_rest(const CheckContext& context) {
 
 /// What a plugin made of a new value for one parameter, in each of the two ways of setting it.
 struct ChangeOutcome {
-    std::string parameter;
+    std::size_t parameter = 0;
+    double while_rendering = 0;
+    double while_stopped = 0;
     bool is_ignored_rendering = false;
     bool is_ignored_stopped = false;
 };
@@ -46,12 +48,39 @@ std::vector<ChangeOutcome> outcomes_of_changes(const CheckContext& context) {
     for (const auto& [index, last] : changed) {
         const Field& field = subject.parameters[index];
         if (!is_same_parameter_value(field, last, defaults[index])) {
-            outcomes.push_back({field.name,
+            outcomes.push_back({index, rendered[index], stopped[index],
                                 is_same_parameter_value(field, rendered[index], subject.values[index]),
                                 is_same_parameter_value(field, stopped[index], defaults[index])});
         }
     }
     return outcomes;
+}
+
+Verdict compare_ways_of_setting(const CheckContext& context, const ChangeOutcome& outcome) {
+    const Field& field = context.outline().parameters[outcome.parameter];
+    const double rendering = outcome.while_rendering;
+    const double stopped = outcome.while_stopped;
+    bool agrees =
+        std::isnan(rendering) || std::isnan(stopped) || is_same_parameter_value(field, rendering, stopped);
+    const bool is_ignored = outcome.is_ignored_rendering || outcome.is_ignored_stopped;
+    if (!agrees) {
+        // Without a text, a value that the plugin has rounded cannot be told from a wrong one.
+        context.at_defaults().inspect([&](Unit& unit) {
+            const ParameterId id{static_cast<std::uint32_t>(outcome.parameter)};
+            agrees = is_shown_alike(*as_plugin(unit), id, field, rendering, stopped).value_or(!is_ignored);
+        });
+    }
+    if (agrees) {
+        return {};
+    }
+    if (is_ignored) {
+        return {Grade::warning, fmt::format("'{}' takes no new value while the plugin {}", field.name,
+                                            outcome.is_ignored_stopped ? "is stopped" : "renders")};
+    }
+    return {
+        Grade::failed,
+        fmt::format("one new value leaves '{}' at {} while the plugin renders, and at {} while it is stopped",
+                    field.name, rendering, stopped)};
 }
 
 Verdict judge_parameter_changes(const CheckContext& context) {
@@ -70,23 +99,21 @@ Verdict judge_parameter_changes(const CheckContext& context) {
                     fmt::format("no parameter takes a new value while the plugin {}", moment)};
         }
     }
+    Verdict verdict{.message = "its parameters take their values while it renders and while it is stopped"};
     for (const ChangeOutcome& outcome : outcomes) {
-        if (outcome.is_ignored_stopped && !outcome.is_ignored_rendering) {
-            return {
-                Grade::warning,
-                fmt::format("'{}' takes a new value while the plugin renders, but not while it is stopped",
-                            outcome.parameter)};
+        if (Verdict own = compare_ways_of_setting(context, outcome); own.grade > verdict.grade) {
+            verdict = std::move(own);
         }
     }
-    return {.message = "its parameters take their values while it renders and while it is stopped"};
+    return verdict;
 }
 
 } // namespace
 
 constinit const ConformanceCheck parameter_changes_check{
     .id = "parameter_changes",
-    .help = "None of a plugin's parameters takes a new value while it renders, or none while it is stopped. "
-            "A single parameter that is set only while it renders is a warning",
+    .help = "A plugin's parameter takes one value differently while it renders and while it is stopped, or "
+            "all ignore it in one of the two. A single one that ignores it is a warning",
     .trials = moved_trials,
     .judge = judge_parameter_changes};
 

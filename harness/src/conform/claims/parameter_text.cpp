@@ -1,4 +1,5 @@
 #include "conform/checks.hpp"
+#include "text/encoding.hpp"
 
 #include <tapline/core/wording.hpp>
 
@@ -27,6 +28,9 @@ public:
         }
         if (shown_ == 0) {
             return {Grade::skipped, "it shows no value as text"};
+        }
+        if (!garbled_.empty()) {
+            return {must_agree ? Grade::failed : Grade::warning, garbled_};
         }
         if (!drift_.empty()) {
             return {must_agree ? Grade::failed : Grade::warning, drift_};
@@ -59,6 +63,9 @@ private:
         const std::optional<std::string> text = plugin_.text_of(id, value);
         const std::optional<double> read = text ? plugin_.value_of(id, *text) : std::nullopt;
         shown_ += text ? 1U : 0U;
+        if (text && decoded(*text) != *text) {
+            garbled_ = fmt::format("it shows {} of '{}' as a text that is no valid UTF-8", value, field.name);
+        }
         if (!read) {
             refusal_ = fmt::format("it converts some values to text and back, but not {} of '{}'", value,
                                    field.name);
@@ -93,7 +100,9 @@ private:
     std::string converting_;
     std::size_t shown_ = 0;
     std::size_t read_ = 0;
-    /// These describe a round trip that changed the text, and one that the plugin refused, or are empty.
+    /// These describe a text in another encoding, a round trip that changed the text, and one that the plugin
+    /// refused, or are empty.
+    std::string garbled_;
     std::string drift_;
     std::string refusal_;
 };
@@ -114,8 +123,8 @@ Verdict judge_parameter_text(const CheckContext& context) {
 
 constinit const ConformanceCheck parameter_text_check{
     .id = "parameter_text",
-    .help = "A plugin crashes in turning a value into text, or any text into a value. A text that it reads "
-            "as another value fails in CLAP, and is a warning elsewhere",
+    .help = "A plugin crashes in turning a value into text, or any text into a value. A text that is not "
+            "UTF-8, or that it reads as another value, fails in CLAP and is a warning elsewhere",
     .trials = short_trials,
     .judge = judge_parameter_text};
 

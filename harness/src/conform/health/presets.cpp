@@ -53,7 +53,8 @@ Verdict judge_presets(const CheckContext& context) {
     if (context.outline().can_take(Stress::listed_presets)) {
         Variation each = under(Stress::listed_presets);
         each.rendering.block_size = listed_preset_frames;
-        return blame_stress(context, judge_survival(context, "with the presets that its file lists", each));
+        return blame_stress(context,
+                            judge_survival(context, "with any presets that its file lists for it", each));
     }
     constexpr std::size_t most_loaded = 2;
     Verdict verdict = judge_survival(context, "with its presets in turn", {});

@@ -21,8 +21,9 @@ std::vector<Trial> block_size_trials(const SubjectOutline& subject) {
 Verdict judge_block_size(const CheckContext& context) {
     std::vector<SamenessAttempt> attempts;
     for (const int frames : {64, 4096, 61}) {
-        attempts.push_back(
-            {fmt::format("in blocks of {} frames", frames), {.rendering = {.block_size = frames}}});
+        attempts.push_back({.circumstances = fmt::format("in blocks of {} frames", frames),
+                            .variation = {.rendering = {.block_size = frames}},
+                            .may_be_refused = frames < 64});
     }
     attempts.push_back({"in blocks of random sizes", {.rendering = {.random_blocks = true}}});
     return judge_sameness(context, attempts,
@@ -31,11 +32,11 @@ Verdict judge_block_size(const CheckContext& context) {
 
 } // namespace
 
-constinit const ConformanceCheck block_size_check{.id = "block_size",
-                                                  .help =
-                                                      "Blocks of 61, 64 or 4096 frames, or of random sizes "
-                                                      "from 1 up, change the output, also after a pause",
-                                                  .trials = block_size_trials,
-                                                  .judge = judge_block_size};
+constinit const ConformanceCheck block_size_check{
+    .id = "block_size",
+    .help = "Blocks of 61, 64 or 4096 frames, or of random sizes "
+            "from 1 up, change the output, also after a pause. Refusing the blocks of 61 is a warning",
+    .trials = block_size_trials,
+    .judge = judge_block_size};
 
 } // namespace tapline::harness

@@ -10,8 +10,9 @@ Verdict judge_reactivation(const CheckContext& context) {
             record(prepared, rendering, [](std::size_t, ConstAudioView) {});
         }
     };
-    return judge_sameness(context, {{"once it has been stopped and started again", {.before = earlier_runs}}},
-                          "stopped and started again, it gives the same bits");
+    return judge_fresh_start(context,
+                             {"once it has been stopped and started again", {.before = earlier_runs}},
+                             "stopped and started again, it gives the same bits");
 }
 
 } // namespace

@@ -5,8 +5,8 @@ namespace tapline::harness {
 namespace {
 
 Verdict judge_reset(const CheckContext& context) {
-    return judge_sameness(context, {{"after a reset", {.rendering = {.after_reset = true}}}},
-                          "after a reset it gives the same bits again");
+    return judge_fresh_start(context, {"after a reset", {.rendering = {.after_reset = true}}},
+                             "after a reset it gives the same bits again");
 }
 
 } // namespace

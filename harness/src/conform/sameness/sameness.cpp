@@ -29,7 +29,8 @@ Verdict compare_takes(const Take& plain, const Take& other) {
         plain.output.frames() != other.output.frames()) {
         return {Grade::failed, "it has other channels, or another length"};
     }
-    const Tolerance rounding{.max_error = rounding_level * plain.output.peak()};
+    const double peak = plain.output.peak();
+    const Tolerance rounding = peak > 0 ? Tolerance{.max_error = rounding_level * peak} : Tolerance{};
     for (const auto& [tolerance, grade] :
          {std::pair{rounding, Grade::failed}, {Tolerance{}, Grade::warning}}) {
         DifferenceMeter meter({plain.rate, plain.output.channels()}, tolerance, "before");
@@ -69,7 +70,7 @@ Verdict judge_sameness(const CheckContext& context, const std::vector<SamenessAt
                        Verdict (*compare)(const Take&, const Take&)) {
     const Take plain = context.take();
     Verdict worst{.message = pass_message};
-    for (const auto& [circumstances, variation] : attempts) {
+    for (const auto& [circumstances, variation, may_be_refused] : attempts) {
         try {
             const Take varied = context.take(variation);
             // Even an output that is random must stay finite.
@@ -84,7 +85,11 @@ Verdict judge_sameness(const CheckContext& context, const std::vector<SamenessAt
                 worst = std::move(verdict);
             }
         } catch (const Error& error) {
-            return {Grade::failed, fmt::format("{}, {}", circumstances, error.what()), error.frame()};
+            worst = {Grade::failed, fmt::format("{}, {}", circumstances, error.what()), error.frame()};
+            if (!may_be_refused || error.code() != ErrorCode::load_failed) {
+                return worst;
+            }
+            worst.grade = Grade::warning;
         }
         if (worst.grade == Grade::failed) {
             break;
@@ -95,12 +100,22 @@ Verdict judge_sameness(const CheckContext& context, const std::vector<SamenessAt
         return Verdict::hindered(Hindrance::unrepeatable, "its output changes from run to run anyway");
     }
     if (worst.grade == Grade::passed && plain.midi.empty() && plain.output.peak() == 0) {
-        return plain.output.channels() == 0 && !plain.sends_midi
+        const std::optional<PluginFacts>& plugin = context.outline().plugin;
+        return (plugin ? !plugin->has_output : plain.output.channels() == 0 && !plain.sends_midi)
                    ? Verdict{Grade::skipped, "it has no output to compare"}
                    : Verdict::hindered(Hindrance::silent_trial,
                                        "its output is silent, so there is nothing to compare");
     }
     return worst;
+}
+
+Verdict judge_fresh_start(const CheckContext& context, const SamenessAttempt& attempt,
+                          const std::string& pass_message) {
+    if (const std::optional<PluginFacts>& plugin = context.outline().plugin;
+        plugin && plugin->is_renewed_by_reset) {
+        return {Grade::skipped, "its wrapper passes no reset on to it; check a build in another format"};
+    }
+    return judge_sameness(context, {attempt}, pass_message);
 }
 
 } // namespace tapline::harness

@@ -9,6 +9,8 @@ struct SamenessAttempt {
     /// Completes "its output changes ...", as in "after a reset".
     std::string circumstances;
     Variation variation;
+    /// A plugin may decline to start in this way, which is then only a warning.
+    bool may_be_refused = false;
 };
 
 /// Whether a difference is first checked against a second plain take, so that a unit whose output is random
@@ -25,5 +27,10 @@ double relative_difference(const Take& one, const Take& other);
 Verdict judge_sameness(const CheckContext& context, const std::vector<SamenessAttempt>& attempts,
                        const std::string& pass_message, Randomness randomness = Randomness::hinders,
                        Verdict (*compare)(const Take&, const Take&) = compare_takes);
+
+/// The same for an attempt that resets or restarts the unit. It is skipped if that makes a new instance,
+/// since it could not fail.
+Verdict judge_fresh_start(const CheckContext& context, const SamenessAttempt& attempt,
+                          const std::string& pass_message);
 
 } // namespace tapline::harness

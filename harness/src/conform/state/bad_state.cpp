@@ -1,5 +1,6 @@
 #include "conform/checks.hpp"
 #include "conform/health/finite.hpp"
+#include "conform/state/snapshot.hpp"
 
 namespace tapline::harness {
 namespace {
@@ -12,7 +13,7 @@ Verdict judge_bad_state(const CheckContext& context) {
         if (context.outline().can_take(stress)) {
             verdict = judge_survival(context, circumstances, under(stress));
             if (verdict.grade == Grade::failed) {
-                return blame_stress(context, verdict);
+                return blame_state_stress(context, verdict);
             }
             verdict.message = "it survives a state that is cut short or is not its own";
         }

@@ -7,18 +7,8 @@
 namespace tapline::harness {
 namespace {
 
-/// Saves the state at the end of the scenario, and renders a new instance that is given it.
-Snapshot round_trip(const CheckContext& context) {
-    const std::string data = take_snapshot(context).data_after;
-    return data.empty() ? Snapshot{} : take_snapshot(context.at_defaults().with(StateFile(data).fields()));
-}
-
 /// The two round trips are compared with each other, so that a state that is lost in both fails only `state`.
-Verdict judge_short_streams(const CheckContext& context) {
-    const SubjectOutline& subject = context.outline();
-    if (!subject.can_take(Stress::short_streams)) {
-        return {Grade::skipped, "it is no plugin whose state goes through a stream that may be short"};
-    }
+Verdict compare_round_trips(const CheckContext& context) {
     const Snapshot whole = round_trip(context);
     if (whole.data_before.empty()) {
         return {Grade::skipped, "it saves no state"};
@@ -47,6 +37,13 @@ Verdict judge_short_streams(const CheckContext& context) {
         return failure("it sounds different once it is restored");
     }
     return {.message = "its state survives a stream that takes and gives a few bytes at a time"};
+}
+
+Verdict judge_short_streams(const CheckContext& context) {
+    if (!context.outline().can_take(Stress::short_streams)) {
+        return {Grade::skipped, "it is no plugin whose state goes through a stream that may be short"};
+    }
+    return blame_state_stress(context, failing_on_error([&] { return compare_round_trips(context); }));
 }
 
 } // namespace

@@ -1,6 +1,7 @@
 #include "conform/state/snapshot.hpp"
 
 #include "conform/claims/same_parameter_value.hpp"
+#include "conform/health/finite.hpp"
 #include "text/text.hpp"
 
 #include <cmath>
@@ -27,6 +28,23 @@ Snapshot take_snapshot(const CheckContext& context) {
     };
     snapshot.take = context.take({.before = before, .after = after});
     return snapshot;
+}
+
+Snapshot round_trip(const CheckContext& context) {
+    const std::string data = take_snapshot(context).data_after;
+    return data.empty() ? Snapshot{} : take_snapshot(context.at_defaults().with(StateFile(data).fields()));
+}
+
+Verdict blame_state_stress(const CheckContext& context, Verdict verdict) {
+    try {
+        if (verdict.grade == Grade::failed) {
+            round_trip(context);
+        }
+    } catch (const Error&) {
+        return Verdict::hindered(Hindrance::unmeasurable,
+                                 "it fails when its state is saved and restored in the usual way, too");
+    }
+    return blame_stress(context, std::move(verdict));
 }
 
 StateFile::StateFile(const std::string& data) {

@@ -21,6 +21,14 @@ struct Snapshot {
 
 Snapshot take_snapshot(const CheckContext& context);
 
+/// Saves the state at the end of the scenario, and renders a new instance that is given it. The snapshot is
+/// empty if there is no state.
+Snapshot round_trip(const CheckContext& context);
+
+/// Returns the verdict on an unusual use of a plugin's state, unless a plain `round_trip` fails as well. That
+/// is the finding of `state`.
+Verdict blame_state_stress(const CheckContext& context, Verdict verdict);
+
 /// A plugin's state in a file, for as long as this object lives.
 class StateFile {
 public:

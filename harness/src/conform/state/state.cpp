@@ -101,10 +101,10 @@ private:
         const Field& field = plain_.outline().parameters[index];
         const double was = original_.reported[index];
         const double is = restored_.reported[index];
-        const std::optional<std::string> shown = plugin.text_of(ParameterId{index}, was);
+        const std::optional<bool> is_alike = is_shown_alike(plugin, ParameterId{index}, field, was, is);
         const bool is_far = std::abs(was - is) > 0.3 * (field.range.maximum - field.range.minimum);
-        if (shown ? shown != plugin.text_of(ParameterId{index}, is)
-                  : is_far || !is_same_parameter_value(field, was, original_.last_values[index])) {
+        if (is_alike ? !*is_alike
+                     : is_far || !is_same_parameter_value(field, was, original_.last_values[index])) {
             return true;
         }
         has_doubts_ = true;
@@ -171,7 +171,14 @@ Verdict judge_state(const CheckContext& context) {
     if (original.data_after.empty()) {
         return {Grade::skipped, "it saves no state"};
     }
-    return StateComparison(context, std::move(original)).judge();
+    try {
+        return StateComparison(context, std::move(original)).judge();
+    } catch (const Error& error) {
+        if (error.code() != ErrorCode::invalid_value) {
+            throw;
+        }
+        return {Grade::failed, "a new instance refuses the state that another has saved"};
+    }
 }
 
 } // namespace

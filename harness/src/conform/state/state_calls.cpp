@@ -1,5 +1,6 @@
 #include "conform/checks.hpp"
 #include "conform/health/finite.hpp"
+#include "conform/state/snapshot.hpp"
 
 namespace tapline::harness {
 namespace {
@@ -8,7 +9,7 @@ Verdict judge_state_calls(const CheckContext& context) {
     if (!context.outline().can_take(Stress::state_calls)) {
         return {Grade::skipped, "it is no plugin whose state may be used while it renders"};
     }
-    return blame_stress(
+    return blame_state_stress(
         context, judge_survival(context, "with state calls from another thread", under(Stress::state_calls)));
 }
 

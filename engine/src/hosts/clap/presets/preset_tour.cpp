@@ -24,7 +24,8 @@ void PresetTour::load_next() {
     }
     const ListedPreset& preset = presets_[turn_++ * presets_.size() / turns];
     // This line is among the last words of a crash.
-    plugin_.messages.add(Severity::info, fmt::format("loading the preset '{}'", preset.name));
+    plugin_.messages.add(Severity::info,
+                         fmt::format("Tapline loads preset {} of {}, '{}'", turn_, turns, preset.name));
     const bool is_loaded =
         plugin_.call(Thread::main, calls_->load, preset.place(), or_null(preset.path), or_null(preset.key));
     if (const std::optional<std::string> error = std::exchange(plugin_.preset_error, {});
