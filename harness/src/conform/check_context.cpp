@@ -47,13 +47,17 @@ void listen_to(Node& node, PreparedScenario& prepared, Take& take) {
 void record_into(Take& take, Node& node, const PreparedScenario& prepared, const RenderOptions& rendering) {
     // A plugin returns to its starting latency when it is stopped, so that is read on the way.
     Unit& unit = node.unit();
-    const HostedPlugin* plugin = as_plugin(unit);
-    const ObserverToken watch = unit.observe_render([&](ActionFlags, const Timestamp&, FrameCount) {
-        take.latency = plugin != nullptr ? plugin->latencies.latest() : 0;
-    });
+    std::optional<ObserverToken> watch;
+    if (as_plugin(unit) != nullptr) {
+        watch = unit.observe_render(
+            [&](ActionFlags, const Timestamp&, FrameCount) { take.latency = unit.latency(); });
+    }
     Trace trace = record_to_files(prepared, rendering, take.folder->path(), FilesFor::listening);
-    unit.remove_observer(watch);
-    take.latency = plugin != nullptr ? take.latency : unit.latency();
+    if (watch) {
+        unit.remove_observer(*watch);
+    } else {
+        take.latency = unit.latency();
+    }
     std::vector<Clip> inputs;
     std::vector<Clip> outputs;
     for (const TapPlan& tap : prepared.taps) {

@@ -46,6 +46,12 @@ TEST_F(ConformClap, WhatTheFormatOnlyAdvisesIsAWarning) {
     }
 }
 
+TEST_F(ConformClap, AStateThatComesBackInAnotherOrderIsAWarning) {
+    const Json check = flawed("reorders_state", {"--check", "state"}).at("state");
+    EXPECT_EQ(check.at("status"), "warning");
+    EXPECT_THAT(message_of(check), HasSubstr("in another order"));
+}
+
 TEST_F(ConformClap, AParameterThatOnlyABlockCanSetIsAWarning) {
     const Json check = flawed("flushes_only_gain", {"--check", "parameter_changes"}).at("parameter_changes");
     EXPECT_EQ(check.at("status"), "warning");
@@ -107,6 +113,7 @@ INSTANTIATE_TEST_SUITE_P(Each, FlawedClap,
                              {"drops_without_cookie", "unusual_events", "changes on events without a cookie"},
                              {"shows_latin_text", "parameter_text", "no valid UTF-8"},
                              {"halves_in_flush", "parameter_changes", "leaves 'Gain' at"},
+                             {"counts_loads", "state", "saves another"},
                              {"refuses_state", "state", "refuses the state"},
                              {"masks_input", "host_contract", "writes to an input buffer"},
                              {"ignores_flush", "parameter_changes", "is stopped"},

@@ -19,6 +19,11 @@ Verdict lost_parameter(const Field& field, double was, double is) {
                         was, is)};
 }
 
+std::string sorted(std::string bytes) {
+    std::ranges::sort(bytes);
+    return bytes;
+}
+
 Verdict kept_state() {
     return {.message = "a new instance takes its state, and saves the same"};
 }
@@ -59,10 +64,8 @@ public:
         if (const std::optional<Verdict> failure = compare_parameters()) {
             return *failure;
         }
-        if (const std::optional<Verdict> failure = compare_bytes()) {
-            return *failure;
-        }
-        return compare_sound().value_or(kept_state());
+        const Verdict of_bytes = compare_bytes().value_or(kept_state());
+        return of_bytes.grade == Grade::failed ? of_bytes : compare_sound().value_or(of_bytes);
     }
 
 private:
@@ -120,10 +123,15 @@ private:
         }
         // A value may change in its last digit on the way, so the bytes must agree only at the defaults.
         const StateFile untouched(fresh_.data_after);
-        if (take_snapshot(plain_.with(untouched.fields())).data_before != fresh_.data_after) {
-            return Verdict{Grade::failed, saves_another};
+        const std::string again = take_snapshot(plain_.with(untouched.fields())).data_before;
+        if (again == fresh_.data_after) {
+            return std::nullopt;
         }
-        return std::nullopt;
+        // The entries of a hash table may come back in any order.
+        return sorted(again) == sorted(fresh_.data_after)
+                   ? Verdict{Grade::warning,
+                             "a new instance that is given its state saves the same bytes in another order"}
+                   : Verdict{Grade::failed, saves_another};
     }
 
     std::optional<Verdict> compare_sound() const {
