@@ -79,7 +79,7 @@ protected:
     Signal output() const { return read_audio(path("out/output.wav")).front(); }
 
     /// The entries of this kind in the log, as "FRAME", or as "FRAME: VALUE" with that of `key`.
-    Lines logged(const std::string& kind, const std::string& key = "") const {
+    Lines dated_log(const std::string& kind, const std::string& key = "") const {
         Lines entries;
         const Json trace = json("out/trace.json");
         for (const Json& entry : trace["log"]) {

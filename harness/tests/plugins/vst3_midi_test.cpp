@@ -38,7 +38,7 @@ TEST_F(Vst3Probe, ControllersArriveInTheirOrderAndTheWheelWhole) {
     EXPECT_THAT(play({{10, "E0 00 00 E1 00 40 E0 00 7F E2 7F 7F"}, {20, "90 40 00"}}),
                 ElementsAre("10: E0 0C 00", "10: E1 0C 40", "10: E0 0C 7F", "20: 80 4C 00"));
     // The fourth comes back with a first byte that is no data.
-    EXPECT_THAT(logged("invalid_midi", "bytes"), ElementsAre("10: \"E2 8B 7F\""));
+    EXPECT_THAT(dated_log("invalid_midi", "bytes"), ElementsAre("10: \"E2 8B 7F\""));
     play({{10, "B0 65 01 B0 06 02 B0 65 03"}, {20, "B0 40 00 B0 40 7F"}});
     const Signal right = read_audio(path("out/output.wav")).at(1);
     EXPECT_EQ(right.at(10), 120 + 3000);

@@ -103,7 +103,7 @@ TEST_F(Vst3Witness, TextOutsideTheBasicPlaneGoesBothWays) {
 
 TEST_F(Vst3Witness, AMeterReachesTheLogAndTheController) {
     render_constant("params: {Level: 3}, meters: [Meter]");
-    EXPECT_THAT(logged("output_parameter", "value"), ElementsAre("64: 3"));
+    EXPECT_THAT(dated_log("output_parameter", "value"), ElementsAre("64: 3"));
     EXPECT_EQ(journal({"controller meter"}).back(), "controller meter 3");
 }
 
@@ -111,8 +111,8 @@ TEST_F(Vst3Witness, ALatencyThatShowsOnlyAfterARestartIsFollowed) {
     render_constant("params: {Lookahead: 16}");
     EXPECT_EQ(json("out/trace.json")["nodes"]["dut"]["latency_frames"], 16);
     render_constant("params: {Lookahead: 16}", "{at: 100frames, set: dut.Lookahead, to: 32}");
-    EXPECT_THAT(logged("restart"), ElementsAre("100"));
-    EXPECT_THAT(logged("latency", "frames"), ElementsAre("100: 32"));
+    EXPECT_THAT(dated_log("restart"), ElementsAre("100"));
+    EXPECT_THAT(dated_log("latency", "frames"), ElementsAre("100: 32"));
 }
 
 TEST_F(Vst3Witness, OnlySomeRequestsRestartItAndNoneFromAnotherThread) {
@@ -123,10 +123,10 @@ TEST_F(Vst3Witness, OnlySomeRequestsRestartItAndNoneFromAnotherThread) {
     }
     render_constant("", events);
     // To reload, and for changes of its buses, its latency and its prefetching.
-    EXPECT_THAT(logged("restart"), ElementsAre("10", "11", "13", "18"));
+    EXPECT_THAT(dated_log("restart"), ElementsAre("10", "11", "13", "18"));
     environment = {"TAPLINE_VST3_QUIRK=other_thread"};
     render_constant("", events);
-    EXPECT_THAT(logged("restart"), IsEmpty());
+    EXPECT_THAT(dated_log("restart"), IsEmpty());
 }
 
 TEST_F(Vst3Witness, ItsTailIsRenderedUnlessItIsEndless) {
@@ -140,12 +140,12 @@ TEST_F(Vst3Witness, ItsTailIsRenderedUnlessItIsEndless) {
 
 TEST_F(Vst3Witness, ItsBreachesOfTheFormatAreLogged) {
     render_constant("", "{at: 100frames, set: dut.Level, to: 0}");
-    EXPECT_THAT(logged("plugin_message"), IsEmpty());
+    EXPECT_THAT(dated_log("plugin_message"), IsEmpty());
     for (const auto& [quirk, words] :
          {std::pair{"false_silence", "as silent"}, {"same_ids", "the same id"}}) {
         environment = {std::string{"TAPLINE_VST3_QUIRK="} + quirk};
         render_constant("");
-        EXPECT_THAT(logged("plugin_message", "text"), ElementsAre(HasSubstr(words)));
+        EXPECT_THAT(dated_log("plugin_message", "text"), ElementsAre(HasSubstr(words)));
     }
 }
 
@@ -185,8 +185,8 @@ TEST_F(Vst3Effect, ANewLatencyRestartsItOnceAtItsEvent) {
     for (const std::string block : {"7", "512"}) {
         options = {"--block-size", block};
         render_constant("", "{at: 100frames, set: dut.Lookahead, to: {text: '64'}}");
-        EXPECT_THAT(logged("restart"), ElementsAre("100"));
-        EXPECT_THAT(logged("latency", "frames"), ElementsAre("100: 64"));
+        EXPECT_THAT(dated_log("restart"), ElementsAre("100"));
+        EXPECT_THAT(dated_log("latency", "frames"), ElementsAre("100: 64"));
     }
 }
 

@@ -101,10 +101,10 @@ Verdict judge_sameness(const CheckContext& context, const std::vector<SamenessAt
     }
     if (worst.grade == Grade::passed && plain.midi.empty() && plain.output.peak() == 0) {
         const std::optional<PluginFacts>& plugin = context.outline().plugin;
-        return (plugin ? !plugin->has_output : plain.output.channels() == 0 && !plain.sends_midi)
-                   ? Verdict{Grade::skipped, "it has no output to compare"}
-                   : Verdict::hindered(Hindrance::silent_trial,
-                                       "its output is silent, so there is nothing to compare");
+        const bool has_output = plugin ? plugin->has_output : plain.output.channels() > 0 || plain.sends_midi;
+        return has_output ? Verdict::hindered(Hindrance::silent_trial,
+                                              "its output is silent, so there is nothing to compare")
+                          : Verdict{Grade::skipped, "it has no output to compare"};
     }
     return worst;
 }
