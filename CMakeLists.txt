@@ -8,6 +8,7 @@ option(TAPLINE_TESTS "Build the tests and the benchmarks" OFF)
 option(TAPLINE_ENGINE_ONLY "Build only the engine and the simulator, which need fewer libraries" OFF)
 option(TAPLINE_INSTALL "Give the install rules" ${PROJECT_IS_TOP_LEVEL})
 option(TAPLINE_UNITY "Compile each folder of sources as one unit" ON)
+option(TAPLINE_PRECOMPILE "Precompile the common standard headers, which pays when each source compiles alone" OFF)
 option(TAPLINE_WERROR "Treat warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL)

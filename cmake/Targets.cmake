@@ -33,6 +33,13 @@ function(tapline_configure_target target)
     string(MAKE_C_IDENTIFIER ${room} room)
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP UnifiedSource_${room})
   endforeach()
+
+  # Only standard headers are precompiled, so that a missing include of the project's or of a library's still fails.
+  list(LENGTH sources source_count)
+  if(TAPLINE_PRECOMPILE AND source_count GREATER 10)
+    target_precompile_headers(${target} PRIVATE <algorithm> <array> <atomic> <chrono> <cmath> <filesystem> <functional> <map> <memory>
+                              <mutex> <optional> <span> <string> <variant> <vector>)
+  endif()
 endfunction()
 
 # Builds the tests in a folder, and in those below it, into one GoogleTest program.

@@ -2,7 +2,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 add_library(tapline_engine STATIC ${sources})
 tapline_configure_target(tapline_engine)
 # Highway includes this file again for each target.
-set_source_files_properties(src/dsp/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+set_source_files_properties(src/dsp/kernels.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON SKIP_UNITY_BUILD_INCLUSION ON
   # Clang warns of each loop that it will not unroll as asked. Unoptimised, the kernels are too slow to test with.
   COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:Clang>:-Wno-pass-failed>;$<$<CONFIG:Debug>:-O2>")
 tapline_publish_library(engine)
