@@ -9,6 +9,12 @@ protected:
         arguments.insert(arguments.begin(), {"clap:" + fixture("flawed.clap"), "--id", id});
         return conform(arguments);
     }
+
+    void expect_warning(const Breakage& breakage) const {
+        const Json check = flawed(breakage.fault, {"--check", breakage.check}).at(breakage.check);
+        EXPECT_EQ(check.at("status"), "warning") << breakage.fault;
+        EXPECT_THAT(message_of(check), HasSubstr(breakage.words));
+    }
 };
 
 TEST_F(ConformClap, ASoundPluginPassesEveryCheckThatAppliesToIt) {
@@ -22,10 +28,8 @@ TEST_F(ConformClap, ASoundPluginPassesEveryCheckThatAppliesToIt) {
 }
 
 TEST_F(ConformClap, ANoteThatIsNotSampleAccurateIsOnlyAWarning) {
-    const Json check = flawed("starts_notes_early", {"--check", "events_in_blocks"}).at("events_in_blocks");
-    EXPECT_EQ(check.at("status"), "warning");
     // The trial's first note is at frame 100 of the first block.
-    EXPECT_THAT(message_of(check), HasSubstr("100 frames early"));
+    expect_warning({"starts_notes_early", "events_in_blocks", "100 frames early"});
 }
 
 TEST_F(ConformClap, ALatencyMustFollowTheLookahead) {
@@ -40,22 +44,22 @@ TEST_F(ConformClap, WhatTheFormatOnlyAdvisesIsAWarning) {
                                     {"mislists_layout", "other audio ports than it lists"},
                                     {"asks_too_early", "before it is initialised"},
                                     {"lacks_callback", "on_main_thread"}}) {
-        const Json check = flawed(id, {"--check", "host_contract"}).at("host_contract");
-        EXPECT_EQ(check.at("status"), "warning") << id;
-        EXPECT_THAT(message_of(check), HasSubstr(words));
+        expect_warning({id, "host_contract", words});
     }
 }
 
 TEST_F(ConformClap, AStateThatComesBackInAnotherOrderIsAWarning) {
-    const Json check = flawed("reorders_state", {"--check", "state"}).at("state");
-    EXPECT_EQ(check.at("status"), "warning");
-    EXPECT_THAT(message_of(check), HasSubstr("in another order"));
+    expect_warning({"reorders_state", "state", "in another order"});
 }
 
 TEST_F(ConformClap, AParameterThatOnlyABlockCanSetIsAWarning) {
-    const Json check = flawed("flushes_only_gain", {"--check", "parameter_changes"}).at("parameter_changes");
-    EXPECT_EQ(check.at("status"), "warning");
-    EXPECT_THAT(message_of(check), HasSubstr("'Hum' takes no new value while the plugin is stopped"));
+    expect_warning(
+        {"flushes_only_gain", "parameter_changes", "'Hum' takes no new value while the plugin is stopped"});
+}
+
+TEST_F(ConformClap, ACrashForWantOfACookieNamesIt) {
+    EXPECT_THAT(message_of(flawed("needs_cookies", {"--check", "unusual_events"}).at("unusual_events")),
+                HasSubstr("without a cookie"));
 }
 
 TEST_F(ConformClap, ThePresetFilesOfAFolderAreFoundByTheirExtension) {
@@ -109,7 +113,7 @@ INSTANTIATE_TEST_SUITE_P(Each, FlawedClap,
                              {"crashes_in_text", "parameter_text", "converting 0 for 'Gain'"},
                              {"crashes_on_typed_text", "parameter_text", "converting '' for 'Gain'"},
                              {"misreads_text", "parameter_text", "as '0.02', reads that as 0.0002"},
-                             {"needs_cookies", "unusual_events", "without a cookie"},
+                             {"needs_cookies", "unusual_events", "SIGSEGV"},
                              {"drops_without_cookie", "unusual_events", "changes on events without a cookie"},
                              {"shows_latin_text", "parameter_text", "no valid UTF-8"},
                              {"halves_in_flush", "parameter_changes", "leaves 'Gain' at"},

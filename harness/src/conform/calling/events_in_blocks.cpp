@@ -73,10 +73,12 @@ std::optional<Verdict> find_lost_change(const SubjectOutline& subject, const Eve
 /// Warns if an instrument's first note starts at another frame when it lies inside a block.
 std::optional<Verdict> find_moved_note(const SubjectOutline& subject, const EventOutcome& inside,
                                        const EventOutcome& at_edges) {
+    if (subject.description.midi_cables == 0 || inside.take.input.channels() > 0) {
+        return std::nullopt;
+    }
     const std::optional<std::int64_t> found = inside.onset();
     const std::optional<std::int64_t> wanted = at_edges.onset();
-    if (subject.description.midi_cables == 0 || inside.take.input.channels() > 0 || !found || !wanted ||
-        std::abs(*found - *wanted) <= 1) {
+    if (!found || !wanted || std::abs(*found - *wanted) <= 1) {
         return std::nullopt;
     }
     return Verdict{Grade::warning, fmt::format("a note inside a block starts {} {}",

@@ -18,8 +18,7 @@ Verdict judge_modulation(const CheckContext& context) {
 constinit const ConformanceCheck modulation_check{
     .id = "modulation",
     .help = "A CLAP plugin crashes, or its output is not finite, under random modulation, values for single "
-            "notes, "
-            "note ids, expressions, chokes, wildcards and changes of tempo",
+            "notes, note ids, expressions, chokes, wildcards and changes of tempo",
     .judge = judge_modulation};
 
 } // namespace tapline::harness

@@ -68,6 +68,10 @@ Verdict latency_between(ConstAudioView input, ConstAudioView output, double decl
     return verdict;
 }
 
+std::optional<SamplePosition> start_of_input(const Take& take) {
+    return take.input.first_sample([](float sample) { return sample != 0; });
+}
+
 Verdict latency_in(const Take& take) {
     if (take.input.channels() == 0 || take.output.channels() == 0 ||
         take.input.frames() != take.output.frames()) {
@@ -76,8 +80,7 @@ Verdict latency_in(const Take& take) {
     }
     // A few seconds around the start of the input are enough, however long that is.
     const FrameCount second = take.rate.hz();
-    const SamplePosition onset =
-        take.input.first_sample([](float sample) { return sample != 0; }).value_or(SamplePosition{});
+    const SamplePosition onset = start_of_input(take).value_or(SamplePosition{});
     const auto start = std::max<FrameCount>(FrameCount{onset.frame.frame()} - second, 0);
     const auto answer =
         take.output.first_sample([](float sample) { return std::abs(sample) > 1e-9F; }, onset.frame.frame());
@@ -106,8 +109,7 @@ Verdict latency_in(const Take& take) {
 
 /// Whether a lone impulse comes out once more after twice the delay, with a lull in between.
 bool repeats_after(const Take& take, std::int64_t delay) {
-    const std::optional<SamplePosition> impulse =
-        take.input.first_sample([](float sample) { return sample != 0; });
+    const std::optional<SamplePosition> impulse = start_of_input(take);
     if (!impulse || delay < take.rate.hz() / 1000 ||
         take.input.end_of_sound(0) != impulse->frame.frame() + 1 ||
         impulse->frame.frame() + (delay * 9 / 4) > take.output.frames()) {
@@ -128,35 +130,24 @@ bool is_delay_time(const Field& field) {
            !has("latency");
 }
 
-Verdict latency_with(const CheckContext& context, std::size_t parameter, double value) {
-    return latency_in(context.take({.before = [&](const PreparedScenario& prepared) {
-        prepared.unit_of(context.spec().name)
-            .set_value(ParameterId{static_cast<std::uint32_t>(parameter)}, value);
-    }}));
-}
-
-/// Measures with a value that is set before the start, or at the frame `change`. A plugin may report its
-/// latency from a timer, which follows the wall clock, so a failure is tried again with a pause after the
-/// set.
-Verdict latency_after_set(const CheckContext& context, std::size_t parameter, double value,
-                          std::optional<SampleTime> change) {
+/// Measures with a value that is set before the start, or at the frame `change`. Soon after that, the render
+/// waits for `pause` in real time.
+Verdict latency_with(const CheckContext& context, std::size_t parameter, double value,
+                     std::optional<SampleTime> change = {}, std::chrono::seconds pause = {}) {
     const ParameterId id{static_cast<std::uint32_t>(parameter)};
-    std::chrono::seconds pause{0};
-    const Variation set{.before = [&](const PreparedScenario& prepared) {
+    return latency_in(context.take({.before = [&](const PreparedScenario& prepared) {
         Unit& unit = prepared.unit_of(context.spec().name);
-        change ? unit.schedule(*change, action::Set{.parameter = id, .value = value})
-               : unit.set_value(id, value);
+        if (change) {
+            unit.schedule(*change, action::Set{.parameter = id, .value = value});
+        } else {
+            unit.set_value(id, value);
+        }
         unit.observe_render([&](ActionFlags, const Timestamp& time, FrameCount) {
             if (time.sample_time > change.value_or(SampleTime{}) + 1024) {
                 std::this_thread::sleep_for(std::exchange(pause, {}));
             }
         });
-    }};
-    if (Verdict verdict = latency_in(context.take(set)); verdict.grade != Grade::failed) {
-        return verdict;
-    }
-    pause = std::chrono::seconds{1};
-    return latency_in(context.take(set));
+    }}));
 }
 
 /// Tries another lookahead from the start, and then one that changes on the way, if the input starts late
@@ -164,14 +155,21 @@ Verdict latency_after_set(const CheckContext& context, std::size_t parameter, do
 Verdict latency_with_lookahead(const CheckContext& context, const Take& plain, std::size_t parameter,
                                double value) {
     const std::string& name = context.outline().parameters[parameter].name;
-    const SampleTime onset =
-        plain.input.first_sample([](float sample) { return sample != 0; }).value_or(SamplePosition{}).frame;
-    Verdict verdict = latency_after_set(context, parameter, value, {});
+    // A plugin may report its latency from a timer, which follows the wall clock, so a failure is tried again
+    // with a pause.
+    const auto measure = [&](std::optional<SampleTime> change) {
+        const Verdict prompt = latency_with(context, parameter, value, change);
+        return prompt.grade == Grade::failed
+                   ? latency_with(context, parameter, value, change, std::chrono::seconds{1})
+                   : prompt;
+    };
+    const SampleTime onset = start_of_input(plain).value_or(SamplePosition{}).frame;
+    Verdict verdict = measure({});
     if (verdict.grade == Grade::failed || onset < SampleTime{8192}) {
         verdict.message = fmt::format("with '{}' at {}, {}", name, value, verdict.message);
         return verdict;
     }
-    verdict = latency_after_set(context, parameter, value, SampleTime{onset.frame() / 4});
+    verdict = measure(SampleTime{onset.frame() / 4});
     verdict.message =
         fmt::format("once '{}' has changed to {} while it renders, {}", name, value, verdict.message);
     return verdict;

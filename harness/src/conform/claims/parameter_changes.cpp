@@ -56,21 +56,14 @@ std::vector<ChangeOutcome> outcomes_of_changes(const CheckContext& context) {
     return outcomes;
 }
 
-Verdict compare_ways_of_setting(const CheckContext& context, const ChangeOutcome& outcome) {
-    const Field& field = context.outline().parameters[outcome.parameter];
+/// Judges a parameter that has ended at two values.
+Verdict compare_ways_of_setting(HostedPlugin& plugin, const Field& field, const ChangeOutcome& outcome) {
     const double rendering = outcome.while_rendering;
     const double stopped = outcome.while_stopped;
-    bool agrees =
-        std::isnan(rendering) || std::isnan(stopped) || is_same_parameter_value(field, rendering, stopped);
     const bool is_ignored = outcome.is_ignored_rendering || outcome.is_ignored_stopped;
-    if (!agrees) {
-        // Without a text, a value that the plugin has rounded cannot be told from a wrong one.
-        context.at_defaults().inspect([&](Unit& unit) {
-            const ParameterId id{static_cast<std::uint32_t>(outcome.parameter)};
-            agrees = is_shown_alike(*as_plugin(unit), id, field, rendering, stopped).value_or(!is_ignored);
-        });
-    }
-    if (agrees) {
+    const ParameterId id{static_cast<std::uint32_t>(outcome.parameter)};
+    // Without a text, a value that the plugin has rounded cannot be told from a wrong one.
+    if (is_shown_alike(plugin, id, field, rendering, stopped).value_or(!is_ignored)) {
         return {};
     }
     if (is_ignored) {
@@ -87,7 +80,7 @@ Verdict judge_parameter_changes(const CheckContext& context) {
     if (!context.outline().plugin || context.outline().parameters.empty()) {
         return {Grade::skipped, "it is no plugin with parameters"};
     }
-    const std::vector<ChangeOutcome> outcomes = outcomes_of_changes(context);
+    std::vector<ChangeOutcome> outcomes = outcomes_of_changes(context);
     if (outcomes.empty()) {
         return {Grade::skipped, "none of its parameters is changed"};
     }
@@ -100,11 +93,23 @@ Verdict judge_parameter_changes(const CheckContext& context) {
         }
     }
     Verdict verdict{.message = "its parameters take their values while it renders and while it is stopped"};
-    for (const ChangeOutcome& outcome : outcomes) {
-        if (Verdict own = compare_ways_of_setting(context, outcome); own.grade > verdict.grade) {
-            verdict = std::move(own);
-        }
+    const std::vector<Field>& fields = context.outline().parameters;
+    std::erase_if(outcomes, [&](const ChangeOutcome& outcome) {
+        return std::isnan(outcome.while_rendering) || std::isnan(outcome.while_stopped) ||
+               is_same_parameter_value(fields[outcome.parameter], outcome.while_rendering,
+                                       outcome.while_stopped);
+    });
+    if (outcomes.empty()) {
+        return verdict;
     }
+    context.at_defaults().inspect([&](Unit& unit) {
+        for (const ChangeOutcome& outcome : outcomes) {
+            if (Verdict own = compare_ways_of_setting(*as_plugin(unit), fields[outcome.parameter], outcome);
+                own.grade > verdict.grade) {
+                verdict = std::move(own);
+            }
+        }
+    });
     return verdict;
 }
 

@@ -13,6 +13,10 @@ namespace {
 constexpr std::int64_t listed_preset_frames = 256;
 
 std::vector<Trial> preset_trials(const SubjectOutline& subject) {
+    if (subject.can_take(Stress::listed_presets)) {
+        const std::int64_t frames = listed_preset_frames * std::int64_t{most_listed_presets};
+        return {music_trial(frames, frames)};
+    }
     constexpr std::size_t most = 32;
     constexpr std::int64_t hold = 1024;
     std::vector<std::string> changes;
@@ -35,10 +39,6 @@ std::vector<Trial> preset_trials(const SubjectOutline& subject) {
             changes.push_back(
                 parameter_change(next_frame(), subject.parameters[index], subject.value_at(index, share)));
         }
-    }
-    if (subject.can_take(Stress::listed_presets)) {
-        const std::int64_t frames = listed_preset_frames * std::int64_t{most_listed_presets};
-        return {music_trial(frames, frames)};
     }
     if (changes.empty() && presets.empty()) {
         return {};
@@ -76,8 +76,8 @@ Verdict judge_presets(const CheckContext& context) {
 
 constinit const ConformanceCheck presets_check{
     .id = "presets",
-    .help = "It crashes, or its output is not finite, with one of "
-            "its presets or programs. Up to 32 of each are tried, and 128 in CLAP, where a faulty list or a "
+    .help = "It crashes, or its output is not finite, with one of its presets or programs. Up to 32 of each "
+            "are tried, and 128 in CLAP, where a faulty list or a "
             "refused preset fails too",
     .trials = preset_trials,
     .without_trials = "it has no presets or programs",

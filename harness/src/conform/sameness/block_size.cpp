@@ -34,8 +34,8 @@ Verdict judge_block_size(const CheckContext& context) {
 
 constinit const ConformanceCheck block_size_check{
     .id = "block_size",
-    .help = "Blocks of 61, 64 or 4096 frames, or of random sizes "
-            "from 1 up, change the output, also after a pause. Refusing the blocks of 61 is a warning",
+    .help = "Blocks of 61, 64 or 4096 frames, or of random sizes from 1 up, change the output, also after a "
+            "pause. Refusing the blocks of 61 is a warning",
     .trials = block_size_trials,
     .judge = judge_block_size};
 
