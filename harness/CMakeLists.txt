@@ -35,6 +35,7 @@ endif()
 
 if(TAPLINE_TESTS)
   add_subdirectory(fixtures)
+  add_subdirectory(${PROJECT_SOURCE_DIR}/docs/libraries ${PROJECT_BINARY_DIR}/libraries)
   if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
     add_executable(tapline_fuzz fuzz/parsers.cpp)
     target_link_options(tapline_fuzz PRIVATE -fsanitize=fuzzer)
@@ -52,5 +53,8 @@ if(TAPLINE_TESTS)
     TAPLINE_BUILD_DIR="${PROJECT_BINARY_DIR}")
   target_sources(harness_tests PRIVATE tests/process.cpp tests/workspace.cpp tests/report/browser.cpp
     tests/scenario/schema_cases.cpp)
-  add_dependencies(harness_tests tapline tapline_fixtures)
+  # The adapted libraries are held to direct calls.
+  target_link_libraries(harness_tests PRIVATE PkgConfig::Libraries)
+  target_include_directories(harness_tests SYSTEM PRIVATE ${PROJECT_BINARY_DIR}/libraries)
+  add_dependencies(harness_tests tapline tapline_fixtures libraries)
 endif()

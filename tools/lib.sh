@@ -49,12 +49,12 @@ install_test_packages() {
     install_build_packages librapidcheck-dev libsoxr-dev libsamplerate0-dev flac xxhash bsdutils jackd2 pulseaudio \
         libasound2-plugins ffmpeg sox lame lv2-examples mda-lv2 swh-lv2 x42-plugins zam-plugins chromium \
         python3-jsonschema python3-yaml graphviz git dpkg-dev file groff-base locales valgrind doctest-dev lld \
-        juce-modules-source "$@"
+        juce-modules-source libspeexdsp-dev librubberband-dev faust clang-19 libclang-rt-19-dev "$@"
 }
 
 # Builds these targets in build/address-sanitizer, with UBSan too, and with libFuzzer's probes in the parsers.
 build_sanitized() {
-    install_test_packages clang-19 libclang-rt-19-dev llvm-19
+    install_test_packages llvm-19
     local flags='-fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all'
     configure build/address-sanitizer -DTAPLINE_TESTS=ON -DCMAKE_CXX_COMPILER=clang++-19 -DCMAKE_CXX_FLAGS_RELEASE='-O1 -g1' \
         -DCMAKE_CXX_FLAGS="$flags -fsanitize-coverage-allowlist=$PWD/harness/fuzz/probed.txt"

@@ -27,6 +27,15 @@ void* __libc_realloc(void* memory, std::size_t size);
 void* __libc_memalign(std::size_t alignment, std::size_t size);
 void __libc_free(void* memory);
 std::size_t malloc_usable_size(void* memory);
+
+// These are null unless AddressSanitizer has been loaded for a user's code.
+[[gnu::weak]] void* __interceptor_malloc(std::size_t size);
+[[gnu::weak]] void* __interceptor_calloc(std::size_t count, std::size_t size);
+[[gnu::weak]] void* __interceptor_realloc(void* memory, std::size_t size);
+[[gnu::weak]] void* __interceptor_memalign(std::size_t alignment, std::size_t size);
+[[gnu::weak]] void __interceptor_free(void* memory);
+[[gnu::weak]] int __sanitizer_install_malloc_and_free_hooks(void (*on_malloc)(const volatile void*, std::size_t),
+                                                            void (*on_free)(const volatile void*));
 }
 
 namespace tapline {
@@ -37,6 +46,20 @@ void* filled(void* memory, std::size_t from = 0) {
         std::memset(static_cast<char*>(memory) + from, heap_fill, size - from);
     }
     return memory;
+}
+
+/// The heap is then the sanitizer's, which fills it as its options say.
+[[gnu::always_inline]] inline bool has_sanitizer_heap() {
+    return __interceptor_malloc != nullptr;
+}
+
+/// Its `operator new` calls no `malloc`, so its hooks take the notes.
+[[gnu::constructor]] void watch_sanitizer_heap() {
+    if (has_sanitizer_heap()) {
+        __sanitizer_install_malloc_and_free_hooks(
+            [](const volatile void*, std::size_t) { unsafe_calls.note_allocation("malloc"); },
+            [](const volatile void*) { unsafe_calls.note("free"); });
+    }
 }
 
 const void* if_recursive(const pthread_mutex_t* mutex) {
@@ -51,23 +74,35 @@ const void* if_recursive(const pthread_mutex_t* mutex) {
     result watched_##name(__VA_ARGS__)
 
 TAPLINE_STAND_IN(void*, malloc, std::size_t size) {
+    if (has_sanitizer_heap()) {
+        return __interceptor_malloc(size);
+    }
     unsafe_calls.note_allocation("malloc");
     // For a fill of 0, calloc is cheaper: it need not touch a large block.
     return heap_fill == 0 ? __libc_calloc(1, size) : filled(__libc_malloc(size));
 }
 
 TAPLINE_STAND_IN(void*, calloc, std::size_t count, std::size_t size) {
+    if (has_sanitizer_heap()) {
+        return __interceptor_calloc(count, size);
+    }
     unsafe_calls.note_allocation("calloc");
     return __libc_calloc(count, size);
 }
 
 TAPLINE_STAND_IN(void*, realloc, void* memory, std::size_t size) {
+    if (has_sanitizer_heap()) {
+        return __interceptor_realloc(memory, size);
+    }
     unsafe_calls.note_allocation("realloc");
     const std::size_t kept = malloc_usable_size(memory);
     return filled(__libc_realloc(memory, size), kept);
 }
 
 TAPLINE_STAND_IN(void*, memalign, std::size_t alignment, std::size_t size) {
+    if (has_sanitizer_heap()) {
+        return __interceptor_memalign(alignment, size);
+    }
     unsafe_calls.note_allocation("memalign");
     return filled(__libc_memalign(alignment, size));
 }
@@ -86,6 +121,10 @@ TAPLINE_STAND_IN(int, posix_memalign, void** memory, std::size_t alignment, std:
 }
 
 TAPLINE_STAND_IN(void, free, void* memory) {
+    if (has_sanitizer_heap()) {
+        __interceptor_free(memory);
+        return;
+    }
     if (memory != nullptr) {
         unsafe_calls.note("free");
     }

@@ -1,13 +1,30 @@
 #include "sim/simulated_input.hpp"
 
+#include "platform/float_environment.hpp"
+
 #include <fmt/core.h>
 
 namespace tapline {
 
-SimulatedInput::SimulatedInput(const SimulatorSetup& setup) : setup_(setup), noise_(~setup.seed) {
+SimulatedInput::SimulatedInput(const SimulatorSetup& setup) : setup_(setup), noise_(~setup.seed), loopback_(setup) {
     if (!setup.input_file.empty()) {
         file_.emplace(setup.input_file);
     }
+}
+
+void SimulatedInput::hear_sound(AudioView input, const auto& finish) {
+    silence(input);
+    if (file_) {
+        hear_file(input);
+    }
+    for (std::size_t frame = 0; input.channels() > 0 && frame < input.frames().size(); ++frame) {
+        for (std::size_t channel = 0; channel < input.channels(); ++channel) {
+            float& sample = input.channel(channel)[frame];
+            const std::span<const float> looped = loopback_.arrived(channel);
+            sample = finish(looped.empty() ? double{sample} : double{sample} + looped[frame]);
+        }
+    }
+    loopback_.take(input.frames());
 }
 
 void SimulatedInput::follow(const DeviceFormat& format) {
@@ -30,8 +47,15 @@ void SimulatedInput::follow(const DeviceFormat& format) {
             source);
     }
     format_ = format;
-    loopback_ = AudioBuffer(setup_.loopback ? format.output_channels : 0, format.round_trip);
-    loopback_position_ = 0;
+    loopback_.follow(format);
+    own_clock_.reset();
+    if (setup_.input_drift_ppm != 0 && format.input_channels > 0) {
+        // Wherever a cycle starts, the output of a period ago has been played.
+        const auto lead = setup_.loopback ? std::optional{format.round_trip - format.period} : std::nullopt;
+        own_clock_.emplace(setup_.input_drift_ppm, format, lead, [this](AudioView sound) {
+            hear_sound(sound, [](double heard) { return static_cast<float>(heard); });
+        });
+    }
 }
 
 void SimulatedInput::hear_file(AudioView input) {
@@ -48,35 +72,24 @@ void SimulatedInput::hear_file(AudioView input) {
 }
 
 void SimulatedInput::hear(AudioView input) {
-    silence(input);
-    if (file_) {
-        hear_file(input);
-    }
+    const FloatEnvironment environment;
     // Noise is drawn frame by frame, so that it does not depend on the cycles' sizes.
-    for (std::size_t frame = 0; input.channels() > 0 && frame < input.frames().size(); ++frame) {
+    const auto capture = [this](double heard) {
+        const double noise =
+            setup_.input_noise == 0 ? 0 : static_cast<double>(static_cast<std::int64_t>(noise_())) * 0x1p-63;
+        return quantized(static_cast<float>((heard * setup_.input_gain) + (noise * setup_.input_noise)),
+                         format_.samples);
+    };
+    if (!own_clock_) {
+        hear_sound(input, capture);
+        return;
+    }
+    underruns_ += own_clock_->sample(input);
+    for (std::size_t frame = 0; frame < input.frames().size(); ++frame) {
         for (std::size_t channel = 0; channel < input.channels(); ++channel) {
-            float& sample = input.channel(channel)[frame];
-            double heard = sample;
-            if (loopback_.channels() > 0) {
-                heard += loopback_.channel(
-                    channel % loopback_.channels())[(loopback_position_ + frame) % loopback_.frames().size()];
-            }
-            const double noise = setup_.input_noise == 0
-                                     ? 0
-                                     : static_cast<double>(static_cast<std::int64_t>(noise_())) * 0x1p-63;
-            sample = quantized(static_cast<float>((heard * setup_.input_gain) + (noise * setup_.input_noise)),
-                               format_.samples);
+            input.channel(channel)[frame] = capture(input.channel(channel)[frame]);
         }
     }
-}
-
-void SimulatedInput::play(ConstAudioView output) {
-    for (std::size_t channel = 0; channel < loopback_.channels(); ++channel) {
-        for (std::size_t place = loopback_position_; const float sample : output.channel(channel)) {
-            loopback_.channel(channel)[place++ % loopback_.frames().size()] = sample;
-        }
-    }
-    loopback_position_ += output.frames().size();
 }
 
 } // namespace tapline

@@ -1,5 +1,8 @@
 #pragma once
 
+#include "sim/drifting_clock.hpp"
+#include "sim/loopback.hpp"
+
 #include <tapline/convert/converter.hpp>
 #include <tapline/io/audio_file.hpp>
 #include <tapline/sim/simulator.hpp>
@@ -19,17 +22,22 @@ public:
     /// a gap.
     void hear(AudioView input);
     /// Takes the output, which the input hears a round trip later if there is a loopback.
-    void play(ConstAudioView output);
+    void play(ConstAudioView output) { loopback_.play(output); }
+
+    std::int64_t underruns() const { return underruns_; }
 
 private:
+    /// Gives the next frames of the file and the loopback, on the output's clock. `finish` turns their sum into
+    /// a sample, frame by frame.
+    void hear_sound(AudioView input, const auto& finish);
     void hear_file(AudioView input);
 
     const SimulatorSetup& setup_;
     DeviceFormat format_;
     std::mt19937_64 noise_;
-    /// A ring that holds the last round trip of output.
-    AudioBuffer loopback_;
-    std::size_t loopback_position_ = 0;
+    Loopback loopback_;
+    std::optional<DriftingClock> own_clock_;
+    std::int64_t underruns_ = 0;
 
     std::optional<AudioFileReader> file_;
     std::optional<Converter> converter_;

@@ -59,8 +59,13 @@ public:
             shortest_ = std::ranges::min(setup.replay, {}, &CallbackTiming::frames).frames;
             format.period = std::ranges::max(setup.replay, {}, &CallbackTiming::frames).frames;
         }
-        format.round_trip = format.period + format.output_latency + format.input_latency;
         check_setup();
+        if (setup.loopback && setup.input_drift_ppm != 0) {
+            format.input_latency =
+                std::max(format.input_latency,
+                         DriftingClock::least_lead(setup.input_drift_ppm, format.period) - format.output_latency);
+        }
+        format.round_trip = format.period + format.output_latency + format.input_latency;
         std::ranges::stable_sort(setup.faults, {}, [&](const Fault& fault) { return fault.at.frames(rate); });
         for (const Fault& fault : setup.faults) {
             failing_starts_ += fault.kind == Fault::Kind::fail_start ? fault.value : 0;
@@ -97,6 +102,8 @@ public:
         return true;
     }
 
+    std::int64_t input_underruns() const { return input_source_ ? input_source_->underruns() : 0; }
+
     SimulatorSetup setup;
     DeviceFormat format;
     std::optional<VirtualClock> clock;
@@ -119,6 +126,8 @@ private:
                       "a latency takes up to 1048576 frames", "input_latency");
         require_setup(std::abs(setup.drift_ppm) <= 100'000, "the drift takes -100000 to 100000 ppm",
                       "drift_ppm");
+        require_setup(std::abs(setup.input_drift_ppm) <= 100'000, "the drift takes -100000 to 100000 ppm",
+                      "input_drift_ppm");
         for (const Fault& fault : setup.faults) {
             const bool is_rate = fault.kind == Fault::Kind::sample_rate;
             require_valid({is_rate ? SampleRate{fault.value} : format.rate,
@@ -290,6 +299,10 @@ void Simulator::advance(Duration time) {
 
 void Simulator::spend(std::chrono::nanoseconds time) noexcept {
     machine_->spent += time;
+}
+
+std::int64_t Simulator::input_underruns() const noexcept {
+    return machine_->input_underruns();
 }
 
 void Simulator::listen(Listener listener) {

@@ -16,8 +16,8 @@ struct Launch {
     std::vector<std::string> argv;
     /// Its working folder, or empty for this process's.
     std::filesystem::path folder;
-    /// One `NAME=value` to set in its environment, which is otherwise this process's.
-    std::string variable;
+    /// Each `NAME=value` to set in its environment, which is otherwise this process's.
+    std::vector<std::string> variables;
     /// Its standard output and error, or null to share this process's.
     const File* output = nullptr;
     const File* errors = nullptr;
@@ -25,6 +25,8 @@ struct Launch {
     const File* channel = nullptr;
     /// Whether it leads a process group, so that killing it also kills whatever it has started.
     bool own_group = false;
+    /// Whether to switch off the randomisation of its addresses, where the system allows that.
+    bool fixed_addresses = false;
 };
 
 /// How a process ended. The default value stands for an ending that the system did not report.
@@ -59,6 +61,9 @@ public:
     bool has_ended() const noexcept;
     /// Waits until it ends or this program is interrupted, and leaves the ending to be collected.
     void wait_unless_interrupted() const noexcept;
+
+    /// Sends a signal to its main thread.
+    void signal(int number) const noexcept;
 
     /// Waits until it ends, and collects the ending.
     Ending wait() noexcept;

@@ -21,6 +21,10 @@ struct StackFrame {
 
     /// The name without any types, such as `std::vector::resize`.
     std::string function() const;
+    /// Whether the function is part of the C++ library, or inlined from the C library.
+    bool is_standard() const;
+    /// Whether it is part of the engine, of which a module has a copy.
+    bool is_taplines() const;
     /// Such as `Echo::run (echo.cpp:12)`, `Echo::run (echo.so+0x1a2b)` or `echo.so+0x1a2b`.
     std::string text() const;
 };

@@ -6,13 +6,35 @@
 
 #include <fmt/core.h>
 
+#include <atomic>
 #include <map>
 #include <mutex>
 
 namespace tapline {
+namespace {
 
-CodeLibrary::CodeLibrary(const std::filesystem::path& file)
-    : SharedLibrary(std::filesystem::absolute(file).c_str()) {
+std::atomic<bool> needs_every_sanitizer = false; // NOLINT(*-non-const-global-variables): it is the process's.
+
+/// AddressSanitizer would end the process, if it were loaded as late as the library that needs it.
+std::filesystem::path once_loadable(const std::filesystem::path& file) {
+    std::filesystem::path path = std::filesystem::absolute(file);
+    std::vector<platform::SanitizerRuntime> missing = platform::missing_sanitizers(path);
+    if (!missing.empty() && (needs_every_sanitizer || !missing.front().is_optional)) {
+        const std::string message =
+            fmt::format("'{}' was built with a sanitizer; run it isolated, or start this program with LD_PRELOAD={}",
+                        file.string(), missing.front().library);
+        throw SanitizersMissing(message, std::move(missing));
+    }
+    return path;
+}
+
+} // namespace
+
+void CodeLibrary::need_every_sanitizer() noexcept {
+    needs_every_sanitizer = true;
+}
+
+CodeLibrary::CodeLibrary(const std::filesystem::path& file) : SharedLibrary(once_loadable(file).c_str()) {
     if (handle() != nullptr) {
         platform::watch_message_queue(*this);
         return;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "platform/sanitizers.hpp"
 #include "platform/shared_library.hpp"
 
 #include <filesystem>
@@ -8,11 +9,24 @@
 
 namespace tapline {
 
+/// Says that a library cannot be loaded before the runtimes of its sanitizers are.
+class SanitizersMissing : public Error {
+public:
+    SanitizersMissing(const std::string& message, std::vector<platform::SanitizerRuntime> missing)
+        : Error(ErrorCode::load_failed, message, "path"), runtimes(std::move(missing)) {}
+
+    std::vector<platform::SanitizerRuntime> runtimes;
+};
+
 /// The shared library of a user's plugin or module.
 class CodeLibrary : public platform::SharedLibrary {
 public:
-    /// Loads the file. Throws `file_unreadable` or `load_failed`, which blame the field `path`.
+    /// Loads the file. Throws `file_unreadable` or `load_failed`, which blame the field `path`, or
+    /// `SanitizersMissing`.
     explicit CodeLibrary(const std::filesystem::path& file);
+
+    /// For a process that its parent can start again with them: from now on, optional runtimes are needed too.
+    static void need_every_sanitizer() noexcept;
 
     /// Keeps a library initialised for as long as a copy of it lives.
     using Entry = std::shared_ptr<void>;

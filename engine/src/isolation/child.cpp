@@ -1,5 +1,7 @@
 #include "isolation/child.hpp"
 
+#include "isolation/post_mortem.hpp"
+#include "isolation/protocol.hpp"
 #include "platform/interruption.hpp"
 
 #include <fmt/core.h>
@@ -13,21 +15,42 @@ namespace tapline {
 namespace {
 
 constexpr std::size_t most_output = 16U << 20U;
-constexpr std::size_t kept_output = 400;
+constexpr std::size_t shown_output = 400;
+/// A sanitizer's report fits into this.
+constexpr std::size_t kept_output = 1U << 16U;
 constexpr std::size_t output_piece = 4096;
 constexpr std::uint64_t largest_message = 1U << 30U;
 /// How often a wait looks whether the child has ended or this program has been interrupted.
 constexpr std::chrono::milliseconds time_between_looks{100};
 
+std::string variable_value(const char* name) {
+    const char* value = std::getenv(name); // NOLINT(concurrency-mt-unsafe): nothing sets a variable.
+    return value == nullptr ? "" : value;
+}
+
 std::string host_program(const Isolation& isolation) {
     if (!isolation.host_program.empty()) {
         return isolation.host_program;
     }
-    // NOLINTNEXTLINE(concurrency-mt-unsafe): nothing sets a variable.
-    if (const char* named = std::getenv("TAPLINE_HOST"); named != nullptr && *named != '\0') {
-        return named;
+    const std::string named = variable_value("TAPLINE_HOST");
+    return named.empty() ? platform::companion_program("tapline-host") : named;
+}
+
+/// The user's own options come between the defaults and those without which a fault would go unseen.
+std::vector<std::string> variables_for(std::span<const platform::SanitizerRuntime> sanitizers,
+                                       std::uint8_t heap_fill) {
+    if (sanitizers.empty()) {
+        return {};
     }
-    return platform::companion_program("tapline-host");
+    std::string preload = "LD_PRELOAD=";
+    for (const platform::SanitizerRuntime& runtime : sanitizers) {
+        preload += runtime.library + ":";
+    }
+    constexpr std::string_view needed = "halt_on_error=1:log_path=stderr:color=never";
+    return {preload + variable_value("LD_PRELOAD"),
+            fmt::format("ASAN_OPTIONS=symbolize=0:detect_leaks=0:{}:{}:malloc_fill_byte={}:max_malloc_fill_size={}",
+                        variable_value("ASAN_OPTIONS"), needed, heap_fill, 1U << 30U),
+            fmt::format("UBSAN_OPTIONS=symbolize=0:print_stacktrace=1:{}:{}", variable_value("UBSAN_OPTIONS"), needed)};
 }
 
 platform::ChannelEnds require_opened(std::optional<platform::ChannelEnds> ends) {
@@ -40,18 +63,22 @@ platform::ChannelEnds require_opened(std::optional<platform::ChannelEnds> ends) 
 
 } // namespace
 
-Child::Child(const Isolation& isolation) : patience_(isolation.patience) {
+Child::Child(const Isolation& isolation, std::span<const platform::SanitizerRuntime> sanitizers) : patience_(isolation.patience) {
     platform::ChannelEnds socket = require_opened(platform::open_socket_pair());
     platform::ChannelEnds output = require_opened(platform::open_output_pipe());
     socket_ = std::move(socket.ours);
     output_ = std::move(output.ours);
-    last_printed_.reserve(kept_output + output_piece);
+    last_printed_.reserve((2 * kept_output) + output_piece);
+    std::vector<std::string> variables = variables_for(sanitizers, isolation.heap_fill);
+    variables.push_back("TMPDIR=" + folder().string());
+    // Older sanitizers cannot cope with the address randomisation of newer kernels.
     process_.emplace(platform::Launch{.argv = {host_program(isolation)},
-                                      .variable = "TMPDIR=" + folder().string(),
+                                      .variables = std::move(variables),
                                       .output = &output.theirs,
                                       .errors = &output.theirs,
                                       .channel = &socket.theirs,
-                                      .own_group = true},
+                                      .own_group = true,
+.fixed_addresses = !sanitizers.empty()},
                      "it comes with tapline, so put it on the PATH or name it in TAPLINE_HOST");
 }
 
@@ -82,15 +109,27 @@ bool Child::read_output() noexcept {
     }
     bytes_printed_ += *size;
     last_printed_.append(piece.data(), *size);
-    last_printed_.erase(0, last_printed_.size() - std::min(last_printed_.size(), kept_output));
+    last_printed_.erase(0, last_printed_.size() > 2 * kept_output ? kept_output : 0);
     return true;
 }
 
-std::string Child::last_words() {
+void Child::read_all_output() noexcept {
     for (int pieces = 0; pieces < 64 && read_output(); ++pieces) {
+    }
+}
+
+std::string Child::sanitizer_report() {
+    read_all_output();
+    return sanitizer_report_in(last_printed_);
+}
+
+std::string Child::last_words() {
+    if (const std::string report = sanitizer_report(); !report.empty()) {
+        return " | " + report;
     }
     std::string words;
     std::string_view rest = last_printed_;
+    rest.remove_prefix(rest.size() - std::min(rest.size(), shown_output));
     // The first line may have lost its start.
     if (bytes_printed_ > rest.size() && rest.find('\n') + 1 < rest.size()) {
         rest.remove_prefix(rest.find('\n') + 1);
@@ -105,7 +144,16 @@ std::string Child::last_words() {
 
 void Child::give_up(const std::string& reason) {
     kill();
-    crash_message_ = reason + last_words();
+    crash_message_ = reason + last_words() + describe_stack(platform::read_last_stack(folder() / last_stack_file));
+    throw Error(ErrorCode::unit_crashed, crash_message_);
+}
+
+void Child::report_end() {
+    const platform::Ending ending = kill();
+    crash_message_ = sanitizer_report();
+    if (crash_message_.empty()) {
+        give_up("it " + ending.description());
+    }
     throw Error(ErrorCode::unit_crashed, crash_message_);
 }
 
@@ -113,6 +161,8 @@ void Child::await(platform::Transfer transfer) {
     while (true) {
         const auto left = std::chrono::ceil<std::chrono::milliseconds>(deadline_ - Clock::now());
         if (left.count() <= 0) {
+            process_->signal(platform::stack_request_signal());
+            let_finish();
             give_up(fmt::format("it hung: one call took over {} s",
                                 std::chrono::duration<double>(patience_).count()));
         }
@@ -129,7 +179,7 @@ void Child::await(platform::Transfer transfer) {
         }
         // The socket can outlive the child, if a process that it forked holds it open.
         if (ready.timed_out && process_->has_ended()) {
-            give_up("it " + kill().description());
+            report_end();
         }
     }
 }
@@ -175,7 +225,7 @@ void Child::exchange(Wire& message) {
         }
     }
     let_finish();
-    give_up("it " + kill().description());
+    report_end();
 }
 
 } // namespace tapline

@@ -3,6 +3,7 @@
 #include "isolation/wire.hpp"
 #include "platform/channel.hpp"
 #include "platform/process.hpp"
+#include "platform/sanitizers.hpp"
 
 #include <tapline/hosts/isolation.hpp>
 #include <tapline/io/scratch_folder.hpp>
@@ -16,8 +17,8 @@ namespace tapline {
 /// A running `tapline-host`. It is killed with this object, and so is every process that it has started.
 class Child {
 public:
-    /// Starts the process. Throws `load_failed`.
-    explicit Child(const Isolation& isolation);
+    /// Starts the process, with these sanitizers loaded first. Throws `load_failed`.
+    Child(const Isolation& isolation, std::span<const platform::SanitizerRuntime> sanitizers);
 
     /// Sends the message and replaces it with the reply. If the child crashes, hangs or floods its output,
     /// this call and every later one throw `unit_crashed`.
@@ -30,6 +31,8 @@ public:
     const std::filesystem::path& folder() const { return folder_.path(); }
     /// Returns "; it last printed: ..." for the end of an error message, or nothing if it printed nothing.
     std::string last_words();
+    /// Returns the report of a sanitizer among what it has printed, or nothing.
+    std::string sanitizer_report();
 
 private:
     using Clock = std::chrono::steady_clock;
@@ -42,8 +45,11 @@ private:
     void await(platform::Transfer transfer);
     /// Reads one piece of the child's output. Returns false if none was waiting.
     bool read_output() noexcept;
+    void read_all_output() noexcept;
     platform::Ending kill() noexcept;
     [[noreturn]] void give_up(const std::string& reason);
+    /// Throws the reason for which the child has ended by itself.
+    [[noreturn]] void report_end();
 
     ScratchFolder folder_;
     std::chrono::nanoseconds patience_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "hosts/code_library.hpp"
 #include "isolation/child.hpp"
 #include "isolation/plugin_calls.hpp"
 #include "isolation/protocol.hpp"
@@ -7,6 +8,7 @@
 
 #include <tapline/hosts/module.hpp>
 
+#include <algorithm>
 #include <mutex>
 
 namespace tapline {
@@ -14,7 +16,8 @@ namespace tapline {
 /// Requests to a child, and their replies.
 class Conversation {
 public:
-    explicit Conversation(const Isolation& isolation) : child(isolation) {
+    Conversation(const Isolation& isolation, std::span<const platform::SanitizerRuntime> sanitizers)
+        : child(isolation, sanitizers), has_sanitizers(!sanitizers.empty()) {
         ask(nullptr, Request::greet, std::string_view{TAPLINE_MODULE_ABI}, child.folder(),
             isolation.heap_fill, static_cast<bool>(isolation.on_render), isolation.modules);
     }
@@ -31,6 +34,10 @@ public:
     void finish(const UnitMirror* listener) {
         child.exchange(wire);
         for (auto reply = wire.take<Reply>(); reply != Reply::done; reply = wire.take<Reply>()) {
+            if (reply == Reply::needs_sanitizers) {
+                throw SanitizersMissing("its process lacks a sanitizer's runtime",
+                                        wire.take<std::vector<platform::SanitizerRuntime>>());
+            }
             if (reply == Reply::error || listener == nullptr) {
                 const auto [code, message, field] =
                     wire.take<std::tuple<ErrorCode, std::string, std::string>>();
@@ -43,6 +50,7 @@ public:
     }
 
     Child child;
+    bool has_sanitizers;
     Wire wire;
     /// State may be saved and restored while another thread renders.
     std::mutex mutex;
@@ -71,5 +79,29 @@ private:
 
     std::vector<Notice::Detail> details_ = std::vector<Notice::Detail>(16);
 };
+
+/// Starts a child and makes its first request. Only the child can tell which libraries that loads, so it is
+/// started again if those need a sanitizer.
+std::unique_ptr<Conversation> start_conversation(const Isolation& isolation, Request request,
+                                                 const auto&... arguments) {
+    for (std::vector<platform::SanitizerRuntime> sanitizers; true;) {
+        try {
+            auto conversation = std::make_unique<Conversation>(isolation, sanitizers);
+            conversation->ask(nullptr, request, arguments...);
+            return conversation;
+        } catch (const SanitizersMissing& missing) {
+            const platform::SanitizerRuntime& first = missing.runtimes.at(0);
+            if (std::ranges::count(sanitizers, first.library, &platform::SanitizerRuntime::library) > 0) {
+                throw Error(ErrorCode::load_failed,
+                            "it was built with a sanitizer, whose " + first.library +
+                                " cannot be loaded; install the package " + first.package);
+            }
+            // AddressSanitizer must come first, also if only a later module needs it.
+            const bool is_address = first.library.find("asan") != std::string::npos;
+            sanitizers.insert(is_address ? sanitizers.begin() : sanitizers.end(), missing.runtimes.begin(),
+                              missing.runtimes.end());
+        }
+    }
+}
 
 } // namespace tapline

@@ -32,7 +32,13 @@ public:
 
     ~IsolatedUnit() override {
         ask_reporting_crash(Request::destroy, "while it was destroyed, ");
+        const bool may_report = conversation_->child.is_alive() && conversation_->has_sanitizers;
         conversation_->child.let_finish();
+        // A sanitizer may still find a leak, or a fault in a static object's destructor.
+        if (const std::string report = may_report ? conversation_->child.sanitizer_report() : "";
+            !report.empty() && isolation_.on_late_crash) {
+            isolation_.on_late_crash(Error(ErrorCode::unit_crashed, "while it was unloaded, " + report));
+        }
     }
 
     std::optional<SampleRate> own_rate() const override { return declared_.own_rate; }
@@ -59,6 +65,9 @@ protected:
     /// Reads the end of a [setup] reply: what the unit declares, and the parameters that it has added.
     void read_declarations() {
         conversation_->wire.get(declared_, warning_);
+        if (declared_.has_own_length) {
+            declare_own_length();
+        }
         for (auto& [field, value] : conversation_->wire.take<std::vector<std::pair<Field, double>>>()) {
             add_parameter(std::move(field), value);
         }
@@ -141,7 +150,7 @@ protected:
             const std::scoped_lock lock(conversation_->mutex);
             Wire& wire = conversation_->wire;
             wire.begin();
-            wire.put(request, CallState{.silent_for = silent_for(), .preflight = is_preflight()});
+            wire.put(request, CallState{.silent_for = silent_for(), .preflight = is_preflight(), .rehearsal = is_rehearsal()});
             for (std::uint32_t index = 0; index < sent_ramps_.size(); ++index) {
                 if (const Ramp& ramp = parameter(ParameterId{index}); ramp != sent_ramps_[index]) {
                     wire.put(true, ParameterId{index}, sent_ramps_[index] = ramp);
@@ -181,6 +190,9 @@ protected:
             std::string_view first_unsafe_call;
             std::vector<UnsafeCall> new_unsafe_calls;
             wire.get(answer, first_unsafe_call, new_unsafe_calls);
+            if (has_own_length()) {
+                declared_.extent = answer.extent;
+            }
             for (std::size_t bus = 0; !answer.quiet && bus < output_buses().size(); ++bus) {
                 wire.get(context.output(bus));
             }
@@ -310,8 +322,7 @@ private:
 
 std::unique_ptr<Unit> make_isolated(std::string_view type, const Settings& settings,
                                     const Isolation& isolation) {
-    auto conversation = std::make_unique<Conversation>(isolation);
-    conversation->ask(nullptr, Request::make, type, settings);
+    auto conversation = start_conversation(isolation, Request::make, type, settings);
     const auto description = conversation->wire.take<UnitDescription>();
     if (auto facts = conversation->wire.take<std::optional<PluginFacts>>()) {
         return std::make_unique<IsolatedPlugin>(description, std::move(*facts), std::move(conversation),
@@ -321,9 +332,7 @@ std::unique_ptr<Unit> make_isolated(std::string_view type, const Settings& setti
 }
 
 std::vector<UnitDescription> describe_modules(const Isolation& isolation) {
-    Conversation conversation(isolation);
-    conversation.ask(nullptr, Request::describe);
-    return conversation.wire.take<std::vector<UnitDescription>>();
+    return start_conversation(isolation, Request::describe)->wire.take<std::vector<UnitDescription>>();
 }
 
 } // namespace tapline

@@ -7,6 +7,9 @@
 /// and observers, and sends each call of a hook; so the unit gets the very calls that it would in process.
 namespace tapline {
 
+/// The file in a child's folder in which it leaves its last call stack.
+inline constexpr const char* last_stack_file = "last-stack";
+
 enum class Request : std::uint8_t {
     /// This comes first, and begins with the name of the ABI, which is checked before anything else is read.
     greet,
@@ -31,13 +34,15 @@ enum class Request : std::uint8_t {
     rewind,
 };
 
-/// A reply lists what the unit sent during the call. It ends with `error`, or with `done` and the result.
-enum class Reply : std::uint8_t { midi, notice, profile, latency, error, done };
+/// A reply lists what the unit sent during the call. It ends with `error`, with `needs_sanitizers` and their runtimes, or
+/// with `done` and the result.
+enum class Reply : std::uint8_t { midi, notice, profile, latency, error, needs_sanitizers, done };
 
-/// What the unit's `silent_for` and `is_preflight` return during a hook.
+/// What the unit's `silent_for`, `is_preflight` and `is_rehearsal` return during a hook.
 struct CallState {
     FrameCount silent_for;
     bool preflight = false;
+    bool rehearsal = false;
 };
 
 struct RenderCall {
@@ -57,6 +62,8 @@ struct RenderAnswer {
     bool underflowed = false;
     std::chrono::nanoseconds cpu_time{0};
     std::int64_t unsafe_calls = 0;
+    /// The extent of a unit that has its own length.
+    Extent extent;
 };
 
 /// The answers of `Unit`'s virtual functions, which change only with a [setup] call.
@@ -71,6 +78,7 @@ struct Declarations {
     std::size_t own_midi_bytes = 0;
     bool is_lossy = false;
     std::size_t cue_count = 0;
+    bool has_own_length = false;
 };
 
 /// What a host has set on the stand-in through calls that have no hook. It is sent with `configure` and
@@ -90,8 +98,8 @@ inline auto parts(HostSettings& s) {
 }
 
 inline auto parts(CallState& value) {
-    auto& [a, b] = value;
-    return std::tie(a, b);
+    auto& [a, b, c] = value;
+    return std::tie(a, b, c);
 }
 
 inline auto parts(RenderCall& value) {
@@ -100,13 +108,13 @@ inline auto parts(RenderCall& value) {
 }
 
 inline auto parts(RenderAnswer& value) {
-    auto& [a, b, c, d] = value;
-    return std::tie(a, b, c, d);
+    auto& [a, b, c, d, e] = value;
+    return std::tie(a, b, c, d, e);
 }
 
 inline auto parts(Declarations& value) {
-    auto& [a, b, c, d, e, f, g, h, i, j] = value;
-    return std::tie(a, b, c, d, e, f, g, h, i, j);
+    auto& [a, b, c, d, e, f, g, h, i, j, k] = value;
+    return std::tie(a, b, c, d, e, f, g, h, i, j, k);
 }
 
 inline std::string_view as_text(MidiBytes bytes) {

@@ -1,9 +1,11 @@
+#include "hosts/code_library.hpp"
 #include "isolation/call_tracer.hpp"
 #include "isolation/plugin_calls.hpp"
 #include "isolation/protocol.hpp"
 #include "isolation/serve_unit.hpp"
 #include "isolation/unit_mirror.hpp"
 #include "platform/float_environment.hpp"
+#include "platform/last_stack.hpp"
 #include "platform/parent.hpp"
 #include "platform/unsafe_calls.hpp"
 #include "platform/usage.hpp"
@@ -55,6 +57,9 @@ public:
                 const auto request = in_.take<Request>();
                 going = request != Request::destroy;
                 request >= Request::render ? call_hook(request) : set_up(request);
+            } catch (const SanitizersMissing& missing) {
+                out_.begin();
+                out_.put(Reply::needs_sanitizers, missing.runtimes);
             } catch (const Error& error) {
                 refuse(error);
             } catch (const std::exception& error) {
@@ -107,7 +112,9 @@ private:
         }
         auto folder = in_.take<std::filesystem::path>();
         in_.get(heap_fill, traces_calls_);
+        platform::leave_last_stack_in(folder / last_stack_file);
         follow_parent(std::move(folder));
+        CodeLibrary::need_every_sanitizer();
         add_hosts(registry_);
         types_before_modules_ = registry_.types().size();
         for (const auto& module : in_.take<std::vector<std::filesystem::path>>()) {
@@ -179,6 +186,7 @@ private:
                         unit.is_lossy(),
                         declared.cue_count};
         }
+        declared.has_own_length = unit.has_own_length();
         std::vector<std::pair<Field, double>> added;
         for (; parameters_sent_ < unit.parameters().size(); ++parameters_sent_) {
             added.emplace_back(unit.parameters()[parameters_sent_],
@@ -238,7 +246,7 @@ private:
     void call_hook(Request request) {
         const UnitMirror hooks = mirror();
         const auto state = in_.take<CallState>();
-        hooks.begin_call(state.silent_for, state.preflight);
+        hooks.begin_call(state.silent_for, state.preflight, state.rehearsal);
         while (in_.take<bool>()) {
             const auto [id, ramp] = in_.take<std::pair<ParameterId, Ramp>>();
             hooks.set_ramp(id, ramp);
@@ -276,6 +284,7 @@ private:
         out_.put(Reply::done);
         if (request == Request::render) {
             answer.unsafe_calls = unsafe_calls.count;
+            answer.extent = unit_->has_own_length() ? unit_->extent() : Extent{};
             out_.put(answer, std::string_view{std::exchange(unsafe_calls, {}).first}, tracer_.take_new());
             for (std::size_t bus = 0; !answer.quiet && bus < outputs_.size(); ++bus) {
                 out_.put(outputs_[bus].first(timeline_->call.output.frames));
@@ -329,6 +338,7 @@ int serve_unit() {
     // What a unit printed just before it crashed must not be lost in a buffer.
     std::ignore = std::setvbuf(stdout, nullptr, _IONBF, 0);
     Server().run();
+    platform::leave_no_last_stack();
     return 0;
 }
 

@@ -45,9 +45,10 @@ public:
     void on_restore(const std::string& data) const { unit_.on_restore(data); }
 
     /// Comes before each [render] hook below, as do the ramps that have changed.
-    void begin_call(FrameCount silent_for, bool preflight) const noexcept {
+    void begin_call(FrameCount silent_for, bool preflight, bool rehearsal) const noexcept {
         state_.silent_for = silent_for;
         state_.preflight = preflight;
+        state_.rehearsal = rehearsal;
         state_.failed = false;
         state_.midi_output.clear();
         state_.sent_notes.clear();

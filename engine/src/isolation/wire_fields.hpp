@@ -3,6 +3,8 @@
 // The members of each public type that crosses a `Wire`. They are listed by structured bindings, which stop
 // compiling when a type gains a member that is not sent.
 
+#include "platform/sanitizers.hpp"
+
 #include <tapline/hosts/isolation.hpp>
 #include <tapline/unit/unit.hpp>
 
@@ -122,5 +124,14 @@ inline auto parts(UnitDescription& description) {
     auto& [a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q] = description;
     return std::tie(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q);
 }
+
+namespace platform {
+
+inline auto parts(SanitizerRuntime& runtime) {
+    auto& [library, package, is_optional] = runtime;
+    return std::tie(library, package, is_optional);
+}
+
+} // namespace platform
 
 } // namespace tapline

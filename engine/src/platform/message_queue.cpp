@@ -1,6 +1,6 @@
 #include "platform/message_queue.hpp"
 
-#include "platform/loaded_image.hpp"
+#include "platform/code/loaded_image.hpp"
 #include "platform/symbols.hpp"
 #include "platform/unsafe_calls.hpp"
 

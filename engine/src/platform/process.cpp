@@ -8,9 +8,11 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <spawn.h>
+#include <sys/personality.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <csignal>
 #include <cstring>
@@ -29,15 +31,17 @@ std::vector<char*> argument_pointers(std::vector<std::string>& words) {
     return pointers;
 }
 
-std::vector<char*> environment_with(std::string& variable) {
+std::vector<char*> environment_with(std::vector<std::string>& variables) {
     std::vector<char*> entries;
-    const std::string name = variable.substr(0, variable.find('=') + 1);
     for (char* const* entry = environ; *entry != nullptr; ++entry) {
-        if (name.empty() || !std::string_view{*entry}.starts_with(name)) {
+        const auto replaces_it = [&](std::string_view variable) {
+            return std::string_view{*entry}.starts_with(variable.substr(0, variable.find('=') + 1));
+        };
+        if (std::ranges::none_of(variables, replaces_it)) {
             entries.push_back(*entry);
         }
     }
-    entries.insert(entries.end(), {variable.empty() ? nullptr : variable.data(), nullptr});
+    std::ranges::copy(argument_pointers(variables), std::back_inserter(entries));
     return entries;
 }
 
@@ -93,9 +97,9 @@ std::string Ending::description() const {
 
 Process::Process(const Launch& launch, std::string_view remedy) {
     std::vector<std::string> words = launch.argv;
-    std::string variable = launch.variable;
+    std::vector<std::string> variables = launch.variables;
     const std::vector<char*> argv = argument_pointers(words);
-    const std::vector<char*> environment = environment_with(variable);
+    const std::vector<char*> environment = environment_with(variables);
 
     posix_spawn_file_actions_t actions;
     ::posix_spawn_file_actions_init(&actions);
@@ -103,8 +107,16 @@ Process::Process(const Launch& launch, std::string_view remedy) {
     posix_spawnattr_t attributes;
     ::posix_spawnattr_init(&attributes);
     set_signals_and_group(launch, attributes);
+    // A process inherits this from the thread that starts it.
+    const int persona = launch.fixed_addresses ? ::personality(0xFFFF'FFFF) : -1;
+    if (persona != -1) {
+        ::personality(static_cast<unsigned>(persona) | ADDR_NO_RANDOMIZE);
+    }
     const int error =
         ::posix_spawnp(&id_, argv.front(), &actions, &attributes, argv.data(), environment.data());
+    if (persona != -1) {
+        ::personality(static_cast<unsigned>(persona));
+    }
     ::posix_spawnattr_destroy(&attributes);
     ::posix_spawn_file_actions_destroy(&actions);
     if (error != 0) {
@@ -123,6 +135,12 @@ void Process::wait_unless_interrupted() const noexcept {
     siginfo_t info{};
     while (::waitid(P_PID, static_cast<id_t>(id_), &info, WEXITED | WNOWAIT) != 0 && errno == EINTR &&
            interruption == 0) {
+    }
+}
+
+void Process::signal(int number) const noexcept {
+    if (id_ != 0) {
+        ::tgkill(id_, id_, number);
     }
 }
 

@@ -108,6 +108,14 @@ bool Unit::is_preflight() const noexcept {
     return internals_->preflight;
 }
 
+bool Unit::is_rehearsal() const noexcept {
+    return internals_->rehearsal;
+}
+
+void Unit::declare_own_length() noexcept {
+    internals_->has_own_length = true;
+}
+
 FrameCount Unit::silent_for() const noexcept {
     return internals_->silent_for;
 }

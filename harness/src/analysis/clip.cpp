@@ -1,5 +1,7 @@
 #include "analysis/clip.hpp"
 
+#include <tapline/convert/converter.hpp>
+
 #include <tapline/core/error.hpp>
 
 #include <fmt/core.h>
@@ -58,6 +60,24 @@ std::vector<Clip> Clip::split(FrameCount most) const {
         parts.push_back(part(from, (frames_.count() * (index + 1) / count) - from));
     }
     return parts;
+}
+
+Clip Clip::converted(SampleRate to, const std::filesystem::path& file) const {
+    Converter converter({.from = rate(), .to = to, .channels = channels()}, [&](SampleTime time, AudioView wanted) {
+        const auto left = std::clamp<FrameCount>(SampleTime{frames()} - time, 0, wanted.frames());
+        copy(read(time.frame(), left).view(), wanted);
+        return left;
+    });
+    const FrameCount length = rescale(frames(), rate(), to, Rounding::up);
+    AudioFileWriter writer(file, {to, channels()}, length);
+    AudioBuffer piece(channels(), 8192);
+    for (FrameCount left = length; left > 0; left -= piece.frames()) {
+        const AudioView audio = piece.view().first(std::min(left, piece.frames()));
+        converter.convert(audio);
+        writer.write(audio);
+    }
+    writer.close();
+    return Clip(file);
 }
 
 } // namespace tapline::harness

@@ -36,6 +36,8 @@ public:
     void for_each_piece(const std::function<void(ConstAudioView, FrameCount)>& take) const;
     /// Splits the clip into the fewest parts of about equal length that have at most `most` frames each.
     std::vector<Clip> split(FrameCount most) const;
+    /// The same audio at another rate, which is written into a new file.
+    Clip converted(SampleRate to, const std::filesystem::path& file) const;
 
 private:
     std::filesystem::path file_;

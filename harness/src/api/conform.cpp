@@ -162,10 +162,11 @@ Signal process(const Subject& subject, const Signal& input, FrameCount block_siz
     Signal signal{.rate = node.unit().own_rate().value_or(input.rate)};
     engine.enable_manual_rendering({signal.rate, 1}, block_size);
     engine.enable_manual_rendering(node.output_format(), block_size);
-    AudioBuffer output(node.output_format().channels,
-                       rescale(source.frames(), input.rate, signal.rate, Rounding::up));
-    engine.set_offline_length(output.frames());
+    const FrameCount length = rescale(source.frames(), input.rate, signal.rate, Rounding::up);
+    engine.set_offline_length(length);
     engine.start();
+    AudioBuffer output(node.output_format().channels,
+                       node.unit().has_own_length() ? FrameCount{node.unit().extent().end.frame()} : length);
     for (FrameCount done = 0; done < output.frames(); done += block_size) {
         if (engine.render(output.view().slice(done, std::min(block_size, output.frames() - done))) !=
             RenderStatus::success) {

@@ -47,7 +47,7 @@ std::string time_repetition(const Repetition& repetition) {
     std::vector<std::string> argv = repetition.arguments();
     argv.insert(argv.begin(), platform::companion_program("tapline-bench"));
     platform::Process process({.argv = argv,
-                               .variable = "TMPDIR=" + folder.path().string(),
+                               .variables = {"TMPDIR=" + folder.path().string()},
                                .output = &nowhere,
                                .errors = &nowhere,
                                .channel = &answer,

@@ -51,12 +51,20 @@ Subject Subject::parse(const std::string& spec, const std::string& id,
     return subject;
 }
 
-std::unique_ptr<Unit> make_subject(const Subject& subject, const Hosting& hosting) {
+UnitTypes types_for(const Subject& subject, const Hosting& hosting) {
     UnitTypes all(hosting);
     for (const std::filesystem::path& module : subject.modules) {
         all.add_module(module, hosting);
     }
-    return all.make(all.registry().describe(subject.type).type, subject.settings, hosting, {}, false);
+    return all;
+}
+
+std::unique_ptr<Unit> make_subject(const Subject& subject, const UnitTypes& types, const Hosting& hosting) {
+    return types.make(types.registry().describe(subject.type).type, subject.settings, hosting, {}, false);
+}
+
+std::unique_ptr<Unit> make_subject(const Subject& subject, const Hosting& hosting) {
+    return make_subject(subject, types_for(subject, hosting), hosting);
 }
 
 } // namespace tapline::harness

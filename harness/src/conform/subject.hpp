@@ -13,4 +13,8 @@ bool is_subject_spec(std::string_view text);
 /// type or a setting is wrong, or if a module or the unit cannot be loaded.
 std::unique_ptr<Unit> make_subject(const Subject& subject, const Hosting& hosting);
 
+/// The two halves of that, for a caller that needs the types too.
+UnitTypes types_for(const Subject& subject, const Hosting& hosting);
+std::unique_ptr<Unit> make_subject(const Subject& subject, const UnitTypes& types, const Hosting& hosting);
+
 } // namespace tapline::harness

@@ -1,5 +1,7 @@
 #include "conform/subject_outline.hpp"
 
+#include <tapline/core/wording.hpp>
+
 #include <algorithm>
 #include <cmath>
 
@@ -8,7 +10,8 @@ namespace tapline::harness {
 SubjectOutline::SubjectOutline(Unit& unit)
     : description(unit.description()),
       parameters(unit.parameters().begin(), unit.parameters().end()),
-      values(values_in(unit)) {
+      values(values_in(unit)),
+      has_own_length(unit.has_own_length()) {
     if (const HostedPlugin* hosted = as_plugin(unit)) {
         plugin = hosted->facts();
     }
@@ -37,6 +40,32 @@ std::vector<std::size_t> SubjectOutline::automatable_parameters() const {
     std::erase_if(
         indices, [&](std::size_t index) { return !traits(index).is_automatable || traits(index).is_bypass; });
     return indices;
+}
+
+std::vector<std::size_t> SubjectOutline::sound_parameters() const {
+    std::vector<std::size_t> indices;
+    for (std::size_t index = 0; index < parameters.size(); ++index) {
+        const ParameterTraits own = traits(index);
+        const std::string name = lowercase(parameters[index].name);
+        if (own.is_automatable && !own.is_bypass && !own.is_midi_proxy && !own.is_program &&
+            !name.ends_with("bypass") && !name.ends_with("mute")) {
+            indices.push_back(index);
+        }
+    }
+    return indices;
+}
+
+double SubjectOutline::value_near(std::size_t parameter, double share) const {
+    const Field& field = parameters[parameter];
+    if (trial_range(field)) {
+        return value_at(parameter, share);
+    }
+    const double value = values[parameter] == 0 ? share : values[parameter] * (0.5 + (1.5 * share));
+    const double inside = std::clamp(value, field.range.minimum, field.range.maximum);
+    if (field.range.open && (inside == field.range.minimum || inside == field.range.maximum)) {
+        return values[parameter];
+    }
+    return field.kind == FieldKind::integer ? std::round(inside) : inside;
 }
 
 double SubjectOutline::value_at(std::size_t parameter, double share) const {

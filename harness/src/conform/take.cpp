@@ -17,6 +17,15 @@ Recording::Recording(std::vector<Clip> buses, Joining joining) : buses_(std::mov
     }
 }
 
+Recording Recording::converted(SampleRate rate, const std::filesystem::path& folder) const {
+    std::vector<Clip> buses;
+    buses.reserve(buses_.size());
+    for (const Clip& bus : buses_) {
+        buses.push_back(bus.converted(rate, folder / ("converted" + std::to_string(buses.size()) + ".wav")));
+    }
+    return {std::move(buses), joining_};
+}
+
 AudioBuffer Recording::read(FrameCount from, FrameCount frames) const {
     AudioBuffer all(channels_, frames);
     for (std::size_t first = 0; const Clip& bus : buses_) {

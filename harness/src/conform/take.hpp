@@ -19,6 +19,10 @@ public:
 
     std::size_t channels() const { return channels_; }
     FrameCount frames() const { return buses_.empty() ? 0 : buses_.front().frames(); }
+    /// It must have a channel.
+    SampleRate rate() const { return buses_.front().rate(); }
+    /// The same audio at another rate, in new files in the folder.
+    Recording converted(SampleRate rate, const std::filesystem::path& folder) const;
     AudioBuffer read(FrameCount from, FrameCount frames) const;
     /// Calls `take` with each piece in order, and with the frame at which that piece starts.
     void for_each_piece(const std::function<void(ConstAudioView, FrameCount)>& take) const;

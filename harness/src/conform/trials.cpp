@@ -31,24 +31,21 @@ std::vector<Trial> short_trials(const SubjectOutline& /*subject*/) {
 
 std::vector<Trial> moved_trials(const SubjectOutline& subject) {
     Trial trial = music_trial(8192, 8192);
-    TrialDice dice;
-    for (const std::size_t index : subject.bounded_parameters()) {
-        const Field& field = subject.parameters[index];
-        // The ends are avoided, since they often silence a unit.
-        const double margin = (2 + dice.share()) / 16;
-        const bool starts_low = subject.first_share(index) < 0.5;
-        if (!subject.traits(index).is_bypass) {
-            trial.changes.push_back(
-                parameter_change(0, field, subject.value_at(index, starts_low ? 1 - margin : margin)));
-        }
+    for (const auto& [index, value] : far_values(subject)) {
+        trial.changes.push_back(parameter_change(0, subject.parameters[index], value));
     }
     return {trial};
 }
 
-std::vector<Trial> interrupted_trials(const SubjectOutline& /*subject*/) {
-    Trial trial = music_trial(34'000, 24'000);
+Trial interrupted_trial(std::int64_t frames) {
+    Trial trial = music_trial(frames * 3 / 2, frames);
     trial.notes.pop_back();
-    return {trial};
+    return trial;
+}
+
+std::vector<Trial> interrupted_trials(const SubjectOutline& /*subject*/) {
+    // This is a prime number of frames, and the golden section of a second.
+    return {interrupted_trial(29'663)};
 }
 
 std::vector<Trial> decay_trials(const SubjectOutline& /*subject*/) {
@@ -84,15 +81,43 @@ std::vector<Trial> busy_trials(const SubjectOutline& subject) {
     return trials;
 }
 
-std::string parameter_change(std::int64_t at, const Field& field, double value, std::int64_t ramp) {
-    std::string text = fmt::to_string(value);
-    if (field.kind == FieldKind::choice) {
-        text = in_quotes(field.choices[static_cast<std::size_t>(value)]);
-    } else if (field.kind == FieldKind::boolean) {
-        text = value != 0 ? "true" : "false";
+ParameterValues far_values(const SubjectOutline& subject) {
+    ParameterValues values;
+    TrialDice dice;
+    for (const std::size_t index : subject.bounded_parameters()) {
+        // The ends are avoided, since they often silence a unit.
+        const double margin = (2 + dice.share()) / 16;
+        const bool starts_low = subject.first_share(index) < 0.5;
+        if (!subject.traits(index).is_bypass) {
+            values.emplace_back(index, subject.value_at(index, starts_low ? 1 - margin : margin));
+        }
     }
+    return values;
+}
+
+ParameterValues opened_values(const SubjectOutline& subject) {
+    ParameterValues values;
+    for (const std::size_t index : subject.sound_parameters()) {
+        const Field& field = subject.parameters[index];
+        if (trial_range(field) ? subject.first_share(index) == 0 : subject.values[index] == 0) {
+            values.emplace_back(index, subject.value_near(index, 0.625));
+        }
+    }
+    return values;
+}
+
+std::string value_text(const Field& field, double value) {
+    if (field.kind == FieldKind::boolean) {
+        return value != 0 ? "true" : "false";
+    }
+    return field.kind == FieldKind::choice ? field.choices[static_cast<std::size_t>(value)] : fmt::to_string(value);
+}
+
+std::string parameter_change(std::int64_t at, const Field& field, double value, std::int64_t ramp) {
+    const std::string text = value_text(field, value);
     return fmt::format("at: {}, set: {}, to: {}{}", at,
-                       in_quotes(fmt::format("{}.{}", subject_node, field.name)), text,
+                       in_quotes(fmt::format("{}.{}", subject_node, field.name)),
+                       field.kind == FieldKind::choice ? in_quotes(text) : text,
                        ramp > 0 ? fmt::format(", ramp: {}", ramp) : "");
 }
 

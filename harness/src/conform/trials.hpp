@@ -14,6 +14,9 @@ inline constexpr const char* subject_node = "dut";
 
 inline constexpr std::int64_t usual_trial_rate = 48'000;
 
+/// Parameters' indices, with a value for each.
+using ParameterValues = std::vector<std::pair<std::size_t, double>>;
+
 /// The parts of a scenario in which a check is made. `write_trial` puts them together.
 struct Trial {
     /// The circumstances, which go before a finding, as in "at 96000 Hz".
@@ -32,6 +35,9 @@ struct Trial {
     bool has_silent_side_chains = false;
     /// The scenario's `transport`, as YAML, or empty.
     std::string transport;
+    /// Parameters that start at another value than the subject's. Those that a failure does not need are
+    /// dropped too.
+    ParameterValues values;
 };
 
 /// A trial of `frames` frames with noise, then a tone over it, then the tone alone, and a few notes. The
@@ -44,8 +50,11 @@ std::vector<Trial> usual_trials(const SubjectOutline& subject);
 std::vector<Trial> short_trials(const SubjectOutline& subject);
 /// A short trial that begins by moving every parameter far from where it starts.
 std::vector<Trial> moved_trials(const SubjectOutline& subject);
-/// A trial that ends while everything sounds, so that even a short delay line has something to forget.
+/// A trial that ends while everything sounds, so that even a short delay line has something to forget. No
+/// modulation at a round rate is back at its start by then.
 std::vector<Trial> interrupted_trials(const SubjectOutline& subject);
+/// Such a trial of any length.
+Trial interrupted_trial(std::int64_t frames);
 /// A trial with a long silence after the sound, in which a recursive filter can decay into denormals.
 std::vector<Trial> decay_trials(const SubjectOutline& subject);
 /// A trial with random parameter changes and ramps, or none if no parameter can be automated.
@@ -53,6 +62,13 @@ std::vector<Trial> automation_trials(const SubjectOutline& subject);
 /// A second of music, and then `automation_trials`, to reach as much of the unit's code as possible.
 std::vector<Trial> busy_trials(const SubjectOutline& subject);
 
+/// Every parameter but a bypass, far from where it starts.
+ParameterValues far_values(const SubjectOutline& subject);
+/// The parameters that start at their minimum, as a level or a switch does that mutes a part, turned up.
+ParameterValues opened_values(const SubjectOutline& subject);
+
+/// A parameter's value, as a scenario writes it.
+std::string value_text(const Field& field, double value);
 /// An entry for `Trial::changes`.
 std::string parameter_change(std::int64_t at, const Field& field, double value, std::int64_t ramp = 0);
 /// An entry for `Trial::notes`. The bytes are in hex.

@@ -35,7 +35,7 @@ GitAnswer ask_git(std::vector<std::string> arguments) {
     try {
         // Git must answer in English, so that its message for a folder with no repository can be recognised.
         const platform::Launch git{
-            .argv = arguments, .variable = "LC_ALL=C", .output = &output, .errors = &errors};
+            .argv = arguments, .variables = {"LC_ALL=C"}, .output = &output, .errors = &errors};
         if (platform::Process(git, "install it").wait().succeeded()) {
             return {.text = written_to(output)};
         }

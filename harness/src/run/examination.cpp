@@ -13,6 +13,7 @@
 #include <algorithm>
 #include <cmath>
 #include <fstream>
+#include <set>
 #include <utility>
 
 namespace tapline::harness {
@@ -29,6 +30,23 @@ std::filesystem::path failure_file(const std::filesystem::path& folder, const st
             return file;
         }
     }
+}
+
+NamedValues params_of(const Subject& plugin) {
+    return plugin.settings.has("params") ? plugin.settings.named_values("params") : NamedValues{};
+}
+
+/// Such as "with 'level' at 0.5", or empty.
+std::string words_on(const ParameterValues& values, const SubjectOutline* outline) {
+    if (values.size() > 3) {
+        return fmt::format("with {} parameters away from their defaults", values.size());
+    }
+    std::string words;
+    for (const auto& [index, value] : values) {
+        const Field& field = outline->parameters[index];
+        words += fmt::format("{} '{}' at {}", words.empty() ? "with" : " and", field.name, value_text(field, value));
+    }
+    return words;
 }
 
 /// A plugin's layout follows what is connected to it, so the sources of a trial would else change it.
@@ -88,7 +106,9 @@ std::optional<Finding> lack_of_coverage(std::span<const Finding> findings, bool 
 Examination::Examination(Subject subject, Hosting hosting)
     : subject_(std::move(subject)), hosting_(std::move(hosting)) {
     try {
-        outline_ = std::make_shared<SubjectOutline>(*make_subject(subject_, hosting_));
+        const UnitTypes types = types_for(subject_, hosting_);
+        fields_ = types.registry().describe(subject_.type).fields;
+        outline_ = std::make_shared<SubjectOutline>(*make_subject(subject_, types, hosting_));
         hosting_.doubts_bare_numbers = false;
         keep_default_layout(subject_, *outline_);
         load();
@@ -144,6 +164,38 @@ std::string Examination::text_of(Trial trial, const ConformanceCheck& check, con
                        outline_ ? outline_->description : UnitDescription{.inputs = {}}, is_built_in);
 }
 
+std::vector<Trial> Examination::trials_of(const ConformanceCheck& check) const {
+    std::set<std::string> stated;
+    const auto note_names = [&](const auto& values) {
+        std::ranges::for_each(values, [&](const auto& entry) { stated.insert(lowercase(entry.first)); });
+    };
+    outline_->plugin ? note_names(params_of(subject_)) : note_names(subject_.settings.values());
+    std::vector<Trial> trials = check.trials(*outline_);
+    for (Trial& trial : trials) {
+        std::erase_if(trial.values, [&](const auto& entry) {
+            const Field& field = outline_->parameters[entry.first];
+            return stated.contains(lowercase(field.name)) || stated.contains(lowercase(field.alias)) ||
+                   (!outline_->plugin && std::ranges::count(fields_, field.name, &Field::name) == 0);
+        });
+    }
+    return trials;
+}
+
+Subject Examination::subject_in(const Trial& trial) const {
+    Subject subject = subject_;
+    for (const auto& [index, value] : trial.values) {
+        const Field& field = outline_->parameters[index];
+        if (outline_->plugin) {
+            NamedValues params = params_of(subject);
+            params[field.name] = fmt::to_string(value);
+            subject.settings.set("params", params);
+        } else {
+            subject.settings.set(field.name, value_text(field, value));
+        }
+    }
+    return subject;
+}
+
 Verdict Examination::run_trial(const Trial& trial, const ConformanceCheck& check) const {
     const ScratchFolder scratch;
     const std::filesystem::path file = scratch.path() / "trial.yaml";
@@ -156,37 +208,46 @@ Verdict Examination::run_trial(const Trial& trial, const ConformanceCheck& check
     ScenarioSpec scenario = load_scenario(file, {}, hosting_, ignored).value();
     scenario.file = std::filesystem::current_path() / "trial.yaml";
     NodeSpec& node = scenario.nodes.back();
-    node.settings = subject_.settings;
+    node.settings = subject_in(trial).settings;
     node.flawed = false;
     Verdict verdict = judge(check, CheckContext(std::move(scenario), hosting_, subject_node, outline_));
-    if (verdict.grade > Grade::passed && !trial.circumstances.empty()) {
-        verdict.message = trial.circumstances + ", " + verdict.message;
+    for (const std::string& circumstances : {trial.circumstances, words_on(trial.values, outline_.get())}) {
+        if (verdict.grade > Grade::passed && !circumstances.empty()) {
+            verdict.message = circumstances + ", " + verdict.message;
+        }
     }
     verdict.grade = trial.is_optional ? std::min(verdict.grade, Grade::warning) : verdict.grade;
     return verdict;
 }
 
-void Examination::shrink(Trial& trial, const ConformanceCheck& check, Verdict& verdict) const {
+void Examination::shrink_list(Trial& trial, auto list, const ConformanceCheck& check, Verdict& verdict) const {
     constexpr int most_tries = 24;
     int tries = 0;
-    // A hang would cost the whole time-out on every try. Its error has the code of any crash, so only the
-    // words tell.
-    if (verdict.message.find("it hung") != std::string::npos) {
-        return;
-    }
-    for (std::ptrdiff_t run = std::ssize(trial.changes); run > 0; run = run == 1 ? 0 : (run + 1) / 2) {
-        for (std::ptrdiff_t end = std::ssize(trial.changes); end > 0 && tries++ < most_tries; end -= run) {
+    for (std::ptrdiff_t run = std::ssize(trial.*list); run > 0; run = run == 1 ? 0 : (run + 1) / 2) {
+        for (std::ptrdiff_t end = std::ssize(trial.*list); end > 0 && tries++ < most_tries; end -= run) {
             Trial smaller = trial;
-            smaller.changes.erase(smaller.changes.begin() + std::max<std::ptrdiff_t>(0, end - run),
-                                  smaller.changes.begin() + end);
+            auto& entries = smaller.*list;
+            entries.erase(entries.begin() + std::max<std::ptrdiff_t>(0, end - run), entries.begin() + end);
             if (Verdict still = run_trial(smaller, check); still.grade == Grade::failed) {
                 trial = std::move(smaller);
                 verdict = std::move(still);
             }
         }
     }
+}
+
+void Examination::shrink(Trial& trial, const ConformanceCheck& check, Verdict& verdict) const {
+    // A hang would cost the whole time-out on every try. Its error has the code of any crash, so only the
+    // words tell.
+    if (verdict.message.find("it hung") != std::string::npos) {
+        return;
+    }
+    shrink_list(trial, &Trial::changes, check, verdict);
+    shrink_list(trial, &Trial::values, check, verdict);
     if (!trial.changes.empty() && trial.changes.size() <= 2) {
-        verdict.message += fmt::format("; it takes only {{{}}}", fmt::join(trial.changes, "} and {"));
+        // It belongs on the first line, ahead of any stack.
+        verdict.message.insert(std::min(verdict.message.find(" | "), verdict.message.size()),
+                               fmt::format("; it takes only {{{}}}", fmt::join(trial.changes, "} and {")));
     }
 }
 
@@ -201,7 +262,7 @@ Finding Examination::make(const std::string& id, const std::filesystem::path& fo
     } else if (!has_loaded()) {
         finding.verdict.message = "it failed the check 'load'";
     } else {
-        for (bool first = true; const Trial& trial : check.trials(*outline_)) {
+        for (bool first = true; const Trial& trial : trials_of(check)) {
             if (Verdict verdict = run_trial(trial, check);
                 std::exchange(first, false) || verdict.grade > finding.verdict.grade) {
                 finding.verdict = std::move(verdict);
@@ -217,7 +278,7 @@ Finding Examination::make(const std::string& id, const std::filesystem::path& fo
         finding.scenario = failure_file(folder, id);
         write_file(finding.scenario, [&](std::ostream& out) {
             out << saved_heading << ": " << printable(finding.verdict.message) << "\n"
-                << text_of(worst, check, subject_);
+                << text_of(worst, check, subject_in(worst));
         });
     }
     finding.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();

@@ -33,12 +33,19 @@ private:
     /// Makes the check `load`, and sets `wait_`.
     void load();
     Verdict run_trial(const Trial& trial, const ConformanceCheck& check) const;
-    /// Drops the parameter changes that the failure does not need.
+    /// Drops the parameter changes and the starting values that the failure does not need.
     void shrink(Trial& trial, const ConformanceCheck& check, Verdict& verdict) const;
+    void shrink_list(Trial& trial, auto list, const ConformanceCheck& check, Verdict& verdict) const;
+    /// The check's trials, without the starting values that the subject states itself or cannot state.
+    std::vector<Trial> trials_of(const ConformanceCheck& check) const;
+    /// The subject with the trial's starting values.
+    Subject subject_in(const Trial& trial) const;
     std::string text_of(Trial trial, const ConformanceCheck& check, const Subject& subject) const;
 
     Subject subject_;
     Hosting hosting_;
+    /// The fields of the subject's type. A unit may add parameters that are not among them.
+    std::vector<Field> fields_;
     /// Null if the subject could not be made.
     std::shared_ptr<const SubjectOutline> outline_;
     /// The frames that pass before the subject sounds, by which every trial is lengthened.

@@ -85,9 +85,13 @@ void DeviceRun::step_simulator() {
         if (consumer_) {
             consumer_->tick(step_start_);
         }
+        const std::int64_t underruns = simulator_->input_underruns();
         // The last cycle ends with the render, so that the device's own taps do too.
         simulator_->step(rescale(SampleTime{prepared_.length} - step_start_, prepared_.format.rate,
                                  simulator_->format().rate, Rounding::up));
+        if (simulator_->input_underruns() > underruns) {
+            log_.push_back(log_kind::input_underrun.entry(step_start_));
+        }
     }
     step_start_ = SampleTime{host_->played()};
     if (consumer_) {

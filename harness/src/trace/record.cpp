@@ -134,6 +134,19 @@ void render_manually(const PreparedScenario& prepared, BlockSizes& blocks, const
     }
 }
 
+/// The render was planned for these lengths, so it would cut or pad a node that now has another.
+void require_learnt_lengths(const PreparedScenario& prepared) {
+    for (const auto& [name, planned] : prepared.learnt_ends) {
+        if (const SampleTime end = prepared.unit_of(name).extent().end; end != planned) {
+            throw Error(ErrorCode::unit_failed,
+                        fmt::format("node '{}' made {} frames, and {} when its length was measured; that "
+                                    "must depend neither on the run nor on the block size",
+                                    name, end.frame(), planned.frame()))
+                .in_node(name);
+        }
+    }
+}
+
 NodeTrace trace_of(const Node& node) {
     NodeTrace trace{.latency = node.latency(), .presentation_latency = node.presentation_latency()};
     if (const std::optional<Priming> priming = node.unit().priming()) {
@@ -177,6 +190,7 @@ Trace record(const PreparedScenario& prepared, const RenderOptions& rendering, c
         device.emplace(prepared, choice, blocks.largest(), [&] { return blocks.next(); }, callbacks);
     }
     engine.start();
+    require_learnt_lengths(prepared);
     if (!listening) {
         render_manually(prepared, blocks, rendering);
         engine.reset();

@@ -78,6 +78,12 @@ struct SimulatorSetup {
     /// Recorded callbacks, which take the place of the period, the drift and the jitter. They repeat after
     /// the last.
     std::vector<CallbackTiming> replay;
+
+    /// With `loopback`, the input hears the output through the impulse response in this file.
+    std::filesystem::path echo;
+    /// The input has its own clock, which runs this much fast against the output's. With `loopback`, the
+    /// input latency is raised if the two latencies leave too little room for that.
+    double input_drift_ppm = 0;
 };
 
 /// The names of the ready-made setups: "usb", "bluetooth" and "phone". Their figures are illustrative, and
@@ -99,7 +105,7 @@ public:
     ~Simulator() override;
 
     /// Throws `invalid_value` or `invalid_format` for a setup outside the limits, and `file_unreadable` for
-    /// its input file.
+    /// its input file or its echo.
     void open(const DeviceRequest& request) override;
     /// Once open: the current format, which a fault may change.
     DeviceFormat format() const override;
@@ -122,6 +128,10 @@ public:
     void advance(Duration time);
     /// For a callback: says that it has taken this much longer. Time past its period is an overrun.
     void spend(std::chrono::nanoseconds time) noexcept;
+
+    /// Once open: how often a slow input has caught up with the output that it hears, and has had to deliver a
+    /// period of silence.
+    std::int64_t input_underruns() const noexcept;
 
     /// Sets the listener, in place of any other. An empty one removes it.
     void listen(Listener listener);

@@ -125,10 +125,20 @@ private:
             for (std::size_t channel = 0; channel < channels_.size(); ++channel) {
                 channels_[channel] = context.output().after(done).channel(channel).data();
             }
-            processor_->process(channels_.data(), static_cast<int>(frames.count()));
+            process_frames(static_cast<int>(frames.count()));
             done += frames;
         }
         return RenderStatus::success;
+    }
+
+    /// The call goes through a pointer where it can, so that it is not inlined and a stack trace names it.
+    void process_frames(int frames) noexcept {
+        if constexpr (requires { ((*processor_).*&Processor::process)(channels_.data(), frames); }) {
+            const volatile auto function = &Processor::process;
+            ((*processor_).*function)(channels_.data(), frames);
+        } else {
+            processor_->process(channels_.data(), frames);
+        }
     }
 
     /// Sends the values that have changed. Returns whether any parameter is in a ramp.

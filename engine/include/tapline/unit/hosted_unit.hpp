@@ -70,6 +70,8 @@ public:
     const UnitDescription& description() const;
     /// The name that scenarios know the unit by.
     const std::string& type() const { return description().type; }
+    /// Whether it changes the duration, so that its preflight decides where its output ends.
+    bool has_own_length() const noexcept;
 
     // Buses and formats
 
@@ -171,7 +173,8 @@ public:
 
     /// [any thread] From the next frame on, and for every later run, a bypassed unit passes on its MIDI
     /// input, and its first input as late as its latency. It goes on processing unheard. Throws
-    /// `event_queue_full`, or `unsupported` for a unit that converts the rate or closes a loop.
+    /// `event_queue_full`, or `unsupported` for a unit that changes the rate or the duration, or closes a
+    /// loop.
     void set_bypassed(bool bypassed);
     /// [any thread] Whether it is bypassed, as last set or rendered.
     bool is_bypassed() const noexcept;

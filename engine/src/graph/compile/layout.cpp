@@ -27,6 +27,11 @@ Extent carried_by(const Layout& layout, const Link& link) {
     return extent;
 }
 
+bool rings_on(const Layout& layout, const Node& node) {
+    const Unit& unit = node.unit();
+    return !unit.has_own_length() && (layout.of(&node).input_rings_on || unit.description().rings_on);
+}
+
 void settle_extent(Layout& layout, const Node& node) {
     const Unit& unit = node.unit();
     NodeLayout& own = layout.of(&node);
@@ -34,11 +39,15 @@ void settle_extent(Layout& layout, const Node& node) {
     for (const auto& link : state_of(node).links_in) {
         own.input_extent = later(own.input_extent, carried_by(layout, *link));
         own.follows_input |= layout.of(link->from.node).follows_input;
-        own.input_rings_on |=
-            layout.of(link->from.node).input_rings_on || link->from.node->unit().description().rings_on;
+        own.input_rings_on |= rings_on(layout, *link->from.node);
         own.midi_input_bytes += link->is_midi() ? layout.of(link->from.node).midi_output_bytes : 0;
     }
     own.midi_output_bytes = unit.midi_output_bytes(own.midi_input_bytes);
+    if (unit.has_own_length()) {
+        own.extent = own.input_extent.end == SampleTime::never() ? Extent{.end = SampleTime::never()}
+                                                                 : unit.extent();
+        return;
+    }
     Extent passed = own.input_extent;
     passed.end = plus(rescale(passed.end, input_rate(unit), unit.rate(), Rounding::up), unit.tail());
     // An excerpt does not pass through a unit that reads ahead, which has already used what follows it, or
@@ -55,6 +64,10 @@ SampleRate input_rate(const Unit& unit) {
 }
 
 void settle_extents(Layout& layout) {
+    for (NodeLayout& own : layout.nodes) {
+        own.input_extent = own.extent = {};
+        own.midi_input_bytes = 0;
+    }
     for (const Group& group : layout.groups) {
         for (const Node* node : group.nodes) {
             settle_extent(layout, *node);

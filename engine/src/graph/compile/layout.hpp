@@ -61,6 +61,7 @@ std::optional<SampleRate> natural_rate(const NodeList& nodes);
 void group_nodes(const NodeList& nodes, Layout& layout);
 void settle_formats(Layout& layout);
 void settle_latencies(Layout& layout);
+/// This one is repeated whenever a unit has found its own length.
 void settle_extents(Layout& layout);
 
 /// The rate of a unit's audio input, or of its output if it has none.

@@ -6,7 +6,7 @@
 
 namespace tapline {
 
-const Layout& EngineState::layout() {
+Layout& EngineState::layout() {
     if (!cached_layout) {
         input->follow_engine(format ? format->channels : 1);
         output->follow_engine(format);

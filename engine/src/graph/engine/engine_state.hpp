@@ -35,7 +35,7 @@ struct EngineState {
     std::unique_ptr<Tap> retired_taps;
     std::unique_ptr<Tap> flushed_taps;
 
-    const Layout& layout();
+    Layout& layout();
     /// Whether a plugin has left the latency that the layout has for it.
     bool has_latency_changed() const { return schedule && schedule->latency_follower().has_changed(); }
     /// Takes the render lock, or throws `called_from_callback` if this thread holds it. `action` goes into

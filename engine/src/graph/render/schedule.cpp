@@ -23,7 +23,7 @@ std::vector<bool> node_and_its_sources(const Node& node, std::size_t nodes) {
 
 } // namespace
 
-Schedule::Schedule(const Layout& layout, InputUnit& input, FrameCount max_frames, FrameCount offline_length)
+Schedule::Schedule(Layout& layout, InputUnit& input, FrameCount max_frames, FrameCount offline_length)
     : layout_(layout),
       input_(input),
       offline_length_(offline_length),
@@ -32,20 +32,28 @@ Schedule::Schedule(const Layout& layout, InputUnit& input, FrameCount max_frames
       program_(compile(layout, clocks_, follower_)),
       last_rendered_(layout.nodes.size()),
       runner_(last_rendered_) {
+    std::vector<const Node*> waiting;
+    const auto preflight_waiting = [&] {
+        std::ranges::for_each(std::exchange(waiting, {}), [&](const Node* node) { preflight(*node); });
+    };
     try {
         for (Node* node : layout.order()) {
             allocate(*node);
+            if (node->unit().description().offline) {
+                waiting.push_back(node);
+            }
             if (index_of(node) == input_index) {
                 input_node_ = node;
                 const Clock& clock = clocks_.output_clock(node);
                 input.reserve(clock.first, clocks_.most_frames(clock, max_frames));
             }
-        }
-        for (const Node* node : layout.order()) {
-            if (node->unit().description().offline) {
-                preflight(*node);
+            // The nodes after it must know its length when they are allocated.
+            if (node->unit().has_own_length()) {
+                preflight_waiting();
+                settle_extents(layout);
             }
         }
+        preflight_waiting();
     } catch (...) {
         release();
         throw;
@@ -56,19 +64,34 @@ Schedule::~Schedule() {
     release();
 }
 
+SampleTime Schedule::input_end(const Node& node) const {
+    const NodeLayout& own = layout_.of(&node);
+    if (!node.unit().has_own_length()) {
+        return own.input_rings_on ? SampleTime::never() : own.input_extent.end;
+    }
+    // Its length follows from its input's, so that may not depend on how long the render is, if it can end.
+    return own.input_extent.end != SampleTime::never()
+               ? own.input_extent.end
+               : SampleTime{rescale(offline_length_, layout_.rate, input_rate(node.unit()), Rounding::up)};
+}
+
 SampleTime Schedule::offline_end(const Node& node) const {
-    if (!node.unit().description().offline) {
+    const Unit& unit = node.unit();
+    if (!unit.description().offline) {
         return SampleTime::never();
     }
-    const SampleTime input_end = layout_.of(&node).input_extent.end;
-    const SampleTime stated{rescale(offline_length_, layout_.rate, node.unit().rate(), Rounding::up)};
-    if (input_end == SampleTime::never() && offline_length_ < 1) {
+    const SampleTime end = layout_.of(&node).input_extent.end;
+    const SampleTime stated{rescale(offline_length_, layout_.rate, unit.rate(), Rounding::up)};
+    if (end == SampleTime::never() && offline_length_ < 1) {
         throw Error(
             ErrorCode::not_preflighted,
             fmt::format("'{}' must see its whole input, which never ends; set the engine's offline length",
                         node.name()));
     }
-    return std::max({input_end == SampleTime::never() ? stated : input_end, stated, SampleTime{1}});
+    if (unit.has_own_length()) {
+        return std::max(rescale(input_end(node), input_rate(unit), unit.rate(), Rounding::up), SampleTime{1});
+    }
+    return std::max({end == SampleTime::never() ? stated : end, stated, SampleTime{1}});
 }
 
 void Schedule::allocate(Node& node) {
@@ -78,7 +101,7 @@ void Schedule::allocate(Node& node) {
     try {
         node.unit().allocate({.max_frames = out.max_frames,
                               .max_input_frames = in.max_frames,
-                              .input_end = own.input_rings_on ? SampleTime::never() : own.input_extent.end,
+                              .input_end = input_end(node),
                               .excerpt_end = rescale(in.excerpt_end, in.rate, out.rate, Rounding::up),
                               .offline_end = offline_end(node),
                               .closes_loop = own.closes_loop,

@@ -9,8 +9,9 @@ namespace tapline {
 class Schedule {
 public:
     /// [setup] The layout has no problems, and outlives the schedule. Offline units get their preflight
-    /// here, to the end of their input or for `offline_length`, whichever is later.
-    Schedule(const Layout& layout, InputUnit& input, FrameCount max_frames, FrameCount offline_length);
+    /// here, to the end of their input or for `offline_length`, whichever is later. The layout gets the
+    /// lengths that are found by that.
+    Schedule(Layout& layout, InputUnit& input, FrameCount max_frames, FrameCount offline_length);
     Schedule(const Schedule&) = delete;
     Schedule& operator=(const Schedule&) = delete;
     ~Schedule();
@@ -31,6 +32,7 @@ public:
 private:
     friend class OfflineRun;
 
+    SampleTime input_end(const Node& node) const;
     SampleTime offline_end(const Node& node) const;
     void allocate(Node& node);
     void release() noexcept;

@@ -1,5 +1,6 @@
 #include "hosts/command/command.hpp"
 
+#include "dsp/stable_math.hpp"
 #include "platform/process.hpp"
 
 #include <tapline/core/wording.hpp>
@@ -9,6 +10,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bit>
+#include <utility>
 
 namespace tapline {
 namespace {
@@ -40,7 +43,13 @@ public:
                            {.name = "tail",
                             .kind = FieldKind::time,
                             .help = "How much longer than its input it may write",
-                            .fallback = "0"}}};
+                            .fallback = "0"},
+                           {.name = "length",
+                            .kind = FieldKind::choice,
+                            .help = "How long the node's output is: as its input with the tail, or as the "
+                                    "file that the program wrote",
+                            .fallback = "input",
+                            .choices = {"input", "written"}}}};
     }
 
     explicit Command(const Settings& settings)
@@ -57,10 +66,18 @@ public:
             throw Error(ErrorCode::invalid_value,
                         R"('argv' does not say where to write; put "{out}" in it, with the quotes)", "argv");
         }
+        if (settings.text("length") == "written") {
+            declare_own_length();
+        }
+        if (has_own_length() && settings.time("tail").numerator() != 0) {
+            throw Error(ErrorCode::invalid_value,
+                        "with `length: written`, the program's file decides the length; remove 'tail'", "tail");
+        }
     }
 
     std::optional<SampleRate> own_rate() const override { return settings_.optional_rate("sample_rate"); }
     FrameCount tail() const override { return frames_of(settings_.time("tail")); }
+    Extent extent() const override { return {.end = SampleTime{has_own_length() ? length_ : 0}}; }
     std::optional<Priming> priming() const override {
         return own_rate() ? std::optional{Priming{}} : std::nullopt;
     }
@@ -88,7 +105,10 @@ private:
     void on_prepare(const RenderSetup& setup) override {
         setup_ = setup;
         written_ = SampleTime{0};
-        scratch_.emplace();
+        input_hash_ = 0;
+        if (!scratch_) {
+            scratch_.emplace();
+        }
         input_.emplace(file("in"), formats().inputs.front(),
                        std::min(setup.input_end, setup.offline_end).frame());
     }
@@ -96,13 +116,16 @@ private:
     void on_release() noexcept override {
         input_.reset();
         output_.reset();
-        scratch_.reset();
+        if (!unplayed_for_) {
+            scratch_.reset();
+        }
     }
 
     RenderStatus on_render(const RenderContext& context) noexcept override {
         if (!is_preflight()) {
+            unplayed_for_ = is_rehearsal() ? unplayed_for_ : std::nullopt;
             if (context.time() <= SampleTime{0} && context.time() + context.frames() > SampleTime{0}) {
-                notify(SampleTime{0}, "command_output", {{"frames", output_->length().count()}});
+                notify(SampleTime{0}, "command_output", {{"frames", length_.count()}});
             }
             return output_->read(context.time(), context.output())
                        ? RenderStatus::success
@@ -112,13 +135,15 @@ private:
         try {
             const SampleTime end = std::min(context.input_time() + context.input_frames(), setup_.input_end);
             if (end > written_) {
-                input_->write(context.input().slice(written_ - context.input_time(), end - written_));
-                written_ = end;
+                take_input(context.input().slice(written_ - context.input_time(), end - written_));
             }
             if (context.time() + context.frames() >= setup_.offline_end) {
                 input_->close();
-                run();
+                if (std::exchange(unplayed_for_, {}) != input_hash_) {
+                    run();
+                }
                 open_output();
+                unplayed_for_ = has_own_length() ? std::optional{input_hash_} : std::nullopt;
             }
         } catch (const Error& error) {
             return fail(failure_ = error.what(), error.code());
@@ -126,7 +151,20 @@ private:
         return RenderStatus::success;
     }
 
+    void take_input(ConstAudioView audio) {
+        input_->write(audio);
+        written_ += audio.frames();
+        for (std::size_t frame = 0; frame < audio.frames().size(); ++frame) {
+            for (std::size_t channel = 0; channel < audio.channels(); ++channel) {
+                input_hash_ =
+                    dsp::random_bits(input_hash_, std::bit_cast<std::uint32_t>(audio.channel(channel)[frame]));
+            }
+        }
+    }
+
     void run() const {
+        std::error_code ignored;
+        std::filesystem::remove(file("out"), ignored);
         platform::Launch program{.argv = settings_.texts("argv"), .folder = settings_.text("folder")};
         for (std::string& word : program.argv) {
             for (const std::string_view name : {"in", "out"}) {
@@ -162,11 +200,12 @@ private:
             throw wrong(fmt::format("wrote {}, not {}; state that in the node's 'sample_rate' and 'channels'",
                                     to_string(written), to_string(wanted)));
         }
-        if (const FrameCount more = output_->length() - at_own_rate(written_); more > tail()) {
-            throw wrong(fmt::format("wrote {} more than its input; give the node `tail: {}`",
+        length_ = output_->length();
+        if (const FrameCount more = length_ - at_own_rate(written_); more > tail() && !has_own_length()) {
+            throw wrong(fmt::format("wrote {} more than its input; give the node `tail: {}`, or `length: written`",
                                     counted(more, "frame"), more.count()));
         }
-        if (output_->length() == 0) {
+        if (length_ == 0) {
             throw wrong("wrote a file with no frames");
         }
     }
@@ -177,6 +216,11 @@ private:
     std::optional<AudioFileWriter> input_;
     std::optional<AudioFileReader> output_;
     SampleTime written_;
+    FrameCount length_;
+    std::uint64_t input_hash_ = 0;
+    /// The hash of the input whose output has not been played yet. A host that starts the engine once only to
+    /// learn the length then does not make the program run twice.
+    std::optional<std::uint64_t> unplayed_for_;
     std::string failure_;
 };
 

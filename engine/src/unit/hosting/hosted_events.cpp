@@ -58,7 +58,7 @@ std::optional<ErrorCode> HostedUnit::Internals::why_refused(const Action& action
         return error_unless(std::ranges::all_of(presets[chosen->index], fits), ErrorCode::invalid_value);
     }
     if (const auto* bypass = std::get_if<action::Bypass>(&action)) {
-        return error_unless(!bypass->on || (!description.converts_rate && !setup.closes_loop),
+        return error_unless(!bypass->on || can_be_bypassed(),
                             ErrorCode::unsupported);
     }
     const auto* cue = std::get_if<action::Cue>(&action);
@@ -94,8 +94,8 @@ void HostedUnit::Internals::throw_refusal(ErrorCode code, const Action& action) 
         message = fmt::format(
             "the {} unit has no such preset, or its values do not fit this rate; choose another", type);
     } else if (std::holds_alternative<action::Bypass>(action)) {
-        message = fmt::format(
-            "a {} that converts the rate or closes a loop cannot be bypassed; disconnect it instead", type);
+        message = fmt::format("a {} that {} cannot be bypassed; disconnect it instead", type,
+                              has_own_length ? "changes the duration" : "converts the rate or closes a loop");
     } else {
         message = fmt::format("the {} unit has nothing to cue with that index", type);
     }

@@ -28,6 +28,11 @@ public:
         return silent;
     }
 
+    /// Where an offline unit's present pass is complete.
+    SampleTime offline_end() const noexcept {
+        return own_.has_own_length && !own_.preflight ? unit_.extent().end : own_.setup.offline_end;
+    }
+
 private:
     bool render_in_slices(RenderContext context) noexcept {
         bool silent = true;
@@ -38,7 +43,7 @@ private:
             // that has passed.
             const auto frames = std::clamp<FrameCount>(next_change() - now_, 1, context.frames());
             silent &= render(context.take(input_share(context, frames), frames));
-            if (own_.offline && context.time() == own_.setup.offline_end) {
+            if (own_.offline && context.time() == offline_end()) {
                 own_.notify(context.time(), "offline_complete");
             }
         }
@@ -118,8 +123,8 @@ private:
             next = std::min(
                 {next, transport.until, transport.moving ? now_ + (change - transport.position) : next});
         }
-        if (own_.offline && now_ < own_.setup.offline_end) {
-            next = std::min(next, own_.setup.offline_end);
+        if (own_.offline && now_ < offline_end()) {
+            next = std::min(next, offline_end());
         }
         return next;
     }
@@ -197,9 +202,10 @@ RenderStatus HostedUnit::process(const RenderContext& context, RenderCycle& cycl
             "it must see its whole input first; render it with the preflight flag until that is complete",
             ErrorCode::not_preflighted);
     }
-    add_flag(ActionFlags::output_is_silence, Pass(*this, cycle).run(context) && !own.failed);
+    Pass pass(*this, cycle);
+    add_flag(ActionFlags::output_is_silence, pass.run(context) && !own.failed);
 
-    if (offline && !own.failed && context.time() + context.frames() >= own.setup.offline_end) {
+    if (offline && !own.failed && context.time() + context.frames() >= pass.offline_end()) {
         add_flag(ActionFlags::offline_complete, true);
         own.preflighted = true;
     }

@@ -83,6 +83,10 @@ const UnitDescription& HostedUnit::description() const {
     return internals_->description;
 }
 
+bool HostedUnit::has_own_length() const noexcept {
+    return internals_->has_own_length;
+}
+
 std::span<const UnitBus> HostedUnit::input_buses() const {
     return internals_->inputs;
 }
@@ -219,7 +223,7 @@ void HostedUnit::allocate(const RenderSetup& setup) {
     own.events.prepare(own.event_capacity, description().midi_cables > 0 ? own.long_midi_bytes : 0);
     own.midi_output = MidiBuffer(midi_output_bytes(setup.midi_input_bytes));
     own.sent_notes = HeldNotes(description().sends_midi ? HeldNotes::plenty : 0);
-    if (!own.inputs.empty() && !own.outputs.empty() && !description().converts_rate && !setup.closes_loop) {
+    if (!own.inputs.empty() && !own.outputs.empty() && own.can_be_bypassed()) {
         const HostedPlugin* plugin = as_plugin(*this);
         own.bypass_line = std::make_unique<BypassLine>(own.formats, setup, std::llround(latency()),
                                                        own.priming.value_or(Priming{}).read_ahead(),

@@ -31,6 +31,8 @@ struct HostedUnit::Internals {
     bool preflight = false;
     bool rehearsal = false;
     bool failed = false;
+    /// It takes a byte that was padding, and so zero, in the first release.
+    bool has_own_length = false;
     FrameCount silent_for;
     SampleRate rate;
     ObserverList<RenderObserver> render_observers;
@@ -71,6 +73,9 @@ struct HostedUnit::Internals {
     ObserverList<ProfileObserver> profile_observers;
     ObserverList<NoticeObserver> notice_observers;
 
+    bool can_be_bypassed() const noexcept {
+        return !description.converts_rate && !has_own_length && !setup.closes_loop;
+    }
     /// Throws `already_allocated`, with `action` in its message.
     void require_not_allocated(std::string_view action) const;
     /// Throws `no_such_bus`.

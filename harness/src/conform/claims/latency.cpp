@@ -34,25 +34,26 @@ Verdict unmeasured_latency(double declared, std::string_view why, Hindrance hind
             .hindrance = hindrance};
 }
 
-/// Compares the declared latency with the delay between the loudest input and output channels.
-Verdict latency_between(ConstAudioView input, ConstAudioView output, double declared) {
+/// Compares the declared latency with the delay between the loudest input and output channels. A converter's
+/// delay is seldom whole, and none of it is an effect.
+Verdict latency_between(ConstAudioView input, ConstAudioView output, double declared, bool is_converter) {
     constexpr double convincing = 0.35;
     const std::optional<MeasuredLatency> found = measure_latency(input, output);
     if (!found) {
         return unmeasured_latency(declared, "its output is silent, or not finite", Hindrance::unmeasurable);
     }
     Verdict verdict{.figures = {{"declared", declared}}};
-    const auto is_declared = [&](std::int64_t frames) {
-        return std::abs(static_cast<double>(frames) - declared) < 1;
-    };
+    const auto is_declared = [&](double frames) { return std::abs(frames - declared) < 1; };
+    const double peak = static_cast<double>(found->frames) + (is_converter ? found->fraction : 0);
+    const auto onset = static_cast<double>(found->onset);
     // A filter's response peaks some frames after it starts. Those frames do not count as latency.
-    const bool starts_there = !is_declared(found->frames) && is_declared(found->onset);
-    const std::int64_t measured = starts_there ? found->onset : found->frames;
+    const bool starts_there = !is_converter && !is_declared(peak) && is_declared(onset);
+    const double measured = starts_there ? onset : std::round(peak * 100) / 100;
     if (!is_declared(measured) &&
-        (measured < 0 || !found->is_distinct || found->confidence < convincing / 10)) {
+        ((measured < 0 && !is_converter) || !found->is_distinct || found->confidence < convincing / 10)) {
         return unmeasured_latency(declared, "its response has no clear peak", Hindrance::unmeasurable);
     }
-    verdict.figures["measured"] = static_cast<double>(measured);
+    verdict.figures["measured"] = measured;
     verdict.figures["confidence"] = found->confidence;
     verdict.message = fmt::format("declared {}, measured {} frames (confidence {:.2f})", declared, measured,
                                   found->confidence);
@@ -62,8 +63,8 @@ Verdict latency_between(ConstAudioView input, ConstAudioView output, double decl
             starts_there ? fmt::format(", where its response begins; it peaks at {}", found->frames) : "";
     } else {
         verdict.grade = found->confidence >= convincing ? Grade::failed : Grade::warning;
-        verdict.message +=
-            static_cast<double>(measured) > declared ? "; declare that, unless the delay is the effect" : "";
+        verdict.message += measured > declared ? "; declare that" : "";
+        verdict.message += measured > declared && !is_converter ? ", unless the delay is the effect" : "";
     }
     return verdict;
 }
@@ -72,11 +73,12 @@ std::optional<SamplePosition> start_of_input(const Take& take) {
     return take.input.first_sample([](float sample) { return sample != 0; });
 }
 
-Verdict latency_in(const Take& take) {
-    if (take.input.channels() == 0 || take.output.channels() == 0 ||
-        take.input.frames() != take.output.frames()) {
-        return unmeasured_latency(take.latency, "it does not pass audio through at one rate",
-                                  Hindrance::none);
+Verdict latency_in(Take take, bool is_converter = false) {
+    if (take.input.channels() == 0 || take.output.channels() == 0) {
+        return unmeasured_latency(take.latency, "it does not pass audio through", Hindrance::none);
+    }
+    if (take.input.rate() != take.rate) {
+        take.input = take.input.converted(take.rate, take.folder->path());
     }
     // A few seconds around the start of the input are enough, however long that is.
     const FrameCount second = take.rate.hz();
@@ -90,7 +92,7 @@ Verdict latency_in(const Take& take) {
                              (4 * second.count()) + std::max<std::int64_t>(wait, std::llround(take.latency)));
     const AudioBuffer input = take.input.read(start, frames);
     const AudioBuffer output = take.output.read(start, frames);
-    Verdict loudest = latency_between(input.view(), output.view(), take.latency);
+    Verdict loudest = latency_between(input.view(), output.view(), take.latency, is_converter);
     // The loudest channel decides, unless another one clearly fails.
     for (std::size_t channel = 0;
          output.channels() > 1 && channel < output.channels() && loudest.grade != Grade::failed; ++channel) {
@@ -98,7 +100,7 @@ Verdict latency_in(const Take& take) {
         const float* dry = input.channel(std::min(channel, input.channels() - 1)).data();
         if (Verdict verdict = latency_between(
                 input.channels() == output.channels() ? ConstAudioView{&dry, 1, frames} : input.view(),
-                {&wet, 1, frames}, take.latency);
+                {&wet, 1, frames}, take.latency, is_converter);
             verdict.grade == Grade::failed) {
             verdict.message = fmt::format("in channel {}, {}", channel, verdict.message);
             return verdict;
@@ -228,6 +230,12 @@ std::string sign_of_intent(const CheckContext& context, const Take& take, double
 
 Verdict judge_latency(const CheckContext& context) {
     const Take take = context.take();
+    if (context.outline().has_own_length) {
+        return unmeasured_latency(take.latency, "it changes the duration", Hindrance::none);
+    }
+    if (context.outline().description.converts_rate) {
+        return latency_in(take, true);
+    }
     Verdict verdict = latency_in(take);
     if (verdict.grade == Grade::passed) {
         return fault_with_other_lookahead(context, take).value_or(verdict);

@@ -24,7 +24,7 @@ Verdict judge_tail(const CheckContext& context) {
         }
     }});
     const FrameCount input_end = take.input.end_of_sound(0);
-    if (input_end == 0 || take.input.frames() != take.output.frames()) {
+    if (input_end == 0 || take.input.frames() != take.output.frames() || context.outline().has_own_length) {
         return {Grade::skipped, "it does not pass audio through at one rate"};
     }
     const FrameCount end = take.output.end_of_sound(audible);

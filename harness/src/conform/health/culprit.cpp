@@ -93,11 +93,6 @@ Culprit culprit_in_stripped_juce(const UnsafeCall& call) {
 
 } // namespace
 
-bool is_standard(const StackFrame& frame) {
-    return mentions_any(frame.file, {"/c++/", "/bits/"}) ||
-           begins_with_any(frame.function(), {"std::", "__", "operator new", "operator delete"});
-}
-
 Culprit culprit_of(const UnsafeCall& call, std::span<const StackFrame> frames, bool uses_juce) {
     if (uses_juce && locks_processor_listeners(call)) {
         return Culprit::framework;
@@ -113,7 +108,7 @@ Culprit culprit_of(const UnsafeCall& call, std::span<const StackFrame> frames, b
         }
         if (frame.signature.empty()) {
             is_stripped = true;
-        } else if (!is_standard(frame) && !is_juce(frame) && !is_dpf(frame) && !is_dpf_print(frame)) {
+        } else if (!frame.is_standard() && !is_juce(frame) && !is_dpf(frame) && !is_dpf_print(frame)) {
             return Culprit::plugin;
         }
     }

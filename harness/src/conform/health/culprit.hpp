@@ -18,7 +18,4 @@ enum class Culprit : std::uint8_t {
 /// `frames` are those of the call's stack. `uses_juce` says whether JUCE is in the outermost one's library.
 Culprit culprit_of(const UnsafeCall& call, std::span<const platform::StackFrame> frames, bool uses_juce);
 
-/// Whether the function is part of the C++ library, or inlined from the C library.
-bool is_standard(const platform::StackFrame& frame);
-
 } // namespace tapline::harness

@@ -1,5 +1,6 @@
 #include "conform/checks.hpp"
 #include "conform/health/culprit.hpp"
+#include "platform/sanitizers.hpp"
 
 #include <tapline/core/wording.hpp>
 
@@ -25,7 +26,7 @@ std::string stack_text(const UnsafeCall& call, std::span<const platform::StackFr
     constexpr std::size_t most_shown = 24;
     std::vector<std::string> calls{call.function};
     for (const platform::StackFrame& frame : frames) {
-        if (!is_standard(frame)) {
+        if (!frame.is_standard() && !frame.is_taplines() && !platform::is_sanitizer(frame.address.library)) {
             calls.push_back(culprit == Culprit::framework && !frame.signature.empty() ? frame.function()
                                                                                       : frame.text());
         }

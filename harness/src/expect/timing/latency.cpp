@@ -4,7 +4,6 @@
 #include "expect/kinds.hpp"
 #include "expect/tap_expectation.hpp"
 
-#include <tapline/convert/converter.hpp>
 #include <tapline/io/scratch_folder.hpp>
 
 #include <fmt/core.h>
@@ -39,27 +38,6 @@ std::optional<double> declared_latency(const Engine& engine, const Node& from, c
         path.pop_back();
     }
     return known[&to];
-}
-
-/// Resamples the clip into a new file.
-Clip converted(const Clip& clip, SampleRate rate, const std::filesystem::path& file) {
-    Converter converter({.from = clip.rate(), .to = rate, .channels = clip.channels()},
-                        [&](SampleTime time, AudioView wanted) {
-                            const auto frames =
-                                std::clamp<FrameCount>(SampleTime{clip.frames()} - time, 0, wanted.frames());
-                            copy(clip.read(time.frame(), frames).view(), wanted);
-                            return frames;
-                        });
-    const FrameCount length = rescale(clip.frames(), clip.rate(), rate, Rounding::up);
-    AudioFileWriter writer(file, {rate, clip.channels()}, length);
-    AudioBuffer piece(clip.channels(), 8192);
-    for (FrameCount left = length; left > 0; left -= piece.frames()) {
-        const AudioView audio = piece.view().first(std::min(left, piece.frames()));
-        converter.convert(audio);
-        writer.write(audio);
-    }
-    writer.close();
-    return Clip(file);
 }
 
 bool is_silent(const Clip& clip) {
@@ -162,7 +140,7 @@ private:
         std::optional<ScratchFolder> scratch;
         Clip dry = clip_of(render, earlier_.text);
         if (dry.rate() != wet.rate()) {
-            dry = converted(dry, wet.rate(), scratch.emplace().path() / "dry.wav");
+            dry = dry.converted(wet.rate(), scratch.emplace().path() / "dry.wav");
         }
         return examine_channels(dry, wet, *bounds);
     }

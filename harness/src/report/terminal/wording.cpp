@@ -69,7 +69,7 @@ std::string text_of(const Result& result, Style style) {
     std::string text = fmt::format("{} {}\n", label(result.status, style), printable(result.scenario.name));
     const std::span failures{result.failures};
     for (const Failure& failure : failures.first(std::min(failures.size(), most_failures_shown))) {
-        text += fmt::format("      {}\n", printable(failure.text()));
+        text += fmt::format("      {}\n", in_lines(failure.text(), 8));
     }
     if (failures.size() > most_failures_shown) {
         text += fmt::format("      and {} more\n", failures.size() - most_failures_shown);

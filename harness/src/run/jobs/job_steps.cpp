@@ -27,8 +27,10 @@ std::optional<Failure> failure_of(const Error& error, const std::optional<Prepar
         return node->name == error.node() && is_under_test(*prepared, *node);
     };
     const bool crashed = error.code() == ErrorCode::unit_crashed;
-    if (!crashed && (error.code() == ErrorCode::load_failed || !prepared ||
-                     std::ranges::none_of(prepared->scenario.all_nodes(), is_culprit))) {
+    // Before the scenario is prepared, a node fails only while its length is found.
+    const bool has_culprit = prepared ? std::ranges::any_of(prepared->scenario.all_nodes(), is_culprit)
+                                      : error.code() == ErrorCode::unit_failed && !error.node().empty();
+    if (!crashed && (error.code() == ErrorCode::load_failed || !has_culprit)) {
         return std::nullopt;
     }
     return Failure{.kind = crashed ? failure_kind::crash.name : failure_kind::unit.name,

@@ -81,6 +81,23 @@ void report_endless_source(const Preparation& work) {
     }
 }
 
+/// Starts the engine once, if that is needed to learn how long the nodes that change the duration are.
+void learn_lengths(const Preparation& work) {
+    std::set<const Node*> stretchers = work.heard_nodes(true);
+    std::erase_if(stretchers, [](const Node* node) { return !node->unit().has_own_length(); });
+    if (stretchers.empty() || work.graph.has_stand_ins() || work.diagnostics.error_count() > 0 ||
+        !std::ranges::all_of(stretchers, [](const Node* node) { return node->end().has_value(); })) {
+        return;
+    }
+    // An offline node that nothing listens to may have an endless input.
+    work.engine().set_offline_length(1);
+    work.engine().start();
+    work.engine().stop();
+    for (const Node* node : stretchers) {
+        work.prepared.learnt_ends[node->name()] = node->unit().extent().end;
+    }
+}
+
 void finish_tap(const Preparation& work, TapPlan& tap) {
     const PreparedScenario& prepared = work.prepared;
     const Node& node = *tap.bus.node;
@@ -150,6 +167,9 @@ void plan_taps(const Preparation& work) {
 void settle_length(const Preparation& work) {
     PreparedScenario& prepared = work.prepared;
     const std::optional<Duration>& duration = prepared.scenario.duration;
+    if (!duration) {
+        learn_lengths(work);
+    }
     SampleTime end = duration ? SampleTime{prepared.frames_of(*duration)}
                               : end_in_engine_frames(prepared, work.engine().output());
     for (const TapPlan* tap : duration ? std::vector<TapPlan*>{} : all_taps(prepared)) {

@@ -32,6 +32,8 @@ struct PreparedScenario {
     Format format;
     /// The length of the render, in the engine's frames.
     FrameCount length;
+    /// Where each node that changes the duration ended, by its name, if `length` rests on that.
+    std::map<std::string, SampleTime> learnt_ends;
     /// The audio taps. Those on `device` and `capture` have the output as their bus, but never listen to it.
     std::vector<TapPlan> taps;
     std::vector<TapPlan> midi_taps;
@@ -58,7 +60,8 @@ struct PreparedScenario {
 };
 
 /// Builds a loaded scenario's graph, and reports every error in it. Returns none if `diagnostics` holds any
-/// error, also one from loading. Throws `unit_crashed` if a unit crashes while it is set up.
+/// error, also one from loading. Throws `unit_crashed` if a unit crashes while it is set up, and the error of one that fails
+/// while its length is found.
 std::optional<PreparedScenario> build_scenario(ScenarioSpec scenario, Hosting hosting,
                                                Diagnostics& diagnostics);
 

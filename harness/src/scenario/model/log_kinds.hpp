@@ -137,6 +137,11 @@ inline constexpr LogKind overrun{
     .details = {{"frames", DetailType::integer, "The frames lost, at the device's rate"}},
     .disturbs_audio = true};
 
+inline constexpr LogKind input_underrun{
+    .name = "input_underrun",
+    .help = "In this callback, a [slow input](devices.md#echo-and-drift) begins a period of silence",
+    .disturbs_audio = true};
+
 inline constexpr LogKind rate_change{.name = "rate_change",
                                      .help = "The device's sample rate changes",
                                      .details = {{"sample_rate", DetailType::integer, "The new rate"}},
@@ -196,6 +201,12 @@ inline constexpr LogKind command_output{
     .help = "At frame 0, for a [command](your-code.md#commands)",
     .details = {node_detail, {"frames", DetailType::integer, "The frames that it wrote"}},
     .node_types = {"command"}};
+
+inline constexpr LogKind stretched{
+    .name = "stretched",
+    .help = "At frame 0, for an [adapted time stretcher](adapters.md#time-stretchers)",
+    .details = {node_detail, {"frames", DetailType::integer, "The frames that it made"}},
+    .node_types = {"time stretcher of your own"}};
 
 inline constexpr LogKind invalid_midi{
     .name = "invalid_midi",
@@ -282,6 +293,7 @@ inline constexpr std::array all{&transport,
                                 &offline_complete,
                                 &xrun,
                                 &overrun,
+                                &input_underrun,
                                 &rate_change,
                                 &channel_change,
                                 &device_disconnect,
@@ -293,6 +305,7 @@ inline constexpr std::array all{&transport,
                                 &queue_property,
                                 &encoded,
                                 &command_output,
+                                &stretched,
                                 &invalid_midi,
                                 &latency,
                                 &restart,

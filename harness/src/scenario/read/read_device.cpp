@@ -138,9 +138,16 @@ const Shape& simulator_shape() {
               .help = "How fast its clock runs against host time, in parts per million",
               .shape = scalar_with_own_error(FieldKind::number, {-100'000, 100'000}),
               .fallback = fmt::format("{}", usual.drift_ppm)},
+             {.name = "input_drift_ppm",
+              .help = "How fast the input's own clock runs against the output's, in parts per million",
+              .shape = scalar_with_own_error(FieldKind::number, {-100'000, 100'000}),
+              .fallback = fmt::format("{}", usual.input_drift_ppm)},
              device_time("jitter", "Each callback but the first comes up to this much early or late", {}),
              device_switch("loopback",
                            "Whether the input hears the output, after the longest period and both latencies"),
+             {.name = "echo",
+              .help = "With `loopback`, an impulse response through which the input hears the output",
+              .shape = scalar(FieldKind::path)},
              {.name = "input",
               .help = "An audio file that the input hears, `input_latency` late",
               .shape = scalar(FieldKind::path)},
@@ -276,7 +283,11 @@ void read_simulator(const SectionReader& map, ScenarioSpec& scenario) {
     map.assign("input_latency", setup.input_latency);
     map.assign("drift_ppm", setup.drift_ppm);
     map.assign("jitter", device.jitter);
+    map.assign("input_drift_ppm", setup.input_drift_ppm);
     map.assign("loopback", setup.loopback);
+    if (const auto file = map.get<std::string>("echo")) {
+        setup.echo = note_device_file(*file, scenario);
+    }
     if (const auto file = map.get<std::string>("input")) {
         setup.input_file = note_device_file(*file, scenario);
         device.places["path"] = map.place_of("input");

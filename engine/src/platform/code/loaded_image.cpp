@@ -1,4 +1,4 @@
-#include "platform/loaded_image.hpp"
+#include "platform/code/loaded_image.hpp"
 
 #include <dlfcn.h>
 #include <sys/mman.h>

@@ -1,4 +1,4 @@
-#include "platform/debug_information.hpp"
+#include "platform/code/debug_information.hpp"
 
 #ifdef TAPLINE_HAS_LIBDW
 

@@ -1,11 +1,10 @@
 #include "platform/symbols.hpp"
 
-#include "platform/debug_information.hpp"
+#include "platform/code/debug_information.hpp"
+#include "platform/code/elf_file.hpp"
 
 #include <cxxabi.h>
 #include <fmt/core.h>
-#include <link.h>
-#include <sys/mman.h>
 
 #include <algorithm>
 #include <cctype>
@@ -28,29 +27,6 @@ bool starts_with_word(std::string_view text, std::string_view word) {
            (text.size() == word.size() ||
             (std::isalnum(static_cast<unsigned char>(text[word.size()])) == 0 && text[word.size()] != '_'));
 }
-
-/// All of a file's bytes, or none if it cannot be read.
-class MappedFile {
-public:
-    explicit MappedFile(const std::string& path) {
-        std::error_code ignored;
-        file_ = File::open(path, File::Access::read, ignored);
-        const std::size_t size = file_.size();
-        if (void* start = ::mmap(nullptr, size, PROT_READ, MAP_PRIVATE, file_.descriptor(), 0);
-            start != MAP_FAILED) {
-            mapping_.reset(start, [size](void* memory) { ::munmap(memory, size); });
-            bytes_ = {static_cast<const char*>(start), size};
-        }
-    }
-
-    const File& file() const { return file_; }
-    std::string_view bytes() const { return bytes_; }
-
-private:
-    File file_;
-    std::shared_ptr<void> mapping_;
-    std::string_view bytes_;
-};
 
 } // namespace
 
@@ -85,6 +61,18 @@ std::string StackFrame::function() const {
     return name;
 }
 
+bool StackFrame::is_standard() const {
+    const std::string name = function();
+    const auto prefixes = {"std::", "__", "operator new", "operator delete"};
+    return file.find("/c++/") != std::string::npos || file.find("/bits/") != std::string::npos ||
+           std::ranges::any_of(prefixes, [&](const char* prefix) { return name.starts_with(prefix); });
+}
+
+bool StackFrame::is_taplines() const {
+    // Debug information may give an inlined function without its scope, so the file counts too.
+    return function().starts_with("tapline::") || file.find("include/tapline/") != std::string::npos;
+}
+
 std::string StackFrame::text() const {
     const auto base = [](const std::string& path) { return path.substr(path.rfind('/') + 1); };
     const std::string place = line > 0 ? fmt::format("{}:{}", base(file), line)
@@ -95,7 +83,15 @@ std::string StackFrame::text() const {
 /// The symbol tables are read here rather than by libdw, so that names never depend on an optional library.
 class Symbols::Library {
 public:
-    explicit Library(const std::string& path) : mapped_(path) { read_functions(); }
+    explicit Library(const std::string& path) : elf_(path) {
+        for (const std::uint32_t table : {std::uint32_t{SHT_DYNSYM}, std::uint32_t{SHT_SYMTAB}}) {
+            elf_.for_each_symbol(table, [&](const Elf64_Sym& symbol, std::uint64_t name) {
+                if (ELF64_ST_TYPE(symbol.st_info) == STT_FUNC) {
+                    functions_.push_back({symbol.st_value, symbol.st_size, name});
+                }
+            });
+        }
+    }
 
     const std::vector<StackFrame>& frames_at(const CodeAddress& address) {
         std::vector<StackFrame>& frames = known_[address.offset];
@@ -117,46 +113,14 @@ private:
         std::uint64_t name;
     };
 
-    std::string_view bytes_from(std::uint64_t at) const { return bytes_.substr(std::min(at, bytes_.size())); }
-
-    /// What lies past the file's end reads as zeros.
-    template <typename Record>
-    Record record_at(std::uint64_t at) const {
-        Record record{};
-        bytes_from(at).copy(reinterpret_cast<char*>(&record), sizeof record);
-        return record;
-    }
-
-    void read_functions() {
-        const auto header = record_at<Elf64_Ehdr>(0);
-        const auto section = [&](std::size_t index) {
-            return record_at<Elf64_Shdr>(header.e_shoff + (index * sizeof(Elf64_Shdr)));
-        };
-        for (std::size_t index = 0; bytes_.starts_with(ELFMAG) && index < header.e_shnum; ++index) {
-            const Elf64_Shdr table = section(index);
-            if (table.sh_type != SHT_SYMTAB && table.sh_type != SHT_DYNSYM) {
-                continue;
-            }
-            const std::uint64_t names = section(table.sh_link).sh_offset;
-            for (std::uint64_t at = 0; at < std::min(table.sh_size, bytes_.size()); at += sizeof(Elf64_Sym)) {
-                if (const auto symbol = record_at<Elf64_Sym>(table.sh_offset + at);
-                    ELF64_ST_TYPE(symbol.st_info) == STT_FUNC) {
-                    functions_.push_back({symbol.st_value, symbol.st_size, names + symbol.st_name});
-                }
-            }
-        }
-    }
-
     std::string_view name_at(std::uint64_t offset) const {
         const auto found = std::ranges::find_if(
             functions_, [&](const Function& function) { return offset - function.start < function.size; });
-        const std::string_view names = found == functions_.end() ? "" : bytes_from(found->name);
-        return names.substr(0, names.find('\0'));
+        return found == functions_.end() ? "" : elf_.text_at(found->name);
     }
 
-    MappedFile mapped_;
-    std::string_view bytes_ = mapped_.bytes();
-    DebugInformation debug_{mapped_.file()};
+    ElfFile elf_;
+    DebugInformation debug_{elf_.file()};
     std::vector<Function> functions_;
     std::map<std::uint64_t, std::vector<StackFrame>> known_;
 };
@@ -181,8 +145,8 @@ std::vector<StackFrame> Symbols::frames_of(std::span<const CodeAddress> stack) {
 }
 
 bool library_holds(const std::string& path, std::string_view text) {
-    const MappedFile mapped(path);
-    const std::string_view bytes = mapped.bytes();
+    const ElfFile library(path);
+    const std::string_view bytes = library.bytes();
     return !bytes.empty() && ::memmem(bytes.data(), bytes.size(), text.data(), text.size()) != nullptr;
 }
 

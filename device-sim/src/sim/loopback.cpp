@@ -1,0 +1,113 @@
+#include "sim/loopback.hpp"
+
+#include "platform/float_environment.hpp"
+
+#include <tapline/convert/converter.hpp>
+#include <tapline/io/audio_file.hpp>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace tapline {
+namespace {
+
+void require_echo(bool is_usable, const std::filesystem::path& file, std::string_view complaint) {
+    if (!is_usable) {
+        throw Error(ErrorCode::invalid_value, fmt::format("'{}' {}", file.string(), complaint), "echo");
+    }
+}
+
+AudioFileReader open_echo(const std::filesystem::path& file) {
+    try {
+        return AudioFileReader(file);
+    } catch (const Error& error) {
+        throw Error(error.code(), error.what(), "echo");
+    }
+}
+
+/// The response of the same room at another rate.
+AudioBuffer response_at(const AudioBuffer& response, SampleRate from, SampleRate to) {
+    if (from == to) {
+        return response;
+    }
+    const Conversion conversion{.from = from, .to = to, .channels = response.channels()};
+    Converter converter(conversion, [&](SampleTime time, AudioView wanted) {
+        const auto start = std::min<FrameCount>(time.frame(), response.frames());
+        silence(wanted);
+        copy(response.view().slice(start, std::min(wanted.frames(), response.frames() - start)), wanted);
+        return wanted.frames();
+    });
+    AudioBuffer converted(response.channels(),
+                          rescale(response.frames() + conversion.priming().trailing, from, to, Rounding::up));
+    converter.convert(converted.view());
+    // More taps in each second would else make it louder.
+    const auto gain = static_cast<float>(from.as_double() / to.as_double());
+    for (std::size_t channel = 0; channel < converted.channels(); ++channel) {
+        std::ranges::for_each(converted.channel(channel), [&](float& tap) { tap *= gain; });
+    }
+    return converted;
+}
+
+} // namespace
+
+Loopback::Loopback(const SimulatorSetup& setup) : is_on_(setup.loopback) {
+    if (setup.echo.empty()) {
+        return;
+    }
+    constexpr std::int64_t longest_seconds = 60;
+    require_echo(is_on_, setup.echo, "is an echo of the output, which the input does not hear; add `loopback: true`");
+    AudioFileReader file = open_echo(setup.echo);
+    echo_rate_ = file.format().rate;
+    require_echo(file.length() > 0 && file.length() <= longest_seconds * echo_rate_.hz(), setup.echo,
+                 "is no impulse response of 1 frame to 60 s; choose another");
+    echo_ = AudioBuffer(file.format().channels, file.length());
+    require_echo(file.read(SampleTime{0}, echo_.view()), setup.echo, "is damaged or cut short; restore the file");
+    for (std::size_t channel = 0; channel < echo_.channels(); ++channel) {
+        require_echo(std::ranges::all_of(echo_.channel(channel), [](float tap) { return std::isfinite(tap); }),
+                     setup.echo, "has a sample that is not finite; choose another");
+    }
+}
+
+void Loopback::follow(const DeviceFormat& format) {
+    on_the_way_.clear();
+    echoes_.clear();
+    responses_.clear();
+    played_ = 0;
+    echoed_.resize(format.period.size());
+    const AudioBuffer echo = echo_.channels() > 0 ? response_at(echo_, echo_rate_, format.rate) : AudioBuffer{};
+    for (std::size_t channel = 0; channel < echo.channels(); ++channel) {
+        responses_.emplace_back(echo.channel(channel));
+    }
+    for (std::size_t channel = 0; is_on_ && channel < format.output_channels; ++channel) {
+        on_the_way_.emplace_back(format.round_trip.size(), format.period.size());
+        if (!responses_.empty()) {
+            echoes_.emplace_back(responses_[channel % responses_.size()]);
+        }
+    }
+}
+
+void Loopback::play(ConstAudioView output) {
+    const FloatEnvironment environment;
+    for (std::size_t channel = 0; channel < on_the_way_.size(); ++channel) {
+        if (echoes_.empty()) {
+            on_the_way_[channel].push(output.channel(channel));
+        } else {
+            const std::span<float> echoed = std::span{echoed_}.first(output.frames().size());
+            echoes_[channel].process(played_, output.channel(channel), echoed);
+            on_the_way_[channel].push(echoed);
+        }
+    }
+    played_ += output.frames().count();
+}
+
+std::span<const float> Loopback::arrived(std::size_t channel) const {
+    return on_the_way_.empty() ? std::span<const float>{} : on_the_way_[channel % on_the_way_.size()].waiting();
+}
+
+void Loopback::take(FrameCount frames) {
+    std::ranges::for_each(on_the_way_, [&](SampleQueue& queue) { queue.pop(frames.size()); });
+}
+
+} // namespace tapline
