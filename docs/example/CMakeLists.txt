@@ -6,6 +6,8 @@ find_package(tapline REQUIRED)
 # The units, as a module for scenarios to name.
 add_library(echo_units MODULE units.cpp)
 target_link_libraries(echo_units PRIVATE tapline::engine)
+# This much debug information gives a crash its files and lines.
+target_compile_options(echo_units PRIVATE -g1)
 # One CTest test for each scenario.
 tapline_add_scenarios(scenarios MODULES echo_units PREFIX yaml/)
 

@@ -1,4 +1,4 @@
-# On Debian, this needs libspeexdsp-dev, librubberband-dev, libsamplerate0-dev and faust.
+# On Debian, this needs libspeexdsp-dev, libsoundtouch-dev, libsamplerate0-dev and faust.
 cmake_minimum_required(VERSION 3.25)
 project(libraries LANGUAGES CXX)
 if(PROJECT_IS_TOP_LEVEL)
@@ -6,7 +6,7 @@ if(PROJECT_IS_TOP_LEVEL)
   find_package(tapline REQUIRED)
 endif()
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(Libraries REQUIRED IMPORTED_TARGET GLOBAL speexdsp rubberband samplerate)
+pkg_check_modules(Libraries REQUIRED IMPORTED_TARGET GLOBAL speexdsp soundtouch samplerate)
 find_program(FAUST faust REQUIRED)
 
 add_custom_command(OUTPUT reverb.hpp DEPENDS reverb.dsp

@@ -4,14 +4,14 @@
 #include <tapline/hosts/module.hpp>
 
 #include <reverb.hpp>
-#include <rubberband/RubberBandStretcher.h>
 #include <samplerate.h>
+#include <soundtouch/SoundTouch.h>
 #include <speex/speex_echo.h>
 #include <speex/speex_resampler.h>
 
 using namespace std::chrono_literals;
 using namespace tapline;
-using RubberBand::RubberBandStretcher;
+using soundtouch::SoundTouch;
 
 TAPLINE_MODULE(registry) {
     // A rate converter that is given its input, behind a C handle.
@@ -43,27 +43,26 @@ TAPLINE_MODULE(registry) {
         .add_to(registry);
 
     // A time stretcher.
-    constexpr auto options = RubberBandStretcher::OptionEngineFiner;
-    Adapter<RubberBandStretcher>("rubberband")
-        .create([=](auto& setup) { return RubberBandStretcher(setup.rate, setup.channels, options); })
-        .parameter("ratio", 1, {0.25, 4}, &RubberBandStretcher::setTimeRatio)
-        .stretch([](RubberBandStretcher& stretcher, Planar<float> io) {
-            if (stretcher.available() >= 0) {
-                stretcher.process(io.in(), io.frames, io.is_flush);
-            }
-            return stretcher.retrieve(io.out(), std::clamp(stretcher.available(), 0, io.room));
+    Adapter<SoundTouch>("soundtouch")
+        .prepare(&SoundTouch::setSampleRate)
+        .prepare([](SoundTouch& touch, auto& setup) { touch.setChannels(setup.channels); })
+        .parameter("tempo", 1, {0.25, 4}, &SoundTouch::setTempo)
+        .reset(&SoundTouch::clear)
+        .stretch([](SoundTouch& touch, Interleaved<float> io) {
+            touch.putSamples(io.in(), io.frames);
+            return touch.receiveSamples(io.out(), io.room);
         })
-        .flush()
+        .flush(&SoundTouch::flush)
         .add_to(registry);
 
     // A rate converter that pulls its input through a callback.
-    const auto supply = [](void* source, float** samples) -> long {
+    const auto get = [](void* source, float** samples) -> long {
         const auto audio = static_cast<Source*>(source)->read<Interleaved<float>>();
         *samples = audio.in();
         return audio.frames;
     };
     Adapter<SRC_STATE*>("samplerate")
-        .create([=](auto& s) { return src_callback_new(supply, SRC_SINC_FASTEST, s.channels, nullptr, s.source); })
+        .create([=](auto& s) { return src_callback_new(get, SRC_SINC_FASTEST, s.channels, {}, s.source); })
         .destroy(src_delete)
         .reset(src_reset)
         .resample_by_pull([](SRC_STATE* state, Interleaved<float> io) {

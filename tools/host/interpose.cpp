@@ -34,7 +34,8 @@ std::size_t malloc_usable_size(void* memory);
 [[gnu::weak]] void* __interceptor_realloc(void* memory, std::size_t size);
 [[gnu::weak]] void* __interceptor_memalign(std::size_t alignment, std::size_t size);
 [[gnu::weak]] void __interceptor_free(void* memory);
-[[gnu::weak]] int __sanitizer_install_malloc_and_free_hooks(void (*on_malloc)(const volatile void*, std::size_t),
+[[gnu::weak]] int __sanitizer_install_malloc_and_free_hooks(void (*on_malloc)(const volatile void*,
+                                                                              std::size_t),
                                                             void (*on_free)(const volatile void*));
 }
 

@@ -28,7 +28,8 @@ const std::vector<Filter>& interpolators() {
                 const double distance = static_cast<double>(tap) - (half_taps - 1) -
                                         (static_cast<double>(phase) / (1U << phase_bits));
                 const double place = distance / half_taps;
-                const double window = dsp::bessel_i0(beta * std::sqrt(1 - (place * place))) / dsp::bessel_i0(beta);
+                const double window =
+                    dsp::bessel_i0(beta * std::sqrt(1 - (place * place))) / dsp::bessel_i0(beta);
                 all[phase][tap] =
                     distance == 0 ? 1 : window * dsp::sin_pi(distance) / (std::numbers::pi * distance);
             }
@@ -44,7 +45,8 @@ FrameCount DriftingClock::least_lead(double ppm, FrameCount period) {
     return FrameCount{half_taps} + (ppm < 0 ? period : 0);
 }
 
-DriftingClock::DriftingClock(double ppm, const DeviceFormat& format, std::optional<FrameCount> lead, Sound sound)
+DriftingClock::DriftingClock(double ppm, const DeviceFormat& format, std::optional<FrameCount> lead,
+                             Sound sound)
     : step_(static_cast<std::uint64_t>(std::llround(std::ldexp(1e6 / (1e6 + ppm), fraction_bits)))),
       period_(format.period),
       known_(lead.value_or(SampleTime::never().frame()) + half_taps),

@@ -57,16 +57,19 @@ Loopback::Loopback(const SimulatorSetup& setup) : is_on_(setup.loopback) {
         return;
     }
     constexpr std::int64_t longest_seconds = 60;
-    require_echo(is_on_, setup.echo, "is an echo of the output, which the input does not hear; add `loopback: true`");
+    require_echo(is_on_, setup.echo,
+                 "is an echo of the output, which the input does not hear; add `loopback: true`");
     AudioFileReader file = open_echo(setup.echo);
     echo_rate_ = file.format().rate;
     require_echo(file.length() > 0 && file.length() <= longest_seconds * echo_rate_.hz(), setup.echo,
                  "is no impulse response of 1 frame to 60 s; choose another");
     echo_ = AudioBuffer(file.format().channels, file.length());
-    require_echo(file.read(SampleTime{0}, echo_.view()), setup.echo, "is damaged or cut short; restore the file");
+    require_echo(file.read(SampleTime{0}, echo_.view()), setup.echo,
+                 "is damaged or cut short; restore the file");
     for (std::size_t channel = 0; channel < echo_.channels(); ++channel) {
-        require_echo(std::ranges::all_of(echo_.channel(channel), [](float tap) { return std::isfinite(tap); }),
-                     setup.echo, "has a sample that is not finite; choose another");
+        require_echo(
+            std::ranges::all_of(echo_.channel(channel), [](float tap) { return std::isfinite(tap); }),
+            setup.echo, "has a sample that is not finite; choose another");
     }
 }
 
@@ -76,7 +79,8 @@ void Loopback::follow(const DeviceFormat& format) {
     responses_.clear();
     played_ = 0;
     echoed_.resize(format.period.size());
-    const AudioBuffer echo = echo_.channels() > 0 ? response_at(echo_, echo_rate_, format.rate) : AudioBuffer{};
+    const AudioBuffer echo =
+        echo_.channels() > 0 ? response_at(echo_, echo_rate_, format.rate) : AudioBuffer{};
     for (std::size_t channel = 0; channel < echo.channels(); ++channel) {
         responses_.emplace_back(echo.channel(channel));
     }
@@ -103,7 +107,8 @@ void Loopback::play(ConstAudioView output) {
 }
 
 std::span<const float> Loopback::arrived(std::size_t channel) const {
-    return on_the_way_.empty() ? std::span<const float>{} : on_the_way_[channel % on_the_way_.size()].waiting();
+    return on_the_way_.empty() ? std::span<const float>{}
+                               : on_the_way_[channel % on_the_way_.size()].waiting();
 }
 
 void Loopback::take(FrameCount frames) {

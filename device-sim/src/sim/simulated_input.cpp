@@ -6,7 +6,8 @@
 
 namespace tapline {
 
-SimulatedInput::SimulatedInput(const SimulatorSetup& setup) : setup_(setup), noise_(~setup.seed), loopback_(setup) {
+SimulatedInput::SimulatedInput(const SimulatorSetup& setup)
+    : setup_(setup), noise_(~setup.seed), loopback_(setup) {
     if (!setup.input_file.empty()) {
         file_.emplace(setup.input_file);
     }

@@ -27,8 +27,8 @@ public:
     std::int64_t underruns() const { return underruns_; }
 
 private:
-    /// Gives the next frames of the file and the loopback, on the output's clock. `finish` turns their sum into
-    /// a sample, frame by frame.
+    /// Gives the next frames of the file and the loopback, on the output's clock. `finish` turns their sum
+    /// into a sample, frame by frame.
     void hear_sound(AudioView input, const auto& finish);
     void hear_file(AudioView input);
 

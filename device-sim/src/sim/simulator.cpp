@@ -61,9 +61,9 @@ public:
         }
         check_setup();
         if (setup.loopback && setup.input_drift_ppm != 0) {
-            format.input_latency =
-                std::max(format.input_latency,
-                         DriftingClock::least_lead(setup.input_drift_ppm, format.period) - format.output_latency);
+            format.input_latency = std::max(format.input_latency,
+                                            DriftingClock::least_lead(setup.input_drift_ppm, format.period) -
+                                                format.output_latency);
         }
         format.round_trip = format.period + format.output_latency + format.input_latency;
         std::ranges::stable_sort(setup.faults, {}, [&](const Fault& fault) { return fault.at.frames(rate); });

@@ -1,5 +1,5 @@
+# The canceller learns a room, and removes its echo. The room is made up: a direct path, then 30 ms of fading noise.
 tapline: 1
-description: The canceller learns a room, and removes its echo.
 modules: [libraries]
 engine: {sample_rate: 16000}
 duration: 8s

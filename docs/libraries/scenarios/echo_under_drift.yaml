@@ -1,5 +1,5 @@
+# When the microphone has a clock of its own, the canceller cannot keep up with the room.
 tapline: 1
-description: When the microphone has a clock of its own, the canceller cannot keep up with the room.
 modules: [libraries]
 engine: {sample_rate: 16000}
 duration: 8s

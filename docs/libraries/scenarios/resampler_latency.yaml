@@ -1,5 +1,5 @@
+# The resampler is as late as it says, and its output holds the whole of its input.
 tapline: 1
-description: The resampler is as late as it says, and its output holds the whole of its input.
 modules: [libraries]
 nodes:
   hiss: {type: noise, amplitude: 0.25, sample_rate: 48000, stop: 1s}

@@ -49,10 +49,11 @@ void AdaptedConverter::note_ends(const RenderSetup& setup) {
 }
 
 Error AdaptedConverter::lack_of_lead(std::string_view symptom) const {
-    return {ErrorCode::unit_failed,
-            fmt::format("{}, with its input read ahead by {} frames, as {}; mend it if it loses frames, or else "
-                        "declare more trailing frames as its `priming`",
-                        symptom, priming_.read_ahead().count(), recipe().priming ? "declared" : "measured")};
+    return {
+        ErrorCode::unit_failed,
+        fmt::format("{}, with its input read ahead by {} frames, as {}; mend it if it loses frames, or else "
+                    "declare more trailing frames as its `priming`",
+                    symptom, priming_.read_ahead().count(), recipe().priming ? "declared" : "measured")};
 }
 
 void AdaptedConverter::render(const RenderContext& context) {
@@ -64,7 +65,8 @@ void AdaptedConverter::render(const RenderContext& context) {
         start_stream(stream_start_->first, stream_start_->second);
     }
     in_steady_slices(context, [&](const RenderContext& slice) {
-        const auto unused = std::clamp<FrameCount>(stream_start_->first - slice.input_time(), 0, slice.input_frames());
+        const auto unused =
+            std::clamp<FrameCount>(stream_start_->first - slice.input_time(), 0, slice.input_frames());
         const auto early = std::clamp<FrameCount>(stream_start_->second - slice.time(), 0, slice.frames());
         silence(slice.output());
         convert(slice.input().after(unused), slice.time() + early, slice.output().after(early));

@@ -16,7 +16,8 @@ protected:
     public:
         explicit LeadMeter(FrameCount most_steps) : most_steps_(most_steps) {}
 
-        /// Notes a step after which it needed `lead` frames ahead, and in which it dealt with `burst` at once.
+        /// Notes a step after which it needed `lead` frames ahead, and in which it dealt with `burst` at
+        /// once.
         void note(FrameCount lead, FrameCount burst);
         bool has_seen_enough() const;
         /// The largest lead, with a margin for the longer runs and the other block sizes that were not tried.

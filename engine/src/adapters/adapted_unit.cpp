@@ -97,7 +97,8 @@ void AdaptedUnit::on_configure(BusFormats& formats) {
     }
     with_errors([&] {
         const Instance spare = make_instance(max_frames(), initial_values());
-        latency_ = declared_frames(recipe_->latency, spare, "latency") + static_cast<double>(own_latency().count());
+        latency_ =
+            declared_frames(recipe_->latency, spare, "latency") + static_cast<double>(own_latency().count());
         tail_ = std::llround(std::ceil(latency_ + declared_frames(recipe_->tail, spare, "tail")));
         examine(spare);
     });

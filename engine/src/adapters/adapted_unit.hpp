@@ -40,7 +40,9 @@ protected:
     const Recipe& recipe() const { return *recipe_; }
     void* object(std::size_t index = 0) const { return instances_[index].object(); }
     std::size_t objects() const { return instances_.size(); }
-    SampleRate input_rate() const { return formats().inputs.empty() ? rate() : formats().inputs.front().rate; }
+    SampleRate input_rate() const {
+        return formats().inputs.empty() ? rate() : formats().inputs.front().rate;
+    }
     std::vector<double> initial_values() const;
     /// What every block of this unit has in common.
     BlockFacts common_facts() const;

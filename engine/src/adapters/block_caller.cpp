@@ -51,18 +51,20 @@ void BlockCaller::process(void* object, std::span<const ConstAudioView> inputs, 
     output_->mark_unwritten();
     call(object, inputs, output.frames());
     if (const std::optional<SampleBuffer::Place> place = output_->first_unwritten()) {
-        throw Error(ErrorCode::unit_failed,
-                    fmt::format("it leaves frame {} of {} unwritten in channel {}, or adds to it; write every "
-                                "sample, or give it `io.zeroed()` or `io.in_place()`",
-                                place->frame, output.frames().count(), place->channel));
+        throw Error(
+            ErrorCode::unit_failed,
+            fmt::format("it leaves frame {} of {} unwritten in channel {}, or adds to it; write every "
+                        "sample, or give it `io.zeroed()` or `io.in_place()`",
+                        place->frame, output.frames().count(), place->channel));
     }
     output_->store(output);
 }
 
 void BlockCaller::keep_output(const Progress& progress, AudioView output) const {
     if (progress.made < 0 || progress.made > output.frames()) {
-        throw Error(ErrorCode::unit_failed, fmt::format("it says that it has made {} frames, and had room for {}",
-                                                        progress.made, output.frames().count()));
+        throw Error(ErrorCode::unit_failed,
+                    fmt::format("it says that it has made {} frames, and had room for {}", progress.made,
+                                output.frames().count()));
     }
     output_->store(output.first(progress.made));
 }
@@ -72,8 +74,9 @@ Progress BlockCaller::offer(void* object, ConstAudioView input, AudioView output
     make_room(output.frames());
     const Progress progress = call(object, {&input, 1}, input.frames());
     if (progress.used < 0 || progress.used > input.frames()) {
-        throw Error(ErrorCode::unit_failed, fmt::format("it says that it has used {} frames, and was given {}",
-                                                        progress.used, input.frames().count()));
+        throw Error(ErrorCode::unit_failed,
+                    fmt::format("it says that it has used {} frames, and was given {}", progress.used,
+                                input.frames().count()));
     }
     keep_output(progress, output);
     return progress;

@@ -9,8 +9,8 @@ namespace tapline::adapting {
 /// Calls one function of the user's with audio in its own form, and checks what it has done with that.
 class BlockCaller final : private BlockMemory {
 public:
-    /// No call may bring more than `most_input` frames, or ask for more than `most_output`. `facts` has what is
-    /// the same in every call. The function must outlive this object.
+    /// No call may bring more than `most_input` frames, or ask for more than `most_output`. `facts` has what
+    /// is the same in every call. The function must outlive this object.
     BlockCaller(const BlockFunction& function, const BusFormats& formats, FrameCount most_input,
                 FrameCount most_output, const BlockFacts& facts);
 
@@ -21,7 +21,8 @@ public:
     /// `unit_failed` if it claims to have used more, and what the function throws.
     Progress offer(void* object, ConstAudioView input, AudioView output, bool is_flush);
 
-    /// Asks a converter that pulls to fill the output, and returns how much of that it wrote. Throws as above.
+    /// Asks a converter that pulls to fill the output, and returns how much of that it wrote. Throws as
+    /// above.
     FrameCount ask(void* object, AudioView output);
 
 private:

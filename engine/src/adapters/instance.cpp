@@ -8,23 +8,25 @@ Instance::Instance(const Recipe& recipe, const AdapterSetup& setup, std::span<co
                    const std::optional<std::string>& state, bool leaves_unset)
     : recipe_(&recipe), object_(recipe.make(setup, leaves_unset)), values_(values.begin(), values.end()) {
     if (!object_) {
-        throw Error(ErrorCode::load_failed,
-                    fmt::format("its `create` returns null for {} Hz; give it a format and settings that it takes",
-                                setup.rate));
+        throw Error(
+            ErrorCode::load_failed,
+            fmt::format("its `create` returns null for {} Hz; give it a format and settings that it takes",
+                        setup.rate));
     }
     if (recipe.destroy) {
         object_ = {object_.get(), [&recipe, owner = object_](void* object) { recipe.destroy(object); }};
     }
-    if (recipe.prepare) {
-        recipe.prepare(object(), setup);
-    }
-    if (state) {
-        recipe.restore(object(), *state);
+    for (const auto& prepare : recipe.preparations) {
+        prepare(object(), setup);
     }
     set_all();
     // A reset lets a parameter that glides start at its value. It could also undo what `create` has set up.
     if (recipe.reset && (!recipe.is_made_ready || !values.empty())) {
         reset();
+    }
+    if (state) {
+        recipe.restore(object(), *state);
+        set_all();
     }
 }
 

@@ -6,8 +6,8 @@
 namespace tapline::adapting {
 namespace {
 
-/// The input that has arrived for a converter and that it has not read yet. A read may come from C code, so it
-/// never throws: it gives silence for what has not arrived, and leaves `shortfall` to tell.
+/// The input that has arrived for a converter and that it has not read yet. A read may come from C code, so
+/// it never throws: it gives silence for what has not arrived, and leaves `shortfall` to tell.
 class WaitingInput final : public Source, private BlockMemory {
 public:
     /// `facts` are those of every block that it gives.
@@ -81,7 +81,8 @@ private:
 /// A converter that is asked for each block of output, and reads the input that it needs for that.
 class PullingConverter final : public AdaptedConverter {
 public:
-    PullingConverter(const SharedRecipe& recipe, const Settings& settings) : AdaptedConverter(recipe, settings) {}
+    PullingConverter(const SharedRecipe& recipe, const Settings& settings)
+        : AdaptedConverter(recipe, settings) {}
     PullingConverter(const PullingConverter&) = delete;
     PullingConverter& operator=(const PullingConverter&) = delete;
     ~PullingConverter() override { destroy_objects(); }
@@ -91,7 +92,8 @@ private:
 
     void allocate_for(FrameCount input_frames, FrameCount output_frames) {
         input_->allocate(recipe().process.layout, input_frames + input_frames + 8192, common_facts());
-        caller_.emplace(recipe().process, BusFormats{.outputs = formats().outputs}, 0, output_frames, common_facts());
+        caller_.emplace(recipe().process, BusFormats{.outputs = formats().outputs}, 0, output_frames,
+                        common_facts());
     }
 
     FrameCount measure_lead(void* spare) override {
@@ -114,7 +116,9 @@ private:
         return true;
     }
 
-    void start_stream(SampleTime input, SampleTime /*output*/) noexcept override { input_->start(input, input_end()); }
+    void start_stream(SampleTime input, SampleTime /*output*/) noexcept override {
+        input_->start(input, input_end());
+    }
 
     void fill(void* converter, AudioView output) {
         while (output.frames() > 0) {
@@ -132,8 +136,9 @@ private:
 
     void convert(ConstAudioView input, SampleTime /*time*/, AudioView output) override {
         if (!input_->add(input)) {
-            throw Error(ErrorCode::unit_failed, "it reads less of its input than the rates call for; check which "
-                                                "rates it was given");
+            throw Error(ErrorCode::unit_failed,
+                        "it reads less of its input than the rates call for; check which "
+                        "rates it was given");
         }
         fill(object(), output);
         if (input_->shortfall() > 0) {

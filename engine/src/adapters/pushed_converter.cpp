@@ -10,7 +10,8 @@ namespace {
 /// A converter that is given each block of input, and whose output waits in a ring until it is due.
 class PushedConverter final : public AdaptedConverter {
 public:
-    PushedConverter(const SharedRecipe& recipe, const Settings& settings) : AdaptedConverter(recipe, settings) {}
+    PushedConverter(const SharedRecipe& recipe, const Settings& settings)
+        : AdaptedConverter(recipe, settings) {}
 
 private:
     /// Room for the output of a block, and for what a converter that works in large pieces has saved up.
@@ -63,8 +64,9 @@ private:
 
     std::string tally() const {
         const FrameCount given = given_until_ - input_start_;
-        return fmt::format("it has made {} frames of {}, which are {} at its rate", (made_until_ - output_start_).count(),
-                           given.count(), in_output_frames(given).count());
+        return fmt::format("it has made {} frames of {}, which are {} at its rate",
+                           (made_until_ - output_start_).count(), given.count(),
+                           in_output_frames(given).count());
     }
 
     void convert(ConstAudioView input, SampleTime time, AudioView output) override {

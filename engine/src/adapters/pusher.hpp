@@ -4,8 +4,8 @@
 
 namespace tapline::adapting {
 
-/// Feeds a converter or a stretcher that is given its input, and collects whatever that makes. Its calls throw
-/// as `BlockCaller::offer` does.
+/// Feeds a converter or a stretcher that is given its input, and collects whatever that makes. Its calls
+/// throw as `BlockCaller::offer` does.
 class Pusher {
 public:
     /// Takes the next frames that the object has made. Returns whether it wants more.

@@ -32,8 +32,10 @@ void complete_description(Recipe& recipe) {
     description.converts_rate = is_converter(recipe);
     description.rings_on = !recipe.tail && !description.offline;
     if (is_converter(recipe) && std::ranges::count(description.fields, "sample_rate", &Field::name) == 0) {
-        description.fields.push_back(
-            {.name = "sample_rate", .kind = FieldKind::rate, .help = "The output's rate", .fallback = "44100"});
+        description.fields.push_back({.name = "sample_rate",
+                                      .kind = FieldKind::rate,
+                                      .help = "The output's rate",
+                                      .fallback = "44100"});
     }
     if (recipe.restore) {
         description.fields.push_back(
@@ -56,7 +58,8 @@ std::string_view flaw_in_sound(const Recipe& recipe) {
         {is_pushed(recipe) && (!process.counts_frames || (recipe.flush.call && !recipe.flush.counts_frames)),
          "does not say how many frames it makes; return that, or a `Progress`"},
         {!is_effect && inputs != 1, "converts or stretches, so it must have one input"},
-        {process.is_blind && !recipe.channels, "is given bare pointers; call `channels` to say how many it takes"},
+        {process.is_blind && !recipe.channels,
+         "is given bare pointers; call `channels` to say how many it takes"},
         {(process.is_blind || process.is_per_channel) && inputs > 1,
          "has several inputs, so its function must take a `Planar` or an `Interleaved` block"},
         {process.is_per_channel && in != 0 && in != out,
@@ -104,12 +107,15 @@ std::unique_ptr<Unit> make_adapted(const SharedRecipe& recipe, const Settings& s
 void Recipe::add_to(Registry& registry) const {
     const auto whole = std::make_shared<Recipe>(*this);
     complete_description(*whole);
-    for (const std::string& flaw : {std::string{flaw_in_sound(*whole)}, flaw_in_fields(whole->description.fields)}) {
+    for (const std::string& flaw :
+         {std::string{flaw_in_sound(*whole)}, flaw_in_fields(whole->description.fields)}) {
         if (!flaw.empty()) {
-            throw Error(ErrorCode::invalid_value, fmt::format("the adapter of '{}' {}", description.type, flaw));
+            throw Error(ErrorCode::invalid_value,
+                        fmt::format("the adapter of '{}' {}", description.type, flaw));
         }
     }
-    registry.add(whole->description, [whole](const Settings& settings) { return make_adapted(whole, settings); });
+    registry.add(whole->description,
+                 [whole](const Settings& settings) { return make_adapted(whole, settings); });
 }
 
 } // namespace tapline::adapting

@@ -32,11 +32,13 @@ public:
         }
         frames_ = frames.size();
         // Some code moves these pointers along as it works.
-        std::ranges::transform(arrays_, pointers_.begin(), [](std::span<Sample> array) { return array.data(); });
+        std::ranges::transform(arrays_, pointers_.begin(),
+                               [](std::span<Sample> array) { return array.data(); });
     }
 
     void* pointer() noexcept override {
-        return is_interleaved_ ? static_cast<void*>(arrays_.front().data()) : static_cast<void*>(pointers_.data());
+        return is_interleaved_ ? static_cast<void*>(arrays_.front().data())
+                               : static_cast<void*>(pointers_.data());
     }
 
     void load(ConstAudioView audio) noexcept override {
@@ -76,14 +78,16 @@ public:
     }
 
     bool is_overrun() const noexcept override {
-        return !platform::can_forbid_memory() && std::ranges::any_of(arrays_, [&](std::span<const Sample> array) {
-            return !std::ranges::all_of(array.subspan(frames_ * stride_, fence), is_mark);
-        });
+        return !platform::can_forbid_memory() &&
+               std::ranges::any_of(arrays_, [&](std::span<const Sample> array) {
+                   return !std::ranges::all_of(array.subspan(frames_ * stride_, fence), is_mark);
+               });
     }
 
 private:
     static constexpr bool is_integer = std::is_integral_v<Sample>;
-    static constexpr float full_scale = is_integer ? -static_cast<float>(std::numeric_limits<Sample>::min()) : 1;
+    static constexpr float full_scale =
+        is_integer ? -static_cast<float>(std::numeric_limits<Sample>::min()) : 1;
     static constexpr std::size_t fence = 16;
 
     /// For floats, this is a NaN that no arithmetic makes, and that stays as it is when something is added.
@@ -133,7 +137,8 @@ std::unique_ptr<SampleBuffer> make_either(SampleLayout layout, std::size_t chann
 
 } // namespace
 
-std::unique_ptr<SampleBuffer> SampleBuffer::make(SampleLayout layout, std::size_t channels, FrameCount capacity) {
+std::unique_ptr<SampleBuffer> SampleBuffer::make(SampleLayout layout, std::size_t channels,
+                                                 FrameCount capacity) {
     return layout.is_integer ? make_either<std::int16_t, std::int32_t>(layout, channels, capacity)
                              : make_either<float, double>(layout, channels, capacity);
 }

@@ -52,9 +52,10 @@ private:
 
     bool keep(ConstAudioView audio) {
         if (length_ + audio.frames() > capacity_) {
-            throw Error(ErrorCode::unit_failed,
-                        fmt::format("it makes over {} times its input, or over 1 GB; a flush must come to an end",
-                                    most_stretch));
+            throw Error(
+                ErrorCode::unit_failed,
+                fmt::format("it makes over {} times its input, or over 1 GB; a flush must come to an end",
+                            most_stretch));
         }
         interleave(audio, stored(length_, audio.frames()));
         length_ += audio.frames();
@@ -83,8 +84,10 @@ private:
         }
         pusher_->can_flush() ? pusher_->flush(object()) : pusher_->push_silence(object(), tail());
         if (length_ == 0) {
-            throw Error(ErrorCode::unit_failed, fmt::format("it makes nothing of {} frames; give its adapter a `flush`",
-                                                            input_end_.frame()));
+            throw Error(
+                ErrorCode::unit_failed,
+                fmt::format("it makes nothing of {} frames; {}", input_end_.frame(),
+                            pusher_->can_flush() ? "give it a longer input" : "give its adapter a `flush`"));
         }
     }
 

@@ -20,9 +20,9 @@ std::filesystem::path once_loadable(const std::filesystem::path& file) {
     std::filesystem::path path = std::filesystem::absolute(file);
     std::vector<platform::SanitizerRuntime> missing = platform::missing_sanitizers(path);
     if (!missing.empty() && (needs_every_sanitizer || !missing.front().is_optional)) {
-        const std::string message =
-            fmt::format("'{}' was built with a sanitizer; run it isolated, or start this program with LD_PRELOAD={}",
-                        file.string(), missing.front().library);
+        const std::string message = fmt::format(
+            "'{}' was built with a sanitizer; run it isolated, or start this program with LD_PRELOAD={}",
+            file.string(), missing.front().library);
         throw SanitizersMissing(message, std::move(missing));
     }
     return path;

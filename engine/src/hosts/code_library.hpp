@@ -25,7 +25,8 @@ public:
     /// `SanitizersMissing`.
     explicit CodeLibrary(const std::filesystem::path& file);
 
-    /// For a process that its parent can start again with them: from now on, optional runtimes are needed too.
+    /// For a process that its parent can start again with them: from now on, optional runtimes are needed
+    /// too.
     static void need_every_sanitizer() noexcept;
 
     /// Keeps a library initialised for as long as a copy of it lives.

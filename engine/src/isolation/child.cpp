@@ -48,9 +48,11 @@ std::vector<std::string> variables_for(std::span<const platform::SanitizerRuntim
     }
     constexpr std::string_view needed = "halt_on_error=1:log_path=stderr:color=never";
     return {preload + variable_value("LD_PRELOAD"),
-            fmt::format("ASAN_OPTIONS=symbolize=0:detect_leaks=0:{}:{}:malloc_fill_byte={}:max_malloc_fill_size={}",
-                        variable_value("ASAN_OPTIONS"), needed, heap_fill, 1U << 30U),
-            fmt::format("UBSAN_OPTIONS=symbolize=0:print_stacktrace=1:{}:{}", variable_value("UBSAN_OPTIONS"), needed)};
+            fmt::format(
+                "ASAN_OPTIONS=symbolize=0:detect_leaks=0:{}:{}:malloc_fill_byte={}:max_malloc_fill_size={}",
+                variable_value("ASAN_OPTIONS"), needed, heap_fill, 1U << 30U),
+            fmt::format("UBSAN_OPTIONS=symbolize=0:print_stacktrace=1:{}:{}", variable_value("UBSAN_OPTIONS"),
+                        needed)};
 }
 
 platform::ChannelEnds require_opened(std::optional<platform::ChannelEnds> ends) {
@@ -63,7 +65,8 @@ platform::ChannelEnds require_opened(std::optional<platform::ChannelEnds> ends) 
 
 } // namespace
 
-Child::Child(const Isolation& isolation, std::span<const platform::SanitizerRuntime> sanitizers) : patience_(isolation.patience) {
+Child::Child(const Isolation& isolation, std::span<const platform::SanitizerRuntime> sanitizers)
+    : patience_(isolation.patience) {
     platform::ChannelEnds socket = require_opened(platform::open_socket_pair());
     platform::ChannelEnds output = require_opened(platform::open_output_pipe());
     socket_ = std::move(socket.ours);
@@ -78,7 +81,7 @@ Child::Child(const Isolation& isolation, std::span<const platform::SanitizerRunt
                                       .errors = &output.theirs,
                                       .channel = &socket.theirs,
                                       .own_group = true,
-.fixed_addresses = !sanitizers.empty()},
+                                      .fixed_addresses = !sanitizers.empty()},
                      "it comes with tapline, so put it on the PATH or name it in TAPLINE_HOST");
 }
 
@@ -144,7 +147,8 @@ std::string Child::last_words() {
 
 void Child::give_up(const std::string& reason) {
     kill();
-    crash_message_ = reason + last_words() + describe_stack(platform::read_last_stack(folder() / last_stack_file));
+    crash_message_ =
+        reason + last_words() + describe_stack(platform::read_last_stack(folder() / last_stack_file));
     throw Error(ErrorCode::unit_crashed, crash_message_);
 }
 

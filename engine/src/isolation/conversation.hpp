@@ -92,9 +92,9 @@ std::unique_ptr<Conversation> start_conversation(const Isolation& isolation, Req
         } catch (const SanitizersMissing& missing) {
             const platform::SanitizerRuntime& first = missing.runtimes.at(0);
             if (std::ranges::count(sanitizers, first.library, &platform::SanitizerRuntime::library) > 0) {
-                throw Error(ErrorCode::load_failed,
-                            "it was built with a sanitizer, whose " + first.library +
-                                " cannot be loaded; install the package " + first.package);
+                throw Error(ErrorCode::load_failed, "it was built with a sanitizer, whose " + first.library +
+                                                        " cannot be loaded; install the package " +
+                                                        first.package);
             }
             // AddressSanitizer must come first, also if only a later module needs it.
             const bool is_address = first.library.find("asan") != std::string::npos;

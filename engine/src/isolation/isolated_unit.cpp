@@ -150,7 +150,9 @@ protected:
             const std::scoped_lock lock(conversation_->mutex);
             Wire& wire = conversation_->wire;
             wire.begin();
-            wire.put(request, CallState{.silent_for = silent_for(), .preflight = is_preflight(), .rehearsal = is_rehearsal()});
+            wire.put(request, CallState{.silent_for = silent_for(),
+                                        .preflight = is_preflight(),
+                                        .rehearsal = is_rehearsal()});
             for (std::uint32_t index = 0; index < sent_ramps_.size(); ++index) {
                 if (const Ramp& ramp = parameter(ParameterId{index}); ramp != sent_ramps_[index]) {
                     wire.put(true, ParameterId{index}, sent_ramps_[index] = ramp);

@@ -19,7 +19,8 @@ using platform::StackFrame;
 /// Whether the library is one of the language's, or is Tapline's own program.
 bool is_runtime(std::string_view library) {
     const std::string_view name = library.substr(library.rfind('/') + 1);
-    const auto prefixes = {"libc.so", "libm.so", "libstdc++.so", "libgcc_s.so", "ld-linux", "linux-vdso", "tapline-host"};
+    const auto prefixes = {"libc.so",  "libm.so",    "libstdc++.so", "libgcc_s.so",
+                           "ld-linux", "linux-vdso", "tapline-host"};
     return platform::is_sanitizer(library) ||
            std::ranges::any_of(prefixes, [&](const char* prefix) { return name.starts_with(prefix); });
 }
@@ -28,7 +29,8 @@ bool is_runtime(std::string_view library) {
 std::string runtime_call(std::span<const StackFrame> inner) {
     for (auto frame = inner.rbegin(); frame != inner.rend(); ++frame) {
         if (is_runtime(frame->address.library) && !frame->address.library.ends_with("tapline-host")) {
-            return frame->function();
+            const std::string name = frame->function();
+            return name.starts_with("__libc_") ? name.substr(std::string_view{"__libc_"}.size()) : name;
         }
     }
     return {};
@@ -49,7 +51,10 @@ std::vector<std::string> calls_in(std::span<const StackFrame> frames) {
     // A function that calls itself is listed once.
     calls.erase(std::ranges::unique(calls).begin(), calls.end());
     if (calls.empty()) {
-        calls.push_back(first->text() + (first->line > 0 ? "" : "; build it with -g to see what was inlined there"));
+        // The user's function may be inlined into a template, but not into the engine's own code.
+        const bool may_hide_more = first->line == 0 && !first->signature.starts_with("tapline::adapting::");
+        calls.push_back(first->text() +
+                        (may_hide_more ? "; build with -g to see what was inlined here" : ""));
     }
     if (std::string called = runtime_call({frames.begin(), first}); !called.empty()) {
         calls.insert(calls.begin(), std::move(called));
@@ -64,15 +69,15 @@ std::string stack_lines(platform::Symbols& symbols, std::span<const CodeAddress>
     for (std::size_t index = 0; index < std::min(calls.size(), most_shown); ++index) {
         lines += fmt::format(" | {} {}", index == 0 ? "in" : "from", calls[index]);
     }
-    return calls.size() > most_shown ? fmt::format("{} | and {} more", lines, calls.size() - most_shown) : lines;
+    return calls.size() > most_shown ? fmt::format("{} | and {} more", lines, calls.size() - most_shown)
+                                     : lines;
 }
 
 /// Reads a line such as `#0 0x7f3a1c (/path/echo.so+0x1a2b)`.
 std::optional<CodeAddress> call_on(std::string_view line) {
     const std::size_t plus = line.rfind("+0x");
     const std::size_t open = line.find('(');
-    if (!line.starts_with('#') || plus == std::string_view::npos || open > plus ||
-        line.find(" in ") < open) {
+    if (!line.starts_with('#') || plus == std::string_view::npos || open > plus || line.find(" in ") < open) {
         return std::nullopt;
     }
     CodeAddress call{.library = std::string{line.substr(open + 1, plus - open - 1)}};
@@ -118,7 +123,8 @@ std::string sanitizer_report_in(std::string_view output) {
     std::istringstream lines{std::string{output.substr(start)}};
     int kept = 0;
     // What comes after the summary is a map of the sanitizer's own memory.
-    for (std::string line; kept < most_lines && std::getline(lines, line) && !line.starts_with("SUMMARY: ");) {
+    for (std::string line;
+         kept < most_lines && std::getline(lines, line) && !line.starts_with("SUMMARY: ");) {
         const std::string_view essence = essence_of(line);
         if (std::optional<CodeAddress> call = call_on(essence)) {
             stack.push_back(std::move(*call));

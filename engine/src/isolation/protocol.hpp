@@ -34,8 +34,8 @@ enum class Request : std::uint8_t {
     rewind,
 };
 
-/// A reply lists what the unit sent during the call. It ends with `error`, with `needs_sanitizers` and their runtimes, or
-/// with `done` and the result.
+/// A reply lists what the unit sent during the call. It ends with `error`, with `needs_sanitizers` and their
+/// runtimes, or with `done` and the result.
 enum class Reply : std::uint8_t { midi, notice, profile, latency, error, needs_sanitizers, done };
 
 /// What the unit's `silent_for`, `is_preflight` and `is_rehearsal` return during a hook.

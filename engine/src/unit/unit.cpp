@@ -1,5 +1,6 @@
 // The calls that a unit's author makes. Those of a host are in the folder `hosting`.
 
+#include "dsp/kernels.hpp"
 #include "unit/hosting/unit_internals.hpp"
 
 #include <tapline/unit/unit.hpp>
@@ -20,6 +21,13 @@ std::vector<UnitBus> buses_from(const std::vector<BusDescription>& descriptions)
     return buses;
 }
 
+/// A module has its own copy of the engine. There, the first use of a thread's variable and of the kernels
+/// allocates, which must not be left to a render call.
+void allocate_what_is_lazy() {
+    [[maybe_unused]] const int* const volatile depth = &observer_depth();
+    dsp::kernels();
+}
+
 } // namespace
 
 Unit::Unit(const UnitDescription& description, const Settings& settings) {
@@ -27,6 +35,7 @@ Unit::Unit(const UnitDescription& description, const Settings& settings) {
         throw Error(ErrorCode::invalid_value,
                     fmt::format("a unit takes at most {} MIDI cables", max_midi_cables));
     }
+    allocate_what_is_lazy();
     Internals& own = *internals_;
     own.description = description;
     own.description.fields = std::vector<Field>{};

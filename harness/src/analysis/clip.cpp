@@ -1,7 +1,6 @@
 #include "analysis/clip.hpp"
 
 #include <tapline/convert/converter.hpp>
-
 #include <tapline/core/error.hpp>
 
 #include <fmt/core.h>
@@ -63,11 +62,12 @@ std::vector<Clip> Clip::split(FrameCount most) const {
 }
 
 Clip Clip::converted(SampleRate to, const std::filesystem::path& file) const {
-    Converter converter({.from = rate(), .to = to, .channels = channels()}, [&](SampleTime time, AudioView wanted) {
-        const auto left = std::clamp<FrameCount>(SampleTime{frames()} - time, 0, wanted.frames());
-        copy(read(time.frame(), left).view(), wanted);
-        return left;
-    });
+    Converter converter(
+        {.from = rate(), .to = to, .channels = channels()}, [&](SampleTime time, AudioView wanted) {
+            const auto left = std::clamp<FrameCount>(SampleTime{frames()} - time, 0, wanted.frames());
+            copy(read(time.frame(), left).view(), wanted);
+            return left;
+        });
     const FrameCount length = rescale(frames(), rate(), to, Rounding::up);
     AudioFileWriter writer(file, {to, channels()}, length);
     AudioBuffer piece(channels(), 8192);

@@ -34,7 +34,7 @@ namespace tapline::harness {
     CHECK(parameter_defaults)                                                                                \
     CHECK(parameter_changes)                                                                                 \
     CHECK(parameter_ranges)                                                                                  \
-    CHECK(parameters_act) \
+    CHECK(parameters_act)                                                                                    \
     CHECK(parameter_text)                                                                                    \
     CHECK(automation)                                                                                        \
     CHECK(events_in_blocks)                                                                                  \
@@ -47,7 +47,7 @@ namespace tapline::harness {
     CHECK(bad_state)                                                                                         \
     CHECK(state_calls)                                                                                       \
     CHECK(latency)                                                                                           \
-    CHECK(conversion) \
+    CHECK(conversion)                                                                                        \
     CHECK(tail)                                                                                              \
     CHECK(denormals)                                                                                         \
     CHECK(denormal_speed)                                                                                    \

@@ -30,13 +30,13 @@ struct SubjectOutline {
     std::vector<std::size_t> bounded_parameters() const;
     /// Those of them that a host may automate, without a bypass, which would hide the rest.
     std::vector<std::size_t> automatable_parameters() const;
-    /// The parameters that should shape the sound, with a range or without. Those that are named as a bypass or a
-    /// mute are left out too.
+    /// The parameters that should shape the sound, with a range or without. Those that are named as a bypass
+    /// or a mute are left out too.
     std::vector<std::size_t> sound_parameters() const;
     /// The value that a parameter takes nearest to a share of its `trial_range`, which must exist.
     double value_at(std::size_t parameter, double share) const;
-    /// The same for any parameter. One without such a range gets a value from half its first to twice that, or
-    /// from 0 to 1 if it starts at 0.
+    /// The same for any parameter. One without such a range gets a value from half its first to twice that,
+    /// or from 0 to 1 if it starts at 0.
     double value_near(std::size_t parameter, double share) const;
     /// The share of its `trial_range` at which a parameter starts.
     double first_share(std::size_t parameter) const;

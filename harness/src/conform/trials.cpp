@@ -110,7 +110,8 @@ std::string value_text(const Field& field, double value) {
     if (field.kind == FieldKind::boolean) {
         return value != 0 ? "true" : "false";
     }
-    return field.kind == FieldKind::choice ? field.choices[static_cast<std::size_t>(value)] : fmt::to_string(value);
+    return field.kind == FieldKind::choice ? field.choices[static_cast<std::size_t>(value)]
+                                           : fmt::to_string(value);
 }
 
 std::string parameter_change(std::int64_t at, const Field& field, double value, std::int64_t ramp) {

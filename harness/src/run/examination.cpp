@@ -44,7 +44,8 @@ std::string words_on(const ParameterValues& values, const SubjectOutline* outlin
     std::string words;
     for (const auto& [index, value] : values) {
         const Field& field = outline->parameters[index];
-        words += fmt::format("{} '{}' at {}", words.empty() ? "with" : " and", field.name, value_text(field, value));
+        words += fmt::format("{} '{}' at {}", words.empty() ? "with" : " and", field.name,
+                             value_text(field, value));
     }
     return words;
 }
@@ -220,7 +221,8 @@ Verdict Examination::run_trial(const Trial& trial, const ConformanceCheck& check
     return verdict;
 }
 
-void Examination::shrink_list(Trial& trial, auto list, const ConformanceCheck& check, Verdict& verdict) const {
+void Examination::shrink_list(Trial& trial, auto list, const ConformanceCheck& check,
+                              Verdict& verdict) const {
     constexpr int most_tries = 24;
     int tries = 0;
     for (std::ptrdiff_t run = std::ssize(trial.*list); run > 0; run = run == 1 ? 0 : (run + 1) / 2) {

@@ -36,6 +36,21 @@ TEST_F(Simulated, EveryFaultFreeScenarioGivesTheTapBitsOfManualMode) {
     EXPECT_GT(compared, 50);
 }
 
+TEST_F(Simulated, AGoldenPinsAnEchoAndADriftingInput) {
+    write_wav(path("scenarios/room.wav"), {{0.5, 0, 0.25}});
+    const std::string listening = "taps: {heard: input}\n";
+    const std::string body =
+        on_device("{backend: sim, period: 100, loopback: true, echo: room.wav, input_drift_ppm: -30000}");
+    rendered(body + listening);
+    EXPECT_THAT(logged("input_underrun", "at"), ElementsAre(3200));
+    ASSERT_EQ(tapline({"update"}).status, 0);
+    EXPECT_THAT(failures(), IsEmpty());
+    write_wav(path("scenarios/room.wav"), {{0.5, 0, 0.26F}});
+    EXPECT_THAT(tapline({"run"}).out, AllOf(HasSubstr("FAIL"), HasSubstr("room.wav")));
+    EXPECT_THAT(complaints(on_device("{backend: sim, echo: room.wav}") + listening),
+                AllOf(HasSubstr("a.yaml:7:30: error"), HasSubstr("add `loopback: true`")));
+}
+
 TEST_F(Simulated, AGoldenPinsAFaultsLogAndTimestamps) {
     scenario(on_device("{backend: sim, faults: [{at: 1000, xrun: 300}]}"));
     tapline({"update"});

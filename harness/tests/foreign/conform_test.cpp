@@ -30,11 +30,11 @@ protected:
 TEST_F(Conform, ASoundUnitPassesEveryCheckThatAppliesToIt) {
     const auto checks = conform({"unit:faulty", "--module", fixture("libfaulty.so"), "--junit", "c.xml"});
     const std::set<std::string> inapplicable{
-        "midi_input",   "midi_output",       "rate_change",    "zero_length",      "layouts",
-        "in_place",     "stale_outputs",     "doubles",        "offline",          "transport",
-        "no_transport", "parameter_changes", "parameter_text", "events_in_blocks", "unusual_events",
-        "modulation",   "parameter_calls",   "short_streams",  "bad_state",        "state_calls",
-        "host_contract"};
+        "midi_input",    "midi_output",       "rate_change",    "zero_length",      "layouts",
+        "in_place",      "stale_outputs",     "doubles",        "offline",          "transport",
+        "no_transport",  "parameter_changes", "parameter_text", "events_in_blocks", "unusual_events",
+        "modulation",    "parameter_calls",   "short_streams",  "bad_state",        "state_calls",
+        "host_contract", "conversion"};
     for (const std::string& id : conformance_checks()) {
         const bool is_unwatched = !can_watch_realtime() && (id == "realtime_safe" || id == "uninitialised");
         EXPECT_EQ(checks.at(id).at("status"),

@@ -213,6 +213,42 @@ TEST_F(Commands, NothingThatItWritesGoesUnchecked) {
     EXPECT_THAT(render().err, HasSubstr("wrote 48000 Hz, 2 channels"));
 }
 
+TEST_F(Commands, AreAsLongAsWhatTheyWroteOnRequest) {
+    input = random_signal(24'000);
+    for (const auto& [effect, frames] :
+         std::map<std::string, std::size_t>{{"tempo, 2]", 12'000},
+                                            {"tempo, 0.5]", 48'000},
+                                            {"tempo, 2, rate, 96000], sample_rate: 96000", 24'000}}) {
+        run_through(R"(length: written, argv: [sox, -V1, "{in}", "{out}", )" + effect);
+        ASSERT_EQ(render().err, "");
+        EXPECT_EQ(read_audio(path("out/output.wav")).front().size(), frames) << effect;
+    }
+    run_through(R"(length: written, argv: [sox, "{in}", "{out}", nonsense])");
+    EXPECT_EQ(failures().back().at("kind"), "unit");
+    run_through(R"(length: written, tail: 1s, argv: [cp, "{in}", "{out}"])");
+    EXPECT_THAT(render().err, HasSubstr("remove 'tail'"));
+}
+
+TEST_F(Commands, ThatChangeTheLengthRunOnceEachInAChain) {
+    const std::string twice =
+        R"({type: command, length: written, argv: [sh, -c, "echo >>runs; sox $0 $0 $1", "{in}", "{out}"]})";
+    const std::string nodes =
+        "nodes:\n  tone: {type: sine, frequency: 100, stop: 1000}\n  rings: {type: biquad, frequency: 50}\n"
+        "  a: " +
+        twice + "\n  b: " + twice +
+        "\n  late: {type: delay, time: 7}\n"
+        "connect: [tone -> rings -> a -> b -> late -> output]\n";
+    EXPECT_EQ(rendered(nodes).at("taps").at("output").at("frames"), 4007);
+    EXPECT_EQ(read("scenarios/runs"), "\n\n");
+    const Signal whole = read_audio(path("out/output.wav")).front();
+    EXPECT_EQ(whole[3507], whole[507]);
+    // A duration cuts the output, and leaves the input as it is.
+    rendered("duration: 3600\n" + nodes);
+    EXPECT_EQ(read_audio(path("out/output.wav")).front(), Signal(whole.begin(), whole.begin() + 3600));
+    scenario("nodes: {tone: {type: sine, frequency: 1}, a: " + twice + "}\nconnect: [tone -> a -> output]");
+    EXPECT_THAT(render().err, HasSubstr("'tone' never ends"));
+}
+
 TEST_F(Commands, RunWithoutAShellBesideTheScenarioAndFailWithTheirWords) {
     run_through(R"(argv: [cp, "$HOME; `x` *.wav", "{out}"])");
     write_wav(path("scenarios/$HOME; `x` *.wav"), {Signal(4800, 0.25F)});

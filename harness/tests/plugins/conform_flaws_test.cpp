@@ -22,7 +22,8 @@ TEST_F(ConformClap, ASoundPluginPassesEveryCheckThatAppliesToIt) {
     const Checks checks = flawed("sound");
     EXPECT_THAT(with_status(checks, "failed"), IsEmpty());
     EXPECT_THAT(with_status(checks, "warning"), IsEmpty());
-    EXPECT_THAT(with_status(checks, "skipped"), ElementsAre("midi_output", "parameter_calls", "zero_length"));
+    EXPECT_THAT(with_status(checks, "skipped"),
+                ElementsAre("conversion", "midi_output", "parameter_calls", "zero_length"));
     // They are mono, and both widths without the side chain.
     EXPECT_THAT(message_of(checks.at("layouts")), HasSubstr("3 other layouts"));
 }

@@ -129,8 +129,8 @@ public:
     /// For a callback: says that it has taken this much longer. Time past its period is an overrun.
     void spend(std::chrono::nanoseconds time) noexcept;
 
-    /// Once open: how often a slow input has caught up with the output that it hears, and has had to deliver a
-    /// period of silence.
+    /// Once open: how often a slow input has caught up with the output that it hears, and has had to deliver
+    /// a period of silence.
     std::int64_t input_underruns() const noexcept;
 
     /// Sets the listener, in place of any other. An empty one removes it.

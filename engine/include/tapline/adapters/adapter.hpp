@@ -32,7 +32,8 @@ public:
                 return leaves_unset ? std::make_unique_for_overwrite<Object>() : std::make_unique<Object>();
             };
         }
-        if constexpr (requires(Object& object) { object.reset(); } && !requires(Object& object) { *object; }) {
+        if constexpr (
+            requires(Object& object) { object.reset(); } && !requires(Object& object) { *object; }) {
             reset([](Object& object) { object.reset(); });
         }
     }
@@ -43,8 +44,8 @@ public:
 
     // The object's life
 
-    /// Makes the object: `function(setup)` or `function()` returns it. A null handle is an error. Without this,
-    /// the class's default constructor is used.
+    /// Makes the object: `function(setup)` or `function()` returns it. A null handle is an error. Without
+    /// this, the class's default constructor is used.
     Adapter& create(auto function) {
         recipe_.is_made_ready = true;
         recipe_.make = [function](const AdapterSetup& setup, bool /*leaves_unset*/) mutable {
@@ -67,28 +68,31 @@ public:
     Adapter& destroy(auto function) { return keep(recipe_.destroy, function); }
 
     /// Is called on each new object: `function(object, setup)`, `function(object, rate, max_frames)` or
-    /// `function(object, rate)`.
+    /// `function(object, rate)`. Several may be given, and are called in turn.
     Adapter& prepare(auto function) {
         using Function = decltype(function)&;
-        return keep(recipe_.prepare, [function](Object& object, const AdapterSetup& setup) mutable {
-            if constexpr (std::invocable<Function, Object&, const AdapterSetup&>) {
-                std::invoke(function, object, setup);
-            } else if constexpr (std::invocable<Function, Object&, double, int>) {
-                std::invoke(function, object, setup.rate, setup.max_frames);
-            } else {
-                std::invoke(function, object, setup.rate);
-            }
-        });
+        return keep(recipe_.preparations.emplace_back(),
+                    [function](Object& object, const AdapterSetup& setup) mutable {
+                        if constexpr (std::invocable<Function, Object&, const AdapterSetup&>) {
+                            std::invoke(function, object, setup);
+                        } else if constexpr (std::invocable<Function, Object&, double, int>) {
+                            std::invoke(function, object, setup.rate, setup.max_frames);
+                        } else {
+                            std::invoke(function, object, setup.rate);
+                        }
+                    });
     }
 
     /// Makes the object forget what it has heard: `function(object)`. Without this, the class's own `reset()`
-    /// is used, and if there is none, a reset makes a new object. Parameters are set before and after it. A new
-    /// object is reset too, unless it comes from `create` and has no parameters.
+    /// is used, and if there is none, a reset makes a new object. Parameters are set before and after it. A
+    /// new object is reset too, unless it comes from `create` and has no parameters.
     Adapter& reset(auto function) { return keep(recipe_.reset, function); }
 
     /// `save(object)` returns a string with all that the object keeps beside its parameters, and
     /// `restore(object, string)` takes it back. The node gets the field `state`, which names such a file.
-    Adapter& state(auto save, auto restore) { return keep(recipe_.save, save).keep(recipe_.restore, restore); }
+    Adapter& state(auto save, auto restore) {
+        return keep(recipe_.save, save).keep(recipe_.restore, restore);
+    }
 
     // Buses
 
@@ -106,15 +110,17 @@ public:
         return *this;
     }
 
-    /// Takes MIDI: `function(object, bytes)` gets each whole message, just before the frame that it is due at.
+    /// Takes MIDI: `function(object, bytes)` gets each whole message, just before the frame that it is due
+    /// at.
     Adapter& midi(auto function) { return keep(recipe_.midi, function); }
 
     // Settings
 
-    /// Adds a parameter. `set` is `function(object, value)`, or a pointer to a data member. It is called before
-    /// the first audio, and whenever the value changes. During a ramp, that is before every frame.
+    /// Adds a parameter. `set` is `function(object, value)`, or a pointer to a data member. It is called
+    /// before the first audio, and whenever the value changes. During a ramp, that is before every frame.
     Adapter& parameter(std::string name, double fallback, Range range, auto set) {
-        return parameter({.name = std::move(name), .fallback = adapting::spell(fallback), .range = range}, set);
+        return parameter({.name = std::move(name), .fallback = adapting::spell(fallback), .range = range},
+                         set);
     }
 
     /// The same for any kind of field. A choice's value is its place among the choices.
@@ -143,8 +149,8 @@ public:
     Adapter& latency(auto frames) { return declare(recipe_.latency, frames); }
     /// For how many output frames it sounds on after that. Without this, it may ring on for any time.
     Adapter& tail(auto frames) { return declare(recipe_.tail, frames); }
-    /// A converter's `Priming`, whose trailing frames are the input that it takes before it gives the output for
-    /// a frame. Without this, those are measured.
+    /// A converter's `Priming`, whose trailing frames are the input that it takes before it gives the output
+    /// for a frame. Without this, those are measured.
     Adapter& priming(auto declared) { return declare(recipe_.priming, declared); }
 
     // The sound. In each, `io` is a `Planar` or an `Interleaved` block.
@@ -167,13 +173,13 @@ public:
         return *this;
     }
 
-    /// A rate converter that is given input. `function(object, io)` writes up to `io.room` frames, and returns
-    /// its `Progress`. It is called again while it leaves input or fills the room. The node gets the field
-    /// `sample_rate`, for its output.
+    /// A rate converter that is given input. `function(object, io)` writes up to `io.room` frames, and
+    /// returns its `Progress`. It is called again while it leaves input or fills the room. The node gets the
+    /// field `sample_rate`, for its output.
     Adapter& resample(auto function) { return sound(adapting::Kind::pushed_converter, function); }
 
-    /// A rate converter that reads its input from the `Source`. `function(object, io)` writes `io.frames` frames,
-    /// and may return how many it wrote.
+    /// A rate converter that reads its input from the `Source`. `function(object, io)` writes `io.frames`
+    /// frames, and may return how many it wrote.
     Adapter& resample_by_pull(auto function) { return sound(adapting::Kind::pulling_converter, function); }
 
     /// A unit that changes the duration, with a function as for `resample`. It works through its whole input
@@ -182,8 +188,8 @@ public:
 
     /// For `resample` and `stretch`: gets out what the object still holds when the input ends. Either
     /// `function(object)` tells it of the end, after which the usual function collects the output, or
-    /// `function(object, io)` does both. Collecting goes on until a call makes nothing. Without this, the object
-    /// is given silence.
+    /// `function(object, io)` does both. Collecting goes on until a call makes nothing. Without this, the
+    /// object is given silence.
     Adapter& flush(auto function) {
         if constexpr (std::invocable<decltype(function)&, Object&>) {
             return keep(recipe_.end_input, function);
@@ -201,7 +207,8 @@ private:
     template <typename Result, typename... Arguments>
     Adapter& keep(std::function<Result(void*, Arguments...)>& place, auto function) {
         place = [function](void* object, Arguments... arguments) mutable {
-            return static_cast<Result>(std::invoke(function, adapting::object_at<Object>(object), arguments...));
+            return static_cast<Result>(
+                std::invoke(function, adapting::object_at<Object>(object), arguments...));
         };
         return *this;
     }

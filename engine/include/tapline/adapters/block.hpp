@@ -70,7 +70,8 @@ public:
     using Pointer = std::conditional_t<is_interleaved, Sample*, Sample**>;
     using ConstPointer = std::conditional_t<is_interleaved, const Sample*, const Sample**>;
 
-    static constexpr adapting::SampleLayout layout{is_interleaved, std::is_integral_v<Sample>, sizeof(Sample)};
+    static constexpr adapting::SampleLayout layout{is_interleaved, std::is_integral_v<Sample>,
+                                                   sizeof(Sample)};
 
     Block(const BlockFacts& facts, adapting::BlockMemory& memory) : BlockFacts(facts), memory_(&memory) {}
 

@@ -16,8 +16,8 @@ struct Control {
     std::vector<std::string> groups;
 };
 
-/// Gives each control a name that a scenario can use: its label as `lower_case`, after as many of its groups as
-/// it takes to tell it from the other controls and from a node's own keys.
+/// Gives each control a name that a scenario can use: its label as `lower_case`, after as many of its groups
+/// as it takes to tell it from the other controls and from a node's own keys.
 std::vector<Field> named_apart(std::span<const Control> controls);
 
 /// The shortest text that reads as the number.

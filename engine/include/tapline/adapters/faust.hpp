@@ -38,7 +38,8 @@ public:
                      FAUSTFLOAT /*step*/) override {
         // Going through text keeps a bound of 0.1 from becoming 0.10000000149. Faust lets a control start
         // outside its bounds.
-        const Range range{read_number(spell(std::min(least, start))), read_number(spell(std::max(most, start)))};
+        const Range range{read_number(spell(std::min(least, start))),
+                          read_number(spell(std::max(most, start)))};
         add(zone, {.name = label, .fallback = spell(start), .range = range, .unit = units_[zone]});
     }
     void addVerticalSlider(const char* label, FAUSTFLOAT* zone, FAUSTFLOAT start, FAUSTFLOAT least,
@@ -83,7 +84,8 @@ struct FaustObject {
 };
 
 /// [setup] Returns an adapter with the class's channels, and with a parameter for each of its controls. More
-/// may be added to it, such as a `latency` or a `tail`. Throws `unsupported` if the program has a `soundfile`.
+/// may be added to it, such as a `latency` or a `tail`. Throws `unsupported` if the program has a
+/// `soundfile`.
 template <typename Generated>
 Adapter<FaustObject<Generated>> faust_adapter(std::string type) {
     using Object = FaustObject<Generated>;

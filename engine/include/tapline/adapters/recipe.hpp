@@ -51,7 +51,7 @@ struct Recipe {
     /// A function of the user's makes the object, which is then ready without a reset.
     bool is_made_ready = false;
     std::function<void(void*)> destroy;
-    std::function<void(void*, const AdapterSetup&)> prepare;
+    std::vector<std::function<void(void*, const AdapterSetup&)>> preparations;
     std::function<void(void*)> reset;
     /// One for each automatable field of the description, in their order.
     std::vector<std::function<void(void*, double)>> setters;

@@ -89,14 +89,16 @@ BlockFunction on_any_of(Function function) {
         return on_audio<Object, Planar<Sample>>(function);
     } else if constexpr (!std::is_null_pointer_v<decltype(on_audio<Object, Interleaved<Sample>>(function))>) {
         return on_audio<Object, Interleaved<Sample>>(function);
-    } else if constexpr (Returning<Function, Sample, Object&, Sample> || Returning<Function, Sample, Object&>) {
+    } else if constexpr (Returning<Function, Sample, Object&, Sample> ||
+                         Returning<Function, Sample, Object&>) {
         return on_samples<Object, Sample>(function);
     } else if constexpr (sizeof...(Others) > 0) {
         return on_any_of<Object, Function, Others...>(function);
     } else {
-        static_assert(sizeof...(Others) > 0,
-                      "Tapline cannot give audio to this function. Wrap it in a lambda such as "
-                      "[](MyClass& object, tapline::Planar<float> io) { object.run(io.in(), io.out(), io.frames); }");
+        static_assert(
+            sizeof...(Others) > 0,
+            "Tapline cannot give audio to this function. Wrap it in a lambda such as "
+            "[](MyClass& object, tapline::Planar<float> io) { object.run(io.in(), io.out(), io.frames); }");
         return {};
     }
 }

@@ -161,7 +161,8 @@ protected:
     /// [render] Whether this is an offline unit's first pass, which shows it its input and ignores its
     /// output.
     bool is_preflight() const noexcept;
-    /// [render] Whether these frames serve only a preflight, its own or a later unit's, and so will come again.
+    /// [render] Whether these frames serve only a preflight, its own or a later unit's, and so will come
+    /// again.
     bool is_rehearsal() const noexcept;
     /// [setup] For the constructor of an offline unit that changes the duration, as a time stretcher does.
     /// Its output then ends at its `extent`, which it must know by the end of its preflight.

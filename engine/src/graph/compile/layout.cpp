@@ -44,8 +44,8 @@ void settle_extent(Layout& layout, const Node& node) {
     }
     own.midi_output_bytes = unit.midi_output_bytes(own.midi_input_bytes);
     if (unit.has_own_length()) {
-        own.extent = own.input_extent.end == SampleTime::never() ? Extent{.end = SampleTime::never()}
-                                                                 : unit.extent();
+        own.extent =
+            own.input_extent.end == SampleTime::never() ? Extent{.end = SampleTime::never()} : unit.extent();
         return;
     }
     Extent passed = own.input_extent;

@@ -71,7 +71,8 @@ public:
         }
         if (has_own_length() && settings.time("tail").numerator() != 0) {
             throw Error(ErrorCode::invalid_value,
-                        "with `length: written`, the program's file decides the length; remove 'tail'", "tail");
+                        "with `length: written`, the program's file decides the length; remove 'tail'",
+                        "tail");
         }
     }
 
@@ -156,8 +157,8 @@ private:
         written_ += audio.frames();
         for (std::size_t frame = 0; frame < audio.frames().size(); ++frame) {
             for (std::size_t channel = 0; channel < audio.channels(); ++channel) {
-                input_hash_ =
-                    dsp::random_bits(input_hash_, std::bit_cast<std::uint32_t>(audio.channel(channel)[frame]));
+                input_hash_ = dsp::random_bits(input_hash_,
+                                               std::bit_cast<std::uint32_t>(audio.channel(channel)[frame]));
             }
         }
     }
@@ -202,8 +203,9 @@ private:
         }
         length_ = output_->length();
         if (const FrameCount more = length_ - at_own_rate(written_); more > tail() && !has_own_length()) {
-            throw wrong(fmt::format("wrote {} more than its input; give the node `tail: {}`, or `length: written`",
-                                    counted(more, "frame"), more.count()));
+            throw wrong(
+                fmt::format("wrote {} more than its input; give the node `tail: {}`, or `length: written`",
+                            counted(more, "frame"), more.count()));
         }
         if (length_ == 0) {
             throw wrong("wrote a file with no frames");

@@ -10,7 +10,8 @@ ElfFile::ElfFile(const std::string& path) {
     std::error_code ignored;
     file_ = File::open(path, File::Access::read, ignored);
     const std::size_t size = file_.size();
-    if (void* start = ::mmap(nullptr, size, PROT_READ, MAP_PRIVATE, file_.descriptor(), 0); start != MAP_FAILED) {
+    if (void* start = ::mmap(nullptr, size, PROT_READ, MAP_PRIVATE, file_.descriptor(), 0);
+        start != MAP_FAILED) {
         mapping_.reset(start, [size](void* memory) { ::munmap(memory, size); });
         bytes_ = {static_cast<const char*>(start), size};
     }
@@ -42,8 +43,9 @@ void ElfFile::for_each_record(std::uint32_t section_type, const auto& visit) con
 
 void ElfFile::for_each_symbol(std::uint32_t table_type,
                               const std::function<void(const Elf64_Sym&, std::uint64_t)>& visit) const {
-    for_each_record<Elf64_Sym>(
-        table_type, [&](const Elf64_Sym& symbol, std::uint64_t texts) { visit(symbol, texts + symbol.st_name); });
+    for_each_record<Elf64_Sym>(table_type, [&](const Elf64_Sym& symbol, std::uint64_t texts) {
+        visit(symbol, texts + symbol.st_name);
+    });
 }
 
 std::string_view ElfFile::text_at(std::uint64_t place) const {

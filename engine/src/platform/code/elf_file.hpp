@@ -19,7 +19,8 @@ public:
     const File& file() const { return file_; }
     std::string_view bytes() const { return bytes_; }
 
-    /// Calls `visit` with each symbol in the tables of this type, such as `SHT_DYNSYM`, and with its name's place.
+    /// Calls `visit` with each symbol in the tables of this type, such as `SHT_DYNSYM`, and with its name's
+    /// place.
     void for_each_symbol(std::uint32_t table_type,
                          const std::function<void(const Elf64_Sym&, std::uint64_t)>& visit) const;
     /// The text that starts at this place in the file.

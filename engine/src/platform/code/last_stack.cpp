@@ -1,5 +1,5 @@
-// The writing runs in a signal handler, perhaps on a damaged heap. So it allocates nothing, and calls the system
-// directly, past the stand-ins of `tapline-host`.
+// The writing runs in a signal handler, perhaps on a damaged heap. So it allocates nothing, and calls the
+// system directly, past the stand-ins of `tapline-host`.
 
 #include "platform/last_stack.hpp"
 
@@ -48,7 +48,8 @@ struct StackWriter {
                       RTLD_DL_LINKMAP) != 0 &&
             *library->l_name != '\0') {
             std::array<char, 24> digits{};
-            write({digits.data(), std::to_chars(digits.begin(), digits.end(), address - library->l_addr).ptr});
+            write(
+                {digits.data(), std::to_chars(digits.begin(), digits.end(), address - library->l_addr).ptr});
             write(" ");
             write(library->l_name);
             write("\n");
@@ -62,7 +63,8 @@ void write_last_stack(std::string_view cause) {
         return;
     }
     unsafe_calls.watched = false;
-    StackWriter writer{::syscall(SYS_openat, AT_FDCWD, stack_file.data(), O_WRONLY | O_CREAT | O_CLOEXEC, 0600)};
+    StackWriter writer{
+        ::syscall(SYS_openat, AT_FDCWD, stack_file.data(), O_WRONLY | O_CREAT | O_CLOEXEC, 0600)};
     writer.write(cause);
     writer.write("\n");
     _Unwind_Backtrace(
@@ -150,7 +152,8 @@ void leave_last_stack_in(const std::filesystem::path& file) {
     action.sa_sigaction = on_last_signal;
     action.sa_flags = SA_SIGINFO | SA_ONSTACK | SA_NODEFER;
     for (const int number : {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SIGTRAP, stack_request_signal()}) {
-        if (struct sigaction present{}; ::sigaction(number, nullptr, &present) == 0 && present.sa_handler == SIG_DFL) {
+        if (struct sigaction present{};
+            ::sigaction(number, nullptr, &present) == 0 && present.sa_handler == SIG_DFL) {
             ::sigaction(number, &action, nullptr);
         }
     }

@@ -109,9 +109,11 @@ std::string find_clang_runtime(const std::string& version, const Sanitizer& sani
     utsname system{};
     ::uname(&system);
     for (const fs::path& prefix : prefixes) {
-        for (const std::string& file : {fmt::format("linux/libclang_rt.{}-{}.so", sanitizer.clang_name, system.machine),
-                                        fmt::format("{}-*/libclang_rt.{}.so", system.machine, sanitizer.clang_name)}) {
-            if (std::string found = first_match(fmt::format("{}/lib*/clang/{}*/lib/{}", prefix.string(), version, file));
+        for (const std::string& file :
+             {fmt::format("linux/libclang_rt.{}-{}.so", sanitizer.clang_name, system.machine),
+              fmt::format("{}-*/libclang_rt.{}.so", system.machine, sanitizer.clang_name)}) {
+            if (std::string found =
+                    first_match(fmt::format("{}/lib*/clang/{}*/lib/{}", prefix.string(), version, file));
                 !found.empty()) {
                 return found;
             }
@@ -127,14 +129,15 @@ SanitizerRuntime runtime_for(const fs::path& path, const ElfFile& file, const Sa
         const std::optional<fs::path> found = find_dependency(path, file, name);
         const bool is_optional = &sanitizer == &undefined_sanitizer;
         if (name.starts_with(sanitizer.gcc_name)) {
-            return {found.value_or(name), fmt::format("{}{}", sanitizer.gcc_name, name.substr(name.rfind('.') + 1)),
-                    is_optional};
+            return {found.value_or(name),
+                    fmt::format("{}{}", sanitizer.gcc_name, name.substr(name.rfind('.') + 1)), is_optional};
         }
         if (found && name.starts_with(fmt::format("libclang_rt.{}", sanitizer.clang_name))) {
             return {*found, clang_package, is_optional};
         }
     }
-    if (const std::string found = version.empty() ? "" : find_clang_runtime(version, sanitizer); !found.empty()) {
+    if (const std::string found = version.empty() ? "" : find_clang_runtime(version, sanitizer);
+        !found.empty()) {
         return {found, clang_package};
     }
     // The two compilers' runtimes have nearly the same functions.

@@ -58,8 +58,7 @@ std::optional<ErrorCode> HostedUnit::Internals::why_refused(const Action& action
         return error_unless(std::ranges::all_of(presets[chosen->index], fits), ErrorCode::invalid_value);
     }
     if (const auto* bypass = std::get_if<action::Bypass>(&action)) {
-        return error_unless(!bypass->on || can_be_bypassed(),
-                            ErrorCode::unsupported);
+        return error_unless(!bypass->on || can_be_bypassed(), ErrorCode::unsupported);
     }
     const auto* cue = std::get_if<action::Cue>(&action);
     return error_unless(cue == nullptr || cue->index < cues, ErrorCode::unsupported);

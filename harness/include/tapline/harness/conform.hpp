@@ -52,7 +52,8 @@ struct [[nodiscard]] Conformance {
 Conformance conform(const Subject& subject, const ConformOptions& options = {});
 
 /// Makes a new unit of the subject, plays the input into it in blocks of that size, and returns its first
-/// output for as long as the input lasts. Throws `Error` if the unit cannot be made, or fails.
+/// output for as long as the input lasts, or all of it if the unit changes the duration. Throws `Error` if
+/// the unit cannot be made, or fails.
 Signal process(const Subject& subject, const Signal& input, FrameCount block_size = 512,
                const std::filesystem::path& host_program = TAPLINE_HOST_PROGRAM);
 

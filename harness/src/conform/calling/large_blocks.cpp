@@ -36,7 +36,8 @@ Verdict judge_block_size_of(const CheckContext& context, FrameCount frames, cons
     try {
         const Take large = context.take(in_blocks_of(frames));
         const Verdict finite = judge_finite_take(large);
-        return finite.grade == Grade::failed ? finite : compare_with_ordinary_blocks(context, large, ordinary);
+        return finite.grade == Grade::failed ? finite
+                                             : compare_with_ordinary_blocks(context, large, ordinary);
     } catch (const Error& error) {
         // A unit may refuse a block size, as long as it does so before it renders.
         const bool has_refused = error.code() != ErrorCode::unit_crashed && !error.frame();
@@ -57,11 +58,12 @@ Verdict judge_large_blocks(const CheckContext& context) {
 
 } // namespace
 
-constinit const ConformanceCheck large_blocks_check{
-    .id = "large_blocks",
-    .help = "In blocks of 16384 or 65536 frames it crashes, its output is not finite, or its output changes though "
-            "it does not up to 4096. Refusing them is a warning",
-    .trials = large_block_trials,
-    .judge = judge_large_blocks};
+constinit const ConformanceCheck large_blocks_check{.id = "large_blocks",
+                                                    .help =
+                                                        "In blocks of 16384 or 65536 frames it crashes, its "
+                                                        "output is not finite, or its output changes though "
+                                                        "it does not up to 4096. Refusing them is a warning",
+                                                    .trials = large_block_trials,
+                                                    .judge = judge_large_blocks};
 
 } // namespace tapline::harness

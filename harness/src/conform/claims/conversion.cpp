@@ -17,8 +17,8 @@ std::vector<Trial> conversion_trials(const SubjectOutline& subject) {
     return {Trial{.frames = 110'000, .sources = {"type: constant, value: 0.5, start: 4000, stop: 100003"}}};
 }
 
-/// The length of a steady level in one channel, from half its height on the way up to the same on the way down.
-/// Any linear filter delays both edges alike. It is none if there is no such level.
+/// The length of a steady level in one channel, from half its height on the way up to the same on the way
+/// down. Any linear filter delays both edges alike. It is none if there is no such level.
 std::optional<double> length_of_level(std::span<const float> samples) {
     const auto is_loud = [limit = peak_of(samples) / 2](float sample) { return std::abs(sample) > limit; };
     const auto first = std::ranges::find_if(samples, is_loud);
@@ -44,11 +44,14 @@ Verdict judge_conversion(const CheckContext& context) {
         return {Grade::skipped, "it is no rate converter"};
     }
     const Take take = context.take();
-    const auto start_of = [](const Recording& all) { return all.read(0, std::min<FrameCount>(all.frames(), 1 << 21)); };
+    const auto start_of = [](const Recording& all) {
+        return all.read(0, std::min<FrameCount>(all.frames(), 1 << 21));
+    };
     const std::optional<double> given =
         take.input.channels() == 0 ? std::nullopt : length_of_level(start_of(take.input).channel(0));
     if (!given) {
-        return Verdict::hindered(Hindrance::unmeasurable, "its input must be a constant that starts and stops");
+        return Verdict::hindered(Hindrance::unmeasurable,
+                                 "its input must be a constant that starts and stops");
     }
     const double ratio = take.rate.as_double() / take.input.rate().as_double();
     const AudioBuffer output = start_of(take.output);
@@ -56,8 +59,8 @@ Verdict judge_conversion(const CheckContext& context) {
     for (std::size_t channel = 0; channel < output.channels() && verdict.grade != Grade::failed; ++channel) {
         if (const std::optional<double> made = length_of_level(output.channel(channel))) {
             const double missing = (*given * ratio) - *made;
-            verdict = {.message = fmt::format("{:.0f} frames come out as {:.1f}, which should be {:.1f}", *given, *made,
-                                              *given * ratio),
+            verdict = {.message = fmt::format("{:.0f} frames come out as {:.1f}, which should be {:.1f}",
+                                              *given, *made, *given * ratio),
                        .figures = {{"expected", *given * ratio}, {"measured", *made}}};
             // An edge that is not filtered can only lie on a whole frame of either rate.
             if (std::abs(missing) > std::max(ratio, 1.0) + 0.5) {
@@ -72,12 +75,13 @@ Verdict judge_conversion(const CheckContext& context) {
 
 } // namespace
 
-constinit const ConformanceCheck conversion_check{
-    .id = "conversion",
-    .help = "Two seconds come out of a rate converter longer or shorter than the rates call for, as when its ratio "
-            "is off or its end is not flushed",
-    .trials = conversion_trials,
-    .without_trials = "it is no rate converter",
-    .judge = judge_conversion};
+constinit const ConformanceCheck conversion_check{.id = "conversion",
+                                                  .help =
+                                                      "Two seconds come out of a rate converter longer or "
+                                                      "shorter than the rates call for, as when its ratio "
+                                                      "is off or its end is not flushed",
+                                                  .trials = conversion_trials,
+                                                  .without_trials = "it is no rate converter",
+                                                  .judge = judge_conversion};
 
 } // namespace tapline::harness

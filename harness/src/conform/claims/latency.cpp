@@ -15,9 +15,13 @@ namespace tapline::harness {
 namespace {
 
 std::vector<Trial> latency_trials(const SubjectOutline& subject) {
-    const Trial usual{.frames = 60'000,
-                      .sources = {"type: impulse, at: 12000, amplitude: 0.5"},
-                      .has_silent_side_chains = true};
+    Trial usual{.frames = 60'000,
+                .sources = {"type: impulse, at: 12000, amplitude: 0.5"},
+                .has_silent_side_chains = true};
+    // A converter that is flushed right after the impulse would cut its response in half.
+    if (subject.description.converts_rate) {
+        usual.sources.emplace_back("type: constant, value: 0");
+    }
     // A plugin that cannot run at this rate is the matter of another check, so this trial only warns.
     Trial faster = usual;
     faster.circumstances = "at 96000 Hz";
@@ -37,7 +41,8 @@ Verdict unmeasured_latency(double declared, std::string_view why, Hindrance hind
 /// Compares the declared latency with the delay between the loudest input and output channels. A converter's
 /// delay is seldom whole, and none of it is an effect.
 Verdict latency_between(ConstAudioView input, ConstAudioView output, double declared, bool is_converter) {
-    constexpr double convincing = 0.35;
+    // Half a frame of delay spreads a response over its neighbours, and so does a narrow band.
+    const double convincing = is_converter ? 0.1 : 0.35;
     const std::optional<MeasuredLatency> found = measure_latency(input, output);
     if (!found) {
         return unmeasured_latency(declared, "its output is silent, or not finite", Hindrance::unmeasurable);

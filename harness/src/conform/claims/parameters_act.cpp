@@ -1,5 +1,6 @@
-// A parameter acts if some value of it changes the output, in some setting of the others. Most act at once. Those
-// that do not are tried again in other settings, all together at first, since one render can then clear many.
+// A parameter acts if some value of it changes the output, in some setting of the others. Most act at once.
+// Those that do not are tried again in other settings, all together at first, since one render can then clear
+// many.
 
 #include "conform/checks.hpp"
 #include "conform/sameness/sameness.hpp"
@@ -12,7 +13,8 @@
 namespace tapline::harness {
 namespace {
 
-/// A parameter goes through this many values in the first half of a render. The rest is for what it sets going.
+/// A parameter goes through this many values in the first half of a render. The rest is for what it sets
+/// going.
 constexpr std::int64_t sweep_steps = 6;
 /// Changes fall on the edges of these blocks, so that they do not cut the render in another way.
 constexpr FrameCount sweep_block = 512;
@@ -50,7 +52,8 @@ public:
     Verdict judge() {
         plain_ = render({});
         if (!sounds(*plain_)) {
-            return Verdict::hindered(Hindrance::silent_trial, "its output is silent, so there is nothing to compare");
+            return Verdict::hindered(Hindrance::silent_trial,
+                                     "its output is silent, so there is nothing to compare");
         }
         if (differs(render({}))) {
             return Verdict::hindered(Hindrance::unrepeatable, "its output changes from run to run anyway");
@@ -81,9 +84,9 @@ private:
                 // Each setting has the next of a choice's values, and short times turn up among the others.
                 const std::size_t choices = subject_.parameters[index].choices.size();
                 const double share = 0.02 + (0.96 * dice.share());
-                values.emplace_back(index, choices > 2
-                                               ? static_cast<double>(round % choices)
-                                               : subject_.value_near(index, round % 2 == 0 ? share : share * share));
+                values.emplace_back(
+                    index, choices > 2 ? static_cast<double>(round % choices)
+                                       : subject_.value_near(index, round % 2 == 0 ? share : share * share));
             }
         }
         return settings;
@@ -102,21 +105,22 @@ private:
 
     Take render(const std::function<void(Unit&)>& vary) {
         ++sweeps_;
-        return context_.take({.rendering = {.block_size = sweep_block}, .before = [&](const PreparedScenario& prepared) {
-                                  Unit& unit = prepared.unit_of(context_.spec().name);
-                                  for (const auto& [index, value] : others_) {
-                                      unit.set_value(id_of(index), value);
-                                  }
-                                  if (vary) {
-                                      vary(unit);
-                                  }
-                              }});
+        return context_.take(
+            {.rendering = {.block_size = sweep_block}, .before = [&](const PreparedScenario& prepared) {
+                 Unit& unit = prepared.unit_of(context_.spec().name);
+                 for (const auto& [index, value] : others_) {
+                     unit.set_value(id_of(index), value);
+                 }
+                 if (vary) {
+                     vary(unit);
+                 }
+             }});
     }
 
     static ParameterId id_of(std::size_t index) { return ParameterId{static_cast<std::uint32_t>(index)}; }
 
     bool differs(const Take& take) const {
-        return take.midi != plain_->midi || take.latency != plain_->latency  ||
+        return take.midi != plain_->midi || take.latency != plain_->latency ||
                relative_difference(take, *plain_) != 0;
     }
 
@@ -124,7 +128,8 @@ private:
         const std::int64_t blocks = plain_->output.frames().count() / (2 * sweep_steps * sweep_block.count());
         const std::int64_t step = std::max<std::int64_t>(blocks, 1) * sweep_block.count();
         for (std::int64_t at = 0; const double share : {1.0, 0.0, 0.4, 0.8, 0.2, 0.6}) {
-            unit.schedule(SampleTime{at}, action::Set{.parameter = id_of(index), .value = subject_.value_near(index, share)});
+            unit.schedule(SampleTime{at},
+                          action::Set{.parameter = id_of(index), .value = subject_.value_near(index, share)});
             at += step;
         }
     }
@@ -173,19 +178,21 @@ private:
                                         : fmt::format("each of its {} parameters changes its output", all)};
         }
         if (sweeps_ >= most_sweeps) {
-            return Verdict::hindered(Hindrance::unmeasurable,
-                                     fmt::format("{} of its {} parameters change its output, and {} renders were too "
-                                                 "few to decide on the rest",
-                                                 all - idle_.size(), all, most_sweeps));
+            return Verdict::hindered(
+                Hindrance::unmeasurable,
+                fmt::format("{} of its {} parameters change its output, and {} renders were too "
+                            "few to decide on the rest",
+                            all - idle_.size(), all, most_sweeps));
         }
         std::vector<std::string> names;
         std::ranges::transform(idle_, std::back_inserter(names),
                                [&](std::size_t index) { return subject_.parameters[index].name; });
         return {Grade::warning,
-                fmt::format("'{}' {} nothing in its output, at any value and in any setting of the others that was "
-                            "tried; check that {} read",
-                            fmt::join(names, "', '"), names.size() == 1 ? "changes" : "change",
-                            names.size() == 1 ? "it is" : "they are")};
+                fmt::format(
+                    "'{}' {} nothing in its output, at any value and in any setting of the others that was "
+                    "tried; check that {} read",
+                    fmt::join(names, "', '"), names.size() == 1 ? "changes" : "change",
+                    names.size() == 1 ? "it is" : "they are")};
     }
 
     const CheckContext& context_;
@@ -210,7 +217,8 @@ Verdict judge_parameters_act(const CheckContext& context) {
 
 constinit const ConformanceCheck parameters_act_check{
     .id = "parameters_act",
-    .help = "It never fails, and warns of a parameter that [changes nothing](#parameters-that-do-nothing) anywhere in "
+    .help = "It never fails, and warns of a parameter that [changes nothing](#parameters-that-do-nothing) "
+            "anywhere in "
             "its range",
     .trials = parameters_act_trials,
     .without_trials = "it has no parameters",

@@ -54,8 +54,8 @@ void plan_connection_switches(const Preparation& work, const std::vector<Connect
 void plan_unit_events(const Preparation& work);
 void plan_taps(const Preparation& work);
 void check_expected_names(const Preparation& work);
-/// Sets the length of the render, and then each tap's windows and format. Throws the error of a node that fails
-/// while its length is found.
+/// Sets the length of the render, and then each tap's windows and format. Throws the error of a node that
+/// fails while its length is found.
 void settle_length(const Preparation& work);
 /// Where a node's stream ends by what the units declare, or never.
 SampleTime end_in_engine_frames(const PreparedScenario& prepared, const Node& node);

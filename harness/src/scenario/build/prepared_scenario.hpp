@@ -60,8 +60,8 @@ struct PreparedScenario {
 };
 
 /// Builds a loaded scenario's graph, and reports every error in it. Returns none if `diagnostics` holds any
-/// error, also one from loading. Throws `unit_crashed` if a unit crashes while it is set up, and the error of one that fails
-/// while its length is found.
+/// error, also one from loading. Throws `unit_crashed` if a unit crashes while it is set up, and the error of
+/// one that fails while its length is found.
 std::optional<PreparedScenario> build_scenario(ScenarioSpec scenario, Hosting hosting,
                                                Diagnostics& diagnostics);
 
