@@ -65,9 +65,8 @@ TAPLINE_MODULE(registry) {
         .create([=](auto& s) { return src_callback_new(get, SRC_SINC_FASTEST, s.channels, {}, s.source); })
         .destroy(src_delete)
         .reset(src_reset)
-        .resample_by_pull([](SRC_STATE* state, Interleaved<float> io) {
-            return src_callback_read(state, io.ratio, io.frames, io.out());
-        })
+        .resample_by_pull(
+            [](auto* s, Interleaved<float> b) { return src_callback_read(s, b.ratio, b.frames, b.out()); })
         .add_to(registry);
 
     // A class that Faust has generated.

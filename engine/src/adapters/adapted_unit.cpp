@@ -141,7 +141,8 @@ void AdaptedUnit::on_reset() noexcept {
     clear_buffers();
     // A failure ends with the render that it happened in, but what it has left of the objects is of no use.
     const bool had_failed = std::exchange(failure_, {}).has_value();
-    if (!std::exchange(are_used_, false) && !had_failed) {
+    are_used_ = false;
+    if (std::exchange(skips_reset_, false) && !had_failed) {
         return;
     }
     for (std::uint32_t index = 0; index < values_.size(); ++index) {

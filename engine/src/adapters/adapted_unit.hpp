@@ -68,6 +68,7 @@ protected:
 private:
     void on_configure(BusFormats& formats) final;
     void on_prepare(const RenderSetup& setup) final;
+    void on_rewind() noexcept final { skips_reset_ = !are_used_; }
     void on_reset() noexcept final;
     void on_midi(const MidiEvent& event) noexcept final;
     RenderStatus on_render(const RenderContext& context) noexcept final;
@@ -89,6 +90,8 @@ private:
     std::vector<double> values_;
     /// They have been given audio or MIDI since they were made or reset.
     bool are_used_ = false;
+    /// The next reset is part of a rewind, and finds the objects unused.
+    bool skips_reset_ = false;
     double latency_ = 0;
     FrameCount tail_;
     std::optional<Error> failure_;

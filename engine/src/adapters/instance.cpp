@@ -20,8 +20,7 @@ Instance::Instance(const Recipe& recipe, const AdapterSetup& setup, std::span<co
         prepare(object(), setup);
     }
     set_all();
-    // A reset lets a parameter that glides start at its value. It could also undo what `create` has set up.
-    if (recipe.reset && (!recipe.is_made_ready || !values.empty())) {
+    if (recipe.starts_with_reset) {
         reset();
     }
     if (state) {

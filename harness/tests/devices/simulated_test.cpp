@@ -48,7 +48,7 @@ TEST_F(Simulated, AGoldenPinsAnEchoAndADriftingInput) {
     write_wav(path("scenarios/room.wav"), {{0.5, 0, 0.26F}});
     EXPECT_THAT(tapline({"run"}).out, AllOf(HasSubstr("FAIL"), HasSubstr("room.wav")));
     EXPECT_THAT(complaints(on_device("{backend: sim, echo: room.wav}") + listening),
-                AllOf(HasSubstr("a.yaml:7:30: error"), HasSubstr("add `loopback: true`")));
+                AllOf(HasSubstr("a.yaml:6:30: error"), HasSubstr("add `loopback: true`")));
 }
 
 TEST_F(Simulated, AGoldenPinsAFaultsLogAndTimestamps) {

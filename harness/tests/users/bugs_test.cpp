@@ -59,6 +59,12 @@ TEST_F(UsersBugs, TheSameCodeWithoutItsBugPasses) {
     }
 }
 
+TEST_F(UsersBugs, AResetThatOnlyEndsTheFirstGlideIsAWarning) {
+    const Json check = check_of("glides_at_first", "reset");
+    EXPECT_EQ(check.at("status"), "warning");
+    EXPECT_THAT(message_of(check), HasSubstr("leaves it unlike a new one"));
+}
+
 TEST_F(UsersBugs, AModulesFirstNoticeAndFirstKernelAllocateNothing) {
     TAPLINE_NEEDS_WATCHED_CALLS()
     EXPECT_EQ(check_of("doubler", "realtime_safe").at("status"), "passed");

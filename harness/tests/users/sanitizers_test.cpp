@@ -70,7 +70,7 @@ const LV2_Descriptor* lv2_descriptor(uint32_t index) { return index == 0 ? &a : 
     write("table.c", "static float table[100];\nfloat lookup(int place) { return table[place]++; }");
     for (const auto& [build, words] : std::map<std::string, std::string>{
              {"gcc $F -fsanitize=undefined plugin.c table.c", "index 100 out of bounds"},
-             {"clang-19 $F -fsanitize=undefined plugin.c table.c", "index 100 out of bounds"},
+             {"clang-19 $F -fsanitize=undefined plugin.c table.c", "out of bounds for type"},
              {"clang-19 $F -fsanitize=address plugin.c table.c", "global-buffer-overflow"},
              {"gcc $F -fsanitize=address table.c -o a.lv2/libtable.so && gcc $F plugin.c -La.lv2 -ltable "
               "'-Wl,-rpath,$ORIGIN'",

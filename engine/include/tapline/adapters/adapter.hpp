@@ -35,6 +35,7 @@ public:
         if constexpr (
             requires(Object& object) { object.reset(); } && !requires(Object& object) { *object; }) {
             reset([](Object& object) { object.reset(); });
+            recipe_.starts_with_reset = true;
         }
     }
 
@@ -47,7 +48,6 @@ public:
     /// Makes the object: `function(setup)` or `function()` returns it. A null handle is an error. Without
     /// this, the class's default constructor is used.
     Adapter& create(auto function) {
-        recipe_.is_made_ready = true;
         recipe_.make = [function](const AdapterSetup& setup, bool /*leaves_unset*/) mutable {
             std::shared_ptr<Object> object;
             if constexpr (std::invocable<decltype(function)&, const AdapterSetup&>) {
@@ -83,10 +83,13 @@ public:
                     });
     }
 
-    /// Makes the object forget what it has heard: `function(object)`. Without this, the class's own `reset()`
-    /// is used, and if there is none, a reset makes a new object. Parameters are set before and after it. A
-    /// new object is reset too, unless it comes from `create` and has no parameters.
-    Adapter& reset(auto function) { return keep(recipe_.reset, function); }
+    /// Makes the object forget what it has heard: `function(object)`. Parameters are set before and after it.
+    /// Without this, the class's own `reset()` is used, which is also called on each new object. If there is
+    /// none, a reset makes a new object.
+    Adapter& reset(auto function) {
+        recipe_.starts_with_reset = false;
+        return keep(recipe_.reset, function);
+    }
 
     /// `save(object)` returns a string with all that the object keeps beside its parameters, and
     /// `restore(object, string)` takes it back. The node gets the field `state`, which names such a file.

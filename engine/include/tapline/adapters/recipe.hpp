@@ -48,11 +48,11 @@ struct Recipe {
 
     /// The flag says that members without an initialiser must be left unset.
     std::function<std::shared_ptr<void>(const AdapterSetup&, bool)> make;
-    /// A function of the user's makes the object, which is then ready without a reset.
-    bool is_made_ready = false;
     std::function<void(void*)> destroy;
     std::vector<std::function<void(void*, const AdapterSetup&)>> preparations;
     std::function<void(void*)> reset;
+    /// A class may count on that, as plugin hosts do it. Some libraries would instead sound different.
+    bool starts_with_reset = false;
     /// One for each automatable field of the description, in their order.
     std::vector<std::function<void(void*, double)>> setters;
     std::function<double(void*)> latency;

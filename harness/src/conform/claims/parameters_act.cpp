@@ -3,6 +3,7 @@
 // many.
 
 #include "conform/checks.hpp"
+#include "conform/claims/same_parameter_value.hpp"
 #include "conform/sameness/sameness.hpp"
 
 #include <fmt/format.h>
@@ -41,6 +42,9 @@ std::vector<Trial> parameters_act_trials(const SubjectOutline& subject) {
             trial.notes.push_back(midi_event(at + after, bytes));
         }
     }
+    // A meter then ends away from its default.
+    trial.sources.push_back(
+        fmt::format("type: sine, frequency: 1000, amplitude: 0.5, start: {}", trial.frames - 4096));
     return {trial};
 }
 
@@ -58,6 +62,7 @@ public:
         if (differs(render({}))) {
             return Verdict::hindered(Hindrance::unrepeatable, "its output changes from run to run anyway");
         }
+        drop_meters();
         // As most parameters act here, each is tried alone.
         std::erase_if(idle_, [&](const std::size_t& index) { return acts({&index, 1}, std::nullopt); });
         // Some are read only at the start.
@@ -74,6 +79,22 @@ public:
 
 private:
     static bool sounds(const Take& take) { return !take.midi.empty() || take.output.peak() > 0; }
+
+    /// Some plugins show a level through a parameter that a host could set as well.
+    void drop_meters() {
+        std::vector<double> reported;
+        if (subject_.plugin) {
+            context_.take({.after = [&](const PreparedScenario& prepared) {
+                reported = as_plugin(prepared.unit_of(context_.spec().name))->reported_values();
+            }});
+        }
+        std::erase_if(idle_, [&](std::size_t index) {
+            return index < reported.size() && !std::isnan(reported[index]) &&
+                   !is_same_parameter_value(subject_.parameters[index], reported[index],
+                                            subject_.values[index]);
+        });
+        tried_ = idle_.size();
+    }
 
     std::vector<ParameterValues> other_settings() const {
         std::vector settings{opened_values(subject_), far_values(subject_)};
@@ -172,7 +193,7 @@ private:
     }
 
     Verdict verdict() const {
-        const std::size_t all = subject_.sound_parameters().size();
+        const std::size_t all = tried_;
         if (idle_.empty()) {
             return {.message = all == 1 ? "its parameter changes its output"
                                         : fmt::format("each of its {} parameters changes its output", all)};
@@ -199,6 +220,7 @@ private:
     const SubjectOutline& subject_;
     /// The parameters that have not been seen to act.
     std::vector<std::size_t> idle_;
+    std::size_t tried_ = 0;
     /// The present setting, and its output.
     ParameterValues others_;
     std::optional<Take> plain_;
