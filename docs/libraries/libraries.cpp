@@ -15,6 +15,7 @@ using soundtouch::SoundTouch;
 
 TAPLINE_MODULE(registry) {
     // A rate converter that is given its input, behind a C handle.
+    // The reset of speexdsp 1.2.1 does not clear its second channel, and `tapline conform` finds that.
     Adapter<SpeexResamplerState*>("speex_resampler")
         .create([](auto& s) { return speex_resampler_init(s.channels, s.rate, s.output_rate, 5, nullptr); })
         .destroy(speex_resampler_destroy)

@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace tapline {
 namespace {
@@ -33,19 +34,29 @@ AudioBuffer response_at(const AudioBuffer& response, SampleRate from, SampleRate
         return response;
     }
     const Conversion conversion{.from = from, .to = to, .channels = response.channels()};
+    // The filter rings before the response begins. This much silence makes room for that, at both rates.
+    const std::int64_t step = from.hz() / std::gcd(from.hz(), to.hz());
+    const FrameCount room = ((conversion.priming().leading.count() / step) + 1) * step;
+    AudioBuffer padded(response.channels(), room + response.frames() + room);
+    copy(response.view(), padded.view().after(room));
     Converter converter(conversion, [&](SampleTime time, AudioView wanted) {
-        const auto start = std::min<FrameCount>(time.frame(), response.frames());
-        silence(wanted);
-        copy(response.view().slice(start, std::min(wanted.frames(), response.frames() - start)), wanted);
-        return wanted.frames();
+        const auto frames = std::clamp<FrameCount>(SampleTime{padded.frames()} - time, 0, wanted.frames());
+        copy(padded.view().slice(frames > 0 ? time.frame() : 0, frames), wanted);
+        return frames;
     });
-    AudioBuffer converted(response.channels(),
-                          rescale(response.frames() + conversion.priming().trailing, from, to, Rounding::up));
+    AudioBuffer ringing(response.channels(), rescale(room, from, to, Rounding::nearest));
+    AudioBuffer converted(response.channels(), rescale(response.frames() + room, from, to, Rounding::up));
+    converter.convert(ringing.view());
     converter.convert(converted.view());
     // More taps in each second would else make it louder.
     const auto gain = static_cast<float>(from.as_double() / to.as_double());
     for (std::size_t channel = 0; channel < converted.channels(); ++channel) {
-        std::ranges::for_each(converted.channel(channel), [&](float& tap) { tap *= gain; });
+        const std::span<const float> early = ringing.channel(channel);
+        for (std::size_t frame = 0; float& tap : converted.channel(channel)) {
+            // What rings before the start cannot be played then. Mirrored, it still keeps the level.
+            tap = gain * (tap + (frame > 0 && frame <= early.size() ? early[early.size() - frame] : 0));
+            ++frame;
+        }
     }
     return converted;
 }

@@ -43,6 +43,10 @@ TEST(Simulator, KeepsAnEchosDelayAndLevelAtAnotherRate) {
     write_wav(folder / "room.wav", {response}, SampleRate{16'000});
     const Signal heard = heard_with({.loopback = true, .input_gain = 2, .echo = folder / "room.wav"});
     EXPECT_LT(max_error(heard, tone_sampled(0, 512 + 600), 2000), 1e-4);
+
+    write_wav(folder / "trimmed.wav", {{1}}, SampleRate{16'000});
+    const Signal direct = heard_with({.loopback = true, .echo = folder / "trimmed.wav"});
+    EXPECT_NEAR(decibels(std::ranges::max(part(direct, 2000, 48'000))), 0, 0.05);
 }
 
 TEST(Simulator, SamplesTheInputWithItsOwnClock) {

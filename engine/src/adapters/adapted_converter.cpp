@@ -49,11 +49,11 @@ void AdaptedConverter::note_ends(const RenderSetup& setup) {
 }
 
 Error AdaptedConverter::lack_of_lead(std::string_view symptom) const {
-    return {
-        ErrorCode::unit_failed,
-        fmt::format("{}, with its input read ahead by {} frames, as {}; mend it if it loses frames, or else "
-                    "declare more trailing frames as its `priming`",
-                    symptom, priming_.read_ahead().count(), recipe().priming ? "declared" : "measured")};
+    return {ErrorCode::unit_failed,
+            fmt::format("{}, with its input read ahead by {} frames, as {}; mend it if its ratio is off or "
+                        "if it loses frames, and else "
+                        "declare more trailing frames as its `priming`",
+                        symptom, priming_.read_ahead().count(), recipe().priming ? "declared" : "measured")};
 }
 
 void AdaptedConverter::render(const RenderContext& context) {

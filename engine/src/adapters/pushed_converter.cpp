@@ -64,9 +64,8 @@ private:
 
     std::string tally() const {
         const FrameCount given = given_until_ - input_start_;
-        return fmt::format("it has made {} frames of {}, which are {} at its rate",
-                           (made_until_ - output_start_).count(), given.count(),
-                           in_output_frames(given).count());
+        return fmt::format("from {} frames it has made {}, where the rates call for {}", given.count(),
+                           (made_until_ - output_start_).count(), in_output_frames(given).count());
     }
 
     void convert(ConstAudioView input, SampleTime time, AudioView output) override {

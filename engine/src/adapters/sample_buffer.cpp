@@ -61,20 +61,27 @@ public:
     }
 
     void mark_unwritten() noexcept override {
+        if constexpr (is_integer) {
+            unwritten_ = static_cast<Sample>(mark + ((unwritten_ + 1231) % 4096));
+        }
         for (const std::span<Sample> array : arrays_) {
-            std::ranges::fill(array.first(is_integer ? 0 : frames_ * stride_), mark);
+            std::ranges::fill(array.first(frames_ * stride_), unwritten_);
         }
     }
 
-    std::optional<Place> first_unwritten() const noexcept override {
-        for (std::size_t index = 0; !is_integer && index < arrays_.size(); ++index) {
+    std::optional<Place> first_unwritten() noexcept override {
+        const auto is_unwritten = [this](Sample sample) { return is_same(sample, unwritten_); };
+        std::optional<Place> first;
+        for (std::size_t index = 0; !first && index < arrays_.size(); ++index) {
             const auto samples = std::span{arrays_[index]}.first(frames_ * stride_);
-            if (const auto found = std::ranges::find_if(samples, is_mark); found != samples.end()) {
+            if (const auto found = std::ranges::find_if(samples, is_unwritten); found != samples.end()) {
                 const auto place = static_cast<std::size_t>(found - samples.begin());
-                return Place{place / stride_, index + (place % stride_)};
+                first = {place / stride_, index + (place % stride_)};
             }
         }
-        return std::nullopt;
+        sightings_ = first && first == suspect_ ? sightings_ + 1 : 1;
+        suspect_ = first;
+        return !is_integer || sightings_ >= 3 ? first : std::nullopt;
     }
 
     bool is_overrun() const noexcept override {
@@ -101,9 +108,11 @@ private:
         }
     }();
 
-    static bool is_mark(Sample sample) {
+    static bool is_mark(Sample sample) { return is_same(sample, mark); }
+
+    static bool is_same(Sample one, Sample other) {
         using Bytes = std::array<std::byte, sizeof(Sample)>;
-        return std::bit_cast<Bytes>(sample) == std::bit_cast<Bytes>(mark);
+        return std::bit_cast<Bytes>(one) == std::bit_cast<Bytes>(other);
     }
 
     static Sample from_float(float sample) {
@@ -125,6 +134,9 @@ private:
     std::vector<std::vector<Sample>> arrays_;
     std::vector<Sample*> pointers_;
     std::size_t frames_;
+    Sample unwritten_ = mark;
+    std::optional<Place> suspect_;
+    int sightings_ = 0;
 };
 
 template <typename Narrow, typename Wide>

@@ -14,6 +14,8 @@ public:
     struct Place {
         std::size_t frame;
         std::size_t channel;
+
+        bool operator==(const Place&) const = default;
     };
 
     static std::unique_ptr<SampleBuffer> make(SampleLayout layout, std::size_t channels, FrameCount capacity);
@@ -32,9 +34,10 @@ public:
     /// Fills `audio`, which has the buffer's channels, from the buffer's start.
     virtual void store(AudioView audio) const noexcept = 0;
 
-    /// Marks every sample as unwritten. Integers cannot be marked, and keep what they held.
+    /// Marks every sample as unwritten. An integer may have the mark by chance, so it counts as unwritten
+    /// only once it has kept three different marks in a row.
     virtual void mark_unwritten() noexcept = 0;
-    virtual std::optional<Place> first_unwritten() const noexcept = 0;
+    virtual std::optional<Place> first_unwritten() noexcept = 0;
     /// Whether something has written just past the end. With AddressSanitizer, that reports it instead.
     virtual bool is_overrun() const noexcept = 0;
 };

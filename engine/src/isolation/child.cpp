@@ -48,9 +48,9 @@ std::vector<std::string> variables_for(std::span<const platform::SanitizerRuntim
     }
     constexpr std::string_view needed = "halt_on_error=1:log_path=stderr:color=never";
     return {preload + variable_value("LD_PRELOAD"),
-            fmt::format(
-                "ASAN_OPTIONS=symbolize=0:detect_leaks=0:{}:{}:malloc_fill_byte={}:max_malloc_fill_size={}",
-                variable_value("ASAN_OPTIONS"), needed, heap_fill, 1U << 30U),
+            fmt::format("ASAN_OPTIONS=symbolize=0:detect_leaks=0:fast_unwind_on_malloc=0:{}:{}:malloc_fill_"
+                        "byte={}:max_malloc_fill_size={}",
+                        variable_value("ASAN_OPTIONS"), needed, heap_fill, 1U << 30U),
             fmt::format("UBSAN_OPTIONS=symbolize=0:print_stacktrace=1:{}:{}", variable_value("UBSAN_OPTIONS"),
                         needed)};
 }

@@ -36,7 +36,8 @@ std::string runtime_call(std::span<const StackFrame> inner) {
     return {};
 }
 
-std::vector<std::string> calls_in(std::span<const StackFrame> frames) {
+/// `advice` goes with a stack that has none of the user's functions.
+std::vector<std::string> calls_in(std::span<const StackFrame> frames, std::string_view advice) {
     const auto is_in_user_code = [](const StackFrame& frame) { return !is_runtime(frame.address.library); };
     const auto first = std::ranges::find_if(frames, is_in_user_code);
     if (first == frames.end()) {
@@ -51,10 +52,7 @@ std::vector<std::string> calls_in(std::span<const StackFrame> frames) {
     // A function that calls itself is listed once.
     calls.erase(std::ranges::unique(calls).begin(), calls.end());
     if (calls.empty()) {
-        // The user's function may be inlined into a template, but not into the engine's own code.
-        const bool may_hide_more = first->line == 0 && !first->signature.starts_with("tapline::adapting::");
-        calls.push_back(first->text() +
-                        (may_hide_more ? "; build with -g to see what was inlined here" : ""));
+        calls.push_back(first->text() + std::string{advice});
     }
     if (std::string called = runtime_call({frames.begin(), first}); !called.empty()) {
         calls.insert(calls.begin(), std::move(called));
@@ -62,9 +60,10 @@ std::vector<std::string> calls_in(std::span<const StackFrame> frames) {
     return calls;
 }
 
-std::string stack_lines(platform::Symbols& symbols, std::span<const CodeAddress> stack) {
+std::string stack_lines(platform::Symbols& symbols, std::span<const CodeAddress> stack,
+                        std::string_view advice = {}) {
     constexpr std::size_t most_shown = 16;
-    const std::vector<std::string> calls = calls_in(symbols.frames_of(stack));
+    const std::vector<std::string> calls = calls_in(symbols.frames_of(stack), advice);
     std::string lines;
     for (std::size_t index = 0; index < std::min(calls.size(), most_shown); ++index) {
         lines += fmt::format(" | {} {}", index == 0 ? "in" : "from", calls[index]);
@@ -108,7 +107,10 @@ std::size_t start_of_report(std::string_view output) {
 
 std::string describe_stack(const platform::LastStack& stack) {
     platform::Symbols symbols;
-    return (stack.cause.empty() ? "" : " | " + stack.cause) + stack_lines(symbols, stack.calls);
+    return (stack.cause.empty() ? "" : " | " + stack.cause) +
+           stack_lines(symbols, stack.calls,
+                       " | that is no function of yours: build with -g to see what is inlined there, and "
+                       "with -fsanitize=address to find what may have overwritten memory");
 }
 
 std::string sanitizer_report_in(std::string_view output) {

@@ -195,6 +195,29 @@ TEST(Adapter, FailsCodeThatMisusesItsBuffers) {
     }
 }
 
+TEST(Adapter, FindsAnIntegerThatIsLeftUnwritten) {
+    const auto skip_last = [](Stateless&, Interleaved<std::int16_t> io) {
+        std::fill_n(io.out(), io.frames - 1, 0);
+    };
+    EXPECT_THAT(Adapted(Adapter<Stateless>("a").frame_size(160).process(skip_last)).failure(),
+                HasSubstr("frame 159 of 160"));
+}
+
+TEST(Adapter, TakesAnObjectFromASmartPointer) {
+    auto made = running_sum().create([] { return std::make_unique<RunningSum>(RunningSum{.sum = 5}); });
+    EXPECT_THAT(Adapted(made.reset([](RunningSum&) {}), {{1, 1}}).play(2).front(), ElementsAre(6, 7));
+}
+
+TEST(Adapter, KnowsALambdaThatWouldWorkOnACopy) {
+    const auto copies = []<typename Lambda>(Lambda) {
+        return adapting::copies_object<Lambda, RunningSum, float>();
+    };
+    EXPECT_TRUE(copies([](RunningSum sum, float sample) { return sum.tick(sample); }));
+    EXPECT_TRUE(copies([](auto sum, float sample) { return sum.tick(sample); }));
+    EXPECT_FALSE(copies([](auto& sum, float sample) { return sum.tick(sample); }));
+    EXPECT_FALSE(copies([](const RunningSum& sum, float) { return sum.sum; }));
+}
+
 TEST(Adapter, NeitherAllocatesNorLocksWhileRendering) {
     const auto pass = [](Stateless&, Interleaved<std::int16_t> io) { io.in_place(); };
     Adapted sum(running_sum(), {Signal(9, 1)});

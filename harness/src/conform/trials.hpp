@@ -33,6 +33,8 @@ struct Trial {
     bool is_optional = false;
     /// The sources feed only the main inputs, and the optional ones get silence.
     bool has_silent_side_chains = false;
+    /// Inputs after the first get only every other source, so that it matters which one is listened to.
+    bool has_unlike_inputs = false;
     /// The scenario's `transport`, as YAML, or empty.
     std::string transport;
     /// Parameters that start at another value than the subject's. Those that a failure does not need are

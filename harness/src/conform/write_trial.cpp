@@ -108,8 +108,10 @@ std::string write_trial(const Trial& trial, const std::string& check, const Subj
         text += fmt::format("  source{}: {{{}}}\n", source,
                             filling_every_channel(trial.sources[source - 1], description));
         for (std::size_t bus = 0; bus < description.inputs.size(); ++bus) {
-            connections +=
-                is_silent(bus) ? "" : fmt::format("\n  - source{} -> {}.{}", source, subject_node, bus);
+            const bool is_left_out = trial.has_unlike_inputs && bus > 0 && source % 2 == 0;
+            connections += is_silent(bus) || is_left_out
+                               ? ""
+                               : fmt::format("\n  - source{} -> {}.{}", source, subject_node, bus);
         }
     }
     text += fmt::format("  {}: {{type: {}{}", subject_node, in_quotes(subject.type),

@@ -106,12 +106,13 @@ private:
     const PreparedScenario& prepared_;
 };
 
-void render_manually(const PreparedScenario& prepared, BlockSizes& blocks, const RenderOptions& rendering) {
+void render_manually(const PreparedScenario& prepared, BlockSizes& blocks, const RenderOptions& rendering,
+                     FrameCount length) {
     const auto start = std::chrono::steady_clock::now();
-    FrameCount left = prepared.length;
+    FrameCount left = length;
     const auto next_block = [&] {
         stop_if_interrupted();
-        if (rendering.timeout && left > 0 && left < prepared.length &&
+        if (rendering.timeout && left > 0 && left < length &&
             std::chrono::steady_clock::now() - start > *rendering.timeout) {
             const std::int64_t reached = prepared.engine->sample_time().frame();
             throw TimedOut(fmt::format("the render took over {} s, and had reached frame {} of {}",
@@ -192,7 +193,7 @@ Trace record(const PreparedScenario& prepared, const RenderOptions& rendering, c
     engine.start();
     require_learnt_lengths(prepared);
     if (!listening) {
-        render_manually(prepared, blocks, rendering);
+        render_manually(prepared, blocks, rendering, prepared.length - rendering.reset_early);
         engine.reset();
         listening = true;
     }
@@ -200,7 +201,7 @@ Trace record(const PreparedScenario& prepared, const RenderOptions& rendering, c
     if (device) {
         device->run();
     } else {
-        render_manually(prepared, blocks, rendering);
+        render_manually(prepared, blocks, rendering, prepared.length);
     }
 
     Trace trace;

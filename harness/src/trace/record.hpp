@@ -17,6 +17,8 @@ struct RenderOptions {
     /// In manual mode, renders everything once without recording, and resets the engine before the real
     /// render.
     bool after_reset = false;
+    /// That first render ends this many frames early.
+    FrameCount reset_early;
     /// In manual mode, a long render of built-in units may use two threads.
     bool second_core = false;
     /// How long a render in manual mode may take.

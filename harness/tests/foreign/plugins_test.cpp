@@ -223,6 +223,12 @@ TEST_F(Commands, AreAsLongAsWhatTheyWroteOnRequest) {
         ASSERT_EQ(render().err, "");
         EXPECT_EQ(read_audio(path("out/output.wav")).front().size(), frames) << effect;
     }
+    run_through(R"(length: written, argv: [sox, -V1, "{in}", "{out}", tempo, 2])");
+    edit("scenarios/a.yaml", "connect:", "taps: {dry: in, wet: dut, output: output}\nconnect:");
+    ASSERT_EQ(render().err, "");
+    for (const auto& [tap, frames] : {std::pair{"dry", 24'000}, {"wet", 12'000}, {"output", 12'000}}) {
+        EXPECT_EQ(json("out/trace.json").at("taps").at(tap).at("frames"), frames);
+    }
     run_through(R"(length: written, argv: [sox, "{in}", "{out}", nonsense])");
     EXPECT_EQ(failures().back().at("kind"), "unit");
     run_through(R"(length: written, tail: 1s, argv: [cp, "{in}", "{out}"])");

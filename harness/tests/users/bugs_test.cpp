@@ -30,6 +30,8 @@ TEST_F(UsersBugs, EachFailsItsCheckAndLeavesAScenarioThatShowsIt) {
              {"wraps", "large_blocks", "its output changes, which it does not in blocks of up to 4096"},
              {"keeps_phase", "reset", "after a reset"},
              {"keeps_line", "reset", "with 'level' at 0.625, its output changes after a reset"},
+             {"sticks", "tail", "stays above -60 dB for at least"},
+             {"hides_lookahead", "latency", "with 'lookahead' at 75, declared 10, measured 75"},
              {"keeps_last", "reset", "1 sample in all"},
              {"interpolator lapse=stale_history", "reset", "after a reset"},
              {"interpolator lapse=no_flush", "conversion", "is not flushed to the end"},
@@ -51,6 +53,8 @@ TEST_F(UsersBugs, TheSameCodeWithoutItsBugPasses) {
                                                           {"echo", "parameters_act"},
                                                           {"keeps_line level=0", "reset"},
                                                           {"doubler", "reset"},
+                                                          {"organ", "tail"},
+                                                          {"lookahead", "latency"},
                                                           {"interpolator", "reset"},
                                                           {"interpolator", "conversion"},
                                                           {"interpolator", "block_size"},
@@ -62,7 +66,16 @@ TEST_F(UsersBugs, TheSameCodeWithoutItsBugPasses) {
 TEST_F(UsersBugs, AResetThatOnlyEndsTheFirstGlideIsAWarning) {
     const Json check = check_of("glides_at_first", "reset");
     EXPECT_EQ(check.at("status"), "warning");
-    EXPECT_THAT(message_of(check), HasSubstr("leaves it unlike a new one"));
+    EXPECT_THAT(message_of(check), HasSubstr("glides only in a new instance"));
+    EXPECT_EQ(
+        conform({"lv2:http://gareus.org/oss/lv2/phaserotate", "--check", "reset"}).at("reset").at("status"),
+        "warning");
+}
+
+TEST_F(UsersBugs, AnUnstableFilterIsAWarningBeforeItOverflows) {
+    const Json check = check_of("hides_lookahead", "parameter_ranges");
+    EXPECT_EQ(check.at("status"), "warning");
+    EXPECT_THAT(message_of(check), HasSubstr("passes +140 dB"));
 }
 
 TEST_F(UsersBugs, AModulesFirstNoticeAndFirstKernelAllocateNothing) {
@@ -74,6 +87,12 @@ TEST_F(UsersBugs, OnlyTheParameterThatIsNeverReadIsNamed) {
     const Json check = check_of("shaper", "parameters_act");
     EXPECT_EQ(check.at("status"), "warning");
     EXPECT_THAT(message_of(check), StartsWith("'tone' changes nothing"));
+}
+
+TEST_F(UsersBugs, ASwitchToASideChainIsSeenToAct) {
+    EXPECT_EQ(
+        conform({"lv2:urn:zamaudio:ZamComp", "--check", "parameters_act"}).at("parameters_act").at("status"),
+        "passed");
 }
 
 TEST_F(UsersBugs, OurOwnConverterPassesTheChecksOfConverters) {

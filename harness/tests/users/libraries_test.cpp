@@ -41,7 +41,7 @@ TEST_F(RealLibraries, EachAdapterTakesAtMostTwelveLines) {
     std::vector<int> lengths;
     for (std::string line; std::getline(source, line);) {
         if (line.starts_with("    // ")) {
-            lengths.push_back(0);
+            lengths.resize(lengths.size() + (lengths.empty() || lengths.back() > 0 ? 1 : 0));
         } else if (line.starts_with("    ")) {
             ++lengths.back();
         }

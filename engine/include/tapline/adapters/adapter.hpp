@@ -12,7 +12,7 @@
 ///
 /// The calls may come in any order. One of `process`, `resample`, `resample_by_pull` and `stretch` is needed,
 /// and the rest are optional. Wherever a function is asked for, give a member function, a C function or a
-/// lambda that takes the object first. An exception that it throws fails the unit.
+/// lambda that takes the object first, by reference. An exception that it throws fails the unit.
 
 #include <tapline/adapters/controls.hpp>
 #include <tapline/adapters/signatures.hpp>
@@ -23,6 +23,10 @@ namespace tapline {
 /// and others are made to ask for the latency. All calls here are [setup] calls.
 template <typename Object>
 class Adapter {
+    static_assert(
+        requires { sizeof(Object); },
+        "This type is incomplete. For a C handle, adapt the pointer: Adapter<MyType*>");
+
 public:
     /// `type` is the name by which scenarios and the registry know the unit.
     explicit Adapter(std::string type, std::string help = "A unit of your own") {
@@ -45,20 +49,14 @@ public:
 
     // The object's life
 
-    /// Makes the object: `function(setup)` or `function()` returns it. A null handle is an error. Without
-    /// this, the class's default constructor is used.
+    /// Makes the object: `function(setup)` or `function()` returns it, or a smart pointer to it. A null
+    /// handle is an error. Without this, the class's default constructor is used.
     Adapter& create(auto function) {
         recipe_.make = [function](const AdapterSetup& setup, bool /*leaves_unset*/) mutable {
-            std::shared_ptr<Object> object;
             if constexpr (std::invocable<decltype(function)&, const AdapterSetup&>) {
-                object.reset(new Object(function(setup)));
+                return adapting::created_by<Object>([&] { return function(setup); });
             } else {
-                object.reset(new Object(function()));
-            }
-            if constexpr (requires { *object == nullptr; }) {
-                return *object == nullptr ? nullptr : object;
-            } else {
-                return object;
+                return adapting::created_by<Object>([&] { return function(); });
             }
         };
         return *this;
@@ -74,11 +72,11 @@ public:
         return keep(recipe_.preparations.emplace_back(),
                     [function](Object& object, const AdapterSetup& setup) mutable {
                         if constexpr (std::invocable<Function, Object&, const AdapterSetup&>) {
-                            std::invoke(function, object, setup);
+                            adapting::call(function, object, setup);
                         } else if constexpr (std::invocable<Function, Object&, double, int>) {
-                            std::invoke(function, object, setup.rate, setup.max_frames);
+                            adapting::call(function, object, setup.rate, setup.max_frames);
                         } else {
-                            std::invoke(function, object, setup.rate);
+                            adapting::call(function, object, setup.rate);
                         }
                     });
     }
@@ -122,8 +120,15 @@ public:
     /// Adds a parameter. `set` is `function(object, value)`, or a pointer to a data member. It is called
     /// before the first audio, and whenever the value changes. During a ramp, that is before every frame.
     Adapter& parameter(std::string name, double fallback, Range range, auto set) {
-        return parameter({.name = std::move(name), .fallback = adapting::spell(fallback), .range = range},
-                         set);
+        Field field{.name = std::move(name),
+                    .help = "A parameter",
+                    .fallback = adapting::spell(fallback),
+                    .range = range};
+        if constexpr (std::is_member_object_pointer_v<decltype(set)>) {
+            using Member = std::remove_reference_t<decltype(std::declval<Object&>().*set)>;
+            field.kind = std::is_floating_point_v<Member> ? FieldKind::number : FieldKind::integer;
+        }
+        return parameter(std::move(field), set);
     }
 
     /// The same for any kind of field. A choice's value is its place among the choices.
@@ -134,7 +139,7 @@ public:
             if constexpr (std::is_member_object_pointer_v<decltype(set)>) {
                 object.*set = static_cast<std::remove_reference_t<decltype(object.*set)>>(value);
             } else {
-                std::invoke(set, object, value);
+                adapting::call(set, object, value);
             }
         });
     }
@@ -211,7 +216,7 @@ private:
     Adapter& keep(std::function<Result(void*, Arguments...)>& place, auto function) {
         place = [function](void* object, Arguments... arguments) mutable {
             return static_cast<Result>(
-                std::invoke(function, adapting::object_at<Object>(object), arguments...));
+                adapting::call(function, adapting::object_at<Object>(object), arguments...));
         };
         return *this;
     }

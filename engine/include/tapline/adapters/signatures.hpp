@@ -3,34 +3,28 @@
 /// \file
 /// How an `Adapter` tells, from the parameters of your function, in which form to give it the audio.
 
+#include <tapline/adapters/calling.hpp>
 #include <tapline/adapters/recipe.hpp>
 
-#include <concepts>
-
 namespace tapline::adapting {
-
-template <typename Object>
-Object& object_at(void* object) {
-    return *static_cast<Object*>(object);
-}
 
 /// Wraps a function that takes the object and a block of this type.
 template <typename Object, typename Audio, typename Function>
 BlockFunction on_blocks(Function function, bool is_blind = false) {
     using Result = std::invoke_result_t<Function&, Object&, Audio&>;
     static constexpr bool counts_frames = std::is_same_v<Result, Progress> || std::is_integral_v<Result>;
-    const auto call = [function](void* object, const BlockFacts& facts, BlockMemory& memory) mutable {
+    const auto wrapped = [function](void* object, const BlockFacts& facts, BlockMemory& memory) mutable {
         Audio audio(facts, memory);
         if constexpr (std::is_same_v<Result, Progress>) {
-            return std::invoke(function, object_at<Object>(object), audio);
+            return adapting::call(function, object_at<Object>(object), audio);
         } else if constexpr (counts_frames) {
-            return Progress{facts.frames, std::invoke(function, object_at<Object>(object), audio)};
+            return Progress{facts.frames, adapting::call(function, object_at<Object>(object), audio)};
         } else {
-            std::invoke(function, object_at<Object>(object), audio);
+            adapting::call(function, object_at<Object>(object), audio);
             return Progress{facts.frames, facts.frames};
         }
     };
-    return {.layout = Audio::layout, .call = call, .is_blind = is_blind, .counts_frames = counts_frames};
+    return {.layout = Audio::layout, .call = wrapped, .is_blind = is_blind, .counts_frames = counts_frames};
 }
 
 template <typename Function, typename Sample, typename... Arguments>
@@ -43,9 +37,9 @@ BlockFunction on_samples(Function function) {
         on_blocks<Object, Interleaved<Sample>>([function](Object& object, Interleaved<Sample> io) mutable {
             for (Sample& sample : std::span{io.in_place(), static_cast<std::size_t>(io.frames)}) {
                 if constexpr (std::invocable<Function&, Object&, Sample>) {
-                    sample = std::invoke(function, object, sample);
+                    sample = adapting::call(function, object, sample);
                 } else {
-                    sample = std::invoke(function, object);
+                    sample = adapting::call(function, object);
                 }
             }
         });
@@ -64,19 +58,19 @@ auto on_audio(Function function) {
     if constexpr (std::invocable<Function&, Object&, Audio&>) {
         return on_blocks<Object, Audio>(function);
     } else if constexpr (takes_both) {
-        const auto call = [function](Object& object, Audio io) mutable {
+        const auto wrapped = [function](Object& object, Audio io) mutable {
             if constexpr (std::invocable<Function&, Object&, Pointer, Pointer, int>) {
-                std::invoke(function, object, io.in(), io.out(), io.frames);
+                adapting::call(function, object, io.in(), io.out(), io.frames);
             } else {
-                std::invoke(function, object, io.const_in(), io.out(), io.frames);
+                adapting::call(function, object, io.const_in(), io.out(), io.frames);
             }
         };
-        return on_blocks<Object, Audio>(call, true);
+        return on_blocks<Object, Audio>(wrapped, true);
     } else if constexpr (std::invocable<Function&, Object&, Pointer, int>) {
-        const auto call = [function](Object& object, Audio io) mutable {
-            std::invoke(function, object, io.in_place(), io.frames);
+        const auto wrapped = [function](Object& object, Audio io) mutable {
+            adapting::call(function, object, io.in_place(), io.frames);
         };
-        return on_blocks<Object, Audio>(call, true);
+        return on_blocks<Object, Audio>(wrapped, true);
     } else {
         return nullptr;
     }

@@ -14,7 +14,17 @@ std::vector<Trial> conversion_trials(const SubjectOutline& subject) {
         return {};
     }
     // The stream ends where the level does, so a converter has to be flushed, or to be given silence.
-    return {Trial{.frames = 110'000, .sources = {"type: constant, value: 0.5, start: 4000, stop: 100003"}}};
+    const Trial usual{.frames = 110'000,
+                      .sources = {"type: constant, value: 0.5, start: 4000, stop: 100003"}};
+    std::vector trials{usual};
+    for (const std::int64_t rate : {96'000, 16'000}) {
+        Trial& trial = trials.emplace_back(usual);
+        trial.rate = rate;
+        trial.circumstances = fmt::format("from {} Hz", rate);
+        // As in `sample_rates`, it need not take a low rate.
+        trial.is_optional = rate < 44'100;
+    }
+    return trials;
 }
 
 /// The length of a steady level in one channel, from half its height on the way up to the same on the way
@@ -50,8 +60,9 @@ Verdict judge_conversion(const CheckContext& context) {
     const std::optional<double> given =
         take.input.channels() == 0 ? std::nullopt : length_of_level(start_of(take.input).channel(0));
     if (!given) {
-        return Verdict::hindered(Hindrance::unmeasurable,
-                                 "its input must be a constant that starts and stops");
+        return Verdict::hindered(
+            Hindrance::unmeasurable,
+            "its input must be a constant that starts after frame 0 and stops before the `duration` is over");
     }
     const double ratio = take.rate.as_double() / take.input.rate().as_double();
     const AudioBuffer output = start_of(take.output);
@@ -75,13 +86,13 @@ Verdict judge_conversion(const CheckContext& context) {
 
 } // namespace
 
-constinit const ConformanceCheck conversion_check{.id = "conversion",
-                                                  .help =
-                                                      "Two seconds come out of a rate converter longer or "
-                                                      "shorter than the rates call for, as when its ratio "
-                                                      "is off or its end is not flushed",
-                                                  .trials = conversion_trials,
-                                                  .without_trials = "it is no rate converter",
-                                                  .judge = judge_conversion};
+constinit const ConformanceCheck conversion_check{
+    .id = "conversion",
+    .help = "A steady level comes out of a rate converter longer or "
+            "shorter than the rates call for, as when its ratio "
+            "is off or its end is not flushed",
+    .trials = conversion_trials,
+    .without_trials = "it is no rate converter",
+    .judge = judge_conversion};
 
 } // namespace tapline::harness

@@ -68,8 +68,9 @@ Verdict latency_between(ConstAudioView input, ConstAudioView output, double decl
             starts_there ? fmt::format(", where its response begins; it peaks at {}", found->frames) : "";
     } else {
         verdict.grade = found->confidence >= convincing ? Grade::failed : Grade::warning;
-        verdict.message += measured > declared ? "; declare that" : "";
-        verdict.message += measured > declared && !is_converter ? ", unless the delay is the effect" : "";
+        const std::string excuse =
+            is_converter ? "the check `conversion` finds its ratio off" : "the delay is the effect";
+        verdict.message += measured > declared ? "; declare that, unless " + excuse : "";
     }
     return verdict;
 }
@@ -172,7 +173,8 @@ Verdict latency_with_lookahead(const CheckContext& context, const Take& plain, s
     };
     const SampleTime onset = start_of_input(plain).value_or(SamplePosition{}).frame;
     Verdict verdict = measure({});
-    if (verdict.grade == Grade::failed || onset < SampleTime{8192}) {
+    // Only a plugin can change its latency on the way.
+    if (verdict.grade == Grade::failed || onset < SampleTime{8192} || !context.outline().plugin) {
         verdict.message = fmt::format("with '{}' at {}, {}", name, value, verdict.message);
         return verdict;
     }
@@ -182,11 +184,10 @@ Verdict latency_with_lookahead(const CheckContext& context, const Take& plain, s
     return verdict;
 }
 
-/// Fails if the declared latency does not follow a plugin's first parameter that is named as a lookahead.
+/// Fails if the declared latency does not follow the first parameter that is named as a lookahead.
 std::optional<Verdict> fault_with_other_lookahead(const CheckContext& context, const Take& plain) {
     const SubjectOutline& subject = context.outline();
-    for (const std::size_t index :
-         subject.plugin ? subject.bounded_parameters() : std::vector<std::size_t>{}) {
+    for (const std::size_t index : subject.bounded_parameters()) {
         const Field& field = subject.parameters[index];
         std::string words = lowercase(field.name + field.alias);
         std::erase_if(words, [](char letter) { return letter < 'a' || letter > 'z'; });

@@ -27,7 +27,7 @@ std::vector<Trial> parameters_act_trials(const SubjectOutline& subject) {
         return {};
     }
     constexpr std::int64_t step = 8192;
-    Trial trial{.frames = 2 * sweep_steps * step};
+    Trial trial{.frames = 2 * sweep_steps * step, .has_unlike_inputs = true};
     // Each step has a loud burst, a tone, a quiet stretch and a pause, so that dynamics have something to do.
     for (std::int64_t at = 0; at < sweep_steps * step; at += step) {
         trial.sources.push_back(

@@ -17,14 +17,23 @@ std::vector<Trial> tail_trials(const SubjectOutline& /*subject*/) {
 Verdict judge_tail(const CheckContext& context) {
     constexpr double audible = 0.001;
     SampleTime awake_until;
+    SampleTime extent;
     const Take take = context.take({.after = [&](const PreparedScenario& prepared) {
+        extent = prepared.unit_of(context.spec().name).extent().end;
         if (HostedPlugin* plugin = as_plugin(prepared.unit_of(context.spec().name));
             plugin != nullptr && plugin->facts().has_open_tail) {
             awake_until = plugin->awake_until();
         }
     }});
-    const FrameCount input_end = take.input.end_of_sound(0);
-    if (input_end == 0 || take.input.frames() != take.output.frames() || context.outline().has_own_length) {
+    const SubjectOutline& subject = context.outline();
+    // An instrument's input ends with its last message. Plugins seldom count their release as a tail.
+    const bool is_instrument = !subject.plugin && subject.description.inputs.empty() &&
+                               subject.description.midi_cables > 0 && take.output.channels() > 0 &&
+                               !take.is_endless;
+    const FrameCount input_end =
+        is_instrument ? FrameCount{extent.frame()} - take.tail : take.input.end_of_sound(0);
+    if (input_end <= 0 || subject.has_own_length ||
+        (!is_instrument && take.input.frames() != take.output.frames())) {
         return {Grade::skipped, "it does not pass audio through at one rate"};
     }
     const FrameCount end = take.output.end_of_sound(audible);

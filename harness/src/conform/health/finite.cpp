@@ -35,7 +35,16 @@ Verdict judge_finite_take(const Take& take) {
 }
 
 Verdict judge_finite(const CheckContext& context) {
-    return judge_finite_take(context.take());
+    const Take take = context.take();
+    Verdict verdict = judge_finite_take(take);
+    if (const auto huge = take.output.first_sample([](float sample) { return std::abs(sample) > 1e7F; });
+        huge && verdict.grade == Grade::passed) {
+        return {Grade::warning,
+                fmt::format("its output passes +140 dB at frame {}, channel {}, as an unstable filter's does",
+                            huge->frame.frame(), huge->channel),
+                huge->frame.frame()};
+    }
+    return verdict;
 }
 
 Verdict judge_survival(const CheckContext& context, const std::string& circumstances,
@@ -54,7 +63,8 @@ Verdict blame_stress(const CheckContext& context, Verdict verdict) {
 
 constinit const ConformanceCheck finite_check{
     .id = "finite",
-    .help = "It puts out a NaN or an infinity, also on silence or a full-scale square wave",
+    .help = "It puts out a NaN or an infinity, also on silence or a full-scale square wave. A peak above "
+            "+140 dB is a warning, here and in the checks of rates and ranges",
     .trials = finite_trials,
     .judge = judge_finite};
 

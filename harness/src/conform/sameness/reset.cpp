@@ -28,23 +28,45 @@ Variation after_a_reset(const SubjectOutline& subject) {
     }};
 }
 
-/// Whether a reset leaves a used unit as it leaves a new one, which an adapter may not have reset yet.
-bool forgets_its_past(const CheckContext& context) {
-    const Take renewed = context.take({.before = [&](const PreparedScenario& prepared) {
-        prepared.unit_of(context.spec().name).schedule(SampleTime{0}, action::Reset{});
-    }});
-    return compare_takes(renewed, context.take(after_a_reset(context.outline()))).grade == Grade::passed;
+/// A take that differs from `after_a_reset` only in what came before the reset. It is none where that would
+/// excuse too much: for a plugin whose parameters are as its user gave them.
+std::optional<Take> take_with_another_past(const CheckContext& context, FrameCount frames) {
+    const std::string& node = context.spec().name;
+    if (!context.outline().plugin) {
+        // An adapter does not reset every new object by itself.
+        return context.take({.before = [&](const PreparedScenario& prepared) {
+            prepared.unit_of(node).schedule(SampleTime{0}, action::Reset{});
+        }});
+    }
+    bool is_moved = false;
+    Variation shorter = after_a_reset(context.outline());
+    shorter.rendering.reset_early = frames.count() * 3 / 11;
+    shorter.before = [&](const PreparedScenario& prepared) {
+        is_moved = values_in(prepared.unit_of(node)) != context.outline().values;
+    };
+    Take take = context.take(shorter);
+    return is_moved ? std::optional{std::move(take)} : std::nullopt;
+}
+
+/// Whether a reset does forget all that was heard, and a new instance differs only while its parameters glide
+/// to their first values.
+bool differs_by_first_glide(const CheckContext& context) {
+    constexpr double settled = 0.001;
+    const Take again = context.take(after_a_reset(context.outline()));
+    const FrameCount frames = again.output.frames();
+    const std::optional<Take> other = take_with_another_past(context, frames);
+    return other && compare_takes(again, *other).grade == Grade::passed && again.output.peak() > 0 &&
+           relative_difference(again, context.take(), frames.count() * 3 / 4) < settled;
 }
 
 Verdict judge_reset(const CheckContext& context) {
     const auto judge_it = [&] {
         Verdict verdict = judge_fresh_start(context, {"after a reset", after_a_reset(context.outline())},
                                             "after a reset it gives the same bits again");
-        if (verdict.grade == Grade::failed && !context.outline().plugin && forgets_its_past(context)) {
+        if (verdict.grade == Grade::failed && differs_by_first_glide(context)) {
             verdict.grade = Grade::warning;
-            verdict.message =
-                "a reset makes it forget what it has heard, but leaves it unlike a new one, so " +
-                verdict.message;
+            verdict.message += "; it does forget what it has heard and the difference dies away, as when a "
+                               "parameter glides only in a new instance";
         }
         return verdict;
     };

@@ -45,7 +45,7 @@ Verdict compare_takes(const Take& plain, const Take& other) {
     return {};
 }
 
-double relative_difference(const Take& one, const Take& other) {
+double relative_difference(const Take& one, const Take& other, FrameCount from) {
     if (one.output.channels() != other.output.channels() || one.output.frames() != other.output.frames()) {
         return 1;
     }
@@ -53,6 +53,9 @@ double relative_difference(const Take& one, const Take& other) {
     double second_energy = 0;
     double error_energy = 0;
     one.output.for_each_piece([&](ConstAudioView first, FrameCount start) {
+        if (start + first.frames() <= from) {
+            return;
+        }
         AudioBuffer second = other.output.read(start, first.frames());
         for (std::size_t channel = 0; channel < first.channels(); ++channel) {
             const std::span<float> samples = second.channel(channel);

@@ -21,7 +21,8 @@ enum class Randomness : std::uint8_t { hinders, fails };
 Verdict compare_takes(const Take& plain, const Take& other);
 
 /// The level of the difference between two outputs, over that of the louder one. It is 0 for two silent ones.
-double relative_difference(const Take& one, const Take& other);
+/// It leaves out the pieces that end before `from`.
+double relative_difference(const Take& one, const Take& other, FrameCount from = 0);
 
 /// Compares each attempt with a plain take.
 Verdict judge_sameness(const CheckContext& context, const std::vector<SamenessAttempt>& attempts,

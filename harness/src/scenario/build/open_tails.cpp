@@ -104,6 +104,10 @@ std::optional<SampleTime> rehearse(const PreparedScenario& rehearsal,
 
 } // namespace
 
+bool has_open_tails(const Preparation& work) {
+    return std::ranges::any_of(work.heard_nodes(true), [](const Node* node) { return has_open_tail(*node); });
+}
+
 SampleTime end_with_open_tails(const Preparation& work, SampleTime end) {
     std::set<const Node*> plugins = work.heard_nodes(true);
     std::erase_if(plugins, [](const Node* node) { return !has_open_tail(*node); });

@@ -98,16 +98,36 @@ void learn_lengths(const Preparation& work) {
     }
 }
 
-void finish_tap(const Preparation& work, TapPlan& tap) {
+/// The nodes whose length was learnt, and all that they feed.
+std::set<const Node*> nodes_of_learnt_length(const Preparation& work) {
+    std::set<const Node*> found;
+    std::vector<const Node*> ahead;
+    for (const auto& [name, end] : work.prepared.learnt_ends) {
+        ahead.push_back(work.engine().find(name));
+    }
+    while (!ahead.empty()) {
+        const Node* node = ahead.back();
+        ahead.pop_back();
+        for (const Connection& connection :
+             found.insert(node).second ? work.engine().connections_from(*node) : std::vector<Connection>{}) {
+            ahead.push_back(connection.to.node);
+        }
+    }
+    return found;
+}
+
+/// A tap lasts for the whole render, unless it `ends_with_node`.
+void finish_tap(const Preparation& work, TapPlan& tap, bool ends_with_node) {
     const PreparedScenario& prepared = work.prepared;
     const Node& node = *tap.bus.node;
     // The stream that sets the render's length keeps its own length, since converting it to the engine's rate
     // and back could add a frame.
     const bool sets_length =
         !prepared.scenario.duration && end_in_engine_frames(prepared, node) == SampleTime{prepared.length};
-    const SampleTime end = sets_length ? node.end().value_or(SampleTime{})
-                                       : rescale(SampleTime{prepared.length}, prepared.format.rate,
-                                                 node.unit().rate(), Rounding::up);
+    const SampleTime end =
+        sets_length || ends_with_node
+            ? node.end().value_or(SampleTime{})
+            : rescale(SampleTime{prepared.length}, prepared.format.rate, node.unit().rate(), Rounding::up);
     for (TimeRange& window : tap.windows) {
         window = {std::min(window.start, end), std::min(window.end, end)};
     }
@@ -186,8 +206,13 @@ void settle_length(const Preparation& work) {
             duration ? "the render would have no frames; make 'duration' longer"
                      : "the render would have no frames; connect a source, or set a 'duration'");
     }
+    // A length that the code under test decides must show in its taps. A plugin after it may sound on past
+    // its declared end.
+    const std::set<const Node*> learnt = nodes_of_learnt_length(work);
     for (TapPlan* tap : all_taps(prepared)) {
-        finish_tap(work, *tap);
+        const Node* node = tap->bus.node;
+        finish_tap(work, *tap,
+                   learnt.contains(node) && (node->unit().has_own_length() || !has_open_tails(work)));
     }
 }
 

@@ -59,6 +59,8 @@ void check_expected_names(const Preparation& work);
 void settle_length(const Preparation& work);
 /// Where a node's stream ends by what the units declare, or never.
 SampleTime end_in_engine_frames(const PreparedScenario& prepared, const Node& node);
+/// Whether a plugin that is heard declares no tail.
+bool has_open_tails(const Preparation& work);
 /// Returns `end`, or later if plugins that declare no tail sound on. It renders a copy of the scenario to
 /// find out.
 SampleTime end_with_open_tails(const Preparation& work, SampleTime end);
