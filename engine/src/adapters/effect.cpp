@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <array>
+
 namespace tapline::adapting {
 namespace {
 
@@ -83,9 +85,9 @@ private:
         }
         for (std::size_t channel = 0; channel < objects(); ++channel) {
             const float* in = inputs_.empty() ? nullptr : inputs_.front().channel(channel).data();
-            float* out = output.channel(channel).data();
+            const std::array out{output.channel(channel).data()};
             const ConstAudioView input{&in, 1, output.frames()};
-            caller_->process(object(channel), {&input, inputs_.size()}, {&out, 1, output.frames()});
+            caller_->process(object(channel), {&input, inputs_.size()}, {out.data(), 1, output.frames()});
         }
     }
 

@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <charconv>
 #include <optional>
+#include <ranges>
 #include <sstream>
 #include <utility>
 
@@ -27,9 +28,9 @@ bool is_runtime(std::string_view library) {
 
 /// The function of the C library that the user's code has called, such as `abort`, or empty.
 std::string runtime_call(std::span<const StackFrame> inner) {
-    for (auto frame = inner.rbegin(); frame != inner.rend(); ++frame) {
-        if (is_runtime(frame->address.library) && !frame->address.library.ends_with("tapline-host")) {
-            const std::string name = frame->function();
+    for (const StackFrame& frame : std::views::reverse(inner)) {
+        if (is_runtime(frame.address.library) && !frame.address.library.ends_with("tapline-host")) {
+            const std::string name = frame.function();
             return name.starts_with("__libc_") ? name.substr(std::string_view{"__libc_"}.size()) : name;
         }
     }

@@ -39,6 +39,10 @@ TEST_F(UsersBugs, EachFailsItsCheckAndLeavesAScenarioThatShowsIt) {
              {"interpolator lapse=lost_fraction", "block_size", "in blocks of 64 frames"},
              {"interpolator latency=2", "latency", "declared 2, measured 0 frames"}}) {
         SCOPED_TRACE(subject);
+        // A sanitizer around the whole suite would take that overflow for one of Tapline's.
+        if (subject == "overflows" && !can_watch_realtime()) {
+            continue;
+        }
         const Json check = check_of(subject, id);
         EXPECT_THAT(message_of(check), HasSubstr(words));
         expect_reproduced(check);

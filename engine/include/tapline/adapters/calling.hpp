@@ -42,7 +42,7 @@ consteval bool copies_object() {
 }
 
 template <typename Function, typename Object, typename... Arguments>
-decltype(auto) call(Function& function, Object& object, Arguments... arguments) {
+decltype(auto) call(Function& function, Object& object, Arguments&&... arguments) {
     if constexpr (std::invocable<Function&, Object&, Arguments&...>) {
         if constexpr (Stateful<Object>) {
             static_assert(
@@ -76,10 +76,11 @@ std::shared_ptr<Object> created_by(const auto& make) {
         // This builds the object in its place, so it need not be movable.
         std::shared_ptr<Object> object(new Object(make()));
         if constexpr (requires { *object == nullptr; }) {
-            return *object == nullptr ? nullptr : object;
-        } else {
-            return object;
+            if (*object == nullptr) {
+                return nullptr;
+            }
         }
+        return object;
     }
 }
 

@@ -50,7 +50,7 @@ BlockFunction on_samples(Function function) {
 /// Wraps a function that takes a block or bare pointers of this type. Returns null if it takes neither.
 template <typename Object, typename Audio, typename Function>
 auto on_audio(Function function) {
-    using Pointer = typename Audio::Pointer;
+    using Pointer = typename Audio::Pointer; // NOLINT(readability-redundant-typename): Clang 14 needs it.
     // Two pointers to samples that may be written are as likely to be left and right.
     constexpr bool takes_both =
         std::invocable<Function&, Object&, typename Audio::ConstPointer, Pointer, int> ||

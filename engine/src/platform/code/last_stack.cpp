@@ -15,6 +15,7 @@
 
 #include <array>
 #include <atomic>
+#include <bit>
 #include <charconv>
 #include <climits>
 #include <csignal>
@@ -83,7 +84,7 @@ void write_last_stack(std::string_view cause) {
 /// Returns whether it was such a call.
 bool undo_wild_call(mcontext_t& registers, std::uintptr_t address) {
 #if defined(__x86_64__)
-    if (static_cast<std::uintptr_t>(registers.gregs[REG_RIP]) != address) {
+    if (registers.gregs[REG_RIP] != std::bit_cast<greg_t>(address)) {
         return false;
     }
     registers.gregs[REG_RIP] = *reinterpret_cast<const greg_t*>(registers.gregs[REG_RSP]) - 1;

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <ranges>
 
 namespace tapline::harness {
 namespace {
@@ -32,14 +33,14 @@ std::vector<Trial> conversion_trials(const SubjectOutline& subject) {
 std::optional<double> length_of_level(std::span<const float> samples) {
     const auto is_loud = [limit = peak_of(samples) / 2](float sample) { return std::abs(sample) > limit; };
     const auto first = std::ranges::find_if(samples, is_loud);
-    const auto last = std::find_if(samples.rbegin(), samples.rend(), is_loud).base();
+    const auto last = std::ranges::find_if(std::views::reverse(samples), is_loud).base();
     if (first == samples.begin() || first == samples.end() || last == samples.end() || last - first < 1000) {
         return std::nullopt;
     }
     const double level = first[(last - first) / 2];
     const auto is_high = [&](float sample) { return sample / level > 0.5; };
     const auto rise = std::ranges::find_if(samples, is_high);
-    const auto fall = std::find_if(samples.rbegin(), samples.rend(), is_high).base();
+    const auto fall = std::ranges::find_if(std::views::reverse(samples), is_high).base();
     if (rise == samples.begin() || fall == samples.end() || !std::all_of(first, last, is_high)) {
         return std::nullopt;
     }

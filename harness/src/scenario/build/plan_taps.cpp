@@ -102,9 +102,8 @@ void learn_lengths(const Preparation& work) {
 std::set<const Node*> nodes_of_learnt_length(const Preparation& work) {
     std::set<const Node*> found;
     std::vector<const Node*> ahead;
-    for (const auto& [name, end] : work.prepared.learnt_ends) {
-        ahead.push_back(work.engine().find(name));
-    }
+    std::ranges::transform(work.prepared.learnt_ends, std::back_inserter(ahead),
+                           [&](const auto& entry) { return work.engine().find(entry.first); });
     while (!ahead.empty()) {
         const Node* node = ahead.back();
         ahead.pop_back();
