@@ -155,6 +155,9 @@ private:
     void take_input(ConstAudioView audio) {
         input_->write(audio);
         written_ += audio.frames();
+        if (!has_own_length()) {
+            return;
+        }
         for (std::size_t frame = 0; frame < audio.frames().size(); ++frame) {
             for (std::size_t channel = 0; channel < audio.channels(); ++channel) {
                 input_hash_ = dsp::random_bits(input_hash_,

@@ -27,17 +27,9 @@ bool has_open_tail(const Node& node) {
 /// The latest end among a node and all that it feeds, as it would be without open tails.
 SampleTime latest_end_after(const PreparedScenario& prepared, const Node& first) {
     SampleTime latest;
-    std::set<const Node*> seen{&first};
-    for (std::vector<const Node*> ahead{&first}; !ahead.empty();) {
-        const Node& node = *ahead.back();
-        ahead.pop_back();
-        const SampleTime end = end_in_engine_frames(prepared, node);
+    for (const Node* node : nodes_from(*prepared.engine, {&first})) {
+        const SampleTime end = end_in_engine_frames(prepared, *node);
         latest = end == SampleTime::never() ? latest : std::max(latest, end);
-        for (const Connection& connection : prepared.engine->connections_from(node)) {
-            if (seen.insert(connection.to.node).second) {
-                ahead.push_back(connection.to.node);
-            }
-        }
     }
     return latest;
 }

@@ -100,19 +100,10 @@ void learn_lengths(const Preparation& work) {
 
 /// The nodes whose length was learnt, and all that they feed.
 std::set<const Node*> nodes_of_learnt_length(const Preparation& work) {
-    std::set<const Node*> found;
-    std::vector<const Node*> ahead;
-    std::ranges::transform(work.prepared.learnt_ends, std::back_inserter(ahead),
+    std::vector<const Node*> learnt;
+    std::ranges::transform(work.prepared.learnt_ends, std::back_inserter(learnt),
                            [&](const auto& entry) { return work.engine().find(entry.first); });
-    while (!ahead.empty()) {
-        const Node* node = ahead.back();
-        ahead.pop_back();
-        for (const Connection& connection :
-             found.insert(node).second ? work.engine().connections_from(*node) : std::vector<Connection>{}) {
-            ahead.push_back(connection.to.node);
-        }
-    }
-    return found;
+    return nodes_from(work.engine(), std::move(learnt));
 }
 
 /// A tap lasts for the whole render, unless it `ends_with_node`.
@@ -208,10 +199,10 @@ void settle_length(const Preparation& work) {
     // A length that the code under test decides must show in its taps. A plugin after it may sound on past
     // its declared end.
     const std::set<const Node*> learnt = nodes_of_learnt_length(work);
+    const bool may_sound_on = !learnt.empty() && has_open_tails(work);
     for (TapPlan* tap : all_taps(prepared)) {
         const Node* node = tap->bus.node;
-        finish_tap(work, *tap,
-                   learnt.contains(node) && (node->unit().has_own_length() || !has_open_tails(work)));
+        finish_tap(work, *tap, learnt.contains(node) && (node->unit().has_own_length() || !may_sound_on));
     }
 }
 

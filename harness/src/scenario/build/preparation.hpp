@@ -46,6 +46,9 @@ struct Preparation {
     std::set<const Node*> heard_nodes(bool with_output) const;
 };
 
+/// These nodes and all that they feed.
+std::set<const Node*> nodes_from(const Engine& engine, std::vector<const Node*> ahead);
+
 /// Makes the connections that only events name, and returns them.
 std::vector<Connection> add_event_connections(const Preparation& work);
 void plan_transport(const Preparation& work);

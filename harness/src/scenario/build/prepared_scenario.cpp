@@ -115,6 +115,20 @@ std::set<const Node*> Preparation::heard_nodes(bool with_output) const {
     return heard;
 }
 
+std::set<const Node*> nodes_from(const Engine& engine, std::vector<const Node*> ahead) {
+    std::set<const Node*> found(ahead.begin(), ahead.end());
+    while (!ahead.empty()) {
+        const Node& node = *ahead.back();
+        ahead.pop_back();
+        for (const auto& [from, to] : engine.connections_from(node)) {
+            if (found.insert(to.node).second) {
+                ahead.push_back(to.node);
+            }
+        }
+    }
+    return found;
+}
+
 std::optional<PreparedScenario> build_scenario(ScenarioSpec scenario, Hosting hosting,
                                                Diagnostics& diagnostics) {
     PreparedScenario prepared{.scenario = std::move(scenario), .hosting = std::move(hosting)};
