@@ -40,6 +40,8 @@ function listeningTo(stored) {
   const excerpt = excerptOf(stored);
   const canvases = excerpt.tracks.map(() => html("canvas", {role: "img", "aria-label": "Spectrogram"}));
   const captions = canvases.map(() => html("figcaption"));
+  const times = canvases.map(() => html("div", {class: "across"}));
+  const frequencies = () => html("div", {class: "up"}, ...[2, 1, 0].map(part => html("span", {}, `${Number((part * excerpt.rate / 4000).toFixed(1))} kHz`)));
   let waiting = 0;
   const drawSpectra = () => {
     const samples = excerpt.tracks.map(track => track.channels[waves.channel]);
@@ -47,7 +49,9 @@ function listeningTo(stored) {
     samples.forEach((own, index) => {
       const top = (index < 2 ? Math.max(...peaks.slice(0, 2)) : peaks[index]) || 1;
       drawSpectrogram(canvases[index], own, waves, top);
-      captions[index].textContent = `${excerpt.tracks[index].name}: 0 to ${excerpt.rate / 2000} kHz, up to ${inDecibels(top)}`;
+      captions[index].textContent = `${excerpt.tracks[index].name}: the 100 dB below ${inDecibels(top)}`;
+      times[index].replaceChildren(...[0, waves.span].map(
+        frames => html("span", {}, `${tickLabel((excerpt.start + waves.from + frames) / excerpt.rate, waves.span / excerpt.rate / 10)} s`)));
     });
   };
   const waves = new Waveforms(excerpt, () => {
@@ -68,7 +72,7 @@ function listeningTo(stored) {
     html("div", {class: "bar"}, button("Zoom in", () => waves.zoom(0.25)), button("Zoom out", () => waves.zoom(4)),
          button("Show all", () => waves.show(0, Infinity)), button("Show the failure", () => waves.showMark()), channels),
     waves.canvas, waves.readout, player.controls,
-    html("div", {class: "spectra"}, ...canvases.map((canvas, index) => html("figure", {}, canvas, captions[index]))),
+    html("div", {class: "spectra"}, ...canvases.map((canvas, index) => html("figure", {}, html("div", {class: "gram"}, frequencies(), canvas, times[index]), captions[index]))),
     html("p", {class: "faint"}, excerpt.frames < stored.whole ? `This is ${excerpt.frames} of its ${stored.whole} frames. ` : "",
          "Keys: P plays, and 1, 2 and 3 switch. On the waveforms, + and - or the wheel zoom, and the arrows or a drag move."));
   return {element, player};

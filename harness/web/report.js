@@ -11,7 +11,7 @@
  * @property {boolean} has_details
  *
  * @typedef {{title: string, rows: [string, string, string][], more: number}} Table
- * @typedef {{audio: StoredAudio[], graph: Graph, has_golden: boolean, tables: Table[]}} Details
+ * @typedef {{audio: StoredAudio[], graph: Graph, has_golden: boolean, tables: Table[], pictures?: Picture[]}} Details
  */
 
 /** @type {Statuses} */
@@ -50,8 +50,11 @@ function tableOf(table, hasGolden) {
                 html("td", {}, actual, differs ? html("strong", {class: "bad"}, " differs") : ""));
   });
   const heads = ["", ...hasGolden ? ["golden"] : [], "actual"].map(head => html("th", {scope: "col"}, head));
-  return html("section", {}, html("h3", {}, table.title), html("table", {}, html("tr", {}, ...heads), ...rows),
-              table.more > 0 ? html("p", {class: "faint"}, `And ${table.more} more.`) : "");
+  const matches = hasGolden && table.rows.every(([, golden, actual]) => golden === actual);
+  return html("section", {}, html(
+    "details", matches ? {} : {open: ""},
+    html("summary", {}, html("h3", {}, table.title), matches ? html("span", {class: "faint"}, " as in the golden") : ""),
+    html("table", {}, html("tr", {}, ...heads), ...rows), table.more > 0 ? html("p", {class: "faint"}, `And ${table.more} more.`) : ""));
 }
 
 class Report extends Listing {
@@ -132,7 +135,7 @@ class Report extends Listing {
       const taps = details.audio.map(audio => audio.tap);
       sections.unshift(html("section", {}, html("h3", {}, taps.length === 1 && taps[0] ? `Tap ${taps[0]}` : "Audio"), menu("Tap", taps, choose), stage));
     }
-    return sections;
+    return [...(details.pictures || []).map(sectionOfPicture), ...sections];
   }
 }
 

@@ -88,13 +88,13 @@ class Waveforms extends ZoomingCanvas {
    * @param {number} height
    */
   drawAxis(pen, xOf, height) {
-    const {start} = this.excerpt;
-    const step = roundStep(Math.max(1, this.span / this.canvas.clientWidth * 90));
-    for (let frame = Math.ceil((start + this.from) / step) * step; frame < start + this.from + this.span; frame += step) {
+    const {start, rate} = this.excerpt;
+    const first = start + this.from;
+    for (const [seconds, label] of linearScale(first / rate, (first + this.span) / rate, 0, this.canvas.clientWidth, 90).ticks) {
       pen.fillStyle = colour("line");
-      pen.fillRect(xOf(frame - start), 0, 1, height - 4);
+      pen.fillRect(xOf(seconds * rate - start), 0, 1, height - 4);
       pen.fillStyle = colour("faint");
-      pen.fillText(String(frame), xOf(frame - start) + 4, height - 4);
+      pen.fillText(`${label} s`, xOf(seconds * rate - start) + 4, height - 4);
     }
   }
 }

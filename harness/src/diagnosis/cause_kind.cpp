@@ -9,6 +9,13 @@
 
 namespace tapline::harness {
 
+std::vector<Cause> CauseKind::causes_in(const Survey& survey, const Explanation& explanation) const {
+    std::vector<Cause> causes = read_from == nullptr ? std::vector<Cause>{} : read_from(survey, explanation);
+    std::ranges::copy_if(explanation.estimated, std::back_inserter(causes),
+                         [&](const Cause& cause) { return cause.kind == name; });
+    return causes;
+}
+
 Cause in_channels(Cause cause, const std::set<std::size_t>& channels, std::size_t all) {
     if (channels.size() < all) {
         cause.words +=
@@ -21,12 +28,12 @@ Cause in_channels(Cause cause, const std::set<std::size_t>& channels, std::size_
 }
 
 std::vector<Cause> causes_by_channel(const std::vector<std::optional<double>>& values, double slack,
-                                     const std::function<Cause(double)>& make) {
+                                     const std::function<Cause(double)>& make, double share) {
     std::vector<std::pair<double, std::set<std::size_t>>> groups;
     for (std::size_t channel = 0; channel < values.size(); ++channel) {
         if (const double value = values[channel].value_or(0); value != 0) {
             const auto group = std::ranges::find_if(groups, [&](const auto& other) {
-                return std::abs(other.first - value) <= slack + (std::abs(value) / 500);
+                return std::abs(other.first - value) <= slack + (std::abs(value) * share);
             });
             (group == groups.end() ? groups.emplace_back(value, std::set<std::size_t>{}) : *group)
                 .second.insert(channel);

@@ -21,11 +21,11 @@ struct CauseKind {
     std::initializer_list<DetailDescription> figures;
     /// For a cause that the fitted model can hold: returns each instance of it in an explanation.
     std::vector<Cause> (*read_from)(const Survey&, const Explanation&) = nullptr;
-    /// For a cause that is seen without a model. If no model explains a difference, the first kind in the
-    /// list that recognises it is the diagnosis.
-    std::optional<Cause> (*recognise)(const Survey&) = nullptr;
     /// How much each instance counts against an explanation. The cheapest explanation wins.
     double cost = 1;
+
+    /// Each instance of this kind in the explanation.
+    std::vector<Cause> causes_in(const Survey& survey, const Explanation& explanation) const;
 
     /// A cause of this kind, with values for the first of its `figures` in order.
     template <typename... Numbers>
@@ -45,10 +45,10 @@ inline constexpr DetailDescription channel_figure{"channel", DetailType::integer
 /// Adds which channels are affected, unless they are `all` of them.
 Cause in_channels(Cause cause, const std::set<std::size_t>& channels, std::size_t all);
 
-/// Makes one cause for each group of channels whose values agree within `slack` and 0.2%. A channel whose
-/// value is 0 is unaffected, and one without a value is not counted at all.
+/// Makes one cause for each group of channels whose values agree within `slack` and that `share` of them. A
+/// channel whose value is 0 is unaffected, and one without a value is not counted at all.
 std::vector<Cause> causes_by_channel(const std::vector<std::optional<double>>& values, double slack,
-                                     const std::function<Cause(double)>& make);
+                                     const std::function<Cause(double)>& make, double share = 0.002);
 
 /// Rounds to a multiple of `step`, which is a power of ten below 1.
 double to_step(double value, double step);

@@ -6,23 +6,31 @@
 
 namespace tapline::harness {
 
-/// The kinds, in the order in which a diagnosis lists and tries them. `KIND(name)` stands for `name_cause`.
-/// `other` recognises any difference, so it stays last.
+/// The kinds, in the order in which a diagnosis lists them. `KIND(name)` stands for `name_cause`.
+/// `other` describes what the others leave, so it stays last.
 #define TAPLINE_CAUSE_KINDS(KIND)                                                                            \
     KIND(shift)                                                                                              \
     KIND(drift)                                                                                              \
+    KIND(speed)                                                                                              \
     KIND(slip)                                                                                               \
     KIND(channel_swap)                                                                                       \
+    KIND(channel_mix)                                                                                        \
     KIND(polarity)                                                                                           \
     KIND(gain)                                                                                               \
+    KIND(response)                                                                                           \
+    KIND(envelope)                                                                                           \
+    KIND(distortion)                                                                                         \
     KIND(dc_offset)                                                                                          \
     KIND(clipping)                                                                                           \
     KIND(dropout)                                                                                            \
     KIND(click)                                                                                              \
+    KIND(repeat)                                                                                             \
+    KIND(block_edges)                                                                                        \
     KIND(length)                                                                                             \
     KIND(format)                                                                                             \
     KIND(non_finite)                                                                                         \
     KIND(rounding)                                                                                           \
+    KIND(noise)                                                                                              \
     KIND(other)
 
 #define TAPLINE_DECLARE_CAUSE(name) extern const CauseKind name##_cause;

@@ -9,8 +9,8 @@ namespace tapline::harness {
 
 class Clip;
 
-/// Says what turns the golden into the actual audio: causes that together leave no difference, or else a
-/// description of the error. Returns none if the bits are the same. Throws `file_unreadable`.
+/// Says what turns the golden into the actual audio: the fewest causes that account for the difference,
+/// and `other` for what they do not. Returns none if the bits are the same. Throws `file_unreadable`.
 std::vector<Cause> diagnose(const Clip& golden, const Clip& actual);
 
 /// Joins the causes' words into one phrase.

@@ -8,7 +8,7 @@
 #include <span>
 #include <vector>
 
-/// What the search in `diagnosis.cpp` asks of single causes. Each is defined beside its kind, in `causes/`.
+/// What the search for an explanation asks of single causes. Each is defined beside its kind, in `causes/`.
 namespace tapline::harness {
 
 /// The lags, in whole frames, at which a probe resembles the golden. For a periodic signal, they are the
@@ -37,6 +37,12 @@ std::optional<Cause> change_of_length(const Survey& survey, const Warp& warp = {
 
 /// Returns none if the rates and the channel counts are equal.
 std::optional<Cause> change_of_format(const Clip& golden, const Clip& actual);
+
+/// Returns none if an error is too large to be rounding.
+std::optional<Cause> mere_rounding(const Survey& survey);
+
+/// Describes a difference of which nothing is explained.
+Cause unexplained_difference(const Survey& survey);
 
 /// Returns none if every sample of both signals is finite.
 std::optional<Cause> non_finite_sample(const Survey& survey);

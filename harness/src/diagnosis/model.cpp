@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <numbers>
+#include <utility>
 
 namespace tapline::harness {
 namespace {
@@ -11,11 +12,13 @@ namespace {
 constexpr std::int64_t phases = 2048;
 using Kernel = std::array<float, 2 * interpolation_reach>;
 
-/// A windowed sinc for the point that lies `phase / phases` of a frame after the sample under tap
-/// `interpolation_reach - 1`.
-const Kernel& kernel_for(std::int64_t phase) {
-    static const std::vector<Kernel> kernels = [] {
-        std::vector<Kernel> all(phases);
+/// For each phase, a windowed sinc for the point that lies `phase / phases` of a frame after the sample under
+/// tap `interpolation_reach - 1`. It passes the share `band` of the spectrum.
+const std::vector<Kernel>& kernels_for(double band) {
+    thread_local std::pair<double, std::vector<Kernel>> last;
+    auto& [last_band, all] = last;
+    if (std::exchange(last_band, band) != band) {
+        all.resize(phases);
         for (std::size_t index = 0; index < all.size(); ++index) {
             for (std::size_t tap = 0; tap < Kernel{}.size(); ++tap) {
                 const double angle =
@@ -23,15 +26,30 @@ const Kernel& kernel_for(std::int64_t phase) {
                                         (static_cast<double>(index) / phases));
                 const double blackman = 0.42 + (0.5 * std::cos(angle / interpolation_reach)) +
                                         (0.08 * std::cos(2 * angle / interpolation_reach));
-                all[index][tap] = static_cast<float>(angle == 0 ? 1 : blackman * std::sin(angle) / angle);
+                all[index][tap] =
+                    static_cast<float>(angle == 0 ? band : blackman * std::sin(band * angle) / angle);
             }
         }
-        return all;
-    }();
-    return kernels[static_cast<std::size_t>(phase)];
+    }
+    return all;
+}
+
+float interpolate_one(std::span<const float> source, const Kernel& kernel) {
+    // Separate sums let the compiler use vectors.
+    std::array<float, 8> sums{};
+    for (std::size_t tap = 0; tap < kernel.size(); tap += sums.size()) {
+        for (std::size_t lane = 0; lane < sums.size(); ++lane) {
+            sums[lane] += kernel[tap + lane] * source[tap + lane];
+        }
+    }
+    return ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]));
 }
 
 void interpolate(std::span<const float> source, const Kernel& kernel, std::span<float> result) {
+    if (result.size() == 1) {
+        result[0] = interpolate_one(source, kernel);
+        return;
+    }
     for (std::size_t tap = 0; tap < kernel.size(); tap += 4) {
         const std::array weights{kernel[tap], kernel[tap + 1], kernel[tap + 2], kernel[tap + 3]};
         const std::span<const float> from = source.subspan(tap);
@@ -66,6 +84,8 @@ AudioBuffer warped(const Clip& golden, const Warp& warp, std::int64_t start, std
     const AudioBuffer source =
         golden.read(first, std::llround(place_of(start + frames)) + (2 * interpolation_reach) - first);
     AudioBuffer audio(source.channels(), frames);
+    // Audio that is played faster loses what would lie above half the rate.
+    const std::vector<Kernel>& kernels = kernels_for(std::min(1.0, std::round(32 / (1 - warp.slope)) / 32));
     // One kernel serves a whole run, so a run ends before the lag has moved by a hundredth of a frame.
     const auto longest =
         static_cast<std::int64_t>(std::clamp(0.008 / (std::abs(warp.slope) + 1e-12), 1.0, 1024.0));
@@ -76,7 +96,8 @@ AudioBuffer warped(const Clip& golden, const Warp& warp, std::int64_t start, std
             std::llround((place_of(start + done + middle) - static_cast<double>(first + middle)) * phases);
         for (std::size_t channel = 0; channel < audio.channels(); ++channel) {
             interpolate(source.view().after((place / phases) - (interpolation_reach - 1)).channel(channel),
-                        kernel_for(place % phases), audio.view().slice(done, run).channel(channel));
+                        kernels[static_cast<std::size_t>(place % phases)],
+                        audio.view().slice(done, run).channel(channel));
         }
     }
     return audio;

@@ -4,6 +4,8 @@
 
 namespace tapline::harness {
 
+inline constexpr double steepest_drift = 0.005;
+
 /// Where in the golden each actual frame comes from.
 struct Warp {
     /// How many frames late frame 0 is, and how much that lag grows with each frame.
@@ -16,6 +18,8 @@ struct Warp {
     double lag_at(std::int64_t frame) const;
     /// Whether every lag is a whole number of frames, so that samples can be matched without interpolation.
     bool is_whole() const;
+    /// Whether the lag changes too fast to be the drift of a clock.
+    bool is_other_speed() const { return slope > steepest_drift || slope < -steepest_drift; }
 
     friend auto operator<=>(const Warp&, const Warp&) = default;
 };
@@ -27,12 +31,18 @@ struct ChannelMap {
     double offset = 0;
     /// The source is silent, so the gain says nothing.
     bool is_silent = false;
+    /// How many frames later this channel is than the warp says.
+    double lateness = 0;
+
+    friend bool operator==(const ChannelMap&, const ChannelMap&) = default;
 };
 
 /// A guess at what has happened to the audio as a whole. `verify` adds clipping, clicks and dropouts.
 struct Model {
     Warp warp;
     std::vector<ChannelMap> channels;
+
+    friend bool operator==(const Model&, const Model&) = default;
 };
 
 /// How far the interpolation looks to each side.

@@ -8,7 +8,6 @@
 namespace tapline::harness {
 namespace {
 
-constexpr std::int64_t longest_click = 32;
 constexpr std::size_t most_blemishes = 100'000;
 
 /// The energy of smoothed samples around 0.3 of the sample rate, where a filter shows but interpolation does
@@ -67,17 +66,7 @@ public:
             click_frames_ > longest_click + (frames / 50)) {
             return std::nullopt;
         }
-        std::ranges::sort(closed_, {}, &Blemish::start);
-        for (const Blemish& next : closed_) {
-            Blemish* last = found_.blemishes.empty() ? nullptr : &found_.blemishes.back();
-            if (last != nullptr && last->is_dropout == next.is_dropout && next.start <= last->end) {
-                last->end = std::max(last->end, next.end);
-                last->size = std::max(last->size, next.size);
-                last->channels.insert(next.channels.begin(), next.channels.end());
-            } else {
-                found_.blemishes.push_back(next);
-            }
-        }
+        found_.blemishes = joined(closed_);
         return found_;
     }
 
@@ -246,6 +235,23 @@ private:
 };
 
 } // namespace
+
+std::vector<Blemish> joined(std::vector<Blemish> blemishes) {
+    std::ranges::sort(blemishes, {}, &Blemish::start);
+    std::vector<Blemish> all;
+    for (const Blemish& next : blemishes) {
+        Blemish* last = all.empty() ? nullptr : &all.back();
+        if (last != nullptr && last->is_dropout == next.is_dropout && last->is_click() == next.is_click() &&
+            next.start <= last->end) {
+            last->end = std::max(last->end, next.end);
+            last->size = std::max(last->size, next.size);
+            last->channels.insert(next.channels.begin(), next.channels.end());
+        } else {
+            all.push_back(next);
+        }
+    }
+    return all;
+}
 
 std::optional<Explanation> verify(const Survey& survey, const Model& model,
                                   std::span<const Stretch> stretches) {

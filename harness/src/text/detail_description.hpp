@@ -10,6 +10,8 @@ enum class DetailType : std::uint8_t {
     number,
     integer,
     boolean,
+    /// Rows of numbers.
+    matrix,
     text,
     /// The name of a node, a tap or a parameter of the scenario.
     node,
@@ -27,6 +29,7 @@ constexpr std::string_view to_string(DetailType type) {
     case DetailType::number: return "number";
     case DetailType::integer: return "whole number";
     case DetailType::boolean: return "true or false";
+    case DetailType::matrix: return "rows of numbers";
     case DetailType::text: return "text";
     case DetailType::node: return "node";
     case DetailType::tap: return "tap";

@@ -1,12 +1,16 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
 namespace tapline::harness {
+
+/// What the HTML report draws of a cause. Only the library reads it.
+struct Picture;
 
 /// One thing that has happened to the audio.
 struct Cause {
@@ -16,6 +20,9 @@ struct Cause {
     std::vector<std::pair<std::string, double>> figures;
     /// The same for people, such as "3 frames late".
     std::string words;
+    /// For `channel_mix`, a row for each actual channel, with the gain from each of the golden's channels.
+    std::vector<std::vector<double>> matrix;
+    std::shared_ptr<const Picture> picture;
 };
 
 /// One way in which a render is not what it should be.

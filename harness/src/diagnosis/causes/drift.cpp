@@ -11,7 +11,7 @@ namespace {
 
 std::vector<Cause> drift_in(const Survey& /*survey*/, const Explanation& explanation) {
     const double slope = explanation.model.warp.slope;
-    if (slope == 0) {
+    if (slope == 0 || explanation.model.warp.is_other_speed()) {
         return {};
     }
     const double ppm = to_step(-slope * 1e6, 0.01);
@@ -24,7 +24,6 @@ std::vector<Cause> drift_in(const Survey& /*survey*/, const Explanation& explana
 std::optional<Warp> follow_drift(const Survey& survey, double first_lag,
                                  std::span<const std::size_t> sources) {
     constexpr std::int64_t frames = 512;
-    constexpr double steepest = 0.005;
     const double loud = *std::ranges::max_element(survey.energies) / 1000;
     const auto is_loud = [&](std::int64_t frame) {
         return survey.energies[static_cast<std::size_t>((frame + (frames / 2)) / Survey::window)] > loud;
@@ -54,7 +53,7 @@ std::optional<Warp> follow_drift(const Survey& survey, double first_lag,
                 middle == anchor->first
                     ? 0
                     : std::clamp((lag - anchor->second) / static_cast<double>(middle - anchor->first),
-                                 -steepest, steepest);
+                                 -steepest_drift, steepest_drift);
             warp.shift = lag - (warp.slope * static_cast<double>(middle));
             step = std::max(frames, middle - anchor->first);
         }
@@ -66,7 +65,7 @@ std::optional<Warp> follow_drift(const Survey& survey, double first_lag,
 
 constinit const CauseKind drift_cause{
     .name = "drift",
-    .help = "The audio runs fast or slow, by up to about 1000 ppm",
+    .help = "The audio runs fast or slow, by up to 5000 ppm",
     .figures = {{"ppm", DetailType::number, "How fast it runs, or if negative how slow"}},
     .read_from = drift_in};
 

@@ -26,9 +26,10 @@ Cause cause_of(const Blemish& blemish) {
 /// Dropouts and clicks are listed together, in order of time, so this one function reads both kinds.
 std::vector<Cause> blemishes_in(const Survey& survey, const Explanation& explanation) {
     constexpr std::size_t most_listed = 8;
-    const std::span blemishes{explanation.blemishes};
+    std::vector<Blemish> blemishes = explanation.blemishes;
+    std::erase_if(blemishes, [](const Blemish& blemish) { return blemish.copied_from != 0; });
     std::vector<Cause> causes;
-    for (const Blemish& blemish : blemishes.first(std::min(blemishes.size(), most_listed))) {
+    for (const Blemish& blemish : std::span{blemishes}.first(std::min(blemishes.size(), most_listed))) {
         causes.push_back(in_channels(cause_of(blemish), blemish.channels, survey.actual.channels()));
     }
     if (const std::size_t more = blemishes.size() - causes.size(); more > 0) {

@@ -19,9 +19,9 @@ std::vector<Cause> length_in(const Survey& survey, const Explanation& explanatio
 
 std::optional<Cause> change_of_length(const Survey& survey, const Warp& warp) {
     const std::int64_t more = (survey.actual.frames() - survey.golden.frames()).count();
-    const auto is_moved = [&](double frames) {
-        return std::abs(static_cast<double>(more) - frames) < (warp.is_whole() ? 0.5 : 1.5);
-    };
+    // Converters round their length in different ways, and some keep or lose a little at the end.
+    const double slack = (warp.is_whole() ? 0.5 : 1.5) + (warp.is_other_speed() ? 64 : 0);
+    const auto is_moved = [&](double frames) { return std::abs(static_cast<double>(more) - frames) < slack; };
     if (more == 0 || is_moved(warp.lag_at(survey.frames())) ||
         is_moved(warp.lag_at(survey.frames()) - warp.shift)) {
         return std::nullopt;
@@ -32,7 +32,8 @@ std::optional<Cause> change_of_length(const Survey& survey, const Warp& warp) {
 
 constinit const CauseKind length_cause{
     .name = "length",
-    .help = "The audio is longer or shorter. A length that a shift or a slip accounts for is not listed",
+    .help = "The audio is longer or shorter. A length that a shift, a slip or another speed accounts for is "
+            "not listed",
     .figures = {{"frames", DetailType::integer, "How much longer it is, or if negative shorter"}},
     .read_from = length_in,
     .cost = 0.5};

@@ -1,5 +1,9 @@
+#include "analysis/levels.hpp"
 #include "analysis/spectrum.hpp"
 #include "diagnosis/cause_kinds.hpp"
+#include "diagnosis/estimate/bands.hpp"
+#include "diagnosis/estimate/rest.hpp"
+#include "diagnosis/guesses.hpp"
 
 #include <fmt/core.h>
 
@@ -44,7 +48,9 @@ std::pair<double, double> band_of_error(const Survey& survey) {
     return {hertz(0.1), hertz(0.9)};
 }
 
-std::optional<Cause> describe_any_error(const Survey& survey) {
+} // namespace
+
+Cause unexplained_difference(const Survey& survey) {
     const double db = largest_error_in_decibels(survey);
     const auto [low, high] = band_of_error(survey);
     const std::int64_t first = survey.first_difference.value_or(0);
@@ -55,16 +61,38 @@ std::optional<Cause> describe_any_error(const Survey& survey) {
         first, survey.last_difference + 1 - first, db, low, high);
 }
 
-} // namespace
+Cause unexplained_rest(const Survey& survey, const Rest& rest) {
+    std::vector<double> errors(rest.moments.front().size());
+    for (const std::vector<Rest::Moment>& channel : rest.moments) {
+        std::ranges::transform(channel, errors, errors.begin(),
+                               [](const Rest::Moment& moment, double sum) { return sum + moment.error; });
+    }
+    const auto is_notable = [most = std::ranges::max(errors)](double error) { return error >= most / 1000; };
+    const auto hop = static_cast<std::int64_t>(rest.hop);
+    const std::int64_t first = hop * (std::ranges::find_if(errors, is_notable) - errors.begin());
+    const std::int64_t end = std::min(
+        survey.frames(), hop * (errors.rend() - std::find_if(errors.rbegin(), errors.rend(), is_notable)));
+    const AudioBuffer& error = rest.specimen.value().error;
+    const Bands bands(error.channel(strongest_channel(error)), survey.actual.rate().as_double());
+    const double low = std::round(bands.hertz_below(0.1));
+    const double high = std::round(bands.hertz_below(0.9));
+    const double db = to_step(decibels(rest.largest_error), 0.1);
+    return with_picture(
+        other_cause.cause(
+            fmt::format("a rest of no simple kind, {:.0f} dB below the audio and of up to {} dB, "
+                        "from frame {} to {} and mostly between {} and {} Hz",
+                        std::max(0.0, in_db(rest.actual / rest.energy)), db, first, end - 1, low, high),
+            first, end - first, db, low, high),
+        {rest.plot_over_time("What the other causes leave")});
+}
 
 constinit const CauseKind other_cause{
     .name = "other",
-    .help = "No simple cause explains the difference",
+    .help = "No simple cause explains the difference or, after other causes, what they leave of it",
     .figures = {{"frame", DetailType::integer, "Where it first differs"},
                 {"frames", DetailType::integer, "The length of the stretch that differs"},
                 {"db", DetailType::number, "The largest error, in decibels"},
                 {"low_hz", DetailType::number, "The bottom of the band that holds four fifths of the error"},
-                {"high_hz", DetailType::number, "The top of that band"}},
-    .recognise = describe_any_error};
+                {"high_hz", DetailType::number, "The top of that band"}}};
 
 } // namespace tapline::harness

@@ -1,13 +1,13 @@
 #include "diagnosis/cause_kinds.hpp"
+#include "diagnosis/guesses.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
 namespace tapline::harness {
-namespace {
 
-std::optional<Cause> recognise_rounding(const Survey& survey) {
+std::optional<Cause> mere_rounding(const Survey& survey) {
     constexpr double ninety_decibels_down = 3.2e-5;
     constexpr double step_of_16_bits = 3.1e-5;
     const double peak = survey.of_golden.peak;
@@ -22,12 +22,9 @@ std::optional<Cause> recognise_rounding(const Survey& survey) {
                                 db);
 }
 
-} // namespace
-
 constinit const CauseKind rounding_cause{
     .name = "rounding",
     .help = "No error is above -90 dB of the peak, or above one step of 16 bits",
-    .figures = {{"db", DetailType::number, "The largest error, in decibels"}},
-    .recognise = recognise_rounding};
+    .figures = {{"db", DetailType::number, "The largest error, in decibels"}}};
 
 } // namespace tapline::harness

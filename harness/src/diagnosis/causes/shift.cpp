@@ -3,6 +3,7 @@
 #include "diagnosis/cause_kinds.hpp"
 #include "diagnosis/fitting.hpp"
 #include "diagnosis/guesses.hpp"
+#include "diagnosis/picture.hpp"
 
 #include <fmt/core.h>
 
@@ -46,15 +47,46 @@ std::vector<double> likeness(std::span<float> window, std::span<const float> gol
     return scores;
 }
 
-std::vector<Cause> shift_in(const Survey& /*survey*/, const Explanation& explanation) {
-    const double shift = explanation.model.warp.shift;
-    const double frames = to_step(shift, std::abs(shift) < 0.1 ? 0.001 : 0.01);
-    if (frames == 0) {
-        return {};
+Cause shift_by(double frames) {
+    return shift_cause.cause(fmt::format("{} frame{} {}", std::abs(frames), std::abs(frames) == 1 ? "" : "s",
+                                         frames > 0 ? "late" : "early"),
+                             frames);
+}
+
+/// Both signals in each of the first two channels that differ in lag, at the loudest place.
+std::vector<Plot> plots_of_lags(const Survey& survey, const std::vector<std::optional<double>>& lags) {
+    const std::int64_t start =
+        (std::ranges::max_element(survey.energies) - survey.energies.begin()) * Survey::window;
+    const auto [least, most] = std::ranges::minmax_element(lags);
+    const std::int64_t frames =
+        std::clamp<std::int64_t>(8 * std::llround(most->value_or(0) - least->value_or(0)), 64, 2048);
+    std::vector<Plot> plots;
+    for (const auto lag : {std::min(least, most), std::max(least, most)}) {
+        const auto channel = static_cast<std::size_t>(lag - lags.begin());
+        plots.push_back({.title = fmt::format("Channel {}", channel),
+                         .x = time_axis,
+                         .y = {"sample", ""},
+                         .curves = {waveform_of("golden", survey.golden, channel, start, frames),
+                                    waveform_of("actual", survey.actual, channel, start, frames)}});
     }
-    return {shift_cause.cause(fmt::format("{} frame{} {}", std::abs(frames), std::abs(frames) == 1 ? "" : "s",
-                                          frames > 0 ? "late" : "early"),
-                              frames)};
+    return plots;
+}
+
+std::vector<Cause> shift_in(const Survey& survey, const Explanation& explanation) {
+    const Warp& warp = explanation.model.warp;
+    std::vector<std::optional<double>> lags;
+    lags.reserve(explanation.model.channels.size());
+    for (const ChannelMap& channel : explanation.model.channels) {
+        const double shift = warp.shift + channel.lateness;
+        // Converters disagree by a frame or two on where their output starts.
+        const bool is_slight = warp.is_other_speed() && std::abs(shift) < 2.5;
+        lags.emplace_back(is_slight ? 0 : to_step(shift, std::abs(shift) < 0.1 ? 0.001 : 0.01));
+    }
+    std::vector<Cause> causes = causes_by_channel(lags, 0.03, shift_by, 0);
+    if (std::ranges::min(lags) != std::ranges::max(lags)) {
+        causes.front() = with_picture(causes.front(), plots_of_lags(survey, lags));
+    }
+    return causes;
 }
 
 } // namespace
@@ -128,8 +160,8 @@ std::optional<Warp> refine_shift(const Survey& survey, Warp warp, std::span<cons
 
 constinit const CauseKind shift_cause{
     .name = "shift",
-    .help = "The audio is late or early, also by a fraction of a frame",
-    .figures = {{"frames", DetailType::number, "How late it is, or if negative how early"}},
+    .help = "The audio is late or early, also by a fraction of a frame or in one channel alone",
+    .figures = {{"frames", DetailType::number, "How late it is, or if negative how early"}, channel_figure},
     .read_from = shift_in};
 
 } // namespace tapline::harness

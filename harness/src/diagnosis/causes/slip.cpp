@@ -19,11 +19,11 @@ std::vector<double> misfit(const Survey& survey, const Model& model, std::int64_
     const AudioBuffer was = warped(survey.golden, model.warp, start, frames);
     const AudioBuffer is = survey.actual.read(start, frames);
     std::vector<double> errors(is.frames().size());
-    for (std::size_t channel = 0; const auto& [source, gain, offset, is_silent] : model.channels) {
-        const std::span<const float> golden = was.channel(source);
+    for (std::size_t channel = 0; const ChannelMap& map : model.channels) {
+        const std::span<const float> golden = was.channel(map.source);
         const std::span<const float> actual = is.channel(channel++);
         for (std::size_t i = 0; i < errors.size(); ++i) {
-            const double expected = (gain * golden[i]) + offset;
+            const double expected = (map.gain * golden[i]) + map.offset;
             const bool is_clipped = (actual[i] == survey.ceiling && expected > actual[i]) ||
                                     (actual[i] == survey.floor && expected < actual[i]);
             // Errors are counted whatever their size, so that a click cannot outweigh a quiet stretch.

@@ -175,6 +175,7 @@ private:
     void check_value(const DetailDescription& detail, const std::string& value) const {
         switch (detail.type) {
         case DetailType::node:
+        case DetailType::matrix:
         case DetailType::text: break;
         case DetailType::bus: check_bus(detail, value); break;
         case DetailType::tap: check_tap(detail, value); break;

@@ -22,6 +22,9 @@ Json describe(const std::vector<Cause>& causes) {
         for (const auto& [name, figure] : cause.figures) {
             entry[name] = number(figure);
         }
+        if (!cause.matrix.empty()) {
+            entry["matrix"] = cause.matrix;
+        }
         entry["message"] = cause.words;
     }
     return list;

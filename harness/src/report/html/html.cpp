@@ -3,6 +3,7 @@
 #include "golden/failure_kinds.hpp"
 #include "report/files.hpp"
 #include "report/html/page.hpp"
+#include "report/html/pictures.hpp"
 #include "run/jobs/evidence.hpp"
 #include "text/text.hpp"
 
@@ -162,6 +163,18 @@ Json describe(const Evidence& evidence) {
     return details;
 }
 
+/// The frame of the first cause that has one, or else 0.
+std::int64_t first_frame_named(const std::vector<Cause>& causes) {
+    for (const Cause& cause : causes) {
+        const auto frame =
+            std::ranges::find(cause.figures, "frame", [](const auto& figure) { return figure.first; });
+        if (frame != cause.figures.end()) {
+            return static_cast<std::int64_t>(frame->second);
+        }
+    }
+    return 0;
+}
+
 } // namespace
 
 void clear_html_report(const std::filesystem::path& folder) {
@@ -172,7 +185,9 @@ void write_html_report(std::span<const Result> results, const std::filesystem::p
     Json scenarios = Json::array();
     for (const Result& result : results) {
         if (result.evidence) {
-            write_page_part(folder, scenarios.size(), describe(*result.evidence));
+            Json details = describe(*result.evidence);
+            details["pictures"] = describe_pictures(result.failures);
+            write_page_part(folder, scenarios.size(), details);
         }
         scenarios.emplace_back(harness::describe(result))["has_details"] = result.evidence != nullptr;
     }
@@ -185,10 +200,7 @@ void write_html_report(const std::filesystem::path& golden, const std::filesyste
     Result result{.scenario = {.name = actual.filename(), .file = actual},
                   .notes = {"held against " + golden.string()}};
     if (!causes.empty()) {
-        const auto& figures = causes.front().figures;
-        const auto frame =
-            std::ranges::find(figures, "frame", [](const auto& figure) { return figure.first; });
-        audio.frame = frame == figures.end() ? 0 : static_cast<std::int64_t>(frame->second);
+        audio.frame = first_frame_named(causes);
         result.status = Status::failed;
         result.failures.push_back({.kind = failure_kind::audio.name,
                                    .message = actual.string() + ": " + in_words(causes),
@@ -201,7 +213,7 @@ void write_html_report(const std::filesystem::path& golden, const std::filesyste
 void write_report_page(const std::filesystem::path& folder, Json scenarios) {
     write_page(folder, {{"scenarios", std::move(scenarios)}},
                {"report.css", "waveforms.js", "spectrogram.js", "player.js", "listening.js", "graph.js",
-                "report.js"});
+                "plots.js", "report.js"});
 }
 
 } // namespace tapline::harness

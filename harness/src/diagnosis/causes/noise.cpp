@@ -1,0 +1,252 @@
+#include "analysis/spectrum.hpp"
+#include "diagnosis/cause_kinds.hpp"
+#include "diagnosis/estimate/bands.hpp"
+#include "diagnosis/estimate/rest.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <numeric>
+
+namespace tapline::harness {
+namespace {
+
+constexpr double step_of_sixteen_bits = 1.0 / 32768;
+
+/// The error and the sound of the worst channel, cut into tiles of time and frequency.
+class Tiles {
+public:
+    explicit Tiles(const Rest::Specimen& specimen) : size_(specimen.excerpt.frames < 16384 ? 256 : 1024) {
+        const std::size_t channel = strongest_channel(specimen.error);
+        const std::span<const float> error = specimen.error.channel(channel);
+        std::vector<double> window(size_);
+        for (double place = 0.5; double& weight : window) {
+            weight = std::pow(std::sin(std::numbers::pi * place++ / static_cast<double>(size_)), 2);
+        }
+        // With this scale, white noise has its mean square in every bin.
+        const double scale =
+            1 / std::sqrt(std::inner_product(window.begin(), window.end(), window.begin(), 0.0));
+        const auto spectrum = [&](std::span<const float> samples) {
+            std::vector<double> frame(size_);
+            std::ranges::transform(samples, window, frame.begin(),
+                                   [&](double sample, double weight) { return sample * weight * scale; });
+            return spectrum_of(std::move(frame), size_);
+        };
+        for (std::size_t at = 0; at + size_ <= error.size(); at += size_) {
+            const std::span<const float> known = specimen.excerpt.known.channel(channel).subspan(at, size_);
+            if (known.front() > 0 && known.back() > 0) {
+                errors_.push_back(spectrum(error.subspan(at, size_)));
+                sounds_.push_back(spectrum(specimen.prediction.channel(channel).subspan(at, size_)));
+            }
+        }
+    }
+
+    bool are_enough() const { return errors_.size() >= 8; }
+    std::size_t bands() const { return size_ / 2 / band_bins; }
+
+    /// The level of the error in a band if that is steady. Single tones in the band do not count.
+    std::optional<double> steady_error(std::size_t band) const { return steady_level(errors_, band); }
+    std::optional<double> steady_sound(std::size_t band) const { return steady_level(sounds_, band); }
+
+    double mean_error() const {
+        double sum = 0;
+        for (const Spectrum& frame : errors_) {
+            sum += power_of(frame);
+        }
+        return sum / static_cast<double>(errors_.size());
+    }
+
+    /// How far the error keeps its phase to the sound from bin to bin or from frame to frame, up to 1. That
+    /// of noise does not, and that of a filter does, even if the filter moves.
+    double relatedness() const {
+        std::array<double, 2> along{};
+        std::array<double, 2> total{1e-60, 1e-60};
+        const auto tie = [&](std::size_t frame, std::size_t bin) {
+            const std::complex<double> sound = sounds_[frame][bin];
+            const std::complex<double> error = errors_[frame][bin];
+            return error * std::conj(sound) / std::sqrt(std::norm(sound) + (std::norm(error) / 10) + 1e-60);
+        };
+        for (std::size_t frame = 1; frame < errors_.size(); ++frame) {
+            for (std::size_t bin = 3; bin < size_ / 2; ++bin) {
+                for (std::size_t way = 0;
+                     const auto& [other_frame, other_bin] : {std::pair{frame - 1, bin}, {frame, bin - 3}}) {
+                    along.at(way) += (tie(frame, bin) * std::conj(tie(other_frame, other_bin))).real();
+                    total.at(way++) += std::sqrt(std::norm(errors_[frame][bin]) *
+                                                 std::norm(errors_[other_frame][other_bin]));
+                }
+            }
+        }
+        return std::max(std::abs(along[0]) / total[0], std::abs(along[1]) / total[1]);
+    }
+
+    /// The share of the error that neither the sound nor a steady floor covers, as overtones and tails are
+    /// not.
+    double stray_share() const {
+        double strays = 0;
+        for (std::size_t band = 0; band < bands(); ++band) {
+            const double floor = quantile_of(typical_levels(errors_, band), 0.5);
+            for (std::size_t frame = 0; frame < errors_.size(); ++frame) {
+                const double cover = std::max(15 * floor, 2 * power_of(bins_of(sounds_[frame], band)));
+                for (const std::complex<double>& bin : bins_of(errors_[frame], band)) {
+                    strays += std::norm(bin) > cover ? std::norm(bin) : 0;
+                }
+            }
+        }
+        return strays / static_cast<double>(size_ / 2 * errors_.size()) / mean_error();
+    }
+
+    /// The share of the error that comes in bursts, which the level of the sound does not account for.
+    double burst_share() const {
+        std::vector<double> errors;
+        std::vector<double> sounds;
+        std::ranges::transform(errors_, std::back_inserter(errors), power_of);
+        std::ranges::transform(sounds_, std::back_inserter(sounds), power_of);
+        const double loud = std::ranges::max(sounds) / 300;
+        std::vector<double> shares;
+        for (std::size_t frame = 0; frame < errors.size(); ++frame) {
+            if (sounds[frame] > loud) {
+                shares.push_back(errors[frame] / sounds[frame]);
+            }
+        }
+        const double floor = quantile_of(errors, 0.5);
+        const double share = quantile_of(shares, 0.5);
+        double bursts = 0;
+        for (std::size_t frame = 0; frame < errors.size(); ++frame) {
+            bursts += errors[frame] > 20 * std::max(floor, share * sounds[frame]) ? errors[frame] : 0;
+        }
+        return bursts / std::accumulate(errors.begin(), errors.end(), 1e-60);
+    }
+
+private:
+    static constexpr std::size_t band_bins = 32;
+
+    static std::span<const std::complex<double>> bins_of(const Spectrum& frame, std::size_t band) {
+        return std::span{frame}.subspan(band * band_bins, band_bins);
+    }
+
+    static double power_of(std::span<const std::complex<double>> bins) {
+        double sum = 0;
+        std::ranges::for_each(bins, [&](const auto& bin) { sum += std::norm(bin); });
+        return sum / static_cast<double>(bins.size());
+    }
+
+    /// For each frame, the mean power that noise with the band's median bin has.
+    static std::vector<double> typical_levels(const std::vector<Spectrum>& frames, std::size_t band) {
+        std::vector<double> levels;
+        std::vector<double> powers(band_bins);
+        std::ranges::transform(frames, std::back_inserter(levels), [&](const Spectrum& frame) {
+            std::ranges::transform(bins_of(frame, band), powers.begin(),
+                                   [](const auto& bin) { return std::norm(bin); });
+            return quantile_of(powers, 0.5) / 0.74;
+        });
+        return levels;
+    }
+
+    static std::optional<double> steady_level(const std::vector<Spectrum>& frames, std::size_t band) {
+        const std::vector<double> levels = typical_levels(frames, band);
+        const double low = quantile_of(levels, 0.15);
+        return low > 0 && quantile_of(levels, 0.7) < 2.5 * low ? std::optional{quantile_of(levels, 0.5)}
+                                                               : std::nullopt;
+    }
+
+    std::size_t size_;
+    std::vector<Spectrum> errors_;
+    std::vector<Spectrum> sounds_;
+};
+
+bool has_sixteen_bits(const Excerpt& excerpt) {
+    return std::ranges::all_of(excerpt.is(0), [](double sample) {
+        return sample / step_of_sixteen_bits == std::round(sample / step_of_sixteen_bits);
+    });
+}
+
+/// The mean square of a floor that shows in time, between bursts of a far greater error.
+std::optional<double> floor_between_bursts(const AudioBuffer& error) {
+    constexpr std::size_t window = 32;
+    const std::span<const float> samples = error.channel(strongest_channel(error));
+    std::vector<double> powers;
+    for (std::size_t at = 0; at + window <= samples.size(); at += window) {
+        powers.push_back(dot(samples.subspan(at, window), samples.subspan(at, window)) / window);
+    }
+    const double high = quantile_of(powers, 0.3);
+    const bool is_floor = powers.size() >= 100 && high < 1.7 * quantile_of(powers, 0.05) &&
+                          high < dot(samples, samples) / static_cast<double>(samples.size()) / 10;
+    return is_floor ? std::optional{high} : std::nullopt;
+}
+
+} // namespace
+
+std::optional<Noise> as_noise(const Rest& rest) {
+    const Tiles tiles(rest.specimen.value());
+    if (!tiles.are_enough() || tiles.relatedness() > 0.25 || tiles.stray_share() > 0.35 ||
+        tiles.burst_share() > 0.5) {
+        return std::nullopt;
+    }
+    std::size_t steady = 0;
+    for (std::size_t band = 0; band < tiles.bands(); ++band) {
+        steady += tiles.steady_error(band) ? 1U : 0U;
+    }
+    const bool is_steady = steady + 1 >= tiles.bands() && tiles.steady_error(0);
+    // In a long file, the worst piece must be like the others.
+    const double mean = rest.energy / rest.samples;
+    const bool is_typical =
+        rest.specimen->excerpt.is_interpolated ||
+        energy_in(rest.specimen->error) / energy_in(rest.specimen->excerpt.known) < 15 * mean;
+    if (!is_typical || (!is_steady && rest.energy > rest.actual / 10)) {
+        return std::nullopt;
+    }
+    return Noise{.level = std::sqrt(mean), .is_steady = is_steady};
+}
+
+std::optional<Noise> noise_floor_of(const Rest& rest, bool is_precise) {
+    const Rest::Specimen& specimen = rest.specimen.value();
+    const Tiles tiles(specimen);
+    const bool is_quantised = has_sixteen_bits(specimen.excerpt);
+    std::vector<double> levels;
+    for (std::size_t band = 0; tiles.are_enough() && band < tiles.bands(); ++band) {
+        // Under a steady sound, what a model misses is steady too, unless it is no more than dither.
+        if (const std::optional<double> level = tiles.steady_error(band);
+            level && (is_precise || tiles.steady_sound(band).value_or(0) < 100 * *level ||
+                      (is_quantised && std::sqrt(*level) < step_of_sixteen_bits))) {
+            levels.push_back(*level);
+        }
+    }
+    const std::optional<double> power = levels.size() * 4 >= tiles.bands()
+                                            ? std::optional{quantile_of(levels, 0.5)}
+                                            : floor_between_bursts(specimen.error);
+    // Rounding both signals to 16 bits leaves 0.41 of a step, and dithering one leaves 0.5.
+    const double least = std::min(0.45 * step_of_sixteen_bits, std::sqrt(rest.actual / rest.samples) / 1000);
+    return power && std::sqrt(*power) > least
+               ? std::optional{Noise{.level = std::sqrt(*power), .is_steady = true}}
+               : std::nullopt;
+}
+
+Cause cause_of(const Noise& noise, const Rest& rest) {
+    const auto& [excerpt, prediction, error] = rest.specimen.value();
+    const double db = to_step(in_db(noise.level * noise.level), 0.1);
+    std::string words =
+        fmt::format("noise at {} dB that follows the audio {:.0f} dB below it, as a codec's does", db,
+                    in_db(rest.actual / rest.energy));
+    if (noise.is_steady) {
+        const bool is_dither = has_sixteen_bits(excerpt) && noise.level < 1.5 * step_of_sixteen_bits;
+        words = fmt::format("steady noise at {} dB{}", db, is_dither ? ", as of dither to 16 bits" : "");
+    }
+    const std::size_t channel = strongest_channel(error);
+    return with_picture(noise_cause.cause(words, db),
+                        {{.title = "The spectra of the audio and of the noise",
+                          .x = frequency_axis,
+                          .y = level_axis,
+                          .curves = {Bands(excerpt.was(channel), excerpt.rate).curve("golden"),
+                                     Bands(error.channel(channel), excerpt.rate).curve("what is left")}},
+                         rest.plot_over_time("Their levels over time")});
+}
+
+constinit const CauseKind noise_cause{
+    .name = "noise",
+    .help = "What is left is unrelated to the audio or follows only its level, as dither, hiss and a codec's "
+            "noise do",
+    .figures = {{"db", DetailType::number, "Its RMS, in decibels below full scale"}}};
+
+} // namespace tapline::harness
