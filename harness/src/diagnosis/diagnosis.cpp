@@ -27,7 +27,7 @@ bool names_any(const std::vector<Cause>& causes, std::initializer_list<const Cau
     });
 }
 
-/// Some exact explanations may be symptoms: a filter's delay passes for a fractional shift, and bent peaks,
+/// Some exact explanations may be symptoms: a filter or a codec passes for an interpolator, and bent peaks,
 /// the edges of blocks or a short repeat pass for clicks. Returns the deeper causes, or else none.
 std::vector<Cause> causes_behind(const Survey& survey, const Explanation& exact) {
     const Warp& warp = exact.model.warp;
@@ -36,14 +36,14 @@ std::vector<Cause> causes_behind(const Survey& survey, const Explanation& exact)
         return blemish.is_click() && blemish.end - blemish.start >= longest_click / 2;
     });
     const bool is_fractional = warp.slope == 0 && !warp.is_whole();
-    if (!is_fractional && !has_long_click && clicks < 3 && exact.blemishes.size() < 24) {
+    if (!is_fractional && !has_long_click && clicks < 3) {
         return {};
     }
     std::vector<Cause> causes = causes_in(survey, estimate(survey));
     const bool is_deeper =
-        is_fractional ? names_any(causes, {&response_cause}) && !names_any(causes, {&shift_cause})
+        is_fractional ? names_any(causes, {&noise_cause}) || (names_any(causes, {&response_cause}) && !names_any(causes, {&shift_cause}))
                       : names_any(causes, {&distortion_cause, &repeat_cause}) ||
-                            (names_any(causes, {&block_edges_cause}) && exact.blemishes.size() >= 24);
+                            (names_any(causes, {&block_edges_cause}) && clicks >= 24);
     return is_deeper && !names_any(causes, {&other_cause}) ? causes : std::vector<Cause>{};
 }
 

@@ -11,6 +11,10 @@
 /// What the search for an explanation asks of single causes. Each is defined beside its kind, in `causes/`.
 namespace tapline::harness {
 
+/// The signed square of the window's correlation with the golden, at each position. It removes the window's
+/// DC.
+std::vector<double> likeness(std::span<float> window, std::span<const float> golden);
+
 /// The lags, in whole frames, at which a probe resembles the golden. For a periodic signal, they are the
 /// good ones nearest to 0.
 std::vector<std::int64_t> likely_lags(const Survey& survey, std::span<const std::size_t> sources,

@@ -127,9 +127,9 @@ std::size_t count_edges(std::span<const float> fold, double least) {
     return edges;
 }
 
-/// The mean square of the error at each frame of a block, from the edge on.
+/// The mean square of the error at each frame of a block.
 std::vector<double> error_over_block(std::span<const float> error, const BlockEdges& edges) {
-    const std::vector<float> sums = folded_over(squares_of(error.subspan(edges.phase)), edges.frames);
+    const std::vector<float> sums = folded_over(squares_of(error), edges.frames);
     std::vector<double> means(sums.size());
     std::ranges::transform(sums, means.begin(), [&](double sum) {
         return sum * static_cast<double>(edges.frames) / static_cast<double>(error.size());
@@ -138,6 +138,13 @@ std::vector<double> error_over_block(std::span<const float> error, const BlockEd
 }
 
 } // namespace
+
+bool BlockEdges::account_for(const Blemish& blemish) const {
+    constexpr std::int64_t near = 8;
+    const auto period = static_cast<std::int64_t>(frames);
+    return blemish.end - blemish.start <= period && blemish.copied_from == 0 &&
+           (((blemish.start - edge + near) % period) + period) % period <= 2 * near;
+}
 
 std::optional<BlockEdges> find_block_edges(const Excerpt& excerpt, const AudioBuffer& error) {
     // By chance, the mean of n jumps lies about this far from 0, over the root of n.
@@ -169,7 +176,7 @@ std::optional<BlockEdges> find_block_edges(const Excerpt& excerpt, const AudioBu
                 return std::abs(own[phase]) > std::abs(*peak) * 0.7;
             };
             if (!has_edge(excerpt.was(channel)) || !has_edge(excerpt.is(channel))) {
-                best = {.frames = period, .phase = phase};
+                best = {.frames = period, .edge = excerpt.start + static_cast<std::int64_t>(phase)};
                 best_certainty = mean / chance;
             }
         }

@@ -11,13 +11,13 @@ namespace {
 /// What one channel makes of each sample. It is straight between knots, which lie closer towards 0.
 class TransferCurve {
 public:
-    TransferCurve(const Excerpt& excerpt, std::size_t channel, std::span<const float> weights)
-        : top_(std::max(peak_of(excerpt.was(channel)), 1e-30)) {
+    TransferCurve(std::span<const float> golden, std::span<const float> actual, std::span<const float> weights)
+        : top_(std::max(peak_of(golden), 1e-30)) {
         BrokenLine line((2 * half) + 2);
-        for (std::size_t i = 0; i < excerpt.frames; ++i) {
-            const auto [knot, share] = place_of(excerpt.was(channel)[i]);
+        for (std::size_t i = 0; i < golden.size(); ++i) {
+            const auto [knot, share] = place_of(golden[i]);
             const double weight = weights[i];
-            line.add(knot, share, weight, weight * excerpt.is(channel)[i]);
+            line.add(knot, share, weight, weight * actual[i]);
         }
         values_ = line.solve(1e-6);
     }
@@ -43,6 +43,24 @@ private:
     double top_;
     std::vector<double> values_;
 };
+
+std::vector<TransferCurve> curves_of(const Excerpt& excerpt, const AudioBuffer& weights) {
+    std::vector<TransferCurve> curves;
+    curves.reserve(excerpt.channels());
+    for (std::size_t channel = 0; channel < excerpt.channels(); ++channel) {
+        curves.emplace_back(excerpt.was(channel), excerpt.is(channel), weights.channel(channel));
+    }
+    return curves;
+}
+
+AudioBuffer shaped(const Excerpt& excerpt, const std::vector<TransferCurve>& curves) {
+    AudioBuffer prediction(excerpt.channels(), excerpt.frames);
+    for (std::size_t channel = 0; channel < curves.size(); ++channel) {
+        std::ranges::transform(excerpt.was(channel), prediction.channel(channel).begin(),
+                               [&curve = curves[channel]](float sample) { return static_cast<float>(curve(sample)); });
+    }
+    return prediction;
+}
 
 /// Says how the curve treats loud and quiet samples.
 std::string curve_in_words(const TransferCurve& curve, std::span<const float> golden) {
@@ -70,11 +88,8 @@ std::string curve_in_words(const TransferCurve& curve, std::span<const float> go
 
 class DistortionFit : public Fit {
 public:
-    DistortionFit(const Excerpt& excerpt, const AudioBuffer& weights) {
-        for (std::size_t channel = 0; channel < excerpt.channels(); ++channel) {
-            curves_.emplace_back(excerpt, channel, weights.channel(channel));
-        }
-        const AudioBuffer prediction = shaped(excerpt);
+    explicit DistortionFit(const Excerpt& excerpt) : curves_(curves_of(excerpt, excerpt.weights)) {
+        const AudioBuffer prediction = shaped(excerpt, curves_);
         for (std::size_t channel = 0; channel < excerpt.channels(); ++channel) {
             const std::span<const float> golden = excerpt.was(channel);
             std::vector<float> bent(golden.size());
@@ -89,7 +104,8 @@ public:
         }
     }
 
-    AudioBuffer predict(const Excerpt& excerpt) const override { return shaped(excerpt); }
+    /// Other excerpts may reach other levels, so each gets its own curves.
+    AudioBuffer predict(const Excerpt& excerpt) const override { return shaped(excerpt, curves_of(excerpt, excerpt.weights)); }
 
     void explain(const Rest& rest, Explanation& explanation) const override {
         const auto worst = static_cast<std::size_t>(std::ranges::max_element(shares_) - shares_.begin());
@@ -127,16 +143,6 @@ public:
     bool is_precise() const override { return false; }
 
 private:
-    AudioBuffer shaped(const Excerpt& excerpt) const {
-        AudioBuffer prediction(excerpt.channels(), excerpt.frames);
-        for (std::size_t channel = 0; channel < curves_.size(); ++channel) {
-            std::ranges::transform(
-                excerpt.was(channel), prediction.channel(channel).begin(),
-                [&curve = curves_[channel]](float sample) { return static_cast<float>(curve(sample)); });
-        }
-        return prediction;
-    }
-
     std::vector<TransferCurve> curves_;
     /// For each channel: the share of its energy that no straight line gives, that line's gain, and the curve
     /// in words.
@@ -148,10 +154,10 @@ private:
 } // namespace
 
 RatedFit fit_distortion(const Excerpt& excerpt, const std::vector<Level>& /*levels*/) {
-    auto fit = std::make_unique<DistortionFit>(excerpt, excerpt.weights);
+    auto fit = std::make_unique<DistortionFit>(excerpt);
     // A curve can pass through any few samples, so it must also predict some that it has not seen.
     const auto [taught, unseen] = excerpt.split_weights(5);
-    const double db = Misfit(excerpt, DistortionFit(excerpt, taught).predict(excerpt), unseen).db();
+    const double db = Misfit(excerpt, shaped(excerpt, curves_of(excerpt, taught)), unseen).db();
     const double seen = Misfit(excerpt, fit->predict(excerpt)).db();
     return {std::move(fit), std::max(db, seen)};
 }

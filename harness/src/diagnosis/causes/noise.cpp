@@ -114,7 +114,7 @@ public:
         const double share = quantile_of(shares, 0.5);
         double bursts = 0;
         for (std::size_t frame = 0; frame < errors.size(); ++frame) {
-            bursts += errors[frame] > 20 * std::max(floor, share * sounds[frame]) ? errors[frame] : 0;
+            bursts += errors[frame] > 200 * std::max(floor, share * sounds[frame]) ? errors[frame] : 0;
         }
         return bursts / std::accumulate(errors.begin(), errors.end(), 1e-60);
     }
@@ -180,6 +180,7 @@ std::optional<double> floor_between_bursts(const AudioBuffer& error) {
 
 std::optional<Noise> as_noise(const Rest& rest) {
     const Tiles tiles(rest.specimen.value());
+if (getenv("DBG") && tiles.are_enough()) fmt::print("  related {:.2f} stray {:.2f} burst {:.2f}\n", tiles.relatedness(), tiles.stray_share(), tiles.burst_share());
     if (!tiles.are_enough() || tiles.relatedness() > 0.25 || tiles.stray_share() > 0.35 ||
         tiles.burst_share() > 0.5) {
         return std::nullopt;

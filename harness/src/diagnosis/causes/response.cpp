@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace tapline::harness {
 namespace {
@@ -76,13 +77,17 @@ std::size_t frames_with_share(std::span<const float> golden, double share) {
         golden.begin());
 }
 
-std::unique_ptr<ResponseFit> improved(const Excerpt& excerpt, const ResponseFit& start, std::size_t length,
-                                      bool is_crossed, const AudioBuffer& weights, bool has_offset) {
+/// Fits longer filters than `start` has to the `white` excerpt, and their offsets to the true one.
+std::unique_ptr<ResponseFit> improved(const Excerpt& excerpt, const Excerpt& white, const ResponseFit& start,
+                                      std::size_t length, bool is_crossed) {
     std::vector<ChannelFilter> filters;
     for (std::size_t channel = 0; const ChannelFilter& own : start.filters()) {
-        ChannelFilter& filter = filters.emplace_back(
-            own.widened(length, is_crossed ? std::vector{channel, 1 - channel} : own.inputs));
-        FilterSolver(excerpt, length, filter.inputs).improve(filter, weights.channel(channel++), has_offset);
+        ChannelFilter& filter = filters.emplace_back(own.widened(length, is_crossed ? std::vector{channel, 1 - channel} : own.inputs));
+        FilterSolver(white, length, filter.inputs).improve(filter.taps, white.weights.channel(channel));
+        const std::span<const float> weights = excerpt.weights.channel(channel);
+        const std::vector<float> output = FilterSolver(excerpt, length, filter.inputs).apply(filter);
+        filter.offset += (dot(excerpt.is(channel), weights) - dot(output, weights)) / (dot(weights, weights) + 1e-9);
+        ++channel;
     }
     return std::make_unique<ResponseFit>(std::move(filters));
 }
@@ -109,12 +114,12 @@ RatedFit fit_response(const Excerpt& excerpt, const std::vector<Level>& levels) 
     const std::size_t sound = frames_with_share(golden, 0.999) - onset;
     const bool is_impulse =
         frames_with_share(golden, 0.5) - onset < shortest_filter && sound < excerpt.frames / 4;
-    const auto [taught, unseen] = is_impulse
-                                      ? std::pair{excerpt.weights, excerpt.weights}
-                                      : excerpt.split_weights(std::clamp<std::size_t>(sound / 64, 8, 1024));
+    const std::size_t run = std::clamp<std::size_t>(sound / 64, 8, 1024);
+    const AudioBuffer unseen = is_impulse ? excerpt.weights : excerpt.split_weights(run).second;
+    Excerpt white = whitened(excerpt);
+    AudioBuffer all_weights = std::exchange(white.weights, is_impulse ? AudioBuffer{white.weights} : white.split_weights(run).first);
     const double unfiltered_db = Misfit(excerpt, unfiltered).db();
     const double unseen_db = Misfit(excerpt, unfiltered, unseen).db();
-    const bool has_offset = !is_impulse;
 
     double best_db = unfiltered_db;
     const std::size_t most_taps = is_impulse ? excerpt.frames / 2 : std::max(sound / 3, shortest_filter);
@@ -125,11 +130,12 @@ RatedFit fit_response(const Excerpt& excerpt, const std::vector<Level>& levels) 
                 (is_crossed && (excerpt.channels() != 2 || best->filters().front().inputs.size() == 2))) {
                 continue;
             }
-            auto fit = improved(excerpt, *best, length, is_crossed, taught, has_offset);
+            auto fit = improved(excerpt, white, *best, length, is_crossed);
             const AudioBuffer prediction = fit->predict(excerpt);
             const double db = std::max(Misfit(excerpt, prediction).db(),
                                        unfiltered_db + Misfit(excerpt, prediction, unseen).db() - unseen_db);
-            if (db < best_db - (is_crossed ? 1.5 : 0.3)) {
+            if (getenv("CG")) printf(" => %.1f (seen %.1f)\n", db, Misfit(excerpt, prediction).db());
+ if (db < best_db - (is_crossed ? 1.5 : 0.3)) {
                 best = std::move(fit);
                 best_db = db;
             }
@@ -138,8 +144,8 @@ RatedFit fit_response(const Excerpt& excerpt, const std::vector<Level>& levels) 
     if (best_db == unfiltered_db) {
         return {};
     }
-    return {improved(excerpt, *best, best->filters().front().length(), false, excerpt.weights, has_offset),
-            best_db};
+    white.weights = std::move(all_weights);
+ return {improved(excerpt, white, *best, best->filters().front().length(), false), best_db};
 }
 
 constinit const CauseKind response_cause{

@@ -25,28 +25,6 @@ std::size_t liveliest_channel(const AudioBuffer& audio) {
     return static_cast<std::size_t>(std::ranges::max_element(energies) - energies.begin());
 }
 
-/// The signed square of the window's correlation with the golden, at each position. It removes the window's
-/// DC.
-std::vector<double> likeness(std::span<float> window, std::span<const float> golden) {
-    const auto size = static_cast<double>(window.size());
-    const auto mean = static_cast<float>(std::accumulate(window.begin(), window.end(), 0.0) / size);
-    std::ranges::for_each(window, [&](float& sample) { sample -= mean; });
-    const std::vector<double> sums = correlate(window, golden);
-    const double least = (energy_of(golden) * 1e-9) + 1e-30;
-    std::vector<double> scores;
-    double sum = 0;
-    double squares = 0;
-    for (std::size_t end = 0; end < golden.size(); ++end) {
-        const double gone = end < window.size() ? 0 : golden[end - window.size()];
-        sum += golden[end] - gone;
-        squares += (double{golden[end]} * golden[end]) - (gone * gone);
-        if (end + 1 >= window.size()) {
-            scores.push_back(sums[end] * std::abs(sums[end]) / std::max(least, squares - (sum * sum / size)));
-        }
-    }
-    return scores;
-}
-
 Cause shift_by(double frames) {
     return shift_cause.cause(fmt::format("{} frame{} {}", std::abs(frames), std::abs(frames) == 1 ? "" : "s",
                                          frames > 0 ? "late" : "early"),
@@ -90,6 +68,26 @@ std::vector<Cause> shift_in(const Survey& survey, const Explanation& explanation
 }
 
 } // namespace
+
+std::vector<double> likeness(std::span<float> window, std::span<const float> golden) {
+    const auto size = static_cast<double>(window.size());
+    const auto mean = static_cast<float>(std::accumulate(window.begin(), window.end(), 0.0) / size);
+    std::ranges::for_each(window, [&](float& sample) { sample -= mean; });
+    const std::vector<double> sums = correlate(window, golden);
+    const double least = (energy_of(golden) * 1e-9) + 1e-30;
+    std::vector<double> scores;
+    double sum = 0;
+    double squares = 0;
+    for (std::size_t end = 0; end < golden.size(); ++end) {
+        const double gone = end < window.size() ? 0 : golden[end - window.size()];
+        sum += golden[end] - gone;
+        squares += (double{golden[end]} * golden[end]) - (gone * gone);
+        if (end + 1 >= window.size()) {
+            scores.push_back(sums[end] * std::abs(sums[end]) / std::max(least, squares - (sum * sum / size)));
+        }
+    }
+    return scores;
+}
 
 std::vector<std::int64_t> likely_lags(const Survey& survey, std::span<const std::size_t> sources,
                                       std::int64_t probe) {

@@ -34,10 +34,33 @@ void whiten(Spectrum& cross) {
     }
 }
 
-/// `golden` has as many more frames on each side as the lag may be. Of peaks that are about as high, as in a
-/// tone, the one nearest to 0 is taken.
-Match match_of(std::span<const float> actual, std::span<const float> golden) {
-    const std::size_t reach = (golden.size() - actual.size()) / 2;
+/// The scores are those of each place of `actual` in `golden`, which has as many more frames on each side as
+/// the lag may be. Of the peaks that reach the share `close` of the highest, as in a tone, the one nearest to 0
+/// is taken.
+Match best_match(const std::vector<double>& scores, double close, std::span<const float> actual,
+                 std::span<const float> golden) {
+    const std::size_t reach = scores.size() / 2;
+    const double top = std::abs(std::ranges::max(scores, {}, [](double score) { return std::abs(score); }));
+    std::pair<double, std::size_t> best{INFINITY, reach};
+    for (std::size_t place = 1; top > 0 && place + 1 < scores.size(); ++place) {
+        const double score = std::abs(scores[place]);
+        if (score >= close * top && score >= std::abs(scores[place - 1]) && score >= std::abs(scores[place + 1])) {
+            best = std::min(best, {std::abs(static_cast<double>(place) - static_cast<double>(reach)), place});
+        }
+    }
+    if (std::isinf(best.first)) {
+        return {};
+    }
+    const std::size_t place = best.second;
+    const std::span<const float> under = golden.subspan(place, actual.size());
+    const double bend = scores[place - 1] - (2 * scores[place]) + scores[place + 1];
+    return {.lag = static_cast<std::int64_t>(reach) - static_cast<std::int64_t>(place),
+            .fraction = bend == 0 ? 0 : (scores[place + 1] - scores[place - 1]) / (2 * bend),
+            .likeness = std::abs(dot(under, actual)) / std::sqrt((dot(under, under) * dot(actual, actual)) + 1e-60)};
+}
+
+/// Finds the lag of a long window to a frame, whatever else has happened to it.
+Match match_roughly(std::span<const float> actual, std::span<const float> golden) {
     std::vector<double> tapered(actual.size());
     for (std::size_t i = 0; i < actual.size(); ++i) {
         const double place = (static_cast<double>(i) + 0.5) / static_cast<double>(actual.size());
@@ -49,27 +72,25 @@ Match match_of(std::span<const float> actual, std::span<const float> golden) {
                            [](const auto& was, const auto& is) { return was * std::conj(is); });
     whiten(cross);
     std::vector<double> scores = samples_of(cross);
-    scores.resize((2 * reach) + 1);
-    const double top = std::abs(std::ranges::max(scores, {}, [](double score) { return std::abs(score); }));
-    std::pair<double, std::size_t> best{INFINITY, reach};
-    for (std::size_t place = 1; top > 0 && place + 1 < scores.size(); ++place) {
-        const double score = std::abs(scores[place]);
-        if (score >= 0.9 * top && score >= std::abs(scores[place - 1]) &&
-            score >= std::abs(scores[place + 1])) {
-            best = std::min(best, {std::abs(static_cast<double>(place) - static_cast<double>(reach)), place});
-        }
-    }
-    const std::size_t place = best.second;
-    if (std::isinf(best.first)) {
-        return {};
-    }
-    const std::span<const float> under = golden.subspan(place, actual.size());
-    const double bend = scores[place - 1] - (2 * scores[place]) + scores[place + 1];
-    return {.lag = static_cast<std::int64_t>(reach) - static_cast<std::int64_t>(place),
-            .fraction = bend == 0 ? 0 : (scores[place + 1] - scores[place - 1]) / (2 * bend),
-            .likeness =
-                std::abs(dot(under, actual)) / std::sqrt((dot(under, under) * dot(actual, actual)) + 1e-60)};
+    scores.resize(golden.size() - actual.size() + 1);
+    return best_match(scores, 0.9, actual, golden);
 }
+
+/// Finds the lag of a short window that closely resembles the golden, to a fraction of a frame.
+Match match_closely(std::span<const float> actual, std::span<const float> golden) {
+    // This takes out most of the bass, but less than would leave only noise.
+    const auto brightened = [](std::span<const float> samples) {
+        std::vector<float> bright(samples.size() - 1);
+        std::ranges::transform(samples.subspan(1), samples, bright.begin(), [](float now, float before) { return now - (0.95F * before); });
+        return bright;
+    };
+    std::vector<float> is = brightened(actual);
+    const std::vector<float> was = brightened(golden);
+    const std::vector<double> scores = likeness(is, was);
+    return best_match(scores, 0.97, is, was);
+}
+
+using Matcher = Match (*)(std::span<const float>, std::span<const float>);
 
 class Aligner {
 public:
@@ -132,8 +153,8 @@ private:
                                         std::max<std::int64_t>(0, survey_.frames() - frames));
     }
 
-    Match match_at(const Warp& warp, std::int64_t start, std::int64_t frames, std::int64_t reach) const {
-        return match_of(survey_.actual.read(start, frames).channel(channel_),
+    Match match_at(Matcher matcher, const Warp& warp, std::int64_t start, std::int64_t frames, std::int64_t reach) const {
+        return matcher(survey_.actual.read(start, frames).channel(channel_),
                         warped(survey_.golden, warp, start - reach, frames + (2 * reach)).channel(source_));
     }
 
@@ -141,13 +162,13 @@ private:
 
     /// Matches the loudest channel with its own in the golden or, if that fits poorly, with another.
     Match match_any_source() {
-        Match best = match_at({}, anchor_, window_, farthest());
+        Match best = match_at(match_roughly, {}, anchor_, window_, farthest());
         std::size_t chosen = channel_;
         for (source_ = 0;
              source_ < std::min<std::size_t>(8, survey_.actual.channels()) && best.likeness < 0.999;
              ++source_) {
             if (const Match other =
-                    source_ == channel_ ? Match{} : match_at({}, anchor_, window_, farthest());
+                    source_ == channel_ ? Match{} : match_at(match_roughly, {}, anchor_, window_, farthest());
                 1 - other.likeness < (1 - best.likeness) / 2) {
                 best = other;
                 chosen = source_;
@@ -162,7 +183,7 @@ private:
         const AudioBuffer was = survey_.golden.read(anchor_ - farthest(), window_ + (2 * farthest()));
         std::vector<double> lateness(is.channels());
         for (std::size_t channel = 0; channel < lateness.size() && lateness.size() > 1; ++channel) {
-            const Match match = match_of(is.channel(channel), was.channel(channel));
+            const Match match = match_roughly(is.channel(channel), was.channel(channel));
             lateness[channel] = match.likeness > 0 ? static_cast<double>(match.lag) - common.shift : 0;
         }
         if (std::ranges::min(lateness) != std::ranges::max(lateness)) {
@@ -184,7 +205,7 @@ private:
         std::vector<std::pair<std::int64_t, std::int64_t>> lags;
         for (const std::int64_t probe : survey_.probes) {
             const std::int64_t start = std::min(probe, survey_.frames() - frames);
-            if (const Match match = match_at({.shift = static_cast<double>(usual)}, start, frames, 6144);
+            if (const Match match = match_at(match_roughly, {.shift = static_cast<double>(usual)}, start, frames, 6144);
                 match.likeness > 0.7) {
                 lags.emplace_back(start, usual + match.lag);
             }
@@ -263,12 +284,12 @@ private:
         const double first_slope = warp.slope;
         const std::int64_t middle = anchor_ + (window_ / 2);
         std::map<std::int64_t, double> lags;
-        const auto measure = [&](std::int64_t frame, std::int64_t frames, std::int64_t reach, double least) {
+        const auto measure = [&](std::int64_t frame, std::int64_t frames, std::int64_t reach) {
             const std::int64_t start = frame - (frames / 2);
             const Match match = start < 0 || start + frames > survey_.frames()
                                     ? Match{}
-                                    : match_at(warp, start, frames, reach);
-            if (match.likeness > least) {
+                                    : match_at(match_closely, warp, start, frames, reach);
+            if (match.likeness > 0.6) {
                 lags[frame] = warp.lag_at(frame) +
                               ((static_cast<double>(match.lag) + match.fraction) * (1 - warp.slope));
             }
@@ -276,38 +297,39 @@ private:
         for (std::int64_t away = 0; away < survey_.frames();
              away = std::max<std::int64_t>(256, away * 3 / 2)) {
             for (const std::int64_t frame : {middle + away, middle - away}) {
-                measure(frame, away < 4096 ? 512 : 2048, 96, 0.7);
+                measure(frame, away < 4096 ? 512 : 2048, 96);
                 warp = lags.empty() ? warp : line_through(lags, first_slope);
             }
         }
-        for (int round = 0; round < 3 && lags.size() >= 4; ++round) {
+        double scatter = 0;
+ for (int round = 0; round < 3 && lags.size() >= 4; ++round) {
             lags.clear();
             const std::int64_t parts = std::clamp<std::int64_t>(survey_.frames() / Survey::window, 4, 16);
             for (std::int64_t part = 0; part < parts; ++part) {
                 measure(loudest_between(survey_.frames() * part / parts,
                                         survey_.frames() * (part + 1) / parts, 2048) +
                             1024,
-                        2048, 16, 0.7);
+                        2048, 16);
             }
             // Windows that a blemish or the golden's end has spoilt lie off the line.
             std::vector<double> misses;
             std::ranges::transform(lags, std::back_inserter(misses), [&](const auto& lag) {
                 return std::abs(lag.second - warp.lag_at(lag.first));
             });
-            const double most = 4 * quantile_of(misses, 0.5);
+            scatter = quantile_of(misses, 0.5);
             std::erase_if(
-                lags, [&](const auto& lag) { return std::abs(lag.second - warp.lag_at(lag.first)) > most; });
+                lags, [&](const auto& lag) { return std::abs(lag.second - warp.lag_at(lag.first)) > 4 * scatter; });
             warp = lags.empty() ? warp : line_through(lags, first_slope);
         }
-        return lags.size() < 3 ? std::nullopt : std::optional{tidied(warp)};
+        return lags.size() < 3 ? std::nullopt : std::optional{tidied(warp, scatter)};
     }
 
-    /// Drops a slope, and a fraction of a frame, that are too small to be told from chance.
-    Warp tidied(Warp warp) const {
-        if (std::abs(warp.slope) * static_cast<double>(survey_.frames()) < 0.03) {
+    /// Drops a slope, and a fraction of a frame, that are lost in the scatter of the measured lags.
+    Warp tidied(Warp warp, double scatter) const {
+        if (std::abs(warp.slope) * static_cast<double>(survey_.frames()) < 0.03 + (8 * scatter)) {
             warp = {.shift = warp.lag_at(survey_.frames() / 2)};
         }
-        if (std::abs(warp.shift - std::round(warp.shift)) < 0.01) {
+        if (std::abs(warp.shift - std::round(warp.shift)) < 0.01 + (2 * scatter)) {
             warp.shift = std::round(warp.shift);
         }
         return warp;
@@ -324,13 +346,13 @@ private:
             loudest_between(first, std::min(first + (8 * Survey::window), survey_.frames() / 2), window_);
         std::multimap<double, Warp, std::greater<>> guesses;
         for (const double speed : likely_speeds(survey_)) {
-            const Match match = match_at({.slope = 1 - speed}, anchor_, window_, 3584);
+            const Match match = match_at(match_closely, {.slope = 1 - speed}, anchor_, window_, 3584);
             guesses.emplace(match.likeness,
                             Warp{.shift = static_cast<double>(match.lag) * speed, .slope = 1 - speed});
         }
         for (int left = 4; const auto& [likeness, guess] : guesses) {
             if (const std::optional<Warp> followed =
-                    likeness > 0.6 && left-- > 0 ? follow(guess) : std::nullopt) {
+                    likeness > 0.5 && left-- > 0 ? follow(guess) : std::nullopt) {
                 offer(*followed, straight());
             }
         }

@@ -106,8 +106,8 @@ std::vector<Blemish> leave_out_suspects(const Survey& survey, Excerpt& excerpt) 
         // In a square wave or a constant, the limits are no sign of clipping.
         const auto middle =
             std::ranges::count_if(actual, [&](float sample) { return !is_suspect(sample) && sample != 0; });
-        if (const std::span<float> weights = excerpt.weights.channel(channel);
-            middle > std::ranges::count_if(actual, is_suspect) / 2) {
+        const auto suspects = std::ranges::count_if(actual, is_suspect);
+        if (const std::span<float> weights = excerpt.weights.channel(channel); suspects > 4 && middle > suspects / 2) {
             std::ranges::transform(actual, weights, weights.begin(), [&](float sample, float weight) {
                 return is_suspect(sample) ? 0 : weight;
             });

@@ -160,20 +160,21 @@ private:
         }
     }
 
-    /// The alignments that are worth more than levels: the two best, the best in whole frames, and none.
+    /// The alignments that are worth more than levels. A small lag may be a filter's own, so unless the audio
+    /// has clearly moved, the golden is also tried where it is.
     std::vector<Candidate> promising() const {
-        std::vector<Candidate> ranked = candidates_;
-        std::ranges::stable_sort(ranked, {},
-                                 [](const Candidate& plain) { return plain.db + (plain.cost / 10); });
-        std::vector<Candidate> kept;
-        bool has_constant = false;
-        for (const Candidate& plain : ranked) {
-            const bool is_constant = plain.alignment.warp.is_whole() && plain.alignment.warp.slip == 0;
-            if (kept.size() < 2 || (is_constant && !has_constant) || plain.alignment == alignments_.front()) {
-                kept.push_back(plain);
-                has_constant |= is_constant;
+        const Candidate& unmoved = candidates_.front();
+        std::vector<Candidate> kept{plainest()};
+        const auto is_constant = [](const Candidate& plain) { return plain.alignment.warp.is_whole() && plain.alignment.warp.slip == 0; };
+        const Candidate& closest = *std::ranges::min_element(candidates_, {}, [](const Candidate& plain) { return plain.db + (plain.cost / 6); });
+        const Candidate& constant = *std::ranges::min_element(candidates_, {}, [&](const Candidate& plain) { return std::pair{!is_constant(plain), plain.score()}; });
+        const bool has_moved = constant.db < unmoved.db - 6 && std::abs(constant.alignment.warp.shift) > 16;
+        for (const Candidate* other : {&closest, &constant, has_moved ? &constant : &unmoved}) {
+            if (std::ranges::count(kept, other->alignment, &Candidate::alignment) == 0 && other->db < closest.db + 25) {
+                kept.push_back(*other);
             }
         }
+        std::ranges::stable_sort(kept, {}, &Candidate::cost);
         return kept;
     }
 
@@ -183,14 +184,10 @@ private:
         if (best().db < exact_db || plain.db < in_db(interpolation_slack(warp))) {
             return;
         }
-        const Excerpt excerpt =
-            excerpt_of(plain.alignment, blemishes, std::clamp<std::int64_t>(survey_.frames(), 256, 65536));
+        const Excerpt excerpt = excerpt_of(plain.alignment, blemishes, std::clamp<std::int64_t>(survey_.frames(), 256, 65536));
         for (const Family family : {fit_channel_mix, fit_distortion, fit_envelope, fit_response}) {
-            // A filter can delay by itself, so it needs no fractional shift, and one alignment that is near.
-            const bool is_covered =
-                family == fit_response &&
-                ((!warp.is_whole() && warp.slope == 0) || best().db < exact_db || has_filter_near(plain));
-            if (RatedFit rated = is_covered ? RatedFit{} : family(excerpt, plain.levels); rated.fit) {
+            const bool is_needless = family == fit_response && (best().db < exact_db || has_filter_for(plain));
+            if (RatedFit rated = is_needless ? RatedFit{} : family(excerpt, plain.levels); rated.fit) {
                 Candidate& candidate = candidates_.emplace_back(plain);
                 candidate.family = family;
                 candidate.fit = std::move(rated.fit);
@@ -200,12 +197,14 @@ private:
         }
     }
 
-    /// Whether a filter has done far better than these levels, from about the same alignment or from a better
-    /// one.
-    bool has_filter_near(const Candidate& plain) const {
-        return std::ranges::any_of(candidates_, [&](const Candidate& other) {
-            return other.family == fit_response && other.db < other.levels_db - 30 &&
-                   other.cost <= plain.cost + 2;
+    /// A filter can delay by itself, so one that was fitted nearby, or has done well anywhere, will serve.
+    bool has_filter_for(const Candidate& plain) const {
+        const Warp& warp = plain.alignment.warp;
+        const bool is_constant = warp.slope == 0 && warp.slip == 0;
+        return (is_constant && !warp.is_whole()) || std::ranges::any_of(candidates_, [&](const Candidate& other) {
+            const bool is_near = is_constant && other.alignment.channels == plain.alignment.channels &&
+                                 std::abs(other.alignment.warp.shift - warp.shift) <= 16;
+            return other.family == fit_response && (is_near || other.db < plain.db - 30);
         });
     }
 
@@ -327,6 +326,8 @@ private:
         }
         if (reading.edges) {
             explanation.estimated.push_back(cause_of(*reading.edges, *rest));
+            // A block that starts from nothing is silent for a moment.
+            std::erase_if(explanation.blemishes, [&](const Blemish& blemish) { return reading.edges->account_for(blemish); });
         }
         if (reading.noise) {
             explanation.estimated.push_back(cause_of(*reading.noise, *rest));

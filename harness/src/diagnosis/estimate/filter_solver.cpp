@@ -3,12 +3,21 @@
 
 #include "diagnosis/estimate/filter_solver.hpp"
 
+#include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numbers>
+#include <fmt/core.h>
+static double K(const char* n,double d){auto*v=getenv(n);return v?atof(v):d;}
 
 namespace tapline::harness {
 namespace {
+
+const dsp::Fft& transform_of(std::size_t length) {
+    thread_local std::map<std::size_t, dsp::Fft> transforms;
+    return transforms.try_emplace(length, length).first->second;
+}
 
 /// Adds the product of two spectra to `sum`. With a `sign` of -1, the first is conjugated.
 void add_product(std::span<const float> a, std::span<const float> b, float sign, std::span<float> sum) {
@@ -34,7 +43,57 @@ double dot_of_all(const std::vector<std::vector<float>>& a, const std::vector<st
     return sum;
 }
 
+/// The taps that leave of the golden only what its last samples do not predict.
+Eigen::VectorXd whitening_taps(const Excerpt& excerpt) {
+    constexpr Eigen::Index order = 12;
+    Eigen::VectorXd likeness = Eigen::VectorXd::Zero(order + 1);
+    for (std::size_t channel = 0; channel < excerpt.channels(); ++channel) {
+        for (Eigen::Index lag = 0; lag <= order; ++lag) {
+            const std::span<const float> later = excerpt.was(channel).subspan(static_cast<std::size_t>(lag));
+            likeness(lag) += dot(later, excerpt.was(channel));
+        }
+    }
+    // This keeps it from raising bands that hold nothing but noise.
+    likeness(0) = (likeness(0) * (1 + K("WN",1e-5))) + 1e-30;
+    const Eigen::MatrixXd products = Eigen::MatrixXd::NullaryExpr(order, order, [&](Eigen::Index a, Eigen::Index b) { return likeness(std::abs(a - b)); });
+    Eigen::VectorXd taps(order + 1);
+    taps << 1, -products.ldlt().solve(likeness.tail(order));
+    return taps;
+}
+
+void filter_in_place(const Eigen::VectorXd& taps, std::span<float> samples) {
+    const auto count = static_cast<std::size_t>(taps.size());
+    for (std::size_t end = samples.size(); end > 0; --end) {
+        double sum = 0;
+        for (std::size_t tap = 0; tap < std::min(count, end); ++tap) {
+            sum += taps(static_cast<Eigen::Index>(tap)) * samples[end - 1 - tap];
+        }
+        samples[end - 1] = static_cast<float>(sum);
+    }
+}
+
 } // namespace
+
+Excerpt whitened(const Excerpt& excerpt) {
+    const Eigen::VectorXd taps = whitening_taps(excerpt);
+    Excerpt white = excerpt;
+    for (std::size_t channel = 0; channel < excerpt.channels(); ++channel) {
+        filter_in_place(taps, white.golden.channel(channel));
+        filter_in_place(taps, white.actual.channel(channel));
+        // Sound that is left out spoils the samples that the filter spreads it over.
+        const std::span<float> weights = white.weights.channel(channel);
+        std::int64_t spoilt = excerpt.start == 0 && excerpt.golden.channel(channel)[excerpt.margin - 1] != 0 ? taps.size() : 0;
+        std::size_t end = 0;
+        for (std::size_t i = 0; i < weights.size(); ++i) {
+            spoilt = weights[i] == 0 && (excerpt.was(channel)[i] != 0 || excerpt.is(channel)[i] != 0) ? taps.size() : spoilt - 1;
+            weights[i] = spoilt > 0 ? 0 : weights[i];
+            end = weights[i] > 0 ? i + 1 : end;
+        }
+        // The cut at the golden's end would be a huge click.
+        std::ranges::fill(white.golden.channel(channel).subspan(excerpt.margin + end), 0);
+    }
+    return white;
+}
 
 ChannelFilter ChannelFilter::widened(std::size_t to_length, std::vector<std::size_t> to_inputs) const {
     ChannelFilter wider{.inputs = std::move(to_inputs), .offset = offset};
@@ -46,7 +105,7 @@ ChannelFilter ChannelFilter::widened(std::size_t to_length, std::vector<std::siz
 }
 
 FilterSolver::FilterSolver(const Excerpt& excerpt, std::size_t length, std::vector<std::size_t> inputs)
-    : excerpt_(excerpt), length_(length), inputs_(std::move(inputs)), fft_(length) {
+    : excerpt_(excerpt), length_(length), inputs_(std::move(inputs)), fft_(transform_of(length)) {
     for (const std::size_t input : inputs_) {
         std::vector<Bins>& blocks = blocks_.emplace_back();
         const std::span<const float> golden = excerpt.golden.channel(input);
@@ -116,7 +175,7 @@ FilterSolver::Taps FilterSolver::correlate_inputs(std::span<const float> error) 
 std::vector<FilterSolver::Bins> FilterSolver::make_equaliser() const {
     std::vector<float> window(length_);
     for (double place = 0.5; float& weight : window) {
-        weight = static_cast<float>(std::sin(std::numbers::pi * place++ / static_cast<double>(length_)));
+        weight = static_cast<float>(std::pow(std::sin(std::numbers::pi * place++ / static_cast<double>(length_)), K("WP",1)));
     }
     // The matrix of the inputs' products at each frequency, row by row.
     const std::size_t count = inputs_.size();
@@ -135,10 +194,11 @@ std::vector<FilterSolver::Bins> FilterSolver::make_equaliser() const {
             add_product(spectra[entry / count], spectra[entry % count], -1, matrix[entry]);
         }
     }
+const double r1=K("R1",1e-10), r2=K("R2",1e-5);
     // What is far below the loudest frequency, or common to both inputs, cannot be learnt in floats.
     const double top = std::max(std::ranges::max(matrix.front()), std::ranges::max(matrix.back())) + 1e-30;
     for (std::size_t bin = 0; bin < length_; ++bin) {
-        const double ridge = (1e-10 * top) + (1e-5 * (matrix.front()[bin] + matrix.back()[bin]));
+        const double ridge = (r1 * top) + (r2 * (matrix.front()[bin] + matrix.back()[bin]));
         const double first = matrix.front()[bin] + ridge;
         const double second = count == 1 ? 1 : matrix.back()[bin] + ridge;
         const double cross =
@@ -169,27 +229,26 @@ FilterSolver::Taps FilterSolver::equalised(const Taps& taps, const std::vector<B
     return result;
 }
 
-void FilterSolver::improve(ChannelFilter& filter, std::span<const float> weights, bool has_offset) const {
-    constexpr int most_steps = 60;
+void FilterSolver::improve(Taps& taps, std::span<const float> weights) const {
+    const int most_steps = static_cast<int>(K("MS",60));
     const std::span<const float> actual = excerpt_.is(inputs_.front());
     const double count = dot(weights, weights) + 1e-9;
-    // Weighs the samples and takes out their mean, which it returns. The offset needs no other fitting.
+    
     const auto centre = [&](std::span<float> samples) {
-        const double mean = has_offset ? dot(samples, weights) / count : 0;
+        const double mean = dot(samples, weights) / count;
         std::ranges::transform(
             samples, weights, samples.begin(),
             [by = static_cast<float>(mean)](float sample, float weight) { return (sample - by) * weight; });
-        return mean;
     };
-    std::vector<float> error = filtered(filter.taps);
+    std::vector<float> error = filtered(taps);
     std::ranges::transform(actual, error, error.begin(), std::minus{});
-    filter.offset = centre(error);
+    centre(error);
     const std::vector<Bins> equaliser = make_equaliser();
     const double rounding = 1e-13 * dot(actual, actual);
     Taps direction;
     double last_slope = 0;
     double left = dot(error, error);
-    for (int step = 0, stalled = 0; step < most_steps && stalled < 3 && left > rounding; ++step) {
+    for (int step = 0, stalled = 0; step < most_steps && stalled < K("ST",2) && left > rounding; ++step) {
         const Taps slopes = correlate_inputs(error);
         Taps next = equalised(slopes, equaliser);
         const double slope = dot_of_all(slopes, next);
@@ -199,18 +258,22 @@ void FilterSolver::improve(ChannelFilter& filter, std::span<const float> weights
         direction = std::move(next);
         last_slope = slope;
         std::vector<float> change = filtered(direction);
-        const double mean = centre(change);
+        centre(change);
         const double along = dot(change, error);
         const double size = along / dot(change, change);
         if (!std::isfinite(size) || !(slope > 0)) {
             return;
         }
         for (std::size_t input = 0; input < direction.size(); ++input) {
-            add_scaled(filter.taps[input], direction[input], size);
+            add_scaled(taps[input], direction[input], size);
         }
         add_scaled(error, change, -size);
-        filter.offset -= size * mean;
-        stalled = size * along < left / 50 ? stalled + 1 : 0;
+        if (getenv("CG")) fmt::print("{}{:.0f}", step == 0 ? fmt::format("\nL{} x{}: ", length_, inputs_.size()) : " ", in_db(left / dot(actual, actual)));
+        // Any taps take a share of the error by chance. A first step that takes no more has found nothing.
+        if (step == 0 && size * along < left * K("CH",1) * static_cast<double>(length_ * inputs_.size()) / count) {
+            return;
+        }
+        stalled = size * along < left * K("SG",2e-3) ? stalled + 1 : 0;
         left = dot(error, error);
     }
 }

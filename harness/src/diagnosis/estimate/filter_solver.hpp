@@ -19,20 +19,25 @@ struct ChannelFilter {
     ChannelFilter widened(std::size_t to_length, std::vector<std::size_t> to_inputs) const;
 };
 
+/// The excerpt with both signals through one filter that flattens the golden's spectrum. Any other filter relates
+/// them as before, and is found in far fewer steps.
+Excerpt whitened(const Excerpt& excerpt);
+
 /// Applies filters of one length to an excerpt's golden, and fits them to its actual audio by least squares.
 class FilterSolver {
 public:
+    using Taps = std::vector<std::vector<float>>;
+
     /// The length must be at least 256, and the excerpt's margin at least three quarters of it.
     FilterSolver(const Excerpt& excerpt, std::size_t length, std::vector<std::size_t> inputs);
 
     std::vector<float> apply(const ChannelFilter& filter) const;
-    /// Improves the filter of its first input's channel, and its offset if `has_offset`.
-    void improve(ChannelFilter& filter, std::span<const float> weights, bool has_offset) const;
+    /// Improves the taps for the channel of the first input. Any constant offset is ignored.
+    void improve(Taps& taps, std::span<const float> weights) const;
 
 private:
     /// The real parts, and then the imaginary ones.
     using Bins = AlignedVector<float>;
-    using Taps = std::vector<std::vector<float>>;
 
     Bins transform(std::span<const float> samples, std::size_t at = 0) const;
     std::vector<float> first_half_of(Bins spectrum) const;
@@ -46,7 +51,7 @@ private:
     const Excerpt& excerpt_;
     std::size_t length_;
     std::vector<std::size_t> inputs_;
-    dsp::Fft fft_;
+    const dsp::Fft& fft_;
     /// For each input, the spectrum of each block with the one before it.
     std::vector<std::vector<Bins>> blocks_;
 };

@@ -156,9 +156,10 @@ Misfit::Misfit(const Excerpt& excerpt, const AudioBuffer& prediction, const Audi
     double treble_energy = 1e-30;
     for (std::size_t channel = 0; channel < excerpt.channels(); ++channel) {
         const std::span<const float> counts = weights.channel(channel);
-        const std::span<const float> actual = excerpt.is(channel);
+        std::vector<float> actual(excerpt.is(channel).begin(), excerpt.is(channel).end());
         const std::span<float> left = error.channel(channel);
         if (excerpt.is_interpolated) {
+            smooth(actual);
             smooth(left);
         }
         plain += dot(left, left);

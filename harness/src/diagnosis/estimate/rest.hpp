@@ -58,10 +58,13 @@ std::int64_t longest_excerpt(std::size_t channels);
 /// The period with which the error jumps, as at the edges of blocks.
 struct BlockEdges {
     std::size_t frames = 0;
-    /// The frame of a block at which the error jumps.
-    std::size_t phase = 0;
+    /// A frame of the audio near which the error jumps.
+    std::int64_t edge = 0;
     /// The error all but vanishes in some part of each block, so the edges account for all of it.
     bool is_all = false;
+
+    /// Whether the blemish starts at an edge and ends within its block.
+    bool account_for(const Blemish& blemish) const;
 };
 std::optional<BlockEdges> find_block_edges(const Excerpt& excerpt, const AudioBuffer& error);
 Cause cause_of(const BlockEdges& edges, const Rest& rest);
