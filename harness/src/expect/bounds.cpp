@@ -39,10 +39,10 @@ Bounds<Type> read_both_bounds(const YamlNode& node, std::string_view name, const
 
 } // namespace
 
-Shape bounds_shape(const Shape& value) {
-    return one_of(
-        {value, not_empty(map_of({{.name = "min", .help = "The least that passes", .shape = value},
-                                  {.name = "max", .help = "The most that passes", .shape = value}}))});
+Shape bounds_shape(const Shape& value, std::vector<Key> others) {
+    others.insert(others.begin(), {{.name = "min", .help = "The least that passes", .shape = value},
+                                   {.name = "max", .help = "The most that passes", .shape = value}});
+    return one_of({value, not_empty(map_of(std::move(others)))});
 }
 
 Key bounds_key(Field field) {
@@ -56,6 +56,12 @@ Key level_key(std::string name, std::string help) {
                        .kind = FieldKind::level,
                        .help = std::move(help),
                        .range = {.minimum = 0}});
+}
+
+Bounds<const YamlNode*> written_bounds(const YamlNode& node, std::string_view name, const Shape& shape,
+                                       Diagnostics& diagnostics) {
+    return read_both_bounds<const YamlNode*>(node, name, shape, diagnostics,
+                                             [](const YamlNode& bound) { return std::optional{&bound}; });
 }
 
 Bounds<Duration> read_time_bounds(const YamlNode& node, std::string_view name, const Shape& shape,

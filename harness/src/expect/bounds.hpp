@@ -14,8 +14,8 @@ struct Bounds {
     std::optional<Type> max;
 };
 
-/// One value of this shape, or a map with a `min`, a `max` or both.
-Shape bounds_shape(const Shape& value);
+/// One value of this shape, or a map with a `min`, a `max` or both. The map may hold the `others` too.
+Shape bounds_shape(const Shape& value, std::vector<Key> others = {});
 /// The key with the field's name and help, whose value is a `bounds_shape` of the field.
 Key bounds_key(Field field);
 /// A `bounds_key` for a level, linear or in decibels.
@@ -24,6 +24,9 @@ Key level_key(std::string name, std::string help);
 /// Reads one bound in a way of the kind's own, and reports it if it is not valid.
 using BoundReader = std::function<std::optional<double>(const YamlNode&)>;
 
+/// The bounds as they are written, for a kind that reads and compares them in a way of its own.
+Bounds<const YamlNode*> written_bounds(const YamlNode& node, std::string_view name, const Shape& shape,
+                                       Diagnostics& diagnostics);
 /// Reads a node by a `bounds_shape`, which errors call `name`. One value alone becomes both bounds.
 Bounds<Duration> read_time_bounds(const YamlNode& node, std::string_view name, const Shape& shape,
                                   Diagnostics& diagnostics);

@@ -16,8 +16,13 @@ namespace tapline::harness {
     KIND(dc)                                                                                                 \
     KIND(true_peak)                                                                                          \
     KIND(loudness)                                                                                           \
+    KIND(momentary_loudness)                                                                                 \
+    KIND(short_term_loudness)                                                                                \
+    KIND(loudness_range)                                                                                     \
     KIND(frequency)                                                                                          \
     KIND(thd_n)                                                                                              \
+    KIND(aliasing)                                                                                           \
+    KIND(imd)                                                                                                \
     KIND(onset)                                                                                              \
     KIND(silent)                                                                                             \
     KIND(clicks)                                                                                             \

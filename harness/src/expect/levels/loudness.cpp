@@ -1,37 +1,20 @@
 #include "analysis/loudness.hpp"
 
 #include "expect/kinds.hpp"
-#include "expect/tap_expectation.hpp"
-
-#include <fmt/core.h>
+#include "expect/levels/metered_expectation.hpp"
 
 namespace tapline::harness {
 namespace {
 
-/// The layout as the tap's bus, or the engine, states it. `TapPlan::layout` will not do: it is unset for a
-/// device's taps, and does not tell five channels that are stated to be discrete from five with no layout.
-ChannelLayout stated_layout(const PreparedScenario& prepared, const std::string& tap) {
-    const TapPlan& plan = *prepared.find_tap(tap);
-    return plan.source == TapTarget::bus ? plan.bus.node->output_format(plan.bus.index).layout
-                                         : prepared.format.layout;
-}
-
-class LoudnessExpectation final : public TapExpectation {
+class LoudnessExpectation final : public MeteredExpectation {
 public:
     explicit LoudnessExpectation(const ExpectationReader& reader)
-        : TapExpectation(reader), bounds_(read_bounds_around(reader, 0, 0.1)) {}
+        : MeteredExpectation(reader, "loudness", momentary_span) {}
 
 private:
-    std::optional<Shortfall> shortfall(const Rendered& render) const override {
-        const Clip audio = clip(render);
-        if (audio.frames() < audio.rate().hz() * 2 / 5) {
-            return Shortfall{.words = "loudness cannot be measured in under 400 ms", .is_unchecked = true};
-        }
-        return out_of_bounds("the loudness", measure_loudness(audio, stated_layout(render.prepared, tap())),
-                             bounds_, [](double lufs) { return fmt::format("{:.2f} LUFS", lufs); });
+    std::optional<Shortfall> examine(const Clip& audio, ChannelLayout layout) const override {
+        return out_of_range(measure_loudness(audio, layout), "LUFS");
     }
-
-    Bounds<double> bounds_;
 };
 
 } // namespace

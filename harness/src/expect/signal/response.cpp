@@ -1,5 +1,6 @@
 #include "analysis/measures.hpp"
 #include "expect/kinds.hpp"
+#include "expect/signal/phase_limits.hpp"
 #include "expect/tap_expectation.hpp"
 
 #include <fmt/core.h>
@@ -16,23 +17,27 @@ struct MaskBand {
     double from = 0;
     double to = 0;
     Bounds<double> gain;
+    PhaseLimits phase;
+
+    bool limits_gain() const { return gain.min || gain.max; }
 };
 
 MaskBand read_band(const SectionReader& section) {
     const MaskBand band{.from = section.get<double>("from").value_or(0),
                         .to = section.get<double>("to").value_or(0),
-                        .gain = {section.get<double>("min"), section.get<double>("max")}};
+                        .gain = {section.get<double>("min"), section.get<double>("max")},
+                        .phase = PhaseLimits(section)};
     section.finish();
-    if (band.from > band.to || (!section.has("min") && !section.has("max"))) {
-        section.diagnostics().error(
-            section.node().place,
-            "this band checks nothing; put 'from' below 'to', and give it a 'min' or a 'max'");
+    if (band.from > band.to || (!section.has("min") && !section.has("max") && !band.phase.is_given())) {
+        section.diagnostics().error(section.node().place,
+                                    "this band checks nothing; put 'from' below 'to', and give it a 'min', a "
+                                    "'max', a 'phase' or a 'group_delay'");
     }
     return band;
 }
 
 /// `dry` and `wet` are power spectra.
-std::optional<Shortfall> examine_band(const MaskBand& band, std::span<const double> dry,
+std::optional<Shortfall> examine_gain(const MaskBand& band, std::span<const double> dry,
                                       std::span<const double> wet, double bin_hertz) {
     const double least =
         std::accumulate(dry.begin(), dry.end(), 0.0) / static_cast<double>(dry.size()) * 1e-9;
@@ -69,7 +74,9 @@ public:
         input_ = read_placed_name(section, "from");
         for (const SectionReader& band : section.sections("mask", "a band of a mask")) {
             mask_.push_back(read_band(band));
-            reader.cannot_fail |= admits_any_size(mask_.back().gain);
+            const MaskBand& added = mask_.back();
+            reader.cannot_fail |=
+                (added.limits_gain() && admits_any_size(added.gain)) || added.phase.cannot_fail();
         }
         if (section.has("mask") && mask_.empty()) {
             section.error("mask", "the mask is empty; add a band");
@@ -85,14 +92,41 @@ private:
         wet = wet.part(0, frames);
         dry = dry.part(0, frames);
         for (std::size_t channel = 0; channel < wet.channels(); ++channel) {
-            const auto [before, after] =
-                power_spectra(dry.channel(std::min(channel, dry.channels() - 1)), wet.channel(channel));
-            const double bin_hertz = wet.rate().as_double() / 2 / static_cast<double>(before.size() - 1);
-            for (const MaskBand& band : mask_) {
-                if (std::optional<Shortfall> found = examine_band(band, before, after, bin_hertz)) {
-                    found->words += wet.channels() > 1 ? fmt::format(", in channel {}", channel) : "";
-                    return found;
-                }
+            const Clip input = dry.channel(std::min(channel, dry.channels() - 1));
+            std::optional<Shortfall> found = examine_gains(input, wet.channel(channel));
+            if (found = found ? found
+                              : examine_phases(input, wet.channel(channel), render.prepared.scenario.tempo);
+                found) {
+                found->words += wet.channels() > 1 ? fmt::format(", in channel {}", channel) : "";
+                return found;
+            }
+        }
+        return std::nullopt;
+    }
+
+    std::optional<Shortfall> examine_gains(const Clip& dry, const Clip& wet) const {
+        if (std::ranges::none_of(mask_, &MaskBand::limits_gain)) {
+            return std::nullopt;
+        }
+        const auto [before, after] = power_spectra(dry, wet);
+        const double bin_hertz = wet.rate().as_double() / 2 / static_cast<double>(before.size() - 1);
+        for (const MaskBand& band : mask_) {
+            if (auto found =
+                    band.limits_gain() ? examine_gain(band, before, after, bin_hertz) : std::nullopt) {
+                return found;
+            }
+        }
+        return std::nullopt;
+    }
+
+    std::optional<Shortfall> examine_phases(const Clip& dry, const Clip& wet, const TempoMap& tempo) const {
+        if (std::ranges::none_of(mask_, &PhaseLimits::is_given, &MaskBand::phase)) {
+            return std::nullopt;
+        }
+        const PhaseMeter meter(dry, wet);
+        for (const MaskBand& band : mask_) {
+            if (auto found = band.phase.examine(meter, band.from, band.to, tempo)) {
+                return found;
             }
         }
         return std::nullopt;
@@ -105,6 +139,9 @@ private:
         const TapPlan* dry = work.prepared.find_tap(input_.text);
         if (wet == nullptr) {
             return;
+        }
+        for (const MaskBand& band : mask_) {
+            band.phase.check_delays(work, wet->format.rate);
         }
         const auto is_too_high = [&](const MaskBand& band) {
             return band.to > wet->format.rate.as_double() / 2;
@@ -136,16 +173,18 @@ ExpectationKind response_expectation() {
     };
     const Shape band =
         map_of({edge("from", "The band's lowest frequency"), edge("to", "Its highest frequency"),
-                limit("min", "The least gain that passes"), limit("max", "The most gain that passes")});
+                limit("min", "The least gain that passes"), limit("max", "The most gain that passes"),
+                PhaseLimits::phase_key(), PhaseLimits::group_delay_key()});
     const Key input = key_of(
         {.name = "from", .kind = FieldKind::text, .help = "The tap that holds the input", .required = true});
     const Key mask{.name = "mask",
-                   .help = "The bands, each with limits on the gain",
+                   .help = "The bands, each with limits on the gain, the phase or the group delay",
                    .shape = not_empty(list_of(band)),
                    .required = true,
                    .takes = "a list such as `- {from: 20Hz, to: 1kHz, min: -1dB, max: 1dB}`"};
     return {.key = {.name = "response",
-                    .help = "Its level over that of the other tap stays within each band of the mask",
+                    .help = "Its gain, `phase` and `group_delay` against the other tap stay within each band "
+                            "of the mask",
                     .shape = map_of({input, mask})},
             .example = "{tap: wet, response: {from: dry, mask: [{from: 10kHz, to: 20kHz, max: -40dB}]}}",
             .read = construct<ResponseExpectation>};
