@@ -23,6 +23,8 @@ constexpr std::int64_t longest_phase_stretch = phase_transform_size * 2 / 3;
 constexpr std::size_t bins_in_an_excitation_band = 16;
 /// The reach of the narrowest fit, in the bins that the stretch would have without padding.
 constexpr double least_reach_in_lines = 8;
+/// A shorter piece of a longer sound has too few bins to show a misfit.
+constexpr std::int64_t fewest_cut_frames = 64;
 constexpr double full_turn = 2 * std::numbers::pi;
 
 std::vector<double> doubles_of(const Clip& channel) {
@@ -50,6 +52,14 @@ std::int64_t overall_lag(const Clip& dry, const Clip& wet) {
 /// Whether a part of the clip's file, which may lie outside the clip, is within 120 dB of the clip's peak.
 bool sounds_in(const Clip& clip, FrameCount start, FrameCount frames) {
     return peak_of(clip.read(start, frames).view()) > 1e-6 * peak_of(clip.read().view());
+}
+
+/// Whether the clips reach the end of their files, and the input has stopped by then. A program that declares
+/// no tail is cut off with its input. An input of one frame is an impulse.
+bool outlasts_its_input(const Clip& dry, const Clip& wet) {
+    const Clip wider = wet.widened(1);
+    return wider.start() + wider.frames() == wet.start() + wet.frames() &&
+           (wider.frames() == 1 || !sounds_in(dry.part(dry.frames() - 1, 1), 0, 1));
 }
 
 /// Takes from `column` all that `basis` explains, and returns the factor by which it does.
@@ -83,7 +93,7 @@ struct LocalFit {
 /// The spectra of one aligned stretch.
 class StretchSpectra {
 public:
-    StretchSpectra(const Clip& dry, const Clip& wet) {
+    StretchSpectra(const Clip& dry, const Clip& wet, bool is_complete) {
         const std::int64_t frames = wet.frames().count();
         const std::int64_t edge = (frames + 7) / 8;
         const auto is_sound_in = [&](FrameCount start) {
@@ -93,7 +103,8 @@ public:
             cuts_.push_back(0);
         }
         // A sound that has ended is the same with more silence after it, which gives a finer fit.
-        const bool has_ended = !is_sound_in(frames - edge);
+        const bool has_ended = is_complete || !is_sound_in(frames - edge);
+        is_too_short_ = !has_ended && frames < fewest_cut_frames;
         if (!has_ended) {
             cuts_.push_back(static_cast<double>(frames));
         }
@@ -117,7 +128,7 @@ public:
             point.obstacle = PhasePoint::Obstacle::no_input;
         } else if (gain * gain * fit.input <= least_output_) {
             point.obstacle = PhasePoint::Obstacle::no_output;
-        } else if (fit.misfit > gain * gain * fit.input / 16) {
+        } else if (is_too_short_ || fit.misfit > gain * gain * fit.input / 16) {
             point.obstacle = PhasePoint::Obstacle::unclear;
         } else {
             const double reach_radians = full_turn * fit.reach / size_;
@@ -128,7 +139,7 @@ public:
             point.degrees_doubt = 360 * fit.response_doubt / gain / full_turn;
             point.delay_doubt = fit.slope_doubt / gain / reach_radians;
         }
-        return {point, fit.reach * bin_hertz / 2};
+        return {point, fit.reach * bin_hertz};
     }
 
 private:
@@ -213,6 +224,7 @@ private:
 
     /// The frames at which the stretch cuts through a sound.
     std::vector<double> cuts_;
+    bool is_too_short_ = false;
     double size_ = 0;
     double least_reach_ = 0;
     Spectrum dry_;
@@ -223,9 +235,10 @@ private:
 
 } // namespace
 
-PhaseMeter::PhaseMeter(Clip dry, Clip wet)
+PhaseMeter::PhaseMeter(Clip dry, Clip wet, bool has_whole_tail)
     : dry_(std::move(dry)),
       wet_(std::move(wet)),
+      is_complete_(has_whole_tail && outlasts_its_input(dry_, wet_)),
       lag_(overall_lag(dry_, wet_)),
       most_excitation_(excitation(0)) {
     for (std::size_t stretch = 1; stretch < stretches(); ++stretch) {
@@ -268,7 +281,7 @@ std::vector<double> PhaseMeter::excitation(std::size_t stretch) const {
 
 std::vector<PhaseMeter::Curve> PhaseMeter::measure(std::size_t stretch, double from, double to) const {
     const auto [dry, wet] = aligned(stretch);
-    const StretchSpectra spectra(dry, wet);
+    const StretchSpectra spectra(dry, wet, is_complete_ && stretch + 1 == stretches());
     const std::vector<double> excited = excitation(stretch);
     const double band_hertz = rate().as_double() * bins_in_an_excitation_band / phase_transform_size;
     std::vector<Curve> curves(1);

@@ -27,8 +27,9 @@ public:
     /// Points at rising frequencies, so close that the phase is smooth from each to the next.
     using Curve = std::vector<PhasePoint>;
 
-    /// The clips are mono, and of one length and rate.
-    PhaseMeter(Clip dry, Clip wet);
+    /// The clips are mono, and of one length and rate. `has_whole_tail` says that their files last until the
+    /// system has rung out, even if that is at the very last frame.
+    PhaseMeter(Clip dry, Clip wet, bool has_whole_tail);
 
     SampleRate rate() const { return wet_.rate(); }
     /// Long clips are measured in overlapping stretches, which bounds the memory.
@@ -45,6 +46,8 @@ private:
 
     Clip dry_;
     Clip wet_;
+    /// Nothing of the sound is cut off at the end of the clips.
+    bool is_complete_;
     /// The whole frames by which the wet clip is late on the whole.
     std::int64_t lag_;
     /// The greatest `excitation` of any stretch.

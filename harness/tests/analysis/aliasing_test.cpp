@@ -71,7 +71,7 @@ TEST_F(Aliasing, NeverPassesAliasesThatHideOnHarmonics) {
           {{"tap: output, channel: 0, aliasing: -20dB",
             "at a rate of 48000 Hz, the aliases of 1000 Hz fall on its harmonics, so they cannot be "
             "measured; use a tone such as 992.1 Hz"},
-           {"tap: output, channel: 1, aliasing: -20dB", "fall close to its harmonics"},
+           {"tap: output, channel: 1, aliasing: -16dB", "fall close to its harmonics"},
            {"tap: output, channel: 1, aliasing: -60dB", "more may lie on the tone's harmonics"},
            {"tap: output, channel: 2, aliasing: -20dB", "fall on its harmonics"}});
 }

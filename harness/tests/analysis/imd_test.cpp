@@ -61,7 +61,10 @@ TEST_F(Intermodulation, TakesStatedTonesWhereOneIsFaint) {
           {"tap: output, imd: {tones: [7kHz, 60Hz], min: 0.99%, max: 1.01%}"},
           {{"tap: output, imd: 5%", "no two steady tones"},
            {"tap: output, imd: {tones: [60, 8000], max: 5%}", "no two steady tones at 60 Hz and 8000 Hz"}});
-    check_errors({{"imd: {tones: [60], max: 1%}", "two different frequencies"},
+    check("duration: 1s\nnodes: {a: {type: sine, frequency: 60}, b: {type: sine, frequency: 7000, amplitude: "
+          "-50dB}}\nconnect: [a -> output, b -> output]",
+          {"tap: output, imd: -90dB"});
+    check_errors({{"imd: {tones: [60],  max: 1%}", "two different frequencies"},
                   {"imd: {tones: [60, 30kHz], max: 1%}", "above half the sample rate"},
                   {"imd: 1", "with a unit"}});
 }

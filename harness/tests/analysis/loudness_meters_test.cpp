@@ -127,6 +127,8 @@ TEST_F(LoudnessMeters, SayWhatTheyRead) {
            {"tap: output, to: 399ms, momentary_loudness: {max: 0}", "cannot be measured in under 400 ms"},
            {"tap: output, to: 2999ms, short_term_loudness: {max: 0}", "cannot be measured in under 3 s"},
            {"tap: output, to: 3999ms, loudness_range: {max: 50}", "cannot be measured in under 4 s"}});
+    check(SteppedTone().then(1000, -20).graph(3000), {},
+          {{"tap: output, momentary_loudness: {min: -30}", "at a rate under 3400 Hz"}});
     check_errors({{"loudness_range: {min: 0}", "every value meets"}, {"momentary_loudness: -23dB", "LUFS"}});
 }
 

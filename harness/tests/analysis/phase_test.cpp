@@ -46,6 +46,16 @@ TEST_F(Phase, OfASymmetricFilterIsHalfItsLength) {
     }
 }
 
+TEST_F(Phase, NeedsNoMoreThanTheTailInAScenarioWithoutADuration) {
+    for (const auto& [filter, frames] :
+         {std::pair{"gain", 0}, {"delay, time: 100", 100}, {"fir, coefficients: [1, 4, 1]", 1}}) {
+        check(fmt::format("nodes: {{dry: {{type: impulse}}, wet: {{type: {}}}}}\nconnect: [dry -> wet -> "
+                          "output]\ntaps: {{dry: , wet: }}",
+                          filter),
+              {band_entry(20, 20'000, fmt::format("group_delay: {{min: {0}, max: {0}}}", frames))});
+    }
+}
+
 TEST_F(Phase, OfBiquadsIsThatOfTheirAnalogueModels) {
     // The bilinear transform takes a frequency to w, in units of the corner. The lowpass 1 / (1 - w^2 + jw/q)
     // lags by the angle of its denominator, and the allpass by twice that.
@@ -115,6 +125,8 @@ TEST_F(Phase, IsNotGuessedWhereThereIsNothingToMeasure) {
     check("duration: 1s\nnodes: {dry: {type: noise}, wet: {type: noise, seed: 1}}\nconnect: [wet -> "
           "output]\ntaps: {dry: , wet: }",
           {}, {{any_delay, "no steady filtering of the input"}});
+    check(filtering("{type: noise}", "{type: biquad, frequency: 1000}"), {},
+          {{any_delay + ", to: 1", "cannot be measured"}});
     // This filter delays 25 Hz by 402 frames, and rings for much of so short a window.
     check(filtering("{type: noise}", "{type: biquad, mode: highpass, frequency: 20}", "200ms"), {},
           {{band_entry(25, 25, "group_delay: {max: 390}"), "at 25 Hz"}});

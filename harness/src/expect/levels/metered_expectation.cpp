@@ -33,6 +33,11 @@ std::optional<Shortfall> MeteredExpectation::shortfall(const Rendered& render) c
         return Shortfall{.words = fmt::format("{} cannot be measured in under {}", name_, length),
                          .is_unchecked = true};
     }
+    // The weighting has a shelf at 1682 Hz, and is unstable unless that lies below half the rate.
+    if (audio.rate().hz() < 3400) {
+        return Shortfall{.words = fmt::format("{} cannot be measured at a rate under 3400 Hz", name_),
+                         .is_unchecked = true};
+    }
     return examine(audio, stated_layout(render.prepared, tap()));
 }
 

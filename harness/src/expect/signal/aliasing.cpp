@@ -1,41 +1,16 @@
 #include "expect/kinds.hpp"
 #include "expect/signal/distortion_bounds.hpp"
 #include "expect/signal/tone_stretches.hpp"
+#include "expect/signal/upstream.hpp"
 #include "expect/tap_expectation.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
-#include <set>
 
 namespace tapline::harness {
 namespace {
-
-/// What the graph says of the sound that reaches a tap.
-struct Upstream {
-    /// The `frequency` of each source.
-    std::vector<double> pitches;
-    /// The rate of each node. Aliases may have arisen at any of them.
-    std::set<SampleRate> rates;
-};
-
-Upstream upstream_of(const PreparedScenario& prepared, const TapPlan& tap) {
-    Upstream upstream{.rates = {tap.format.rate}};
-    for (const NodeSpec& spec : prepared.scenario.nodes) {
-        const Node* node = prepared.engine->find(spec.name);
-        if (node == nullptr || !nodes_from(*prepared.engine, {node}).contains(tap.bus.node)) {
-            continue;
-        }
-        upstream.rates.insert(node->unit().rate());
-        const auto setting = spec.settings.values().find("frequency");
-        if (node->input_buses().empty() && setting != spec.settings.values().end() &&
-            std::holds_alternative<double>(setting->second)) {
-            upstream.pitches.push_back(std::get<double>(setting->second));
-        }
-    }
-    return upstream;
-}
 
 double distance_from_harmonic(double hertz, double pitch) {
     return std::abs(std::remainder(hertz, pitch));
@@ -121,7 +96,7 @@ public:
 
 private:
     std::optional<Shortfall> shortfall(const Rendered& render) const override {
-        const Upstream upstream = upstream_of(render.prepared, *render.prepared.find_tap(tap()));
+        const Upstream upstream = upstream_of(render.prepared, tap());
         std::size_t index = 0;
         return first_shortfall_by_channel(clip(render), [&](const Clip& channel) {
             if (!input_) {

@@ -1,6 +1,7 @@
 #include "expect/kinds.hpp"
 #include "expect/signal/distortion_bounds.hpp"
 #include "expect/signal/tone_stretches.hpp"
+#include "expect/signal/upstream.hpp"
 #include "expect/tap_expectation.hpp"
 
 #include <fmt/core.h>
@@ -132,12 +133,21 @@ public:
 
 private:
     std::optional<Shortfall> shortfall(const Rendered& render) const override {
+        const std::vector<double> sources = upstream_of(render.prepared, tap()).pitches;
         return first_shortfall_by_channel(clip(render), [&](const Clip& channel) {
-            const ToneSpectrum survey = survey_of(channel);
-            const std::optional<TonePair> tones =
-                pitches_ ? pair_near(survey, pitches_->front(), pitches_->back()) : find_pair(survey);
+            const std::optional<TonePair> tones = pair_in(survey_of(channel), sources);
             return tones ? examine_pair(channel, *tones) : no_pair_in(channel);
         });
+    }
+
+    std::optional<TonePair> pair_in(const ToneSpectrum& survey, const std::vector<double>& sources) const {
+        if (pitches_) {
+            return pair_near(survey, pitches_->front(), pitches_->back());
+        }
+        const bool has_two_sources = sources.size() == 2 && sources.front() != sources.back();
+        const std::optional<TonePair> tones =
+            has_two_sources ? pair_near(survey, sources.front(), sources.back()) : std::nullopt;
+        return tones ? tones : find_pair(survey);
     }
 
     Shortfall no_pair_in(const Clip& channel) const {
@@ -196,7 +206,7 @@ private:
 
 ExpectationKind imd_expectation() {
     const Key tones{.name = "tones",
-                    .help = "The frequencies of the two tones; the two strongest sines, unless set",
+                    .help = "The frequencies of the two tones; they are found, unless set",
                     .shape = list_of(scalar(FieldKind::frequency, {.minimum = 0, .open = true}))};
     return {
         .key =

@@ -94,8 +94,7 @@ private:
         for (std::size_t channel = 0; channel < wet.channels(); ++channel) {
             const Clip input = dry.channel(std::min(channel, dry.channels() - 1));
             std::optional<Shortfall> found = examine_gains(input, wet.channel(channel));
-            if (found = found ? found
-                              : examine_phases(input, wet.channel(channel), render.prepared.scenario.tempo);
+            if (found = found ? found : examine_phases(input, wet.channel(channel), render.prepared.scenario);
                 found) {
                 found->words += wet.channels() > 1 ? fmt::format(", in channel {}", channel) : "";
                 return found;
@@ -119,13 +118,15 @@ private:
         return std::nullopt;
     }
 
-    std::optional<Shortfall> examine_phases(const Clip& dry, const Clip& wet, const TempoMap& tempo) const {
+    std::optional<Shortfall> examine_phases(const Clip& dry, const Clip& wet,
+                                            const ScenarioSpec& scenario) const {
         if (std::ranges::none_of(mask_, &PhaseLimits::is_given, &MaskBand::phase)) {
             return std::nullopt;
         }
-        const PhaseMeter meter(dry, wet);
+        // Without a duration, the render lasts until every tail has ended.
+        const PhaseMeter meter(dry, wet, !scenario.duration);
         for (const MaskBand& band : mask_) {
-            if (auto found = band.phase.examine(meter, band.from, band.to, tempo)) {
+            if (auto found = band.phase.examine(meter, band.from, band.to, scenario.tempo)) {
                 return found;
             }
         }
