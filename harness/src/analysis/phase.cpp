@@ -54,14 +54,6 @@ bool sounds_in(const Clip& clip, FrameCount start, FrameCount frames) {
     return peak_of(clip.read(start, frames).view()) > 1e-6 * peak_of(clip.read().view());
 }
 
-/// Whether the clips reach the end of their files, and the input has stopped by then. A program that declares
-/// no tail is cut off with its input. An input of one frame is an impulse.
-bool outlasts_its_input(const Clip& dry, const Clip& wet) {
-    const Clip wider = wet.widened(1);
-    return wider.start() + wider.frames() == wet.start() + wet.frames() &&
-           (wider.frames() == 1 || !sounds_in(dry.part(dry.frames() - 1, 1), 0, 1));
-}
-
 /// Takes from `column` all that `basis` explains, and returns the factor by which it does.
 Complex remove_share(Spectrum& column, const Spectrum& basis, double basis_power) {
     Complex sum;
@@ -93,7 +85,7 @@ struct LocalFit {
 /// The spectra of one aligned stretch.
 class StretchSpectra {
 public:
-    StretchSpectra(const Clip& dry, const Clip& wet, bool is_complete) {
+    StretchSpectra(const Clip& dry, const Clip& wet) {
         const std::int64_t frames = wet.frames().count();
         const std::int64_t edge = (frames + 7) / 8;
         const auto is_sound_in = [&](FrameCount start) {
@@ -103,7 +95,7 @@ public:
             cuts_.push_back(0);
         }
         // A sound that has ended is the same with more silence after it, which gives a finer fit.
-        const bool has_ended = is_complete || !is_sound_in(frames - edge);
+        const bool has_ended = !is_sound_in(frames - edge);
         is_too_short_ = !has_ended && frames < fewest_cut_frames;
         if (!has_ended) {
             cuts_.push_back(static_cast<double>(frames));
@@ -124,11 +116,13 @@ public:
         const LocalFit fit = widest_fit(hertz / bin_hertz);
         const double gain = std::abs(fit.response);
         PhasePoint point{.hertz = hertz};
-        if (fit.input <= least_input_) {
+        if (is_too_short_) {
+            point.obstacle = PhasePoint::Obstacle::too_short;
+        } else if (fit.input <= least_input_) {
             point.obstacle = PhasePoint::Obstacle::no_input;
         } else if (gain * gain * fit.input <= least_output_) {
             point.obstacle = PhasePoint::Obstacle::no_output;
-        } else if (is_too_short_ || fit.misfit > gain * gain * fit.input / 16) {
+        } else if (fit.misfit > gain * gain * fit.input / 16) {
             point.obstacle = PhasePoint::Obstacle::unclear;
         } else {
             const double reach_radians = full_turn * fit.reach / size_;
@@ -235,10 +229,10 @@ private:
 
 } // namespace
 
-PhaseMeter::PhaseMeter(Clip dry, Clip wet, bool has_whole_tail)
+PhaseMeter::PhaseMeter(Clip dry, Clip wet)
     : dry_(std::move(dry)),
       wet_(std::move(wet)),
-      is_complete_(has_whole_tail && outlasts_its_input(dry_, wet_)),
+
       lag_(overall_lag(dry_, wet_)),
       most_excitation_(excitation(0)) {
     for (std::size_t stretch = 1; stretch < stretches(); ++stretch) {
@@ -281,7 +275,7 @@ std::vector<double> PhaseMeter::excitation(std::size_t stretch) const {
 
 std::vector<PhaseMeter::Curve> PhaseMeter::measure(std::size_t stretch, double from, double to) const {
     const auto [dry, wet] = aligned(stretch);
-    const StretchSpectra spectra(dry, wet, is_complete_ && stretch + 1 == stretches());
+    const StretchSpectra spectra(dry, wet);
     const std::vector<double> excited = excitation(stretch);
     const double band_hertz = rate().as_double() * bins_in_an_excitation_band / phase_transform_size;
     std::vector<Curve> curves(1);

@@ -7,7 +7,7 @@ namespace tapline::harness {
 /// What a linear system does to the timing of one frequency.
 struct PhasePoint {
     /// Why there are no figures, if there are none.
-    enum class Obstacle : std::uint8_t { none, no_input, no_output, unclear };
+    enum class Obstacle : std::uint8_t { none, too_short, no_input, no_output, unclear };
 
     double hertz = 0;
     Obstacle obstacle = Obstacle::none;
@@ -27,9 +27,8 @@ public:
     /// Points at rising frequencies, so close that the phase is smooth from each to the next.
     using Curve = std::vector<PhasePoint>;
 
-    /// The clips are mono, and of one length and rate. `has_whole_tail` says that their files last until the
-    /// system has rung out, even if that is at the very last frame.
-    PhaseMeter(Clip dry, Clip wet, bool has_whole_tail);
+    /// The clips are mono, and of one length and rate.
+    PhaseMeter(Clip dry, Clip wet);
 
     SampleRate rate() const { return wet_.rate(); }
     /// Long clips are measured in overlapping stretches, which bounds the memory.
@@ -46,8 +45,6 @@ private:
 
     Clip dry_;
     Clip wet_;
-    /// Nothing of the sound is cut off at the end of the clips.
-    bool is_complete_;
     /// The whole frames by which the wet clip is late on the whole.
     std::int64_t lag_;
     /// The greatest `excitation` of any stretch.

@@ -46,13 +46,14 @@ TEST_F(Phase, OfASymmetricFilterIsHalfItsLength) {
     }
 }
 
-TEST_F(Phase, NeedsNoMoreThanTheTailInAScenarioWithoutADuration) {
-    for (const auto& [filter, frames] :
-         {std::pair{"gain", 0}, {"delay, time: 100", 100}, {"fir, coefficients: [1, 4, 1]", 1}}) {
-        check(fmt::format("nodes: {{dry: {{type: impulse}}, wet: {{type: {}}}}}\nconnect: [dry -> wet -> "
-                          "output]\ntaps: {{dry: , wet: }}",
-                          filter),
-              {band_entry(20, 20'000, fmt::format("group_delay: {{min: {0}, max: {0}}}", frames))});
+TEST_F(Phase, IsNotTakenFromAResponseThatTheRenderCutsOff) {
+    // A biquad declares no tail, so each of these renders ends on the first frame of its response.
+    for (const int frames : {1, 100}) {
+        check(fmt::format("nodes: {{dry: {{type: impulse}}, f: {{type: biquad, frequency: 1000}}, wet: "
+                          "{{type: delay, time: {}}}}}\n"
+                          "connect: [dry -> f -> wet -> output]\ntaps: {{dry: , wet: }}",
+                          frames),
+              {}, {{band_entry(100, 200, fmt::format("group_delay: {}", frames)), "a 'duration' in which"}});
     }
 }
 

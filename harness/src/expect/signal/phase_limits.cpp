@@ -92,8 +92,11 @@ Shortfall obstacle_at(const PhasePoint& point) {
                          .is_unchecked = true};
     };
     switch (point.obstacle) {
+    case PhasePoint::Obstacle::too_short:
+        return because("the window is too short; set a 'duration' in which the sound rings out");
     case PhasePoint::Obstacle::no_input:
-        return because("the input has nothing; use an impulse, a sweep or noise");
+        return because("the input has nothing that comes out within the window; use an impulse, a sweep or "
+                       "noise, and a 'duration' in which it rings out");
     case PhasePoint::Obstacle::no_output:
         return because("the output has nothing; keep the band to what passes");
     default:

@@ -94,7 +94,8 @@ private:
         for (std::size_t channel = 0; channel < wet.channels(); ++channel) {
             const Clip input = dry.channel(std::min(channel, dry.channels() - 1));
             std::optional<Shortfall> found = examine_gains(input, wet.channel(channel));
-            if (found = found ? found : examine_phases(input, wet.channel(channel), render.prepared.scenario);
+            if (found = found ? found
+                              : examine_phases(input, wet.channel(channel), render.prepared.scenario.tempo);
                 found) {
                 found->words += wet.channels() > 1 ? fmt::format(", in channel {}", channel) : "";
                 return found;
@@ -118,15 +119,13 @@ private:
         return std::nullopt;
     }
 
-    std::optional<Shortfall> examine_phases(const Clip& dry, const Clip& wet,
-                                            const ScenarioSpec& scenario) const {
+    std::optional<Shortfall> examine_phases(const Clip& dry, const Clip& wet, const TempoMap& tempo) const {
         if (std::ranges::none_of(mask_, &PhaseLimits::is_given, &MaskBand::phase)) {
             return std::nullopt;
         }
-        // Without a duration, the render lasts until every tail has ended.
-        const PhaseMeter meter(dry, wet, !scenario.duration);
+        const PhaseMeter meter(dry, wet);
         for (const MaskBand& band : mask_) {
-            if (auto found = band.phase.examine(meter, band.from, band.to, scenario.tempo)) {
+            if (auto found = band.phase.examine(meter, band.from, band.to, tempo)) {
                 return found;
             }
         }
