@@ -18,7 +18,7 @@ constexpr double spread_lines = 6.5;
 /// The exponential of a semicircle, which is nearly Kaiser's window and needs no Bessel function.
 double steep_window(std::size_t index, std::size_t size) {
     constexpr double steepness = 19;
-    const double place = ((2 * static_cast<double>(index) + 1) / static_cast<double>(size)) - 1;
+    const double place = (((2 * static_cast<double>(index)) + 1) / static_cast<double>(size)) - 1;
     return std::exp(steepness * (std::sqrt(1 - (place * place)) - 1));
 }
 

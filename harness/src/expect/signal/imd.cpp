@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numbers>
 
 namespace tapline::harness {
 namespace {
@@ -41,7 +42,7 @@ std::optional<TonePair> find_pair(const ToneSpectrum& spectrum) {
     });
     const bool is_pair =
         second && second->amplitude > first->amplitude / 30 &&
-        std::hypot(first->amplitude, second->amplitude) > spectrum.amplitude_of() / std::sqrt(2);
+        std::hypot(first->amplitude, second->amplitude) > spectrum.amplitude_of() / std::numbers::sqrt2;
     return is_pair ? std::optional{in_order(*first, *second)} : std::nullopt;
 }
 
@@ -58,7 +59,9 @@ struct Product {
     int low = 0;
     int high = 0;
 
-    std::size_t order() const { return static_cast<std::size_t>(std::abs(low) + std::abs(high)); }
+    std::size_t order() const {
+        return static_cast<std::size_t>(std::abs(low)) + static_cast<std::size_t>(std::abs(high));
+    }
     double hertz(const TonePair& tones, SampleRate rate) const {
         return folded((low * tones.low.hertz) + (high * tones.high.hertz), rate);
     }
