@@ -120,7 +120,7 @@ protected:
                           "{{type: file, path: {0}-wet.wav}}, rate: {2}}}\n"
                           "connect: [wet -> output, dry -> rate]\nevents: [{3}]\ntaps: {{dry: , wet: , rate: "
                           "}}\ngolden: none\nexpect: [{{{4}}}]\n",
-                          name, trial_frames, trial.converter, trial.events,
+                          name, dry.front().size(), trial.converter, trial.events,
                           fault_kinds().at(GetParam()).entry));
     }
 };

@@ -124,6 +124,7 @@ RatedFit fit_response(const Excerpt& excerpt, const std::vector<Level>& levels) 
     double best_db = unfiltered_db;
     const std::size_t most_taps = is_impulse ? excerpt.frames / 2 : std::max(sound / 3, shortest_filter);
     for (const std::size_t length : {256U, 2048U, 8192U, 32768U, 65536U}) {
+        const double shorter_db = best_db;
         for (const bool is_crossed : {false, true}) {
             const std::size_t inputs = is_crossed ? 2 : best->filters().front().inputs.size();
             if (length > excerpt.margin || length * inputs > most_taps || best_db < -100 ||
@@ -139,6 +140,9 @@ RatedFit fit_response(const Excerpt& excerpt, const std::vector<Level>& levels) 
                 best = std::move(fit);
                 best_db = db;
             }
+        }
+        if (best_db == shorter_db && best_db < unfiltered_db - 25) {
+            break;
         }
     }
     if (best_db == unfiltered_db) {

@@ -7,7 +7,6 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
-#include <numbers>
 #include <fmt/core.h>
 static double K(const char* n,double d){auto*v=getenv(n);return v?atof(v):d;}
 
@@ -54,7 +53,7 @@ Eigen::VectorXd whitening_taps(const Excerpt& excerpt) {
         }
     }
     // This keeps it from raising bands that hold nothing but noise.
-    likeness(0) = (likeness(0) * (1 + K("WN",1e-5))) + 1e-30;
+    likeness(0) = (likeness(0) * (1 + K("WN",1e-4))) + 1e-30;
     const Eigen::MatrixXd products = Eigen::MatrixXd::NullaryExpr(order, order, [&](Eigen::Index a, Eigen::Index b) { return likeness(std::abs(a - b)); });
     Eigen::VectorXd taps(order + 1);
     taps << 1, -products.ldlt().solve(likeness.tail(order));
@@ -173,28 +172,20 @@ FilterSolver::Taps FilterSolver::correlate_inputs(std::span<const float> error) 
 }
 
 std::vector<FilterSolver::Bins> FilterSolver::make_equaliser() const {
-    std::vector<float> window(length_);
-    for (double place = 0.5; float& weight : window) {
-        weight = static_cast<float>(std::pow(std::sin(std::numbers::pi * place++ / static_cast<double>(length_)), K("WP",1)));
-    }
-    // The matrix of the inputs' products at each frequency, row by row.
+    // The matrix of the inputs' products at each frequency, row by row. The pieces are not tapered: their
+    // leakage matches that of a filter's cut ends, without which the first steps are wasted.
     const std::size_t count = inputs_.size();
     std::vector<Bins> matrix(count * count, Bins(2 * length_));
-    std::vector<float> piece(length_);
-    for (std::size_t at = 0; at < excerpt_.frames + (length_ / 4); at += length_ / 2) {
+    for (std::size_t at = 0; at < excerpt_.frames; at += length_) {
         std::vector<Bins> spectra;
-        for (const std::size_t input : inputs_) {
-            std::ranges::fill(piece, 0);
-            std::ranges::transform(
-                excerpt_.golden.channel(input).subspan(excerpt_.margin + at - (length_ / 2)), window,
-                piece.begin(), std::multiplies{});
-            spectra.push_back(transform(piece));
-        }
+        std::ranges::transform(inputs_, std::back_inserter(spectra), [&](std::size_t input) {
+            return transform(excerpt_.golden.channel(input).subspan(excerpt_.margin + at, length_));
+        });
         for (std::size_t entry = 0; entry < matrix.size(); ++entry) {
             add_product(spectra[entry / count], spectra[entry % count], -1, matrix[entry]);
         }
     }
-const double r1=K("R1",1e-10), r2=K("R2",1e-5);
+const double r1=K("R1",1e-10), r2=K("R2",1e-3);
     // What is far below the loudest frequency, or common to both inputs, cannot be learnt in floats.
     const double top = std::max(std::ranges::max(matrix.front()), std::ranges::max(matrix.back())) + 1e-30;
     for (std::size_t bin = 0; bin < length_; ++bin) {
@@ -247,7 +238,8 @@ void FilterSolver::improve(Taps& taps, std::span<const float> weights) const {
     const double rounding = 1e-13 * dot(actual, actual);
     Taps direction;
     double last_slope = 0;
-    double left = dot(error, error);
+    const double at_first = dot(error, error);
+    double left = at_first;
     for (int step = 0, stalled = 0; step < most_steps && stalled < K("ST",2) && left > rounding; ++step) {
         const Taps slopes = correlate_inputs(error);
         Taps next = equalised(slopes, equaliser);
@@ -269,8 +261,8 @@ void FilterSolver::improve(Taps& taps, std::span<const float> weights) const {
         }
         add_scaled(error, change, -size);
         if (getenv("CG")) fmt::print("{}{:.0f}", step == 0 ? fmt::format("\nL{} x{}: ", length_, inputs_.size()) : " ", in_db(left / dot(actual, actual)));
-        // Any taps take a share of the error by chance. A first step that takes no more has found nothing.
-        if (step == 0 && size * along < left * K("CH",1) * static_cast<double>(length_ * inputs_.size()) / count) {
+        // Any taps take a share of the error by chance. Three steps that take no more have found nothing.
+        if (step == 2 && at_first - left < at_first * std::min(0.05, static_cast<double>(length_ * inputs_.size()) / count / 2)) {
             return;
         }
         stalled = size * along < left * K("SG",2e-3) ? stalled + 1 : 0;
