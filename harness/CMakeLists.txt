@@ -8,7 +8,7 @@ tapline_publish_library(harness_code)
 set_target_properties(tapline_harness_code PROPERTIES OUTPUT_NAME tapline_harness)
 target_link_libraries(tapline_harness_code
   PUBLIC tapline::device_sim
-  PRIVATE fmt::fmt yaml-cpp pugixml::pugixml PkgConfig::XxHash PkgConfig::Ebur128 Threads::Threads
+  PRIVATE fmt::fmt yaml-cpp pugixml::pugixml PkgConfig::XxHash PkgConfig::Ebur128 PkgConfig::Flac Threads::Threads
           $<BUILD_INTERFACE:tapline_engine_internal>
           $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> $<BUILD_INTERFACE:Eigen3::Eigen>)
 target_include_directories(tapline_harness_code PRIVATE internal)

@@ -4,6 +4,7 @@
 #include "diagnosis/diagnosis.hpp"
 #include "golden/difference_meter.hpp"
 #include "golden/failure_kinds.hpp"
+#include "golden/likeness.hpp"
 #include "platform/float_environment.hpp"
 
 #include <tapline/core/wording.hpp>
@@ -25,25 +26,35 @@ bool holds_only_finite(const Signal& signal) {
     });
 }
 
+std::optional<double> ratio_from(const std::string& name, std::optional<double> db) {
+    if (!db) {
+        return std::nullopt;
+    }
+    checked_value({.name = name, .range = {.minimum = 0, .open = true}}, *db);
+    return std::get<double>(
+        checked_value({.name = name, .kind = FieldKind::level}, fmt::format("{}dB", *db)));
+}
+
 Limits limits_of(const CompareOptions& options) {
     const Field max_error{.name = "max_error", .kind = FieldKind::level};
     Limits limits{.max_error = std::get<double>(checked_value(max_error, options.max_error.value_or(0.0)))};
     if (const auto flaw = Tolerance{.max_error = limits.max_error}.flaw_in_max_error()) {
         throw Error(ErrorCode::invalid_value, *flaw);
     }
-    if (options.snr_db) {
-        checked_value({.name = "snr_db", .range = {.minimum = 0, .open = true}}, *options.snr_db);
-        limits.snr = std::get<double>(checked_value({.name = "snr_db", .kind = FieldKind::level},
-                                                    fmt::format("{}dB", *options.snr_db)));
-    }
+    limits.snr = ratio_from("snr_db", options.snr_db);
+    limits.spectral = ratio_from("spectral_db", options.spectral_db);
     return limits;
 }
 
-} // namespace
+Tolerance tolerance_of(const Limits& limits) {
+    return {.max_error = limits.max_error > 0 ? std::optional{limits.max_error} : std::nullopt,
+            .snr = limits.snr,
+            .spectral = limits.spectral};
+}
 
-std::optional<Failure> difference_between(const Signal& expected, const Signal& actual, const Limits& limits,
-                                          const std::string& reference) {
-    const FloatEnvironment arithmetic;
+/// Why the samples of two signals cannot be compared, if they cannot.
+std::optional<Failure> mismatch_between(const Signal& expected, const Signal& actual,
+                                        const std::string& reference) {
     const AudioBuffer wanted = buffer_of(expected);
     const AudioBuffer found = buffer_of(actual);
     const Format format{actual.rate, found.channels()};
@@ -65,25 +76,49 @@ std::optional<Failure> difference_between(const Signal& expected, const Signal& 
         return Failure{.kind = failure_kind::non_finite.name,
                        .message = fmt::format("the {} holds a NaN or an infinity", reference)};
     }
-    DifferenceMeter meter(format,
-                          {.max_error = limits.max_error > 0 ? std::optional{limits.max_error} : std::nullopt,
-                           .snr = limits.snr},
-                          reference);
-    meter.add(wanted.view(), found.view());
-    std::optional<Failure> failure = meter.judge();
-    if (failure) {
+    return std::nullopt;
+}
+
+Likeness likeness_of(const Signal& expected, const Signal& actual, const Tolerance& tolerance,
+                     const std::string& reference) {
+    const FloatEnvironment arithmetic;
+    Likeness likeness{.failure = mismatch_between(expected, actual, reference)};
+    if (likeness.failure) {
+        return likeness;
+    }
+    if (tolerance.spectral) {
+        const ScratchFolder scratch;
+        expected.write(scratch.path() / "expected.wav");
+        actual.write(scratch.path() / "actual.wav");
+        likeness = compare_clips(Clip(scratch.path() / "expected.wav"), Clip(scratch.path() / "actual.wav"),
+                                 tolerance, 0, reference);
+    } else {
+        DifferenceMeter meter({actual.rate, actual.channels.size()}, tolerance, reference);
+        meter.add(buffer_of(expected).view(), buffer_of(actual).view());
+        likeness = {.measured = meter.measured(), .failure = meter.judge()};
+    }
+    if (std::optional<Failure>& failure = likeness.failure) {
         failure->diagnosis = diagnose(expected, actual).causes;
         failure->message = in_words(failure->diagnosis) + "; " + failure->message;
     }
-    return failure;
+    return likeness;
+}
+
+} // namespace
+
+std::optional<Failure> difference_between(const Signal& expected, const Signal& actual, const Limits& limits,
+                                          const std::string& reference) {
+    return likeness_of(expected, actual, tolerance_of(limits), reference).failure;
 }
 
 Result compare(const Signal& expected, const Signal& actual, const CompareOptions& options) {
     Result result{.scenario = {.name = "against the " + options.reference}};
-    if (std::optional<Failure> failure =
-            difference_between(expected, actual, limits_of(options), options.reference)) {
+    const Tolerance tolerance = tolerance_of(limits_of(options));
+    if (Likeness likeness = likeness_of(expected, actual, tolerance, options.reference); likeness.failure) {
         result.status = Status::failed;
-        result.failures.push_back(std::move(*failure));
+        result.failures.push_back(std::move(*likeness.failure));
+    } else {
+        result.margins = margins_of("", tolerance, likeness.measured);
     }
     return result;
 }

@@ -5,10 +5,11 @@
 
 namespace tapline::harness {
 
-/// Both are linear. With a `max_error` of 0 and no `snr`, two signals must have the same bits.
+/// All are linear. With a `max_error` of 0 and no other, two signals must have the same bits.
 struct Limits {
     double max_error = 0;
     std::optional<double> snr;
+    std::optional<double> spectral;
 };
 
 /// The work of `compare`, without its check of the limits: the GoogleTest matchers also take a level of full

@@ -49,18 +49,13 @@ Case to_be_judged(const Scenario& scenario) {
     throw Error(result.status == Status::error ? ErrorCode::invalid_value : ErrorCode::unit_failed, words);
 }
 
-} // namespace
-
-Result check(const Scenario& scenario) {
-    return check_case(case_of(scenario));
-}
-
-Result run(const Scenario& scenario, const Options& options) {
-    Result result =
-        with_options(to_be_judged(scenario), options,
-                     [&](const Case& one, const Hosting& hosting, const RenderOptions& rendering) {
-                         return run_case(one, hosting, rendering, options.artifacts);
-                     });
+Result run_and_judge(const Scenario& scenario, const Options& options, bool suggests_tolerances) {
+    Result result = with_options(
+        to_be_judged(scenario), options,
+        [&](const Case& one, const Hosting& hosting, const RenderOptions& rendering) {
+            return run_case(one, hosting, rendering,
+                            {.artifacts = options.artifacts, .suggests_tolerances = suggests_tolerances});
+        });
     const auto is_missing = [](const Failure& failure) {
         return failure_kind::missing_golden.matches(failure);
     };
@@ -69,6 +64,20 @@ Result run(const Scenario& scenario, const Options& options) {
             "this golden is named in C++, so call `update` on the scenario to record it");
     }
     return result;
+}
+
+} // namespace
+
+Result check(const Scenario& scenario) {
+    return check_case(case_of(scenario));
+}
+
+Result run(const Scenario& scenario, const Options& options) {
+    return run_and_judge(scenario, options, false);
+}
+
+Result suggest_tolerance(const Scenario& scenario, const Options& options) {
+    return run_and_judge(scenario, options, true);
 }
 
 Result mutate(const Scenario& scenario, const Options& options) {

@@ -15,14 +15,15 @@ ActualAudio::ActualAudio(const PreparedScenario& prepared, bool keeps_all) {
         taps_.push_back({.name = tap.spec.name,
                          .format = tap.format,
                          .expected_frames = tap.length(),
-                         .is_wanted = keeps_all || (prepared.scenario.has_golden && tap.spec.store_audio) ||
+                         .is_wanted = keeps_all ||
+                                      (prepared.scenario.has_golden && tap.spec.store != Store::hash) ||
                                       std::ranges::any_of(prepared.scenario.expectations, measures_it)});
     }
 }
 
 void ActualAudio::follow(std::size_t tap, std::filesystem::path golden) {
     taps_[tap].golden = std::move(golden);
-    taps_[tap].is_wanted = true;
+    keep(tap);
 }
 
 void ActualAudio::begin_writing(Kept& tap) {

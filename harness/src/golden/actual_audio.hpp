@@ -11,11 +11,13 @@ namespace tapline::harness {
 /// written while a tap equals its golden, since those frames can be copied from there.
 class ActualAudio {
 public:
-    /// Unless it `keeps_all`, it keeps the taps whose audio a golden would store, and those that expectations
-    /// measure.
+    /// Unless it `keeps_all`, it keeps the taps of which a golden would store more than a hash, and those
+    /// that expectations measure.
     explicit ActualAudio(const PreparedScenario& prepared, bool keeps_all = false);
 
-    /// Names the tap's golden WAV, before its first frames are added. `tap` indexes `PreparedScenario::taps`.
+    /// Keeps this tap too. It must come before its first frames. `tap` indexes `PreparedScenario::taps`.
+    void keep(std::size_t tap) { taps_[tap].is_wanted = true; }
+    /// As `keep`, and names the tap's golden WAV.
     void follow(std::size_t tap, std::filesystem::path golden);
     /// Takes the next frames. Once `same_as_golden` has been false for a tap, it must stay so.
     void add(std::size_t tap, ConstAudioView audio, bool same_as_golden);

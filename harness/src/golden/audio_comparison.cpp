@@ -1,39 +1,25 @@
 #include "golden/audio_comparison.hpp"
 
-#include "golden/failure_kinds.hpp"
-#include "text/text.hpp"
+#include "golden/stored/tap_files.hpp"
 
 #include <tapline/core/wording.hpp>
 
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <fstream>
 
 namespace tapline::harness {
 namespace {
 
 constexpr FrameCount piece_frames = 4096;
 
-std::string why_unreadable(const std::filesystem::path& wav) {
-    std::ifstream file(wav);
-    std::string start(23, '\0');
-    file.read(start.data(), std::ssize(start));
-    if (start == "version https://git-lfs") {
-        return "is a Git LFS pointer, which `git lfs pull` replaces";
-    }
-    std::error_code error;
-    return std::filesystem::exists(wav, error) ? "is cut short, or is not audio" : "is missing";
-}
-
 } // namespace
 
-AudioComparison::AudioComparison(std::filesystem::path wav, const TapTrace& golden,
-                                 const Tolerance& tolerance)
+AudioComparison::AudioComparison(std::filesystem::path wav, const TapTrace& golden)
     : wav_(std::move(wav)),
       golden_(golden),
       piece_(golden.format.channels, piece_frames),
-      meter_(golden.format, tolerance) {
+      meter_(golden.format, {}) {
     try {
         const AudioFileReader& reader = reader_.emplace(wav_);
         if (reader.format() != golden.format || reader.length() != golden.frames) {
@@ -42,7 +28,7 @@ AudioComparison::AudioComparison(std::filesystem::path wav, const TapTrace& gold
                                   golden.frames.count(), to_string(golden.format));
         }
     } catch (const Error&) {
-        damage_ = why_unreadable(wav_);
+        damage_ = why_unreadable(wav_, "is cut short, or is not audio");
     }
 }
 
@@ -74,14 +60,13 @@ void AudioComparison::add(ConstAudioView actual) {
 }
 
 Failure AudioComparison::damaged() const {
-    Failure failure{.kind = failure_kind::damaged_golden.name,
-                    .message = fmt::format("the golden is damaged: {} {}", short_path(wav_), damage_),
-                    .is_unchecked = true};
-    if (const auto& first = meter_.first()) {
+    const auto& first = meter_.first();
+    Failure failure = damaged_file(wav_, first ? damage_ + ", and first differs from the render at " +
+                                                     meter_.describe(*first)
+                                               : damage_);
+    if (first) {
         failure.frame = first->position.frame.frame();
-        failure.message += ", and first differs from the render at " + meter_.describe(*first);
     }
-    failure.message += "; restore it, or record it again with `tapline update`";
     return failure;
 }
 
@@ -91,7 +76,7 @@ std::optional<Failure> AudioComparison::finish() {
     if (damage_.empty() && hash_.text() != golden_.hash) {
         damage_ = "does not match its hash in golden.yaml";
     }
-    return damage_.empty() ? meter_.judge() : damaged();
+    return damage_.empty() ? std::nullopt : std::optional{damaged()};
 }
 
 } // namespace tapline::harness

@@ -7,16 +7,16 @@
 
 namespace tapline::harness {
 
-/// Compares a tap's audio with its golden WAV as it is rendered, and checks the WAV against its hash.
+/// Sees whether a tap's audio has the bits of its golden WAV as it is rendered, and checks the WAV against
+/// its hash.
 class AudioComparison {
 public:
-    AudioComparison(std::filesystem::path wav, const TapTrace& golden, const Tolerance& tolerance);
+    AudioComparison(std::filesystem::path wav, const TapTrace& golden);
 
     void add(ConstAudioView actual);
     /// Whether every frame so far has had the golden's bits.
     bool is_same() const { return !meter_.first() && position_ == SampleTime{added_}; }
-    /// Reads the rest of the WAV. Returns a failure if it is damaged, or if the frames that both have differ
-    /// beyond the tolerance. The failure's tap is left empty.
+    /// Reads the rest of the WAV. Returns a failure, with its tap left empty, if that is damaged.
     std::optional<Failure> finish();
 
 private:

@@ -1,9 +1,8 @@
 #include "golden/compare.hpp"
 
-#include "analysis/clip.hpp"
-#include "diagnosis/diagnosis.hpp"
 #include "golden/audio_comparison.hpp"
 #include "golden/failure_kinds.hpp"
+#include "golden/stored/golden_tap.hpp"
 
 #include <fmt/core.h>
 
@@ -12,15 +11,33 @@
 namespace tapline::harness {
 namespace {
 
-std::optional<Failure> compare_hashes(const TapTrace& golden, const TapTrace& actual) {
-    if (golden.hash == actual.hash || golden.format != actual.format || golden.frames != actual.frames) {
-        return std::nullopt;
-    }
-    return Failure{.kind = failure_kind::audio.name,
-                   .message =
-                       fmt::format("the audio differs: its hash is {}, and the golden's {}; the golden keeps "
+Failure other_hash(const TapTrace& golden, const TapTrace& actual) {
+    return {.kind = failure_kind::audio.name,
+            .message = fmt::format("the audio differs: its hash is {}, and the golden's {}; the golden keeps "
                                    "no audio, so the frame is unknown",
                                    actual.hash, golden.hash)};
+}
+
+/// Judges the audio of a tap whose golden is whole, and adds its margins if it passes. Another format or
+/// length is left to `compare_traces`.
+std::optional<Failure> judge_audio(const TapSpec& tap, const TapTrace& recorded, GoldenTap& golden,
+                                   ActualAudio& audio, Comparison& comparison) {
+    const TapTrace& actual = comparison.trace.taps.at(tap.name);
+    const bool is_as_long = recorded.frames == actual.frames;
+    if (recorded.format != actual.format || (golden.store() == Store::hash && !is_as_long)) {
+        return std::nullopt;
+    }
+    if (golden.store() == Store::hash && recorded.hash != actual.hash) {
+        return other_hash(recorded, actual);
+    }
+    const Likeness likeness = recorded.hash == actual.hash
+                                  ? Likeness{.measured = no_difference()}
+                                  : golden.judge(Clip(audio.file(tap.name)), tap.tolerance);
+    if (!likeness.failure && is_as_long) {
+        std::ranges::move(margins_of(tap.name, tap.tolerance, likeness.measured),
+                          std::back_inserter(comparison.margins));
+    }
+    return likeness.failure;
 }
 
 bool is_stated_in(const ScenarioSpec& scenario, ChannelLayout layout) {
@@ -60,10 +77,13 @@ Comparison compare_with_golden(const PreparedScenario& prepared, const RenderOpt
     for (std::size_t index = 0; index < audio.size(); ++index) {
         const TapPlan& tap = prepared.taps[index];
         const auto recorded = golden.trace.taps.find(tap.spec.name);
-        if (recorded != golden.trace.taps.end() && recorded->second.format == tap.format &&
-            !golden.hash_only.contains(tap.spec.name)) {
-            audio[index] = std::make_unique<AudioComparison>(tap_file(folder, tap.spec.name),
-                                                             recorded->second, tap.spec.tolerance);
+        if (recorded == golden.trace.taps.end() || golden.stores.at(tap.spec.name) == Store::hash) {
+            continue;
+        }
+        actual.keep(index);
+        if (golden.stores.at(tap.spec.name) == Store::audio && recorded->second.format == tap.format) {
+            audio[index] =
+                std::make_unique<AudioComparison>(tap_file(folder, tap.spec.name), recorded->second);
             actual.follow(index, tap_file(folder, tap.spec.name));
         }
     }
@@ -76,19 +96,17 @@ Comparison compare_with_golden(const PreparedScenario& prepared, const RenderOpt
 
     comparison.failures = non_finite_failures(comparison.trace);
     for (std::size_t index = 0; index < audio.size(); ++index) {
-        const std::string& name = prepared.taps[index].spec.name;
-        std::optional<Failure> failure;
-        if (audio[index]) {
-            failure = audio[index]->finish();
-        } else if (golden.trace.taps.contains(name)) {
-            failure = compare_hashes(golden.trace.taps.at(name), comparison.trace.taps.at(name));
+        const TapSpec& tap = prepared.taps[index].spec;
+        if (!golden.trace.taps.contains(tap.name)) {
+            continue;
+        }
+        GoldenTap stored(folder, golden, tap.name);
+        std::optional<Failure> failure = audio[index] ? audio[index]->finish() : stored.damage();
+        if (!failure) {
+            failure = judge_audio(tap, golden.trace.taps.at(tap.name), stored, actual, comparison);
         }
         if (failure) {
-            failure->tap = name;
-            if (failure_kind::audio.matches(*failure) && audio[index]) {
-                failure->diagnosis = diagnose(Clip(tap_file(folder, name)), Clip(actual.file(name)));
-                failure->message = in_words(failure->diagnosis) + "; " + failure->message;
-            }
+            failure->tap = tap.name;
             comparison.failures.push_back(std::move(*failure));
         }
     }

@@ -4,7 +4,7 @@
 #include "golden/manifest.hpp"
 #include "trace/record.hpp"
 
-#include <tapline/harness/failure.hpp>
+#include <tapline/harness/result.hpp>
 
 namespace tapline::harness {
 
@@ -24,6 +24,7 @@ std::vector<Failure> compare_across_devices(const Trace& golden, Trace actual, S
 struct Comparison {
     Trace trace;
     std::vector<Failure> failures;
+    std::vector<Margin> margins;
 };
 
 /// Whether a render with these options has the timestamps that `update` would record.

@@ -9,9 +9,17 @@
 
 #include <bit>
 #include <cstring>
+#include <limits>
 #include <numeric>
 
 namespace tapline::harness {
+namespace {
+
+double root_of_sum(const std::vector<double>& energies) {
+    return std::sqrt(std::accumulate(energies.begin(), energies.end(), 0.0));
+}
+
+} // namespace
 
 DifferenceMeter::DifferenceMeter(const Format& format, const Tolerance& tolerance, std::string reference)
     : rate_(format.rate),
@@ -65,6 +73,23 @@ std::string DifferenceMeter::describe(const Difference& difference) const {
                        reference_, difference.golden, difference.actual);
 }
 
+Tolerance DifferenceMeter::measured(double uncertainty) const {
+    constexpr double endless = std::numeric_limits<double>::infinity();
+    const auto samples = static_cast<double>(position_.frame()) * static_cast<double>(error_energy_.size());
+    const double doubt = uncertainty * std::sqrt(samples);
+    const double signal = std::max(root_of_sum(signal_energy_) - doubt, 0.0);
+    const double noise = root_of_sum(error_energy_) + doubt;
+    Tolerance tightest;
+    if (tolerance_.max_error) {
+        tightest.max_error = std::isnan(noise) ? endless : largest_error_ + uncertainty;
+    }
+    if (tolerance_.snr) {
+        // `fmax` turns a NaN into 0.
+        tightest.snr = noise == 0 ? endless : std::fmax(signal / noise, 0);
+    }
+    return tightest;
+}
+
 std::optional<Failure> DifferenceMeter::judge() const {
     if (!first_) {
         return std::nullopt;
@@ -83,11 +108,9 @@ std::optional<Failure> DifferenceMeter::judge() const {
         return failure(*first_beyond_tolerance_, fmt::format("the audio first differs by more than {:.1f} dB",
                                                              decibels(tolerance_.max_error.value_or(0))));
     }
-    const double signal = std::sqrt(std::accumulate(signal_energy_.begin(), signal_energy_.end(), 0.0));
-    const double noise = std::sqrt(std::accumulate(error_energy_.begin(), error_energy_.end(), 0.0));
-    if (tolerance_.snr && !(noise * *tolerance_.snr <= signal)) {
+    if (const std::optional<double> snr = measured().snr; snr < tolerance_.snr) {
         return failure(*first_, fmt::format("the SNR is {:.1f} dB, below {:.1f} dB; the audio first differs",
-                                            decibels(signal / noise), decibels(*tolerance_.snr)));
+                                            decibels(*snr), decibels(*tolerance_.snr)));
     }
     return std::nullopt;
 }

@@ -7,7 +7,8 @@
 
 namespace tapline::harness {
 
-/// Compares two streams of audio piece by piece, and judges their difference against a tolerance.
+/// Compares two streams of audio piece by piece, and judges their difference against a tolerance, apart from
+/// its `spectral`.
 class DifferenceMeter {
 public:
     struct Difference {
@@ -23,6 +24,9 @@ public:
     void add(ConstAudioView golden, ConstAudioView actual);
     /// Returns a failure if the audio so far is beyond the tolerance. The failure's tap is left empty.
     std::optional<Failure> judge() const;
+    /// The tightest `max_error` and `snr`, as far as the tolerance has them, that the audio so far is sure to
+    /// meet if each of the golden's samples may be wrong by `uncertainty`.
+    Tolerance measured(double uncertainty = 0) const;
 
     /// The earliest sample whose bits differ, even within the tolerance.
     const std::optional<Difference>& first() const { return first_; }

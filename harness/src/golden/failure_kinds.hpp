@@ -26,10 +26,11 @@ inline constexpr DetailDescription tap_detail{"tap", DetailType::tap, "The tap a
 inline constexpr DetailDescription node_detail{"node", DetailType::node, "The node at fault"};
 inline constexpr DetailDescription frame_detail{"frame", DetailType::integer, "The first frame at fault"};
 
-inline constexpr FailureKind audio{.name = "audio",
-                                   .help = "Samples differ. It has a [diagnosis](failures.md#diagnosis) and "
-                                           "the first such frame, unless the tap has `store: hash`",
-                                   .details = {tap_detail, frame_detail}};
+inline constexpr FailureKind audio{
+    .name = "audio",
+    .help = "Samples differ. It has a [diagnosis](failures.md#diagnosis) and "
+            "the first such frame, as far as the tap's [store](#small-goldens) allows",
+    .details = {tap_detail, frame_detail}};
 
 inline constexpr FailureKind length{
     .name = "length", .help = "The tap has another frame count", .details = {tap_detail, frame_detail}};
@@ -103,8 +104,9 @@ inline constexpr FailureKind missing_golden{.name = "missing_golden", .help = "T
 
 inline constexpr FailureKind damaged_golden{
     .name = "damaged_golden",
-    .help = "`golden.yaml` is malformed, or a WAV is missing, cut short or does not match its hash. A Git "
-            "LFS pointer and a merge conflict are named as such. CRLF line endings do no harm",
+    .help =
+        "`golden.yaml` is malformed, or a tap's file is missing, cut short or does not match its hash. A Git "
+        "LFS pointer and a merge conflict are named as such. CRLF line endings do no harm",
     .details = {tap_detail, frame_detail}};
 
 inline constexpr FailureKind budget{

@@ -4,7 +4,7 @@
 
 #include <tapline/harness/trace.hpp>
 
-#include <set>
+#include <map>
 
 namespace tapline::harness {
 
@@ -16,10 +16,10 @@ inline constexpr std::string_view manifest_heading = "# Written by `tapline upda
 struct Manifest {
     Origin origin;
     Trace trace;
-    /// The taps that are stored as a hash alone, with no WAV.
-    std::set<std::string> hash_only;
-
-    friend bool operator==(const Manifest&, const Manifest&) = default;
+    /// How each tap is stored.
+    std::map<std::string, Store> stores;
+    /// The hash of each compact or summary tap's file, whose damage the hash of the audio cannot show.
+    std::map<std::string, std::string> file_hashes;
 };
 
 /// The same manifest always gives the same bytes.

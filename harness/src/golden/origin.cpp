@@ -87,28 +87,59 @@ void add_paths(const Settings& settings, std::span<const Field> fields, std::vec
     }
 }
 
-/// Every stored golden holds this hash, so the text that goes into it may never change.
-std::string hash_of_meaning(const PreparedScenario& prepared) {
-    const Engine& engine = *prepared.engine;
-    std::vector<std::string> lines{fmt::format("engine {} {} {}", prepared.format.rate.hz(),
-                                               prepared.format.channels, prepared.length.count())};
+// Stored goldens hold hashes of the lines below, so their text may never change.
+
+std::string engine_line(const PreparedScenario& prepared) {
+    return fmt::format("engine {} {} {}", prepared.format.rate.hz(), prepared.format.channels,
+                       prepared.length.count());
+}
+
+/// The lines for each node's settings and for each of its input buses, by its name.
+std::map<std::string, std::vector<std::string>> lines_of_nodes(const PreparedScenario& prepared) {
+    std::map<std::string, std::vector<std::string>> lines;
     for (const NodeSpec* node : prepared.scenario.all_nodes()) {
-        lines.push_back(
+        lines[node->name].push_back(
             fmt::format("node {} {}{}{}", in_quotes(node->name), node->description->type,
                         spell(node->settings, node->description->fields, prepared.unit_of(node->name)),
                         node->bypassed ? " bypassed" : ""));
     }
-    for (Node* node : engine.nodes()) {
+    for (Node* node : prepared.engine->nodes()) {
         std::map<std::size_t, std::string> sources;
         for (std::size_t index = 0; index < node->input_buses().size(); ++index) {
             sources[index];
         }
-        for (const auto& [from, to] : engine.connections_into(*node)) {
+        for (const auto& [from, to] : prepared.engine->connections_into(*node)) {
             sources[to.index] += " " + spell(from);
         }
         for (const auto& [index, names] : sources) {
-            lines.push_back("into " + spell({*node, index}) + names);
+            lines[node->name()].push_back("into " + spell({*node, index}) + names);
         }
+    }
+    return lines;
+}
+
+std::map<std::string, std::string> hashes_of_nodes(const PreparedScenario& prepared) {
+    const auto events_of = [&](const std::string& node) {
+        const auto found = prepared.events_text_by_node.find(node);
+        return found == prepared.events_text_by_node.end() ? "" : found->second;
+    };
+    const std::string shared =
+        fmt::format("{} {}\n{}\n{}\n{}", engine_line(prepared), to_string(prepared.scenario.layout),
+                    prepared.scenario.tempo_text, prepared.scenario.device.text, events_of(""));
+    std::map<std::string, std::string> hashes;
+    for (const auto& [name, lines] : lines_of_nodes(prepared)) {
+        Hash hash;
+        hash.add(shared);
+        hash.add(fmt::format("{}\n{}", fmt::join(lines, "\n"), events_of(name)));
+        hashes[name] = hash.text().substr(0, 16);
+    }
+    return hashes;
+}
+
+std::string hash_of_meaning(const PreparedScenario& prepared) {
+    std::vector<std::string> lines{engine_line(prepared)};
+    for (const auto& [name, own] : lines_of_nodes(prepared)) {
+        lines.insert(lines.end(), own.begin(), own.end());
     }
     for (const std::vector<TapPlan>* taps : {&prepared.taps, &prepared.midi_taps}) {
         for (const TapPlan& tap : *taps) {
@@ -146,11 +177,36 @@ std::vector<std::string> input_files(const ScenarioSpec& scenario) {
 }
 
 Origin origin_of(const PreparedScenario& prepared) {
-    Origin origin{.scenario = hash_of_meaning(prepared)};
+    Origin origin{.scenario = hash_of_meaning(prepared), .nodes = hashes_of_nodes(prepared)};
     for (const std::string& path : input_files(prepared.scenario)) {
         origin.files[portable(path)] += hash_of_file(prepared.scenario.resolve(path));
     }
     return origin;
+}
+
+std::set<std::string> changed_nodes(const Origin& recorded, const PreparedScenario& prepared) {
+    const Origin now = origin_of(prepared);
+    const auto is_changed_file = [&](const std::string& path) {
+        const auto old = recorded.files.find(portable(path));
+        return old == recorded.files.end() || old->second != now.files.at(old->first);
+    };
+    const bool has_new_device = std::ranges::any_of(prepared.scenario.device.files, is_changed_file);
+    std::set<std::string> changed;
+    for (const auto& [name, hash] : now.nodes) {
+        const auto old = recorded.nodes.find(name);
+        if (has_new_device ||
+            (old == recorded.nodes.end() ? recorded.scenario != now.scenario : old->second != hash)) {
+            changed.insert(name);
+        }
+    }
+    for (const NodeSpec* node : prepared.scenario.all_nodes()) {
+        std::vector<std::string> paths;
+        add_paths(node->settings, node->description->fields, paths);
+        if (std::ranges::any_of(paths, is_changed_file)) {
+            changed.insert(node->name);
+        }
+    }
+    return changed;
 }
 
 std::vector<std::string> describe_changes(const Origin& recorded, const Origin& now) {

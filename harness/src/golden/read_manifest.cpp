@@ -20,13 +20,15 @@ public:
         for (const auto& [path, hash] : entries_of(top.find("files"), "files", diagnostics_)) {
             manifest.origin.files[path->text] = hash->text;
         }
+        for (const auto& [name, hash] : entries_of(top.find("node_hashes"), "node_hashes", diagnostics_)) {
+            manifest.origin.nodes[name->text] = hash->text;
+        }
         for (const auto& [name, body] : entries_of(top.require("taps", "a map"), "taps", diagnostics_)) {
             MapReader tap(*body, fmt::format("tap '{}'", name->text), diagnostics_);
             manifest.trace.taps[name->text] = read_tap(tap);
-            const Field store{
-                .name = "store", .kind = FieldKind::choice, .required = true, .choices = {"audio", "hash"}};
-            if (tap.get<std::string>(store) == "hash") {
-                manifest.hash_only.insert(name->text);
+            manifest.stores[name->text] = read_store(tap);
+            if (const auto hash = tap.get<std::string>({.name = "file_hash", .kind = FieldKind::text})) {
+                manifest.file_hashes[name->text] = *hash;
             }
             tap.finish();
         }
@@ -60,6 +62,13 @@ private:
 
     static double number(MapReader& map, std::string name) {
         return map.get<double>({.name = std::move(name), .required = true}).value_or(0);
+    }
+
+    static Store read_store(MapReader& tap) {
+        const Field store{
+            .name = "store", .kind = FieldKind::choice, .required = true, .choices = store_names()};
+        const std::optional<Value> word = tap.value(store);
+        return word ? static_cast<Store>(static_cast<int>(parameter_value(store, *word))) : Store::audio;
     }
 
     TapTrace read_tap(MapReader& map) {

@@ -1,8 +1,8 @@
 #include "golden/store.hpp"
 
 #include "golden/manifest.hpp"
+#include "golden/stored/tap_files.hpp"
 #include "platform/process.hpp"
-#include "trace/record.hpp"
 
 #include <fmt/core.h>
 
@@ -47,14 +47,14 @@ void flush_to_disk(const fs::path& path) {
     }
 }
 
-/// Returns a golden's files: the WAVs that its manifest names, and then the manifest.
+/// Returns a golden's files: those of the taps that its manifest names, and then the manifest.
 std::vector<fs::path> own_files(const fs::path& folder) {
     std::vector<fs::path> files;
     const Manifest manifest = read_manifest(folder).manifest;
-    for (const auto& [name, tap] : manifest.trace.taps) {
+    for (const auto& [name, store] : manifest.stores) {
         // Anyone may have written the manifest, so a name that leads out of the folder is ignored.
-        if (name.find('/') == std::string::npos && !manifest.hash_only.contains(name)) {
-            files.push_back(tap_file(folder, name));
+        if (name.find('/') == std::string::npos && store != Store::hash) {
+            files.push_back(stored_file(folder, name, store));
         }
     }
     files.push_back(folder / manifest_name);

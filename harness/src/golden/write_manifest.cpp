@@ -8,6 +8,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
 
 namespace tapline::harness {
 namespace {
@@ -22,11 +23,26 @@ std::string key(const std::string& name) {
     return plain && !reserved.contains(lower) ? name : in_quotes(name);
 }
 
-void write_tap(const TapTrace& tap, bool hash_only, std::ostream& out) {
+void write_hashes(std::string_view title, const std::map<std::string, std::string>& hashes,
+                  std::ostream& out) {
+    if (!hashes.empty()) {
+        out << title << ":\n";
+    }
+    for (const auto& [name, hash] : hashes) {
+        out << fmt::format("  {}: \"{}\"\n", key(name), hash);
+    }
+}
+
+void write_tap(const Manifest& manifest, const std::string& name, std::ostream& out) {
+    const TapTrace& tap = manifest.trace.taps.at(name);
+    const auto file_hash = manifest.file_hashes.find(name);
     out << fmt::format(
                "    sample_rate: {}\n    channels: {}\n    frames: {}\n    hash: \"{}\"\n    store: {}\n",
                tap.format.rate.hz(), tap.format.channels, tap.frames.count(), tap.hash,
-               hash_only ? "hash" : "audio")
+               store_names()[static_cast<std::size_t>(manifest.stores.at(name))])
+        << (file_hash == manifest.file_hashes.end()
+                ? ""
+                : fmt::format("    file_hash: \"{}\"\n", file_hash->second))
         << (tap.layout == ChannelLayout::usual ? ""
                                                : fmt::format("    layout: \"{}\"\n", to_string(tap.layout)))
         << (tap.buffers.empty() ? "    buffers: []\n" : "    buffers:\n");
@@ -53,14 +69,12 @@ void write_node(const NodeTrace& node, std::ostream& out) {
 void write_manifest(const Manifest& manifest, std::ostream& out) {
     out << fmt::format("{}\ntapline: {}\nscenario: \"{}\"\n", manifest_heading, format_version,
                        manifest.origin.scenario);
-    out << (manifest.origin.files.empty() ? "" : "files:\n");
-    for (const auto& [path, hash] : manifest.origin.files) {
-        out << fmt::format("  {}: \"{}\"\n", key(path), hash);
-    }
+    write_hashes("files", manifest.origin.files, out);
+    write_hashes("node_hashes", manifest.origin.nodes, out);
     out << (manifest.trace.taps.empty() ? "taps: {}\n" : "taps:\n");
     for (const auto& [name, tap] : manifest.trace.taps) {
         out << "  " << key(name) << ":\n";
-        write_tap(tap, manifest.hash_only.contains(name), out);
+        write_tap(manifest, name, out);
     }
     out << (manifest.trace.midi_taps.empty() ? "" : "midi_taps:\n");
     for (const auto& [name, tap] : manifest.trace.midi_taps) {

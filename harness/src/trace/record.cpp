@@ -225,7 +225,7 @@ Trace record_to_files(const PreparedScenario& prepared, const RenderOptions& ren
     std::map<std::size_t, AudioFileWriter> writers;
     for (std::size_t index = 0; index < prepared.taps.size(); ++index) {
         if (const TapPlan& tap = prepared.taps[index];
-            purpose == FilesFor::listening || tap.spec.store_audio) {
+            purpose == FilesFor::listening || tap.spec.store != Store::hash) {
             const ChannelLayout layout = purpose == FilesFor::listening ? tap.layout : ChannelLayout::usual;
             writers.try_emplace(index, tap_file(folder, tap.spec.name),
                                 Format{tap.format.rate, tap.format.channels, layout}, tap.length());

@@ -41,8 +41,8 @@ struct TimedOut : std::runtime_error {
 /// `TimedOut` after the time-out, and `std::runtime_error` if the program is interrupted.
 Trace record(const PreparedScenario& prepared, const RenderOptions& rendering, const AudioSink& sink);
 
-/// For a golden, only the taps that store their audio get a file, and the manifest keeps their layouts. For
-/// listening, every tap gets a file, which names its speakers.
+/// For a golden, only the taps that store more than a hash get a file, and the manifest keeps their layouts.
+/// For listening, every tap gets a file, which names its speakers.
 enum class FilesFor : std::uint8_t { golden, listening };
 
 /// As `record`, and also writes `<tap>.wav` files into the folder.

@@ -25,6 +25,8 @@ namespace {
 struct RunArguments : SuiteArguments {
     bool list = false;
     bool mutate = false;
+    bool suggest_tolerance = false;
+    bool margins = false;
     bool watch = false;
     ReportFiles reports;
     std::optional<Shard> shard;
@@ -33,9 +35,13 @@ struct RunArguments : SuiteArguments {
 
 std::vector<Result> run_cases(const std::vector<Case>& cases, const RunArguments& given) {
     Terminal terminal(given.colour, cases.size());
+    if (given.margins) {
+        terminal.show_margins();
+    }
+    const auto judge = given.suggest_tolerance ? suggest_tolerance : run;
     const Options options = given.options_for(cases.size());
     const auto job = [&](const Case& scenario) {
-        Result result = given.mutate ? mutate(scenario, options) : run(scenario, options);
+        Result result = given.mutate ? mutate(scenario, options) : judge(scenario, options);
         // Only the HTML report needs the evidence, which may be large.
         if (given.reports.html.empty()) {
             result.evidence.reset();
@@ -164,6 +170,11 @@ void add_run(Command program) {
     command.path("--artifacts", "DIR", given.options.artifacts,
                  "Where a failure leaves its audio (default: tapline-failures)");
     command.flag("--mutate", given.mutate, "Fail each scenario that would pass with a small fault injected");
+    command.flag("--margins", given.margins, "Show how far inside its tolerance each tap passes");
+    command
+        .flag("--suggest-tolerance", given.suggest_tolerance,
+              "For each tap that differs, say what tolerance would pass")
+        .excludes({"--mutate"});
     command.flag("--watch", given.watch, "Run each scenario again whenever one of its files changes")
         .excludes({"--in-process"});
     const auto take_shard = [&given](const std::string& text) {

@@ -6,7 +6,7 @@
 
 namespace tapline::harness {
 
-/// How far two signals may differ. With neither limit, they must have the same bits.
+/// How far two signals may differ. With no limit, they must have the same bits.
 struct CompareOptions {
     /// The greatest error of a sample, as a level below full scale: "-90dB", or a linear number.
     std::optional<Value> max_error;
@@ -14,11 +14,14 @@ struct CompareOptions {
     std::optional<double> snr_db;
     /// What the messages call the expected signal.
     std::string reference = "reference";
+    /// The least ratio of the expected signal's magnitude spectrum to the difference of the two, in decibels,
+    /// in every stretch of 100 ms. Phase is free.
+    std::optional<double> spectral_db;
 };
 
 /// Holds a signal to another, as a tap is held to its golden. The result has one failure, with its diagnosis,
-/// if they differ in format, in length or beyond the limits, or if either is empty or not finite. Throws
-/// `Error` for a limit that is not one.
+/// if they differ in format, in length or beyond the limits, or if either is empty or not finite. A pass
+/// has a margin for each limit. Throws `Error` for a limit that is not one.
 Result compare(const Signal& expected, const Signal& actual, const CompareOptions& options = {});
 
 /// What turns one signal into another.

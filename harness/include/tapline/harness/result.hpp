@@ -60,12 +60,36 @@ struct Diagnostic {
 struct Blame {
     /// The tap furthest upstream that differs.
     std::string tap;
-    /// The suspects: the nodes that feed that tap with no matching tap after them, from upstream down.
+    /// The suspects: the nodes that feed that tap with no matching tap after them, from upstream down. A
+    /// built-in node that has not changed is left out, unless that would leave none.
     std::vector<std::string> nodes;
     std::vector<std::string> matching_taps;
     /// The last event that could have borne on the suspects, or empty.
     std::string event;
     /// All of this as a sentence.
+    std::string words;
+};
+
+/// How far inside one limit of its tolerance a tap has passed.
+struct Margin {
+    /// It is empty for a result of `compare`.
+    std::string tap;
+    /// "max_error", "snr" or "spectral".
+    std::string limit;
+    double limit_db = 0;
+    /// Where there is no difference at all, these two are infinite.
+    double measured_db = 0;
+    double margin_db = 0;
+};
+
+/// The tolerance under which a tap that differs from its golden would pass.
+struct Suggestion {
+    std::string tap;
+    /// As a scenario spells it, such as "{spectral: 40dB}". It is empty if no tolerance would mean anything.
+    std::string tolerance;
+    /// The faults of `mutate` that would pass too.
+    std::vector<std::string> lets_through;
+    /// All of this as a sentence, or the reason why there is no tolerance.
     std::string words;
 };
 
@@ -88,6 +112,10 @@ struct [[nodiscard]] Result {
     std::vector<std::filesystem::path> inputs;
     double seconds = 0;
     std::shared_ptr<const Evidence> evidence;
+    /// For each tap whose audio passed under a tolerance, one for each limit.
+    std::vector<Margin> margins;
+    /// Only `suggest_tolerance` makes these.
+    std::vector<Suggestion> suggestions;
 
     /// Whether a test may pass on it. It is false for a failure and an error, and also for a skipped
     /// scenario, of which nothing was checked.

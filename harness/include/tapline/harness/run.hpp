@@ -20,6 +20,9 @@ Result run(const Scenario& scenario, const Options& options = {});
 /// As `tapline run --mutate`: runs the scenario, and fails it for each small fault that would pass too.
 Result mutate(const Scenario& scenario, const Options& options = {});
 
+/// As `tapline run --suggest-tolerance`: gives what `run` does, with a suggestion for each tap that differs.
+Result suggest_tolerance(const Scenario& scenario, const Options& options = {});
+
 /// As `tapline update`: writes the golden, all of it or none, if it is missing or differs.
 Result update(const Scenario& scenario, const Options& options = {}, const UpdateOptions& updating = {});
 

@@ -13,6 +13,9 @@ public:
     /// The line of progress counts up to `total` results or findings. With 0, there is none.
     explicit Terminal(Colour colour, std::size_t total = 0, bool dry_run = false);
 
+    /// From now on, a result is shown with its margins.
+    void show_margins() { style_.shows_margins = true; }
+
     void show(const Result& result);
     void show(std::span<const Diagnostic> diagnostics) const;
     void show(const Finding& finding);

@@ -8,6 +8,7 @@ struct Style {
     bool colour = false;
     /// In a dry run, goldens "would be" written.
     bool dry_run = false;
+    bool shows_margins = false;
 };
 
 // Each function gives whole lines, with the user's text made safe for a terminal. The command line prints

@@ -27,6 +27,34 @@ Json describe(const std::vector<Cause>& causes) {
     return list;
 }
 
+/// JSON has no infinity, so that is null.
+Json in_hundredths(double db) {
+    return std::isfinite(db) ? number(std::round(db * 100) / 100) : Json(nullptr);
+}
+
+Json describe(const std::vector<Margin>& margins) {
+    Json list = Json::array();
+    for (const Margin& margin : margins) {
+        list.push_back({{"tap", margin.tap},
+                        {"limit", margin.limit},
+                        {"limit_db", in_hundredths(margin.limit_db)},
+                        {"measured_db", in_hundredths(margin.measured_db)},
+                        {"margin_db", in_hundredths(margin.margin_db)}});
+    }
+    return list;
+}
+
+Json describe(const std::vector<Suggestion>& suggestions) {
+    Json list = Json::array();
+    for (const Suggestion& suggestion : suggestions) {
+        list.push_back({{"tap", suggestion.tap},
+                        {"tolerance", text_or_null(suggestion.tolerance)},
+                        {"lets_through", suggestion.lets_through},
+                        {"message", suggestion.words}});
+    }
+    return list;
+}
+
 } // namespace
 
 Json describe(const Result& result) {
@@ -54,11 +82,17 @@ Json describe(const Result& result) {
                  {"event", text_or_null(event)},
                  {"message", words}};
     }
-    return {{"name", result.scenario.name},   {"file", result.scenario.file.string()},
-            {"tags", result.scenario.tags},   {"status", to_string(result.status)},
-            {"seconds", result.seconds},      {"failures", std::move(failures)},
-            {"blame", std::move(blame)},      {"notes", result.notes},
-            {"warnings", std::move(warnings)}};
+    return {{"name", result.scenario.name},
+            {"file", result.scenario.file.string()},
+            {"tags", result.scenario.tags},
+            {"status", to_string(result.status)},
+            {"seconds", result.seconds},
+            {"failures", std::move(failures)},
+            {"blame", std::move(blame)},
+            {"notes", result.notes},
+            {"warnings", std::move(warnings)},
+            {"margins", describe(result.margins)},
+            {"suggestions", describe(result.suggestions)}};
 }
 
 std::string spelt(const Json& value, int indent) {

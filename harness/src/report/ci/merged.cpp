@@ -34,6 +34,9 @@ Result result_from(const Json& entry) {
     if (const Json& blame = entry.at("blame"); !blame.is_null()) {
         result.blame.words = blame.at("message");
     }
+    for (const Json& suggestion : entry.value("suggestions", Json::array())) {
+        result.suggestions.push_back({.tap = suggestion.at("tap"), .words = suggestion.at("message")});
+    }
     const bool is_excused = result.status == Status::skipped || result.status == Status::expected_failure;
     if (is_excused ? result.notes.empty() : result.failures.empty() != (result.status == Status::passed)) {
         throw std::runtime_error(

@@ -8,6 +8,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 namespace tapline::harness {
 namespace {
@@ -48,6 +49,15 @@ std::string label(Status status, Style style) {
     return {};
 }
 
+std::string line_of(const Margin& margin) {
+    const std::string words = std::isinf(margin.margin_db)
+                                  ? "finds no difference"
+                                  : fmt::format("has {:.1f} dB to spare: it measures {:.1f} dB",
+                                                margin.margin_db, margin.measured_db);
+    return fmt::format("      margin: tap '{}': `{}: {:g}dB` {}\n", printable(margin.tap), margin.limit,
+                       margin.limit_db, words);
+}
+
 } // namespace
 
 std::string text_of(std::span<const Diagnostic> diagnostics, Style style) {
@@ -76,6 +86,13 @@ std::string text_of(const Result& result, Style style) {
     }
     if (!result.blame.words.empty()) {
         text += fmt::format("      {}\n", printable(result.blame.words));
+    }
+    for (const Margin& margin : result.margins) {
+        text += style.shows_margins ? line_of(margin) : "";
+    }
+    for (const Suggestion& suggestion : result.suggestions) {
+        text += fmt::format("      suggestion: tap '{}': {}\n", printable(suggestion.tap),
+                            printable(suggestion.words));
     }
     for (const std::string& caution : result.cautions) {
         text +=

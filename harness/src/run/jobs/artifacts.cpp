@@ -64,7 +64,7 @@ void clear_folder(const std::filesystem::path& folder) noexcept {
          entry.increment(absent)) {
         const std::string& name = entry->path().native();
         if (name.ends_with(".actual.wav") || name.ends_with(".difference.wav") ||
-            name.ends_with("/actual.manifest")) {
+            name.ends_with(".golden.wav") || name.ends_with("/actual.manifest")) {
             std::filesystem::remove(entry->path(), absent);
         }
     }
@@ -89,6 +89,10 @@ std::filesystem::path Artifacts::actual(const std::string& tap) const {
 
 std::filesystem::path Artifacts::difference(const std::string& tap) const {
     return folder_ / portable_name(tap + ".difference.wav");
+}
+
+std::filesystem::path Artifacts::golden(const std::string& tap) const {
+    return folder_ / portable_name(tap + ".golden.wav");
 }
 
 void Artifacts::clear() const noexcept {

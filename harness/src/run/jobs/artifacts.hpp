@@ -19,6 +19,8 @@ public:
     const std::filesystem::path& folder() const { return folder_; }
     std::filesystem::path actual(const std::string& tap) const;
     std::filesystem::path difference(const std::string& tap) const;
+    /// Where a compact golden is kept as a WAV at its true level.
+    std::filesystem::path golden(const std::string& tap) const;
     std::filesystem::path manifest() const { return folder_ / "actual.manifest"; }
 
     /// Removes the files of an earlier run, so that they are not taken for this one's.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "golden/manifest.hpp"
 #include "scenario/build/prepared_scenario.hpp"
 #include "scenario/model/drawing.hpp"
 
@@ -8,8 +9,9 @@
 
 namespace tapline::harness {
 
-/// Works out from the failures which nodes may be at fault.
-Blame find_blame(const PreparedScenario& prepared, const Trace& trace, std::span<const Failure> failures);
+/// Works out from the failures which nodes may be at fault. Without a golden, `golden` is empty.
+Blame find_blame(const PreparedScenario& prepared, const Manifest& golden, const Trace& trace,
+                 std::span<const Failure> failures);
 
 /// What the HTML report shows of a failure.
 struct Evidence {

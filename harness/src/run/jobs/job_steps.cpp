@@ -15,12 +15,6 @@
 namespace tapline::harness {
 namespace {
 
-/// Whether the node is a plugin, a command, or a unit of a module or of this program.
-bool is_under_test(const PreparedScenario& prepared, const NodeSpec& node) {
-    return prepared.scenario.is_foreign(node) ||
-           (node.description != nullptr && prepared.hosting.has_own_type(node.description->type));
-}
-
 /// The error as a failure, if it is the fault of the code under test and not of the scenario.
 std::optional<Failure> failure_of(const Error& error, const std::optional<PreparedScenario>& prepared) {
     const auto is_culprit = [&](const NodeSpec* node) {
@@ -161,14 +155,17 @@ void require_renderable(const PreparedScenario& prepared, const RenderOptions& r
     }
 }
 
-std::set<std::string> hash_only_taps(const PreparedScenario& prepared) {
-    std::set<std::string> names;
+std::map<std::string, Store> stores_of(const PreparedScenario& prepared) {
+    std::map<std::string, Store> stores;
     for (const TapPlan& tap : prepared.taps) {
-        if (!tap.spec.store_audio) {
-            names.insert(tap.spec.name);
-        }
+        stores[tap.spec.name] = tap.spec.store;
     }
-    return names;
+    return stores;
+}
+
+bool is_under_test(const PreparedScenario& prepared, const NodeSpec& node) {
+    return prepared.scenario.is_foreign(node) ||
+           (node.description != nullptr && prepared.hosting.has_own_type(node.description->type));
 }
 
 bool is_finite(const Trace& trace, Result& result) {
@@ -184,8 +181,12 @@ bool is_finite(const Trace& trace, Result& result) {
 std::vector<std::string> notes_on(const Manifest& golden, const PreparedScenario& prepared,
                                   const Origin& origin) {
     std::vector<std::string> notes = describe_changes(golden.origin, origin);
-    if (golden.hash_only != hash_only_taps(prepared)) {
-        notes.emplace_back("the golden stores the audio of other taps than the scenario asks for");
+    for (const auto& [tap, store] : stores_of(prepared)) {
+        if (const auto old = golden.stores.find(tap); old != golden.stores.end() && old->second != store) {
+            notes.push_back(
+                fmt::format("the golden has `store: {}` for tap '{}', and the scenario asks for another",
+                            store_names()[static_cast<std::size_t>(old->second)], tap));
+        }
     }
     return notes;
 }

@@ -22,8 +22,11 @@ ManifestReading read_golden(const ScenarioInfo& scenario);
 std::vector<std::string> notes_on(const Manifest& golden, const PreparedScenario& prepared,
                                   const Origin& origin);
 
-/// The names of the taps whose golden keeps a hash and no audio.
-std::set<std::string> hash_only_taps(const PreparedScenario& prepared);
+/// How the scenario asks for each tap to be stored.
+std::map<std::string, Store> stores_of(const PreparedScenario& prepared);
+
+/// Whether the node is a plugin, a command, or a unit of a module or of this program.
+bool is_under_test(const PreparedScenario& prepared, const NodeSpec& node);
 
 /// Whether the trace is free of NaNs and infinities. If not, this fails the result.
 bool is_finite(const Trace& trace, Result& result);

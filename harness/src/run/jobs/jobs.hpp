@@ -14,9 +14,15 @@ RenderOptions render_options_of(const Options& options);
 // Each job does the work of one function of <tapline/harness/run.hpp>, and none throws.
 
 Result check_case(const Case& scenario);
-/// A failure leaves its audio under `artifacts`, unless that is empty.
+
+struct RunExtras {
+    /// Where a failure leaves its audio, unless it is empty.
+    std::filesystem::path artifacts;
+    bool suggests_tolerances = false;
+};
+
 Result run_case(const Case& scenario, const Hosting& hosting, const RenderOptions& rendering,
-                const std::filesystem::path& artifacts = {});
+                const RunExtras& extras = {});
 Result mutate_case(const Case& scenario, const Hosting& hosting, const RenderOptions& rendering);
 Result update_case(const Case& scenario, const Hosting& hosting, const RenderOptions& wanted,
                    const UpdateOptions& updating = {});

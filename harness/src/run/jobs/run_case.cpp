@@ -1,11 +1,12 @@
 #include "expect/judgement.hpp"
-#include "golden/audio_comparison.hpp"
 #include "golden/compare.hpp"
 #include "golden/failure_kinds.hpp"
+#include "golden/stored/golden_tap.hpp"
 #include "run/jobs/artifacts.hpp"
 #include "run/jobs/evidence.hpp"
 #include "run/jobs/job_steps.hpp"
 #include "run/jobs/jobs.hpp"
+#include "run/jobs/suggestion.hpp"
 #include "text/text.hpp"
 
 #include <fmt/core.h>
@@ -40,11 +41,7 @@ std::optional<Failure> flaw_in_golden(const ScenarioInfo& scenario) {
         return failure;
     }
     for (const auto& [name, tap] : golden.manifest.trace.taps) {
-        if (golden.manifest.hash_only.contains(name)) {
-            continue;
-        }
-        if (std::optional<Failure> damage =
-                AudioComparison(tap_file(scenario.golden, name), tap, {}).finish()) {
+        if (std::optional<Failure> damage = GoldenTap(scenario.golden, golden.manifest, name).damage()) {
             return damage;
         }
     }
@@ -87,10 +84,17 @@ public:
         settle_status();
     }
 
+    void suggest() {
+        if (has_sound_golden()) {
+            result_.suggestions = suggest_tolerances(result_, golden_.manifest, trace_, *audio_);
+        }
+    }
+
     void leave_evidence(const std::optional<Artifacts>& artifacts) {
         auto evidence =
             std::make_shared<Evidence>(Evidence{.actual = trace_, .graph = Drawing(prepared_.scenario)});
-        result_.blame = find_blame(prepared_, trace_, result_.failures);
+        result_.blame = find_blame(prepared_, has_sound_golden() ? golden_.manifest : Manifest{}, trace_,
+                                   result_.failures);
         if (has_sound_golden()) {
             evidence->golden = golden_.manifest.trace;
         }
@@ -115,6 +119,7 @@ private:
                 compare_with_golden(prepared, rendering_, result_.scenario.golden, golden_.manifest, audio);
             trace_ = std::move(comparison.trace);
             result_.failures = std::move(comparison.failures);
+            result_.margins = std::move(comparison.margins);
             return;
         }
         trace_ = record(prepared, rendering_,
@@ -221,11 +226,14 @@ private:
             const std::string file = std::get<std::filesystem::path>(*reference).string();
             return {file, prepared_.scenario.resolve(file)};
         }
-        const bool has_wav = has_sound_golden() && golden_.manifest.trace.taps.contains(failure.tap) &&
-                             !golden_.manifest.hash_only.contains(failure.tap);
-        return {"golden", has_wav && !failure_kind::damaged_golden.matches(failure)
-                              ? tap_file(result_.scenario.golden, failure.tap)
-                              : ""};
+        if (has_sound_golden() && golden_.manifest.trace.taps.contains(failure.tap)) {
+            GoldenTap golden(result_.scenario.golden, golden_.manifest, failure.tap);
+            if (golden.has_audio() && !golden.damage()) {
+                return {"golden", golden.reference_for(Clip(artifacts.actual(failure.tap)),
+                                                       artifacts.golden(failure.tap))};
+            }
+        }
+        return {"golden", ""};
     }
 
     void keep(const Artifacts& artifacts, Evidence& evidence) {
@@ -250,7 +258,7 @@ private:
         if (differs_from_golden_ && is_as_recorded(prepared_, rendering_) &&
             non_finite_failures(trace_).empty()) {
             artifacts.keep_manifest(
-                {.origin = origin_of(prepared_), .trace = trace_, .hash_only = hash_only_taps(prepared_)});
+                {.origin = origin_of(prepared_), .trace = trace_, .stores = stores_of(prepared_)});
         }
         if (!evidence.audio.empty()) {
             result_.notes.push_back("its audio is in " + short_path(artifacts.folder()));
@@ -270,9 +278,9 @@ private:
 } // namespace
 
 Result run_case(const Case& scenario, const Hosting& hosting, const RenderOptions& rendering,
-                const std::filesystem::path& artifacts) {
+                const RunExtras& extras) {
     const std::optional<Artifacts> kept =
-        artifacts.empty() ? std::nullopt : std::optional{Artifacts(artifacts, scenario)};
+        extras.artifacts.empty() ? std::nullopt : std::optional{Artifacts(extras.artifacts, scenario)};
     if (kept) {
         kept->clear();
     }
@@ -294,6 +302,9 @@ Result run_case(const Case& scenario, const Hosting& hosting, const RenderOption
         has_golden = prepared.scenario.has_golden;
         run.judge();
         known_failure.clear();
+        if (extras.suggests_tolerances) {
+            run.suggest();
+        }
         if (result.status == Status::failed) {
             run.leave_evidence(kept);
         }

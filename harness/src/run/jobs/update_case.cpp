@@ -1,9 +1,9 @@
 #include "analysis/clip.hpp"
 #include "analysis/levels.hpp"
-#include "diagnosis/diagnosis.hpp"
 #include "golden/compare.hpp"
-#include "golden/failure_kinds.hpp"
 #include "golden/store.hpp"
+#include "golden/stored/golden_tap.hpp"
+#include "golden/stored/tap_files.hpp"
 #include "run/jobs/artifacts.hpp"
 #include "run/jobs/evidence.hpp"
 #include "run/jobs/job_steps.hpp"
@@ -50,7 +50,9 @@ private:
     bool has_flat_top_ = false;
 };
 
-void commit(StagedGolden& staged, const Manifest& manifest, const Case& scenario) {
+/// The stage holds a WAV for each tap that stores more than its hash.
+void commit(StagedGolden& staged, Manifest manifest, const Case& scenario) {
+    pack_taps(staged.folder(), manifest);
     write_file(staged.folder() / manifest_name, [&](std::ostream& out) { write_manifest(manifest, out); });
     staged.commit(scenario.golden);
 }
@@ -63,7 +65,7 @@ void write_golden(const Case& scenario, const PreparedScenario& prepared, const 
         .origin = origin,
         .trace = record_to_files(prepared, rendering, staged.folder(), FilesFor::golden,
                                  [&](std::size_t tap, ConstAudioView audio) { fitness[tap].add(audio); }),
-        .hash_only = hash_only_taps(prepared)};
+        .stores = stores_of(prepared)};
     if (is_finite(manifest.trace, result)) {
         commit(staged, manifest, scenario);
         for (std::size_t tap = 0; tap < fitness.size(); ++tap) {
@@ -97,7 +99,7 @@ void update_by_rendering(const Case& scenario, const PreparedScenario& prepared,
     Comparison comparison = compare_with_golden(prepared, rendering, scenario.golden, golden.manifest, audio);
     result.failures = std::move(comparison.failures);
     result.notes = notes_on(golden.manifest, prepared, origin);
-    result.blame = find_blame(prepared, comparison.trace, result.failures);
+    result.blame = find_blame(prepared, golden.manifest, comparison.trace, result.failures);
     if (result.failures.empty() && result.notes.empty()) {
         result.status = Status::unchanged;
     } else if (is_finite(comparison.trace, result) && is_wanted(updating, result)) {
@@ -119,14 +121,11 @@ Manifest read_artifacts(const PreparedScenario& prepared, const Artifacts& artif
     if (reading.state != ManifestReading::State::sound) {
         throw refuse("cannot be read: " + reading.problem);
     }
-    const auto is_listed = [&](const TapPlan& tap) { return manifest.trace.taps.contains(tap.spec.name); };
-    if (manifest.origin != origin_of(prepared) || manifest.hash_only != hash_only_taps(prepared) ||
-        manifest.trace.taps.size() != prepared.taps.size() ||
-        !std::ranges::all_of(prepared.taps, is_listed)) {
+    if (!manifest.origin.is_same_as(origin_of(prepared)) || manifest.stores != stores_of(prepared)) {
         throw refuse("were made from another version of the scenario or of its files");
     }
     for (const auto& [name, tap] : manifest.trace.taps) {
-        if (!manifest.hash_only.contains(name)) {
+        if (manifest.stores.at(name) != Store::hash) {
             const Clip clip(artifacts.actual(name));
             Hash hash;
             Fitness fitness;
@@ -143,28 +142,38 @@ Manifest read_artifacts(const PreparedScenario& prepared, const Artifacts& artif
     return manifest;
 }
 
+/// Says how the artifacts' audio differs from the golden's, and what is damaged in that.
+void compare_artifacts(const Artifacts& artifacts, const Manifest& actual, const Manifest& golden,
+                       Result& result) {
+    for (const auto& [name, tap] : actual.trace.taps) {
+        const auto recorded = golden.trace.taps.find(name);
+        if (recorded == golden.trace.taps.end()) {
+            continue;
+        }
+        GoldenTap stored(result.scenario.golden, golden, name);
+        std::optional<Failure> failure = stored.damage();
+        if (!failure && recorded->second.hash != tap.hash && recorded->second.format == tap.format) {
+            if (stored.store() == Store::hash || actual.stores.at(name) == Store::hash) {
+                result.notes.push_back(fmt::format("tap '{}' has no audio to compare", name));
+            } else {
+                failure = stored.judge(Clip(artifacts.actual(name)), {}).failure;
+            }
+        }
+        if (failure) {
+            result.failures.emplace_back(std::move(*failure)).tap = name;
+        }
+    }
+}
+
 void update_from_artifacts(const Case& scenario, const PreparedScenario& prepared,
                            const ManifestReading& golden, const UpdateOptions& updating, Result& result) {
     const Artifacts artifacts = Artifacts::left_in(updating.from, scenario);
     const Manifest manifest = read_artifacts(prepared, artifacts, result);
     if (golden.state == ManifestReading::State::sound) {
         result.failures = compare_traces(golden.manifest.trace, manifest.trace);
-        for (const auto& [name, tap] : manifest.trace.taps) {
-            try {
-                if (auto causes =
-                        diagnose(Clip(tap_file(scenario.golden, name)), Clip(artifacts.actual(name)));
-                    !causes.empty()) {
-                    result.failures.push_back({.kind = failure_kind::audio.name,
-                                               .tap = name,
-                                               .message = in_words(causes),
-                                               .diagnosis = causes});
-                }
-            } catch (const Error&) {
-                result.notes.push_back(fmt::format("tap '{}' has no audio to compare", name));
-            }
-        }
-        if (manifest == golden.manifest && result.failures.empty() &&
-            result.notes.size() == manifest.hash_only.size()) {
+        compare_artifacts(artifacts, manifest, golden.manifest, result);
+        if (result.failures.empty() && manifest.origin.is_same_as(golden.manifest.origin) &&
+            manifest.trace == golden.manifest.trace && manifest.stores == golden.manifest.stores) {
             result = {.scenario = scenario, .status = Status::unchanged};
             return;
         }
@@ -172,7 +181,7 @@ void update_from_artifacts(const Case& scenario, const PreparedScenario& prepare
     if (is_wanted(updating, result)) {
         StagedGolden staged(scenario.golden_root);
         for (const TapPlan& tap : prepared.taps) {
-            if (tap.spec.store_audio) {
+            if (tap.spec.store != Store::hash) {
                 std::filesystem::copy_file(artifacts.actual(tap.spec.name),
                                            tap_file(staged.folder(), tap.spec.name));
             }

@@ -90,7 +90,7 @@ void plan_transport(const Preparation& work) {
         try {
             const std::string arguments =
                 std::visit(TransportPlanner(prepared, *timeline, at), change->action);
-            prepared.events_text += fmt::format("{} {} {}\n", event->key, at.frame(), arguments);
+            prepared.spell_event("", fmt::format("{} {} {}", event->key, at.frame(), arguments));
         } catch (const Error& error) {
             work.diagnostics.error(event->place, error.what());
         }
@@ -132,7 +132,7 @@ void plan_connection_switches(const Preparation& work, const std::vector<Connect
         const LogEntry& entry = work.prepared.known_log.emplace_back(
             (connects ? log_kind::connect : log_kind::disconnect)
                 .entry(SampleTime{frame}, {{"from", name_of(from)}, {"to", name_of(to)}}));
-        work.prepared.events_text += entry.text(false) + "\n";
+        work.prepared.spell_event(to.node->name(), entry.text(false));
     }
 }
 

@@ -160,7 +160,7 @@ void plan_taps(const Preparation& work) {
             refuse("nothing reaches 'output', so its tap would check nothing; end a connection with `-> "
                    "output`");
         }
-        if (bus->is_midi() && !spec.store_audio) {
+        if (bus->is_midi() && spec.has_own_store && spec.store != Store::audio) {
             refuse("a MIDI tap always keeps its events; remove 'store'");
         }
         const FrameCount buffer_size = bus->node->unit().frames_of(spec.buffer_size);

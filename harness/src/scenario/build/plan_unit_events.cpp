@@ -123,8 +123,8 @@ private:
             unit.check(action);
             unit.schedule(work_.at_rate(frame_, unit.rate()), action);
         }
-        work_.prepared.events_text +=
-            fmt::format("{} {} {} {}\n", event_.key, frame_.count(), in_quotes(node_.name()), arguments);
+        work_.prepared.spell_event(node_.name(), fmt::format("{} {} {} {}", event_.key, frame_.count(),
+                                                             in_quotes(node_.name()), arguments));
     }
 
     const Preparation& work_;

@@ -42,9 +42,16 @@ struct PreparedScenario {
     std::shared_ptr<const Timeline> timeline;
     /// The events in a canonical spelling, a line each, which a golden hashes to notice a change.
     std::string events_text;
+    /// Those of the lines that bear on each node, by its name. The transport's are under the empty name.
+    std::map<std::string, std::string> events_text_by_node;
     /// The log entries that are known before rendering, such as when connections are switched.
     std::vector<LogEntry> known_log;
 
+    /// Adds a line to both texts of the events.
+    void spell_event(const std::string& node, const std::string& line) {
+        events_text += line + "\n";
+        events_text_by_node[node] += line + "\n";
+    }
     /// Whether a connection, a tap or a capture stream listens to the device's input.
     bool uses_input() const;
     /// The audio tap of that name, or null.

@@ -12,6 +12,16 @@ std::optional<std::string> Tolerance::flaw_in_max_error() const {
     return std::nullopt;
 }
 
+bool Tolerance::admits(const Tolerance& measured) const {
+    return !is_exact() && (!max_error || (measured.max_error && measured.max_error <= max_error)) &&
+           (!snr || measured.snr >= snr) && (!spectral || measured.spectral >= spectral);
+}
+
+const std::vector<std::string>& store_names() {
+    static const std::vector<std::string> names{"audio", "hash", "compact", "summary"};
+    return names;
+}
+
 std::vector<const NodeSpec*> ScenarioSpec::all_nodes() const {
     std::vector<const NodeSpec*> all;
     std::ranges::transform(nodes, std::back_inserter(all), [](const NodeSpec& node) { return &node; });

@@ -41,15 +41,28 @@ struct ProcessingTapSpec {
     TapPosition position = TapPosition::before_effects;
 };
 
-/// How far audio may be from its golden. Both limits are linear. With neither, the bits must be the same.
+/// How far audio may be from its golden. The limits are linear. With none, the bits must be the same.
 struct Tolerance {
     std::optional<double> max_error;
     std::optional<double> snr;
+    std::optional<double> spectral;
 
-    bool is_exact() const { return !max_error && !snr; }
+    bool limits_samples() const { return max_error || snr; }
+    bool is_exact() const { return !limits_samples() && !spectral; }
+    /// Whether audio that differs from its golden passes, given the tightest limits that it meets.
+    bool admits(const Tolerance& measured) const;
     /// What is wrong with `max_error`, if anything. Without its minus sign, "90dB" would let any audio pass.
     std::optional<std::string> flaw_in_max_error() const;
 };
+
+/// What a golden keeps of a tap's audio, besides its hash.
+enum class Store : std::uint8_t { audio, hash, compact, summary };
+
+/// The word for each `Store`, in order.
+const std::vector<std::string>& store_names();
+
+/// The highest `spectral` that a summary is precise enough for: 60 dB.
+inline constexpr double finest_summary_ratio = 1000;
 
 /// What a tap records: a node's bus, what a simulator played, or what its capture stream delivered.
 enum class TapTarget : std::uint8_t { bus, device, capture };
@@ -60,7 +73,9 @@ struct TapSpec {
     Duration buffer_size{4096};
     Place buffer_size_place;
     Tolerance tolerance;
-    bool store_audio = true;
+    Store store = Store::audio;
+    /// The tap states its `store` itself, and does not take the scenario's.
+    bool has_own_store = false;
     TapTarget source = TapTarget::bus;
 };
 

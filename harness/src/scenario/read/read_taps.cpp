@@ -30,26 +30,41 @@ const Shape& tolerance_shape() {
                .help =
                    "The golden's energy must be this far above that of the difference, over the whole tap",
                .shape = matching(FieldKind::level, "[dD][bB]", "100dB"),
-               .takes = "decibels above 0, such as `100dB`"}}))});
+               .takes = "decibels above 0, such as `100dB`"},
+              {.name = "spectral",
+               .help =
+                   "In every 100 ms of each channel, the golden's magnitude spectrum must be this far above "
+                   "the difference of the two. Phase is free",
+               .shape = matching(FieldKind::level, "[dD][bB]", "40dB"),
+               .takes = "decibels above 0, such as `40dB`"}}))});
     return shape;
+}
+
+std::optional<double> read_ratio(const SectionReader& limits, std::string_view key,
+                                 std::string_view example) {
+    const std::optional<double> ratio = limits.get<double>(key);
+    if (ratio && (*ratio <= 1 || lowercase(limits.find(key)->text).find("db") == std::string::npos)) {
+        limits.error(key,
+                     fmt::format("'{}' must be above 0dB and in decibels; write it as {}", key, example));
+    }
+    return ratio;
 }
 
 Tolerance read_tolerance(const YamlNode& node, Diagnostics& diagnostics) {
     if (!node.is(YamlNode::Kind::map) || node.children.empty()) {
         if (!tolerance_shape().has_word(node.text)) {
-            diagnostics.error(node.place,
-                              "this is not a tolerance; write exact, {max_error: -90dB} or {snr: 100dB}");
+            diagnostics.error(
+                node.place,
+                "this is not a tolerance; write exact, {max_error: -90dB}, {snr: 100dB} or {spectral: 40dB}");
         }
         return {};
     }
     const SectionReader limits(node, tolerance_shape(), "a tolerance", diagnostics);
-    const Tolerance tolerance{.max_error = limits.get<double>("max_error"), .snr = limits.get<double>("snr")};
+    const Tolerance tolerance{.max_error = limits.get<double>("max_error"),
+                              .snr = read_ratio(limits, "snr", "100dB"),
+                              .spectral = read_ratio(limits, "spectral", "40dB")};
     if (const std::optional<std::string> flaw = tolerance.flaw_in_max_error()) {
         limits.error("max_error", *flaw);
-    }
-    if (tolerance.snr &&
-        (*tolerance.snr <= 1 || lowercase(limits.find("snr")->text).find("db") == std::string::npos)) {
-        limits.error("snr", "'snr' must be above 0dB and in decibels; write it as 100dB");
     }
     limits.finish();
     return tolerance;
@@ -59,26 +74,51 @@ void read_scenario_tolerance(const YamlNode& node, ScenarioReading& reading) {
     reading.tolerance = read_tolerance(node, reading.diagnostics);
 }
 
-/// In the order of the words of `store`.
-enum class TapStore : std::uint8_t { audio, hash };
+const Shape& store_shape() {
+    static const Shape shape = words(store_names());
+    return shape;
+}
+
+void read_scenario_store(const YamlNode& node, ScenarioReading& reading) {
+    if (const std::optional<Value> word = read_scalar(node, "store", store_shape(), reading.diagnostics)) {
+        reading.store = static_cast<Store>(std::ranges::find(store_names(), std::get<std::string>(*word)) -
+                                           store_names().begin());
+    }
+}
+
+/// Reports a tolerance that the tap's store keeps too little to judge.
+void check_store(const TapSpec& tap, Place place, Diagnostics& diagnostics) {
+    if (tap.store == Store::hash && !tap.tolerance.is_exact()) {
+        diagnostics.error(
+            place,
+            "a hash cannot be held to a tolerance; store the audio, or give this tap `tolerance: exact`");
+    } else if (tap.store == Store::summary && tap.tolerance.limits_samples()) {
+        diagnostics.error(place,
+                          "a summary keeps no samples, so it cannot be held to 'max_error' or 'snr'; use "
+                          "'spectral' alone, or `store: compact`");
+    } else if (tap.store == Store::summary && tap.tolerance.spectral > finest_summary_ratio * 1.000001) {
+        diagnostics.error(place,
+                          "a summary is not precise enough for a 'spectral' above 60dB; lower that, or use "
+                          "`store: compact`");
+    }
+}
 
 const Shape& taps_shape() {
-    static const Shape shape = not_empty(named(one_of(
-        {scalar(FieldKind::text),
-         map_of({{.name = "node",
-                  .help = "The node to record, or `node.bus`. Unless set, it is the tap's name",
-                  .shape = scalar(FieldKind::text)},
-                 {.name = "buffer_size",
-                  .help = "The time in each buffer. Each has a timestamp, which the golden pins",
-                  .shape = scalar_with_own_error(FieldKind::time, {.minimum = 1}),
-                  .fallback = time_text(TapSpec{}.buffer_size)},
-                 {.name = "tolerance",
-                  .help = "How far this tap may be from its golden. Unless set, it is the scenario's",
-                  .shape = tolerance_shape()},
-                 {.name = "store",
-                  .help = "What the golden keeps. With `hash` it keeps no audio, so the tap must be exact",
-                  .shape = words({"audio", "hash"}),
-                  .fallback = "audio"}})})));
+    static const Shape shape = not_empty(named(
+        one_of({scalar(FieldKind::text),
+                map_of({{.name = "node",
+                         .help = "The node to record, or `node.bus`. Unless set, it is the tap's name",
+                         .shape = scalar(FieldKind::text)},
+                        {.name = "buffer_size",
+                         .help = "The time in each buffer. Each has a timestamp, which the golden pins",
+                         .shape = scalar_with_own_error(FieldKind::time, {.minimum = 1}),
+                         .fallback = time_text(TapSpec{}.buffer_size)},
+                        {.name = "tolerance",
+                         .help = "How far this tap may be from its golden. Unless set, it is the scenario's",
+                         .shape = tolerance_shape()},
+                        {.name = "store",
+                         .help = "What the golden keeps of this tap. Unless set, it is the scenario's",
+                         .shape = store_shape()}})})));
     return shape;
 }
 
@@ -100,7 +140,10 @@ void check_tap_name(const YamlNode& name, std::set<std::string>& taken, Diagnost
 }
 
 TapSpec read_tap(const YamlNode& name, const YamlNode& body, const ScenarioReading& reading) {
-    TapSpec tap{.name = name.text, .bus = parse_bus(name.text, name.place), .tolerance = reading.tolerance};
+    TapSpec tap{.name = name.text,
+                .bus = parse_bus(name.text, name.place),
+                .tolerance = reading.tolerance,
+                .store = reading.store};
     if (body.is(YamlNode::Kind::scalar)) {
         tap.bus = parse_bus(body.text, body.place);
         return tap;
@@ -115,12 +158,8 @@ TapSpec read_tap(const YamlNode& name, const YamlNode& body, const ScenarioReadi
     if (const YamlNode* tolerance = map.find("tolerance")) {
         tap.tolerance = read_tolerance(*tolerance, reading.diagnostics);
     }
-    tap.store_audio = map.choice<TapStore>("store") != TapStore::hash;
-    if (!tap.store_audio && !tap.tolerance.is_exact()) {
-        map.error(
-            "store",
-            "a hash cannot be held to a tolerance; store the audio, or give this tap `tolerance: exact`");
-    }
+    tap.store = map.choice<Store>("store").value_or(tap.store);
+    tap.has_own_store = map.has("store");
     map.finish();
     return tap;
 }
@@ -144,13 +183,20 @@ void read_taps(const YamlNode& node, ScenarioReading& reading) {
     for (const auto& [name, body] : entries_of(&node, "taps", reading.diagnostics)) {
         check_tap_name(*name, taken, reading.diagnostics);
         TapSpec tap = read_tap(*name, *body, reading);
+        check_store(tap, tap.has_own_store ? body->find("store")->place : name->place, reading.diagnostics);
         tap.source = source_named(tap.bus.node, scenario);
         (tap.source == TapTarget::bus ? scenario.taps : scenario.device_taps).push_back(std::move(tap));
     }
 }
 
 void tap_the_output(ScenarioReading& reading) {
-    reading.scenario.taps = {{.name = "output", .bus = {.node = "output"}, .tolerance = reading.tolerance}};
+    reading.scenario.taps = {{.name = "output",
+                              .bus = {.node = "output"},
+                              .tolerance = reading.tolerance,
+                              .store = reading.store}};
+    if (const YamlNode* store = reading.root.find("store")) {
+        check_store(reading.scenario.taps.front(), store->place, reading.diagnostics);
+    }
 }
 
 } // namespace
@@ -162,6 +208,15 @@ Section tolerance_section() {
             .fallback = "exact",
             .shape = tolerance_shape,
             .read = read_scenario_tolerance};
+}
+
+Section store_section() {
+    return {.name = "store",
+            .help = "What the golden keeps of each tap: its audio, only its hash, its audio as FLAC, or its "
+                    "levels by band and time",
+            .fallback = "audio",
+            .shape = store_shape,
+            .read = read_scenario_store};
 }
 
 Section taps_section() {

@@ -12,8 +12,9 @@ struct ScenarioReading {
     const Hosting& hosting;
     ScenarioSpec& scenario;
     Diagnostics& diagnostics;
-    /// The scenario's tolerance, which its taps inherit.
+    /// The scenario's tolerance and store, which its taps inherit.
     Tolerance tolerance;
+    Store store = Store::audio;
     /// Without its nodes a scenario is not built, since every name in it would be one more error.
     bool has_nodes = false;
     /// An error has made it pointless to read on.
@@ -51,6 +52,7 @@ struct Section {
     SECTION(transport_section)                                                                               \
     SECTION(log_section)                                                                                     \
     SECTION(tolerance_section)                                                                               \
+    SECTION(store_section)                                                                                   \
     SECTION(taps_section)                                                                                    \
     SECTION(device_section)                                                                                  \
     SECTION(golden_section)                                                                                  \

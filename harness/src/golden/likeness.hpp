@@ -1,0 +1,29 @@
+#pragma once
+
+#include "analysis/clip.hpp"
+#include "scenario/model/scenario_spec.hpp"
+
+#include <tapline/harness/result.hpp>
+
+namespace tapline::harness {
+
+/// How some audio compares with its golden under a tolerance.
+struct Likeness {
+    /// The tightest value of each of the tolerance's limits at which the audio is sure to pass.
+    Tolerance measured;
+    /// Its tap is left empty.
+    std::optional<Failure> failure;
+};
+
+/// Compares the frames that two clips of one format both have. Each of the golden's samples may be wrong by
+/// up to `uncertainty`, which `measured` allows for. `reference` is what messages call the golden.
+Likeness compare_clips(const Clip& golden, const Clip& actual, const Tolerance& tolerance,
+                       double uncertainty = 0, const std::string& reference = "golden");
+
+/// What is measured of audio that has its golden's bits.
+Tolerance no_difference();
+
+/// A margin for each limit of the tolerance, which `measured` must have too.
+std::vector<Margin> margins_of(const std::string& tap, const Tolerance& tolerance, const Tolerance& measured);
+
+} // namespace tapline::harness
