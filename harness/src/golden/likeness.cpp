@@ -48,6 +48,20 @@ Likeness compare_clips(const Clip& golden, const Clip& actual, const Tolerance& 
     return likeness;
 }
 
+void write_difference(const Clip& golden, const Clip& actual, const std::filesystem::path& wav) {
+    const FrameCount frames = std::max(golden.frames(), actual.frames());
+    AudioFileWriter writer(wav, actual.format(), frames);
+    actual.part(0, frames).for_each_piece([&](ConstAudioView audio, FrameCount start) {
+        AudioBuffer piece = golden.read(start, audio.frames());
+        for (std::size_t channel = 0; channel < audio.channels(); ++channel) {
+            std::ranges::transform(audio.channel(channel), piece.channel(channel),
+                                   piece.channel(channel).begin(), std::minus{});
+        }
+        writer.write(piece.view());
+    });
+    writer.close();
+}
+
 Tolerance no_difference() {
     constexpr double endless = std::numeric_limits<double>::infinity();
     return {.max_error = 0, .snr = endless, .spectral = endless};

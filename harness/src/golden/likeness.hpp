@@ -20,6 +20,9 @@ struct Likeness {
 Likeness compare_clips(const Clip& golden, const Clip& actual, const Tolerance& tolerance,
                        double uncertainty = 0, const std::string& reference = "golden");
 
+/// Writes the actual audio less the golden, which has its format, for as long as either lasts.
+void write_difference(const Clip& golden, const Clip& actual, const std::filesystem::path& wav);
+
 /// What is measured of audio that has its golden's bits.
 Tolerance no_difference();
 

@@ -89,11 +89,6 @@ void add_paths(const Settings& settings, std::span<const Field> fields, std::vec
 
 // Stored goldens hold hashes of the lines below, so their text may never change.
 
-std::string engine_line(const PreparedScenario& prepared) {
-    return fmt::format("engine {} {} {}", prepared.format.rate.hz(), prepared.format.channels,
-                       prepared.length.count());
-}
-
 /// The lines for each node's settings and for each of its input buses, by its name.
 std::map<std::string, std::vector<std::string>> lines_of_nodes(const PreparedScenario& prepared) {
     std::map<std::string, std::vector<std::string>> lines;
@@ -124,20 +119,24 @@ std::map<std::string, std::string> hashes_of_nodes(const PreparedScenario& prepa
         return found == prepared.events_text_by_node.end() ? "" : found->second;
     };
     const std::string shared =
-        fmt::format("{} {}\n{}\n{}\n{}", engine_line(prepared), to_string(prepared.scenario.layout),
-                    prepared.scenario.tempo_text, prepared.scenario.device.text, events_of(""));
+        fmt::format("{} {} {}\n{}\n{}\n{}", prepared.format.rate.hz(), prepared.format.channels,
+                    to_string(prepared.scenario.layout), prepared.scenario.tempo_text,
+                    prepared.scenario.device.text, events_of(""));
     std::map<std::string, std::string> hashes;
     for (const auto& [name, lines] : lines_of_nodes(prepared)) {
+        // An offline node hears all its input before it sounds, so only there does the render's length count.
+        const FrameCount length = prepared.unit_of(name).description().offline ? prepared.length : 0;
         Hash hash;
         hash.add(shared);
-        hash.add(fmt::format("{}\n{}", fmt::join(lines, "\n"), events_of(name)));
+        hash.add(fmt::format("{}\n{}\n{}", length.count(), fmt::join(lines, "\n"), events_of(name)));
         hashes[name] = hash.text().substr(0, 16);
     }
     return hashes;
 }
 
 std::string hash_of_meaning(const PreparedScenario& prepared) {
-    std::vector<std::string> lines{engine_line(prepared)};
+    std::vector<std::string> lines{fmt::format("engine {} {} {}", prepared.format.rate.hz(),
+                                               prepared.format.channels, prepared.length.count())};
     for (const auto& [name, own] : lines_of_nodes(prepared)) {
         lines.insert(lines.end(), own.begin(), own.end());
     }

@@ -24,7 +24,7 @@ Origin origin_of(const PreparedScenario& prepared);
 std::vector<std::string> describe_changes(const Origin& recorded, const Origin& now);
 
 /// The nodes whose settings, events, incoming connections or input files may have changed since the golden
-/// was recorded. A change to the engine, the duration, the transport or the device counts for all of them.
+/// was recorded. A change to the engine's format, the transport or the device counts for all of them.
 std::set<std::string> changed_nodes(const Origin& recorded, const PreparedScenario& prepared);
 
 /// The files that the scenario's nodes and its device read, apart from code, by their paths as written.

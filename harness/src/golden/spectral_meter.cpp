@@ -85,9 +85,11 @@ std::optional<Failure> SpectralMeter::judge(const std::string& reference) const 
     if (!first_) {
         return std::nullopt;
     }
+    // Rounding down keeps a near miss from reading as the limit itself.
+    const double first_db = std::floor(decibels(first_->ratio) * 10) / 10;
     std::string message = fmt::format(
         "the spectrum first differs {}: the {}'s is {:.1f} dB above the difference, less than {:.1f} dB",
-        place_of(*first_), reference, decibels(first_->ratio), decibels(limit_));
+        place_of(*first_), reference, first_db, decibels(limit_));
     // A steady change is as bad everywhere, and then a second place says nothing.
     if (decibels(first_->ratio) - decibels(worst_.ratio) >= 1) {
         message += fmt::format("; the worst is {:.1f} dB, {}", decibels(worst_.ratio), place_of(worst_));

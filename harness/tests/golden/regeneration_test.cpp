@@ -34,11 +34,11 @@ TEST_F(Regenerating, AFailureNamesTheFirstTapItsNodesAndTheEventBefore) {
     const Outcome outcome = tapline({"run", "--json", "r.json"});
     const Json result = json("r.json")["scenarios"][0];
     EXPECT_EQ(result["blame"]["tap"], "middle");
-    EXPECT_EQ(result["blame"]["nodes"], Json({"second", "third"}));
+    EXPECT_EQ(result["blame"]["nodes"], Json({"second"}));
     EXPECT_EQ(result["blame"]["matching_taps"], Json({"early"}));
     EXPECT_EQ(result["blame"]["event"], "`set second.gain` at frame 10000 (line 11)");
     EXPECT_THAT(outcome.out, AllOf(HasSubstr("tap 'middle': a dropout of 20000 frames at frame 10000"),
-                                   HasSubstr("starts in nodes 'second', 'third'")));
+                                   HasSubstr("starts in node 'second', before")));
 
     Signal golden = read_audio(path("golden/a/middle.wav")).front();
     const Signal actual = read_audio(path("tapline-failures/a/middle.actual.wav")).front();

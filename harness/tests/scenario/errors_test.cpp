@@ -71,14 +71,21 @@ TEST_F(ScenarioErrors, WhatWouldCheckNothingIsRefused) {
                 HasSubstr("nothing reaches 'output'"));
     EXPECT_THAT(complaints("duration: 0s\nnodes: {n: {type: noise}}\nconnect: [n -> output]"),
                 error_at("2:11", "no frames"));
-    for (const auto& [more, words] :
-         std::map<std::string, std::string>{{"taps: {}", "no audio would be checked"},
-                                            {"tolerance: {max_error: 90dB}", "below full scale"},
-                                            {"tolerance: {snr: 100}", "in decibels"},
-                                            {"tolerance: {snr: -100dB}", "above 0dB"},
-                                            {"tolerance: loose", "not a tolerance"},
-                                            {"taps: {output: {store: hash, tolerance: {snr: 9dB}}}",
-                                             "a hash cannot be held to a tolerance"}}) {
+    for (const auto& [more, words] : std::map<std::string, std::string>{
+             {"taps: {}", "no audio would be checked"},
+             {"tolerance: {max_error: 90dB}", "below full scale"},
+             {"tolerance: {snr: 100}", "in decibels"},
+             {"tolerance: {snr: -100dB}", "above 0dB"},
+             {"tolerance: {spectral: 40}", "in decibels"},
+             {"tolerance: {spectral: 0dB}", "above 0dB"},
+             {"store: flac", "compact"},
+             {"store: hash\ntolerance: {spectral: 40dB}", "a hash cannot be held to a tolerance"},
+             {"store: summary\ntolerance: {snr: 40dB}", "keeps no samples"},
+             {"tolerance: {max_error: -90dB}\ntaps: {output: {store: summary}}", "keeps no samples"},
+             {"store: summary\ntaps: {output: {tolerance: {spectral: 61dB}}}", "above 60dB"},
+             {"tolerance: loose", "not a tolerance"},
+             {"taps: {output: {store: hash, tolerance: {snr: 9dB}}}",
+              "a hash cannot be held to a tolerance"}}) {
         EXPECT_THAT(complaints(std::string{tone_to_output} + more),
                     AllOf(HasSubstr("error"), HasSubstr(words)));
     }

@@ -1,6 +1,6 @@
 #include "run/jobs/artifacts.hpp"
 
-#include "analysis/clip.hpp"
+#include "golden/likeness.hpp"
 #include "text/text.hpp"
 
 #include <tapline/core/wording.hpp>
@@ -115,20 +115,9 @@ void Artifacts::keep_audio(const std::string& tap, const std::filesystem::path& 
 void Artifacts::keep_difference(const std::string& tap, const std::filesystem::path& golden) const {
     const Clip was(golden);
     const Clip is(actual(tap));
-    if (was.format() != is.format()) {
-        return;
+    if (was.format() == is.format()) {
+        write_difference(was, is, difference(tap));
     }
-    const FrameCount frames = std::max(was.frames(), is.frames());
-    AudioFileWriter writer(difference(tap), is.format(), frames);
-    is.part(0, frames).for_each_piece([&](ConstAudioView audio, FrameCount start) {
-        AudioBuffer piece = was.read(start, audio.frames());
-        for (std::size_t channel = 0; channel < audio.channels(); ++channel) {
-            std::ranges::transform(audio.channel(channel), piece.channel(channel),
-                                   piece.channel(channel).begin(), std::minus{});
-        }
-        writer.write(piece.view());
-    });
-    writer.close();
 }
 
 void Artifacts::keep_manifest(const Manifest& actual) const {

@@ -96,7 +96,11 @@ void write_mutant(const Clip& clip, const Mutation& mutation, const MutationSite
                   const std::filesystem::path& file) {
     AudioFileWriter writer(file, clip.format(), clip.frames());
     const FrameCount dropped = mutation.dropped.frames(clip.rate());
-    const FrameCount gap = site.peak - (dropped.count() / 2);
+    FrameCount gap = site.peak - (dropped.count() / 2);
+    if (mutation.kind == MutationKind::gross) {
+        // With a peak at either end, half of it would fall outside.
+        gap = std::max<FrameCount>(std::min(gap, clip.frames() - dropped), 0);
+    }
     std::vector equalisers(clip.channels(), Equaliser(site.hertz, clip.rate(), mutation.boost.value_or(1)));
     clip.part(FrameCount{0} - mutation.delay, clip.frames())
         .for_each_piece([&](ConstAudioView moved, FrameCount start) {

@@ -1,0 +1,99 @@
+#include "foreign/fixtures.hpp"
+
+namespace tapline::test {
+namespace {
+
+class Suspects : public Workspace {
+protected:
+    void SetUp() override {
+        write_wav(path("scenarios/in.wav"), {random_signal(4000)});
+        scenario(R"(duration: 4000
+nodes:
+  file: {type: file, path: in.wav}
+  hum: {type: sine, frequency: 50}
+  first: {type: gain, gain: 0.5}
+  mix: {type: mixer}
+  last: {type: gain, gain: 0.25}
+connect: [file -> first -> mix -> last -> output, hum -> mix]
+events: [{at: 100, set: last.gain, to: 0.125}]
+)");
+        ASSERT_EQ(tapline({"update"}).status, 0);
+    }
+
+    Json blame() const {
+        EXPECT_EQ(tapline({"run", "--json", "r.json"}).status, 1);
+        return json("r.json")["scenarios"][0]["blame"];
+    }
+
+    /// The suspects after an edit of the scenario, which is then undone.
+    Json after(const std::string& from, const std::string& to) const {
+        const std::string before = read("scenarios/a.yaml");
+        edit("scenarios/a.yaml", from, to);
+        const Json nodes = blame()["nodes"];
+        write("scenarios/a.yaml", before);
+        return nodes;
+    }
+
+    /// Puts the vocoder before `first`, and records its plain build.
+    void record_with_module(const std::string& more) const {
+        edit("scenarios/a.yaml", "nodes:",
+             more + "\nmodules: [" + fixture("plain/libvocoder.so") + "]\nnodes:\n  dut: {type: vocoder}");
+        edit("scenarios/a.yaml", "file -> first", "file -> dut -> first");
+        ASSERT_EQ(tapline({"update"}).status, 0);
+    }
+
+    void forget_node_hashes() const {
+        const std::string text = read(manifest);
+        write(manifest, text.substr(0, text.find("node_hashes:")) + text.substr(text.find("taps:")));
+    }
+
+    std::string manifest = "golden/a/golden.yaml";
+};
+
+TEST_F(Suspects, AreTheNodesWhoseSettingsEventsConnectionsOrFilesChanged) {
+    EXPECT_EQ(after("gain: 0.5", "gain: 0.6"), Json({"first"}));
+    EXPECT_EQ(after("at: 100", "at: 101"), Json({"last"}));
+    EXPECT_EQ(after(", hum -> mix", ""), Json({"mix"}));
+    EXPECT_EQ(after("hum -> mix", "hum -> mix, hum -> output"), Json({"output"}));
+    EXPECT_EQ(after("events: [", "events: [{at: 50, disconnect: hum -> mix}, "), Json({"mix"}));
+    write_wav(path("scenarios/in.wav"), {random_signal(4000, 2)});
+    EXPECT_EQ(blame()["nodes"], Json({"file"}));
+}
+
+TEST_F(Suspects, AreNoMoreForAnotherLength) {
+    edit("scenarios/a.yaml", "duration: 4000", "duration: 4001");
+    EXPECT_EQ(after("gain: 0.5", "gain: 0.6"), Json({"first"}));
+}
+
+TEST_F(Suspects, ForeignCodeIsAlwaysOne) {
+    record_with_module("");
+    EXPECT_EQ(after("plain/libvocoder", "fast/libvocoder"), Json({"dut"}));
+    EXPECT_EQ(after("gain: 0.25", "gain: 0.3"), Json({"dut", "last"}));
+}
+
+TEST_F(Suspects, ATapThatPassesOnlyWithinItsToleranceClearsNobody) {
+    record_with_module("taps: {output: , first: {tolerance: {snr: 6dB}}}");
+    EXPECT_EQ(after("plain/libvocoder", "fast/libvocoder"), Json({"dut"}));
+    EXPECT_EQ(after("gain: 0.25", "gain: 0.3"), Json({"last"}));
+}
+
+TEST_F(Suspects, AGoldenWithoutHashesOfNodesStaysAndFallsBackOnTheScenariosHash) {
+    forget_node_hashes();
+    const std::string old = read(manifest);
+    EXPECT_EQ(tapline({"run"}).out, "PASS  a\n1 passed, 0 failed\n");
+    EXPECT_THAT(tapline({"update"}).out, HasSubstr("1 unchanged"));
+    EXPECT_EQ(read(manifest), old);
+    EXPECT_EQ(after("gain: 0.5", "gain: 0.6").size(), 5);
+    write_wav(path("scenarios/in.wav"), {random_signal(4000, 2)});
+    EXPECT_EQ(blame()["nodes"], Json({"file"}));
+}
+
+TEST_F(Suspects, AllAreNamedIfNoneHasChanged) {
+    edit("scenarios/a.yaml", "nodes:", "store: hash\nnodes:");
+    ASSERT_EQ(tapline({"update"}).status, 0);
+    edit(manifest, "    hash: \"", "    hash: \"0");
+    EXPECT_EQ(blame()["nodes"].size(), 5);
+}
+
+} // namespace
+} // namespace tapline::test
