@@ -4,13 +4,11 @@
 #include "analysis/measures.hpp"
 #include "analysis/stretches.hpp"
 #include "golden/difference_meter.hpp"
-#include "golden/spectral_meter.hpp"
 
 #include <algorithm>
 #include <limits>
 
 namespace tapline::harness {
-namespace {
 
 SpectralMeter compare_spectra(const Clip& golden, const Clip& actual, double limit, double uncertainty) {
     const Stretches stretches(golden.rate(), std::min(golden.frames(), actual.frames()));
@@ -26,8 +24,6 @@ SpectralMeter compare_spectra(const Clip& golden, const Clip& actual, double lim
     }
     return meter;
 }
-
-} // namespace
 
 Likeness compare_clips(const Clip& golden, const Clip& actual, const Tolerance& tolerance, double uncertainty,
                        const std::string& reference) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "analysis/clip.hpp"
+#include "golden/spectral_meter.hpp"
 #include "scenario/model/scenario_spec.hpp"
 
 #include <tapline/harness/result.hpp>
@@ -19,6 +20,9 @@ struct Likeness {
 /// up to `uncertainty`, which `measured` allows for. `reference` is what messages call the golden.
 Likeness compare_clips(const Clip& golden, const Clip& actual, const Tolerance& tolerance,
                        double uncertainty = 0, const std::string& reference = "golden");
+
+/// The part of `compare_clips` that `spectral` asks for, with a linear limit.
+SpectralMeter compare_spectra(const Clip& golden, const Clip& actual, double limit, double uncertainty);
 
 /// Writes the actual audio less the golden, which has its format, for as long as either lasts.
 void write_difference(const Clip& golden, const Clip& actual, const std::filesystem::path& wav);

@@ -56,6 +56,25 @@ void SpectralMeter::add(SamplePosition middle, std::span<const double> golden, s
         first_ = first_.value_or(worst_);
     }
     least_ratio_ = std::min(least_ratio_, ratio);
+
+    difference_energy_ += difference * difference;
+    octaves_.resize(std::max(octaves_.size(), middle.channel + 1));
+    for (std::size_t index = 0; index < golden.size(); ++index) {
+        const auto number = static_cast<std::size_t>(std::ilogb(hertz_[index] + 1));
+        Octave& octave = octaves_[middle.channel][number];
+        octave.golden_energy += golden[index] * golden[index];
+        octave.golden_by_difference += golden[index] * (actual[index] - golden[index]);
+    }
+}
+
+bool SpectralMeter::is_steady_change() const {
+    double explained = 0;
+    for (const auto& channel : octaves_) {
+        for (const auto& [energy, product] : channel) {
+            explained += energy > 0 ? product * product / energy : 0;
+        }
+    }
+    return explained > difference_energy_ / 2;
 }
 
 /// Names the band that holds four fifths of the difference.

@@ -3,6 +3,7 @@
 #include <tapline/harness/failure.hpp>
 #include <tapline/harness/trace.hpp>
 
+#include <array>
 #include <limits>
 #include <span>
 
@@ -21,6 +22,8 @@ public:
 
     /// The least ratio so far of the golden's spectrum to the difference. It is 0 after a NaN.
     double least_ratio() const { return least_ratio_; }
+    /// Whether a fixed gain for each octave of each channel accounts for most of the difference so far.
+    bool is_steady_change() const;
     /// Returns a failure if a stretch is beyond the limit. `reference` is what it calls the golden.
     std::optional<Failure> judge(const std::string& reference) const;
 
@@ -30,6 +33,12 @@ private:
         double ratio = 0;
         /// Which frequencies differ, and how.
         std::string band;
+    };
+
+    /// The sums from which the gain that fits an octave best follows.
+    struct Octave {
+        double golden_energy = 0;
+        double golden_by_difference = 0;
     };
 
     std::string band_of(std::span<const double> golden, std::span<const double> actual) const;
@@ -44,6 +53,9 @@ private:
     double least_ratio_ = std::numeric_limits<double>::infinity();
     std::optional<Excess> first_;
     Excess worst_;
+    double difference_energy_ = 0;
+    /// By channel, from 1 Hz to beyond half of the highest rate.
+    std::vector<std::array<Octave, 20>> octaves_;
 };
 
 } // namespace tapline::harness

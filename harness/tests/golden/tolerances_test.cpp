@@ -87,7 +87,11 @@ TEST_F(Suggestions, NoneIsMadeForARealChange) {
     play(audio);
     EXPECT_THAT(refusal(), HasSubstr("only a hash"));
     record(hiss(), "store: summary");
-    play(scaled(hiss(), 1.122));
+    play(scaled(hiss(), 1.02));
+    EXPECT_THAT(refusal(), HasSubstr("louder or quieter throughout"));
+    audio = hiss();
+    std::ranges::fill(std::span{audio[0]}.subspan(5000, 1500), 0.0F);
+    play(audio);
     EXPECT_THAT(refusal(), HasSubstr("would also let through a 1 dB change of EQ"));
 }
 
@@ -127,6 +131,8 @@ TEST_P(EveryStore, TwoBuildsOfAVocoderPassOneGoldenThatStillCatchesRealChanges) 
         use("fast", "tolerance: {snr: 15dB}");
         EXPECT_THAT(failure(), HasSubstr("the SNR is"));
     }
+    use("plain", "", "1dB");
+    EXPECT_EQ(result({"--suggest-tolerance"})["suggestions"].at(0).at("tolerance"), nullptr);
     use("fast", "");
     const Json found = result({"--suggest-tolerance"});
     EXPECT_EQ(found["blame"]["nodes"], Json({"dut"}));

@@ -50,7 +50,10 @@ std::optional<Failure> GoldenTap::damage() const {
     return damaged_file(file_, why_unreadable(file_, "does not match its hash in golden.yaml"));
 }
 
-Clip GoldenTap::restored() {
+Clip GoldenTap::audio() {
+    if (store_ == Store::audio) {
+        return Clip(file_);
+    }
     if (!scratch_) {
         uncertainty_ =
             restore_compact(file_, trace_.format, trace_.frames, scratch_.emplace().path() / "restored.wav");
@@ -60,18 +63,26 @@ Clip GoldenTap::restored() {
 
 Tolerance GoldenTap::measure(const Clip& actual, const Tolerance& limits) {
     if (has_audio()) {
-        const Clip golden = store_ == Store::audio ? Clip(file_) : restored();
+        const Clip golden = audio();
         return compare_clips(golden, actual, limits, uncertainty_).measured;
     }
     if (store_ == Store::summary && limits.spectral) {
-        return {.spectral = compare_with_summary(file_, actual, *limits.spectral).least_ratio()};
+        return {.spectral = spectra_against(actual).least_ratio()};
     }
     return {};
 }
 
+SpectralMeter GoldenTap::spectra_against(const Clip& actual) {
+    if (store_ == Store::summary) {
+        return compare_with_summary(file_, actual, 0);
+    }
+    const Clip golden = audio();
+    return compare_spectra(golden, actual, 0, uncertainty_);
+}
+
 Likeness GoldenTap::judge(const Clip& actual, const Tolerance& tolerance) {
     if (store_ == Store::audio) {
-        return compare_and_diagnose(Clip(file_), actual, tolerance);
+        return compare_and_diagnose(audio(), actual, tolerance);
     }
     return store_ == Store::compact ? judge_by_compact(actual, tolerance)
                                     : judge_by_summary(actual, tolerance);
@@ -120,7 +131,7 @@ std::filesystem::path GoldenTap::reference_for(const Clip& actual, const std::fi
     if (store_ == Store::audio) {
         return file_;
     }
-    const Clip golden = restored();
+    const Clip golden = audio();
     write_without_rounding(golden, uncertainty_, actual.format() == golden.format() ? actual : golden, spare);
     return spare;
 }

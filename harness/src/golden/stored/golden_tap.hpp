@@ -24,6 +24,8 @@ public:
     /// The tightest value of each of these limits at which the audio is sure to pass. A limit that the store
     /// cannot judge is left out.
     Tolerance measure(const Clip& actual, const Tolerance& limits);
+    /// Compares the magnitudes, with no limit. The store must not be `hash`.
+    SpectralMeter spectra_against(const Clip& actual);
     /// Judges and diagnoses audio whose hash is not the golden's. Another length is no failure here. The
     /// store must not be `hash`.
     Likeness judge(const Clip& actual, const Tolerance& tolerance);
@@ -32,8 +34,8 @@ public:
     std::filesystem::path reference_for(const Clip& actual, const std::filesystem::path& spare);
 
 private:
-    /// A compact golden as a WAV, which is written on first use.
-    Clip restored();
+    /// The golden's audio. A compact one is restored on first use.
+    Clip audio();
     Likeness judge_by_compact(const Clip& actual, const Tolerance& tolerance);
     Likeness judge_by_summary(const Clip& actual, const Tolerance& tolerance) const;
 

@@ -19,8 +19,8 @@ namespace {
 
 /// The room that a suggestion leaves for a third build. The second is tried where the first is too much.
 constexpr std::array suggested_margins_db{6.0, 3.0};
-/// From this SNR on, a difference is put down to arithmetic, whatever it looks like.
-constexpr double arithmetic_snr_db = 60;
+/// From this ratio on, a difference is put down to arithmetic, whatever it looks like.
+constexpr double arithmetic_db = 60;
 
 /// A tolerance in whole decibels.
 struct Candidate {
@@ -115,7 +115,8 @@ Suggestion suggestion_of(const Candidate& candidate, const std::vector<Survivor>
         candidate.margin_db,
         survivors.empty() ? "none of the faults of --mutate"
                           : fmt::to_string(fmt::join(suggestion.lets_through, ", and ")),
-        store == Store::summary ? "; a summary cannot tell whether this difference is a real change" : "");
+        store == Store::summary ? "; a summary has no diagnosis, so make sure that only the build has changed"
+                                : "");
     return suggestion;
 }
 
@@ -136,11 +137,17 @@ Suggestion first_meaningful(const std::vector<Candidate>& candidates, const Clip
 }
 
 Suggestion suggest_for(GoldenTap& golden, const Clip& actual, const std::vector<Cause>& causes) {
-    const Tolerance measured = golden.measure(actual, {.max_error = 0, .snr = 1, .spectral = 1});
-    const bool is_large = measured.snr && decibels(*measured.snr) < arithmetic_snr_db;
+    const SpectralMeter spectra = golden.spectra_against(actual);
+    Tolerance measured = golden.measure(actual, {.max_error = 0, .snr = 1});
+    measured.spectral = spectra.least_ratio();
+    const bool is_large = measured.snr && decibels(*measured.snr) < arithmetic_db;
     const bool phase_wanders = is_large && differs_in_phase(golden, actual);
     if (is_large && !phase_wanders && names_a_change(causes)) {
         return no_tolerance("this is a real change: " + in_words(causes));
+    }
+    if ((is_large || !measured.snr) && decibels(spectra.least_ratio()) < arithmetic_db &&
+        spectra.is_steady_change()) {
+        return no_tolerance("this is a real change: some frequencies are louder or quieter throughout");
     }
     std::vector<Candidate> candidates;
     if (!phase_wanders) {
