@@ -58,20 +58,31 @@ void SpectralMeter::add(SamplePosition middle, std::span<const double> golden, s
     least_ratio_ = std::min(least_ratio_, ratio);
 
     difference_energy_ += difference * difference;
-    octaves_.resize(std::max(octaves_.size(), middle.channel + 1));
-    for (std::size_t index = 0; index < golden.size(); ++index) {
-        const auto number = static_cast<std::size_t>(std::ilogb(hertz_[index] + 1));
-        Octave& octave = octaves_[middle.channel][number];
-        octave.golden_energy += golden[index] * golden[index];
-        octave.golden_by_difference += golden[index] * (actual[index] - golden[index]);
+    octaves_by_channel_.resize(std::max(octaves_by_channel_.size(), middle.channel + 1));
+    add_to_octaves(golden, actual, octaves_by_channel_[middle.channel]);
+}
+
+void SpectralMeter::add_to_octaves(std::span<const double> golden, std::span<const double> actual,
+                                   Octaves& sums) const {
+    std::size_t index = 0;
+    for (double top = 2; Octave & octave : sums) {
+        double energy = 0;
+        for (; index < golden.size() && hertz_[index] < top; ++index) {
+            energy += golden[index] * golden[index];
+            octave.golden_by_difference += golden[index] * (actual[index] - golden[index]);
+        }
+        octave.golden_energy += energy;
+        octave.largest_energy = std::max(octave.largest_energy, energy);
+        top *= 2;
     }
 }
 
 bool SpectralMeter::is_steady_change() const {
     double explained = 0;
-    for (const auto& channel : octaves_) {
-        for (const auto& [energy, product] : channel) {
-            explained += energy > 0 ? product * product / energy : 0;
+    for (const Octaves& octaves : octaves_by_channel_) {
+        for (const auto& [energy, product, largest] : octaves) {
+            // A gain fits anything in an octave that sounds only briefly, as at the abrupt ends of a tone.
+            explained += energy > 3 * largest ? product * product / energy : 0;
         }
     }
     return explained > difference_energy_ / 2;

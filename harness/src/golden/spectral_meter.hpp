@@ -39,8 +39,14 @@ private:
     struct Octave {
         double golden_energy = 0;
         double golden_by_difference = 0;
+        /// The most of `golden_energy` that one stretch has.
+        double largest_energy = 0;
     };
 
+    /// From 1 Hz to beyond half of the highest rate.
+    using Octaves = std::array<Octave, 20>;
+
+    void add_to_octaves(std::span<const double> golden, std::span<const double> actual, Octaves& sums) const;
     std::string band_of(std::span<const double> golden, std::span<const double> actual) const;
     std::string place_of(const Excess& excess) const;
 
@@ -54,8 +60,7 @@ private:
     std::optional<Excess> first_;
     Excess worst_;
     double difference_energy_ = 0;
-    /// By channel, from 1 Hz to beyond half of the highest rate.
-    std::vector<std::array<Octave, 20>> octaves_;
+    std::vector<Octaves> octaves_by_channel_;
 };
 
 } // namespace tapline::harness

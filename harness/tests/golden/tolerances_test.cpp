@@ -71,6 +71,18 @@ TEST_F(Suggestions, AChangeOfPhaseGetsASpectralLimitWithItsDiagnosis) {
                 HasSubstr("whether this is a real change: inverted"));
 }
 
+TEST_F(Suggestions, TheAbruptEndsOfAToneAtAnotherPhaseAreNoRealChange) {
+    const auto tone_from = [](double start) {
+        return Channels{to_floats(
+            tabulate(24000, [&](double frame) { return 0.5 * tone(1000, start + (frame / 48000)); }))};
+    };
+    for (const std::string store : {"audio", "summary"}) {
+        record(tone_from(0), "store: " + store);
+        play(tone_from(0.00025));
+        EXPECT_THAT(suggestion()["message"].get<std::string>(), StartsWith("`tolerance: {spectral: "));
+    }
+}
+
 TEST_F(Suggestions, NoneIsMadeForARealChange) {
     record(hiss(), "");
     play(scaled(hiss(), 1.02));
