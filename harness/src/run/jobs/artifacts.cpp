@@ -1,6 +1,6 @@
 #include "run/jobs/artifacts.hpp"
 
-#include "analysis/clip.hpp"
+#include "golden/likeness.hpp"
 #include "text/text.hpp"
 
 #include <tapline/core/wording.hpp>
@@ -64,7 +64,7 @@ void clear_folder(const std::filesystem::path& folder) noexcept {
          entry.increment(absent)) {
         const std::string& name = entry->path().native();
         if (name.ends_with(".actual.wav") || name.ends_with(".difference.wav") ||
-            name.ends_with("/actual.manifest")) {
+            name.ends_with(".golden.wav") || name.ends_with("/actual.manifest")) {
             std::filesystem::remove(entry->path(), absent);
         }
     }
@@ -91,6 +91,10 @@ std::filesystem::path Artifacts::difference(const std::string& tap) const {
     return folder_ / portable_name(tap + ".difference.wav");
 }
 
+std::filesystem::path Artifacts::golden(const std::string& tap) const {
+    return folder_ / portable_name(tap + ".golden.wav");
+}
+
 void Artifacts::clear() const noexcept {
     clear_folder(folder_);
     clear_folder(other_folder_);
@@ -111,20 +115,9 @@ void Artifacts::keep_audio(const std::string& tap, const std::filesystem::path& 
 void Artifacts::keep_difference(const std::string& tap, const std::filesystem::path& golden) const {
     const Clip was(golden);
     const Clip is(actual(tap));
-    if (was.format() != is.format()) {
-        return;
+    if (was.format() == is.format()) {
+        write_difference(was, is, difference(tap));
     }
-    const FrameCount frames = std::max(was.frames(), is.frames());
-    AudioFileWriter writer(difference(tap), is.format(), frames);
-    is.part(0, frames).for_each_piece([&](ConstAudioView audio, FrameCount start) {
-        AudioBuffer piece = was.read(start, audio.frames());
-        for (std::size_t channel = 0; channel < audio.channels(); ++channel) {
-            std::ranges::transform(audio.channel(channel), piece.channel(channel),
-                                   piece.channel(channel).begin(), std::minus{});
-        }
-        writer.write(piece.view());
-    });
-    writer.close();
 }
 
 void Artifacts::keep_manifest(const Manifest& actual) const {
