@@ -40,10 +40,10 @@ std::vector<Cause> causes_behind(const Survey& survey, const Explanation& exact)
         return {};
     }
     std::vector<Cause> causes = causes_in(survey, estimate(survey));
-    const bool is_deeper =
-        is_fractional ? names_any(causes, {&noise_cause}) || (names_any(causes, {&response_cause}) && !names_any(causes, {&shift_cause}))
-                      : names_any(causes, {&distortion_cause, &repeat_cause}) ||
-                            (names_any(causes, {&block_edges_cause}) && clicks >= 24);
+    const bool is_filtered = names_any(causes, {&response_cause}) && !names_any(causes, {&shift_cause});
+    const bool is_deeper = names_any(causes, {&distortion_cause, &envelope_cause, &repeat_cause}) ||
+                           (names_any(causes, {&block_edges_cause}) && (is_fractional || clicks >= 24)) ||
+                           (is_fractional && (is_filtered || names_any(causes, {&noise_cause})));
     return is_deeper && !names_any(causes, {&other_cause}) ? causes : std::vector<Cause>{};
 }
 

@@ -94,6 +94,32 @@ TEST_F(HtmlReport, OpensFiltersZoomsAndPlaysByKeyboardWithNoError) {
     EXPECT_THAT(browser.complaints, IsEmpty());
 }
 
+TEST_F(HtmlReport, DrawsTheCauseAndFoldsTheTablesThatMatch) {
+    scenario("duration: 1s\nnodes: {hiss: {type: noise, amplitude: 0.5}, tone: {type: biquad, mode: lowpass, "
+             "frequency: 2kHz}}\nconnect: [hiss -> tone -> output]\n");
+    ASSERT_EQ(tapline({"update", "scenarios/a.yaml"}).status, 0);
+    edit("scenarios/a.yaml", "2kHz", "1kHz");
+    ASSERT_EQ(tapline({"run", "scenarios/a.yaml", "--html", "report"}).status, 1);
+    Browser browser;
+    browser.open(path("report/index.html"));
+    ASSERT_TRUE(browser.await("document.querySelector('.plots')"));
+    EXPECT_EQ(
+        browser.evaluate(
+            "[...document.querySelectorAll('.plots svg')].map(plot => plot.getAttribute('aria-label'))"),
+        Json({"The two spectra: level (dB) against frequency (Hz)",
+              "Their ratio: gain (dB) against frequency (Hz)"}));
+    // Far above both cutoffs, a lowpass of two poles that is an octave lower is 12 dB quieter.
+    EXPECT_NEAR(browser
+                    .evaluate("new Promise(take => document.body.append(awaiting(0, details => "
+                              "(take(details.pictures[0].plots[1].curves[0]"
+                              ".points.find(([hz]) => hz > 8000)[1]), []))))")
+                    .get<double>(),
+                -12.1, 0.2);
+    EXPECT_EQ(browser.evaluate("[...document.querySelectorAll('details')].map(table => table.open)"),
+              Json({false, false}));
+    EXPECT_THAT(browser.complaints, IsEmpty());
+}
+
 TEST_F(HtmlReport, NamesStayTextInJunitAndAnotherPageIsNeverOverwritten) {
     pugi::xml_document report;
     ASSERT_TRUE(report.load_file(path("report.xml").c_str()));

@@ -62,14 +62,19 @@ std::vector<float> jumps_in(std::span<const float> samples, int order, std::span
     return jumps;
 }
 
-/// The usual sizes of blocks, and those at which the jumps resemble themselves most.
-std::set<std::size_t> likely_periods(std::span<const float> jumps, std::size_t longest) {
+std::set<std::size_t> usual_periods(std::size_t longest) {
     std::set<std::size_t> periods;
     for (const std::size_t odd : {1U, 3U, 5U, 15U, 25U, 125U, 441U}) {
         for (std::size_t period = odd; period <= longest; period *= 2) {
             periods.insert(std::max(period, shortest_block));
         }
     }
+    return periods;
+}
+
+/// The usual sizes of blocks, and those at which the jumps resemble themselves most.
+std::set<std::size_t> likely_periods(std::span<const float> jumps, std::size_t longest) {
+    std::set<std::size_t> periods = usual_periods(longest);
     std::vector<double> likeness(2 * longest_block);
     for (std::size_t at = 0; at < jumps.size(); at += 4 * longest_block) {
         const std::span<const float> part = jumps.subspan(at, std::min(6 * longest_block, jumps.size() - at));
@@ -94,47 +99,54 @@ std::set<std::size_t> likely_periods(std::span<const float> jumps, std::size_t l
     return periods;
 }
 
-/// The correlation of a signal with itself, this many frames later.
-double likeness_after(std::span<const float> samples, std::size_t lag) {
-    const std::span<const float> early = samples.first(samples.size() - lag);
-    return dot(early, samples.subspan(lag)) / (dot(early, early) + 1e-60);
-}
-
-/// Whether the golden has this period itself, and no shorter one. Any fault then has it too.
-bool is_own_period(std::span<const float> golden, std::size_t period) {
+/// If the golden repeats itself after this many frames, as a tone may, returns the length of its cycle.
+std::optional<double> cycle_within(std::span<const float> golden, std::size_t period) {
     const std::vector<float> steps = differences_of(golden.first(std::min(golden.size(), 8 * longest_block)));
-    if (std::abs(likeness_after(steps, period)) < 0.9) {
-        return false;
+    const std::span<const float> early = std::span{steps}.first(steps.size() - period);
+    if (std::abs(dot(early, std::span{steps}.subspan(period))) <= 0.7 * dot(early, early)) {
+        return std::nullopt;
     }
-    for (std::size_t parts = 2; period / parts >= 2; ++parts) {
-        if (period % parts == 0 && likeness_after(steps, period / parts) > 0.999) {
-            return false;
-        }
+    double crossings = 1;
+    for (std::size_t i = 1; i < steps.size(); ++i) {
+        crossings += (golden[i] < 0) != (golden[i - 1] < 0) ? 1 : 0;
     }
-    return true;
+    return 2 * static_cast<double>(steps.size()) / crossings;
 }
 
-/// The number of places in a block at which the jumps are at least this large.
-std::size_t count_edges(std::span<const float> fold, double least) {
-    constexpr std::size_t width = 12;
-    std::size_t edges = 0;
-    for (std::size_t phase = 0, last = 0; phase < fold.size(); ++phase) {
-        if (std::abs(fold[phase]) >= least) {
-            edges += edges == 0 || phase > last + width ? 1U : 0U;
-            last = phase;
-        }
-    }
-    return edges;
+/// Whether the jumps come near their `top` in only a few places of a block. Chance gives each the share
+/// `doubt` of it. The faults of a tone have edges in each of its cycles, so there only one narrow edge will
+/// do.
+bool has_few_edges(std::span<const float> fold, double top, double doubt, bool is_tone) {
+    constexpr std::ptrdiff_t width = 10;
+    const double least = top * (is_tone ? 0.6 : std::clamp(4.5 * doubt, 0.6, 0.95));
+    return std::ranges::count_if(fold, [&](float sum) { return std::abs(sum) >= least; }) <=
+           (is_tone ? width : 3 * width);
 }
 
 /// The mean square of the error at each frame of a block.
-std::vector<double> error_over_block(std::span<const float> error, const BlockEdges& edges) {
-    const std::vector<float> sums = folded_over(squares_of(error), edges.frames);
+std::vector<double> error_over_block(std::span<const float> error, std::size_t period) {
+    const std::vector<float> sums = folded_over(squares_of(error), period);
     std::vector<double> means(sums.size());
     std::ranges::transform(sums, means.begin(), [&](double sum) {
-        return sum * static_cast<double>(edges.frames) / static_cast<double>(error.size());
+        return sum * static_cast<double>(period) / static_cast<double>(error.size());
     });
     return means;
+}
+
+/// Whether the size of the error depends on the place in the block. If not, the edges are the least of it.
+bool follows_the_block(std::span<const float> error, std::size_t period, double cycle) {
+    const std::vector<double> means = error_over_block(error, period);
+    // Any fault of a tone recurs with each of its cycles, so only what varies more slowly counts.
+    const std::size_t width =
+        cycle < 2.5 * static_cast<double>(period) ? static_cast<std::size_t>(std::llround(cycle)) : 1;
+    std::vector<double> sums(period);
+    for (std::size_t phase = 0; phase < period; ++phase) {
+        for (std::size_t step = 0; step < std::min(width, period); ++step) {
+            sums[phase] += means[(phase + step) % period];
+        }
+    }
+    return std::accumulate(sums.begin(), sums.end(), 0.0) >
+           1.5 * quantile_of(sums, 0.15) * static_cast<double>(period);
 }
 
 } // namespace
@@ -142,13 +154,13 @@ std::vector<double> error_over_block(std::span<const float> error, const BlockEd
 bool BlockEdges::account_for(const Blemish& blemish) const {
     constexpr std::int64_t near = 8;
     const auto period = static_cast<std::int64_t>(frames);
-    return blemish.end - blemish.start <= period && blemish.copied_from == 0 &&
-           (((blemish.start - edge + near) % period) + period) % period <= 2 * near;
+    const std::int64_t length = blemish.end - blemish.start;
+    const bool is_at_an_edge = (((blemish.start - edge + near) % period) + period) % period <= 2 * near;
+    return blemish.copied_from == 0 && (is_at_an_edge ? length <= period : blemish.is_dropout && length < 64);
 }
 
 std::optional<BlockEdges> find_block_edges(const Excerpt& excerpt, const AudioBuffer& error) {
-    // By chance, the mean of n jumps lies about this far from 0, over the root of n.
-    constexpr double spread = 0.45;
+
     const std::size_t channel = strongest_channel(error);
     const std::span<const float> left = error.channel(channel);
     const std::vector<float> weights = weights_by_level(left);
@@ -156,17 +168,28 @@ std::optional<BlockEdges> find_block_edges(const Excerpt& excerpt, const AudioBu
     const double counted = active * active / (dot(weights, weights) + 1e-60);
     const auto longest = std::min(longest_block, static_cast<std::size_t>(counted / 6));
     std::optional<BlockEdges> best;
-    double best_certainty = 5.5;
+    double best_certainty = 6;
     for (const int order : longest < shortest_block ? std::vector<int>{} : std::vector{1, 3}) {
         const std::vector<float> jumps = jumps_in(left, order, weights);
+        // By chance, the mean of n jumps lies about this far from 0, over the root of n.
+        const double spread = std::max(0.45, std::sqrt(dot(jumps, jumps) / dot(weights, weights)));
         for (const std::size_t period : likely_periods(jumps, longest)) {
             const std::vector<float> fold = folded_over(jumps, period);
             const auto peak = std::ranges::max_element(fold, {}, [](float sum) { return std::abs(sum); });
             const double mean = std::abs(*peak) * static_cast<double>(period) / active;
             const double chance = spread / std::sqrt(counted / static_cast<double>(period));
-            if (mean < 0.3 || mean / chance <= best_certainty ||
-                count_edges(fold, std::abs(*peak) * std::max(0.6, std::min(0.95, 4.5 * chance / mean))) > 3 ||
-                is_own_period(excerpt.was(channel), period)) {
+            const double certainty = mean / chance / (usual_periods(longest).contains(period) ? 1 : 1.3);
+            if (mean < 0.3 || certainty <= best_certainty) {
+                continue;
+            }
+            const std::optional<double> cycle = cycle_within(excerpt.was(channel), period);
+            const auto follows = [&](std::span<const float> samples) {
+                return follows_the_block(samples, period, cycle.value_or(1));
+            };
+            // If state is lost that would last for many blocks, the audio follows them and the error does
+            // not.
+            if (!has_few_edges(fold, std::abs(*peak), chance / mean, cycle.has_value()) ||
+                !(follows(left) || (follows(excerpt.is(channel)) && !follows(excerpt.was(channel))))) {
                 continue;
             }
             // A signal with edges of its own, such as a sawtooth, passes them on to any error.
@@ -177,12 +200,12 @@ std::optional<BlockEdges> find_block_edges(const Excerpt& excerpt, const AudioBu
             };
             if (!has_edge(excerpt.was(channel)) || !has_edge(excerpt.is(channel))) {
                 best = {.frames = period, .edge = excerpt.start + static_cast<std::int64_t>(phase)};
-                best_certainty = mean / chance;
+                best_certainty = certainty;
             }
         }
     }
     if (best) {
-        const std::vector<double> means = error_over_block(left, *best);
+        const std::vector<double> means = error_over_block(left, best->frames);
         best->is_all = quantile_of(means, 0.1) < dot(left, left) / static_cast<double>(left.size()) / 8;
     }
     return best;
@@ -192,7 +215,7 @@ Cause cause_of(const BlockEdges& edges, const Rest& rest) {
     const auto& [excerpt, prediction, error] = rest.specimen.value();
     const std::span<const float> left = error.channel(strongest_channel(error));
     // A jump is seen a few frames early or late. The block starts where the error changes most.
-    std::vector<double> means = error_over_block(left, edges);
+    std::vector<double> means = error_over_block(left, edges.frames);
     std::vector<double> steps(means.size());
     for (std::size_t phase = 0; phase < means.size(); ++phase) {
         steps[phase] = std::abs(means[phase] - means[(phase + means.size() - 1) % means.size()]);

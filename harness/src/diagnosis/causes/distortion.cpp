@@ -11,8 +11,9 @@ namespace {
 /// What one channel makes of each sample. It is straight between knots, which lie closer towards 0.
 class TransferCurve {
 public:
-    TransferCurve(std::span<const float> golden, std::span<const float> actual, std::span<const float> weights)
-        : top_(std::max(peak_of(golden), 1e-30)) {
+    TransferCurve(std::span<const float> golden, std::span<const float> actual,
+                  std::span<const float> weights, std::size_t half)
+        : half_(half), top_(std::max(peak_of(golden), 1e-30)) {
         BrokenLine line((2 * half) + 2);
         for (std::size_t i = 0; i < golden.size(); ++i) {
             const auto [knot, share] = place_of(golden[i]);
@@ -29,26 +30,28 @@ public:
     /// The greatest sample that it was fitted to.
     double top() const { return top_; }
 
-    static constexpr std::size_t half = 256;
-
 private:
     std::pair<std::size_t, double> place_of(double sample) const {
+        const auto half = static_cast<double>(static_cast<int>(half_));
         const double place = std::min(std::abs(sample) / top_, 1.0) * half * half;
         const double below = std::min<double>(static_cast<int>(std::sqrt(place)), half - 1);
         const double share = (place - (below * below)) / ((2 * below) + 1);
         const auto steps = static_cast<std::size_t>(static_cast<int>(below));
-        return sample < 0 ? std::pair{half - steps - 1, 1 - share} : std::pair{half + steps, share};
+        return sample < 0 ? std::pair{half_ - steps - 1, 1 - share} : std::pair{half_ + steps, share};
     }
 
+    /// The number of knots on each side of 0.
+    std::size_t half_;
     double top_;
     std::vector<double> values_;
 };
 
-std::vector<TransferCurve> curves_of(const Excerpt& excerpt, const AudioBuffer& weights) {
+std::vector<TransferCurve> curves_of(const Excerpt& excerpt, const AudioBuffer& weights,
+                                     std::size_t half = 256) {
     std::vector<TransferCurve> curves;
     curves.reserve(excerpt.channels());
     for (std::size_t channel = 0; channel < excerpt.channels(); ++channel) {
-        curves.emplace_back(excerpt.was(channel), excerpt.is(channel), weights.channel(channel));
+        curves.emplace_back(excerpt.was(channel), excerpt.is(channel), weights.channel(channel), half);
     }
     return curves;
 }
@@ -56,8 +59,9 @@ std::vector<TransferCurve> curves_of(const Excerpt& excerpt, const AudioBuffer& 
 AudioBuffer shaped(const Excerpt& excerpt, const std::vector<TransferCurve>& curves) {
     AudioBuffer prediction(excerpt.channels(), excerpt.frames);
     for (std::size_t channel = 0; channel < curves.size(); ++channel) {
-        std::ranges::transform(excerpt.was(channel), prediction.channel(channel).begin(),
-                               [&curve = curves[channel]](float sample) { return static_cast<float>(curve(sample)); });
+        std::ranges::transform(
+            excerpt.was(channel), prediction.channel(channel).begin(),
+            [&curve = curves[channel]](float sample) { return static_cast<float>(curve(sample)); });
     }
     return prediction;
 }
@@ -105,7 +109,22 @@ public:
     }
 
     /// Other excerpts may reach other levels, so each gets its own curves.
-    AudioBuffer predict(const Excerpt& excerpt) const override { return shaped(excerpt, curves_of(excerpt, excerpt.weights)); }
+    AudioBuffer predict(const Excerpt& excerpt) const override {
+        return shaped(excerpt, curves_of(excerpt, excerpt.weights));
+    }
+
+    std::optional<AudioBuffer> predict_stiffly(const Excerpt& excerpt,
+                                               std::span<const Blemish> dropouts) const override {
+        // It learns from the gaps in quiet audio, which may be its own dead zone.
+        Excerpt bridged = excerpt;
+        for (const Blemish& dropout : dropouts) {
+            const std::size_t channel = *dropout.channels.begin();
+            if (peak_of(excerpt.part_under(dropout, excerpt.was(channel))) > curves_[channel].top() / 16) {
+                bridged.leave_out({&dropout, 1});
+            }
+        }
+        return shaped(excerpt, curves_of(excerpt, bridged.weights, 24));
+    }
 
     void explain(const Rest& rest, Explanation& explanation) const override {
         const auto worst = static_cast<std::size_t>(std::ranges::max_element(shares_) - shares_.begin());
@@ -140,7 +159,6 @@ public:
     }
 
     double slack() const override { return 0.01; }
-    bool is_precise() const override { return false; }
 
 private:
     std::vector<TransferCurve> curves_;
@@ -155,8 +173,18 @@ private:
 
 RatedFit fit_distortion(const Excerpt& excerpt, const std::vector<Level>& /*levels*/) {
     auto fit = std::make_unique<DistortionFit>(excerpt);
-    // A curve can pass through any few samples, so it must also predict some that it has not seen.
-    const auto [taught, unseen] = excerpt.split_weights(5);
+    // A curve can pass through any few samples, so it must also predict some that it has not seen, within
+    // the range of those that it has.
+    auto [taught, unseen] = excerpt.split_weights(5);
+    for (std::size_t channel = 0; channel < excerpt.channels(); ++channel) {
+        std::vector<float> seen(excerpt.frames);
+        std::ranges::transform(excerpt.was(channel), taught.channel(channel), seen.begin(),
+                               std::multiplies{});
+        std::ranges::transform(excerpt.was(channel), unseen.channel(channel), unseen.channel(channel).begin(),
+                               [range = std::ranges::minmax(seen)](float sample, float weight) {
+                                   return sample < range.min || sample > range.max ? 0 : weight;
+                               });
+    }
     const double db = Misfit(excerpt, shaped(excerpt, curves_of(excerpt, taught)), unseen).db();
     const double seen = Misfit(excerpt, fit->predict(excerpt)).db();
     return {std::move(fit), std::max(db, seen)};

@@ -91,7 +91,7 @@ public:
         if (const std::optional<std::string> words = one_way(least.db, most.db)) {
             return *words;
         }
-        if (const std::optional<double> hertz = rate_of_swing()) {
+        if (const std::optional<double> hertz = rate_of_swing(); hertz && *hertz < 40) {
             return fmt::format("a tremolo of {:.2g} Hz, {}", *hertz, range);
         }
         if (const double tie = tie_to_level(); std::abs(tie) > 0.5) {
@@ -135,7 +135,7 @@ private:
         }
         const std::string move =
             fmt::format("from {:.1f} to {:.1f} dB", to_step(first, 0.1) + 0.0, to_step(last, 0.1) + 0.0);
-        return ends->moment <= begins->moment + 3
+        return ends->moment <= begins->moment + std::max<std::size_t>(3, 512 / rest_->hop)
                    ? fmt::format("a gain that steps {} at {}", move, time_of(*begins))
                    : fmt::format("a gain that moves {} between {} and {}", move, time_of(*begins),
                                  time_of(*ends));
@@ -188,8 +188,11 @@ public:
         : spacing_(spacing), offsets_(std::move(offsets)) {}
 
     AudioBuffer predict(const Excerpt& excerpt) const override { return followed(excerpt, spacing_); }
-    std::optional<AudioBuffer> predict_stiffly(const Excerpt& excerpt) const override {
-        return followed(excerpt, std::max(spacing_, slow_spacing));
+    std::optional<AudioBuffer> predict_stiffly(const Excerpt& excerpt,
+                                               std::span<const Blemish> dropouts) const override {
+        Excerpt bridged = excerpt;
+        bridged.leave_out(dropouts);
+        return followed(bridged, std::max(spacing_, slow_spacing));
     }
 
     void explain(const Rest& rest, Explanation& explanation) const override {
@@ -224,7 +227,6 @@ public:
     }
 
     double slack() const override { return 0.02; }
-    bool is_precise() const override { return false; }
 
 private:
     AudioBuffer followed(const Excerpt& excerpt, std::size_t spacing) const {
@@ -282,16 +284,20 @@ RatedFit fit_envelope(const Excerpt& excerpt, const std::vector<Level>& levels) 
     const std::vector<double> offsets = offsets_under_gain(excerpt, levels);
     RatedFit best;
     double cost = 0;
+    double to_beat = INFINITY;
     for (const std::size_t spacing : {4 * slow_spacing, slow_spacing, slow_spacing / 4, slow_spacing / 16}) {
         auto fit = std::make_unique<EnvelopeFit>(spacing, offsets);
         const double db = Misfit(excerpt, fit->predict(excerpt)).db() + cost;
-        if (!best.fit || db < best.db) {
+        if (!best.fit || db < std::min(best.db, to_beat)) {
             best = {std::move(fit), db};
         }
-        // A fast gain can mimic a filter or a curve on a bass note, so a slow one must already help.
-        if (spacing == slow_spacing && best.db > steady_db - 3 &&
-            !is_brief(excerpt.error_of(steady, excerpt.weights))) {
-            break;
+        // A fast gain can mimic any fault of a bass note. Unless a slow one helps, it must be brief and fit
+        // well.
+        if (spacing == slow_spacing && best.db > steady_db - 3) {
+            if (!is_brief(excerpt.error_of(steady, excerpt.weights))) {
+                break;
+            }
+            to_beat = steady_db - 18;
         }
         cost += spacing > slow_spacing ? 0.2 : 1;
     }

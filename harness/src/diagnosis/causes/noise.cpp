@@ -1,3 +1,4 @@
+#include "analysis/levels.hpp"
 #include "analysis/spectrum.hpp"
 #include "diagnosis/cause_kinds.hpp"
 #include "diagnosis/estimate/bands.hpp"
@@ -48,7 +49,12 @@ public:
 
     /// The level of the error in a band if that is steady. Single tones in the band do not count.
     std::optional<double> steady_error(std::size_t band) const { return steady_level(errors_, band); }
-    std::optional<double> steady_sound(std::size_t band) const { return steady_level(sounds_, band); }
+
+    bool is_sound_steady() const {
+        std::vector<double> powers;
+        std::ranges::transform(sounds_, std::back_inserter(powers), power_of);
+        return quantile_of(powers, 0.8) < 2 * quantile_of(powers, 0.2);
+    }
 
     double mean_error() const {
         double sum = 0;
@@ -162,6 +168,30 @@ bool has_sixteen_bits(const Excerpt& excerpt) {
     });
 }
 
+/// The share of the error that follows from the size of the golden's or the predicted sample, as distortion
+/// does.
+double bent_share(const Rest::Specimen& specimen) {
+    constexpr std::size_t steps = 32;
+    const std::size_t channel = strongest_channel(specimen.error);
+    const std::span<const float> error = specimen.error.channel(channel);
+    double most = 0;
+    for (const std::span<const float> sound :
+         {specimen.excerpt.was(channel), specimen.prediction.channel(channel)}) {
+        const double peak = peak_of(sound) + 1e-30;
+        std::vector<std::pair<double, double>> sums(steps + 1);
+        for (std::size_t i = 0; i < error.size(); ++i) {
+            auto& [count, sum] = sums[static_cast<std::size_t>(((sound[i] / peak) + 1) * steps / 2)];
+            ++count;
+            sum += error[i];
+        }
+        double energy = 0;
+        std::ranges::for_each(
+            sums, [&](const auto& step) { energy += step.second * step.second / (step.first + 1); });
+        most = std::max(most, energy);
+    }
+    return most / (dot(error, error) + 1e-60);
+}
+
 /// The mean square of a floor that shows in time, between bursts of a far greater error.
 std::optional<double> floor_between_bursts(const AudioBuffer& error) {
     constexpr std::size_t window = 32;
@@ -178,11 +208,14 @@ std::optional<double> floor_between_bursts(const AudioBuffer& error) {
 
 } // namespace
 
-std::optional<Noise> as_noise(const Rest& rest) {
+std::optional<Noise> as_noise(const Rest& rest, bool is_precise) {
     const Tiles tiles(rest.specimen.value());
-if (getenv("DBG") && tiles.are_enough()) fmt::print("  related {:.2f} stray {:.2f} burst {:.2f}\n", tiles.relatedness(), tiles.stray_share(), tiles.burst_share());
-    if (!tiles.are_enough() || tiles.relatedness() > 0.25 || tiles.stray_share() > 0.35 ||
-        tiles.burst_share() > 0.5) {
+    if (!tiles.are_enough() || tiles.relatedness() > 0.35 || tiles.stray_share() > 0.35 ||
+        tiles.burst_share() > 0.5 || bent_share(rest.specimen.value()) > 0.1) {
+        return std::nullopt;
+    }
+    // Any scrambling of a steady noise is steady noise.
+    if (tiles.is_sound_steady() && rest.energy > rest.actual * (is_precise ? 0.03 : 1e-5)) {
         return std::nullopt;
     }
     std::size_t steady = 0;
@@ -204,22 +237,20 @@ if (getenv("DBG") && tiles.are_enough()) fmt::print("  related {:.2f} stray {:.2
 std::optional<Noise> noise_floor_of(const Rest& rest, bool is_precise) {
     const Rest::Specimen& specimen = rest.specimen.value();
     const Tiles tiles(specimen);
-    const bool is_quantised = has_sixteen_bits(specimen.excerpt);
+    double most = INFINITY;
+    if (!is_precise && tiles.is_sound_steady()) {
+        most = has_sixteen_bits(specimen.excerpt) ? step_of_sixteen_bits : 0;
+    }
     std::vector<double> levels;
     for (std::size_t band = 0; tiles.are_enough() && band < tiles.bands(); ++band) {
-        // Under a steady sound, what a model misses is steady too, unless it is no more than dither.
-        if (const std::optional<double> level = tiles.steady_error(band);
-            level && (is_precise || tiles.steady_sound(band).value_or(0) < 100 * *level ||
-                      (is_quantised && std::sqrt(*level) < step_of_sixteen_bits))) {
+        if (const std::optional<double> level = tiles.steady_error(band); level && std::sqrt(*level) < most) {
             levels.push_back(*level);
         }
     }
     const std::optional<double> power = levels.size() * 4 >= tiles.bands()
                                             ? std::optional{quantile_of(levels, 0.5)}
                                             : floor_between_bursts(specimen.error);
-    // Rounding both signals to 16 bits leaves 0.41 of a step, and dithering one leaves 0.5.
-    const double least = std::min(0.45 * step_of_sixteen_bits, std::sqrt(rest.actual / rest.samples) / 1000);
-    return power && std::sqrt(*power) > least
+    return power && std::sqrt(*power) > rest.rounding() && std::sqrt(*power) < most
                ? std::optional{Noise{.level = std::sqrt(*power), .is_steady = true}}
                : std::nullopt;
 }

@@ -17,6 +17,8 @@ struct Copy {
     std::size_t first = 0;
     std::size_t end = 0;
     std::size_t lag = 0;
+    /// How far the samples may be from equal.
+    double tolerance = 0;
 
     std::size_t size() const { return end - first; }
     /// A longer run is better. Of two alike, as in a tone, the better one copies the stretch just before it.
@@ -25,7 +27,7 @@ struct Copy {
 
 Copy copy_around(std::span<const float> samples, std::size_t at, std::size_t lag, double tolerance) {
     const auto matches = [&](std::size_t i) { return std::abs(samples[i] - samples[i - lag]) <= tolerance; };
-    Copy copy{.first = at, .end = at, .lag = lag};
+    Copy copy{.first = at, .end = at, .lag = lag, .tolerance = tolerance};
     for (; copy.end < samples.size() && matches(copy.end); ++copy.end) {
     }
     for (; copy.end > at && copy.first > lag && matches(copy.first - 1); --copy.first) {
@@ -59,6 +61,11 @@ double power_between(std::span<const float> samples, std::int64_t from, std::int
     to = std::clamp<std::int64_t>(to, from, std::ssize(samples));
     const std::span<const float> part{samples.begin() + from, samples.begin() + to};
     return part.empty() ? 0 : dot(part, part) / static_cast<double>(part.size());
+}
+
+double range_of(std::span<const float> samples) {
+    const auto [least, most] = std::ranges::minmax(samples);
+    return most - least;
 }
 
 /// The windows whose error is far above the usual, worst first.
@@ -141,11 +148,13 @@ std::vector<Blemish> find_repeats(const Excerpt& excerpt, std::size_t channel, s
                                     static_cast<std::size_t>(at + margin), peak_of(part));
         const std::int64_t first = static_cast<std::int64_t>(copy.first) - margin;
         const std::int64_t end = static_cast<std::int64_t>(copy.end) - margin;
-        // The error must begin and end with the copy, and a copy of silence is a dropout.
+        // The error must begin and end with the copy, and a copy of silence or of a flat top is none.
         const double inside = power_between(error, first, end);
-        if (copy.size() >= std::max(shortest_repeat, copy.lag / 8) &&
+        if (copy.size() >= std::max(std::min(2 * shortest_repeat, copy.lag), copy.lag / 4) &&
+            copy.size() > 0 && copy.tolerance < peak_of(part) / (copy.size() < 128 ? 100 : 26) &&
             power_between(error, first - 32, first) + power_between(error, end, end + 32) < inside / 4 &&
-            power_between(excerpt.is(channel), first, end) > inside / 300) {
+            range_of(excerpt.actual.channel(channel).subspan(copy.first, copy.size())) >
+                std::sqrt(inside) / 8) {
             repeats.push_back({.start = excerpt.start + first,
                                .end = excerpt.start + end,
                                .channels = {channel},

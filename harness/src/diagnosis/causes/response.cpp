@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <utility>
 
 namespace tapline::harness {
 namespace {
@@ -20,7 +19,16 @@ public:
         AudioBuffer prediction(excerpt.channels(), excerpt.frames);
         for (std::size_t channel = 0; const ChannelFilter& filter : filters_) {
             std::ranges::copy(FilterSolver(excerpt, filter.length(), filter.inputs).apply(filter),
-                              prediction.channel(channel++).begin());
+                              prediction.channel(channel).begin());
+            // The last frames would need the golden beyond its end, so they count as right.
+            const Stretch known = excerpt.known_in(channel);
+            if (excerpt.golden.channel(
+                    channel)[excerpt.margin + static_cast<std::size_t>(known.second - excerpt.start)] == 0) {
+                const Blemish last{.start = known.second - 64, .end = known.second};
+                std::ranges::copy(excerpt.part_under(last, excerpt.is(channel)),
+                                  excerpt.part_under(last, prediction.channel(channel)).begin());
+            }
+            ++channel;
         }
         return prediction;
     }
@@ -78,15 +86,17 @@ std::size_t frames_with_share(std::span<const float> golden, double share) {
 }
 
 /// Fits longer filters than `start` has to the `white` excerpt, and their offsets to the true one.
-std::unique_ptr<ResponseFit> improved(const Excerpt& excerpt, const Excerpt& white, const ResponseFit& start,
-                                      std::size_t length, bool is_crossed) {
+std::unique_ptr<ResponseFit> improved(const Excerpt& excerpt, const Excerpt& white, const AudioBuffer& taught,
+                                      const ResponseFit& start, std::size_t length, bool is_crossed) {
     std::vector<ChannelFilter> filters;
     for (std::size_t channel = 0; const ChannelFilter& own : start.filters()) {
-        ChannelFilter& filter = filters.emplace_back(own.widened(length, is_crossed ? std::vector{channel, 1 - channel} : own.inputs));
-        FilterSolver(white, length, filter.inputs).improve(filter.taps, white.weights.channel(channel));
+        ChannelFilter& filter = filters.emplace_back(
+            own.widened(length, is_crossed ? std::vector{channel, 1 - channel} : own.inputs));
+        FilterSolver(white, length, filter.inputs).improve(filter.taps, taught.channel(channel));
         const std::span<const float> weights = excerpt.weights.channel(channel);
         const std::vector<float> output = FilterSolver(excerpt, length, filter.inputs).apply(filter);
-        filter.offset += (dot(excerpt.is(channel), weights) - dot(output, weights)) / (dot(weights, weights) + 1e-9);
+        filter.offset +=
+            (dot(excerpt.is(channel), weights) - dot(output, weights)) / (dot(weights, weights) + 1e-9);
         ++channel;
     }
     return std::make_unique<ResponseFit>(std::move(filters));
@@ -107,23 +117,23 @@ RatedFit fit_response(const Excerpt& excerpt, const std::vector<Level>& levels) 
     auto best = std::make_unique<ResponseFit>(std::move(filters));
     const AudioBuffer unfiltered = fit_of(levels)->predict(excerpt);
 
-    // Enough taps turn any sound into any other, so a filter is rated on frames that it was not fitted to.
-    // Only between two impulse responses, which leave no such frames, is a filter taken on trust.
+    // Enough taps turn any sound into any other, so a long filter is rated on frames that it was not fitted
+    // to. Only between two impulse responses, which leave no such frames, is it taken on trust.
     const std::span<const float> golden = excerpt.was(strongest_channel(excerpt.golden));
     const std::size_t onset = frames_with_share(golden, 0.001);
     const std::size_t sound = frames_with_share(golden, 0.999) - onset;
     const bool is_impulse =
         frames_with_share(golden, 0.5) - onset < shortest_filter && sound < excerpt.frames / 4;
     const std::size_t run = std::clamp<std::size_t>(sound / 64, 8, 1024);
-    const AudioBuffer unseen = is_impulse ? excerpt.weights : excerpt.split_weights(run).second;
-    Excerpt white = whitened(excerpt);
-    AudioBuffer all_weights = std::exchange(white.weights, is_impulse ? AudioBuffer{white.weights} : white.split_weights(run).first);
+    const AudioBuffer unseen = excerpt.split_weights(run).second;
+    const Excerpt white = whitened(excerpt);
+    const AudioBuffer taught = white.split_weights(run).first;
     const double unfiltered_db = Misfit(excerpt, unfiltered).db();
     const double unseen_db = Misfit(excerpt, unfiltered, unseen).db();
 
     double best_db = unfiltered_db;
-    const std::size_t most_taps = is_impulse ? excerpt.frames / 2 : std::max(sound / 3, shortest_filter);
-    for (const std::size_t length : {256U, 2048U, 8192U, 32768U, 65536U}) {
+    const std::size_t most_taps = is_impulse ? excerpt.frames / 2 : std::max(sound / 2, shortest_filter);
+    for (const std::size_t length : {256U, 2048U, 8192U, 16384U, 32768U, 65536U}) {
         const double shorter_db = best_db;
         for (const bool is_crossed : {false, true}) {
             const std::size_t inputs = is_crossed ? 2 : best->filters().front().inputs.size();
@@ -131,12 +141,15 @@ RatedFit fit_response(const Excerpt& excerpt, const std::vector<Level>& levels) 
                 (is_crossed && (excerpt.channels() != 2 || best->filters().front().inputs.size() == 2))) {
                 continue;
             }
-            auto fit = improved(excerpt, white, *best, length, is_crossed);
+            const bool is_trusted = is_impulse || 50 * length * inputs < sound;
+            auto fit =
+                improved(excerpt, white, is_trusted ? white.weights : taught, *best, length, is_crossed);
             const AudioBuffer prediction = fit->predict(excerpt);
-            const double db = std::max(Misfit(excerpt, prediction).db(),
-                                       unfiltered_db + Misfit(excerpt, prediction, unseen).db() - unseen_db);
-            if (getenv("CG")) printf(" => %.1f (seen %.1f)\n", db, Misfit(excerpt, prediction).db());
- if (db < best_db - (is_crossed ? 1.5 : 0.3)) {
+            const double db =
+                std::max(Misfit(excerpt, prediction).db(),
+                         is_trusted ? -INFINITY
+                                    : unfiltered_db + Misfit(excerpt, prediction, unseen).db() - unseen_db);
+            if (db < best_db - (is_crossed ? 1.5 : 0.3)) {
                 best = std::move(fit);
                 best_db = db;
             }
@@ -148,8 +161,8 @@ RatedFit fit_response(const Excerpt& excerpt, const std::vector<Level>& levels) 
     if (best_db == unfiltered_db) {
         return {};
     }
-    white.weights = std::move(all_weights);
- return {improved(excerpt, white, *best, best->filters().front().length(), false), best_db};
+
+    return {improved(excerpt, white, white.weights, *best, best->filters().front().length(), false), best_db};
 }
 
 constinit const CauseKind response_cause{

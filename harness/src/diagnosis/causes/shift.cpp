@@ -55,7 +55,7 @@ std::vector<Cause> shift_in(const Survey& survey, const Explanation& explanation
     std::vector<std::optional<double>> lags;
     lags.reserve(explanation.model.channels.size());
     for (const ChannelMap& channel : explanation.model.channels) {
-        const double shift = warp.shift + channel.lateness;
+        const double shift = (warp.shift + channel.lateness) / (warp.is_other_speed() ? 1 - warp.slope : 1);
         // Converters disagree by a frame or two on where their output starts.
         const bool is_slight = warp.is_other_speed() && std::abs(shift) < 2.5;
         lags.emplace_back(is_slight ? 0 : to_step(shift, std::abs(shift) < 0.1 ? 0.001 : 0.01));

@@ -35,8 +35,8 @@ void whiten(Spectrum& cross) {
 }
 
 /// The scores are those of each place of `actual` in `golden`, which has as many more frames on each side as
-/// the lag may be. Of the peaks that reach the share `close` of the highest, as in a tone, the one nearest to 0
-/// is taken.
+/// the lag may be. Of the peaks that reach the share `close` of the highest, as in a tone, the one nearest to
+/// 0 is taken.
 Match best_match(const std::vector<double>& scores, double close, std::span<const float> actual,
                  std::span<const float> golden) {
     const std::size_t reach = scores.size() / 2;
@@ -44,7 +44,8 @@ Match best_match(const std::vector<double>& scores, double close, std::span<cons
     std::pair<double, std::size_t> best{INFINITY, reach};
     for (std::size_t place = 1; top > 0 && place + 1 < scores.size(); ++place) {
         const double score = std::abs(scores[place]);
-        if (score >= close * top && score >= std::abs(scores[place - 1]) && score >= std::abs(scores[place + 1])) {
+        if (score >= close * top && score >= std::abs(scores[place - 1]) &&
+            score >= std::abs(scores[place + 1])) {
             best = std::min(best, {std::abs(static_cast<double>(place) - static_cast<double>(reach)), place});
         }
     }
@@ -56,7 +57,8 @@ Match best_match(const std::vector<double>& scores, double close, std::span<cons
     const double bend = scores[place - 1] - (2 * scores[place]) + scores[place + 1];
     return {.lag = static_cast<std::int64_t>(reach) - static_cast<std::int64_t>(place),
             .fraction = bend == 0 ? 0 : (scores[place + 1] - scores[place - 1]) / (2 * bend),
-            .likeness = std::abs(dot(under, actual)) / std::sqrt((dot(under, under) * dot(actual, actual)) + 1e-60)};
+            .likeness =
+                std::abs(dot(under, actual)) / std::sqrt((dot(under, under) * dot(actual, actual)) + 1e-60)};
 }
 
 /// Finds the lag of a long window to a frame, whatever else has happened to it.
@@ -81,7 +83,8 @@ Match match_closely(std::span<const float> actual, std::span<const float> golden
     // This takes out most of the bass, but less than would leave only noise.
     const auto brightened = [](std::span<const float> samples) {
         std::vector<float> bright(samples.size() - 1);
-        std::ranges::transform(samples.subspan(1), samples, bright.begin(), [](float now, float before) { return now - (0.95F * before); });
+        std::ranges::transform(samples.subspan(1), samples, bright.begin(),
+                               [](float now, float before) { return now - (0.95F * before); });
         return bright;
     };
     std::vector<float> is = brightened(actual);
@@ -153,9 +156,10 @@ private:
                                         std::max<std::int64_t>(0, survey_.frames() - frames));
     }
 
-    Match match_at(Matcher matcher, const Warp& warp, std::int64_t start, std::int64_t frames, std::int64_t reach) const {
+    Match match_at(Matcher matcher, const Warp& warp, std::int64_t start, std::int64_t frames,
+                   std::int64_t reach) const {
         return matcher(survey_.actual.read(start, frames).channel(channel_),
-                        warped(survey_.golden, warp, start - reach, frames + (2 * reach)).channel(source_));
+                       warped(survey_.golden, warp, start - reach, frames + (2 * reach)).channel(source_));
     }
 
     std::int64_t farthest() const { return std::min<std::int64_t>(57344, survey_.frames() / 2) + 2; }
@@ -205,7 +209,8 @@ private:
         std::vector<std::pair<std::int64_t, std::int64_t>> lags;
         for (const std::int64_t probe : survey_.probes) {
             const std::int64_t start = std::min(probe, survey_.frames() - frames);
-            if (const Match match = match_at(match_roughly, {.shift = static_cast<double>(usual)}, start, frames, 6144);
+            if (const Match match =
+                    match_at(match_roughly, {.shift = static_cast<double>(usual)}, start, frames, 6144);
                 match.likeness > 0.7) {
                 lags.emplace_back(start, usual + match.lag);
             }
@@ -302,7 +307,7 @@ private:
             }
         }
         double scatter = 0;
- for (int round = 0; round < 3 && lags.size() >= 4; ++round) {
+        for (int round = 0; round < 3 && lags.size() >= 4; ++round) {
             lags.clear();
             const std::int64_t parts = std::clamp<std::int64_t>(survey_.frames() / Survey::window, 4, 16);
             for (std::int64_t part = 0; part < parts; ++part) {
@@ -317,8 +322,9 @@ private:
                 return std::abs(lag.second - warp.lag_at(lag.first));
             });
             scatter = quantile_of(misses, 0.5);
-            std::erase_if(
-                lags, [&](const auto& lag) { return std::abs(lag.second - warp.lag_at(lag.first)) > 4 * scatter; });
+            std::erase_if(lags, [&](const auto& lag) {
+                return std::abs(lag.second - warp.lag_at(lag.first)) > 4 * scatter;
+            });
             warp = lags.empty() ? warp : line_through(lags, first_slope);
         }
         return lags.size() < 3 ? std::nullopt : std::optional{tidied(warp, scatter)};
@@ -329,7 +335,7 @@ private:
         if (std::abs(warp.slope) * static_cast<double>(survey_.frames()) < 0.03 + (8 * scatter)) {
             warp = {.shift = warp.lag_at(survey_.frames() / 2)};
         }
-        if (std::abs(warp.shift - std::round(warp.shift)) < 0.01 + (2 * scatter)) {
+        if (std::abs(warp.shift - std::round(warp.shift)) < 0.04 + (2 * scatter)) {
             warp.shift = std::round(warp.shift);
         }
         return warp;

@@ -73,6 +73,13 @@ std::size_t Bands::index_of(double frequency) const {
     return is_lower ? above - 1 : above;
 }
 
+bool Bands::is_tonal() const {
+    std::vector<double> sorted = powers;
+    std::ranges::sort(sorted, std::greater{});
+    return std::accumulate(sorted.begin(), sorted.begin() + std::min<std::ptrdiff_t>(6, std::ssize(sorted)),
+                           0.0) > 0.998 * std::accumulate(sorted.begin(), sorted.end(), 0.0);
+}
+
 double Bands::hertz_below(double share) const {
     std::vector<double> sums(powers.size());
     std::partial_sum(powers.begin(), powers.end(), sums.begin());

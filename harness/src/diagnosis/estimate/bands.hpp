@@ -15,6 +15,9 @@ struct Bands {
     /// The frequency below which this share of the power lies.
     double hertz_below(double share) const;
 
+    /// Whether the signal is a steady tone or two, which show a filter at their own frequencies alone.
+    bool is_tonal() const;
+
     /// The middle of each band, and the frequency on which its power is centred.
     std::vector<double> hertz;
     std::vector<double> centres;

@@ -44,8 +44,8 @@ std::vector<Blemish> find_gaps(const Excerpt& excerpt, std::size_t channel) {
         }
         // A gap that fills the excerpt has its edges in others.
         if (end - first == excerpt.frames ||
-            is_abrupt(actual.subspan(first - 3, 3), actual.subspan(first - around, around), hush) ||
-            is_abrupt(actual.subspan(end, 3), actual.subspan(end, around), hush)) {
+            is_abrupt(actual.subspan(first - window, window), actual.subspan(first - around, around), hush) ||
+            is_abrupt(actual.subspan(end, window), actual.subspan(end, around), hush)) {
             const std::int64_t origin = excerpt.start - static_cast<std::int64_t>(excerpt.margin);
             gaps.push_back({.start = origin + static_cast<std::int64_t>(first),
                             .end = origin + static_cast<std::int64_t>(end),
@@ -56,15 +56,6 @@ std::vector<Blemish> find_gaps(const Excerpt& excerpt, std::size_t channel) {
         }
     }
     return gaps;
-}
-
-template <typename Sample>
-std::span<Sample> part_under(const Blemish& blemish, const Excerpt& excerpt, std::span<Sample> samples) {
-    const auto index = [&](std::int64_t frame) {
-        return static_cast<std::size_t>(
-            std::clamp<std::int64_t>(frame - excerpt.start, 0, std::ssize(samples)));
-    };
-    return samples.subspan(index(blemish.start), index(blemish.end) - index(blemish.start));
 }
 
 std::vector<double> peaks_by_window(std::span<const float> samples, std::size_t window) {
@@ -98,8 +89,7 @@ double level_around(const std::vector<double>& peaks, std::size_t index) {
 
 } // namespace
 
-std::vector<Blemish> leave_out_suspects(const Survey& survey, Excerpt& excerpt) {
-    std::vector<Blemish> dropouts;
+void leave_out_limits(const Survey& survey, Excerpt& excerpt) {
     for (std::size_t channel = 0; channel < excerpt.channels(); ++channel) {
         const std::span<const float> actual = excerpt.is(channel);
         const auto is_suspect = [&](float sample) { return is_at_a_limit(survey, sample); };
@@ -107,14 +97,20 @@ std::vector<Blemish> leave_out_suspects(const Survey& survey, Excerpt& excerpt) 
         const auto middle =
             std::ranges::count_if(actual, [&](float sample) { return !is_suspect(sample) && sample != 0; });
         const auto suspects = std::ranges::count_if(actual, is_suspect);
-        if (const std::span<float> weights = excerpt.weights.channel(channel); suspects > 4 && middle > suspects / 2) {
+        if (const std::span<float> weights = excerpt.weights.channel(channel);
+            suspects > 4 && middle > suspects / 2) {
             std::ranges::transform(actual, weights, weights.begin(), [&](float sample, float weight) {
                 return is_suspect(sample) ? 0 : weight;
             });
         }
+    }
+}
+
+std::vector<Blemish> find_dropouts(const Excerpt& excerpt) {
+    std::vector<Blemish> dropouts;
+    for (std::size_t channel = 0; channel < excerpt.channels(); ++channel) {
         std::ranges::move(find_gaps(excerpt, channel), std::back_inserter(dropouts));
     }
-    excerpt.leave_out(dropouts);
     return dropouts;
 }
 
@@ -124,13 +120,24 @@ std::vector<Blemish> take_lost_stretches(const Excerpt& excerpt, std::span<const
     for (Blemish dropout : dropouts) {
         const std::size_t channel = *dropout.channels.begin();
         const std::span<const float> lost =
-            part_under(dropout, excerpt, std::as_const(error).channel(channel));
-        const std::span<const float> wanted = part_under(dropout, excerpt, prediction.channel(channel));
-        if (peak_of(lost) > 6 * dropout.size && peak_of(wanted) > 6 * dropout.size) {
+            excerpt.part_under(dropout, std::as_const(error).channel(channel));
+        const std::span<const float> wanted = excerpt.part_under(dropout, prediction.channel(channel));
+        // Coarse rounding silences a quiet passage too, but errs as much beside it.
+        const auto power_near = [&](std::int64_t frame) {
+            const std::span<const float> near = excerpt.part_under({.start = frame - 128, .end = frame},
+                                                                   std::as_const(error).channel(channel));
+            return dot(near, near) / 128;
+        };
+        const double beside = std::min(power_near(dropout.start), power_near(dropout.end + 128));
+        if (std::min(peak_of(lost), peak_of(wanted)) >
+                std::max<double>(6 * dropout.size, 3 * reach_of_dither) &&
+            peak_of(lost) > 4 * std::sqrt(beside)) {
             const auto is_heard = [&](float sample) { return std::abs(sample) > dropout.size; };
             dropout.start += std::ranges::find_if(lost, is_heard) - lost.begin();
             dropout.end -= std::find_if(lost.rbegin(), lost.rend(), is_heard) - lost.rbegin();
-            found.push_back(dropout);
+            if (dropout.end - dropout.start >= 8) {
+                found.push_back(dropout);
+            }
         }
     }
     clear_blemishes(excerpt, found, error);
@@ -142,18 +149,19 @@ std::vector<Blemish> take_lost_stretches(const Excerpt& excerpt, std::span<const
 }
 
 std::vector<Blemish> find_clicks(const Excerpt& excerpt, const AudioBuffer& prediction,
-                                 const AudioBuffer& error) {
+                                 const AudioBuffer& error, double least) {
     constexpr auto window = static_cast<std::size_t>(longest_click);
     constexpr double prominence = 6;
     std::vector<Blemish> clicks;
     for (std::size_t channel = 0; channel < excerpt.channels(); ++channel) {
         const std::span<const float> left = error.channel(channel);
+        const Stretch known = excerpt.known_in(channel);
         const std::vector<double> peaks = peaks_by_window(left, window);
         const std::vector<double> sound = peaks_by_window(prediction.channel(channel), window);
         for (std::size_t index = 2; index + 2 < peaks.size(); ++index) {
             const double size = peaks[index];
             if (size <= peaks[index - 1] || size < peaks[index + 1] || size < prominence * peaks[index + 2] ||
-                size < std::max<double>(2 * reach_of_dither, sound[index] / 300)) {
+                size < std::max<double>(2 * reach_of_dither, sound[index] * least)) {
                 continue;
             }
             // An error on an impulse of the signal's own is no click.
@@ -163,20 +171,30 @@ std::vector<Blemish> find_clicks(const Excerpt& excerpt, const AudioBuffer& pred
                 continue;
             }
             const std::span<const float> near = left.subspan((index - 1) * window, 3 * window);
-            const auto is_wrong = [&](float sample) {
-                return std::abs(sample) > std::max(2 * usual, size / 1000);
-            };
             const std::int64_t origin = excerpt.start + static_cast<std::int64_t>((index - 1) * window);
-            const Blemish click{.start = origin + (std::ranges::find_if(near, is_wrong) - near.begin()),
-                                .end = origin +
-                                       (near.rend() - std::find_if(near.rbegin(), near.rend(), is_wrong)),
-                                .size = size,
-                                .channels = {channel}};
-            if (click.end - click.start <= longest_click) {
+            const auto extent_above = [&](double level) {
+                const auto is_wrong = [&](float sample) {
+                    return std::abs(sample) > std::max(2 * usual, level);
+                };
+                return Blemish{.start = origin + (std::ranges::find_if(near, is_wrong) - near.begin()),
+                               .end = origin +
+                                      (near.rend() - std::find_if(near.rbegin(), near.rend(), is_wrong)),
+                               .size = size,
+                               .channels = {channel}};
+            };
+            // Another error may lie close by, if it is much smaller.
+            const Blemish wide = extent_above(size / 1000);
+            const Blemish click = wide.end - wide.start <= longest_click ? wide : extent_above(size / 10);
+            // Where the golden is cut, a codec or a filter rings.
+            if (click.end - click.start <= longest_click && click.start > known.first + 64 &&
+                click.end + 64 < known.second) {
                 clicks.push_back(click);
             }
         }
     }
+    // A click bends the model that it is found against, which makes smaller errors elsewhere.
+    const double largest = clicks.empty() ? 0 : std::ranges::max(clicks, {}, &Blemish::size).size;
+    std::erase_if(clicks, [&](const Blemish& click) { return click.size < largest * std::sqrt(least); });
     return clicks;
 }
 
@@ -198,7 +216,7 @@ void take_clipping(const Survey& survey, const Excerpt& excerpt, AudioBuffer& er
     }
     const double usual =
         (energy_in(error) - energy) / static_cast<double>(excerpt.frames * excerpt.channels());
-    if (cut.size() >= 3 &&
+    if (cut.size() >= 8 &&
         energy / static_cast<double>(cut.size()) > std::max(100 * usual, std::pow(level / 300, 2))) {
         explanation.clipped_samples += std::ssize(cut);
         explanation.clip_level = std::max(explanation.clip_level, level);
@@ -209,7 +227,7 @@ void take_clipping(const Survey& survey, const Excerpt& excerpt, AudioBuffer& er
 void clear_blemishes(const Excerpt& excerpt, std::span<const Blemish> blemishes, AudioBuffer& error) {
     for (const Blemish& blemish : blemishes) {
         for (const std::size_t channel : blemish.channels) {
-            std::ranges::fill(part_under(blemish, excerpt, error.channel(channel)), 0);
+            std::ranges::fill(excerpt.part_under(blemish, error.channel(channel)), 0);
         }
     }
 }

@@ -48,10 +48,16 @@ Excerpt::Excerpt(const Survey& survey, const Model& alignment, Stretch stretch, 
     weights = known;
 }
 
+Stretch Excerpt::known_in(std::size_t channel) const {
+    const std::span<const float> flags = known.channel(channel);
+    return {start + (std::ranges::find(flags, 1.0F) - flags.begin()),
+            start + (flags.rend() - std::find(flags.rbegin(), flags.rend(), 1.0F))};
+}
+
 void Excerpt::leave_out(std::span<const Blemish> blemishes) {
     for (const Blemish& blemish : blemishes) {
         for (const std::size_t channel : blemish.channels) {
-            fill_between(weights.channel(channel), blemish.start - start, blemish.end - start, 0);
+            std::ranges::fill(part_under(blemish, weights.channel(channel)), 0);
         }
     }
 }

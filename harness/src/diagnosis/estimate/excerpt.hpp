@@ -2,6 +2,8 @@
 
 #include "diagnosis/verifying.hpp"
 
+#include <algorithm>
+
 namespace tapline::harness {
 
 /// A stretch of the actual audio in memory, beside the golden as an alignment moves it there. An alignment is
@@ -16,6 +18,16 @@ struct Excerpt {
     std::span<const float> is(std::size_t channel) const {
         return actual.channel(channel).subspan(margin, frames);
     }
+    /// Of one channel's samples, without margins, those that the blemish covers.
+    template <typename Sample>
+    std::span<Sample> part_under(const Blemish& blemish, std::span<Sample> samples) const {
+        const auto index = [&](std::int64_t frame) {
+            return static_cast<std::size_t>(std::clamp<std::int64_t>(frame - start, 0, std::ssize(samples)));
+        };
+        return samples.subspan(index(blemish.start), index(blemish.end) - index(blemish.start));
+    }
+    /// From the first frame of a channel that is `known` up to the last.
+    Stretch known_in(std::size_t channel) const;
     /// Takes the blemishes out of `weights`.
     void leave_out(std::span<const Blemish> blemishes);
     /// The weights in two parts: one to fit to, and every eighth run of this many frames to test that fit on.

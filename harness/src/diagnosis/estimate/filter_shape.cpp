@@ -18,6 +18,23 @@ std::vector<float> output_of(const Excerpt& excerpt, ChannelFilter filter) {
     return FilterSolver(excerpt, filter.length(), filter.inputs).apply(filter);
 }
 
+/// The spectrum of the samples with their cut ends faded. A cut has all frequencies, and has not been
+/// filtered.
+Bands bands_between_cuts(const Excerpt& excerpt, std::size_t channel, std::span<const float> samples) {
+    const Stretch known = excerpt.known_in(channel);
+    const auto first = static_cast<std::size_t>(known.first - excerpt.start);
+    const auto end = static_cast<std::size_t>(known.second - excerpt.start);
+    const bool starts_whole = excerpt.golden.channel(channel)[excerpt.margin + first - 1] == 0;
+    const double fade = std::min(2048.0, static_cast<double>(excerpt.frames) / 8);
+    std::vector<float> faded(samples.size());
+    for (std::size_t i = starts_whole ? 0 : first; i < end; ++i) {
+        const double away = static_cast<double>(starts_whole ? end - i : std::min(i - first, end - i)) / fade;
+        faded[i] = samples[i] *
+                   static_cast<float>(away < 1 ? std::pow(std::sin(away * std::numbers::pi / 2), 2) : 1);
+    }
+    return {faded, excerpt.rate};
+}
+
 /// The phase that a filter with these gains has at the least, as any analogue or recursive equaliser does.
 Spectrum least_phase_of(const std::vector<double>& gains) {
     Spectrum logarithms(gains.size());
@@ -41,38 +58,38 @@ FilterShape::FilterShape(const Excerpt& excerpt, const ChannelFilter& filter, do
     : rate_(excerpt.rate),
       is_interpolated_(excerpt.is_interpolated),
       output_(output_of(excerpt, filter)),
-      before_(excerpt.was(filter.inputs.front()), rate_),
-      after_(output_, rate_) {
+      before_(bands_between_cuts(excerpt, filter.inputs.front(), excerpt.was(filter.inputs.front()))),
+      after_(bands_between_cuts(excerpt, filter.inputs.front(), output_)) {
     const std::size_t channel = filter.inputs.front();
     std::vector<float> error(excerpt.frames);
     for (std::size_t i = 0; i < error.size(); ++i) {
         error[i] = (excerpt.is(channel)[i] - output_[i] - static_cast<float>(filter.offset)) *
                    excerpt.weights.channel(channel)[i];
     }
-    const Bands left(error, rate_);
+    const Bands left = bands_between_cuts(excerpt, channel, error);
+    const bool is_tonal = before_.is_tonal();
+    const double range = is_tonal ? 1e-12 : 1e-8;
     const auto loudest = std::ranges::max_element(before_.powers);
     for (std::size_t band = 0; band < before_.powers.size(); ++band) {
         const double power = std::max(before_.powers[band], after_.powers[band] / 100);
         const bool is_trusted = !is_interpolated_ || before_.hertz[band] < trusted_band * rate_;
-        if ((power > 30 * left.powers[band] && before_.powers[band] > *loudest * 1e-8 && is_trusted) ||
+        if ((power > 30 * left.powers[band] && before_.powers[band] > *loudest * range && is_trusted) ||
             &before_.powers[band] == &*loudest) {
             known_.push_back(band);
         }
     }
-    // A steady tone shows the filter at its own frequencies alone. The others come from its cut ends.
-    std::vector<double> sorted = before_.powers;
-    std::ranges::sort(sorted, std::greater{});
-    if (std::accumulate(sorted.begin(), sorted.begin() + 6, 0.0) >
-        0.998 * std::accumulate(sorted.begin(), sorted.end(), 0.0)) {
+    // The onset of a tone shows the filter at all frequencies, unless noise covers it.
+    if (is_tonal &&
+        (before_.hertz[known_.back()] < rate_ / 5 || known_.size() < before_.hertz.size() * 2 / 3)) {
         std::erase_if(known_, [&](std::size_t band) { return before_.powers[band] < *loudest / 10; });
     }
-    find_tail(excerpt, filter);
+    find_tail(excerpt, filter, dot(error, error));
     find_delay(filter, lag);
     find_gain();
     describe();
 }
 
-void FilterShape::find_tail(const Excerpt& excerpt, const ChannelFilter& filter) {
+void FilterShape::find_tail(const Excerpt& excerpt, const ChannelFilter& filter, double left) {
     const auto soon = static_cast<std::size_t>(rate_ / 50);
     const std::span<const float> own = filter.taps.front();
     const double top = std::abs(own[loudest_tap(own)]);
@@ -93,7 +110,7 @@ void FilterShape::find_tail(const Excerpt& excerpt, const ChannelFilter& filter)
     std::vector<double> shares;
     std::ranges::transform(known_, std::back_inserter(shares),
                            [&](std::size_t band) { return bands.powers[band] / after_.powers[band]; });
-    if (energy < whole * 1e-4 || known_.size() < 24 ||
+    if (energy < std::max(whole * 1e-4, left) || known_.size() < 24 ||
         quantile_of(shares, 0.5) < std::max(3e-5, quantile_of(shares, 0.95) / 300)) {
         return;
     }
@@ -180,7 +197,7 @@ void FilterShape::find_delay(const ChannelFilter& filter, double lag) {
     const Delay excess = delay_in(phases);
     // Where the gains are known in part only, the least phase is too, so a small excess proves nothing.
     const auto [lowest, highest] = std::ranges::minmax(gains);
-    const double doubt = 0.6 + (lowest < highest / 30 ? 16 : 0);
+    const double doubt = (std::abs(excess.agreement) > 0.998 ? 0.6 : 3) + (lowest < highest / 30 ? 16 : 0);
     has_plain_phase_ = std::abs(straight.agreement) > 0.9995;
     Delay found = has_plain_phase_ && std::abs(straight.agreement) >= std::abs(excess.agreement) - 1e-4
                       ? straight
@@ -199,7 +216,8 @@ void FilterShape::find_delay(const ChannelFilter& filter, double lag) {
         return before_.hertz[band] > trusted_band * rate_ ||
                std::abs(change_at(band) - change_at(known_[known_.size() / 2])) < 0.15;
     });
-    is_plain = is_flat && has_plain_phase_ && tail_.empty() &&
+    // On one steady tone, any filter looks like a gain and a shift.
+    is_plain = is_flat && known_.size() >= 12 && has_plain_phase_ && tail_.empty() &&
                std::abs(lag + straight.frames - std::round(lag + straight.frames)) > 0.02;
     if (is_plain) {
         delay = lag + straight.frames;
@@ -230,12 +248,7 @@ void FilterShape::find_gain() {
         std::ranges::any_of(std::array{changes.front(), changes.back(), least, most}, [&](double change) {
             return std::abs(change) < std::max(0.2, std::abs(level) / 3);
         });
-    // On one steady tone, any filter looks like a gain and a shift.
-    if (is_plain && known_.size() < 12 && std::abs(level) > 0.02) {
-        is_plain = false;
-        delay = 0;
-        gain = 1;
-    }
+
     if (is_plain ? std::abs(level) > 0.045
                  : tail_.empty() && plateau.size() >= 12 && !touches_unity && bands_at(0) < 6) {
         gain *= std::pow(10, level / 20);
@@ -253,7 +266,7 @@ void FilterShape::describe() {
     const auto above = std::find_if(largest, known_.end(), is_small);
     const auto below = std::find_if(std::make_reverse_iterator(largest), known_.rend(), is_small);
     hertz = before_.centres[*largest];
-    is_unchanged = std::abs(db) < 0.01 && has_plain_phase_ && tail_.empty();
+    is_unchanged = std::abs(db) < 0.01 && (has_plain_phase_ || known_.size() < 12) && tail_.empty();
     const std::string size = fmt::format("{:.2g} dB {}", std::abs(db), db > 0 ? "louder" : "quieter");
     if (!tail_.empty()) {
         words = tail_;

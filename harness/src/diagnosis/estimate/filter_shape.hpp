@@ -20,7 +20,7 @@ public:
     double gain = 1;
     /// The filter does no more than those two.
     bool is_plain = false;
-    /// The same, with a delay of whole frames.
+    /// No change of tone can be shown, although the delay is in whole frames.
     bool is_unchanged = false;
     /// The largest change beside the gain, and where it is.
     double hertz = 0;
@@ -36,7 +36,7 @@ private:
         double agreement = 0;
     };
 
-    void find_tail(const Excerpt& excerpt, const ChannelFilter& filter);
+    void find_tail(const Excerpt& excerpt, const ChannelFilter& filter, double left);
     void find_delay(const ChannelFilter& filter, double lag);
     void find_gain();
     void describe();

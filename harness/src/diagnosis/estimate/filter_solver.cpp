@@ -7,8 +7,6 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
-#include <fmt/core.h>
-static double K(const char* n,double d){auto*v=getenv(n);return v?atof(v):d;}
 
 namespace tapline::harness {
 namespace {
@@ -53,8 +51,9 @@ Eigen::VectorXd whitening_taps(const Excerpt& excerpt) {
         }
     }
     // This keeps it from raising bands that hold nothing but noise.
-    likeness(0) = (likeness(0) * (1 + K("WN",1e-4))) + 1e-30;
-    const Eigen::MatrixXd products = Eigen::MatrixXd::NullaryExpr(order, order, [&](Eigen::Index a, Eigen::Index b) { return likeness(std::abs(a - b)); });
+    likeness(0) = (likeness(0) * (1 + 1e-4)) + 1e-30;
+    const Eigen::MatrixXd products = Eigen::MatrixXd::NullaryExpr(
+        order, order, [&](Eigen::Index a, Eigen::Index b) { return likeness(std::abs(a - b)); });
     Eigen::VectorXd taps(order + 1);
     taps << 1, -products.ldlt().solve(likeness.tail(order));
     return taps;
@@ -81,10 +80,13 @@ Excerpt whitened(const Excerpt& excerpt) {
         filter_in_place(taps, white.actual.channel(channel));
         // Sound that is left out spoils the samples that the filter spreads it over.
         const std::span<float> weights = white.weights.channel(channel);
-        std::int64_t spoilt = excerpt.start == 0 && excerpt.golden.channel(channel)[excerpt.margin - 1] != 0 ? taps.size() : 0;
+        std::int64_t spoilt =
+            excerpt.start == 0 && excerpt.golden.channel(channel)[excerpt.margin - 1] != 0 ? taps.size() : 0;
         std::size_t end = 0;
         for (std::size_t i = 0; i < weights.size(); ++i) {
-            spoilt = weights[i] == 0 && (excerpt.was(channel)[i] != 0 || excerpt.is(channel)[i] != 0) ? taps.size() : spoilt - 1;
+            spoilt = weights[i] == 0 && (excerpt.was(channel)[i] != 0 || excerpt.is(channel)[i] != 0)
+                         ? taps.size()
+                         : spoilt - 1;
             weights[i] = spoilt > 0 ? 0 : weights[i];
             end = weights[i] > 0 ? i + 1 : end;
         }
@@ -185,11 +187,11 @@ std::vector<FilterSolver::Bins> FilterSolver::make_equaliser() const {
             add_product(spectra[entry / count], spectra[entry % count], -1, matrix[entry]);
         }
     }
-const double r1=K("R1",1e-10), r2=K("R2",1e-3);
+
     // What is far below the loudest frequency, or common to both inputs, cannot be learnt in floats.
     const double top = std::max(std::ranges::max(matrix.front()), std::ranges::max(matrix.back())) + 1e-30;
     for (std::size_t bin = 0; bin < length_; ++bin) {
-        const double ridge = (r1 * top) + (r2 * (matrix.front()[bin] + matrix.back()[bin]));
+        const double ridge = (1e-10 * top) + (1e-3 * (matrix.front()[bin] + matrix.back()[bin]));
         const double first = matrix.front()[bin] + ridge;
         const double second = count == 1 ? 1 : matrix.back()[bin] + ridge;
         const double cross =
@@ -221,10 +223,9 @@ FilterSolver::Taps FilterSolver::equalised(const Taps& taps, const std::vector<B
 }
 
 void FilterSolver::improve(Taps& taps, std::span<const float> weights) const {
-    const int most_steps = static_cast<int>(K("MS",60));
+    constexpr int most_steps = 60;
     const std::span<const float> actual = excerpt_.is(inputs_.front());
     const double count = dot(weights, weights) + 1e-9;
-    
     const auto centre = [&](std::span<float> samples) {
         const double mean = dot(samples, weights) / count;
         std::ranges::transform(
@@ -240,7 +241,7 @@ void FilterSolver::improve(Taps& taps, std::span<const float> weights) const {
     double last_slope = 0;
     const double at_first = dot(error, error);
     double left = at_first;
-    for (int step = 0, stalled = 0; step < most_steps && stalled < K("ST",2) && left > rounding; ++step) {
+    for (int step = 0, stalled = 0; step < most_steps && stalled < 2 && left > rounding; ++step) {
         const Taps slopes = correlate_inputs(error);
         Taps next = equalised(slopes, equaliser);
         const double slope = dot_of_all(slopes, next);
@@ -260,12 +261,13 @@ void FilterSolver::improve(Taps& taps, std::span<const float> weights) const {
             add_scaled(taps[input], direction[input], size);
         }
         add_scaled(error, change, -size);
-        if (getenv("CG")) fmt::print("{}{:.0f}", step == 0 ? fmt::format("\nL{} x{}: ", length_, inputs_.size()) : " ", in_db(left / dot(actual, actual)));
         // Any taps take a share of the error by chance. Three steps that take no more have found nothing.
-        if (step == 2 && at_first - left < at_first * std::min(0.05, static_cast<double>(length_ * inputs_.size()) / count / 2)) {
+        if (step == 2 &&
+            at_first - left <
+                at_first * std::min(0.05, static_cast<double>(length_ * inputs_.size()) / count / 2)) {
             return;
         }
-        stalled = size * along < left * K("SG",2e-3) ? stalled + 1 : 0;
+        stalled = size * along < left * 2e-3 ? stalled + 1 : 0;
         left = dot(error, error);
     }
 }

@@ -19,8 +19,8 @@ struct ChannelFilter {
     ChannelFilter widened(std::size_t to_length, std::vector<std::size_t> to_inputs) const;
 };
 
-/// The excerpt with both signals through one filter that flattens the golden's spectrum. Any other filter relates
-/// them as before, and is found in far fewer steps.
+/// The excerpt with both signals through one filter that flattens the golden's spectrum. Any other filter
+/// relates them as before, and is found in far fewer steps.
 Excerpt whitened(const Excerpt& excerpt);
 
 /// Applies filters of one length to an excerpt's golden, and fits them to its actual audio by least squares.

@@ -83,17 +83,18 @@ Level estimate_level(const Excerpt& excerpt, std::size_t channel) {
     Level level{.gain = all.gain()};
     double doubt = least / all.count / 10;
     const std::optional<Level> agreed = agreed_level(excerpt, channel, all.xx / all.count / 100);
-    if (agreed && all.left_by(agreed->gain) > 1.01 * least) {
+    if (agreed && std::abs(agreed->gain - all.gain()) > 3e-4 * std::abs(agreed->gain)) {
         level = *agreed;
         level.gain = std::abs(std::abs(level.gain) - 1) < 1e-3 ? std::copysign(1, level.gain) : level.gain;
-        doubt = all.xx / all.count * 1e-6;
+        const double mean = (all.y - (level.gain * all.x)) / all.count;
+        doubt = (all.xx / all.count * 1e-6) + std::pow(10 * (mean - level.offset), 2);
     } else {
         const double unity = std::copysign(1, level.gain);
         const double gained = all.left_by(unity) - least;
         // Where the error takes away from the signal, as a codec's does, the best line lies too low by as
         // much.
         const bool is_biased = std::abs(level.gain) < 1 && all.yy >= std::abs(all.xy) && gained < least / 4;
-        const bool is_slight = excerpt.is_interpolated && std::abs(level.gain - unity) < 0.005;
+        const bool is_slight = excerpt.is_interpolated && std::abs(level.gain - unity) < 0.02;
         level.is_certain = gained > 10 * least || (agreed && gained > least);
         if (gained <= least / 20 || is_biased || is_slight || least > all.yy * 0.9) {
             // An inversion too is only named if it explains most of the audio.

@@ -19,7 +19,8 @@ public:
     /// What the model makes of the golden in any excerpt, without its margins.
     virtual AudioBuffer predict(const Excerpt& excerpt) const = 0;
     /// A model that adapts to each excerpt would bend to a blemish, so it offers a stiffer prediction too.
-    virtual std::optional<AudioBuffer> predict_stiffly(const Excerpt& /*excerpt*/) const {
+    virtual std::optional<AudioBuffer> predict_stiffly(const Excerpt& /*excerpt*/,
+                                                       std::span<const Blemish> /*dropouts*/) const {
         return std::nullopt;
     }
     /// Adds its causes to the explanation, which already holds the alignment.
@@ -29,8 +30,6 @@ public:
     virtual std::int64_t reach() const { return 0; }
     /// The share of the difference that it may miss even where it is the right model.
     virtual double slack() const { return 0; }
-    /// Whether it matches the right cause so closely that any steady error must be noise.
-    virtual bool is_precise() const { return true; }
 };
 
 /// One channel as a multiple of the golden's, plus a constant.

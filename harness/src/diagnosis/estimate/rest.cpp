@@ -19,11 +19,23 @@ double trusted_energy(const Excerpt& excerpt, const AudioBuffer& error) {
     return energy_in(low);
 }
 
+/// The share of the sound that an error must reach to be a click, and not the model's own.
+double least_click(const Fit& fit, const Warp& warp) {
+    if (warp.is_other_speed()) {
+        return 0.7;
+    }
+    return fit.slack() > 0 || !warp.is_whole() ? 0.03 : 0.002;
+}
+
 } // namespace
 
-std::int64_t longest_excerpt(std::size_t channels) {
-    return static_cast<std::int64_t>(
-        std::max<std::size_t>(1U << 14U, (1U << 20U) / std::bit_ceil(std::max<std::size_t>(channels, 2))));
+std::int64_t excerpt_frames(const Survey& survey) {
+    constexpr std::int64_t most_samples = 1 << 20;
+    const auto channels =
+        static_cast<std::int64_t>(std::bit_ceil(std::clamp<std::size_t>(survey.actual.channels(), 2, 32)));
+    // Audio that fits is taken whole, since a sweep has each frequency only once. Pieces are shorter, to save
+    // time.
+    return most_samples / channels / (survey.frames() * channels <= most_samples ? 1 : 2);
 }
 
 Rest::Rest(const Survey& survey, const Model& alignment, const Fit& fit, Stretch stretch)
@@ -34,10 +46,7 @@ Rest::Rest(const Survey& survey, const Model& alignment, const Fit& fit, Stretch
                                   1U << 14U)) {
     // A repeat is sought this far back.
     const std::int64_t margin = std::max<std::int64_t>(fit.reach(), 16384);
-    const std::int64_t longest = longest_excerpt(survey.actual.channels());
-    // Shorter pieces save memory, but a stretch that was fitted as one is judged as one.
-    const std::int64_t piece =
-        stretch.second - start <= longest ? longest : std::max<std::int64_t>(longest / 2, 1 << 14);
+    const std::int64_t piece = excerpt_frames(survey);
     for (std::int64_t from = start; from < stretch.second; from += piece) {
         take_piece(survey, fit,
                    Excerpt(survey, alignment, {from, std::min(from + piece, stretch.second)}, margin));
@@ -46,21 +55,36 @@ Rest::Rest(const Survey& survey, const Model& alignment, const Fit& fit, Stretch
 }
 
 void Rest::take_piece(const Survey& survey, const Fit& fit, Excerpt piece) {
-    const std::vector<Blemish> dropouts = leave_out_suspects(survey, piece);
-    std::optional<AudioBuffer> stiff = fit.predict_stiffly(piece);
-    AudioBuffer prediction = stiff ? std::move(*stiff) : fit.predict(piece);
+    leave_out_limits(survey, piece);
+    const std::vector<Blemish> dropouts = find_dropouts(piece);
+    std::optional<AudioBuffer> stiff = fit.predict_stiffly(piece, dropouts);
+    const bool adapts = stiff.has_value();
+    AudioBuffer prediction = adapts ? std::move(*stiff) : fit.predict(piece);
     AudioBuffer error = piece.error_of(prediction, piece.known);
     std::vector<Blemish> blemishes = take_lost_stretches(piece, dropouts, prediction, error);
-    // Clicks that come once a block are its edges.
-    if (const std::vector<Blemish> clicks = find_clicks(piece, prediction, error);
-        clicks.size() < 8 || !find_block_edges(piece, error)) {
+    Explanation unused;
+    take_clipping(survey, piece, error, unused);
+    std::vector<Blemish> clicks =
+        find_clicks(piece, prediction, error, least_click(fit, explanation.model.warp));
+    // A filter smears a slip, and clicks that come once a block are its edges.
+    const Warp& warp = explanation.model.warp;
+    std::erase_if(clicks, [&](const Blemish& click) {
+        return warp.slip != 0 &&
+               std::abs(click.start - warp.slip_frame) < 64 + std::max<std::int64_t>(0, warp.slip);
+    });
+    if (clicks.size() < 8 || !find_block_edges(piece, error)) {
         blemishes.insert(blemishes.end(), clicks.begin(), clicks.end());
     }
-    if (stiff) {
+    if (adapts) {
         piece.leave_out(blemishes);
         prediction = fit.predict(piece);
-        error = piece.error_of(prediction, piece.known);
     }
+    error = piece.error_of(prediction, piece.known);
+    // What only the stiff prediction got wrong is no blemish.
+    std::erase_if(blemishes, [&](const Blemish& blemish) {
+        return peak_of(piece.part_under(blemish, error.channel(*blemish.channels.begin()))) <
+               std::max(2e-4, blemish.size / 2);
+    });
     clear_blemishes(piece, blemishes, error);
     take_clipping(survey, piece, error, explanation);
     explanation.blemishes.insert(explanation.blemishes.end(), blemishes.begin(), blemishes.end());
@@ -98,6 +122,11 @@ void Rest::add_moments(const Specimen& piece) {
                  .error = dot(error, error)});
         }
     }
+}
+
+double Rest::rounding() const {
+    // Rounding both signals to 16 bits leaves 0.41 of a step, and dithering one of them leaves 0.5.
+    return std::min(0.45 / 32768, std::sqrt(actual / samples) / 1000);
 }
 
 double Rest::seconds_at(std::size_t moment) const {

@@ -24,6 +24,8 @@ struct Rest {
     /// Applies the fit to the stretch, piece by piece.
     Rest(const Survey& survey, const Model& alignment, const Fit& fit, Stretch stretch);
 
+    /// The RMS of an error that is put down to rounding.
+    double rounding() const;
     double seconds_at(std::size_t moment) const;
     /// The level of the error through time.
     Plot plot_over_time(std::string title) const;
@@ -50,8 +52,8 @@ private:
     double specimen_energy_ = -1;
 };
 
-/// The most frames that an excerpt of this many channels holds. It is a multiple of any `Rest::hop`.
-std::int64_t longest_excerpt(std::size_t channels);
+/// The most frames that an excerpt of this audio holds. It is a multiple of any `Rest::hop`.
+std::int64_t excerpt_frames(const Survey& survey);
 
 /// Each of these is defined beside its kind, in `causes/`.
 
@@ -63,7 +65,7 @@ struct BlockEdges {
     /// The error all but vanishes in some part of each block, so the edges account for all of it.
     bool is_all = false;
 
-    /// Whether the blemish starts at an edge and ends within its block.
+    /// Whether the blemish is likely to be part of the same fault, as is a block that starts from silence.
     bool account_for(const Blemish& blemish) const;
 };
 std::optional<BlockEdges> find_block_edges(const Excerpt& excerpt, const AudioBuffer& error);
@@ -74,9 +76,10 @@ struct Noise {
     double level = 0;
     bool is_steady = false;
 };
-/// Returns none unless the rest as a whole is noise.
-std::optional<Noise> as_noise(const Rest& rest);
-/// A steady noise that shows between other errors. Unless the fit `is_precise`, its own error may be steady.
+/// Returns none unless the rest as a whole is noise. Under a steady sound, what a model itself misses is
+/// steady too, so more is asked unless the model `is_precise`.
+std::optional<Noise> as_noise(const Rest& rest, bool is_precise);
+/// A steady noise that shows beneath other errors.
 std::optional<Noise> noise_floor_of(const Rest& rest, bool is_precise);
 Cause cause_of(const Noise& noise, const Rest& rest);
 

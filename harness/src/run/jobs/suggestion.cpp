@@ -2,6 +2,7 @@
 
 #include "analysis/levels.hpp"
 #include "analysis/stretches.hpp"
+#include "diagnosis/cause_kinds.hpp"
 #include "diagnosis/diagnosis.hpp"
 #include "dsp/stable_math.hpp"
 #include "golden/failure_kinds.hpp"
@@ -82,7 +83,7 @@ bool differs_in_phase(GoldenTap& golden, const Clip& actual) {
 
 /// Whether the diagnosis names something that another compiler does not do, such as a gain or a click.
 bool names_a_change(const std::vector<Cause>& causes) {
-    constexpr std::array shapeless{"rounding", "noise", "other"};
+    const std::array shapeless{rounding_cause.name, noise_cause.name, other_cause.name};
     return std::ranges::any_of(
         causes, [&](const Cause& cause) { return std::ranges::count(shapeless, cause.kind) == 0; });
 }
