@@ -164,18 +164,14 @@ private:
         return {fault, {}};
     }
 
-    /// These faults match no kind of diagnosis: other audio from some frame on, and a stretch in reverse.
+    /// This fault matches no kind of diagnosis: other audio from some frame on, for a while or to the end.
     void spoil(Channels& audio, std::ptrdiff_t at) {
-        const bool is_replaced = whole(0, 1) == 0;
+        const std::ptrdiff_t frames = whole(0, 1) == 0 ? 2999 : std::ssize(audio[0]) - at;
         for (Signal& signal : audio) {
-            if (is_replaced) {
-                std::ranges::generate(signal.begin() + at, signal.end(), [frame = 0.0]() mutable {
-                    ++frame;
-                    return static_cast<float>(std::sin(frame * frame / 1e5) / 3);
-                });
-            } else {
-                std::reverse(signal.begin() + at, signal.begin() + at + 2999);
-            }
+            std::ranges::generate_n(signal.begin() + at, frames, [frame = 0.0]() mutable {
+                ++frame;
+                return static_cast<float>(std::sin(frame * frame / 1e5) / 3);
+            });
         }
     }
 

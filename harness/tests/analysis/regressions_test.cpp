@@ -72,7 +72,8 @@ TEST_P(Regressing, NamesNineInTenAndMisnamesUnderOneInAHundred) {
             std::ranges::for_each(faults, [&](const Wanted& fault) {
                 stories += fault.kind + testing::PrintToString(fault.figures) + " ";
             });
-            stories += "in pair " + std::to_string(pair) + ": " + in_words(found) + "\n";
+            stories += std::string{is_dithered ? "with dither " : ""} + "in pair " + std::to_string(pair) +
+                       ": " + in_words(found) + "\n";
         }
     }
     std::cout << named << " named and " << misnamed << " misnamed of " << pairs << "\n" << stories;

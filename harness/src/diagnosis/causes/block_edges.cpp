@@ -1,5 +1,6 @@
 #include "analysis/spectrum.hpp"
 #include "diagnosis/cause_kinds.hpp"
+#include "diagnosis/estimate/bands.hpp"
 #include "diagnosis/estimate/rest.hpp"
 
 #include <fmt/core.h>
@@ -8,6 +9,7 @@
 #include <cmath>
 #include <map>
 #include <numeric>
+#include <utility>
 
 namespace tapline::harness {
 namespace {
@@ -62,6 +64,14 @@ std::vector<float> jumps_in(std::span<const float> samples, int order, std::span
     return jumps;
 }
 
+/// The sums of the jumps at each frame of a block, less their mean, which a decay has at any period.
+std::vector<float> jumps_over_block(std::span<const float> jumps, std::size_t period) {
+    std::vector<float> fold = folded_over(jumps, period);
+    const float mean = std::accumulate(fold.begin(), fold.end(), 0.0F) / static_cast<float>(period);
+    std::ranges::for_each(fold, [&](float& sum) { sum -= mean; });
+    return fold;
+}
+
 std::set<std::size_t> usual_periods(std::size_t longest) {
     std::set<std::size_t> periods;
     for (const std::size_t odd : {1U, 3U, 5U, 15U, 25U, 125U, 441U}) {
@@ -114,13 +124,21 @@ std::optional<double> cycle_within(std::span<const float> golden, std::size_t pe
 }
 
 /// Whether the jumps come near their `top` in only a few places of a block. Chance gives each the share
-/// `doubt` of it. The faults of a tone have edges in each of its cycles, so there only one narrow edge will
-/// do.
+/// `doubt` of it. The faults of a tone have edges in each of its cycles, so there only one edge will do.
 bool has_few_edges(std::span<const float> fold, double top, double doubt, bool is_tone) {
-    constexpr std::ptrdiff_t width = 10;
+    constexpr std::size_t width = 8;
     const double least = top * (is_tone ? 0.6 : std::clamp(4.5 * doubt, 0.6, 0.95));
-    return std::ranges::count_if(fold, [&](float sum) { return std::abs(sum) >= least; }) <=
-           (is_tone ? width : 3 * width);
+    std::vector<std::size_t> phases;
+    for (std::size_t phase = 0; phase < fold.size(); ++phase) {
+        if (std::abs(fold[phase]) >= least) {
+            phases.push_back(phase);
+        }
+    }
+    std::size_t edges = 0;
+    for (std::size_t last = phases.back(); const std::size_t phase : phases) {
+        edges += (phase + fold.size() - std::exchange(last, phase) - 1) % fold.size() >= width ? 1U : 0U;
+    }
+    return edges <= (is_tone ? 1 : 3) && (!is_tone || phases.size() <= 2 * width);
 }
 
 /// The mean square of the error at each frame of a block.
@@ -174,7 +192,7 @@ std::optional<BlockEdges> find_block_edges(const Excerpt& excerpt, const AudioBu
         // By chance, the mean of n jumps lies about this far from 0, over the root of n.
         const double spread = std::max(0.45, std::sqrt(dot(jumps, jumps) / dot(weights, weights)));
         for (const std::size_t period : likely_periods(jumps, longest)) {
-            const std::vector<float> fold = folded_over(jumps, period);
+            const std::vector<float> fold = jumps_over_block(jumps, period);
             const auto peak = std::ranges::max_element(fold, {}, [](float sum) { return std::abs(sum); });
             const double mean = std::abs(*peak) * static_cast<double>(period) / active;
             const double chance = spread / std::sqrt(counted / static_cast<double>(period));
@@ -195,7 +213,7 @@ std::optional<BlockEdges> find_block_edges(const Excerpt& excerpt, const AudioBu
             // A signal with edges of its own, such as a sawtooth, passes them on to any error.
             const auto phase = static_cast<std::size_t>(peak - fold.begin());
             const auto has_edge = [&](std::span<const float> samples) {
-                const std::vector<float> own = folded_over(jumps_in(samples, order, weights), period);
+                const std::vector<float> own = jumps_over_block(jumps_in(samples, order, weights), period);
                 return std::abs(own[phase]) > std::abs(*peak) * 0.7;
             };
             if (!has_edge(excerpt.was(channel)) || !has_edge(excerpt.is(channel))) {
@@ -203,6 +221,10 @@ std::optional<BlockEdges> find_block_edges(const Excerpt& excerpt, const AudioBu
                 best_certainty = certainty;
             }
         }
+    }
+    // Steady tones beat with each other, but have no edges.
+    if (best && Bands(left, excerpt.rate).is_tonal()) {
+        return std::nullopt;
     }
     if (best) {
         const std::vector<double> means = error_over_block(left, best->frames);

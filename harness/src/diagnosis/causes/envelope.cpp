@@ -46,15 +46,19 @@ void follow_gain(const Excerpt& excerpt, std::size_t channel, std::size_t spacin
 /// One channel's gain in decibels, at the moments at which the golden is loud enough to show it.
 class GainCourse {
 public:
-    GainCourse(const Rest& rest, std::size_t channel) : rest_(&rest), count_(rest.moments[channel].size()) {
+    GainCourse(const Rest& rest, std::size_t channel, double offset)
+        : rest_(&rest), count_(rest.moments[channel].size()) {
         const std::vector<Rest::Moment>& moments = rest.moments[channel];
         const double loudest = std::ranges::max(moments, {}, &Rest::Moment::golden).golden;
         const double least =
             std::max(loudest * 1e-6, 100 * rest.energy / rest.samples * static_cast<double>(rest.hop));
         for (std::size_t index = 0; index < moments.size(); ++index) {
             if (const Rest::Moment& moment = moments[index]; moment.golden > std::min(least, loudest / 100)) {
-                points_.push_back({index, std::max(-100.0, in_db(std::pow(moment.cross / moment.golden, 2))),
-                                   in_db(moment.golden)});
+                points_.push_back(
+                    {index,
+                     std::max(-100.0,
+                              in_db(std::pow((moment.cross - (offset * moment.sum)) / moment.golden, 2))),
+                     in_db(moment.golden)});
             }
         }
         points_.resize(std::max<std::size_t>(points_.size(), 1));
@@ -156,8 +160,14 @@ private:
         const Spectrum spectrum = spectrum_of(std::move(gains), size);
         const auto peak =
             std::ranges::max_element(spectrum, {}, [](const auto& bin) { return std::norm(bin); });
+        if (peak == spectrum.begin() || peak + 1 == spectrum.end()) {
+            return std::nullopt;
+        }
+        const double below = std::abs(*(peak - 1));
+        const double above = std::abs(*(peak + 1));
+        const double between = (above - below) / (2 * ((2 * std::abs(*peak)) - above - below));
         const double cycles_per_moment =
-            static_cast<double>(peak - spectrum.begin()) / static_cast<double>(size);
+            (static_cast<double>(peak - spectrum.begin()) + between) / static_cast<double>(size);
         if (cycles_per_moment * static_cast<double>(count_) < 3 ||
             2 * std::norm(*peak) < 0.7 * energy * static_cast<double>(points_.size())) {
             return std::nullopt;
@@ -199,7 +209,7 @@ public:
         std::vector<GainCourse> courses;
         courses.reserve(offsets_.size());
         for (std::size_t channel = 0; channel < offsets_.size(); ++channel) {
-            courses.emplace_back(rest, channel);
+            courses.emplace_back(rest, channel, offsets_[channel]);
             const double along =
                 std::accumulate(rest.moments[channel].begin(), rest.moments[channel].end(), 0.0,
                                 [](double sum, const Rest::Moment& moment) { return sum + moment.cross; });

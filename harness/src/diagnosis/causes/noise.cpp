@@ -214,6 +214,13 @@ std::optional<Noise> as_noise(const Rest& rest, bool is_precise) {
         tiles.burst_share() > 0.5 || bent_share(rest.specimen.value()) > 0.1) {
         return std::nullopt;
     }
+    // The tiles leave out the last frames, which may hold all of the error.
+    const AudioBuffer& error = rest.specimen.value().error;
+    if (tiles.mean_error() * static_cast<double>(error.frames().count()) *
+            static_cast<double>(error.channels()) <
+        energy_in(error) / 4) {
+        return std::nullopt;
+    }
     // Any scrambling of a steady noise is steady noise.
     if (tiles.is_sound_steady() && rest.energy > rest.actual * (is_precise ? 0.03 : 1e-5)) {
         return std::nullopt;
@@ -237,9 +244,12 @@ std::optional<Noise> as_noise(const Rest& rest, bool is_precise) {
 std::optional<Noise> noise_floor_of(const Rest& rest, bool is_precise) {
     const Rest::Specimen& specimen = rest.specimen.value();
     const Tiles tiles(specimen);
+    const bool is_quantised = has_sixteen_bits(specimen.excerpt);
+    const double least = std::max(
+        rest.rounding(), is_precise || is_quantised ? 0 : std::sqrt(rest.energy / rest.samples) / 30);
     double most = INFINITY;
     if (!is_precise && tiles.is_sound_steady()) {
-        most = has_sixteen_bits(specimen.excerpt) ? step_of_sixteen_bits : 0;
+        most = is_quantised ? step_of_sixteen_bits : 0;
     }
     std::vector<double> levels;
     for (std::size_t band = 0; tiles.are_enough() && band < tiles.bands(); ++band) {
@@ -250,7 +260,7 @@ std::optional<Noise> noise_floor_of(const Rest& rest, bool is_precise) {
     const std::optional<double> power = levels.size() * 4 >= tiles.bands()
                                             ? std::optional{quantile_of(levels, 0.5)}
                                             : floor_between_bursts(specimen.error);
-    return power && std::sqrt(*power) > rest.rounding() && std::sqrt(*power) < most
+    return power && std::sqrt(*power) > least && std::sqrt(*power) < most
                ? std::optional{Noise{.level = std::sqrt(*power), .is_steady = true}}
                : std::nullopt;
 }

@@ -126,7 +126,7 @@ RatedFit fit_response(const Excerpt& excerpt, const std::vector<Level>& levels) 
         frames_with_share(golden, 0.5) - onset < shortest_filter && sound < excerpt.frames / 4;
     const std::size_t run = std::clamp<std::size_t>(sound / 64, 8, 1024);
     const AudioBuffer unseen = excerpt.split_weights(run).second;
-    const Excerpt white = whitened(excerpt);
+    const Excerpt white = whitened(excerpt, levels);
     const AudioBuffer taught = white.split_weights(run).first;
     const double unfiltered_db = Misfit(excerpt, unfiltered).db();
     const double unseen_db = Misfit(excerpt, unfiltered, unseen).db();

@@ -32,7 +32,7 @@ std::vector<Blemish> find_gaps(const Excerpt& excerpt, std::size_t channel) {
     for (std::size_t at = excerpt.margin; at + window <= last; at += window) {
         const std::span<const float> was = golden.subspan(at, window);
         const std::span<const float> is = actual.subspan(at, window);
-        if (dot(is, is) * 400 >= dot(was, was) * scale) {
+        if (dot(is, is) * 400 >= dot(was, was) * scale || peak_of(was) < 2 * reach_of_dither) {
             continue;
         }
         const double hush = std::max(3 * peak_of(is), peak_of(was) * std::sqrt(scale) / 300);
@@ -142,7 +142,13 @@ std::vector<Blemish> take_lost_stretches(const Excerpt& excerpt, std::span<const
     }
     clear_blemishes(excerpt, found, error);
     for (std::size_t channel = 0; channel < excerpt.channels(); ++channel) {
-        std::ranges::move(find_repeats(excerpt, channel, error.channel(channel)), std::back_inserter(found));
+        for (const Blemish& repeat : find_repeats(excerpt, channel, error.channel(channel))) {
+            // Silence may have been copied with the rest.
+            std::erase_if(found, [&](const Blemish& gap) {
+                return gap.channels == repeat.channels && gap.start >= repeat.start && gap.end <= repeat.end;
+            });
+            found.push_back(repeat);
+        }
     }
     clear_blemishes(excerpt, found, error);
     return found;

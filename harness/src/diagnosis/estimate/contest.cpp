@@ -1,5 +1,6 @@
 #include "diagnosis/estimate/contest.hpp"
 
+#include "analysis/levels.hpp"
 #include "diagnosis/estimate/alignment.hpp"
 #include "diagnosis/estimate/bands.hpp"
 #include "diagnosis/estimate/blemishes.hpp"
@@ -52,6 +53,20 @@ Stretch worst_stretch(const Survey& survey) {
 bool is_tonal_in(const Clip& clip, Stretch stretch) {
     const AudioBuffer audio = clip.read(stretch.first, stretch.second - stretch.first);
     return Bands(audio.channel(strongest_channel(audio)), clip.rate().as_double()).is_tonal();
+}
+
+/// Whether a shift leaves sound without a counterpart. A tone can be shifted until its fault lies there.
+bool hides_sound(const Excerpt& excerpt, const Warp& warp) {
+    for (std::size_t channel = 0; channel < excerpt.channels() && warp.slope == 0; ++channel) {
+        const std::span<const float> actual = excerpt.is(channel);
+        const auto [first, end] = excerpt.known_in(channel);
+        if (std::max(peak_of(excerpt.part_under({.start = 0, .end = first}, actual)),
+                     peak_of(excerpt.part_under({.start = end, .end = warp.shift < 0 ? INT32_MAX : end},
+                                                actual))) > peak_of(actual) / 50) {
+            return true;
+        }
+    }
+    return false;
 }
 
 } // namespace
@@ -140,7 +155,9 @@ void Contest::fit_all() {
         const Excerpt excerpt = excerpt_of(alignment, least_margin);
         // An alignment must not win by moving most of the audio out of sight.
         const double share = energy_in(excerpt.known) / frames / static_cast<double>(excerpt.channels());
-        if (candidates_.empty() || share >= (alignment.warp.is_other_speed() ? 0.125 : 0.5)) {
+        const bool is_fair = share >= (alignment.warp.is_other_speed() ? 0.125 : 0.5) &&
+                             !(is_tonal_ && hides_sound(excerpt, alignment.warp));
+        if (candidates_.empty() || is_fair) {
             Candidate plain{.alignment = alignment,
                             .levels = estimate_levels(excerpt),
                             .cost = cost_of_moving(alignment)};
@@ -149,7 +166,12 @@ void Contest::fit_all() {
             candidates_.push_back(std::move(plain));
         }
     }
-    for (const Candidate& plain : promising()) {
+    const std::vector<Candidate> kept = promising();
+    // Where channels are alike but for a lag, a copy of one passes for a shift of the other.
+    if (kept.front().alignment != unmoved().alignment) {
+        enter(unmoved(), fit_channel_mix, excerpt_of(unmoved().alignment, least_margin));
+    }
+    for (const Candidate& plain : kept) {
         fit_families(plain);
     }
 }
@@ -186,14 +208,19 @@ void Contest::fit_families(const Candidate& plain) {
     const Excerpt excerpt =
         excerpt_of(plain.alignment, std::clamp(survey_.frames(), least_margin, most_margin));
     for (const Family family : {fit_channel_mix, fit_distortion, fit_envelope, fit_response}) {
-        const bool is_needless = family == fit_response && (best().db < exact_db || has_filter_for(plain));
-        if (RatedFit rated = is_needless ? RatedFit{} : family(excerpt, plain.levels); rated.fit) {
-            Candidate& candidate = candidates_.emplace_back(plain);
-            candidate.family = family;
-            candidate.fit = std::move(rated.fit);
-            candidate.db = rated.db;
-            candidate.cost += family == fit_channel_mix ? 1 : 2;
+        if (family != fit_response || (best().db >= exact_db && !has_filter_for(plain))) {
+            enter(plain, family, excerpt);
         }
+    }
+}
+
+void Contest::enter(Candidate plain, Family family, const Excerpt& excerpt) {
+    if (RatedFit rated = family(excerpt, plain.levels); rated.fit) {
+        plain.family = family;
+        plain.fit = std::move(rated.fit);
+        plain.db = rated.db;
+        plain.cost += family == fit_channel_mix ? 1 : 2;
+        candidates_.push_back(std::move(plain));
     }
 }
 

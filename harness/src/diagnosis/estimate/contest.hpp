@@ -50,6 +50,7 @@ private:
     void fit_all();
     std::vector<Candidate> promising() const;
     void fit_families(const Candidate& plain);
+    void enter(Candidate plain, Family family, const Excerpt& excerpt);
     bool has_filter_for(const Candidate& plain) const;
     std::vector<Blemish> find_blemishes() const;
 

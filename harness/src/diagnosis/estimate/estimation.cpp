@@ -3,6 +3,7 @@
 
 #include "diagnosis/estimate/estimation.hpp"
 
+#include "diagnosis/cause_kinds.hpp"
 #include "diagnosis/estimate/contest.hpp"
 #include "diagnosis/estimate/rest.hpp"
 
@@ -28,9 +29,10 @@ bool is_negligible(const Candidate& candidate, const Rest& rest) {
     const double explained =
         std::min(rest.difference, rest.actual * std::pow(10, (candidate.levels_db + 10) / 10));
     const bool is_the_difference = candidate.family == nullptr && rest.energy > rest.difference / 2;
-    return rest.energy <= (candidate.fit->slack() * explained) +
-                              (interpolation_slack(candidate.alignment.warp) * rest.actual) +
-                              (is_the_difference ? 0 : rest.samples * std::pow(rest.rounding(), 2));
+    return rest.energy <=
+           (candidate.fit->slack() * explained) +
+               (interpolation_slack(candidate.alignment.warp) * rest.actual) +
+               (is_the_difference ? rest.actual * 1e-14 : rest.samples * std::pow(rest.rounding(), 2));
 }
 
 /// Beside an error that fills the audio, small causes are more likely to be part of that.
@@ -60,19 +62,24 @@ void even_out(std::vector<ChannelMap>& channels, const Rest& rest) {
     }
 }
 
+bool is_whole_story(const std::optional<Explanation>& found) {
+    return found && std::ranges::count(found->estimated, other_cause.name, &Cause::kind) == 0;
+}
+
 class Estimator {
 public:
     explicit Estimator(const Survey& survey) : survey_(survey), contest_(survey) {}
 
     std::optional<Explanation> run() const {
         const Candidate chosen = choose();
-        if (std::optional<Explanation> found = explain(chosen)) {
-            return found;
-        }
+        std::optional<Explanation> found = explain(chosen);
         // A gain that is constant in the stretch may move elsewhere.
-        const bool fits_the_stretch =
-            contest_.stretch() != whole() && chosen.family == nullptr && chosen.db < -30;
-        return fits_the_stretch ? explain(contest_.with_envelope(chosen)) : std::nullopt;
+        if (!is_whole_story(found) && contest_.stretch() != whole() && chosen.family == nullptr &&
+            chosen.db < -30) {
+            std::optional<Explanation> moving = explain(contest_.with_envelope(chosen));
+            return is_whole_story(moving) ? moving : found;
+        }
+        return found;
     }
 
 private:
@@ -124,12 +131,13 @@ private:
                                    : find_block_edges(specimen.excerpt, specimen.error)) {
             return {.edges = edges, .noise = noise_floor_of(rest, false)};
         }
-        // What another model explains in good part is no noise.
+        // What another model explains in good part is no noise. A loud error, as of a reverb, is the hardest
+        // to tell.
+        const double most_gained = rest.energy > rest.actual / 300 ? 2.5 : 5;
         std::optional<Noise> noise =
-            contest_.best().db > candidate.db - 5 ? as_noise(rest, is_precise) : std::nullopt;
-        // Beside blemishes, a trace of their edges is left over the noise.
-        if (const auto floor =
-                noise || rest.explanation.blemishes.empty() ? std::nullopt : noise_floor_of(rest, false);
+            contest_.best().db > candidate.db - most_gained ? as_noise(rest, is_precise) : std::nullopt;
+        // The edges of blemishes, and the golden's own dither, leave a trace that is not quite noise.
+        if (const auto floor = noise ? std::nullopt : noise_floor_of(rest, false);
             floor && rest.energy < 3 * rest.samples * floor->level * floor->level) {
             noise = floor;
         }
@@ -157,6 +165,12 @@ private:
     bool explains_most(const Candidate& candidate, const Rest& rest) const {
         const double difference =
             std::accumulate(survey_.error_energies.begin(), survey_.error_energies.end(), 0.0);
+        // Much that is done to a steady tone is in part like a shift, a gain or a filter.
+        if (contest_.is_tonal() &&
+            (candidate.alignment != contest_.unmoved().alignment || candidate.family != nullptr ||
+             std::ranges::none_of(candidate.levels, &Level::is_exact_in_part))) {
+            return false;
+        }
         return rest.energy <= difference / 2 &&
                (candidate.family == nullptr || rest.energy <= rest.difference / 3);
     }

@@ -67,20 +67,16 @@ FilterShape::FilterShape(const Excerpt& excerpt, const ChannelFilter& filter, do
                    excerpt.weights.channel(channel)[i];
     }
     const Bands left = bands_between_cuts(excerpt, channel, error);
-    const bool is_tonal = before_.is_tonal();
-    const double range = is_tonal ? 1e-12 : 1e-8;
     const auto loudest = std::ranges::max_element(before_.powers);
     for (std::size_t band = 0; band < before_.powers.size(); ++band) {
         const double power = std::max(before_.powers[band], after_.powers[band] / 100);
         const bool is_trusted = !is_interpolated_ || before_.hertz[band] < trusted_band * rate_;
-        if ((power > 30 * left.powers[band] && before_.powers[band] > *loudest * range && is_trusted) ||
+        if ((power > 30 * left.powers[band] && before_.powers[band] > *loudest * 1e-8 && is_trusted) ||
             &before_.powers[band] == &*loudest) {
             known_.push_back(band);
         }
     }
-    // The onset of a tone shows the filter at all frequencies, unless noise covers it.
-    if (is_tonal &&
-        (before_.hertz[known_.back()] < rate_ / 5 || known_.size() < before_.hertz.size() * 2 / 3)) {
+    if (before_.is_tonal()) {
         std::erase_if(known_, [&](std::size_t band) { return before_.powers[band] < *loudest / 10; });
     }
     find_tail(excerpt, filter, dot(error, error));
@@ -266,7 +262,8 @@ void FilterShape::describe() {
     const auto above = std::find_if(largest, known_.end(), is_small);
     const auto below = std::find_if(std::make_reverse_iterator(largest), known_.rend(), is_small);
     hertz = before_.centres[*largest];
-    is_unchanged = std::abs(db) < 0.01 && (has_plain_phase_ || known_.size() < 12) && tail_.empty();
+    is_unchanged =
+        (known_.size() < 12 ? std::abs(db) < 0.05 : std::abs(db) < 0.01 && has_plain_phase_) && tail_.empty();
     const std::string size = fmt::format("{:.2g} dB {}", std::abs(db), db > 0 ? "louder" : "quieter");
     if (!tail_.empty()) {
         words = tail_;

@@ -72,10 +72,13 @@ void filter_in_place(const Eigen::VectorXd& taps, std::span<float> samples) {
 
 } // namespace
 
-Excerpt whitened(const Excerpt& excerpt) {
+Excerpt whitened(const Excerpt& excerpt, const std::vector<Level>& levels) {
     const Eigen::VectorXd taps = whitening_taps(excerpt);
     Excerpt white = excerpt;
     for (std::size_t channel = 0; channel < excerpt.channels(); ++channel) {
+        for (float& sample : white.actual.channel(channel).subspan(excerpt.start == 0 ? excerpt.margin : 0)) {
+            sample -= static_cast<float>(levels[channel].offset);
+        }
         filter_in_place(taps, white.golden.channel(channel));
         filter_in_place(taps, white.actual.channel(channel));
         // Sound that is left out spoils the samples that the filter spreads it over.

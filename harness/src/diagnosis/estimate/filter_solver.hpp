@@ -1,6 +1,6 @@
 #pragma once
 
-#include "diagnosis/estimate/excerpt.hpp"
+#include "diagnosis/estimate/fit.hpp"
 #include "dsp/fft.hpp"
 
 namespace tapline::harness {
@@ -19,9 +19,9 @@ struct ChannelFilter {
     ChannelFilter widened(std::size_t to_length, std::vector<std::size_t> to_inputs) const;
 };
 
-/// The excerpt with both signals through one filter that flattens the golden's spectrum. Any other filter
-/// relates them as before, and is found in far fewer steps.
-Excerpt whitened(const Excerpt& excerpt);
+/// The excerpt with both signals through one filter that flattens the golden's spectrum, and without the
+/// offsets of the levels. Any other filter relates them as before, and is found in far fewer steps.
+Excerpt whitened(const Excerpt& excerpt, const std::vector<Level>& levels);
 
 /// Applies filters of one length to an excerpt's golden, and fits them to its actual audio by least squares.
 class FilterSolver {

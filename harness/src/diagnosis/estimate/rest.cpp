@@ -22,7 +22,7 @@ double trusted_energy(const Excerpt& excerpt, const AudioBuffer& error) {
 /// The share of the sound that an error must reach to be a click, and not the model's own.
 double least_click(const Fit& fit, const Warp& warp) {
     if (warp.is_other_speed()) {
-        return 0.7;
+        return 0.5;
     }
     return fit.slack() > 0 || !warp.is_whole() ? 0.03 : 0.002;
 }
@@ -72,9 +72,10 @@ void Rest::take_piece(const Survey& survey, const Fit& fit, Excerpt piece) {
         return warp.slip != 0 &&
                std::abs(click.start - warp.slip_frame) < 64 + std::max<std::int64_t>(0, warp.slip);
     });
-    if (clicks.size() < 8 || !find_block_edges(piece, error)) {
-        blemishes.insert(blemishes.end(), clicks.begin(), clicks.end());
+    if (const auto edges = clicks.size() < 8 ? std::nullopt : find_block_edges(piece, error)) {
+        std::erase_if(clicks, [&](const Blemish& click) { return edges->account_for(click); });
     }
+    blemishes.insert(blemishes.end(), clicks.begin(), clicks.end());
     if (adapts) {
         piece.leave_out(blemishes);
         prediction = fit.predict(piece);
@@ -118,7 +119,9 @@ void Rest::add_moments(const Specimen& piece) {
             const double weight = piece.excerpt.known.channel(channel)[at];
             moments[channel].push_back(
                 {.golden = weight * dot(golden, golden),
-                 .cross = weight * dot(golden, piece.prediction.channel(channel).subspan(at, count)),
+                 .sum = weight * std::accumulate(golden.begin(), golden.end(), 0.0),
+                 .cross = weight * (dot(golden, piece.prediction.channel(channel).subspan(at, count)) +
+                                    dot(golden, error)),
                  .error = dot(error, error)});
         }
     }

@@ -9,8 +9,10 @@ namespace tapline::harness {
 struct Rest {
     /// Sums over a few frames of one channel, which follow the audio through time.
     struct Moment {
+        /// The energy of the golden, and the sum of its samples.
         double golden = 0;
-        /// The sum of the golden times the prediction.
+        double sum = 0;
+        /// The sum of the golden times the actual audio, with the prediction in place of any blemish.
         double cross = 0;
         double error = 0;
     };
