@@ -120,6 +120,9 @@ std::optional<Failure> SpectralMeter::judge(const std::string& reference) const 
     std::string message = fmt::format(
         "the spectrum first differs {}: the {}'s is {:.1f} dB above the difference, less than {:.1f} dB",
         place_of(*first_), reference, first_db, decibels(limit_));
+    if (first_->ratio == 0) {
+        message = fmt::format("the spectrum first differs {}, without bound", place_of(*first_));
+    }
     // A steady change is as bad everywhere, and then a second place says nothing.
     if (decibels(first_->ratio) - decibels(worst_.ratio) >= 1) {
         message += fmt::format("; the worst is {:.1f} dB, {}", decibels(worst_.ratio), place_of(worst_));

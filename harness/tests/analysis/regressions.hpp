@@ -62,6 +62,20 @@ public:
         }
     }
 
+    /// Adds the output of four combs.
+    Signal reverberant(const Signal& dry) {
+        Signal wet = dry;
+        for (int comb = 0; comb < 4; ++comb) {
+            Signal ringing = dry;
+            const std::size_t delay = whole(900U, 1500U);
+            for (std::size_t frame = delay; frame < frames; ++frame) {
+                wet[frame] += 0.1F * ringing[frame - delay];
+                ringing[frame] += 0.5F * ringing[frame - delay];
+            }
+        }
+        return wet;
+    }
+
     /// The coefficients b0, b1, b2, a1 and a2.
     using Biquad = std::array<double, 5>;
 
@@ -147,17 +161,8 @@ private:
             filter_all(actual, lowpass_at(hz * std::pow(real(1.05, 1.4), sign())));
             break;
         case 1:
-            for (Signal& signal : actual) {
-                const Signal dry = signal;
-                for (int comb = 0; comb < 4; ++comb) {
-                    Signal ringing = dry;
-                    const std::size_t delay = whole(900U, 1500U);
-                    for (std::size_t frame = delay; frame < frames; ++frame) {
-                        signal[frame] += 0.1F * ringing[frame - delay];
-                        ringing[frame] += 0.5F * ringing[frame - delay];
-                    }
-                }
-            }
+            std::ranges::transform(actual, actual.begin(),
+                                   [&](const Signal& dry) { return reverberant(dry); });
             break;
         default:
             const double db = sign() * real(1, 9);

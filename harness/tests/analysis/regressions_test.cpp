@@ -119,7 +119,28 @@ TEST_F(Regression, IsPutAsAnEngineerWould) {
     Signal echoed = music_;
     std::transform(music_.begin() + 2400, music_.end(), music_.begin(), echoed.begin() + 2400,
                    [](float now, float before) { return now + (before / 4); });
-    EXPECT_THAT(words({music_}, {echoed}), StartsWith("another echo, after 50 ms"));
+    EXPECT_THAT(words({music_}, {echoed}), StartsWith("more echo after 50 ms"));
+    EXPECT_THAT(words({echoed}, {music_}), StartsWith("less echo after 50 ms"));
+}
+
+TEST_F(Regression, TellsAReverbThatWasAddedFromOneThatWasRemovedAndFromAResonance) {
+    const Signal wet = maker_.reverberant(music_);
+    EXPECT_THAT(words({music_}, {wet}), StartsWith("a longer tail, as of a reverb"));
+    EXPECT_THAT(words({wet}, {music_}), StartsWith("a shorter or quieter tail"));
+    EXPECT_THAT(words({music_}, {with_filter(Regressions::peak_at(100, 8, -20))}),
+                MatchesRegex(".* dB quieter around [0-9]+ Hz"));
+}
+
+TEST_F(Regression, TellsHumAndCoarseRoundingFromWhatTheyResemble) {
+    Signal humming = music_;
+    for (double frame = 0; float& sample : humming) {
+        sample += static_cast<float>(tone(100, frame++ / 48000) / 100);
+    }
+    EXPECT_EQ(words({music_}, {humming}), "a steady tone of 100 Hz at -43 dB");
+    // Rounding leaves a twelfth of the square of a step, which is 1/128 here.
+    Signal rounded = music_;
+    std::ranges::for_each(rounded, [](float& sample) { sample = std::round(sample * 128) / 128; });
+    EXPECT_THAT(words({music_}, {rounded}), MatchesRegex("noise at -5(2.9|3) dB from rounding to 8 bits"));
 }
 
 TEST_F(Regression, MeasuresDistortionAsItsClosedFormDoes) {

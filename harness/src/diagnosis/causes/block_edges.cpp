@@ -222,8 +222,12 @@ std::optional<BlockEdges> find_block_edges(const Excerpt& excerpt, const AudioBu
             }
         }
     }
-    // Steady tones beat with each other, but have no edges.
-    if (best && Bands(left, excerpt.rate).is_tonal()) {
+    // Hum and other steady tones are periodic too, but have no edges.
+    const auto is_smooth = [&] {
+        const std::vector<float> treble = differences_of(differences_of(differences_of(left)));
+        return dot(std::span{treble}.subspan(3), std::span{treble}.subspan(3)) < 1e-6 * dot(left, left);
+    };
+    if (best && (is_smooth() || Bands(left, excerpt.rate).is_tonal())) {
         return std::nullopt;
     }
     if (best) {
@@ -248,10 +252,14 @@ Cause cause_of(const BlockEdges& edges, const Rest& rest) {
     const double late = std::accumulate(means.end() - half, means.end(), 0.0);
     const double middle = quantile_of(means, 0.5);
     // The error of a stepped parameter is a sawtooth, whose square falls no faster than a parabola.
-    const bool is_stepped = late > 2 * early || (middle > std::ranges::max(means) / 8 && edges.is_all);
+    const double most = std::ranges::max(means);
+    const bool is_stepped = late > 2 * early ? middle > most / 20 : middle > most / 8 && edges.is_all;
     std::string words =
         fmt::format("an error that repeats every {} frames: something happens once a block", edges.frames);
-    if (is_stepped) {
+    if (middle < most / 1000 &&
+        std::ranges::count_if(means, [&](double mean) { return mean > most / 1000; }) <= 2) {
+        words = fmt::format("a wrong frame every {} frames, as at the edge of a block", edges.frames);
+    } else if (is_stepped) {
         words = fmt::format("a step every {} frames: a parameter moves once a block", edges.frames);
     } else if (early > 2 * late) {
         words = fmt::format("an error at the start of every {} frames: state is lost between blocks",

@@ -5,6 +5,9 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <map>
+
 namespace tapline::harness {
 namespace {
 
@@ -23,6 +26,17 @@ Cause cause_of(const Blemish& blemish) {
                              blemish.start, to_step(db, 0.1));
 }
 
+/// Says how far apart the blemishes are, if most of them are evenly spaced.
+std::string spacing_of(std::span<const Blemish> blemishes) {
+    std::map<std::int64_t, std::size_t> counts;
+    for (std::size_t index = 1; index < blemishes.size(); ++index) {
+        ++counts[blemishes[index].start - blemishes[index - 1].start];
+    }
+    const auto [frames, count] =
+        *std::ranges::max_element(counts, {}, [](const auto& entry) { return entry.second; });
+    return 4 * count > 3 * blemishes.size() ? fmt::format(", one every {} frames", frames) : "";
+}
+
 /// Dropouts and clicks are listed together, in order of time, so this one function reads both kinds.
 std::vector<Cause> blemishes_in(const Survey& survey, const Explanation& explanation) {
     constexpr std::size_t most_listed = 8;
@@ -34,7 +48,7 @@ std::vector<Cause> blemishes_in(const Survey& survey, const Explanation& explana
     }
     if (const std::size_t more = blemishes.size() - causes.size(); more > 0) {
         causes.back().figures.emplace_back(more_figure.name, more);
-        causes.back().words += fmt::format(" (and {} more after it)", more);
+        causes.back().words += fmt::format(" (and {} more after it{})", more, spacing_of(blemishes));
     }
     return causes;
 }

@@ -5,13 +5,16 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace tapline::harness {
 namespace {
 
 std::vector<Cause> length_in(const Survey& survey, const Explanation& explanation) {
-    const std::optional<Cause> length = change_of_length(survey, explanation.model.warp);
+    Warp warp = explanation.model.warp;
+    warp.shift += std::ranges::max(explanation.model.channels, {}, &ChannelMap::lateness).lateness;
+    const std::optional<Cause> length = change_of_length(survey, warp);
     return length ? std::vector{*length} : std::vector<Cause>{};
 }
 

@@ -50,11 +50,8 @@ public:
     /// The level of the error in a band if that is steady. Single tones in the band do not count.
     std::optional<double> steady_error(std::size_t band) const { return steady_level(errors_, band); }
 
-    bool is_sound_steady() const {
-        std::vector<double> powers;
-        std::ranges::transform(sounds_, std::back_inserter(powers), power_of);
-        return quantile_of(powers, 0.8) < 2 * quantile_of(powers, 0.2);
-    }
+    bool is_sound_steady() const { return is_level_steady(sounds_); }
+    bool is_error_steady() const { return is_level_steady(errors_); }
 
     double mean_error() const {
         double sum = 0;
@@ -138,6 +135,12 @@ private:
         return sum / static_cast<double>(bins.size());
     }
 
+    static bool is_level_steady(const std::vector<Spectrum>& frames) {
+        std::vector<double> powers;
+        std::ranges::transform(frames, std::back_inserter(powers), power_of);
+        return quantile_of(powers, 0.8) < 2 * quantile_of(powers, 0.2);
+    }
+
     /// For each frame, the mean power that noise with the band's median bin has.
     static std::vector<double> typical_levels(const std::vector<Spectrum>& frames, std::size_t band) {
         std::vector<double> levels;
@@ -162,10 +165,27 @@ private:
     std::vector<Spectrum> sounds_;
 };
 
-bool has_sixteen_bits(const Excerpt& excerpt) {
-    return std::ranges::all_of(excerpt.is(0), [](double sample) {
-        return sample / step_of_sixteen_bits == std::round(sample / step_of_sixteen_bits);
+bool has_bits(const Excerpt& excerpt, int bits) {
+    return std::ranges::all_of(excerpt.is(0), [steps = std::ldexp(1.0, bits - 1)](double sample) {
+        return sample * steps == std::round(sample * steps);
     });
+}
+
+/// A tone that has been added, whatever the golden does. The overtones of a steady golden are none.
+std::optional<Noise> as_hum(const Rest& rest, const Tiles& tiles) {
+    const auto& [excerpt, prediction, error] = rest.specimen.value();
+    if (!tiles.is_error_steady() || (tiles.is_sound_steady() && energy_in(prediction) > 0)) {
+        return std::nullopt;
+    }
+    const Bands bands(error.channel(strongest_channel(error)), excerpt.rate);
+    const auto loudest =
+        static_cast<std::size_t>(std::ranges::max_element(bands.powers) - bands.powers.begin());
+    if (bands.powers[loudest] < std::accumulate(bands.powers.begin(), bands.powers.end(), 0.0) / 4) {
+        return std::nullopt;
+    }
+    return Noise{.level = std::sqrt(rest.energy / rest.samples),
+                 .is_steady = true,
+                 .hertz = bands.hertz[loudest] < 200 ? bands.hertz[loudest] : bands.centres[loudest]};
 }
 
 /// The share of the error that follows from the size of the golden's or the predicted sample, as distortion
@@ -208,8 +228,25 @@ std::optional<double> floor_between_bursts(const AudioBuffer& error) {
 
 } // namespace
 
+std::optional<Noise> as_coarse_rounding(const Rest& rest) {
+    // Dither may take a sample one and a half steps away. Audio with only a few values is not rounded.
+    const Excerpt& excerpt = rest.specimen.value().excerpt;
+    for (int bits = 4; bits < 16; ++bits) {
+        if (const double step = std::ldexp(2.0, -bits); has_bits(excerpt, bits)) {
+            const bool is_rounding = rest.largest_error < 1.6 * step && peak_of(excerpt.is(0)) > 3 * step;
+            return is_rounding
+                       ? std::optional{Noise{.level = std::sqrt(rest.energy / rest.samples), .bits = bits}}
+                       : std::nullopt;
+        }
+    }
+    return std::nullopt;
+}
+
 std::optional<Noise> as_noise(const Rest& rest, bool is_precise) {
     const Tiles tiles(rest.specimen.value());
+    if (const std::optional<Noise> hum = tiles.are_enough() ? as_hum(rest, tiles) : std::nullopt) {
+        return hum;
+    }
     if (!tiles.are_enough() || tiles.relatedness() > 0.35 || tiles.stray_share() > 0.35 ||
         tiles.burst_share() > 0.5 || bent_share(rest.specimen.value()) > 0.1) {
         return std::nullopt;
@@ -229,7 +266,8 @@ std::optional<Noise> as_noise(const Rest& rest, bool is_precise) {
     for (std::size_t band = 0; band < tiles.bands(); ++band) {
         steady += tiles.steady_error(band) ? 1U : 0U;
     }
-    const bool is_steady = steady + 1 >= tiles.bands() && tiles.steady_error(0);
+    const bool is_steady = (steady + 1 >= tiles.bands() && tiles.steady_error(0)) ||
+                           (tiles.is_error_steady() && !tiles.is_sound_steady());
     // In a long file, the worst piece must be like the others.
     const double mean = rest.energy / rest.samples;
     const bool is_typical =
@@ -244,7 +282,7 @@ std::optional<Noise> as_noise(const Rest& rest, bool is_precise) {
 std::optional<Noise> noise_floor_of(const Rest& rest, bool is_precise) {
     const Rest::Specimen& specimen = rest.specimen.value();
     const Tiles tiles(specimen);
-    const bool is_quantised = has_sixteen_bits(specimen.excerpt);
+    const bool is_quantised = has_bits(specimen.excerpt, 16);
     const double least = std::max(
         rest.rounding(), is_precise || is_quantised ? 0 : std::sqrt(rest.energy / rest.samples) / 30);
     double most = INFINITY;
@@ -268,11 +306,14 @@ std::optional<Noise> noise_floor_of(const Rest& rest, bool is_precise) {
 Cause cause_of(const Noise& noise, const Rest& rest) {
     const auto& [excerpt, prediction, error] = rest.specimen.value();
     const double db = to_step(in_db(noise.level * noise.level), 0.1);
-    std::string words =
-        fmt::format("noise at {} dB that follows the audio {:.0f} dB below it, as a codec's does", db,
-                    in_db(rest.actual / rest.energy));
-    if (noise.is_steady) {
-        const bool is_dither = has_sixteen_bits(excerpt) && noise.level < 1.5 * step_of_sixteen_bits;
+    std::string words = fmt::format("noise at {} dB that rises and falls with the audio, {:.0f} dB below it",
+                                    db, in_db(rest.actual / rest.energy));
+    if (noise.bits > 0) {
+        words = fmt::format("noise at {} dB from rounding to {} bits", db, noise.bits);
+    } else if (noise.hertz > 0) {
+        words = fmt::format("a steady tone of {} at {} dB", in_hertz(noise.hertz), db);
+    } else if (noise.is_steady) {
+        const bool is_dither = has_bits(excerpt, 16) && noise.level < 1.5 * step_of_sixteen_bits;
         words = fmt::format("steady noise at {} dB{}", db, is_dither ? ", as of dither to 16 bits" : "");
     }
     const std::size_t channel = strongest_channel(error);
@@ -287,7 +328,8 @@ Cause cause_of(const Noise& noise, const Rest& rest) {
 
 constinit const CauseKind noise_cause{
     .name = "noise",
-    .help = "What is left is unrelated to the audio or follows only its level, as dither, hiss and a codec's "
+    .help = "What is left is unrelated to the audio or follows only its level, as dither, hiss, hum and a "
+            "codec's "
             "noise do",
     .figures = {{"db", DetailType::number, "Its RMS, in decibels below full scale"}}};
 

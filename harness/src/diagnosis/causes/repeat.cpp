@@ -39,9 +39,13 @@ Copy copy_around(std::span<const float> samples, std::size_t at, std::size_t lag
 Copy best_copy(std::span<const float> golden, std::span<const float> actual, std::size_t at, double error) {
     constexpr std::size_t farthest = 16384;
     Copy best;
-    for (std::size_t lag = shortest_repeat; lag <= std::min(farthest, at); ++lag) {
+    // Audio that is constant or periodic matches at length at every other lag, so the search has a limit.
+    std::size_t compared = 0;
+    for (std::size_t lag = shortest_repeat; lag <= std::min(farthest, at) && compared < 100 * farthest;
+         ++lag) {
         if (std::abs(golden[at] - golden[at - lag]) > error / 20) {
             const Copy copy = copy_around(actual, at, lag, error / 25);
+            compared += copy.size();
             best = copy.rank() > best.rank() ? copy : best;
         }
     }

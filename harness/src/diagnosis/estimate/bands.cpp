@@ -41,8 +41,8 @@ Bands::Bands(std::span<const float> samples, double rate) {
     constexpr std::int64_t size = 8192;
     const std::vector<double> bins = bin_powers(samples, size);
     const double step = rate / size;
-    for (auto first = static_cast<std::size_t>(std::ceil(16 / step)), end = first; first < bins.size();
-         first = end) {
+    for (auto first = static_cast<std::size_t>(std::min(16.0, std::ceil(16 / step))), end = first;
+         first < bins.size(); first = end) {
         end = std::min(bins.size(),
                        std::max(first + 1, static_cast<std::size_t>(static_cast<double>(first) * 1.06)));
         double power = 1e-40;

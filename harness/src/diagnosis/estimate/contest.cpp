@@ -61,7 +61,7 @@ bool hides_sound(const Excerpt& excerpt, const Warp& warp) {
         const std::span<const float> actual = excerpt.is(channel);
         const auto [first, end] = excerpt.known_in(channel);
         if (std::max(peak_of(excerpt.part_under({.start = 0, .end = first}, actual)),
-                     peak_of(excerpt.part_under({.start = end, .end = warp.shift < 0 ? INT32_MAX : end},
+                     peak_of(excerpt.part_under({.start = end, .end = warp.shift < 0 ? INT64_MAX : end},
                                                 actual))) > peak_of(actual) / 50) {
             return true;
         }

@@ -89,11 +89,13 @@ private:
         return {survey_, candidate.alignment, *candidate.fit, stretch};
     }
 
-    bool is_all_block_edges(const Candidate& candidate) const {
-        const Rest rest = rest_of(candidate, contest_.stretch());
+    /// A slow gain follows much of a stepped parameter, a filter some of a lost state, and a curve the steps
+    /// of coarse rounding. This tells whether the levels leave only such a fault.
+    bool leaves_a_simpler_fault(const Candidate& plain) const {
+        const Rest rest = rest_of(plain, contest_.stretch());
         const std::optional<BlockEdges> edges =
             find_block_edges(rest.specimen.value().excerpt, rest.specimen.value().error);
-        return edges && edges->is_all;
+        return (edges && edges->is_all) || as_coarse_rounding(rest);
     }
 
     Candidate choose() const {
@@ -103,8 +105,7 @@ private:
             return winner;
         }
         const double gained = plain.db - winner.db;
-        // A slow gain follows much of a stepped parameter, and a filter some of a lost state.
-        if (gained < 30 && is_all_block_edges(without_doubts(plain))) {
+        if (gained < 30 && leaves_a_simpler_fault(without_doubts(plain))) {
             return without_doubts(plain);
         }
         const bool is_alone = !contest_.has_rival(std::min(5.0, gained / 2));
@@ -124,6 +125,9 @@ private:
         if (is_negligible(candidate, rest)) {
             return {.noise = noise_floor_of(rest, is_precise)};
         }
+        if (const std::optional<Noise> rounding = as_coarse_rounding(rest)) {
+            return {.noise = rounding};
+        }
         // The knots of a gain and the phases of a converter have periods of their own.
         const Rest::Specimen& specimen = rest.specimen.value();
         if (const auto edges = candidate.family == fit_envelope || warp.slope != 0
@@ -141,6 +145,10 @@ private:
             floor && rest.energy < 3 * rest.samples * floor->level * floor->level) {
             noise = floor;
         }
+        // What a filter misses of a long tail rises and falls with the audio too.
+        if (noise && !noise->is_steady && candidate.fit->reach() > 2048) {
+            noise.reset();
+        }
         return {.noise = noise, .is_unexplained = !noise};
     }
 
@@ -154,8 +162,10 @@ private:
             plain = contest_.unmoved();
         }
         for (Level& level : plain.levels) {
-            level = level.is_exact_in_part || level.is_certain ? level
-                                                               : Level{.gain = std::copysign(1, level.gain)};
+            const bool is_trifle = std::abs(std::abs(level.gain) - 1) < 0.005 && level.offset == 0;
+            level = (level.is_exact_in_part || level.is_certain) && !is_trifle
+                        ? level
+                        : Level{.gain = std::copysign(1, level.gain)};
         }
         plain.fit = fit_of(plain.levels);
         return plain;
@@ -191,8 +201,14 @@ private:
         if (candidate.family == fit_response && explanation.estimated.empty() && contest_.is_tonal()) {
             return std::nullopt;
         }
+        // A reverb with a wide image may turn its channels into what is a little more like each other's.
+        if (candidate.fit->reach() > 2048 && contest_.unmoved().db - candidate.levels_db < 6) {
+            for (std::size_t channel = 0; ChannelMap & map : explanation.model.channels) {
+                map.source = channel++;
+            }
+        }
         even_out(explanation.model.channels, rest);
-        if (!reading.is_complete()) {
+        if (!reading.is_complete() || (reading.noise && reading.noise->bits > 0)) {
             drop_trifles(explanation, rest);
         }
         if (reading.is_unexplained) {

@@ -47,6 +47,30 @@ Spectrum least_phase_of(const std::vector<double>& gains) {
     return phases;
 }
 
+/// How far the usual level of short stretches lies below the mean, in decibels. A tail fills such valleys.
+double depth_of_valleys(std::span<const float> samples) {
+    constexpr std::size_t window = 512;
+    const std::vector<float> treble = differences_of(samples);
+    const double mean = dot(treble, treble) / static_cast<double>(treble.size()) + 1e-60;
+    double depth = 0;
+    for (std::size_t at = 0; at + window <= treble.size(); at += window) {
+        const std::span<const float> part = std::span{treble}.subspan(at, window);
+        depth -= in_db((dot(part, part) / window / mean) + 1e-6);
+    }
+    return depth * window / static_cast<double>(treble.size());
+}
+
+/// 1 if the filter's late `tail` adds to the golden's reverberation, -1 if it takes from it, and 0 if
+/// unclear.
+int way_of_tail(std::span<const float> golden, std::span<const float> output, std::span<const float> tail) {
+    if (const double filled = depth_of_valleys(golden) - depth_of_valleys(output); std::abs(filled) > 0.25) {
+        return filled > 0 ? 1 : -1;
+    }
+    // What is added stays in the output, and what is taken away cancels there.
+    const double kept = dot(tail, output) / dot(tail, tail);
+    return (kept > 0.75 ? 1 : 0) - (kept < 0.25 ? 1 : 0);
+}
+
 std::size_t loudest_tap(std::span<const float> taps) {
     return static_cast<std::size_t>(
         std::ranges::max_element(taps, {}, [](float tap) { return std::abs(tap); }) - taps.begin());
@@ -86,7 +110,7 @@ FilterShape::FilterShape(const Excerpt& excerpt, const ChannelFilter& filter, do
 }
 
 void FilterShape::find_tail(const Excerpt& excerpt, const ChannelFilter& filter, double left) {
-    const auto soon = static_cast<std::size_t>(rate_ / 50);
+    const auto soon = static_cast<std::size_t>(std::max(8.0, rate_ / 50));
     const std::span<const float> own = filter.taps.front();
     const double top = std::abs(own[loudest_tap(own)]);
     const auto onset = static_cast<std::size_t>(
@@ -96,7 +120,12 @@ void FilterShape::find_tail(const Excerpt& excerpt, const ChannelFilter& filter,
     }
     ChannelFilter late = filter;
     for (std::vector<float>& taps : late.taps) {
-        std::ranges::fill(std::span{taps}.first(onset + soon), 0);
+        // A sudden cut would spread a resonance over all the bands.
+        for (std::size_t tap = 0; tap < onset + soon; ++tap) {
+            const double share = std::max(0.0, (static_cast<double>(tap) - static_cast<double>(onset)) /
+                                                   static_cast<double>(soon));
+            taps[tap] *= static_cast<float>(std::pow(std::sin(share * std::numbers::pi / 2), 8));
+        }
     }
     const std::vector<float> tail = output_of(excerpt, late);
     const double energy = dot(tail, tail);
@@ -106,8 +135,8 @@ void FilterShape::find_tail(const Excerpt& excerpt, const ChannelFilter& filter,
     std::vector<double> shares;
     std::ranges::transform(known_, std::back_inserter(shares),
                            [&](std::size_t band) { return bands.powers[band] / after_.powers[band]; });
-    if (energy < std::max(whole * 1e-4, left) || known_.size() < 24 ||
-        quantile_of(shares, 0.5) < std::max(3e-5, quantile_of(shares, 0.95) / 300)) {
+    if (energy <= std::max(whole * 1e-4, left) || known_.size() < 24 ||
+        quantile_of(shares, 0.5) < std::max(1e-4, quantile_of(shares, 0.9) / 100)) {
         return;
     }
     const std::size_t group = filter.length() / 256;
@@ -116,22 +145,21 @@ void FilterShape::find_tail(const Excerpt& excerpt, const ChannelFilter& filter,
         decay_.points.push_back({(static_cast<double>(at) - static_cast<double>(onset)) / rate_,
                                  std::max(-120.0, in_db(dot(part, part)))});
     }
-    // What is added is unrelated to the direct sound, so the whole holds it. What is taken away is not there.
     const std::span<const float> taps = late.taps.front();
-    const std::size_t peak = loudest_tap(taps);
+    const std::size_t peak = std::max<std::size_t>(loudest_tap(taps), 8);
     const std::span<const float> near =
         taps.subspan(peak - 8, std::min<std::size_t>(16, taps.size() - peak + 8));
-    const double below = std::max(0.0, in_db(whole / energy));
+    const std::span<const float> golden = excerpt.was(filter.inputs.front());
+    const auto way = static_cast<std::size_t>(1 + way_of_tail(golden, output_, tail));
     if (dot(near, near) > dot(taps, taps) / 3) {
-        tail_ = fmt::format("another echo, after {}, {:.0f} dB below the whole",
-                            in_seconds(static_cast<double>(peak - onset) / rate_), below);
+        tail_ = fmt::format("{} after {}", std::array{"less echo", "a different echo", "more echo"}.at(way),
+                            in_seconds(static_cast<double>(peak - std::min(peak, onset)) / rate_));
     } else {
-        const std::span<const float> golden = excerpt.was(filter.inputs.front());
-        const bool is_removed =
-            dot(tail, output_) / whole <
-            dot(tail, golden) * dot(golden, output_) / (dot(golden, golden) * whole) - (energy / whole / 10);
-        tail_ = fmt::format("a {} tail, as of a reverb, {:.0f} dB below the whole",
-                            is_removed ? "shorter" : "longer", below);
+        tail_ = fmt::format("a {} tail, as of a reverb",
+                            std::array{"shorter or quieter", "different", "longer"}.at(way));
+    }
+    if (whole > 2 * energy) {
+        tail_ += fmt::format(", by a change {:.0f} dB below the audio", in_db(whole / energy));
     }
 }
 
@@ -268,15 +296,22 @@ void FilterShape::describe() {
     if (!tail_.empty()) {
         words = tail_;
     } else if (std::abs(db) < 0.05 && !has_plain_phase_) {
-        words = "another phase response, at the same levels";
+        words = "a different phase response, at the same levels";
     } else if (known_.size() < 12) {
-        words = fmt::format("another filter: {} at {}", size, in_hertz(hertz));
+        words = fmt::format("a different filter: {} at {}", size, in_hertz(hertz));
     } else if (above == known_.end() && below != known_.rend()) {
         words = fmt::format("up to {} above {}", size, in_hertz(before_.hertz[*below.base()]));
     } else if (above != known_.end() && below == known_.rend()) {
         words = fmt::format("up to {} below {}", size, in_hertz(before_.hertz[*(above - 1)]));
     } else {
         words = fmt::format("{} around {}", size, in_hertz(hertz));
+        // A band that has moved takes from one place what it gives to another.
+        const std::size_t opposite =
+            std::ranges::min(known_, {}, [&](std::size_t band) { return change(band) / db; });
+        if (change(opposite) / db < -0.5) {
+            words += fmt::format(" and {:.2g} dB {} around {}", std::abs(change(opposite)),
+                                 db > 0 ? "quieter" : "louder", in_hertz(before_.centres[opposite]));
+        }
     }
 }
 
@@ -292,10 +327,10 @@ std::vector<Plot> FilterShape::plots() const {
                            .curves = {before_.curve("golden"), after_.curve("actual")}},
                           {.title = "Their ratio", .x = frequency_axis, .y = gain_axis, .curves = {ratio}}};
     if (!tail_.empty()) {
-        all.push_back({.title = "The impulse response that turns the golden into the actual audio",
-                       .x = time_axis,
-                       .y = level_axis,
-                       .curves = {{"energy", decay_.points}}});
+        all.insert(all.begin(), {.title = "The impulse response from the golden to the actual audio",
+                                 .x = time_axis,
+                                 .y = level_axis,
+                                 .curves = {{"energy", decay_.points}}});
     }
     return all;
 }

@@ -77,7 +77,14 @@ struct Noise {
     /// The RMS.
     double level = 0;
     bool is_steady = false;
+    /// The frequency, if it is a steady tone such as hum, and else 0.
+    double hertz = 0;
+    /// The word length, if it comes from rounding to fewer than 16 bits, and else 0.
+    int bits = 0;
 };
+/// Returns none unless the actual audio has fewer than 16 bits, and the rest is no more than rounding to
+/// those.
+std::optional<Noise> as_coarse_rounding(const Rest& rest);
 /// Returns none unless the rest as a whole is noise. Under a steady sound, what a model itself misses is
 /// steady too, so more is asked unless the model `is_precise`.
 std::optional<Noise> as_noise(const Rest& rest, bool is_precise);

@@ -172,6 +172,14 @@ Blame find_blame(const PreparedScenario& prepared, const Manifest& golden, const
     blame.words += blame.matching_taps.empty()
                        ? ""
                        : fmt::format(" and after the matching {}", listed("tap", blame.matching_taps));
+    // Among plugins, which are always suspects, those that were edited are the first to look at.
+    std::vector<std::string> edited;
+    const std::set<std::string> changed = changed_nodes(golden.origin, prepared);
+    std::ranges::copy_if(blame.nodes, std::back_inserter(edited),
+                         [&](const std::string& node) { return changed.contains(node); });
+    if (!edited.empty() && edited.size() < blame.nodes.size()) {
+        blame.words += fmt::format("; the scenario has changed for {}", listed("node", edited));
+    }
     blame.words += blame.event.empty() ? "" : "; the last event before it is " + blame.event;
     return blame;
 }

@@ -148,7 +148,8 @@ Suggestion suggest_for(GoldenTap& golden, const Clip& actual, const std::vector<
     }
     if ((is_large || !measured.snr) && decibels(spectra.least_ratio()) < arithmetic_db &&
         spectra.is_steady_change()) {
-        return no_tolerance("this is a real change: some frequencies are louder or quieter throughout");
+        return no_tolerance(
+            "this is a real change: some or all frequencies are louder or quieter throughout");
     }
     std::vector<Candidate> candidates;
     if (!phase_wanders) {
@@ -160,6 +161,16 @@ Suggestion suggest_for(GoldenTap& golden, const Clip& actual, const std::vector<
         suggestion.words += "; but first see whether this is a real change: " + in_words(causes);
     }
     return suggestion;
+}
+
+/// A tap that passes within its present tolerance has not been diagnosed yet.
+std::vector<Cause> causes_of_tap(const Result& result, const std::string& name, GoldenTap& golden,
+                                 const Clip& actual) {
+    const auto failure = std::ranges::find_if(result.failures, [&](const Failure& found) {
+        return found.tap == name && failure_kind::audio.matches(found);
+    });
+    return failure != result.failures.end() ? failure->diagnosis
+                                            : golden.judge(actual, {}).failure.value_or(Failure{}).diagnosis;
 }
 
 /// Why no tolerance can apply to a tap that differs, if none can.
@@ -192,14 +203,11 @@ std::vector<Suggestion> suggest_tolerances(const Result& result, const Manifest&
             continue;
         }
         GoldenTap tap(result.scenario.golden, golden, name);
-        const auto failure = std::ranges::find_if(result.failures, [&](const Failure& found) {
-            return found.tap == name && failure_kind::audio.matches(found);
-        });
         const std::optional<std::string> obstacle = obstacle_to_tolerance(tap, recorded->second, actual);
-        suggestions.push_back(
-            obstacle ? no_tolerance(*obstacle)
-                     : suggest_for(tap, Clip(audio.file(name)),
-                                   (failure == result.failures.end() ? Failure{} : *failure).diagnosis));
+        suggestions.push_back(obstacle
+                                  ? no_tolerance(*obstacle)
+                                  : suggest_for(tap, Clip(audio.file(name)),
+                                                causes_of_tap(result, name, tap, Clip(audio.file(name)))));
         suggestions.back().tap = name;
     }
     return suggestions;
