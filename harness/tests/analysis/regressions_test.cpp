@@ -223,6 +223,10 @@ TEST_F(Regression, CopesWithSilenceConstantsAndExtremeLevels) {
     const Signal louder = with_filter(Regressions::peak_at(2000, 1, 3));
     EXPECT_THAT(words({music_, Signal(48000), music_}, {music_, Signal(48000), louder}),
                 EndsWith("kHz in channel 2"));
+    // A constant is a copy of itself at every lag, which must not make the search endless.
+    Signal stuck = music_;
+    std::fill(stuck.begin() + 30000, stuck.end(), 0.1F);
+    EXPECT_THAT(words({music_}, {stuck}), StartsWith("an error of no simple kind"));
     for (const double level : {1e-30, 1e-7, 1e5, 1e30}) {
         const auto scale = [=](double) { return level; };
         EXPECT_THAT(words({with_gain(scale)}, {Regressions::times(louder, scale)}),

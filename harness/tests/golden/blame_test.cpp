@@ -69,6 +69,9 @@ TEST_F(Suspects, ForeignCodeIsAlwaysOne) {
     record_with_module("");
     EXPECT_EQ(after("plain/libvocoder", "fast/libvocoder"), Json({"dut"}));
     EXPECT_EQ(after("gain: 0.25", "gain: 0.3"), Json({"dut", "last"}));
+    edit("scenarios/a.yaml", "gain: 0.25", "gain: 0.3");
+    EXPECT_THAT(blame()["message"].get<std::string>(),
+                HasSubstr("; the scenario has changed for node 'last'"));
 }
 
 TEST_F(Suspects, ATapThatPassesOnlyWithinItsToleranceClearsNobody) {

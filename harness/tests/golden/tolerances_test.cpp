@@ -83,6 +83,12 @@ TEST_F(Suggestions, TheAbruptEndsOfAToneAtAnotherPhaseAreNoRealChange) {
     }
 }
 
+TEST_F(Suggestions, ATapThatPassesWithinItsToleranceIsDiagnosedToo) {
+    record(hiss(), "tolerance: {snr: 20dB}");
+    play(scaled(hiss(), 1.02));
+    EXPECT_THAT(refusal(), HasSubstr("a real change: 0.172 dB louder"));
+}
+
 TEST_F(Suggestions, NoneIsMadeForARealChange) {
     record(hiss(), "");
     play(scaled(hiss(), 1.02));

@@ -222,12 +222,16 @@ std::optional<BlockEdges> find_block_edges(const Excerpt& excerpt, const AudioBu
             }
         }
     }
-    // Hum and other steady tones are periodic too, but have no edges.
+    // Hum and other steady tones are periodic too, but have no edges. Their beats have odd periods.
     const auto is_smooth = [&] {
         const std::vector<float> treble = differences_of(differences_of(differences_of(left)));
         return dot(std::span{treble}.subspan(3), std::span{treble}.subspan(3)) < 1e-6 * dot(left, left);
     };
-    if (best && (is_smooth() || Bands(left, excerpt.rate).is_tonal())) {
+    const auto is_tonal = [&](std::span<const float> samples) {
+        return Bands(samples, excerpt.rate).is_tonal();
+    };
+    if (best && (is_smooth() || is_tonal(left) ||
+                 (!usual_periods(longest).contains(best->frames) && is_tonal(excerpt.was(channel))))) {
         return std::nullopt;
     }
     if (best) {
