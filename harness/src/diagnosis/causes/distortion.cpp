@@ -1,6 +1,6 @@
 #include "analysis/levels.hpp"
 #include "diagnosis/cause_kinds.hpp"
-#include "diagnosis/estimate/broken_line.hpp"
+#include "diagnosis/estimate/models/broken_line.hpp"
 #include "diagnosis/estimate/rest.hpp"
 
 #include <fmt/core.h>

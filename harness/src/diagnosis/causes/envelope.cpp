@@ -1,6 +1,6 @@
 #include "diagnosis/cause_kinds.hpp"
-#include "diagnosis/estimate/broken_line.hpp"
-#include "diagnosis/estimate/gain_course.hpp"
+#include "diagnosis/estimate/models/broken_line.hpp"
+#include "diagnosis/estimate/models/gain_course.hpp"
 
 #include <fmt/core.h>
 

@@ -1,5 +1,5 @@
 #include "diagnosis/cause_kinds.hpp"
-#include "diagnosis/estimate/filter_shape.hpp"
+#include "diagnosis/estimate/models/filter_shape.hpp"
 #include "diagnosis/estimate/rest.hpp"
 
 #include <algorithm>

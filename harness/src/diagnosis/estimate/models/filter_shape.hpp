@@ -2,7 +2,7 @@
 
 #include "analysis/spectrum.hpp"
 #include "diagnosis/estimate/bands.hpp"
-#include "diagnosis/estimate/filter_solver.hpp"
+#include "diagnosis/estimate/models/filter_solver.hpp"
 
 namespace tapline::harness {
 

@@ -1,4 +1,4 @@
-#include "diagnosis/estimate/filter_shape.hpp"
+#include "diagnosis/estimate/models/filter_shape.hpp"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "diagnosis/estimate/gain_course.hpp"
+#include "diagnosis/estimate/models/gain_course.hpp"
 
 #include "analysis/spectrum.hpp"
 #include "diagnosis/cause_kind.hpp"

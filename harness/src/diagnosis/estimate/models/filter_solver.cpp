@@ -1,7 +1,7 @@
 // The normal equations of a long filter are too large to write down, so conjugate gradients solve them, with
 // each product done as a fast convolution.
 
-#include "diagnosis/estimate/filter_solver.hpp"
+#include "diagnosis/estimate/models/filter_solver.hpp"
 
 #include <Eigen/Cholesky>
 #include <algorithm>
