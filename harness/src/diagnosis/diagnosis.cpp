@@ -39,7 +39,7 @@ std::vector<Cause> causes_behind(const Survey& survey, const Explanation& exact)
     if (!is_fractional && !has_long_click && clicks < 3) {
         return {};
     }
-    std::vector<Cause> causes = causes_in(survey, estimate(survey));
+    const std::vector<Cause> causes = causes_in(survey, estimate(survey));
     const bool is_filtered = names_any(causes, {&response_cause}) && !names_any(causes, {&shift_cause});
     const bool is_deeper = names_any(causes, {&distortion_cause, &envelope_cause, &repeat_cause}) ||
                            (names_any(causes, {&block_edges_cause}) && (is_fractional || clicks >= 24)) ||
@@ -51,8 +51,8 @@ std::vector<Cause> causes_behind(const Survey& survey, const Explanation& exact)
 std::vector<Cause> explained_causes(const Survey& survey) {
     const std::optional<Explanation> exact =
         survey.largest_error > survey.tolerance ? explain_exactly(survey) : std::nullopt;
-    if (std::vector<Cause> causes = causes_in(survey, exact); exact && !causes.empty()) {
-        std::vector<Cause> deeper = causes_behind(survey, *exact);
+    if (const std::vector<Cause> causes = causes_in(survey, exact); exact && !causes.empty()) {
+        const std::vector<Cause> deeper = causes_behind(survey, *exact);
         return deeper.empty() ? causes : deeper;
     }
     return mere_rounding(survey) ? std::vector<Cause>{} : causes_in(survey, estimate(survey));

@@ -44,8 +44,8 @@ public:
         if (kind == "noise") {
             const double db = real(-80, -50);
             for (Signal& signal : actual) {
-                std::ranges::transform(signal, hiss(std::sqrt(3) * std::pow(10, db / 20)), signal.begin(),
-                                       std::plus{});
+                std::ranges::transform(signal, hiss(std::numbers::sqrt3 * std::pow(10, db / 20)),
+                                       signal.begin(), std::plus{});
             }
             return {kind, {{"db", {db, 0.5}}}};
         }

@@ -1,3 +1,4 @@
+#include "analysis/levels.hpp"
 #include "analysis/spectrum.hpp"
 #include "diagnosis/cause_kinds.hpp"
 #include "diagnosis/estimate/bands.hpp"
@@ -34,7 +35,7 @@ std::vector<float> squares_of(std::span<const float> samples) {
 /// How much each frame counts: nearly 1 where the error is notable, and nearly 0 where it is not.
 std::vector<float> weights_by_level(std::span<const float> error) {
     constexpr std::size_t window = longest_block;
-    const double usual = dot(error, error) / static_cast<double>(error.size()) / 10 + 1e-60;
+    const double usual = (dot(error, error) / static_cast<double>(error.size()) / 10) + 1e-60;
     std::vector<float> weights(error.size());
     for (std::size_t at = 0; at < error.size(); at += window) {
         const std::span<const float> part = error.subspan(at, std::min(window, error.size() - at));
@@ -138,7 +139,7 @@ bool has_few_edges(std::span<const float> fold, double top, double doubt, bool i
     for (std::size_t last = phases.back(); const std::size_t phase : phases) {
         edges += (phase + fold.size() - std::exchange(last, phase) - 1) % fold.size() >= width ? 1U : 0U;
     }
-    return edges <= (is_tone ? 1 : 3) && (!is_tone || phases.size() <= 2 * width);
+    return is_tone ? edges <= 1 && phases.size() <= 2 * width : edges <= 3;
 }
 
 /// The mean square of the error at each frame of a block.
@@ -167,6 +168,27 @@ bool follows_the_block(std::span<const float> error, std::size_t period, double 
            1.5 * quantile_of(sums, 0.15) * static_cast<double>(period);
 }
 
+/// Whether the jumps in the fold are edges, between which the error rises or falls.
+bool is_shaped_by_blocks(const Excerpt& excerpt, std::size_t channel, std::span<const float> error,
+                         std::span<const float> fold, double doubt) {
+    const std::optional<double> cycle = cycle_within(excerpt.was(channel), fold.size());
+    const auto follows = [&](std::span<const float> samples) {
+        return follows_the_block(samples, fold.size(), cycle.value_or(1));
+    };
+    // If state is lost that would last for many blocks, the audio follows them and the error does not.
+    return has_few_edges(fold, peak_of(fold), doubt, cycle.has_value()) &&
+           (follows(error) || (follows(excerpt.is(channel)) && !follows(excerpt.was(channel))));
+}
+
+/// Hum and other steady tones are periodic too, but have no edges. Their beats have odd periods.
+bool is_of_tones(const Excerpt& excerpt, std::size_t channel, std::span<const float> error,
+                 bool is_usual_period) {
+    const std::vector<float> treble = differences_of(differences_of(differences_of(error)));
+    return dot(std::span{treble}.subspan(3), std::span{treble}.subspan(3)) < 1e-6 * dot(error, error) ||
+           Bands(error, excerpt.rate).is_tonal() ||
+           (!is_usual_period && Bands(excerpt.was(channel), excerpt.rate).is_tonal());
+}
+
 } // namespace
 
 bool BlockEdges::account_for(const Blemish& blemish) const {
@@ -178,7 +200,6 @@ bool BlockEdges::account_for(const Blemish& blemish) const {
 }
 
 std::optional<BlockEdges> find_block_edges(const Excerpt& excerpt, const AudioBuffer& error) {
-
     const std::size_t channel = strongest_channel(error);
     const std::span<const float> left = error.channel(channel);
     const std::vector<float> weights = weights_by_level(left);
@@ -200,14 +221,7 @@ std::optional<BlockEdges> find_block_edges(const Excerpt& excerpt, const AudioBu
             if (mean < 0.3 || certainty <= best_certainty) {
                 continue;
             }
-            const std::optional<double> cycle = cycle_within(excerpt.was(channel), period);
-            const auto follows = [&](std::span<const float> samples) {
-                return follows_the_block(samples, period, cycle.value_or(1));
-            };
-            // If state is lost that would last for many blocks, the audio follows them and the error does
-            // not.
-            if (!has_few_edges(fold, std::abs(*peak), chance / mean, cycle.has_value()) ||
-                !(follows(left) || (follows(excerpt.is(channel)) && !follows(excerpt.was(channel))))) {
+            if (!is_shaped_by_blocks(excerpt, channel, left, fold, chance / mean)) {
                 continue;
             }
             // A signal with edges of its own, such as a sawtooth, passes them on to any error.
@@ -222,22 +236,11 @@ std::optional<BlockEdges> find_block_edges(const Excerpt& excerpt, const AudioBu
             }
         }
     }
-    // Hum and other steady tones are periodic too, but have no edges. Their beats have odd periods.
-    const auto is_smooth = [&] {
-        const std::vector<float> treble = differences_of(differences_of(differences_of(left)));
-        return dot(std::span{treble}.subspan(3), std::span{treble}.subspan(3)) < 1e-6 * dot(left, left);
-    };
-    const auto is_tonal = [&](std::span<const float> samples) {
-        return Bands(samples, excerpt.rate).is_tonal();
-    };
-    if (best && (is_smooth() || is_tonal(left) ||
-                 (!usual_periods(longest).contains(best->frames) && is_tonal(excerpt.was(channel))))) {
+    if (!best || is_of_tones(excerpt, channel, left, usual_periods(longest).contains(best->frames))) {
         return std::nullopt;
     }
-    if (best) {
-        const std::vector<double> means = error_over_block(left, best->frames);
-        best->is_all = quantile_of(means, 0.1) < dot(left, left) / static_cast<double>(left.size()) / 8;
-    }
+    best->is_all = quantile_of(error_over_block(left, best->frames), 0.1) <
+                   dot(left, left) / static_cast<double>(left.size()) / 8;
     return best;
 }
 

@@ -123,7 +123,7 @@ RatedFit fit_channel_mix(const Excerpt& excerpt, const std::vector<Level>& /*lev
             }
         }
         // Where the golden cannot tell, as when its channels are alike or silent, a channel keeps to its own.
-        const double slight = (products.trace() - products(count, count)) * 1e-12 + 1e-30;
+        const double slight = ((products.trace() - products(count, count)) * 1e-12) + 1e-30;
         products.diagonal().array() += slight;
         pull(static_cast<Eigen::Index>(channel)) += slight;
         const Eigen::VectorXd gains = products.ldlt().solve(pull);

@@ -97,7 +97,7 @@ public:
                 }
             }
         }
-        return strays / static_cast<double>(size_ / 2 * errors_.size()) / mean_error();
+        return 2 * strays / static_cast<double>(size_ * errors_.size()) / mean_error();
     }
 
     /// The share of the error that comes in bursts, which the level of the sound does not account for.

@@ -11,6 +11,7 @@
 #include <cmath>
 #include <numbers>
 #include <numeric>
+#include <ranges>
 
 namespace tapline::harness {
 namespace {
@@ -70,8 +71,9 @@ Cause unexplained_rest(const Survey& survey, const Rest& rest) {
     const auto is_notable = [most = std::ranges::max(errors)](double error) { return error >= most / 1000; };
     const auto hop = static_cast<std::int64_t>(rest.hop);
     const std::int64_t first = hop * (std::ranges::find_if(errors, is_notable) - errors.begin());
-    const std::int64_t end = std::min(
-        survey.frames(), hop * (errors.rend() - std::find_if(errors.rbegin(), errors.rend(), is_notable)));
+    const std::int64_t end =
+        std::min(survey.frames(),
+                 hop * (errors.rend() - std::ranges::find_if(std::views::reverse(errors), is_notable)));
     const AudioBuffer& error = rest.specimen.value().error;
     const Bands bands(error.channel(strongest_channel(error)), survey.actual.rate().as_double());
     const double low = std::round(bands.hertz_below(0.1));

@@ -70,8 +70,6 @@ public:
     std::int64_t reach() const override { return static_cast<std::int64_t>(filters_.front().length()); }
     double slack() const override { return 0.01; }
 
-    const std::vector<ChannelFilter>& filters() const { return filters_; }
-
 private:
     std::vector<ChannelFilter> filters_;
 };
@@ -85,84 +83,108 @@ std::size_t frames_with_share(std::span<const float> golden, double share) {
         golden.begin());
 }
 
-/// Fits longer filters than `start` has to the `white` excerpt, and their offsets to the true one.
-std::unique_ptr<ResponseFit> improved(const Excerpt& excerpt, const Excerpt& white, const AudioBuffer& taught,
-                                      const ResponseFit& start, std::size_t length, bool is_crossed) {
-    std::vector<ChannelFilter> filters;
-    for (std::size_t channel = 0; const ChannelFilter& own : start.filters()) {
-        ChannelFilter& filter = filters.emplace_back(
-            own.widened(length, is_crossed ? std::vector{channel, 1 - channel} : own.inputs));
-        FilterSolver(white, length, filter.inputs).improve(filter.taps, taught.channel(channel));
-        const std::span<const float> weights = excerpt.weights.channel(channel);
-        const std::vector<float> output = FilterSolver(excerpt, length, filter.inputs).apply(filter);
-        filter.offset +=
-            (dot(excerpt.is(channel), weights) - dot(output, weights)) / (dot(weights, weights) + 1e-9);
-        ++channel;
+/// Fits ever longer filters, and keeps each that does better than the last. Enough taps turn any sound into
+/// any other, so a long filter is rated on frames that it was not fitted to. Only between two impulse
+/// responses, which leave no such frames, is it taken on trust.
+class FilterSearch {
+public:
+    FilterSearch(const Excerpt& excerpt, const std::vector<Level>& levels)
+        : excerpt_(excerpt), white_(whitened(excerpt, levels)) {
+        const std::span<const float> golden = excerpt.was(strongest_channel(excerpt.golden));
+        const std::size_t onset = frames_with_share(golden, 0.001);
+        sound_ = frames_with_share(golden, 0.999) - onset;
+        is_impulse_ = frames_with_share(golden, 0.5) - onset < shortest_filter && sound_ < excerpt.frames / 4;
+        const std::size_t run = std::clamp<std::size_t>(sound_ / 64, 8, 1024);
+        taught_ = white_.split_weights(run).first;
+        unseen_ = excerpt.split_weights(run).second;
+        const AudioBuffer unfiltered = fit_of(levels)->predict(excerpt);
+        best_db_ = unfiltered_db_ = Misfit(excerpt, unfiltered).db();
+        unseen_db_ = Misfit(excerpt, unfiltered, unseen_).db();
+        for (const Level& level : levels) {
+            ChannelFilter& filter = best_.emplace_back(
+                ChannelFilter{.inputs = {best_.size()}, .taps = {std::vector<float>(shortest_filter)}});
+            filter.taps[0][filter.ahead()] = static_cast<float>(level.gain);
+        }
     }
-    return std::make_unique<ResponseFit>(std::move(filters));
-}
+
+    RatedFit run() {
+        for (const std::size_t length : {256U, 2048U, 8192U, 16384U, 32768U, 65536U}) {
+            const double shorter_db = best_db_;
+            attempt(length, false);
+            if (excerpt_.channels() == 2 && best_.front().inputs.size() == 1) {
+                attempt(length, true);
+            }
+            if (best_db_ == shorter_db && best_db_ < unfiltered_db_ - 25) {
+                break;
+            }
+        }
+        if (best_db_ == unfiltered_db_) {
+            return {};
+        }
+        return {std::make_unique<ResponseFit>(improved(white_.weights, best_.front().length(), false)),
+                best_db_};
+    }
+
+private:
+    /// Filters that are crossed take the other channel as an input too.
+    void attempt(std::size_t length, bool is_crossed) {
+        const std::size_t taps = length * (is_crossed ? 2 : best_.front().inputs.size());
+        const std::size_t most_taps =
+            is_impulse_ ? excerpt_.frames / 2 : std::max(sound_ / 2, shortest_filter);
+        if (length > excerpt_.margin || taps > most_taps || best_db_ < -100) {
+            return;
+        }
+        const bool is_trusted = is_impulse_ || 50 * taps < sound_;
+        std::vector<ChannelFilter> filters =
+            improved(is_trusted ? white_.weights : taught_, length, is_crossed);
+        const AudioBuffer prediction = ResponseFit(filters).predict(excerpt_);
+        double db = Misfit(excerpt_, prediction).db();
+        if (!is_trusted) {
+            db = std::max(db, unfiltered_db_ + Misfit(excerpt_, prediction, unseen_).db() - unseen_db_);
+        }
+        if (db < best_db_ - (is_crossed ? 1.5 : 0.3)) {
+            best_ = std::move(filters);
+            best_db_ = db;
+        }
+    }
+
+    /// Goes on from the best filters. The taps are fitted to the whitened audio, and the offsets to the true
+    /// one.
+    std::vector<ChannelFilter> improved(const AudioBuffer& taught, std::size_t length,
+                                        bool is_crossed) const {
+        std::vector<ChannelFilter> filters;
+        for (std::size_t channel = 0; const ChannelFilter& own : best_) {
+            ChannelFilter& filter = filters.emplace_back(
+                own.widened(length, is_crossed ? std::vector{channel, 1 - channel} : own.inputs));
+            FilterSolver(white_, length, filter.inputs).improve(filter.taps, taught.channel(channel));
+            const std::span<const float> weights = excerpt_.weights.channel(channel);
+            const std::vector<float> output = FilterSolver(excerpt_, length, filter.inputs).apply(filter);
+            filter.offset +=
+                (dot(excerpt_.is(channel), weights) - dot(output, weights)) / (dot(weights, weights) + 1e-9);
+            ++channel;
+        }
+        return filters;
+    }
+
+    const Excerpt& excerpt_;
+    Excerpt white_;
+    /// How many frames hold nearly all of the golden's energy.
+    std::size_t sound_ = 0;
+    bool is_impulse_ = false;
+    /// The weights that a long filter is fitted with, and those that it is rated with.
+    AudioBuffer taught_;
+    AudioBuffer unseen_;
+    /// The misfit of the levels alone, on all frames and on the unseen ones.
+    double unfiltered_db_ = 0;
+    double unseen_db_ = 0;
+    std::vector<ChannelFilter> best_;
+    double best_db_ = 0;
+};
 
 } // namespace
 
 RatedFit fit_response(const Excerpt& excerpt, const std::vector<Level>& levels) {
-    if (excerpt.margin < shortest_filter) {
-        return {};
-    }
-    std::vector<ChannelFilter> filters;
-    for (const Level& level : levels) {
-        ChannelFilter& filter = filters.emplace_back(
-            ChannelFilter{.inputs = {filters.size()}, .taps = {std::vector<float>(shortest_filter)}});
-        filter.taps[0][filter.ahead()] = static_cast<float>(level.gain);
-    }
-    auto best = std::make_unique<ResponseFit>(std::move(filters));
-    const AudioBuffer unfiltered = fit_of(levels)->predict(excerpt);
-
-    // Enough taps turn any sound into any other, so a long filter is rated on frames that it was not fitted
-    // to. Only between two impulse responses, which leave no such frames, is it taken on trust.
-    const std::span<const float> golden = excerpt.was(strongest_channel(excerpt.golden));
-    const std::size_t onset = frames_with_share(golden, 0.001);
-    const std::size_t sound = frames_with_share(golden, 0.999) - onset;
-    const bool is_impulse =
-        frames_with_share(golden, 0.5) - onset < shortest_filter && sound < excerpt.frames / 4;
-    const std::size_t run = std::clamp<std::size_t>(sound / 64, 8, 1024);
-    const AudioBuffer unseen = excerpt.split_weights(run).second;
-    const Excerpt white = whitened(excerpt, levels);
-    const AudioBuffer taught = white.split_weights(run).first;
-    const double unfiltered_db = Misfit(excerpt, unfiltered).db();
-    const double unseen_db = Misfit(excerpt, unfiltered, unseen).db();
-
-    double best_db = unfiltered_db;
-    const std::size_t most_taps = is_impulse ? excerpt.frames / 2 : std::max(sound / 2, shortest_filter);
-    for (const std::size_t length : {256U, 2048U, 8192U, 16384U, 32768U, 65536U}) {
-        const double shorter_db = best_db;
-        for (const bool is_crossed : {false, true}) {
-            const std::size_t inputs = is_crossed ? 2 : best->filters().front().inputs.size();
-            if (length > excerpt.margin || length * inputs > most_taps || best_db < -100 ||
-                (is_crossed && (excerpt.channels() != 2 || best->filters().front().inputs.size() == 2))) {
-                continue;
-            }
-            const bool is_trusted = is_impulse || 50 * length * inputs < sound;
-            auto fit =
-                improved(excerpt, white, is_trusted ? white.weights : taught, *best, length, is_crossed);
-            const AudioBuffer prediction = fit->predict(excerpt);
-            const double db =
-                std::max(Misfit(excerpt, prediction).db(),
-                         is_trusted ? -INFINITY
-                                    : unfiltered_db + Misfit(excerpt, prediction, unseen).db() - unseen_db);
-            if (db < best_db - (is_crossed ? 1.5 : 0.3)) {
-                best = std::move(fit);
-                best_db = db;
-            }
-        }
-        if (best_db == shorter_db && best_db < unfiltered_db - 25) {
-            break;
-        }
-    }
-    if (best_db == unfiltered_db) {
-        return {};
-    }
-
-    return {improved(excerpt, white, white.weights, *best, best->filters().front().length(), false), best_db};
+    return FilterSearch(excerpt, levels).run();
 }
 
 constinit const CauseKind response_cause{

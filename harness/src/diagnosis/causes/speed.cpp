@@ -35,7 +35,9 @@ std::vector<float> peaks_by_pitch(std::span<const float> samples, double step) {
     }
     const double floor = std::ranges::max(powers) * 1e-6;
     std::vector<double> sums{0};
-    for (double bin = 8; bin < size / 2; bin *= std::exp(step)) {
+    const auto count = static_cast<int>(std::log(size / 16.0) / step);
+    for (int index = 0; index < count; ++index) {
+        const double bin = 8 * std::exp(index * step);
         const auto below = static_cast<std::size_t>(bin);
         sums.push_back(sums.back() + std::lerp(std::log(powers[below] + floor),
                                                std::log(powers[below + 1] + floor), bin - std::floor(bin)));

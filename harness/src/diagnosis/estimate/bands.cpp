@@ -41,10 +41,9 @@ Bands::Bands(std::span<const float> samples, double rate) {
     constexpr std::int64_t size = 8192;
     const std::vector<double> bins = bin_powers(samples, size);
     const double step = rate / size;
-    for (auto first = static_cast<std::size_t>(std::min(16.0, std::ceil(16 / step))), end = first;
-         first < bins.size(); first = end) {
-        end = std::min(bins.size(),
-                       std::max(first + 1, static_cast<std::size_t>(static_cast<double>(first) * 1.06)));
+    for (auto first = static_cast<std::size_t>(std::min(16.0, std::ceil(16 / step))); first < bins.size();) {
+        const std::size_t end = std::min(
+            bins.size(), std::max(first + 1, static_cast<std::size_t>(static_cast<double>(first) * 1.06)));
         double power = 1e-40;
         double moment = 0;
         for (std::size_t bin = first; bin < end; ++bin) {
@@ -54,6 +53,7 @@ Bands::Bands(std::span<const float> samples, double rate) {
         hertz.push_back(step * static_cast<double>(first + end - 1) / 2);
         centres.push_back(step * (static_cast<double>(first) + (moment / power)));
         powers.push_back(power);
+        first = end;
     }
 }
 

@@ -2,6 +2,7 @@
 
 #include "analysis/levels.hpp"
 
+#include <ranges>
 #include <utility>
 
 namespace tapline::harness {
@@ -134,7 +135,7 @@ std::vector<Blemish> take_lost_stretches(const Excerpt& excerpt, std::span<const
             peak_of(lost) > 4 * std::sqrt(beside)) {
             const auto is_heard = [&](float sample) { return std::abs(sample) > dropout.size; };
             dropout.start += std::ranges::find_if(lost, is_heard) - lost.begin();
-            dropout.end -= std::find_if(lost.rbegin(), lost.rend(), is_heard) - lost.rbegin();
+            dropout.end -= std::ranges::find_if(std::views::reverse(lost), is_heard) - lost.rbegin();
             if (dropout.end - dropout.start >= 8) {
                 found.push_back(dropout);
             }
@@ -182,11 +183,11 @@ std::vector<Blemish> find_clicks(const Excerpt& excerpt, const AudioBuffer& pred
                 const auto is_wrong = [&](float sample) {
                     return std::abs(sample) > std::max(2 * usual, level);
                 };
-                return Blemish{.start = origin + (std::ranges::find_if(near, is_wrong) - near.begin()),
-                               .end = origin +
-                                      (near.rend() - std::find_if(near.rbegin(), near.rend(), is_wrong)),
-                               .size = size,
-                               .channels = {channel}};
+                return Blemish{
+                    .start = origin + (std::ranges::find_if(near, is_wrong) - near.begin()),
+                    .end = origin + (near.rend() - std::ranges::find_if(std::views::reverse(near), is_wrong)),
+                    .size = size,
+                    .channels = {channel}};
             };
             // Another error may lie close by, if it is much smaller.
             const Blemish wide = extent_above(size / 1000);

@@ -76,7 +76,7 @@ public:
         // A gain that is constant in the stretch may move elsewhere.
         if (!is_whole_story(found) && contest_.stretch() != whole() && chosen.family == nullptr &&
             chosen.db < -30) {
-            std::optional<Explanation> moving = explain(contest_.with_envelope(chosen));
+            const std::optional<Explanation> moving = explain(contest_.with_envelope(chosen));
             return is_whole_story(moving) ? moving : found;
         }
         return found;

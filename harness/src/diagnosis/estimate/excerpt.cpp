@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <numeric>
+#include <ranges>
 
 namespace tapline::harness {
 namespace {
@@ -51,7 +52,7 @@ Excerpt::Excerpt(const Survey& survey, const Model& alignment, Stretch stretch, 
 Stretch Excerpt::known_in(std::size_t channel) const {
     const std::span<const float> flags = known.channel(channel);
     return {start + (std::ranges::find(flags, 1.0F) - flags.begin()),
-            start + (flags.rend() - std::find(flags.rbegin(), flags.rend(), 1.0F))};
+            start + (flags.rend() - std::ranges::find(std::views::reverse(flags), 1.0F))};
 }
 
 void Excerpt::leave_out(std::span<const Blemish> blemishes) {

@@ -140,7 +140,8 @@ Plot Rest::plot_over_time(std::string title) const {
     Plot plot{
         .title = std::move(title), .x = time_axis, .y = level_axis, .curves = {{"golden"}, {"what is left"}}};
     const std::size_t count = moments.front().size();
-    const std::size_t group = std::max<std::size_t>(count / 400, std::min<std::size_t>(count, 256 / hop + 1));
+    const std::size_t group =
+        std::max<std::size_t>(count / 400, std::min<std::size_t>(count, (256 / hop) + 1));
     for (std::size_t first = 0; first + group <= count; first += group) {
         Moment sum;
         for (const std::vector<Moment>& channel : moments) {

@@ -13,6 +13,9 @@ namespace {
 /// Above this share of the rate, no two interpolators agree.
 constexpr double trusted_band = 0.38;
 
+/// With fewer known bands than an octave has, the golden is taken for a tone.
+constexpr std::size_t fewest_bands = 12;
+
 std::vector<float> output_of(const Excerpt& excerpt, ChannelFilter filter) {
     filter.offset = 0;
     return FilterSolver(excerpt, filter.length(), filter.inputs).apply(filter);
@@ -51,7 +54,7 @@ Spectrum least_phase_of(const std::vector<double>& gains) {
 double depth_of_valleys(std::span<const float> samples) {
     constexpr std::size_t window = 512;
     const std::vector<float> treble = differences_of(samples);
-    const double mean = dot(treble, treble) / static_cast<double>(treble.size()) + 1e-60;
+    const double mean = (dot(treble, treble) / static_cast<double>(treble.size())) + 1e-60;
     double depth = 0;
     for (std::size_t at = 0; at + window <= treble.size(); at += window) {
         const std::span<const float> part = std::span{treble}.subspan(at, window);
@@ -64,11 +67,11 @@ double depth_of_valleys(std::span<const float> samples) {
 /// unclear.
 int way_of_tail(std::span<const float> golden, std::span<const float> output, std::span<const float> tail) {
     if (const double filled = depth_of_valleys(golden) - depth_of_valleys(output); std::abs(filled) > 0.25) {
-        return filled > 0 ? 1 : -1;
+        return filled > 0 ? 2 : 0;
     }
     // What is added stays in the output, and what is taken away cancels there.
     const double kept = dot(tail, output) / dot(tail, tail);
-    return (kept > 0.75 ? 1 : 0) - (kept < 0.25 ? 1 : 0);
+    return (kept > 0.75 ? 1U : 0U) + (kept > 0.25 ? 1U : 0U);
 }
 
 std::size_t loudest_tap(std::span<const float> taps) {
@@ -150,7 +153,7 @@ void FilterShape::find_tail(const Excerpt& excerpt, const ChannelFilter& filter,
     const std::span<const float> near =
         taps.subspan(peak - 8, std::min<std::size_t>(16, taps.size() - peak + 8));
     const std::span<const float> golden = excerpt.was(filter.inputs.front());
-    const auto way = static_cast<std::size_t>(1 + way_of_tail(golden, output_, tail));
+    const auto way = way_of_tail(golden, output_, tail);
     if (dot(near, near) > dot(taps, taps) / 3) {
         tail_ = fmt::format("{} after {}", std::array{"less echo", "a different echo", "more echo"}.at(way),
                             in_seconds(static_cast<double>(peak - std::min(peak, onset)) / rate_));
@@ -188,7 +191,7 @@ FilterShape::Delay FilterShape::delay_in(const Spectrum& phases) {
     return best;
 }
 
-void FilterShape::find_delay(const ChannelFilter& filter, double lag) {
+std::pair<Spectrum, std::vector<double>> FilterShape::known_response(const ChannelFilter& filter) const {
     const std::size_t size = std::max<std::size_t>(8192, 2 * filter.length());
     std::vector<double> taps(size);
     for (std::size_t tap = 0; tap < filter.length(); ++tap) {
@@ -215,6 +218,18 @@ void FilterShape::find_delay(const ChannelFilter& filter, double lag) {
     for (double last = first == gains.end() ? 1 : *first; double& level : gains) {
         last = level = std::isnan(level) ? last : level;
     }
+    return {phases, gains};
+}
+
+FilterShape::Delay FilterShape::direct_delay(const Delay& straight, double lag) const {
+    const bool is_clear = std::abs(straight.agreement) > 0.6;
+    const bool is_late = is_clear && std::abs(lag + straight.frames) > (tail_.empty() ? 64 : 0.6);
+    return {.frames = is_late ? straight.frames : -lag,
+            .agreement = std::abs(straight.agreement) > 0.8 ? straight.agreement : 1};
+}
+
+void FilterShape::find_delay(const ChannelFilter& filter, double lag) {
+    auto [phases, gains] = known_response(filter);
     const Delay straight = delay_in(phases);
     std::ranges::transform(phases, least_phase_of(gains), phases.begin(),
                            [](const auto& bin, const auto& least) { return bin * std::conj(least); });
@@ -227,12 +242,7 @@ void FilterShape::find_delay(const ChannelFilter& filter, double lag) {
                       ? straight
                       : excess;
     if (!tail_.empty() || std::abs(found.agreement) < 0.9) {
-        const bool is_clear = std::abs(straight.agreement) > 0.6;
-        found = {.frames =
-                     std::abs(lag + straight.frames) > (is_clear && !tail_.empty() ? 0.6 : 64) && is_clear
-                         ? straight.frames
-                         : -lag,
-                 .agreement = is_clear && std::abs(straight.agreement) > 0.8 ? straight.agreement : 1};
+        found = direct_delay(straight, lag);
     }
     delay = lag + found.frames;
     gain = found.agreement < 0 ? -1 : 1;
@@ -241,12 +251,12 @@ void FilterShape::find_delay(const ChannelFilter& filter, double lag) {
                std::abs(change_at(band) - change_at(known_[known_.size() / 2])) < 0.15;
     });
     // On one steady tone, any filter looks like a gain and a shift.
-    is_plain = is_flat && known_.size() >= 12 && has_plain_phase_ && tail_.empty() &&
+    is_plain = is_flat && known_.size() >= fewest_bands && has_plain_phase_ && tail_.empty() &&
                std::abs(lag + straight.frames - std::round(lag + straight.frames)) > 0.02;
     if (is_plain) {
         delay = lag + straight.frames;
         gain = straight.agreement < 0 ? -1 : 1;
-    } else if (known_.size() < 12) {
+    } else if (known_.size() < fewest_bands) {
         delay = std::abs(lag) > 64 ? lag : 0;
         gain = 1;
     } else {
@@ -291,13 +301,14 @@ void FilterShape::describe() {
     const auto below = std::find_if(std::make_reverse_iterator(largest), known_.rend(), is_small);
     hertz = before_.centres[*largest];
     is_unchanged =
-        (known_.size() < 12 ? std::abs(db) < 0.05 : std::abs(db) < 0.01 && has_plain_phase_) && tail_.empty();
+        (known_.size() < fewest_bands ? std::abs(db) < 0.05 : std::abs(db) < 0.01 && has_plain_phase_) &&
+        tail_.empty();
     const std::string size = fmt::format("{:.2g} dB {}", std::abs(db), db > 0 ? "louder" : "quieter");
     if (!tail_.empty()) {
         words = tail_;
     } else if (std::abs(db) < 0.05 && !has_plain_phase_) {
         words = "a different phase response, at the same levels";
-    } else if (known_.size() < 12) {
+    } else if (known_.size() < fewest_bands) {
         words = fmt::format("a different filter: {} at {}", size, in_hertz(hertz));
     } else if (above == known_.end() && below != known_.rend()) {
         words = fmt::format("up to {} above {}", size, in_hertz(before_.hertz[*below.base()]));

@@ -40,6 +40,10 @@ private:
     void find_delay(const ChannelFilter& filter, double lag);
     void find_gain();
     void describe();
+    /// The phase in each bin, weighted by how well it is known, and the gain, carried over unknown bands.
+    std::pair<Spectrum, std::vector<double>> known_response(const ChannelFilter& filter) const;
+    /// The delay of the direct sound, for a filter such as a reverb that has more than the least phase.
+    Delay direct_delay(const Delay& straight, double lag) const;
     static Delay delay_in(const Spectrum& phases);
     /// The gain of a known band, in decibels.
     double change_at(std::size_t band) const { return in_db(after_.powers[band] / before_.powers[band]); }

@@ -9,6 +9,7 @@
 #include <bit>
 #include <cmath>
 #include <numeric>
+#include <ranges>
 
 namespace tapline::harness {
 namespace {
@@ -98,7 +99,7 @@ std::optional<std::string> GainCourse::one_way(double least, double most) const 
     const double last = points_.back().db;
     const auto linear = [&](double db) { return std::pow(10, (db - most) / 20) * (last > first ? 1 : -1); };
     const double whole = 1 - std::abs(linear(least));
-    double reached = -INFINITY;
+    double reached = -1;
     for (const Point& point : points_) {
         if (reached = std::max(reached, linear(point.db)); reached - linear(point.db) > whole / 8) {
             return std::nullopt;
@@ -108,7 +109,7 @@ std::optional<std::string> GainCourse::one_way(double least, double most) const 
         return [&, db](const Point& point) { return std::abs(linear(point.db) - linear(db)) > whole / 200; };
     };
     const auto begins = std::ranges::find_if(points_, is_off(first));
-    const auto ends = std::find_if(points_.rbegin(), points_.rend(), is_off(last));
+    const auto ends = std::ranges::find_if(std::views::reverse(points_), is_off(last));
     if (begins == points_.end() || ends == points_.rend()) {
         return std::nullopt;
     }
