@@ -185,7 +185,7 @@ std::optional<Noise> as_hum(const Rest& rest, const Tiles& tiles) {
     }
     return Noise{.level = std::sqrt(rest.energy / rest.samples),
                  .is_steady = true,
-                 .hertz = bands.hertz[loudest] < 200 ? bands.hertz[loudest] : bands.centres[loudest]};
+                 .hertz = bands.hertz_around(loudest)};
 }
 
 /// The share of the error that follows from the size of the golden's or the predicted sample, as distortion

@@ -73,6 +73,17 @@ std::size_t Bands::index_of(double frequency) const {
     return is_lower ? above - 1 : above;
 }
 
+double Bands::hertz_around(std::size_t band) const {
+    double power = 0;
+    double moment = 0;
+    for (std::size_t near = band - std::min<std::size_t>(band, 2); near < std::min(band + 3, powers.size());
+         ++near) {
+        power += powers[near];
+        moment += powers[near] * centres[near];
+    }
+    return moment / power;
+}
+
 bool Bands::is_tonal() const {
     std::vector<double> sorted = powers;
     std::ranges::sort(sorted, std::greater{});

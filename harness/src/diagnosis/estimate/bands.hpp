@@ -15,6 +15,8 @@ struct Bands {
     /// The frequency below which this share of the power lies.
     double hertz_below(double share) const;
 
+    /// The frequency on which the power of a band and of its near neighbours is centred.
+    double hertz_around(std::size_t band) const;
     /// Whether the signal is a steady tone or two, which show a filter at their own frequencies alone.
     bool is_tonal() const;
 

@@ -63,9 +63,9 @@ double depth_of_valleys(std::span<const float> samples) {
     return depth * window / static_cast<double>(treble.size());
 }
 
-/// 1 if the filter's late `tail` adds to the golden's reverberation, -1 if it takes from it, and 0 if
-/// unclear.
-int way_of_tail(std::span<const float> golden, std::span<const float> output, std::span<const float> tail) {
+/// 0 if the filter's late `tail` takes from the golden's reverberation, 2 if it adds to it, and 1 if unclear.
+std::size_t way_of_tail(std::span<const float> golden, std::span<const float> output,
+                        std::span<const float> tail) {
     if (const double filled = depth_of_valleys(golden) - depth_of_valleys(output); std::abs(filled) > 0.25) {
         return filled > 0 ? 2 : 0;
     }
@@ -139,7 +139,7 @@ void FilterShape::find_tail(const Excerpt& excerpt, const ChannelFilter& filter,
     std::ranges::transform(known_, std::back_inserter(shares),
                            [&](std::size_t band) { return bands.powers[band] / after_.powers[band]; });
     if (energy <= std::max(whole * 1e-4, left) || known_.size() < 24 ||
-        quantile_of(shares, 0.5) < std::max(1e-4, quantile_of(shares, 0.9) / 100)) {
+        quantile_of(shares, 0.5) < std::max({1e-4, quantile_of(shares, 0.9) / 100, energy / whole / 30})) {
         return;
     }
     const std::size_t group = filter.length() / 256;
