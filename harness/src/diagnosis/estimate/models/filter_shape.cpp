@@ -66,12 +66,16 @@ double depth_of_valleys(std::span<const float> samples) {
 /// 0 if the filter's late `tail` takes from the golden's reverberation, 2 if it adds to it, and 1 if unclear.
 std::size_t way_of_tail(std::span<const float> golden, std::span<const float> output,
                         std::span<const float> tail) {
-    if (const double filled = depth_of_valleys(golden) - depth_of_valleys(output); std::abs(filled) > 0.25) {
+    const double filled = depth_of_valleys(golden) - depth_of_valleys(output);
+    if (std::abs(filled) > 0.25) {
         return filled > 0 ? 2 : 0;
     }
     // What is added stays in the output, and what is taken away cancels there.
     const double kept = dot(tail, output) / dot(tail, tail);
-    return (kept > 0.75 ? 1U : 0U) + (kept > 0.25 ? 1U : 0U);
+    if (kept > 0.75 && filled > -0.02) {
+        return 2;
+    }
+    return kept < 0.25 && filled < 0.02 ? 0 : 1;
 }
 
 std::size_t loudest_tap(std::span<const float> taps) {
