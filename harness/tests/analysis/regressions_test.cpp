@@ -9,6 +9,7 @@ using harness::Cause;
 using testing::AnyOf;
 using testing::EndsWith;
 using testing::MatchesRegex;
+using testing::Not;
 using testing::StartsWith;
 
 class Regressing : public DiagnosingPairs, public testing::WithParamInterface<std::string> {
@@ -227,6 +228,8 @@ TEST_F(Regression, CopesWithSilenceConstantsAndExtremeLevels) {
     Signal stuck = music_;
     std::fill(stuck.begin() + 30000, stuck.end(), 0.1F);
     EXPECT_THAT(words({music_}, {stuck}), StartsWith("an error of no simple kind"));
+    // A channel that has become a constant has no gain.
+    EXPECT_THAT(words({music_, music_}, {constant, louder}), Not(HasSubstr("inf")));
     for (const double level : {1e-30, 1e-7, 1e5, 1e30}) {
         const auto scale = [=](double) { return level; };
         EXPECT_THAT(words({with_gain(scale)}, {Regressions::times(louder, scale)}),

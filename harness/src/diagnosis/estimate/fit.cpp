@@ -51,7 +51,7 @@ std::optional<Level> agreed_level(const Excerpt& excerpt, std::size_t channel, d
                            excerpt.weights.channel(channel).subspan(at, window));
         if (part.count == window && part.xx > least_energy * window) {
             ++audible;
-            if (part.left_by(part.gain()) < 1e-4 * part.yy) {
+            if (part.left_by(part.gain()) < 1e-4 * part.yy && std::abs(part.gain()) > 1e-6) {
                 lines.emplace_back(part.gain(), (part.y - (part.gain() * part.x)) / window);
             }
         }
@@ -96,7 +96,7 @@ Level estimate_level(const Excerpt& excerpt, std::size_t channel) {
         const bool is_biased = std::abs(level.gain) < 1 && all.yy >= std::abs(all.xy) && gained < least / 4;
         const bool is_slight = excerpt.is_interpolated && std::abs(level.gain - unity) < 0.02;
         level.is_certain = gained > 10 * least || (agreed && gained > least);
-        if (gained <= least / 20 || is_biased || is_slight || least > all.yy * 0.9) {
+        if (gained <= least / 20 || is_biased || is_slight || least >= all.yy * 0.9) {
             // An inversion too is only named if it explains most of the audio.
             level = {.gain = least < all.yy / 2 ? unity : 1};
         }
