@@ -240,7 +240,10 @@ void FilterShape::find_delay(const ChannelFilter& filter, double lag) {
     const Delay excess = delay_in(phases);
     // Where the gains are known in part only, the least phase is too, so a small excess proves nothing.
     const auto [lowest, highest] = std::ranges::minmax(gains);
-    const double doubt = (std::abs(excess.agreement) > 0.998 ? 0.6 : 3) + (lowest < highest / 30 ? 16 : 0);
+    const bool is_cut_short = before_.hertz[known_.back()] < 0.45 * rate_ &&
+                              std::abs(change_at(known_.back()) - change_at(known_[known_.size() / 2])) > 2;
+    const double doubt =
+        (std::abs(excess.agreement) > 0.998 ? 0.6 : 3) + (lowest < highest / 30 || is_cut_short ? 16 : 0);
     has_plain_phase_ = std::abs(straight.agreement) > 0.9995;
     Delay found = has_plain_phase_ && std::abs(straight.agreement) >= std::abs(excess.agreement) - 1e-4
                       ? straight
