@@ -1,4 +1,4 @@
 #pragma once
 
 /// The build reads the project's version from here.
-#define TAPLINE_VERSION "0.1.0"
+#define TAPLINE_VERSION "0.2.0"

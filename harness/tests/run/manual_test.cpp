@@ -15,8 +15,13 @@ std::string everything_in(const std::string& folder, const std::string& extensio
 TEST(Manual, EveryRowOfThePortingTableNamesATestThatExists) {
     const std::string tests = everything_in("engine/tests", ".cpp") + everything_in("harness/tests", ".cpp") +
                               everything_in("device-sim/tests", ".cpp");
-    std::istringstream page(read_bytes(in_project("docs/core-audio.md")) +
-                            read_bytes(in_project("docs/audio-queue-services.md")));
+    std::string tables;
+    for (const char* name : {"core-audio", "audio-units", "components", "audio-queue-services", "capture"}) {
+        const std::string text = read_bytes(in_project(std::string{"docs/"} + name + ".md"));
+        // What stands before the title or the section about porting has tables of other kinds.
+        tables += text.substr(std::min(text.find("# Porting"), text.size()));
+    }
+    std::istringstream page(tables);
     int rows = 0;
     for (std::string line; std::getline(page, line);) {
         if (line.starts_with("| `")) {
