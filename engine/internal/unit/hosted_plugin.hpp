@@ -102,8 +102,7 @@ struct PluginFacts {
     bool is_renewed_by_reset = false;
 };
 
-/// What the unit of a plugin offers beside `Unit`, in this process or in a child. These are no virtual
-/// functions of `Unit` because modules that were built against a release fix that class's table.
+/// What the unit of a plugin offers beside `Unit`, in this process or in a child.
 ///
 /// All but `latencies` are [setup] calls, and may throw `Error`.
 class HostedPlugin {

@@ -44,4 +44,9 @@ private:
     std::vector<Change> recent_;
 };
 
+/// Whether a unit can mean this latency.
+inline bool is_sound_latency(double frames) noexcept {
+    return frames >= 0 && frames <= 1 << 24;
+}
+
 } // namespace tapline

@@ -45,10 +45,18 @@ double declared_frames(const std::function<double(void*)>& ask, const Instance& 
     return frames;
 }
 
+/// Only an effect that gets each value at its own frame can say at which frame its latency changes.
+UnitDescription with_latency_rule(const Recipe& recipe) {
+    UnitDescription description = recipe.description;
+    description.has_fixed_latency =
+        !recipe.latency || recipe.kind != Kind::effect || recipe.frame_size.has_value();
+    return description;
+}
+
 } // namespace
 
 AdaptedUnit::AdaptedUnit(SharedRecipe recipe, const Settings& settings)
-    : Unit(recipe->description, settings), recipe_(std::move(recipe)), settings_(settings) {
+    : Unit(with_latency_rule(*recipe), settings), recipe_(std::move(recipe)), settings_(settings) {
     if (recipe_->restore && settings.has("state")) {
         state_ = read_state(settings.text("state"));
     }
@@ -97,9 +105,9 @@ void AdaptedUnit::on_configure(BusFormats& formats) {
     }
     with_errors([&] {
         const Instance spare = make_instance(max_frames(), initial_values());
-        latency_ =
+        latency_ = first_latency_ =
             declared_frames(recipe_->latency, spare, "latency") + static_cast<double>(own_latency().count());
-        tail_ = std::llround(std::ceil(latency_ + declared_frames(recipe_->tail, spare, "tail")));
+        tail_ = std::llround(std::ceil(first_latency_ + declared_frames(recipe_->tail, spare, "tail")));
         examine(spare);
     });
 }
@@ -107,6 +115,7 @@ void AdaptedUnit::on_configure(BusFormats& formats) {
 void AdaptedUnit::on_prepare(const RenderSetup& setup) {
     setup_ = setup;
     failure_.reset();
+    latency_ = first_latency_;
     if (allocate_buffers(setup) || instances_.empty()) {
         with_errors([&] { renew_objects(values_ = initial_values()); });
     }
@@ -129,7 +138,7 @@ bool AdaptedUnit::send_parameters(SampleTime time) {
     for (std::uint32_t index = 0; index < values_.size(); ++index) {
         const Ramp& ramp = parameter(ParameterId{index});
         is_moving |= ramp.moving();
-        values_[index] = ramp.at(time);
+        has_new_values_ |= std::exchange(values_[index], ramp.at(time)) != ramp.at(time);
         for (Instance& instance : instances_) {
             instance.set(index, values_[index]);
         }
@@ -147,7 +156,7 @@ void AdaptedUnit::on_reset() noexcept {
     }
     for (std::uint32_t index = 0; index < values_.size(); ++index) {
         const Ramp& ramp = parameter(ParameterId{index});
-        values_[index] = ramp.moving() ? values_[index] : ramp.from;
+        has_new_values_ |= !ramp.moving() && std::exchange(values_[index], ramp.from) != ramp.from;
     }
     attempt([&] {
         if (!recipe_->reset || had_failed) {
@@ -161,6 +170,13 @@ void AdaptedUnit::on_reset() noexcept {
             instance.reset();
         }
     });
+    attempt([&] { follow_latency(); });
+}
+
+void AdaptedUnit::follow_latency() {
+    if (std::exchange(has_new_values_, false) && !description().has_fixed_latency) {
+        latency_ = declared_frames(recipe_->latency, instances_.front(), "latency");
+    }
 }
 
 void AdaptedUnit::on_midi(const MidiEvent& event) noexcept {
@@ -173,7 +189,10 @@ void AdaptedUnit::on_midi(const MidiEvent& event) noexcept {
 }
 
 RenderStatus AdaptedUnit::on_render(const RenderContext& context) noexcept {
-    return attempt([&] { render(context); });
+    return attempt([&] {
+        render(context);
+        follow_latency();
+    });
 }
 
 std::string AdaptedUnit::on_save() const {

@@ -3,6 +3,8 @@
 #include "adapters/block_caller.hpp"
 #include "adapters/instance.hpp"
 
+#include <atomic>
+
 namespace tapline::adapting {
 
 using SharedRecipe = std::shared_ptr<const Recipe>;
@@ -77,6 +79,7 @@ private:
 
     Instance make_instance(FrameCount host_frames, std::span<const double> values) const;
     void renew_objects(std::span<const double> values);
+    void follow_latency();
     /// Runs the user's code, unless that has failed before, and returns the status of the render call.
     RenderStatus attempt(const auto& work) noexcept;
 
@@ -92,7 +95,11 @@ private:
     bool are_used_ = false;
     /// The next reset is part of a rewind, and finds the objects unused.
     bool skips_reset_ = false;
-    double latency_ = 0;
+    /// The objects have been given other values since they were last asked for their latency.
+    bool has_new_values_ = false;
+    /// The latency when the unit was configured, and now.
+    double first_latency_ = 0;
+    std::atomic<double> latency_ = 0;
     FrameCount tail_;
     std::optional<Error> failure_;
 };

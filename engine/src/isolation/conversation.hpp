@@ -59,6 +59,11 @@ private:
     void pass_on(Reply reply, const UnitMirror& stand_in) {
         if (reply == Reply::midi) {
             stand_in.relay(take_midi(wire));
+        } else if (reply == Reply::midi_to_answer) {
+            const MidiStatus status = stand_in.relay(take_midi(wire));
+            wire.begin();
+            wire.put(status);
+            child.exchange(wire);
         } else if (reply == Reply::latency) {
             stand_in.relay(wire.take<LatencyHistory::Change>());
         } else if (reply == Reply::profile) {

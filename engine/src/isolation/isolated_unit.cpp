@@ -2,6 +2,7 @@
 #include "isolation/plugin_calls.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <mutex>
 
 namespace tapline {
@@ -42,7 +43,7 @@ public:
     }
 
     std::optional<SampleRate> own_rate() const override { return declared_.own_rate; }
-    double latency() const override { return declared_.latency; }
+    double latency() const override { return latency_; }
     FrameCount tail() const override { return declared_.tail; }
     std::optional<Priming> priming() const override { return declared_.priming; }
     FrameCount least_delay() const override { return declared_.least_delay; }
@@ -62,19 +63,30 @@ protected:
     Conversation& conversation() const { return *conversation_; }
     const UnitMirror& mirror() const { return mirror_; }
 
-    /// Reads the end of a [setup] reply: what the unit declares, and the parameters that it has added.
+    /// Reads the end of a [setup] reply: what the unit declares, and the news of its parameters.
     void read_declarations() {
         conversation_->wire.get(declared_, warning_);
+        latency_ = declared_.latency;
+        cue_count_ = declared_.cue_count;
         if (declared_.has_own_length) {
             declare_own_length();
         }
-        for (auto& [field, value] : conversation_->wire.take<std::vector<std::pair<Field, double>>>()) {
-            add_parameter(std::move(field), value);
+        take_over(conversation_->wire.take<std::vector<ParameterNews>>());
+    }
+
+    void take_over(std::vector<ParameterNews> news) {
+        for (auto& [id, field, start] : news) {
+            if (static_cast<std::size_t>(id) < parameters().size()) {
+                change_parameter(id, std::move(field));
+            } else {
+                add_parameter(std::move(field), start);
+            }
         }
     }
 
     HostSettings host_settings() const {
-        HostSettings all{.timeline = timeline(), .max_frames = max_frames()};
+        HostSettings all{
+            .timeline = timeline(), .max_frames = max_frames(), .wanted_outputs = mirror_.wanted_outputs()};
         const auto summary = [](const UnitBus& bus) { return std::pair{bus.enabled, bus.context_latency}; };
         std::ranges::transform(input_buses(), std::back_inserter(all.inputs), summary);
         std::ranges::transform(output_buses(), std::back_inserter(all.outputs), summary);
@@ -113,7 +125,8 @@ protected:
 
     void on_prepare(const RenderSetup& setup) override {
         const std::size_t midi_bytes = midi_output_bytes(setup.midi_input_bytes);
-        conversation_->ask(&mirror_, Request::allocate, host_settings(), setup, midi_bytes);
+        conversation_->ask(&mirror_, Request::allocate, host_settings(), setup, midi_bytes,
+                           mirror_.resumes());
         read_declarations();
         sent_ramps_.assign(parameters().size(), Ramp{.start = SampleTime::never()});
         const FrameCount frames = std::max(setup.max_frames, setup.max_input_frames);
@@ -137,11 +150,15 @@ protected:
     }
 
     void on_restore(const std::string& data) override {
-        const std::scoped_lock lock(conversation_->mutex);
+        std::unique_lock lock(conversation_->mutex);
         conversation_->ask(&mirror_, Request::restore, data);
+        auto news = conversation_->wire.take<std::vector<ParameterNews>>();
+        // An observer of the parameters may save the state.
+        lock.unlock();
+        take_over(std::move(news));
     }
 
-    std::size_t cue_count() const noexcept override { return declared_.cue_count; }
+    std::size_t cue_count() const noexcept override { return cue_count_; }
 
     /// Calls a [render] hook in the child: `write` adds the arguments, and `read` takes the result. If
     /// anything goes wrong, this fails the render and returns false.
@@ -150,9 +167,9 @@ protected:
             const std::scoped_lock lock(conversation_->mutex);
             Wire& wire = conversation_->wire;
             wire.begin();
-            wire.put(request, CallState{.silent_for = silent_for(),
-                                        .preflight = is_preflight(),
-                                        .rehearsal = is_rehearsal()});
+            const CallState state = mirror_.take_call_state();
+            wire.put(request, state);
+            sent_ramps_.resize(parameters().size(), Ramp{.start = SampleTime::never()});
             for (std::uint32_t index = 0; index < sent_ramps_.size(); ++index) {
                 if (const Ramp& ramp = parameter(ParameterId{index}); ramp != sent_ramps_[index]) {
                     wire.put(true, ParameterId{index}, sent_ramps_[index] = ramp);
@@ -161,6 +178,9 @@ protected:
             wire.put(false);
             write(wire);
             conversation_->finish(&mirror_);
+            if (state.wants_latency) {
+                latency_ = wire.take<double>();
+            }
             read(wire);
             return true;
         } catch (const std::exception& error) {
@@ -182,9 +202,9 @@ protected:
                                 .inputs_silent = inputs_silent,
                                 .watched = static_cast<bool>(isolation_.on_render),
                                 .transport = description().follows_transport
-                                                 ? std::optional{transport(context)}
+                                                 ? std::optional{timeline().transport(context.time(), rate())}
                                                  : std::nullopt});
-            for (std::size_t bus = 0; bus < input_buses().size(); ++bus) {
+            for (std::size_t bus = 0; bus < formats().inputs.size(); ++bus) {
                 wire.put(context.input(bus));
             }
         };
@@ -195,7 +215,7 @@ protected:
             if (has_own_length()) {
                 declared_.extent = answer.extent;
             }
-            for (std::size_t bus = 0; !answer.quiet && bus < output_buses().size(); ++bus) {
+            for (std::size_t bus = 0; !answer.quiet && bus < formats().outputs.size(); ++bus) {
                 wire.get(context.output(bus));
             }
             if (isolation_.on_render) {
@@ -229,7 +249,7 @@ protected:
     }
     void on_cue(SampleTime at, std::size_t index) noexcept override { tell(Request::cue, at, index); }
 
-    // Allocating has rewound and reset the child's unit already.
+    // Allocating has done all this to the child's unit already.
     void on_rewind() noexcept override {
         if (!just_allocated_) {
             tell(Request::rewind);
@@ -247,6 +267,9 @@ private:
     std::unique_ptr<Conversation> conversation_;
     Isolation isolation_;
     Declarations declared_;
+    /// Other threads read these two of the declarations at any time.
+    std::atomic<double> latency_ = 0;
+    std::atomic<std::size_t> cue_count_ = 0;
     std::string warning_;
     /// The ramps as the child has them, so that only changes are sent.
     std::vector<Ramp> sent_ramps_;

@@ -35,14 +35,37 @@ enum class Request : std::uint8_t {
 };
 
 /// A reply lists what the unit sent during the call. It ends with `error`, with `needs_sanitizers` and their
-/// runtimes, or with `done` and the result.
-enum class Reply : std::uint8_t { midi, notice, profile, latency, error, needs_sanitizers, done };
+/// runtimes, or with `done` and the result. It breaks off after `midi_to_answer`, until the stand-in has sent
+/// a `MidiStatus`.
+enum class Reply : std::uint8_t {
+    midi,
+    midi_to_answer,
+    notice,
+    profile,
+    latency,
+    error,
+    needs_sanitizers,
+    done
+};
 
-/// What the unit's `silent_for`, `is_preflight` and `is_rehearsal` return during a hook.
+/// What the unit and the child must know of the stand-in's state during a hook.
 struct CallState {
     FrameCount silent_for;
     bool preflight = false;
     bool rehearsal = false;
+    /// The host has made a seek since the last hook.
+    bool has_jumped = false;
+    /// The host answers the unit's MIDI.
+    bool has_midi_receivers = false;
+    /// The result begins with the unit's latency.
+    bool wants_latency = false;
+};
+
+/// A parameter that the unit has added or changed.
+struct ParameterNews {
+    ParameterId id{};
+    Field field;
+    double value = 0;
 };
 
 struct RenderCall {
@@ -66,7 +89,7 @@ struct RenderAnswer {
     Extent extent;
 };
 
-/// The answers of `Unit`'s virtual functions, which change only with a [setup] call.
+/// The answers of `Unit`'s virtual functions, as they are after a [setup] call.
 struct Declarations {
     std::optional<SampleRate> own_rate;
     double latency = 0;
@@ -91,13 +114,19 @@ struct HostSettings {
     std::vector<std::pair<bool, double>> outputs;
     /// For each parameter: its initial value, and whether it is automated.
     std::vector<std::pair<double, bool>> parameters;
+    std::map<std::size_t, Format> wanted_outputs;
 };
 
 inline auto parts(HostSettings& s) {
-    return std::tie(s.timeline, s.max_frames, s.inputs, s.outputs, s.parameters);
+    return std::tie(s.timeline, s.max_frames, s.inputs, s.outputs, s.parameters, s.wanted_outputs);
 }
 
 inline auto parts(CallState& value) {
+    auto& [a, b, c, d, e, f] = value;
+    return std::tie(a, b, c, d, e, f);
+}
+
+inline auto parts(ParameterNews& value) {
     auto& [a, b, c] = value;
     return std::tie(a, b, c);
 }

@@ -51,7 +51,7 @@ public:
 class Server {
 public:
     void run() {
-        for (bool going = true; going && receive();) {
+        for (bool going = true; going && receive(in_);) {
             out_.begin();
             try {
                 const auto request = in_.take<Request>();
@@ -70,10 +70,10 @@ public:
     }
 
 private:
-    bool receive() {
+    static bool receive(Wire& wire) {
         std::uint64_t size = 0;
         return platform::receive_from_parent(&size, sizeof size) &&
-               platform::receive_from_parent(in_.room_for(size), size);
+               platform::receive_from_parent(wire.room_for(size), size);
     }
 
     UnitMirror mirror() const { return UnitMirror(*unit_); }
@@ -96,7 +96,10 @@ private:
         case Request::allocate: allocate(); return;
         case Request::deallocate: unit_->deallocate(); break;
         case Request::save: out_.put(Reply::done, mirror().on_save()); return;
-        case Request::restore: mirror().on_restore(in_.take<std::string>()); break;
+        case Request::restore:
+            mirror().on_restore(in_.take<std::string>());
+            out_.put(Reply::done, take_parameter_news());
+            return;
         case Request::plugin_call: answer_plugin_call(*plugin_, in_, out_); return;
         default: unit_.reset();
         }
@@ -145,6 +148,8 @@ private:
         // parameters.
         UnitDescription description = unit_->description();
         const std::vector<Preset> presets = std::exchange(description.presets, {});
+        // The child has buffers for one set of formats only.
+        description.reconfigures_live = false;
         description.inputs.assign(unit_->input_buses().begin(), unit_->input_buses().end());
         description.outputs.assign(unit_->output_buses().begin(), unit_->output_buses().end());
         reply_with_declarations(description,
@@ -153,9 +158,12 @@ private:
     }
 
     void listen() {
-        unit_->observe_midi_output([this](const MidiEvent& event) {
-            const OffRealtime ours;
-            out_.put(Reply::midi, event.at, event.cable, as_text(event.bytes));
+        unit_->receive_midi_output([this](const MidiEvent& event) { return pass_on(event); });
+        unit_->observe_parameters([this](const ParameterNotice& notice) {
+            if (notice.kind == ParameterNotice::Kind::tree &&
+                notice.change.parameter < ParameterId{parameters_sent_}) {
+                changed_parameters_.push_back(notice.change.parameter);
+            }
         });
         unit_->observe_profiles([this](std::uint8_t cable, const ProfileSwitch& change) {
             const OffRealtime ours;
@@ -170,7 +178,31 @@ private:
         });
     }
 
-    /// Ends a [setup] reply: the results, what the unit declares now, and its new parameters.
+    /// If the host answers MIDI, this sends the reply so far and waits for that.
+    MidiStatus pass_on(const MidiEvent& event) {
+        const OffRealtime ours;
+        out_.put(has_midi_receivers_ ? Reply::midi_to_answer : Reply::midi, event.at, event.cable,
+                 as_text(event.bytes));
+        if (!has_midi_receivers_) {
+            return 0;
+        }
+        const bool is_answered = platform::send_to_parent(out_.sealed()) && receive(answer_);
+        out_.begin();
+        return is_answered ? answer_.take<MidiStatus>() : 0;
+    }
+
+    std::vector<ParameterNews> take_parameter_news() {
+        for (; parameters_sent_ < unit_->parameters().size(); ++parameters_sent_) {
+            changed_parameters_.push_back(ParameterId{parameters_sent_});
+        }
+        std::vector<ParameterNews> news;
+        for (const ParameterId id : std::exchange(changed_parameters_, {})) {
+            news.push_back({id, unit_->parameters()[static_cast<std::size_t>(id)], unit_->value(id)});
+        }
+        return news;
+    }
+
+    /// Ends a [setup] reply: the results, what the unit declares now, and the news of its parameters.
     void reply_with_declarations(const auto&... results) {
         const Unit& unit = *unit_;
         Declarations declared{.own_rate = unit.own_rate(), .cue_count = mirror().cue_count()};
@@ -187,12 +219,7 @@ private:
                         declared.cue_count};
         }
         declared.has_own_length = unit.has_own_length();
-        std::vector<std::pair<Field, double>> added;
-        for (; parameters_sent_ < unit.parameters().size(); ++parameters_sent_) {
-            added.emplace_back(unit.parameters()[parameters_sent_],
-                               unit.value(ParameterId{parameters_sent_}));
-        }
-        out_.put(Reply::done, results..., declared, timeline_ ? unit.warning() : "", added);
+        out_.put(Reply::done, results..., declared, timeline_ ? unit.warning() : "", take_parameter_news());
     }
 
     void apply_host_settings() {
@@ -211,6 +238,7 @@ private:
         for (std::uint32_t index = 0; const auto& [initial, automated] : all.parameters) {
             mirror().set_parameter(ParameterId{index++}, initial, automated);
         }
+        mirror().wanted_outputs() = std::move(all.wanted_outputs);
     }
 
     void configure() {
@@ -220,13 +248,14 @@ private:
         if (plugin_ != nullptr) {
             plugin_->connected_inputs = std::move(connected);
         }
-        unit_->configure(std::move(arriving), rate);
+        mirror().configure_once(std::move(arriving), rate);
         reply_with_declarations(unit_->formats());
     }
 
     void allocate() {
         apply_host_settings();
-        auto [setup, midi_bytes] = in_.take<std::pair<RenderSetup, std::size_t>>();
+        auto [setup, midi_bytes, resumes] = in_.take<std::tuple<RenderSetup, std::size_t, bool>>();
+        mirror().set_resumes(resumes);
         setup.heap_is_marked = heap_fill != 0;
         timeline_->unit_rate = unit_->rate();
         unit_->allocate(setup);
@@ -246,7 +275,8 @@ private:
     void call_hook(Request request) {
         const UnitMirror hooks = mirror();
         const auto state = in_.take<CallState>();
-        hooks.begin_call(state.silent_for, state.preflight, state.rehearsal);
+        hooks.begin_call(state);
+        has_midi_receivers_ = state.has_midi_receivers;
         while (in_.take<bool>()) {
             const auto [id, ramp] = in_.take<std::pair<ParameterId, Ramp>>();
             hooks.set_ramp(id, ramp);
@@ -273,6 +303,7 @@ private:
         case Request::reset: hooks.on_reset(); break;
         default: hooks.on_rewind();
         }
+        const double latency = state.wants_latency ? unit_->latency() : 0;
         unsafe_calls.watched = false;
         if (hooks.has_failed()) {
             throw Error(unit_->failure_code(), std::string{unit_->failure()});
@@ -282,6 +313,9 @@ private:
             out_.put(Reply::latency, plugin_->latencies.change(number));
         }
         out_.put(Reply::done);
+        if (state.wants_latency) {
+            out_.put(latency);
+        }
         if (request == Request::render) {
             answer.unsafe_calls = unsafe_calls.count;
             answer.extent = unit_->has_own_length() ? unit_->extent() : Extent{};
@@ -298,6 +332,7 @@ private:
             in_.get(audio_[bus].view().first(call.input.frames));
         }
         const RenderContext context(call.input, inputs_, call.output, outputs_);
+        mirror().publish_values(call.output.time);
         std::feclearexcept(FE_UNDERFLOW);
         const std::chrono::nanoseconds start =
             call.watched ? platform::thread_processor_time() : std::chrono::nanoseconds{0};
@@ -312,6 +347,9 @@ private:
 
     Wire in_;
     Wire out_;
+    /// The answer to a MIDI message comes while the unit may still be reading `in_`.
+    Wire answer_;
+    bool has_midi_receivers_ = false;
     bool traces_calls_ = false;
     CallTracer tracer_;
     Registry registry_ = builtin_units();
@@ -322,6 +360,7 @@ private:
     /// The same unit, if it hosts a plugin.
     HostedPlugin* plugin_ = nullptr;
     std::uint32_t parameters_sent_ = 0;
+    std::vector<ParameterId> changed_parameters_;
     /// The buffers of the inputs, and then those of the outputs.
     std::vector<AudioBuffer> audio_;
     std::vector<ConstAudioView> inputs_;

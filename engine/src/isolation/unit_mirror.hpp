@@ -1,5 +1,6 @@
 #pragma once
 
+#include "isolation/protocol.hpp"
 #include "unit/hosted_plugin.hpp"
 #include "unit/hosting/unit_internals.hpp"
 
@@ -12,7 +13,7 @@ public:
 
     // The stand-in passes on what the child's unit has sent, as if it had sent that itself.
 
-    void relay(const MidiEvent& event) const noexcept { state_.send_unless_bypassed(event); }
+    MidiStatus relay(const MidiEvent& event) const noexcept { return state_.send_unless_bypassed(event); }
     void relay(const Notice& notice) const noexcept { state_.notify(notice.at, notice.kind, notice.details); }
     void relay(const LatencyHistory::Change& change) const noexcept {
         if (HostedPlugin* plugin = as_plugin(unit_)) {
@@ -28,7 +29,7 @@ public:
     // One side reads each of these during setup, and the other is set to match.
 
     std::size_t current_preset() const { return state_.preset; }
-    void set_current_preset(std::size_t index) const { state_.preset = index; }
+    void set_current_preset(std::size_t index) const { state_.preset = state_.first_preset = index; }
     bool is_automated(ParameterId id) const { return state_.parameters.is_automated(id); }
     void set_parameter(ParameterId id, double initial, bool automated) const {
         state_.parameters.set(id, initial);
@@ -36,6 +37,14 @@ public:
             state_.parameters.mark_automated(id);
         }
     }
+    std::map<std::size_t, Format>& wanted_outputs() const { return state_.wanted_outputs; }
+    /// The stand-in makes each attempt to meet those, so the child's unit must make no others.
+    void configure_once(std::vector<Format> arriving, SampleRate rate) const {
+        state_.settle_formats(unit_, std::move(arriving), rate);
+    }
+    /// Whether the next `allocate` carries on with a suspended run.
+    bool resumes() const noexcept { return state_.is_in_run; }
+    void set_resumes(bool resumes) const noexcept { state_.is_in_run = resumes; }
     void reserve_midi_output(std::size_t bytes) const { state_.midi_output = MidiBuffer(bytes); }
 
     // The child calls its unit's hooks directly, since the stand-in has already applied the events.
@@ -44,16 +53,27 @@ public:
     std::string on_save() const { return unit_.on_save(); }
     void on_restore(const std::string& data) const { unit_.on_restore(data); }
 
+    /// Returns the stand-in's state for `begin_call`.
+    CallState take_call_state() const noexcept {
+        return {.silent_for = state_.silent_for,
+                .preflight = state_.preflight,
+                .rehearsal = state_.rehearsal,
+                .has_jumped = std::exchange(state_.has_jumped, false),
+                .has_midi_receivers = !state_.midi_receivers.empty(),
+                .wants_latency = state_.latency_is_due};
+    }
     /// Comes before each [render] hook below, as do the ramps that have changed.
-    void begin_call(FrameCount silent_for, bool preflight, bool rehearsal) const noexcept {
-        state_.silent_for = silent_for;
-        state_.preflight = preflight;
-        state_.rehearsal = rehearsal;
+    void begin_call(const CallState& call) const noexcept {
+        state_.silent_for = call.silent_for;
+        state_.preflight = call.preflight;
+        state_.rehearsal = call.rehearsal;
+        state_.has_jumped |= call.has_jumped;
         state_.failed = false;
         state_.midi_output.clear();
         state_.sent_notes.clear();
     }
     void set_ramp(ParameterId id, const Ramp& ramp) const noexcept { state_.parameters.impose(id, ramp); }
+    void publish_values(SampleTime time) const noexcept { state_.parameters.publish(time); }
 
     bool is_quiet(const RenderContext& context) const noexcept { return unit_.is_quiet(context); }
     void on_render(const RenderContext& context) const noexcept {
@@ -67,7 +87,10 @@ public:
     }
     void on_cue(SampleTime at, std::size_t index) const noexcept { unit_.on_cue(at, index); }
     void on_reset() const noexcept { unit_.on_reset(); }
-    void on_rewind() const noexcept { unit_.on_rewind(); }
+    void on_rewind() const noexcept {
+        state_.told_transport.reset();
+        unit_.on_rewind();
+    }
 
     /// Whether the unit has failed since `begin_call`.
     bool has_failed() const noexcept { return state_.failed; }

@@ -96,8 +96,8 @@ inline auto parts(BusFormats& formats) {
 }
 
 inline auto parts(Field& field) {
-    auto& [a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p] = field;
-    return std::tie(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p);
+    auto& [a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q] = field;
+    return std::tie(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q);
 }
 
 inline auto parts(BusDescription& bus) {
@@ -121,8 +121,8 @@ inline auto parts(Identity& identity) {
 }
 
 inline auto parts(UnitDescription& description) {
-    auto& [a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q] = description;
-    return std::tie(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q);
+    auto& [a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s] = description;
+    return std::tie(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s);
 }
 
 namespace platform {

@@ -2,6 +2,7 @@
 
 #include "dsp/kernels.hpp"
 #include "unit/hosting/unit_internals.hpp"
+#include "unit/settings/value.hpp"
 
 #include <tapline/unit/unit.hpp>
 
@@ -11,15 +12,6 @@
 
 namespace tapline {
 namespace {
-
-std::vector<UnitBus> buses_from(const std::vector<BusDescription>& descriptions) {
-    std::vector<UnitBus> buses;
-    buses.reserve(descriptions.size());
-    for (const BusDescription& description : descriptions) {
-        buses.push_back({description});
-    }
-    return buses;
-}
 
 /// A module has its own copy of the engine. There, the first use of a thread's variable and of the kernels
 /// allocates, which must not be left to a render call.
@@ -39,8 +31,12 @@ Unit::Unit(const UnitDescription& description, const Settings& settings) {
     Internals& own = *internals_;
     own.description = description;
     own.description.fields = std::vector<Field>{};
-    own.inputs = buses_from(description.inputs);
-    own.outputs = buses_from(description.outputs);
+    for (const BusDescription& bus : description.inputs) {
+        own.add_bus(Side::input, bus);
+    }
+    for (const BusDescription& bus : description.outputs) {
+        own.add_bus(Side::output, bus);
+    }
     set_timeline(nullptr);
     for (const Field& field : description.fields) {
         if (field.automatable) {
@@ -55,7 +51,7 @@ Unit::Unit(const UnitDescription& description, const Settings& settings) {
         add_preset(preset);
     }
     if (settings.has("preset") && !description.presets.empty()) {
-        own.preset = preset_index(settings.text("preset"));
+        own.preset = own.first_preset = preset_index(settings.text("preset"));
     }
 }
 
@@ -75,11 +71,34 @@ Extent Unit::extent() const {
 }
 
 ParameterId Unit::add_parameter(Field field, double value) {
-    internals_->require_not_allocated("add a parameter");
     const ParameterId id = internals_->parameters.add(std::move(field), value);
     internals_->parameter_observers.call(
         ParameterNotice{.kind = ParameterNotice::Kind::tree, .change = {.parameter = id, .value = value}});
     return id;
+}
+
+void Unit::change_parameter(ParameterId id, Field field) {
+    Internals& own = *internals_;
+    if (!accepts(field, nearest_accepted(field, value(id)))) {
+        throw Error(ErrorCode::invalid_value,
+                    fmt::format("'{}' would take no value at all; give it a range or choices", field.name));
+    }
+    if (!field.is_removed && own.parameters.fields().find(field.name).value_or(id) != id) {
+        throw Error(
+            ErrorCode::duplicate_name,
+            fmt::format("a {} has a parameter '{}' already; choose another name", type(), field.name));
+    }
+    own.parameters.reshape(id, std::move(field));
+    own.has_requests = true;
+    own.parameter_observers.call(ParameterNotice{.kind = ParameterNotice::Kind::tree,
+                                                 .change = {.parameter = id, .value = value(id)}});
+}
+
+void Unit::remove_parameter(ParameterId id) {
+    internals_->require_parameter(id);
+    Field field = internals_->parameters.fields()[id];
+    field.is_removed = true;
+    change_parameter(id, std::move(field));
 }
 
 void Unit::add_preset(Preset preset) {
@@ -87,9 +106,10 @@ void Unit::add_preset(Preset preset) {
     std::vector<action::Set> changes;
     for (const auto& [name, text] : preset.values) {
         const ParameterId id = parameter_id(name);
-        changes.push_back({.parameter = id, .value = parameter_value(internals_->field(id), text)});
+        changes.push_back(
+            {.parameter = id, .value = parameter_value(internals_->parameters.fields()[id], text)});
     }
-    internals_->presets.push_back(std::move(changes));
+    internals_->presets.add([&](Internals::PresetChanges& added) { added.changes = std::move(changes); });
     internals_->description.presets.push_back(std::move(preset));
 }
 
@@ -106,11 +126,11 @@ const Ramp& Unit::parameter(ParameterId id) const noexcept {
 }
 
 Transport Unit::transport(const RenderContext& context) const noexcept {
-    return timeline().transport(context.time(), rate());
+    return internals_->transport_at(context.time());
 }
 
 MusicalContext Unit::music(const RenderContext& context) const noexcept {
-    return timeline().tempo().at(transport(context).position, rate());
+    return timeline().tempo().at(timeline().transport(context.time(), rate()).position, rate());
 }
 
 bool Unit::is_preflight() const noexcept {
@@ -122,7 +142,10 @@ bool Unit::is_rehearsal() const noexcept {
 }
 
 void Unit::declare_own_length() noexcept {
-    internals_->has_own_length = true;
+    // A stand-in declares it again at each setup call, while other threads may be reading it.
+    if (!internals_->has_own_length) {
+        internals_->has_own_length = true;
+    }
 }
 
 FrameCount Unit::silent_for() const noexcept {
@@ -131,6 +154,10 @@ FrameCount Unit::silent_for() const noexcept {
 
 void Unit::send_midi(const MidiEvent& event) noexcept {
     internals_->send_unless_bypassed(event);
+}
+
+MidiStatus Unit::try_send_midi(const MidiEvent& event) noexcept {
+    return internals_->send_unless_bypassed(event);
 }
 
 void Unit::notify(SampleTime at, std::string_view kind,

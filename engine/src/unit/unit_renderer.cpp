@@ -1,3 +1,5 @@
+#include "unit/hosting/renderer_access.hpp"
+
 #include <tapline/unit/unit_renderer.hpp>
 
 namespace tapline {
@@ -24,6 +26,10 @@ UnitRenderer::UnitRenderer(Unit& unit, std::vector<Format> inputs, SampleRate ra
         outputs_.push_back(output_buffers_.emplace_back(format.channels, setup.max_frames).view());
     }
     fresh_.resize(outputs_.size());
+    input_rate_ = inputs_.empty() ? unit.rate() : formats.inputs.front().rate;
+    for (const UnitBus& bus : unit.input_buses()) {
+        enabled_inputs_.push_back(bus.enabled);
+    }
     unit.allocate(setup);
 }
 
@@ -59,20 +65,19 @@ RenderStatus UnitRenderer::check(FrameCount frames, std::size_t bus, const Audio
 RenderStatus UnitRenderer::render_buses(ActionFlags flags, const Timestamp& time, FrameCount frames,
                                         const PullInput& pull) noexcept {
     const Priming priming = unit_.priming().value_or(Priming{});
-    const SampleRate input_rate = inputs_.empty() ? unit_.rate() : unit_.formats().inputs.front().rate;
     const bool follows_on = time.sample_time == rendered_.time + rendered_.frames;
     const SampleTime start =
-        follows_on ? input_time_ : priming.input_start(time.sample_time, unit_.rate(), input_rate);
+        follows_on ? input_time_ : priming.input_start(time.sample_time, unit_.rate(), input_rate_);
     const RenderContext::Span input{
         .time = start,
-        .frames = priming.input_end(time.sample_time + frames, unit_.rate(), input_rate) - start};
-    const Timestamp input_stamp{start, time.host_time + elapsed_at(start, input_rate) -
+        .frames = priming.input_end(time.sample_time + frames, unit_.rate(), input_rate_) - start};
+    const Timestamp input_stamp{start, time.host_time + elapsed_at(start, input_rate_) -
                                            elapsed_at(time.sample_time, unit_.rate())};
 
     bool silent = true;
     for (std::size_t bus = 0; bus < inputs_.size(); ++bus) {
         AudioView audio = input_buffers_[bus].view().first(input.frames);
-        if (unit_.input_buses()[bus].enabled && input.frames > 0) {
+        if (enabled_inputs_[bus] && input.frames > 0) {
             ActionFlags pulled = flags;
             if (const RenderStatus status = pull(pulled, input_stamp, bus, audio);
                 status != RenderStatus::success) {
@@ -89,14 +94,15 @@ RenderStatus UnitRenderer::render_buses(ActionFlags flags, const Timestamp& time
     }
 
     if (!follows_on && rendered_.time != SampleTime::never()) {
-        time.sample_time == SampleTime{0} ? unit_.rewind() : unit_.reset();
+        time.sample_time == SampleTime{0} ? RendererAccess::seek_to_start(unit_) : unit_.reset();
     }
     RenderCycle cycle{.flags = silent ? flags | ActionFlags::input_is_silence : flags,
                       .host_time = time.host_time};
     rendered_ = {.time = time.sample_time, .frames = frames};
     input_time_ = start + input.frames;
     refusal_.reset();
-    const RenderStatus status = unit_.process({input, inputs_, rendered_, outputs_}, cycle);
+    const RenderStatus status =
+        RendererAccess::process_unobserved(unit_, {input, inputs_, rendered_, outputs_}, cycle);
     rendered_flags_ = cycle.flags;
     fresh_.assign(fresh_.size(), status == RenderStatus::success);
     return status;
@@ -106,6 +112,18 @@ RenderStatus UnitRenderer::render(ActionFlags& flags, const Timestamp& time, Fra
                                   std::size_t bus, AudioView& output, const PullInput& pull) noexcept {
     // A caller may pass in the flags that the last call returned, so only the two that are requests are kept.
     flags = flags & (ActionFlags::offline_preflight | ActionFlags::skip_argument_checks);
+    const bool is_second_pass = unit_.description().offline && !has(flags, ActionFlags::offline_preflight);
+    const ActionFlags asked = is_second_pass ? flags | ActionFlags::offline_render : flags;
+    RendererAccess::tell_render_observers(unit_, asked | ActionFlags::pre_render, time, frames, bus);
+    const RenderStatus status = serve(flags, time, frames, bus, output, pull);
+    const ActionFlags outcome = status == RenderStatus::success ? flags : ActionFlags::post_render_error;
+    RendererAccess::tell_render_observers(unit_, asked | outcome | ActionFlags::post_render, time, frames,
+                                          bus);
+    return status;
+}
+
+RenderStatus UnitRenderer::serve(ActionFlags& flags, const Timestamp& time, FrameCount frames,
+                                 std::size_t bus, AudioView& output, const PullInput& pull) noexcept {
     if (!has(flags, ActionFlags::skip_argument_checks) &&
         check(frames, bus, output, pull) != RenderStatus::success) {
         return RenderStatus::error;

@@ -3,10 +3,12 @@
 #include <tapline/unit/registry.hpp>
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <functional>
 #include <memory>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace tapline {
@@ -39,7 +41,8 @@ struct Wrapper {
     /// one.
     std::function<void(Processor&)> reset;
     /// [setup] If set, these return the latency and the tail in frames, for an object that is prepared and
-    /// has its parameters. Without `tail`, the unit may ring on for any time.
+    /// has its parameters. Without `tail`, the unit may ring on for any time. `latency` is also a [render]
+    /// call, after a parameter has changed.
     std::function<double(Processor&)> latency;
     std::function<double(Processor&)> tail;
     std::vector<Parameter> parameters;
@@ -58,7 +61,8 @@ private:
                                     .help = help,
                                     .inputs = {{"in", {channels}}},
                                     .outputs = {{"out", {channels}}},
-                                    .rings_on = !tail};
+                                    .rings_on = !tail,
+                                    .has_fixed_latency = !latency};
         for (const Parameter& parameter : parameters) {
             description.fields.emplace_back(parameter.field).automatable = true;
         }
@@ -96,12 +100,20 @@ private:
 
     void on_configure(BusFormats& /*formats*/) override {
         make_processor(max_frames());
-        latency_ = wrapper_.latency ? wrapper_.latency(*processor_) : 0;
-        tail_ = std::llround(std::ceil(latency_ + (wrapper_.tail ? wrapper_.tail(*processor_) : 0)));
+        latency_ = first_latency_ = wrapper_.latency ? wrapper_.latency(*processor_) : 0;
+        tail_ = std::llround(std::ceil(latency() + (wrapper_.tail ? wrapper_.tail(*processor_) : 0)));
     }
 
     void on_prepare(const RenderSetup& setup) override {
         make_processor(setup.max_frames, setup.heap_is_marked);
+        latency_ = first_latency_;
+    }
+
+    void on_rewind() noexcept override {
+        if (wrapper_.latency) {
+            send_parameters(SampleTime{0});
+            follow_latency();
+        }
     }
 
     void on_reset() noexcept override {
@@ -128,7 +140,14 @@ private:
             process_frames(static_cast<int>(frames.count()));
             done += frames;
         }
+        follow_latency();
         return RenderStatus::success;
+    }
+
+    void follow_latency() noexcept {
+        if (std::exchange(has_new_values_, false) && wrapper_.latency) {
+            latency_ = wrapper_.latency(*processor_);
+        }
     }
 
     /// The call goes through a pointer where it can, so that it is not inlined and a stack trace names it.
@@ -149,6 +168,7 @@ private:
             moving |= ramp.moving();
             if (const double now = ramp.at(time); now != sent_[index]) {
                 wrapper_.parameters[index].set(*processor_, sent_[index] = now);
+                has_new_values_ = true;
             }
         }
         return moving;
@@ -158,7 +178,10 @@ private:
     std::unique_ptr<Processor> processor_;
     std::vector<double> sent_;
     std::vector<float*> channels_;
-    double latency_ = 0;
+    bool has_new_values_ = false;
+    /// The latency when the unit was configured, and now.
+    double first_latency_ = 0;
+    std::atomic<double> latency_ = 0;
     FrameCount tail_;
 };
 

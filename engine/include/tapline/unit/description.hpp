@@ -88,6 +88,8 @@ struct Field {
     std::vector<std::pair<std::string, double>> labels;
     /// The path leads to code under test. That is meant to change, so a golden does not keep its hash.
     bool is_code = false;
+    /// The unit has removed this parameter. It keeps its place, so that no other parameter's id changes.
+    bool is_removed = false;
 };
 
 /// One audio input or output. A name alone converts to a bus that takes any format.
@@ -123,7 +125,8 @@ struct UnitDescription {
     Identity identity;
     std::vector<BusDescription> inputs{"in"};
     std::vector<BusDescription> outputs{"out"};
-    /// Connecting to a bus past the last adds buses up to it.
+    /// Connecting to a bus past the last adds buses up to it. So does restoring a state, if the parameters of
+    /// each input bus are named after its number, as "0.volume" is.
     bool inputs_grow = false;
     bool outputs_grow = false;
     /// How many virtual cables of MIDI it takes, up to 256.
@@ -144,6 +147,11 @@ struct UnitDescription {
     std::vector<Preset> presets;
     /// The MIDI-CI profiles that it can switch on.
     std::vector<MidiProfile> profiles;
+    /// It keeps no state that depends on its channels, and renders by the views in its `RenderContext`, never
+    /// by its formats or buses. So a host may add inputs and change channels while another thread renders it.
+    bool reconfigures_live = false;
+    /// No parameter changes its latency, so hosts need not ask again or keep room for the latency to grow.
+    bool has_fixed_latency = false;
 };
 
 /// [any thread] Whether a ramp may change the parameter: it is `rampable`, and a number, a level or a

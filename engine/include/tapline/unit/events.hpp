@@ -61,9 +61,9 @@ struct ParameterNotice {
     enum class Kind : std::uint8_t {
         /// One parameter has a new value, or has begun a ramp to it.
         value,
-        /// A preset or a state may have changed any of them.
+        /// A preset, a state, a rewind or a seek may have changed any of them.
         all_values,
-        /// A parameter was added.
+        /// A parameter was added or removed, or has another name, range or other description.
         tree,
     };
 
@@ -89,10 +89,16 @@ struct Notice {
 
 /// Observers must not throw. Those that are called while rendering should not allocate or block.
 using RenderObserver = std::function<void(ActionFlags, const Timestamp&, FrameCount)>;
+using BusRenderObserver = std::function<void(ActionFlags, const Timestamp&, FrameCount, std::size_t bus)>;
 using ParameterObserver = std::function<void(const ParameterNotice&)>;
 using MidiObserver = std::function<void(const MidiEvent&)>;
 using ProfileObserver = std::function<void(std::uint8_t cable, const ProfileSwitch&)>;
 using NoticeObserver = std::function<void(const Notice&)>;
+
+/// A host's answer to a unit's MIDI: 0 if it has taken the message, and else a code of its own choosing.
+using MidiStatus = std::int32_t;
+/// A MIDI observer that answers.
+using MidiReceiver = std::function<MidiStatus(const MidiEvent&)>;
 
 /// Names an observer for `Unit::remove_observer`.
 enum class ObserverToken : std::uint64_t {};

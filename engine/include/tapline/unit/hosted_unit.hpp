@@ -35,6 +35,17 @@ struct UnitBus : BusDescription {
     double context_latency = 0;
 };
 
+/// What a bus observer is told. The bus has changed by then.
+struct BusNotice {
+    enum class Kind : std::uint8_t { added, format, enabled, name, context_latency };
+
+    Kind kind = Kind::added;
+    Side side = Side::input;
+    std::size_t bus = 0;
+};
+
+using BusObserver = std::function<void(const BusNotice&)>;
+
 /// A branch of the tree that the dots in parameters' names make.
 struct ParameterGroup {
     std::string name;
@@ -75,17 +86,28 @@ public:
 
     // Buses and formats
 
-    /// The input buses, with any that `offer_bus` has added.
+    /// The input buses, with any that `offer_bus` has added. This call and the next bring each bus's
+    /// `context_latency` up to date, so while an engine runs they are for one thread at a time.
     std::span<const UnitBus> input_buses() const;
     /// The output buses, with any that `offer_bus` has added.
     std::span<const UnitBus> output_buses() const;
     /// [setup] Adds buses up to `bus`, if the description lets that side grow, and returns whether the unit
-    /// then has that bus. Throws `already_allocated` if one must be added to an allocated unit.
+    /// then has that bus. Throws `already_allocated` if one must be added to an allocated unit, unless it
+    /// is an input of one that `reconfigures_live`, which another thread may be rendering meanwhile.
     bool offer_bus(Side side, std::size_t bus);
     /// [setup] Sets `UnitBus::enabled`. Throws `already_allocated` or `no_such_bus`.
     void set_bus_enabled(Side side, std::size_t bus, bool enabled);
+    /// [setup] Names a bus. Throws `no_such_bus`, or `invalid_value` for an empty name.
+    void set_bus_name(Side side, std::size_t bus, std::string name);
     /// [setup] Sets `UnitBus::context_latency`. Throws `no_such_bus`.
     void set_context_latency(Side side, std::size_t bus, double frames);
+    /// [any thread] The present `UnitBus::context_latency`. Throws `no_such_bus`.
+    double context_latency(Side side, std::size_t bus) const;
+    /// [setup] For a unit outside an engine: has each later `configure` give an output bus this format, or
+    /// throw. Where the output follows the input, the inputs take the format too. Without a format, the unit
+    /// chooses again. Throws `already_allocated`, `no_such_bus`, or `invalid_format` if the bus does not
+    /// support it.
+    void set_output_format(std::size_t bus, std::optional<Format> format);
     /// [setup] Sets the tempo map and the transport; null restores the default. Throws `already_allocated`.
     void set_timeline(std::shared_ptr<const Timeline> timeline);
     /// The host's timeline, or else one that moves from 0 at 120 beats a minute.
@@ -94,6 +116,9 @@ public:
     /// [setup] Settles the formats, given what would arrive at each input bus. The output's rate is the
     /// unit's own, else its input's, else `default_rate`. Throws `already_allocated`, `invalid_format`, or
     /// `invalid_value` for a setting or an event that does not fit the rate; `formats` stays usable even so.
+    ///
+    /// An allocated unit that `reconfigures_live` takes new channels, though no new rate, while another
+    /// thread renders it. It renders the old views and the new alike, and is unchanged if this throws.
     void configure(std::vector<Format> arriving, SampleRate default_rate);
     /// Once configured: the format of each bus.
     const BusFormats& formats() const;
@@ -118,10 +143,10 @@ public:
     /// [any thread] Whether the unit is between `allocate` and `deallocate`.
     bool is_allocated() const noexcept;
 
-    // Parameters. While the unit is allocated, a change waits among its events for the next render call, so
-    // each call that makes one may also throw `event_queue_full`.
+    // Parameters. While the unit is allocated, a change happens at the start of the next render call, in its
+    // order among the events that are due then. It takes no room from them, so any number may be made.
 
-    /// Every parameter, at the index of its id.
+    /// Every parameter, at the index of its id. One that `is_removed` only keeps its place.
     std::span<const Field> parameters() const;
     /// Finds a parameter by its name or alias, in any letter case. Throws `unknown_parameter`, with the
     /// nearest name. It may allocate, so keep the id for rendering.
@@ -143,12 +168,14 @@ public:
     /// `unknown_preset`, or `invalid_value` if a value does not fit the rate.
     void apply_preset(std::string_view name);
     /// [any thread] The name of the last preset applied. It is empty before one, and after `restore_state`.
+    /// A rewind or a seek that undoes a scheduled preset undoes its name too.
     std::string_view current_preset() const noexcept;
 
     /// The parameters' values and the unit's own data. Throws what `Unit::on_save` throws.
     UnitState save_state() const;
     /// [setup] Restores the data, and each parameter as `set_value` does; it is [any thread] if the unit's
-    /// `on_restore` is. Throws `invalid_value` or `unknown_parameter`, and changes nothing, if the state is
+    /// `on_restore` is and no bus must be added. It adds the input buses that the parameters need, as
+    /// `offer_bus` does. Throws `invalid_value` or `unknown_parameter`, and changes nothing, if the state is
     /// not for this unit.
     void restore_state(const UnitState& state);
 
@@ -160,8 +187,8 @@ public:
     /// at one frame happen in the order scheduled, and one whose time has passed happens at the next frame.
     ///
     /// Until the unit is allocated, this is a [setup] call with no limit, and the event happens again after
-    /// every rewind. While it is allocated, this is `try_schedule`. Either way it throws that function's
-    /// errors.
+    /// every rewind and every seek back past it. Its ramp keeps to its own frames wherever the host seeks.
+    /// While the unit is allocated, this is `try_schedule`. Either way it throws that function's errors.
     void schedule(SampleTime at, const Action& action);
     /// [any thread] Schedules an event that happens once, without waiting or allocating. Returns nothing if
     /// it was taken, and else `not_allocated`, `event_queue_full`, `unknown_parameter`, `unknown_preset`,
@@ -173,8 +200,7 @@ public:
 
     /// [any thread] From the next frame on, and for every later run, a bypassed unit passes on its MIDI
     /// input, and its first input as late as its latency. It goes on processing unheard. Throws
-    /// `event_queue_full`, or `unsupported` for a unit that changes the rate or the duration, or closes a
-    /// loop.
+    /// `unsupported` for a unit that changes the rate or the duration, or closes a loop.
     void set_bypassed(bool bypassed);
     /// [any thread] Whether it is bypassed, as last set or rendered.
     bool is_bypassed() const noexcept;
@@ -187,22 +213,31 @@ public:
     /// The observer runs before and after each render call. What it schedules for `SampleTime::immediately()`
     /// before the call happens in that call.
     ObserverToken observe_render(RenderObserver observer);
-    /// The observer runs on the thread that sets a value, or that renders a scheduled change.
+    /// The same, with the output bus that was asked for. `process` fills them all at once, and says 0.
+    ObserverToken observe_bus_render(BusRenderObserver observer);
+    /// The observer runs on the thread that sets a value or changes the tree, or that renders or rewinds.
     ObserverToken observe_parameters(ParameterObserver observer);
+    /// The observer runs on the thread that changes a bus, which for a context latency may be rendering.
+    ObserverToken observe_buses(BusObserver observer);
     /// The observer runs on the thread that renders, for each message that the unit sends.
     ObserverToken observe_midi_output(MidiObserver observer);
+    /// The same, for an observer whose answer the unit gets from `Unit::try_send_midi`.
+    ObserverToken receive_midi_output(MidiReceiver receiver);
     /// The observer runs on the thread that renders, whenever a MIDI-CI profile is switched.
     ObserverToken observe_profiles(ProfileObserver observer);
     /// The observer runs on the thread that renders, for each `Notice`.
     ObserverToken observe_notices(NoticeObserver observer);
-    /// [any thread] No call of the observer begins after this. It waits for one in progress, unless it is
-    /// itself called from an observer. A token that is not known is ignored.
+    /// [any thread] No call of the observer begins after this. It waits for one in progress, and destroys
+    /// the observer. Called from an observer, it leaves both to the next such call from outside one, or to
+    /// the end of the run. A token that is not known is ignored.
     void remove_observer(ObserverToken token);
 
     // Rendering
 
     /// [render] Applies the events that are due, fills every output bus, and adds to the cycle's flags.
-    /// Returns `error` if the unit is not allocated, has had no preflight that it needs, or fails.
+    /// Returns `error` if the unit is not allocated, is given more frames than it was allocated for, has had
+    /// no preflight that it needs, or fails. A call that does not start where the last one ended is a seek,
+    /// which moves the events and ramps, and leaves it to the host to `reset`.
     RenderStatus process(const RenderContext& context, RenderCycle& cycle) noexcept;
     /// [render] The MIDI that the last `process` sent, which is valid until the next.
     std::span<const MidiEvent> midi_output() const noexcept;
@@ -214,11 +249,11 @@ public:
     std::string_view failure() const noexcept;
     /// [render] Clears an allocated unit's filters, delay lines and voices. Parameters and time carry on.
     void reset() noexcept;
-    /// [render] Resets the unit, and returns its parameters and its scheduled events to the beginning.
+    /// [render] Resets the unit, and returns its parameters and its scheduled events to the beginning. Of the
+    /// events that happen once, it keeps only those scheduled for `immediately` since the last render call.
     void rewind() noexcept;
 
-    // What the unit implements, as `Unit` describes it. A module that was built against an earlier release
-    // finds these by their place in the virtual table, so their order must not change.
+    // What the unit implements, as `Unit` describes it.
 
     virtual std::optional<SampleRate> own_rate() const = 0;
     virtual double latency() const = 0;
@@ -249,7 +284,7 @@ protected:
 
 private:
     friend class Unit;
-    // Two parts of the engine see further than a host: isolation, and the graph's renderer.
+    // Two parts of the engine see further than a host: isolation, and the renderers.
     friend class UnitMirror;
     friend struct RendererAccess;
 

@@ -112,6 +112,8 @@ public:
     /// How many frames each input has. It is `frames()` unless the unit converts the rate or reads ahead.
     FrameCount input_frames() const { return input_.frames; }
 
+    /// How many input buses this call has.
+    std::size_t input_count() const { return inputs_.size(); }
     /// The audio of an input bus, which must exist. One that is not connected is silent.
     ConstAudioView input(std::size_t bus = 0) const {
         return inputs_[bus].slice(input_offset_, input_.frames);

@@ -64,7 +64,8 @@ protected:
     /// else at its fallback. Throws `invalid_value` for a setting that does not fit its field.
     explicit Unit(const UnitDescription& description, const Settings& settings = {});
 
-    /// [setup] Allocates all that rendering needs. The formats are settled, and stay so until `on_release`.
+    /// [setup] Allocates all that rendering needs. The formats are settled, and stay so until `on_release`
+    /// unless the description says `reconfigures_live`.
     void on_prepare(const RenderSetup& /*setup*/) override {}
 
     /// [render] Writes every frame of every output, and returns `success` or the result of `fail`. The audio
@@ -76,7 +77,12 @@ protected:
 
 public:
     /// Once configured: the delay that is a side effect of processing, and not the effect itself, in output
-    /// frames. Like all that a unit declares, it may change only in a [setup] call.
+    /// frames. Unlike all else that a unit declares, it may follow the parameters while the unit runs.
+    ///
+    /// Unless the description says `has_fixed_latency`, a unit with parameters is therefore asked again as a
+    /// [render] call: after a rewind, and after the `on_render` that starts where a parameter has jumped or
+    /// ended a ramp. The answer holds from that call's first frame. The controlling thread may ask at the
+    /// same time, so work it out from `value`, or keep it in an atomic.
     double latency() const override { return 0; }
     /// Once configured: for how many output frames the unit sounds after its input has ended.
     FrameCount tail() const override { return 0; }
@@ -115,8 +121,16 @@ protected:
 
     // Parameters and state that the description does not list
 
-    /// [setup] Adds a parameter that starts at `value`, and returns its id. Throws `already_allocated`.
+    /// [setup] Adds a parameter that starts at `value`, and returns its id. This call and the next two tell
+    /// the parameter observers, and may be made while other threads render the unit and set its values.
     ParameterId add_parameter(Field field, double value);
+    /// [setup] Gives a parameter another name, range or other description, or brings back a removed one. Its
+    /// value, its ramp and its waiting events move to the nearest values that it then takes. Throws
+    /// `unknown_parameter`, `duplicate_name`, or `invalid_value` if it would take none.
+    void change_parameter(ParameterId id, Field field);
+    /// [setup] Takes a parameter out of the tree and the state. Hosts can no longer set it, and `parameter`
+    /// still reads it. Throws `unknown_parameter`.
+    void remove_parameter(ParameterId id);
     /// [setup] Adds a preset of parameters that the unit already has. Throws `already_allocated`,
     /// `unknown_parameter` or `invalid_value`.
     void add_preset(Preset preset);
@@ -134,9 +148,13 @@ protected:
     /// [render] Receives one whole message, if the description has `midi_cables`. Its bytes last for the
     /// call.
     void on_midi(const MidiEvent& /*event*/) noexcept override {}
-    /// [render] Sends one whole message, if the description says `sends_midi`. The render call fails if the
-    /// message is not valid, is earlier than the last, or finds no room. A bypassed unit sends nothing.
+    /// [render] Sends one or more whole messages, or one system exclusive message alone, if the description
+    /// says `sends_midi`. The render call fails if they are not valid, are earlier than the last, or find no
+    /// room. A bypassed unit sends nothing.
     void send_midi(const MidiEvent& event) noexcept;
+    /// [render] Does the same, and returns the first answer other than 0 from the host's receivers, or else
+    /// 0.
+    [[nodiscard]] MidiStatus try_send_midi(const MidiEvent& event) noexcept;
     /// [render] One of the description's MIDI-CI profiles has been switched on or off.
     void on_profile(SampleTime /*at*/, const ProfileSwitch& /*change*/) noexcept override {}
     /// [render] Switches one of those profiles: calls `on_profile` and tells the host. Others are ignored.
@@ -149,7 +167,8 @@ protected:
     // Musical time, silence and offline passes
 
     /// [render] The transport at the call's first frame. If the description says `follows_transport`, it does
-    /// not start, stop or jump within the call.
+    /// not start, stop or jump within the call. It has `changed` if it did any of that, or the host made a
+    /// seek, since the unit last asked for another frame.
     Transport transport(const RenderContext& context) const noexcept;
     /// [render] The tempo, the beat and the bar at the call's first frame.
     MusicalContext music(const RenderContext& context) const noexcept;

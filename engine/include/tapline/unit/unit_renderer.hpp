@@ -22,7 +22,8 @@ public:
         std::function<RenderStatus(ActionFlags&, const Timestamp&, std::size_t bus, AudioView&)>;
 
     /// [setup] Configures the unit for these inputs, or for this rate if it has none, and allocates for its
-    /// `max_frames`. The unit's `formats` then say what the inputs must be. `length` is where the input ends.
+    /// `max_frames`. The unit's `formats` then say what the inputs must be; `Unit::set_output_format`
+    /// chooses an output's beforehand. `length` is where the input ends.
     /// Throws `invalid_value` for an offline unit without a length, and what `Unit::configure` and
     /// `Unit::allocate` throw.
     UnitRenderer(Unit& unit, std::vector<Format> inputs, SampleRate rate = {},
@@ -35,7 +36,8 @@ public:
     /// [render] Renders one output bus into `output`. If that has no channels, it is pointed at the
     /// renderer's own memory, which lasts until the next call. Asking for another bus at the same time does
     /// not render again. A time that does not follow on from the last resets the unit first, and going back
-    /// to 0 rewinds it. `pull` may be empty if the unit has no input.
+    /// to 0 rewinds it; neither drops an event that is waiting. `pull` may be empty if the unit has no input.
+    /// The render observers run first and last in every call, whatever comes of it.
     ///
     /// Returns what `pull` returned if that is not `success`, and `error` if an argument does not fit or the
     /// unit fails. On success, `flags` holds those of this call.
@@ -50,10 +52,15 @@ private:
     RenderStatus refuse(ErrorCode code, std::string_view reason) noexcept;
     RenderStatus check(FrameCount frames, std::size_t bus, const AudioView& output,
                        const PullInput& pull) noexcept;
+    RenderStatus serve(ActionFlags& flags, const Timestamp& time, FrameCount frames, std::size_t bus,
+                       AudioView& output, const PullInput& pull) noexcept;
     RenderStatus render_buses(ActionFlags flags, const Timestamp& time, FrameCount frames,
                               const PullInput& pull) noexcept;
 
     Unit& unit_;
+    /// These two are copies, since another thread may reconfigure the unit while it renders.
+    SampleRate input_rate_;
+    std::vector<bool> enabled_inputs_;
     std::vector<AudioBuffer> input_buffers_;
     std::vector<AudioBuffer> output_buffers_;
     std::vector<ConstAudioView> inputs_;

@@ -105,9 +105,4 @@ private:
 /// The frames for which a second instance runs before it is asked for its latency.
 inline constexpr FrameCount plugin_warm_up_frames = 1024;
 
-/// Whether a plugin can mean this latency.
-inline bool is_sound_latency(double frames) noexcept {
-    return frames >= 0 && frames <= 1 << 24;
-}
-
 } // namespace tapline

@@ -68,7 +68,7 @@ bool PluginUnit::render_part(ActivePlugin& active, const RenderContext& context)
                             .tempo = &timeline().tempo(),
                             .midi = midi_.events(),
                             .changes = sender_.changes()};
-    const std::size_t first_meter = output_buses().size() - meters_.all.size();
+    const std::size_t first_meter = formats().outputs.size() - meters_.all.size();
     for (std::size_t bus = layout_.outputs.size(); bus < first_meter; ++bus) {
         silence(context.output(bus));
     }

@@ -7,14 +7,17 @@ namespace {
 
 constexpr std::size_t long_midi_slots = 16;
 
-std::pair<SampleTime, std::uint64_t> time_and_order(const Event& event) {
+std::pair<SampleTime, Order> time_and_order(const Event& event) {
     return {event.at, event.order};
+}
+
+bool is_immediate(SampleTime at) {
+    return at - SampleTime::immediately() < std::int64_t{1} << 60;
 }
 
 /// Turns `SampleTime::immediately()` plus an offset into a frame. Any other time stays as it is.
 SampleTime absolute_time(SampleTime at, SampleTime now) {
-    const FrameCount offset = at - SampleTime::immediately();
-    return offset < std::int64_t{1} << 60 ? now + offset : at;
+    return is_immediate(at) ? now + (at - SampleTime::immediately()) : at;
 }
 
 /// Copies short MIDI into the event. Returns the action if its MIDI is too long for that.
@@ -34,6 +37,7 @@ void EventQueue::plan(Event event) {
         midi->bytes = planned_midi_.emplace_back(midi->bytes.begin(), midi->bytes.end());
     }
     event.at = absolute_time(event.at, SampleTime{0});
+    event.is_planned = true;
     event.order = planned_.size();
     planned_.push_back(event);
 }
@@ -70,18 +74,20 @@ bool EventQueue::post(Event event) noexcept {
         --waiting_;
         return false;
     }
-    event.order = posted_++;
-    Slot& slot = inbox_[event.order % inbox_.size()];
+    event.is_immediate = is_immediate(event.at);
+    event.order = next_order();
+    Slot& slot = inbox_[posted_++ % inbox_.size()];
     slot.event = event;
     slot.ready.store(true, std::memory_order_release);
     return true;
 }
 
-void EventQueue::collect(SampleTime now) noexcept {
+Order EventQueue::collect(SampleTime now) noexcept {
+    const Order end = orders_ + 1;
     for (; collected_ != posted_.load(std::memory_order_relaxed); ++collected_) {
         Slot& slot = inbox_[collected_ % inbox_.size()];
         if (!slot.ready.load(std::memory_order_acquire)) {
-            return;
+            return 0;
         }
         live_.push_back(slot.event);
         // Late events all happen now, and among themselves in the order scheduled.
@@ -89,6 +95,7 @@ void EventQueue::collect(SampleTime now) noexcept {
         std::ranges::push_heap(live_, std::greater{}, time_and_order);
         slot.ready.store(false, std::memory_order_relaxed);
     }
+    return end;
 }
 
 SampleTime EventQueue::next_planned_time() const noexcept {
@@ -120,14 +127,26 @@ void EventQueue::finish(const Event& event) noexcept {
     }
 }
 
-void EventQueue::rewind() noexcept {
-    collect(SampleTime{0});
-    for (const Event& event : live_) {
-        finish(event);
+void EventQueue::move_immediates(FrameCount distance) noexcept {
+    for (Event& event : live_) {
+        event.at += event.is_immediate ? distance : 0;
     }
-    waiting_ -= live_.size();
-    live_.clear();
-    next_planned_ = 0;
+    std::ranges::make_heap(live_, std::greater{}, time_and_order);
+}
+
+void EventQueue::drop_collected(bool keeps_immediates) noexcept {
+    waiting_ -= std::erase_if(live_, [&](const Event& event) {
+        const bool is_kept = keeps_immediates && event.is_immediate;
+        if (!is_kept) {
+            finish(event);
+        }
+        return !is_kept;
+    });
+    std::ranges::make_heap(live_, std::greater{}, time_and_order);
+}
+
+Order EventQueue::earliest_order() const noexcept {
+    return live_.empty() ? after_all_orders : std::ranges::min(live_, {}, &Event::order).order;
 }
 
 } // namespace tapline

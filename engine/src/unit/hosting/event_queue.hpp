@@ -1,5 +1,7 @@
 #pragma once
 
+#include "unit/hosting/change_request.hpp"
+
 #include <tapline/unit/events.hpp>
 
 #include <array>
@@ -10,10 +12,11 @@ namespace tapline {
 struct Event {
     SampleTime at;
     Action action;
-    /// Observers were told of it when it was scheduled, and so are not told again when it happens.
-    bool announced = false;
+    bool is_planned = false;
+    /// It is live and was scheduled for `SampleTime::immediately()` plus an offset, so it moves with a seek.
+    bool is_immediate = false;
     /// Breaks ties between events at one frame.
-    std::uint64_t order = 0;
+    Order order = 0;
     /// Short MIDI travels in the event itself; longer MIDI stays where the action points.
     std::array<std::uint8_t, 16> short_midi{};
 
@@ -36,15 +39,28 @@ public:
     /// [any thread] Adds a live event without waiting. Returns false if there is no room.
     bool post(Event event) noexcept;
 
-    /// [render] Takes in what was posted, for a call that starts at `now`.
-    void collect(SampleTime now) noexcept;
+    /// [any thread] Gives a request its place among the live events.
+    Order next_order() noexcept { return ++orders_; }
+
+    /// [render] Takes in what was posted, for a call that starts at `now`. No request made before the order
+    /// that it returns comes after an event that is still to be collected.
+    Order collect(SampleTime now) noexcept;
     /// [render] The time of the earliest event, or `SampleTime::never()` if there is none.
     SampleTime next_time() const noexcept;
     /// [render] Removes the earliest event. Its MIDI stays valid until it is passed to `finish`.
     Event pop() noexcept;
     void finish(const Event& event) noexcept;
-    /// [render] Drops the live events and starts the planned ones again.
-    void rewind() noexcept;
+
+    /// [render] The planned events that have happened.
+    std::span<const Event> played() const noexcept { return planned().first(next_planned_); }
+    /// [render] Has the planned events happen again, all but the first `count`.
+    void replay_after(std::size_t count) noexcept { next_planned_ = count; }
+    /// [render] Moves the immediate events that are waiting by as far as the host has jumped.
+    void move_immediates(FrameCount distance) noexcept;
+    /// [render] Drops the live events that have been collected, or only those with a time of their own.
+    void drop_collected(bool keeps_immediates) noexcept;
+    /// [render] The order of the first scheduled among those that are left.
+    Order earliest_order() const noexcept;
 
 private:
     struct Slot {
@@ -62,6 +78,7 @@ private:
 
     std::atomic<std::uint64_t> posted_ = 0;
     std::uint64_t collected_ = 0;
+    std::atomic<Order> orders_ = 0;
     /// The live events that have been collected, as a heap with the earliest on top.
     std::vector<Event> live_;
     std::size_t next_planned_ = 0;

@@ -1,5 +1,6 @@
 // A unit's parameter tree, presets and state.
 
+#include "unit/hosted_plugin.hpp"
 #include "unit/hosting/unit_internals.hpp"
 
 #include <tapline/core/wording.hpp>
@@ -7,50 +8,74 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <charconv>
 
 namespace tapline {
+namespace {
 
-const Field& HostedUnit::Internals::field(ParameterId id) const {
-    if (!parameters.has(id)) {
-        throw_refusal(ErrorCode::unknown_parameter, action::Set{.parameter = id});
+/// Splits a name such as "7.volume" into its bus and the name that the parameter has on bus 0.
+std::optional<std::pair<std::size_t, std::string>> as_bus_parameter(const std::string& name) {
+    std::size_t bus = 0;
+    std::from_chars(name.data(), name.data() + name.size(), bus);
+    const std::string prefix = fmt::format("{}.", bus);
+    return name.starts_with(prefix) ? std::optional{std::pair{bus, "0." + name.substr(prefix.size())}}
+                                    : std::nullopt;
+}
+
+} // namespace
+
+void HostedUnit::Internals::require_parameter(ParameterId id) const {
+    if (!parameters.fields().has_place_for(id)) {
+        throw_refusal(ErrorCode::unknown_parameter, action::Set{.parameter = id}, std::nullopt);
     }
-    return parameters.field(id);
 }
 
 std::span<const Field> HostedUnit::parameters() const {
-    return internals_->parameters.fields();
+    return internals_->parameters.fields().all();
 }
 
 ParameterId HostedUnit::parameter_id(std::string_view name) const {
-    if (const std::optional<ParameterId> id = internals_->parameters.find(name)) {
+    if (const std::optional<ParameterId> id = internals_->parameters.fields().find(name)) {
         return *id;
     }
+    const FieldList::Reading reading(internals_->parameters.fields());
+    const std::span<const Field> fields = parameters();
     const auto answers = [wanted = lowercase(name)](const Field& field) {
-        return lowercase(field.name) == wanted || (!wanted.empty() && lowercase(field.alias) == wanted);
+        return !field.is_removed &&
+               (lowercase(field.name) == wanted || (!wanted.empty() && lowercase(field.alias) == wanted));
     };
-    const auto matches = std::ranges::count_if(parameters(), answers);
+    const auto matches = std::ranges::count_if(fields, answers);
     if (matches == 1) {
-        return static_cast<ParameterId>(std::ranges::find_if(parameters(), answers) - parameters().begin());
+        return static_cast<ParameterId>(std::ranges::find_if(fields, answers) - fields.begin());
     }
     if (matches > 1) {
         throw Error(ErrorCode::unknown_parameter,
                     fmt::format("a {} has several parameters called '{}'; use an exact name, such as '{}'",
-                                type(), name, std::ranges::find_if(parameters(), answers)->name));
+                                type(), name, std::ranges::find_if(fields, answers)->name));
     }
     if (std::ranges::count(description().fields, name, &Field::name) > 0) {
         throw Error(ErrorCode::unknown_parameter,
                     fmt::format("a {}'s '{}' cannot change while it renders; state it where the node is made",
                                 type(), name));
     }
-    std::vector<std::string> names(parameters().size());
-    std::ranges::transform(parameters(), names.begin(), &Field::name);
+    std::vector<std::string> names;
+    for (const Field& field : fields) {
+        if (!field.is_removed) {
+            names.push_back(field.name);
+        }
+    }
     throw Error(ErrorCode::unknown_parameter,
                 fmt::format("a {} has no parameter '{}'; {}", type(), name, suggest(name, names)));
 }
 
 ParameterGroup HostedUnit::parameter_tree() const {
+    const FieldList::Reading reading(internals_->parameters.fields());
     ParameterGroup root{.name = type()};
     for (std::uint32_t index = 0; const Field& field : parameters()) {
+        const ParameterId id{index++};
+        if (field.is_removed) {
+            continue;
+        }
         ParameterGroup* group = &root;
         std::string_view rest = field.name;
         for (std::size_t dot = rest.find('.'); dot != std::string_view::npos; dot = rest.find('.')) {
@@ -63,34 +88,39 @@ ParameterGroup HostedUnit::parameter_tree() const {
                         : &*found;
             rest.remove_prefix(dot + 1);
         }
-        group->parameters.push_back(ParameterId{index++});
+        group->parameters.push_back(id);
     }
     return root;
 }
 
 std::vector<ParameterId> HostedUnit::overview(std::size_t count) const {
+    const FieldList::Reading reading(internals_->parameters.fields());
+    const std::span<const Field> fields = parameters();
     std::vector<ParameterId> ids;
-    for (std::uint32_t index = 0; index < parameters().size(); ++index) {
-        if (parameters()[index].importance > 0) {
+    for (std::uint32_t index = 0; index < fields.size(); ++index) {
+        if (fields[index].importance > 0 && !fields[index].is_removed) {
             ids.push_back(ParameterId{index});
         }
     }
     std::ranges::stable_sort(ids, std::greater{},
-                             [&](ParameterId id) { return internals_->field(id).importance; });
+                             [&](ParameterId id) { return fields[static_cast<std::size_t>(id)].importance; });
     ids.resize(std::min(count, ids.size()));
     return ids;
 }
 
 double HostedUnit::value(ParameterId id) const {
-    internals_->field(id);
+    internals_->require_parameter(id);
     return internals_->parameters.current(id);
 }
 
 void HostedUnit::set_value(ParameterId id, double value) {
+    Internals& own = *internals_;
     const action::Set change{.parameter = id, .value = value};
-    internals_->post_announced(change);
-    internals_->parameters.set(id, value);
-    internals_->parameter_observers.call(ParameterNotice{.change = change});
+    own.require_allowed(*this, change, own.settled_rate());
+    own.parameters.set(id, value);
+    own.parameters.request(id, own.events.next_order());
+    own.has_requests = true;
+    own.parameter_observers.call(ParameterNotice{.change = change});
 }
 
 std::size_t HostedUnit::preset_index(std::string_view name) const {
@@ -107,11 +137,13 @@ std::size_t HostedUnit::preset_index(std::string_view name) const {
 void HostedUnit::apply_preset(std::string_view name) {
     Internals& own = *internals_;
     const std::size_t index = preset_index(name);
-    own.post_announced(action::Preset{index});
-    for (const action::Set& change : own.presets[index]) {
+    own.require_allowed(*this, action::Preset{index}, own.settled_rate());
+    for (const action::Set& change : own.presets[index].changes) {
         own.parameters.set(change.parameter, change.value);
     }
-    own.preset = index;
+    own.preset = own.first_preset = index;
+    own.presets[index].request.make(own.events.next_order());
+    own.has_requests = true;
     own.parameter_observers.call(ParameterNotice{.kind = ParameterNotice::Kind::all_values});
 }
 
@@ -122,10 +154,29 @@ std::string_view HostedUnit::current_preset() const noexcept {
 
 UnitState HostedUnit::save_state() const {
     UnitState state{.type = type(), .data = on_save()};
+    const FieldList::Reading reading(internals_->parameters.fields());
     for (std::uint32_t index = 0; const Field& field : parameters()) {
-        state.parameters[field.name] = value(ParameterId{index++});
+        if (const ParameterId id{index++}; !field.is_removed) {
+            state.parameters[field.name] = value(id);
+        }
     }
     return state;
+}
+
+std::size_t HostedUnit::Internals::check_parameters(const HostedUnit& unit, const UnitState& state) const {
+    std::size_t buses_needed = 0;
+    for (const auto& [name, value] : state.parameters) {
+        std::optional<ParameterId> id = parameters.fields().find(name);
+        // A parameter of a bus that is still to be added is checked as that of bus 0.
+        if (const auto like = id || !description.inputs_grow ? std::nullopt : as_bus_parameter(name);
+            like && like->first >= inputs.size() && like->first < most_buses) {
+            id = parameters.fields().find(like->second);
+            buses_needed = std::max(buses_needed, like->first + 1);
+        }
+        require_allowed(unit, action::Set{.parameter = id ? *id : unit.parameter_id(name), .value = value},
+                        settled_rate());
+    }
+    return buses_needed;
 }
 
 void HostedUnit::restore_state(const UnitState& state) {
@@ -135,20 +186,38 @@ void HostedUnit::restore_state(const UnitState& state) {
                     fmt::format("this is the state of a {}, not of a {}; restore it to a unit of that type",
                                 state.type, type()));
     }
-    std::vector<action::Set> changes;
-    for (const auto& [name, value] : state.parameters) {
-        changes.push_back({.parameter = parameter_id(name), .value = value});
-        if (const auto code =
-                own.why_refused(changes.back(), is_allocated() ? std::optional{rate()} : std::nullopt, 0)) {
-            own.throw_refusal(*code, changes.back());
+    const auto make_room = [&] {
+        if (const std::size_t buses = own.check_parameters(*this, state); buses > 0) {
+            offer_bus(Side::input, buses - 1);
+        }
+    };
+    // The data may bring the very parameters or ranges that the values need, so a refusal is tried again with
+    // it. A plugin's parameters never change.
+    std::optional<std::string> old_data;
+    try {
+        make_room();
+    } catch (const Error&) {
+        if (as_plugin(*this) != nullptr || (old_data = on_save()) == state.data) {
+            throw;
         }
     }
     on_restore(state.data);
-    for (const action::Set& change : changes) {
-        own.post_announced(change);
-        own.parameters.set(change.parameter, change.value);
+    try {
+        if (old_data) {
+            make_room();
+        }
+    } catch (const Error&) {
+        on_restore(old_data.value_or(""));
+        throw;
     }
-    own.preset = Internals::no_preset;
+    const Order order = own.events.next_order();
+    for (const auto& [name, value] : state.parameters) {
+        const ParameterId id = parameter_id(name);
+        own.parameters.set(id, value);
+        own.parameters.request(id, order);
+    }
+    own.preset = own.first_preset = Internals::no_preset;
+    own.has_requests = true;
     own.parameter_observers.call(ParameterNotice{.kind = ParameterNotice::Kind::all_values});
 }
 

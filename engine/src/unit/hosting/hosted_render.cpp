@@ -1,4 +1,4 @@
-// One render call of a unit: applying its events, calling its hooks, and passing on what it sends.
+// One render call of a unit: applying its events and calling its hooks.
 
 #include "platform/float_environment.hpp"
 #include "unit/hosting/unit_internals.hpp"
@@ -11,18 +11,23 @@ namespace tapline {
 /// One render call, cut into a slice from each event to the next.
 class HostedUnit::Pass {
 public:
-    Pass(HostedUnit& unit, const RenderCycle& cycle)
+    Pass(HostedUnit& unit, const RenderContext& context, const RenderCycle& cycle)
         : unit_(unit),
           own_(*unit.internals_),
           midi_(cycle.midi),
-          inputs_silent_(!own_.has_inputs || has(cycle.flags, ActionFlags::input_is_silence)) {}
+          inputs_silent_(!own_.has_inputs || context.input_count() == 0 ||
+                         has(cycle.flags, ActionFlags::input_is_silence)) {}
 
     /// Returns whether the output is known to be silent.
     bool run(const RenderContext& context) noexcept {
         now_ = context.time();
-        own_.events.collect(now_);
-        const SampleTime end = now_ + context.frames();
-        const bool is_uneventful = now_ < end && !own_.offline && next_change() >= end;
+        if (now_ != own_.next_time) {
+            own_.seek(now_);
+        }
+        const SampleTime end = own_.next_time = now_ + context.frames();
+        requests_end_ = own_.events.collect(now_);
+        const bool is_uneventful =
+            now_ < end && !own_.offline && !own_.has_requests && !own_.latency_is_due && next_change() >= end;
         const bool silent = is_uneventful ? render(context) : render_in_slices(context);
         own_.parameters.publish(end);
         return silent;
@@ -35,13 +40,18 @@ public:
 
 private:
     bool render_in_slices(RenderContext context) noexcept {
+        if (context.frames() > 0 && own_.has_requests && own_.has_requests.exchange(false)) {
+            own_.parameters.refit(now_);
+            next_request_ = 0;
+        }
         bool silent = true;
         while (context.frames() > 0 && !own_.failed) {
             now_ = context.time();
             apply_due_events();
+            const SampleTime end = own_.latency_is_due ? prepare_for_latency() : next_change();
             // A slice has at least one frame, since a timeline that a host has overridden could name a time
             // that has passed.
-            const auto frames = std::clamp<FrameCount>(next_change() - now_, 1, context.frames());
+            const auto frames = std::clamp<FrameCount>(end - now_, 1, context.frames());
             silent &= render(context.take(input_share(context, frames), frames));
             if (own_.offline && context.time() == offline_end()) {
                 own_.notify(context.time(), "offline_complete");
@@ -50,26 +60,90 @@ private:
         return silent;
     }
 
+    /// The unit's latency must not depend on how far a ramp gets in the slice, so during one that has a
+    /// single frame. Returns where it ends.
+    SampleTime prepare_for_latency() noexcept {
+        own_.parameters.publish(now_);
+        return own_.parameters.next_arrival() == SampleTime::never() ? next_change() : now_ + 1;
+    }
+
     void apply_due_events() noexcept {
-        own_.parameters.end_finished_ramps(now_);
+        end_finished_ramps();
         while (own_.events.next_time() <= now_) {
             const Event event = own_.events.pop();
+            if (!event.is_planned) {
+                take_requests(event.order);
+            }
             apply(event);
             own_.events.finish(event);
         }
+        take_requests(requests_end_);
+        // What is left was asked for while this call was under way, and waits for the next.
+        if (std::exchange(next_request_, after_all_orders) != after_all_orders) {
+            own_.has_requests = true;
+        }
+        // After a seek, a planned ramp may be over as soon as it is applied.
+        end_finished_ramps();
         for (; !midi_.empty() && midi_.front().at <= now_; midi_ = midi_.subspan(1)) {
             receive(midi_.front().cable, midi_.front().bytes);
         }
     }
 
+    void end_finished_ramps() noexcept {
+        if (own_.parameters.end_finished_ramps(now_)) {
+            own_.latency_is_due = own_.follows_latency;
+        }
+    }
+
+    /// Applies the values, presets and bypass that were asked for before `end`, in their order.
+    void take_requests(Order end) noexcept {
+        while (next_request_ < end) {
+            ChangeRequest* next = &own_.bypass_request;
+            std::size_t preset = Internals::no_preset;
+            for (std::size_t index = 0; index < own_.presets.size(); ++index) {
+                if (own_.presets[index].request.order() < next->order()) {
+                    next = &own_.presets[preset = index].request;
+                }
+            }
+            const Order order = next->order();
+            next_request_ = std::min(order, own_.parameters.take_requests(std::min(order, end), now_));
+            own_.latency_is_due = own_.follows_latency;
+            if (!next->take_before(end)) {
+                continue;
+            }
+            if (preset == Internals::no_preset) {
+                own_.switch_bypass(now_, own_.starts_bypassed);
+            } else {
+                // A state that was restored since has taken the name away.
+                own_.preset = own_.first_preset.load();
+                set_values_of(preset);
+                tell_of(preset);
+            }
+        }
+    }
+
+    void set_values_of(std::size_t preset) noexcept {
+        for (const action::Set& change : own_.presets[preset].changes) {
+            own_.parameters.change(change.parameter, now_, change.value, 0);
+        }
+        own_.latency_is_due = own_.follows_latency;
+    }
+
+    void tell_of(std::size_t preset) const noexcept {
+        own_.notify(now_, "preset",
+                    std::array{Notice::Detail{"name", own_.description.presets[preset].name}});
+    }
+
     void apply(const Event& event) noexcept {
         const auto announce = [&](ParameterNotice::Kind kind, const action::Set& change) {
-            if (!event.announced && !own_.rehearsal) {
+            if (!own_.rehearsal) {
                 own_.parameter_observers.call(ParameterNotice{.kind = kind, .change = change, .at = now_});
             }
         };
         if (const auto* set = std::get_if<action::Set>(&event.action)) {
-            own_.parameters.change(set->parameter, now_, set->value, set->ramp);
+            // A ramp that the host has jumped into or over keeps to its own frames.
+            own_.parameters.change(set->parameter, set->ramp > 0 ? event.at : now_, set->value, set->ramp);
+            own_.latency_is_due |= own_.follows_latency && set->ramp == 0;
             announce(ParameterNotice::Kind::value, *set);
         } else if (const auto* midi = std::get_if<action::Midi>(&event.action)) {
             for (MidiBytes rest = event.midi_bytes(*midi); !rest.empty();
@@ -77,19 +151,12 @@ private:
                 receive(midi->cable, rest.first(midi_message_length(rest)));
             }
         } else if (const auto* preset = std::get_if<action::Preset>(&event.action)) {
-            for (const action::Set& change : own_.presets[preset->index]) {
-                own_.parameters.change(change.parameter, now_, change.value, 0);
-            }
+            set_values_of(preset->index);
             own_.preset = preset->index;
             announce(ParameterNotice::Kind::all_values, {});
-            own_.notify(now_, "preset",
-                        std::array{Notice::Detail{"name", own_.description.presets[preset->index].name}});
+            tell_of(preset->index);
         } else if (const auto* bypass = std::get_if<action::Bypass>(&event.action)) {
-            if (bypass->on != own_.bypassing) {
-                own_.sent_notes.release(now_, [this](const MidiEvent& off) { own_.append_midi(off); });
-            }
-            own_.bypassed = own_.bypassing = bypass->on;
-            own_.notify(now_, "bypass", std::array{Notice::Detail{"bypassed", bypass->on}});
+            own_.switch_bypass(now_, bypass->on);
         } else if (const auto* cue = std::get_if<action::Cue>(&event.action)) {
             unit_.on_cue(now_, cue->index);
         } else {
@@ -134,11 +201,10 @@ private:
         if (frames == context.frames()) {
             return context.input_frames();
         }
-        if (!own_.priming || own_.inputs.empty()) {
+        if (!own_.priming || !own_.has_inputs) {
             return frames;
         }
-        return own_.priming->input_end(now_ + frames, own_.rate, own_.formats.inputs.front().rate) -
-               context.input_time();
+        return own_.priming->input_end(now_ + frames, own_.rate, own_.input_rate) - context.input_time();
     }
 
     /// Renders a slice without events. Returns whether its output is known to be silent.
@@ -149,21 +215,29 @@ private:
             own_.fail("it gave no reason");
         }
         own_.silent_for = inputs_silent_ ? own_.silent_for + slice.input_frames() : 0;
-        for (std::size_t bus = 0;
-             (skipped || own_.bypassing || own_.has_disabled_output) && bus < own_.outputs.size(); ++bus) {
-            if (skipped || own_.bypassing || !own_.outputs[bus].enabled) {
-                silence(slice.output(bus));
-            }
+        if (own_.latency_is_due && own_.record_latency(unit_, now_)) {
+            own_.notify(now_, "latency", std::array{Notice::Detail{"frames", own_.history->latest()}});
         }
-        if (!own_.bypass_line) {
-            return skipped || own_.bypassing;
+        if (skipped || own_.bypassing || own_.has_disabled_output) {
+            silence_unheard(slice, skipped || own_.bypassing);
         }
-        own_.bypass_line->remember(slice);
-        if (own_.bypassing && own_.outputs.front().enabled && !own_.bypass_line->play(slice)) {
+        if (!own_.bypassing && !own_.bypass_remembers) {
+            return skipped;
+        }
+        if (own_.bypass_line &&
+            !own_.bypass_line->carry(slice, own_.bypassing && own_.enabled_outputs.front())) {
             own_.fail(
                 "its latency has grown by more than a bypass can follow; start it with the larger latency");
         }
-        return skipped && !own_.bypassing;
+        return own_.bypassing ? !own_.bypass_line : skipped;
+    }
+
+    void silence_unheard(const RenderContext& slice, bool is_all_unheard) const noexcept {
+        for (std::size_t bus = 0; bus < own_.enabled_outputs.size(); ++bus) {
+            if (is_all_unheard || !own_.enabled_outputs[bus]) {
+                silence(slice.output(bus));
+            }
+        }
     }
 
     HostedUnit& unit_;
@@ -171,47 +245,72 @@ private:
     std::span<const MidiEvent> midi_;
     bool inputs_silent_;
     SampleTime now_;
+    /// The requests made before this order belong to this call.
+    Order requests_end_ = 0;
+    /// No request that this call has to look at is earlier than this.
+    Order next_request_ = after_all_orders;
 };
 
-RenderStatus HostedUnit::process(const RenderContext& context, RenderCycle& cycle) noexcept {
-    Internals& own = *internals_;
-    if (!own.allocated.load(std::memory_order_relaxed)) {
-        return own.fail("it has no render resources; allocate them first", ErrorCode::not_allocated);
+RenderStatus HostedUnit::Internals::process(HostedUnit& unit, const RenderContext& context,
+                                            RenderCycle& cycle, bool is_observed) noexcept {
+    if (!allocated.load(std::memory_order_relaxed)) {
+        return fail("it has no render resources; allocate them first", ErrorCode::not_allocated);
     }
     const FloatEnvironment environment;
-    const bool offline = own.offline;
-    own.failed = false;
-    own.preflight = offline && has(cycle.flags, ActionFlags::offline_preflight);
-    own.rehearsal = cycle.rehearsal || own.preflight;
-    own.midi_output.clear();
+    failed = false;
+    preflight = offline && has(cycle.flags, ActionFlags::offline_preflight);
+    rehearsal = cycle.rehearsal || preflight;
+    midi_output.clear();
     const auto add_flag = [&](ActionFlags flag, bool wanted) {
         cycle.flags = wanted ? cycle.flags | flag : cycle.flags;
     };
     const auto tell_observers = [&](ActionFlags moment) {
-        if (!own.render_observers.empty()) {
-            const Timestamp time{context.time(),
-                                 cycle.host_time.value_or(elapsed_at(context.time(), own.rate))};
-            own.render_observers.call(cycle.flags | moment, time, context.frames());
+        if (is_observed && !render_observers.empty()) {
+            const Timestamp time{context.time(), cycle.host_time.value_or(elapsed_at(context.time(), rate))};
+            render_observers.call(cycle.flags | moment, time, context.frames(), std::size_t{0});
         }
     };
 
-    add_flag(ActionFlags::offline_render, offline && !own.preflight);
+    add_flag(ActionFlags::offline_render, offline && !preflight);
     tell_observers(ActionFlags::pre_render);
-    if (offline && !own.preflight && !own.preflighted) {
-        own.fail(
-            "it must see its whole input first; render it with the preflight flag until that is complete",
-            ErrorCode::not_preflighted);
+    if (context.frames() > most_frames || context.input_frames() > most_input_frames) {
+        fail("it was given more frames than it was allocated for; render fewer", ErrorCode::too_many_frames);
+    } else if (offline && !preflight && !preflighted) {
+        fail("it must see its whole input first; render it with the preflight flag until that is complete",
+             ErrorCode::not_preflighted);
+    } else {
+        Pass pass(unit, context, cycle);
+        add_flag(ActionFlags::output_is_silence, pass.run(context) && !failed);
+        if (offline && !failed && next_time >= pass.offline_end()) {
+            add_flag(ActionFlags::offline_complete, true);
+            preflighted = true;
+        }
     }
-    Pass pass(*this, cycle);
-    add_flag(ActionFlags::output_is_silence, pass.run(context) && !own.failed);
+    tell_observers(failed ? ActionFlags::post_render | ActionFlags::post_render_error
+                          : ActionFlags::post_render);
+    return failed ? RenderStatus::error : RenderStatus::success;
+}
 
-    if (offline && !own.failed && context.time() + context.frames() >= pass.offline_end()) {
-        add_flag(ActionFlags::offline_complete, true);
-        own.preflighted = true;
+bool HostedUnit::Internals::record_latency(const HostedUnit& unit, SampleTime at) noexcept {
+    latency_is_due = false;
+    const double frames = unit.latency();
+    const bool is_new = frames != history->latest() && is_sound_latency(frames);
+    if (is_new) {
+        history->add({.at = at, .frames = frames});
     }
-    tell_observers(own.failed ? ActionFlags::post_render | ActionFlags::post_render_error
-                              : ActionFlags::post_render);
-    return own.failed ? RenderStatus::error : RenderStatus::success;
+    return is_new;
+}
+
+void HostedUnit::Internals::switch_bypass(SampleTime at, bool on) noexcept {
+    if (on != bypassing) {
+        sent_notes.release(at, [this](const MidiEvent& off) { append_midi(off); });
+    }
+    bypassed = bypassing = on;
+    notify(at, "bypass", std::array{Notice::Detail{"bypassed", on}});
+}
+
+RenderStatus HostedUnit::process(const RenderContext& context, RenderCycle& cycle) noexcept {
+    return internals_->process(*this, context, cycle, true);
 }
 
 std::span<const MidiEvent> HostedUnit::midi_output() const noexcept {
@@ -235,85 +334,6 @@ void HostedUnit::reset() noexcept {
         internals_->bypass_line->clear();
     }
     on_reset();
-}
-
-void HostedUnit::rewind() noexcept {
-    Internals& own = *internals_;
-    own.events.rewind();
-    own.parameters.rewind();
-    own.sent_notes.clear();
-    own.bypassed = own.bypassing = own.starts_bypassed;
-    own.silent_for = SampleTime::never().frame();
-    if (own.bypass_line) {
-        own.bypass_line->clear();
-    }
-    if (is_allocated()) {
-        on_rewind();
-        reset();
-    }
-}
-
-void HostedUnit::Internals::send(const MidiEvent& event) noexcept {
-    if (append_midi(event)) {
-        sent_notes.follow(event);
-    }
-}
-
-bool HostedUnit::Internals::append_midi(const MidiEvent& event) noexcept {
-    const std::span<const MidiEvent> sent = midi_output.events();
-    if (event.bytes.empty() || midi_message_length(event.bytes) != event.bytes.size() ||
-        (!sent.empty() && event.at < sent.back().at)) {
-        fail("it sent MIDI that is not one whole message, or not in time order", ErrorCode::invalid_midi);
-        return false;
-    }
-    if (!midi_output.push(event)) {
-        fail("it sent more MIDI than it has room for; render smaller blocks", ErrorCode::event_queue_full);
-        return false;
-    }
-    if (!rehearsal) {
-        midi_observers.call(event);
-    }
-    return true;
-}
-
-void HostedUnit::Internals::send_unless_bypassed(const MidiEvent& event) noexcept {
-    if (!bypassing) {
-        send(event);
-    }
-}
-
-void HostedUnit::Internals::notify(SampleTime at, std::string_view kind,
-                                   std::span<const Notice::Detail> details) const noexcept {
-    if (!rehearsal) {
-        notice_observers.call(Notice{.at = at, .kind = kind, .details = details});
-    }
-}
-
-void HostedUnit::Internals::switch_profile(HostedUnit& unit, SampleTime at, std::uint8_t cable,
-                                           const ProfileSwitch& change) noexcept {
-    const std::vector<MidiProfile>& profiles = description.profiles;
-    const auto profile = std::ranges::find(profiles, change.id, &MidiProfile::id);
-    if (profile == profiles.end()) {
-        return;
-    }
-    unit.on_profile(at, change);
-    if (!rehearsal) {
-        profile_observers.call(cable, change);
-    }
-    // People count channels from 1.
-    const bool all = change.channel == ProfileSwitch::all_channels;
-    notify(at, "profile",
-           std::array{Notice::Detail{"name", profile->name}, Notice::Detail{"cable", std::int64_t{cable}},
-                      all ? Notice::Detail{"channel", std::string_view{"all"}}
-                          : Notice::Detail{"channel", std::int64_t{change.channel} + 1},
-                      Notice::Detail{"enabled", change.enabled}});
-}
-
-RenderStatus HostedUnit::Internals::fail(std::string_view reason, ErrorCode code) noexcept {
-    failed = true;
-    failure = reason;
-    failure_code = code;
-    return RenderStatus::error;
 }
 
 } // namespace tapline

@@ -1,4 +1,4 @@
-// A unit's buses, formats and render resources.
+// A unit's render resources, and the start and the end of a run.
 
 #include "platform/float_environment.hpp"
 #include "unit/hosted_plugin.hpp"
@@ -6,7 +6,7 @@
 
 #include <tapline/dsp/simd.hpp>
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
@@ -14,44 +14,11 @@
 namespace tapline {
 namespace {
 
-constexpr std::size_t most_buses = 16'384;
 constexpr FrameCount most_frames_a_call = 1 << 24;
 
-bool supports(const UnitBus& bus, const Format& format) {
-    return (bus.channel_counts.empty() || std::ranges::count(bus.channel_counts, format.channels) > 0) &&
-           (bus.layouts.empty() || std::ranges::count(bus.layouts, format.speakers()) > 0);
-}
-
-/// The narrowest format that the bus supports and that loses no channel; failing that, the widest.
-Format nearest_supported(const UnitBus& bus, const Format& wanted) {
-    if (supports(bus, wanted)) {
-        return wanted;
-    }
-    Format nearest = wanted;
-    for (std::size_t channels = 1; channels <= max_channels; ++channels) {
-        const auto layout = std::ranges::find(bus.layouts, channels, channel_count);
-        const ChannelLayout otherwise = bus.layouts.empty() ? ChannelLayout::usual : ChannelLayout::discrete;
-        if (const Format format{wanted.rate, channels, layout == bus.layouts.end() ? otherwise : *layout};
-            supports(bus, format)) {
-            nearest = format;
-            if (channels >= wanted.channels) {
-                break;
-            }
-        }
-    }
-    return nearest;
-}
-
-void require_supported(std::span<const UnitBus> buses, std::span<const Format> formats) {
-    for (std::size_t index = 0; index < buses.size(); ++index) {
-        require_valid(formats[index]);
-        if (!supports(buses[index], formats[index])) {
-            throw Error(ErrorCode::invalid_format,
-                        fmt::format("the bus '{}' does not support {}; give it one of its own formats",
-                                    buses[index].name, to_string(formats[index])));
-        }
-    }
-}
+/// A unit that is no plugin and is not known to be bypassed keeps less room for its latency to grow, since a
+/// graph may have thousands of them.
+constexpr FrameCount modest_latency_growth = 1 << 13;
 
 } // namespace
 
@@ -63,16 +30,6 @@ void HostedUnit::Internals::require_not_allocated(std::string_view action) const
                 "cannot {} while the {} unit has its render resources; stop the engine or deallocate first",
                 action, description.type));
     }
-}
-
-UnitBus& HostedUnit::Internals::bus(Side side, std::size_t index) {
-    std::vector<UnitBus>& buses = side == Side::input ? inputs : outputs;
-    if (index >= buses.size()) {
-        throw Error(ErrorCode::no_such_bus,
-                    fmt::format("the {} unit has no bus {} on that side; use one below {}", description.type,
-                                index, buses.size()));
-    }
-    return buses[index];
 }
 
 HostedUnit::HostedUnit() : internals_(std::make_unique<Internals>()) {}
@@ -87,37 +44,6 @@ bool HostedUnit::has_own_length() const noexcept {
     return internals_->has_own_length;
 }
 
-std::span<const UnitBus> HostedUnit::input_buses() const {
-    return internals_->inputs;
-}
-
-std::span<const UnitBus> HostedUnit::output_buses() const {
-    return internals_->outputs;
-}
-
-bool HostedUnit::offer_bus(Side side, std::size_t bus) {
-    const bool is_input = side == Side::input;
-    std::vector<UnitBus>& buses = is_input ? internals_->inputs : internals_->outputs;
-    const bool grows = is_input ? description().inputs_grow : description().outputs_grow;
-    while (grows && bus < most_buses && bus >= buses.size()) {
-        internals_->require_not_allocated("add a bus");
-        buses.push_back({BusDescription(fmt::format("{}{}", is_input ? "in" : "out", buses.size()))});
-        if (is_input) {
-            on_input_bus_added(buses.size() - 1);
-        }
-    }
-    return bus < buses.size();
-}
-
-void HostedUnit::set_bus_enabled(Side side, std::size_t bus, bool enabled) {
-    internals_->require_not_allocated("enable or disable a bus");
-    internals_->bus(side, bus).enabled = enabled;
-}
-
-void HostedUnit::set_context_latency(Side side, std::size_t bus, double frames) {
-    internals_->bus(side, bus).context_latency = frames;
-}
-
 void HostedUnit::set_timeline(std::shared_ptr<const Timeline> timeline) {
     static const auto plain = std::make_shared<const Timeline>();
     internals_->require_not_allocated("change the timeline");
@@ -129,50 +55,6 @@ void HostedUnit::set_timeline(std::shared_ptr<const Timeline> timeline) {
 
 const Timeline& HostedUnit::timeline() const noexcept {
     return *internals_->timeline;
-}
-
-void HostedUnit::configure(std::vector<Format> arriving, SampleRate default_rate) {
-    Internals& own = *internals_;
-    own.require_not_allocated("change formats");
-    // A plugin's buses describe only its default channels, and it chooses its own from what arrives.
-    const std::size_t negotiated = as_plugin(*this) == nullptr ? 0 : arriving.size();
-    arriving.resize(own.inputs.size(), Format{default_rate});
-    own.rate = own_rate().value_or(arriving.empty() ? default_rate : arriving.front().rate);
-    for (std::size_t bus = 0; bus < arriving.size(); ++bus) {
-        arriving[bus].rate = description().converts_rate ? arriving[bus].rate : own.rate;
-        arriving[bus] = bus < negotiated ? arriving[bus] : nearest_supported(own.inputs[bus], arriving[bus]);
-    }
-    Format passed = arriving.empty() ? Format{} : arriving.front();
-    passed.rate = own.rate;
-    own.formats = {.inputs = std::move(arriving)};
-    for (const UnitBus& bus : own.outputs) {
-        own.formats.outputs.push_back(nearest_supported(bus, passed));
-    }
-
-    const FloatEnvironment environment;
-    on_configure(own.formats);
-    if (as_plugin(*this) == nullptr) {
-        require_supported(own.inputs, own.formats.inputs);
-        require_supported(own.outputs, own.formats.outputs);
-    }
-    for (std::uint32_t index = 0; index < parameters().size(); ++index) {
-        check(action::Set{.parameter = ParameterId{index},
-                          .value = own.parameters.initial(ParameterId{index})});
-    }
-    for (const Event& event : own.events.planned()) {
-        // MIDI was checked when it was scheduled, and no format bears on it.
-        if (!std::holds_alternative<action::Midi>(event.action)) {
-            check(event.action);
-        }
-    }
-}
-
-const BusFormats& HostedUnit::formats() const {
-    return internals_->formats;
-}
-
-SampleRate HostedUnit::rate() const {
-    return internals_->rate;
 }
 
 FrameCount HostedUnit::frames_of(Duration time, Duration from) const noexcept {
@@ -204,6 +86,31 @@ std::size_t HostedUnit::midi_output_bytes(std::size_t input_bytes) const {
     return std::min<std::size_t>(bytes, 1U << 26U);
 }
 
+void HostedUnit::Internals::choose_history(const HostedUnit& unit) {
+    if (HostedPlugin* plugin = as_plugin(unit)) {
+        history = &plugin->latencies;
+    } else if (!description.has_fixed_latency && !unit.parameters().empty()) {
+        history = &own_history;
+    }
+}
+
+void HostedUnit::Internals::prepare_bypass(const HostedUnit& unit) {
+    bypass_remembers = false;
+    bypass_line.reset();
+    if (!has_inputs || outputs.empty() || !can_be_bypassed()) {
+        return;
+    }
+    const bool is_modest = follows_latency && !bypassing && !unit.is_ever_bypassed();
+    const FrameCount growth = is_modest ? modest_latency_growth : LatencyHistory::most_growth;
+    bypass_line = std::make_unique<BypassLine>(
+        setup, BypassLine::Timing{.latency = std::llround(unit.latency()),
+                                  .growth = history == nullptr ? 0 : growth,
+                                  .ahead = priming.value_or(Priming{}).read_ahead(),
+                                  .history = history});
+    bypass_line->add_formats(formats);
+    bypass_remembers = bypass_line->remembers();
+}
+
 void HostedUnit::allocate(const RenderSetup& setup) {
     Internals& own = *internals_;
     set_max_frames(setup.max_frames);
@@ -213,33 +120,62 @@ void HostedUnit::allocate(const RenderSetup& setup) {
     }
     simd_path();
     const FloatEnvironment environment;
+    const bool resumes = own.is_in_run;
     own.setup = setup;
     own.priming = priming();
     own.offline = own.description.offline;
     own.follows_transport = own.description.follows_transport;
-    own.has_inputs = !own.inputs.empty();
+    own.has_inputs = !own.inputs.empty() || (description().reconfigures_live && description().inputs_grow);
+    own.input_rate = own.inputs.empty() ? own.rate : own.formats.inputs.front().rate;
+    own.most_frames = setup.max_frames;
+    own.most_input_frames = own.has_inputs ? setup.max_input_frames : SampleTime::never().frame();
+    own.enabled_outputs.clear();
+    std::ranges::transform(own.outputs, std::back_inserter(own.enabled_outputs), &UnitBus::enabled);
     own.has_disabled_output = !std::ranges::all_of(own.outputs, &UnitBus::enabled);
     own.preflighted = false;
-    own.events.prepare(own.event_capacity, description().midi_cables > 0 ? own.long_midi_bytes : 0);
-    own.midi_output = MidiBuffer(midi_output_bytes(setup.midi_input_bytes));
-    own.sent_notes = HeldNotes(description().sends_midi ? HeldNotes::plenty : 0);
-    if (!own.inputs.empty() && !own.outputs.empty() && own.can_be_bypassed()) {
-        const HostedPlugin* plugin = as_plugin(*this);
-        own.bypass_line = std::make_unique<BypassLine>(own.formats, setup, std::llround(latency()),
-                                                       own.priming.value_or(Priming{}).read_ahead(),
-                                                       plugin == nullptr ? nullptr : &plugin->latencies);
+    own.run_rate = own.rate;
+    if (!resumes) {
+        own.events.prepare(own.event_capacity, description().midi_cables > 0 ? own.long_midi_bytes : 0);
+        own.sent_notes = HeldNotes(description().sends_midi ? HeldNotes::plenty : 0);
     }
+    own.midi_output = MidiBuffer(midi_output_bytes(setup.midi_input_bytes));
     on_prepare(setup);
+
+    // A unit may have found its latency only now.
+    own.closes_loop = setup.closes_loop;
+    own.choose_history(*this);
+    own.latency_is_due = own.follows_latency = own.history == &own.own_history;
+    if (own.follows_latency) {
+        own.own_history.reserve(setup.max_frames);
+        own.own_history.start_at(latency());
+    }
+    own.prepare_bypass(*this);
+    own.parameters.set_shared(true);
+    own.is_in_run = true;
     own.allocated = true;
-    rewind();
+    if (resumes) {
+        own.silent_for = SampleTime::never().frame();
+        reset();
+    } else {
+        rewind();
+    }
+}
+
+void HostedUnit::Internals::release(HostedUnit& unit) noexcept {
+    if (allocated.exchange(false)) {
+        unit.on_release();
+        bypass_line.reset();
+        setup.closes_loop = false;
+        closes_loop = false;
+    }
 }
 
 void HostedUnit::deallocate() noexcept {
-    if (internals_->allocated.exchange(false)) {
-        on_release();
-        internals_->bypass_line.reset();
-        internals_->setup.closes_loop = false;
-    }
+    Internals& own = *internals_;
+    own.is_in_run = false;
+    own.release(*this);
+    own.parameters.set_shared(false);
+    own.destroy_removed_observers();
 }
 
 bool HostedUnit::is_allocated() const noexcept {

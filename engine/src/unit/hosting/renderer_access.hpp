@@ -4,7 +4,7 @@
 
 namespace tapline {
 
-/// What the graph's renderer does to a unit that no other host can.
+/// What the engine's own renderers do to a unit that no other host can.
 struct RendererAccess {
     /// Where the memory lies that a render call reads first, for prefetching.
     static const void* hosting_state(const HostedUnit& unit) noexcept { return unit.internals_.get(); }
@@ -16,6 +16,35 @@ struct RendererAccess {
     static void notify(const HostedUnit& unit, const Notice& notice) noexcept {
         unit.internals_->notice_observers.call(notice);
     }
+
+    /// [setup] Deallocates the unit without ending its run. The next `allocate` resets it but does not rewind
+    /// it, so it keeps its values, ramps, bypass and events, and other threads may go on changing those
+    /// meanwhile. `deallocate` ends the run.
+    static void suspend(HostedUnit& unit) noexcept { unit.internals_->release(unit); }
+    /// Once configured: how the latency has changed, or null if it cannot. It lasts as long as the unit.
+    static const LatencyHistory* latency_history(const HostedUnit& unit) noexcept {
+        return unit.internals_->history;
+    }
+    /// [any thread] Sets a context latency, even while the unit is given buses or formats. A bus that does
+    /// not exist is ignored.
+    static void set_context_latency(HostedUnit& unit, Side side, std::size_t bus, double frames) noexcept {
+        unit.internals_->store_context_latency(side, bus, frames);
+    }
+
+    // `UnitRenderer` has more to do between the render observers' two calls than `process` has.
+
+    /// [render] Calls the render observers.
+    static void tell_render_observers(const HostedUnit& unit, ActionFlags flags, const Timestamp& time,
+                                      FrameCount frames, std::size_t bus) noexcept {
+        unit.internals_->render_observers.call(flags, time, frames, bus);
+    }
+    /// [render] This is `HostedUnit::process` without them.
+    static RenderStatus process_unobserved(HostedUnit& unit, const RenderContext& context,
+                                           RenderCycle& cycle) noexcept {
+        return unit.internals_->process(unit, context, cycle, false);
+    }
+    /// [render] This is `HostedUnit::rewind`, but it keeps every event that is waiting.
+    static void seek_to_start(HostedUnit& unit) noexcept { unit.internals_->start_over(unit); }
 };
 
 } // namespace tapline

@@ -308,6 +308,23 @@ bool accepts(const Field& field, double value, std::optional<SampleRate> rate) n
     }
 }
 
+double nearest_accepted(const Field& field, double value) noexcept {
+    const auto between = [](double number, double least, double most) {
+        return std::max(least, std::min(number, most));
+    };
+    const Range& range = field.range;
+    const double least = range.open ? std::nextafter(range.minimum, range.maximum) : range.minimum;
+    const double most = range.open ? std::nextafter(range.maximum, range.minimum) : range.maximum;
+    switch (field.kind) {
+    case FieldKind::choice:
+        return between(std::round(value), 0, static_cast<double>(field.choices.size()) - 1);
+    case FieldKind::boolean: return between(std::round(value), 0, 1);
+    case FieldKind::note: return between(std::round(value), 0, 127);
+    case FieldKind::integer: return between(std::round(value), std::ceil(least), std::floor(most));
+    default: return between(value, least, most);
+    }
+}
+
 double parameter_value(const Field& field, const Value& value) {
     return std::visit(
         [&]<typename Type>(const Type& checked) -> double {

@@ -10,6 +10,9 @@ bool in_range(const Range& range, double value, std::optional<SampleRate> rate =
 /// Whether a field, or the parameter that it describes, can hold the number.
 bool accepts(const Field& field, double value, std::optional<SampleRate> rate = {}) noexcept;
 
+/// The number nearest to `value` that the field accepts, if it accepts any.
+double nearest_accepted(const Field& field, double value) noexcept;
+
 /// Throws `invalid_value` unless the field accepts the number.
 void require_in_range(const Field& field, double value, std::optional<SampleRate> rate = {});
 

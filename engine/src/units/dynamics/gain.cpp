@@ -15,7 +15,9 @@ public:
                             .help = "The factor; a negative one flips the polarity",
                             .fallback = "1",
                             .automatable = true,
-                            .importance = 1}}};
+                            .importance = 1}},
+                .reconfigures_live = true,
+                .has_fixed_latency = true};
     }
 
     explicit Gain(const Settings& settings) : Unit(describe(), settings), gain_(parameter_id("gain")) {}

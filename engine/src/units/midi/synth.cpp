@@ -81,7 +81,8 @@ public:
                         {"reed", {{"waveform", "square"}, {"amplitude", "0.125"}, {"tune", "0"}}},
                         {"bass", {{"waveform", "saw"}, {"amplitude", "0.25"}, {"tune", "-1200"}}}},
             // 7D is the id that MIDI keeps for non-commercial use.
-            .profiles = {{.id = {0x7D, 0, 0, 1, 0}, .name = "mono"}}};
+            .profiles = {{.id = {0x7D, 0, 0, 1, 0}, .name = "mono"}},
+            .has_fixed_latency = true};
     }
 
     explicit Synth(const Settings& settings)

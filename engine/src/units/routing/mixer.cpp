@@ -41,7 +41,9 @@ public:
                            {.name = "inputs",
                             .kind = FieldKind::list,
                             .help = "One entry for each bus, from bus 0; events name them as `mix.0.volume`",
-                            .items = {volume_field("volume", "The level of this bus"), pan_field("pan")}}}};
+                            .items = {volume_field("volume", "The level of this bus"), pan_field("pan")}}},
+                .reconfigures_live = true,
+                .has_fixed_latency = true};
     }
 
     explicit Mixer(const Settings& settings)
@@ -57,23 +59,22 @@ public:
 private:
     bool is_quiet(const RenderContext& /*context*/) const noexcept override { return true; }
 
-    struct Strip {
-        ParameterId volume;
-        ParameterId pan;
-    };
+    // Each bus's two parameters follow the mixer's own volume, so rendering needs no list that could grow.
+    static ParameterId volume_of(std::size_t bus) { return static_cast<ParameterId>((2 * bus) + 1); }
+    static ParameterId pan_of(std::size_t bus) { return static_cast<ParameterId>((2 * bus) + 2); }
 
     void on_input_bus_added(std::size_t bus) override {
         const bool stated = bus < stated_.size();
-        strips_.push_back(
-            {.volume = add_parameter(volume_field(fmt::format("{}.volume", bus), "The level of this bus"),
-                                     stated ? stated_[bus].number("volume") : 1),
-             .pan = add_parameter(pan_field(fmt::format("{}.pan", bus)),
-                                  stated ? stated_[bus].number("pan") : 0)});
+        add_parameter(volume_field(fmt::format("{}.volume", bus), "The level of this bus"),
+                      stated ? stated_[bus].number("volume") : 1);
+        add_parameter(pan_field(fmt::format("{}.pan", bus)), stated ? stated_[bus].number("pan") : 0);
     }
 
     void on_configure(BusFormats& formats) override {
-        const bool pans =
-            std::ranges::any_of(strips_, [&](Strip strip) { return ever_leaves(strip.pan, 0); });
+        bool pans = false;
+        for (std::size_t bus = 0; bus < formats.inputs.size(); ++bus) {
+            pans |= ever_leaves(pan_of(bus), 0);
+        }
         const Format widest = std::ranges::max(formats.inputs, {}, &Format::channels);
         formats.outputs.front() = pans && widest.channels == 1 ? Format{rate(), 2} : widest;
         std::ranges::fill(formats.inputs, formats.outputs.front());
@@ -84,12 +85,12 @@ private:
     RenderStatus on_render(const RenderContext& context) noexcept override {
         const AudioView out = context.output();
         silence(out);
-        for (std::size_t bus = 0; bus < strips_.size(); ++bus) {
-            const dsp::GainLine volume = gain_line(parameter(strips_[bus].volume), context.time());
+        for (std::size_t bus = 0; bus < context.input_count(); ++bus) {
+            const dsp::GainLine volume = gain_line(parameter(volume_of(bus)), context.time());
             for (std::size_t channel = 0; channel < out.channels(); ++channel) {
                 std::span<const float> in = context.input(bus).channel(channel);
                 if (channel < 2 && out.channels() >= 2) {
-                    in = balanced(in, channel == 0 ? 1 : -1, parameter(strips_[bus].pan), context.time());
+                    in = balanced(in, channel == 0 ? 1 : -1, parameter(pan_of(bus)), context.time());
                 }
                 dsp::kernels().add_scaled(in, volume, out.channel(channel));
             }
@@ -119,7 +120,6 @@ private:
     ParameterId volume_;
     bool compensates_;
     std::vector<Settings> stated_;
-    std::vector<Strip> strips_;
     std::vector<float> panned_;
 };
 

@@ -19,7 +19,8 @@ public:
                             .fallback = "0",
                             .range = {.minimum = -1, .maximum = 1},
                             .automatable = true,
-                            .importance = 1}}};
+                            .importance = 1}},
+                .has_fixed_latency = true};
     }
 
     explicit Pan(const Settings& settings) : Unit(describe(), settings), pan_(parameter_id("pan")) {}

@@ -18,7 +18,7 @@ void Router::refuse_channel(double wanted, const Format& input, std::string fiel
 
 RenderStatus Router::on_render(const RenderContext& context) noexcept {
     auto source = sources_.begin();
-    for (std::size_t bus = 0; bus < output_buses().size(); ++bus) {
+    for (std::size_t bus = 0; bus < formats().outputs.size(); ++bus) {
         const AudioView out = context.output(bus);
         for (std::size_t channel = 0; channel < out.channels(); ++channel, ++source) {
             if (*source) {

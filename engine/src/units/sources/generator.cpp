@@ -22,7 +22,8 @@ UnitDescription Generator::describe(std::string type, Identity identity, std::st
             .help = std::move(help),
             .identity = std::move(identity),
             .inputs = {},
-            .fields = std::move(fields)};
+            .fields = std::move(fields),
+            .has_fixed_latency = true};
 }
 
 Field Generator::amplitude_field() {
