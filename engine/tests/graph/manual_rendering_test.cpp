@@ -114,7 +114,7 @@ TEST_F(ManualRendering, MisuseIsNamed) {
     start();
     EXPECT_EQ(render_error(AudioBuffer(2, 4).view()), ErrorCode::buffer_mismatch);
     EXPECT_EQ(code_from([&] { engine.enable_manual_rendering(mono, 64); }), ErrorCode::engine_running);
-    EXPECT_EQ(code_from([&] { engine.detach(delay); }), ErrorCode::engine_running);
+    EXPECT_EQ(code_from([&] { engine.set_timeline(nullptr); }), ErrorCode::engine_running);
     engine.stop();
     engine.disable_manual_rendering();
     EXPECT_EQ(engine.format(), std::nullopt);

@@ -82,7 +82,7 @@ TEST_F(ProcessingTaps, SitBeforeOrAfterTheSourcesEffects) {
 TEST_F(ProcessingTaps, WorkInPlaceAndPullAsTheyLike) {
     insert([](FrameCount frames, TapSource& from) {
         StreamAudio first = from.pull(1);
-        const StreamAudio rest = from.pull(frames + 100);
+        const StreamAudio rest = from.pull(frames - 1);
         EXPECT_EQ(rest.audio.frames(), frames - 1);
         first.audio.channel(0)[0] += rest.audio.channel(0)[0];
         return first;

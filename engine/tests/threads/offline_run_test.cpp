@@ -20,7 +20,7 @@ EngineState& inside(Engine& engine) {
 }
 
 OfflineRun offline_run(Engine& engine, FrameCount length, FrameCount block) {
-    return {*inside(engine).schedule, inside(engine).time, blocks(length, block)};
+    return {inside(engine).schedules.current(), inside(engine).time, blocks(length, block)};
 }
 
 /// Renders with the program cut in two here, or on one thread if there is no cut.
@@ -103,7 +103,7 @@ TEST_F(TwoThreads, ReportTheFailureThatOneWould) {
     for (const Cut cut : cuts_of(engine)) {
         engine.start();
         offline_run(engine, 100'000, 512).run_cut_at(cut);
-        EXPECT_EQ(inside(engine).schedule->failure()->to_error().what(),
+        EXPECT_EQ(inside(engine).schedules.current().failure()->to_error().what(),
                   std::string{"node 'sooner' failed in the block at frame 29696: it was told to"});
         EXPECT_EQ(engine.sample_time(), SampleTime{29'696});
         engine.stop();

@@ -38,9 +38,9 @@ struct GraphProblem {
 ///
 /// Unless marked, calls come from one controlling thread. That thread or another one renders. A call marked
 /// [stopped] throws `engine_running` between `start` and `stop`, even while paused. Those calls, and `start`,
-/// `pause`, `stop`, `reset` and `last_render_error`, wait for a render call in progress, and throw
-/// `called_from_callback` from inside one. A call that takes a node or a bus throws `not_attached` unless
-/// that is this engine's.
+/// `pause`, `stop`, `reset` and `last_render_error`, keep rendering out for a moment. A call marked [change]
+/// works on a running engine too, as `change` explains. All of these throw `called_from_callback` from inside
+/// a render call. A call that takes a node or a bus throws `not_attached` unless that is this engine's.
 class Engine {
 public:
     /// Fills the view with the input from a sample time on, and returns how many frames it wrote.
@@ -64,35 +64,45 @@ public:
     /// Every node in the order attached, so the engine's own come first.
     std::vector<Node*> nodes() const;
 
-    /// [stopped] Takes the node over and returns it. Throws `duplicate_name`, or `invalid_value` for null.
+    /// [change] Takes the node over and returns it. Throws `duplicate_name`, or `invalid_value` for null.
     Node& attach(std::unique_ptr<Node> node);
-    /// [stopped] Makes a node of the unit, and attaches that.
+    /// [change] Makes a node of the unit, and attaches that.
     Node& attach(std::string name, std::unique_ptr<Unit> unit);
-    /// [stopped] Attaches the node between `upstream`'s first output and all that this feeds, and returns it.
+    /// [change] Attaches the node between `upstream`'s first output and all that this feeds, and returns it.
     /// Throws `no_such_bus`, what `attach` throws, or `engine_owned` for `output` or for null.
     Node& insert_after(Node& upstream, std::unique_ptr<Node> node);
-    /// [stopped] Breaks the node's connections, removes its taps and hands it back. Throws `engine_owned` for
+    /// [change] Breaks the node's connections, removes its taps and hands it back. Throws `engine_owned` for
     /// `input` and `output`.
     std::unique_ptr<Node> detach(Node& node);
 
-    /// [stopped] Connects two audio buses, or MIDI with `Bus::midi` at both ends. Connections into one bus
+    /// [change] Connects two audio buses, or MIDI with `Bus::midi` at both ends. Connections into one bus
     /// are mixed to its channel count and summed in the order made. `format` becomes that of `from`, in place
     /// of any that a tap or another connection gave it. A cycle must pass through a delay, which `start`
     /// checks. Throws `no_such_bus`, `already_connected`, `invalid_format`, or `engine_owned` if `from` is
     /// the output.
     void connect(Bus from, Bus to, std::optional<Format> format = {});
-    /// [stopped] Removes a connection. Throws `not_connected`.
+    /// [change] Removes a connection. Throws `not_connected`.
     void disconnect(Bus from, Bus to);
-    /// [stopped] Switches a connection on or off at an exact frame of its source's rate. Before its first
+    /// [change] Switches a connection on or off at an exact frame of its source's rate. Before its first
     /// switch it is in the opposite state, and it counts for formats and latency even while off. Throws
     /// `not_connected`, or `invalid_value` unless the switches come in order of time, on and off in turn.
     void schedule_connection(Bus from, Bus to, SampleTime at, bool connected);
+    /// Makes several [change] calls as one, so that no render call hears only some of them. Each such call on
+    /// its own is a change of one step.
+    ///
+    /// On a running engine, a change is heard from the next render call to begin. Rendering goes on
+    /// meanwhile, with no wait and no allocation, and every unit that can keeps its state. If the new graph
+    /// has a problem, or `changes` throws, the connections are put back and this throws that; nodes stay
+    /// attached or detached. A new node's problem waits in `problems` until it has an input or is heard, and
+    /// it is silent until then. Throws `engine_running` for a new offline unit, or for a change to what one
+    /// hears.
+    void change(const std::function<void()>& changes);
     /// The connections that feed a node, in the order made.
     std::vector<Connection> connections_into(const Node& node) const;
     /// The connections that a node feeds, in the order made.
     std::vector<Connection> connections_from(const Node& node) const;
     /// By how many frames a connection is delayed for a unit that compensates latency, with the latencies
-    /// that plugins have at present. Throws `not_connected`.
+    /// that the units have at present. Throws `not_connected`.
     FrameCount compensation(Bus from, Bus to) const;
 
     /// [stopped] Sets the tempo map and the transport that every node sees. Null restores the default.
@@ -152,7 +162,17 @@ public:
     /// [any thread] Sets the device's latency, in the engine's frames, which `Node::presentation_latency`
     /// includes.
     void set_output_latency(double frames) noexcept;
-    /// How far ahead of the output the input callback may be asked, in its own frames. It is 0 while stopped.
+    /// [any thread] Sets how late the input node hears the device, in the engine's frames. The
+    /// `context_latency` of the buses downstream includes it.
+    void set_input_latency(double frames) noexcept;
+    /// [any thread] Says at which frame the host will stop rendering, so that processing taps are told of the
+    /// end.
+    void set_output_end(SampleTime end) noexcept;
+    /// [render] Says that the input's frame `at`, which has not yet been rendered, does not follow on from
+    /// the one before. Processing taps downstream start a new stream there.
+    void mark_input_jump(SampleTime at) noexcept;
+    /// [any thread] How far ahead of the output the input callback may be asked, in its own frames. It is 0
+    /// while stopped, and a change to the running graph may raise it.
     FrameCount input_lead() const noexcept;
     /// [any thread] The next frame to be rendered.
     SampleTime sample_time() const noexcept;

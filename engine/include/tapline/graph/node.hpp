@@ -11,7 +11,8 @@ struct NodeState;
 /// A unit's place in a graph, as `Engine::attach` returns it.
 ///
 /// Unless marked, calls come from the one thread that controls the engine. Formats, latencies and `end`
-/// follow the connections as they change, and throw `not_attached` for a node without an engine.
+/// follow the connections as they change. A node without an engine has latencies of 0, and the others throw
+/// `not_attached`.
 class Node {
 public:
     /// Makes a node that is not yet attached. Throws `invalid_value` if the unit is null.
@@ -37,8 +38,8 @@ public:
     /// The format that an output carries. Throws `no_such_bus`.
     Format output_format(std::size_t bus = 0) const;
 
-    /// The unit's processing latency, in frames at its output rate. A plugin's may change while it renders;
-    /// this and `presentation_latency` then follow it until the engine is stopped or reset.
+    /// The unit's processing latency, in frames at its output rate. It may change at any time, as
+    /// with a parameter, and `presentation_latency` and the buses' `context_latency` follow it.
     double latency() const;
     /// How much later this node's output is heard, in frames at the engine's rate. That is the sum of the
     /// latencies along the slowest path to the output, and the device's. With no path to the output, it is
@@ -61,6 +62,7 @@ public:
     void schedule(SampleTime at, const Action& action) { unit().schedule(at, action); }
 
     /// Listens to an output bus. It is safe while another thread renders, and from inside a tap's callback.
+    /// Giving a bus a format, or adding one, is a change to the graph, which a callback cannot make.
     /// Throws `not_attached`, `no_such_bus`, `tap_exists` if the bus has a tap, `tap_format` for a format
     /// that the bus cannot take, and `invalid_value` for an empty callback or buffer or for windows out of
     /// order.

@@ -16,6 +16,9 @@
 
 namespace tapline {
 
+/// A source's effects are the nodes that follow it in a line, up to a mixer, a fork, a join or the output.
+enum class TapPosition : std::uint8_t { before_effects, after_effects };
+
 /// Some frames of a stream, and whether it begins or ends with them.
 struct StreamAudio {
     AudioView audio;
@@ -30,7 +33,9 @@ struct StreamAudio {
 class TapSource {
 public:
     /// [render] The next frames, in the tap's memory, which the processor may change in place and which
-    /// lasts for its call. There may be fewer than were asked for. No frame comes twice.
+    /// lasts for its call. No frame comes twice. A processor may pull any number of times, and more or fewer
+    /// frames than it gives. It gets fewer than it asks for at the end of a stream, beyond `most_pulled`, and
+    /// from a source that cannot run at its pace: one that others hear too, or the engine's input.
     virtual StreamAudio pull(FrameCount frames) noexcept = 0;
 
 protected:
@@ -47,12 +52,18 @@ public:
         FrameCount latency;
         /// The processor is given this much silence after the source's end, beside its latency.
         FrameCount tail;
+        /// The most that it pulls in one call. It need not say so up to 65,536 frames, or eight blocks.
+        FrameCount most_pulled;
     };
 
     TapProcessor() = default;
     TapProcessor(const TapProcessor&) = delete;
     TapProcessor& operator=(const TapProcessor&) = delete;
     virtual ~TapProcessor() = default;
+
+    /// [any thread] Where `insert_processing_tap` has put it, which is known from `init` on. It is unset for
+    /// a tap that was made in another way.
+    std::optional<TapPosition> position() const noexcept { return position_; }
 
     /// [setup] Is called once, when the tap is made. What it throws, making the tap throws.
     virtual void init() {}
@@ -72,6 +83,12 @@ public:
 
     /// [render] Is asked after `process`. Any text but an empty one fails the render with that reason.
     virtual std::string_view failure() const noexcept { return {}; }
+
+private:
+    friend Node& insert_processing_tap(Node& source, TapPosition position, std::string name,
+                                       std::unique_ptr<TapProcessor> processor);
+
+    std::optional<TapPosition> position_;
 };
 
 /// [setup] Makes a processor that runs a unit, and resets it at each start of stream. Throws `invalid_value`
@@ -79,16 +96,14 @@ public:
 /// same format, and neither reads ahead nor is offline.
 std::unique_ptr<TapProcessor> make_unit_processor(std::unique_ptr<Unit> unit);
 
-/// [setup] Makes a unit of a processor. A stream starts when rendering does and after a reset; and, if it
-/// follows the transport, whenever that starts, stops or jumps. Throws `invalid_value` for null.
+/// [setup] Makes a unit of a processor. A stream starts when rendering does, after a reset, and wherever a
+/// jump in one of its sources arrives. With `follows_transport`, one starts whenever the transport starts,
+/// stops or jumps, even if no source follows that. Throws `invalid_value` for null.
 std::unique_ptr<Unit> make_processing_tap(std::unique_ptr<TapProcessor> processor,
                                           bool follows_transport = false);
 
-/// A source's effects are the nodes that follow it in a line, up to a mixer, a fork, a join or the output.
-enum class TapPosition : std::uint8_t { before_effects, after_effects };
-
 /// Puts a processing tap into the path of a source that is already connected, and returns the tap's node. The
-/// engine must be stopped. Throws `not_attached`, and what `Engine::insert_after` throws.
+/// engine may be running. Throws `not_attached`, and what `Engine::insert_after` throws.
 Node& insert_processing_tap(Node& source, TapPosition position, std::string name,
                             std::unique_ptr<TapProcessor> processor);
 

@@ -31,7 +31,7 @@ struct StreamClock {
 struct TapOptions {
     /// The frames in every buffer but the last, whatever the size of the render calls.
     FrameCount buffer_size = 4096;
-    /// Becomes the bus's format. A bus that is connected, or running, takes only the format it has.
+    /// Becomes the bus's format. A bus that is connected takes only the format it has.
     std::optional<Format> format;
     /// The frames that the tap sees, at the bus's rate and in order. Each window ends with a buffer.
     std::vector<TimeRange> windows{TimeRange{}};

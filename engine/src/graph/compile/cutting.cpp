@@ -44,8 +44,17 @@ std::vector<const void*> shared_by(const Step& step) {
     if (const auto* render = std::get_if<RenderUnit>(&step.action)) {
         shared.push_back(render->unit);
         std::ranges::copy(std::views::keys(render->midi_links), std::back_inserter(shared));
+        if (const auto* logger = dynamic_cast<const LogsJumps*>(render->unit)) {
+            shared.push_back(logger->jumps.get());
+        }
+        for (const JumpSource& source :
+             render->feed != nullptr ? render->feed->jumps : std::vector<JumpSource>{}) {
+            if (source.log) {
+                shared.push_back(source.log.get());
+            }
+        }
     } else if (const auto* pass = std::get_if<PassMidi>(&step.action)) {
-        shared = {pass->from, pass->to};
+        shared = {pass->from->unit, pass->to};
     } else if (const auto* write = std::get_if<WriteRing>(&step.action)) {
         shared.push_back(write->ring);
     } else if (const auto* read = std::get_if<ReadRing>(&step.action)) {
@@ -112,14 +121,16 @@ public:
         return copy = copy != nullptr ? copy : &half_.buffers.emplace_back(*buffer);
     }
 
-    void begin_stage(FrameCount loop_frames) { half_.stages.push_back({.loop_frames = loop_frames}); }
+    void begin_stage(const Stage& like = {}) {
+        half_.stages.push_back({.loop_frames = like.loop_frames, .is_feedback = like.is_feedback});
+    }
 
     void add(Step step) {
         const auto replace = [this](auto& buffer) { buffer = own(buffer); };
         visit_buffers(step, replace, replace);
-        step.clock = &clocks_.counterpart_of(*step.clock, original_);
+        step.clock = &clocks_.at(original_.index_of(*step.clock));
         if (auto* render = std::get_if<RenderUnit>(&step.action)) {
-            render->input_clock = &clocks_.counterpart_of(*render->input_clock, original_);
+            render->input_clock = &clocks_.at(original_.index_of(*render->input_clock));
             render->prepare();
         }
         half_.stages.back().steps.push_back(std::move(step));
@@ -225,10 +236,10 @@ Halves cut_in_two(const Program& program, Cut cut, const Clocks& clocks, const C
         back.add({.owner = step.owner, .clock = step.clock, .action = ReadRing{.ring = &ring, .to = buffer}});
     };
 
-    back.begin_stage(0);
+    back.begin_stage();
     std::size_t index = 0;
     for (const Stage& stage : program.stages) {
-        front.begin_stage(stage.loop_frames);
+        front.begin_stage(stage);
         for (const Step& step : std::span{stage.steps}.first(std::min(stage.steps.size(), cut - index))) {
             if (const FeedTap* tap = live_tap(step)) {
                 hand_over(step, tap->from);
@@ -239,13 +250,13 @@ Halves cut_in_two(const Program& program, Cut cut, const Clocks& clocks, const C
             ++index;
         }
     }
-    front.begin_stage(0);
+    front.begin_stage();
     for (const auto& [buffer, writer] : left_for_back(program, cut)) {
         hand_over(*writer, buffer);
     }
     index = 0;
     for (const Stage& stage : program.stages) {
-        back.begin_stage(stage.loop_frames);
+        back.begin_stage(stage);
         for (const Step& step : stage.steps) {
             if (index++ >= cut && !is_idle(step)) {
                 back.add(step);

@@ -11,7 +11,8 @@ using Cut = std::size_t;
 
 std::size_t count_steps(const Program& program);
 
-/// Lists the cuts that lie neither inside a loop nor across a ring or a MIDI link.
+/// Lists the cuts that lie neither inside a loop nor across a ring, a MIDI link or a log of jumps. The
+/// program must have no branches.
 std::vector<Cut> possible_cuts(const Program& program);
 
 /// Returns the cut that gives both threads the most even work, if it saves enough to be worth a thread.

@@ -25,7 +25,7 @@ auto known_links(const Layout& layout, const Node& node) {
 /// The format at each input bus. The node's first connection sets the rate, and each bus's widest sets its
 /// channels.
 std::vector<Format> arriving_formats(const Layout& layout, const Node& node, SampleRate default_rate) {
-    std::vector<Format> formats(node.input_buses().size());
+    std::vector<Format> formats(node.unit().input_buses().size());
     std::optional<SampleRate> rate;
     for (const auto& link : known_links(layout, node)) {
         const Format& given = layout.format_of(link->from);
@@ -50,21 +50,95 @@ GraphProblem rate_mismatch(const Link& link, SampleRate given, SampleRate wanted
             .connection = link};
 }
 
-/// Configures a node's unit, and notes any problem in the layout. Returns whether its output formats have
-/// changed.
-bool configure_node(Layout& layout, Node& node, SampleRate default_rate) {
-    const NodeState& state = state_of(node);
-    Unit& unit = node.unit();
-    if (HostedPlugin* plugin = as_plugin(unit)) {
-        plugin->connected_inputs.assign(node.input_buses().size(), false);
-        for (const auto& link : state.links_in) {
-            if (!link->is_midi()) {
-                plugin->connected_inputs[link->to.index] = true;
-            }
+/// Which of a node's input buses have a link.
+std::vector<bool> connected_inputs(const Node& node) {
+    std::vector<bool> connected(node.unit().input_buses().size());
+    for (const auto& link : state_of(node).links_in) {
+        if (!link->is_midi()) {
+            connected[link->to.index] = true;
         }
     }
+    return connected;
+}
+
+/// What would arrive at a running unit. A bus that has lost its links keeps its format, so that a tail is not
+/// cut off.
+std::vector<Format> arriving_while_running(const Layout& layout, const Node& node) {
+    const std::vector<Format>& before = state_of(node).arriving;
+    std::vector<Format> formats = arriving_formats(layout, node, input_rate(node.unit()));
+    std::vector<bool> is_fed(formats.size());
+    for (const auto& link : known_links(layout, node)) {
+        is_fed[link->to.index] = true;
+    }
+    for (std::size_t bus = 0; bus < before.size(); ++bus) {
+        if (!is_fed[bus]) {
+            formats[bus] = {formats[bus].rate, before[bus].channels, before[bus].layout};
+        }
+    }
+    return formats;
+}
+
+/// Whether a running unit cannot do what its links now ask of it, however they are mixed.
+bool is_outgrown(const Layout& layout, const Node& node) {
+    const NodeState& state = state_of(node);
+    const Unit& unit = node.unit();
+    if (const HostedPlugin* plugin = as_plugin(unit)) {
+        // A plugin's input that had no link was left switched off.
+        const std::vector<bool> connected = connected_inputs(node);
+        if (!std::ranges::equal(connected, plugin->connected_inputs, std::less_equal{})) {
+            return true;
+        }
+    }
+    const bool has_other_rate = stated_rate(state).value_or(unit.rate()) != unit.rate();
+    return (state.run && state.run->closes_loop != layout.of(&node).closes_loop) ||
+           (has_other_rate && !unit.own_rate() && known_links(layout, node).empty());
+}
+
+/// Lets a running unit carry on if it can, and returns whether it does. A unit that is sounding keeps the
+/// formats that it has, unless it can change them without a break, and its new links are mixed to those.
+bool carries_on(Layout& layout, Node& node, Generation heard) {
+    NodeState& state = state_of(node);
+    Unit& unit = node.unit();
+    if (is_outgrown(layout, node)) {
+        return false;
+    }
+    const auto is_heard = [&](const auto& link) {
+        return link->generation <= heard && layout.of(link->from.node).is_sounding;
+    };
+    const bool is_sounding = unit.input_buses().empty() || std::ranges::any_of(state.links_in, is_heard);
+    if (std::vector<Format> arriving = arriving_while_running(layout, node); arriving != state.arriving) {
+        if (unit.description().reconfigures_live && arriving.front().rate == unit.rate()) {
+            unit.configure(state.arriving = std::move(arriving), unit.rate());
+        } else if (!is_sounding && state.index != output_index) {
+            return false;
+        }
+    }
+    layout.of(&node).is_sounding = is_sounding;
+    return true;
+}
+
+void configure_unit(Layout& layout, Node& node, SampleRate default_rate, const RunningGraph& running) {
+    NodeState& state = state_of(node);
+    if (state.run) {
+        if (carries_on(layout, node, running.heard)) {
+            return;
+        }
+        running.suspend(node);
+    }
+    if (HostedPlugin* plugin = as_plugin(node.unit())) {
+        plugin->connected_inputs = connected_inputs(node);
+    }
+    state.arriving = arriving_formats(layout, node, default_rate);
+    node.unit().configure(state.arriving, default_rate);
+}
+
+/// Configures a node's unit, and notes any problem in the layout. Returns whether its output formats have
+/// changed.
+bool configure_node(Layout& layout, Node& node, SampleRate default_rate, const RunningGraph& running) {
+    const NodeState& state = state_of(node);
+    const Unit& unit = node.unit();
     try {
-        unit.configure(arriving_formats(layout, node, default_rate), default_rate);
+        configure_unit(layout, node, default_rate, running);
     } catch (const Error& error) {
         layout.problems.push_back({.error = error, .node = &node});
     }
@@ -113,12 +187,16 @@ std::string_view objection_to_loop(const Layout& layout, const Node& node) {
     return {};
 }
 
-void configure_loop(Layout& layout, const Group& loop) {
+void configure_loop(Layout& layout, const Group& loop, const RunningGraph& running) {
     std::optional<SampleRate> rate;
     for (const Node* node : loop.nodes) {
         for (const auto& link : known_links(layout, *node)) {
             rate = rate.value_or(layout.format_of(link->from).rate);
         }
+    }
+    // A running loop that has lost its source rings on at the rate that it has.
+    if (const Node& first = *loop.nodes.front(); !rate && state_of(first).run) {
+        rate = first.unit().rate();
     }
     // A wider format spreads round the loop, so the nodes are configured again until no format changes or a
     // problem is found.
@@ -129,7 +207,7 @@ void configure_loop(Layout& layout, const Group& loop) {
          ++round) {
         changed = false;
         for (Node* node : loop.nodes) {
-            changed |= configure_node(layout, *node, rate.value_or(layout.rate));
+            changed |= configure_node(layout, *node, rate.value_or(layout.rate), running);
         }
     }
     for (Node* node : loop.nodes) {
@@ -144,13 +222,13 @@ void configure_loop(Layout& layout, const Group& loop) {
 
 } // namespace
 
-void settle_formats(Layout& layout) {
+void settle_formats(Layout& layout, const RunningGraph& running) {
     for (const Group& group : layout.groups) {
         if (group.is_loop) {
-            configure_loop(layout, group);
+            configure_loop(layout, group, running);
         } else {
             Node& node = *group.nodes.front();
-            configure_node(layout, node, stated_rate(state_of(node)).value_or(layout.rate));
+            configure_node(layout, node, stated_rate(state_of(node)).value_or(layout.rate), running);
         }
     }
 }

@@ -1,53 +1,62 @@
 #include "graph/compile/latency_follower.hpp"
 
-#include "unit/hosted_plugin.hpp"
+#include "unit/hosting/renderer_access.hpp"
 
 namespace tapline {
 
-LatencyFollower::LatencyFollower(const Layout& layout) : layout_(layout) {
-    std::vector<bool> varies(layout.nodes.size());
+LatencyFollower::LatencyFollower(const Layout& layout, std::span<const ScheduledNode> nodes)
+    : nodes_(nodes), followed_(nodes.size()), latest_(layout.latencies) {
+    std::vector<bool> varies(nodes.size());
     for (const Node* node : layout.order()) {
-        const std::vector<std::unique_ptr<Link>>& links = state_of(*node).links_in;
-        const bool is_after_plugin = std::ranges::any_of(
+        const auto& links = state_of(*node).links_in;
+        const bool input_varies = std::ranges::any_of(
             links, [&](const auto& link) -> bool { return varies[index_of(link->from.node)]; });
-        const HostedPlugin* plugin = as_plugin(node->unit());
-        varies[index_of(node)] = is_after_plugin || plugin != nullptr;
-        if (plugin != nullptr) {
-            plugins_.emplace_back(node, &plugin->latencies);
-            followed_.resize(layout.nodes.size());
+        const LatencyHistory* history = RendererAccess::latency_history(node->unit());
+        if (history != nullptr) {
+            variables_.push_back({index_of(node), node->unit().rate(), history});
         }
-        if (is_after_plugin) {
-            followed_[index_of(node)] = links.size() > 1 && node->unit().compensates_latency();
-        }
+        varies[index_of(node)] = input_varies || history != nullptr;
+        followed_[index_of(node)] = input_varies && links.size() > 1 && node->unit().compensates_latency();
     }
-    lateness_ = plugins_.empty() ? std::vector<Lateness>{} : present_lateness(layout);
+    if (follows_any()) {
+        at_frame_ = layout.latencies;
+    }
 }
 
-bool LatencyFollower::follows(const Link& link) const {
-    return follows(*link.to.node) && !link.is_midi() && !layout_.is_inside_loop(link);
-}
-
-bool LatencyFollower::has_changed() const noexcept {
-    return std::ranges::any_of(std::views::values(plugins_), [](const LatencyHistory* history) {
-        return history->latest() != history->initial();
-    });
-}
-
-std::pair<FrameCount, SampleTime> LatencyFollower::compensation_at(const Link& link,
-                                                                   SampleTime time) noexcept {
-    const SampleRate rate = input_rate(link.to.node->unit());
+std::pair<FrameCount, SampleTime> LatencyFollower::compensation_at(LatencyMap::LinkId link, SampleTime time,
+                                                                   SampleRate rate) noexcept {
     SampleTime until = SampleTime::never();
     bool is_stale = false;
-    for (const auto& [node, history] : plugins_) {
-        const SampleRate own_rate = node->unit().rate();
-        const auto [frames, next] = history->at(rescale(time, rate, own_rate, Rounding::down));
-        is_stale |= std::exchange(lateness_[index_of(node)].own, frames) != frames;
-        until = std::min(until, rescale(next, own_rate, rate, Rounding::up));
+    for (const auto& [node, own_rate, history] : variables_) {
+        if (!nodes_[node].is_off) {
+            const auto [frames, next] = history->at(rescale(time, rate, own_rate, Rounding::down));
+            is_stale |= at_frame_.set_latency(node, frames);
+            until = std::min(until, rescale(next, own_rate, rate, Rounding::up));
+        }
     }
     if (is_stale) {
-        add_up_lateness(layout_, lateness_);
+        at_frame_.settle();
     }
-    return {compensation_of(layout_, lateness_, link), until};
+    return {at_frame_.compensation(link), until};
+}
+
+void LatencyFollower::tell_units(const DeviceLatency& device) noexcept {
+    bool is_stale = latest_.set_device_latency(device);
+    for (const Variable& variable : variables_) {
+        is_stale |=
+            !nodes_[variable.node].is_off && latest_.set_latency(variable.node, variable.history->latest());
+    }
+    if (is_stale) {
+        latest_.settle();
+    } else if (has_told_) {
+        return;
+    }
+    has_told_ = true;
+    for (std::size_t node = 0; node < nodes_.size(); ++node) {
+        if (!nodes_[node].is_off) {
+            latest_.tell(node, *nodes_[node].unit);
+        }
+    }
 }
 
 } // namespace tapline

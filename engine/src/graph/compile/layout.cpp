@@ -1,6 +1,7 @@
 #include "graph/compile/layout.hpp"
 
 #include "platform/float_environment.hpp"
+#include "unit/hosting/renderer_access.hpp"
 
 namespace tapline {
 namespace {
@@ -57,6 +58,37 @@ void settle_extent(Layout& layout, const Node& node) {
         layout.groups[own.group].is_loop ? Extent{.end = SampleTime::never()} : later(passed, unit.extent());
 }
 
+void spread_latencies(Layout& layout) {
+    layout.latencies.settle();
+    for (const Node* node : layout.order()) {
+        if (!state_of(*node).run) {
+            layout.latencies.tell(index_of(node), node->unit());
+        }
+    }
+}
+
+/// Also sets the delays of the links.
+void settle_latencies(Layout& layout, const DeviceLatency& device) {
+    layout.latencies = LatencyMap(layout);
+    layout.latencies.set_device_latency(device);
+    for (const Node* node : layout.order()) {
+        layout.latencies.set_latency(index_of(node), node->unit().latency());
+        // A user's unit may have other ways than parameters to change its latency.
+        if (RendererAccess::latency_history(node->unit()) != nullptr ||
+            node->unit().description().identity.manufacturer != "Tapline") {
+            layout.unsteady.push_back(node);
+        }
+    }
+    spread_latencies(layout);
+    for (const Node* node : layout.order()) {
+        for (LatencyMap::LinkId id{index_of(node), 0}; const auto& link : state_of(*node).links_in) {
+            link->compensation = layout.latencies.compensation(id);
+            link->lag = layout.of(node).closes_loop && !link->is_midi() ? node->unit().least_delay() : 0;
+            ++id.place;
+        }
+    }
+}
+
 } // namespace
 
 SampleRate input_rate(const Unit& unit) {
@@ -80,17 +112,28 @@ void settle_extents(Layout& layout) {
     }
 }
 
-Layout lay_out(const NodeList& nodes, SampleRate rate, double device_latency) {
+void follow_latencies(Layout& layout, const DeviceLatency& device) {
+    bool is_stale = layout.latencies.set_device_latency(device);
+    for (const Node* node : layout.unsteady) {
+        is_stale |= layout.latencies.set_latency(index_of(node), node->unit().latency());
+    }
+    if (is_stale) {
+        spread_latencies(layout);
+    }
+}
+
+Layout lay_out(const NodeList& nodes, SampleRate rate, const DeviceLatency& device,
+               const RunningGraph& running) {
     const FloatEnvironment environment;
     for (const auto& node : nodes) {
         state_of(*node).match_unit_buses();
     }
-    Layout layout{
-        .rate = rate, .device_latency = device_latency, .nodes = std::vector<NodeLayout>(nodes.size())};
+    Layout layout{.rate = rate, .nodes = std::vector<NodeLayout>(nodes.size())};
     group_nodes(nodes, layout);
-    settle_formats(layout);
-    settle_latencies(layout);
+    settle_formats(layout, running);
+    settle_latencies(layout, device);
     settle_extents(layout);
+    find_pulling_taps(layout);
     return layout;
 }
 

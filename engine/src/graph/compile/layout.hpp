@@ -1,6 +1,6 @@
 #pragma once
 
-#include "graph/model/node_state.hpp"
+#include "graph/compile/latency_map.hpp"
 
 namespace tapline {
 
@@ -24,8 +24,10 @@ struct NodeLayout {
     /// A unit upstream may sound past `input_extent`.
     bool input_rings_on = false;
     Extent extent;
-    double presentation_latency = 0;
-    bool reaches_output = false;
+    /// It hears audio that was already being rendered before the graph was last changed, or it is a source.
+    bool is_sounding = false;
+    /// It is a processing tap that has all its sources to itself, and so renders them when it wants frames.
+    bool pulls = false;
     /// The engine's input node feeds it, directly or not.
     bool follows_input = false;
 };
@@ -34,13 +36,13 @@ struct NodeLayout {
 /// are problems.
 struct Layout {
     SampleRate rate;
-    /// This counts in the buses' context latency. The nodes' presentation latencies leave it out, since it
-    /// may change.
-    double device_latency = 0;
     /// The order of rendering: each group comes soon after those that feed it.
     std::vector<Group> groups;
     /// These are in the order of the nodes' indices.
     std::vector<NodeLayout> nodes;
+    LatencyMap latencies;
+    /// The nodes whose latency may change while the layout holds.
+    std::vector<const Node*> unsteady;
     std::vector<GraphProblem> problems;
 
     const NodeLayout& of(const Node* node) const { return nodes[index_of(node)]; }
@@ -51,16 +53,29 @@ struct Layout {
     auto order() const { return groups | std::views::transform(&Group::nodes) | std::views::join; }
 };
 
-/// Configures every unit for an engine at `rate`.
-Layout lay_out(const NodeList& nodes, SampleRate rate, double device_latency);
+/// What a layout needs to change a graph that is running.
+struct RunningGraph {
+    /// The latest schedule that has rendered.
+    Generation heard = 0;
+    /// Takes a node out of the running schedule, and frees its unit for another format.
+    std::function<void(Node&)> suspend;
+};
+
+/// Configures the units for an engine at `rate`. Those that are running are left alone wherever they can be.
+Layout lay_out(const NodeList& nodes, SampleRate rate, const DeviceLatency& device,
+               const RunningGraph& running);
+
+/// Brings the layout's latencies up to those that the units declare now, and tells the units that are not
+/// running. The render thread tells the others.
+void follow_latencies(Layout& layout, const DeviceLatency& device);
 
 /// The first rate on the way back from the output that does not depend on the engine's.
 std::optional<SampleRate> natural_rate(const NodeList& nodes);
 
 /// The stages of `lay_out`, in order.
 void group_nodes(const NodeList& nodes, Layout& layout);
-void settle_formats(Layout& layout);
-void settle_latencies(Layout& layout);
+void settle_formats(Layout& layout, const RunningGraph& running);
+void find_pulling_taps(Layout& layout);
 /// This one is repeated whenever a unit has found its own length.
 void settle_extents(Layout& layout);
 

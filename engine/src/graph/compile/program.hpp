@@ -6,6 +6,7 @@
 #include "dsp/channel_mix.hpp"
 #include "graph/compile/clocks.hpp"
 #include "graph/compile/latency_follower.hpp"
+#include "graph/taps/tap_feed.hpp"
 
 #include <variant>
 
@@ -16,6 +17,8 @@ struct BusBuffer {
     /// The current cycle's frames are known to be zeros.
     bool silent = false;
 };
+
+class TapUnit;
 
 /// Makes one render call of a unit.
 struct RenderUnit {
@@ -31,6 +34,10 @@ struct RenderUnit {
     std::vector<std::pair<MidiBuffer*, std::size_t>> midi_links;
     /// Those events, merged in time order.
     std::vector<MidiEvent> midi;
+
+    /// This is set if the unit is a processing tap.
+    TapUnit* tap = nullptr;
+    const TapFeed* feed = nullptr;
 
     /// Makes the views of the buffers, and reserves room for the merged MIDI.
     void prepare();
@@ -67,26 +74,30 @@ struct ReadRing {
     BusBuffer* to;
 };
 
-/// Reads a ring with the delay that lines its link up, which changes with the latency of a plugin.
+/// Reads a ring with the delay that lines its link up, which changes with the latency of a unit.
 struct FollowRing {
     const FrameRing* ring;
-    const Link* link;
+    LatencyMap::LinkId link;
+    /// The name of the link's source.
+    const std::string* source;
     LatencyFollower* follower;
     BusBuffer* to;
-    /// The longest delay that the ring has room for, and the one that was last used.
+    /// The longest delay that the ring has room for, the one that it starts with, and the one last used.
     FrameCount longest;
-    FrameCount delay;
+    FrameCount initial;
+    FrameCount delay = initial;
 };
 
 struct FeedTap {
     const TapSlot* slot;
     BusBuffer* from;
+    Format format;
 };
 
 /// Hands what a unit has just sent to one of its links, at the target's rate.
 struct PassMidi {
     const Link* link;
-    const Unit* from;
+    const ScheduledNode* from;
     SampleRate rate;
     MidiBuffer* to;
     /// The notes that are down on the link, which are released when it is switched off.
@@ -104,16 +115,55 @@ struct Step {
         action;
 };
 
-/// Steps that run once a cycle or, for a feedback loop, again and again on a few frames at a time.
+/// Steps that run once a cycle, or again and again on a few frames at a time.
 struct Stage {
-    /// The most frames in one round of a loop, which is its shortest delay. It is 0 outside a loop.
+    /// The most frames in one round, or 0 for no limit. A feedback loop has its shortest delay here. A unit
+    /// that must catch up with a new reader has the most frames that it was allocated for.
     FrameCount loop_frames;
+    bool is_feedback = false;
     std::vector<Step> steps;
+};
+
+/// The steps of the nodes that a processing tap pulls from.
+struct Branch {
+    std::vector<Stage> stages{1};
+    /// Holds what arrives at the tap once the steps have run.
+    BusBuffer* result = nullptr;
+    /// The input of the tap's own step, which only its bypass reads.
+    BusBuffer* bypass_input = nullptr;
+};
+
+/// What a link has on its way, which the next schedule takes over.
+struct LinkStore {
+    /// The `run_id` and the bus of its source, and then those of its target.
+    using End = std::pair<std::uint64_t, std::size_t>;
+    End from;
+    End to;
+    /// The clock of its source.
+    const Clock* clock = nullptr;
+    FrameRing* ring = nullptr;
+    /// How many of the ring's frames may yet be read.
+    FrameCount depth;
+    bool is_switched = false;
+    MidiBuffer* midi = nullptr;
+    HeldNotes* held = nullptr;
+
+    auto ends() const { return std::pair{from, to}; }
 };
 
 /// A graph as a flat list of steps, with the memory that they work on.
 struct Program {
     std::vector<Stage> stages;
+    /// The branches go by the index of their root clock, and the feeds by that of their tap's node.
+    std::map<std::size_t, Branch> branches;
+    std::map<std::size_t, TapFeed> feeds;
+    /// These are in the order of their ends.
+    std::vector<LinkStore> stores;
+    /// For each node that takes MIDI in a graph that has changed: the messages that end what its former links
+    /// had begun.
+    std::map<std::size_t, MidiBuffer*> farewells;
+    std::vector<std::shared_ptr<const Link>> links;
+    std::deque<std::string> names;
     std::deque<BusBuffer> buffers;
     std::deque<FrameRing> rings;
     std::deque<MidiBuffer> midi;
@@ -122,7 +172,8 @@ struct Program {
     ConstAudioView output;
 };
 
-/// Turns a layout without problems into steps. A buffer is reused as soon as its last reader is done.
-Program compile(const Layout& layout, const Clocks& clocks, LatencyFollower& follower);
+/// Turns a layout without cycles into steps. A buffer is reused as soon as its last reader is done.
+Program compile(const Layout& layout, const Clocks& clocks, LatencyFollower& follower,
+                std::span<const ScheduledNode> nodes);
 
 } // namespace tapline

@@ -26,12 +26,14 @@ public:
                      .layout = format_.layout});
         if (options_.captures) {
             input_ = std::make_shared<HostInput>(format_);
-            engine.set_input(format_, [input = input_](SampleTime time, AudioView audio) {
+            engine.set_input(format_, [input = input_, &engine](SampleTime time, AudioView audio) {
+                input->follow_lead(engine);
                 input->read(time, audio);
                 return audio.frames();
             });
         }
         report_latency();
+        engine.set_output_end(end_);
     }
 
     Client(const Client&) = delete;
@@ -123,7 +125,7 @@ public:
         return std::min(played_.load(std::memory_order_relaxed), end_);
     }
     const std::string& loss() const { return loss_; }
-    double input_latency() const { return input_latency_; }
+    double input_latency() const { return input_ ? input_->latency() : 0; }
     Engine& engine() const { return engine_; }
 
 private:
@@ -176,19 +178,20 @@ private:
         if (input_) {
             const FrameCount rounding =
                 converter_ ? rescale(FrameCount{2}, wanted.rate, format_.rate, Rounding::up) + 2 : 0;
-            input_->follow(device_format_,
-                           segment_start_ + conversion.priming().trailing + rounding + engine_.input_lead());
-            input_latency_ =
-                (static_cast<double>(device_format_.input_latency.count() * format_.rate.hz()) /
-                 device_format_.rate.as_double()) +
-                Conversion{.from = wanted.rate, .to = format_.rate, .prime = PrimeMethod::none}.latency() +
-                static_cast<double>((input_->written() - segment_start_).count());
+            input_->follow(engine_, device_format_, segment_start_, conversion.priming().trailing + rounding,
+                           (static_cast<double>(device_format_.input_latency.count() * format_.rate.hz()) /
+                            device_format_.rate.as_double()) +
+                               Conversion{.from = wanted.rate, .to = format_.rate, .prime = PrimeMethod::none}
+                                   .latency());
         }
     }
 
     void follow_clock(const DeviceCycle& cycle) noexcept {
         if (const FrameCount gap = gaps_.before(cycle); gap != 0) {
             clock_.offset += in_engine_frames(gap);
+            if (input_) {
+                input_->mark_jump(engine_);
+            }
         }
         // Where the rates differ, the cycle begins between two of the engine's frames.
         const auto rounding = elapsed_at(SampleTime{in_engine_frames(segment_frames_)}, format_.rate) -
@@ -240,7 +243,6 @@ private:
     /// How many frames past the end the device must take, for the last to leave Tapline's buffering and be
     /// heard.
     FrameCount drain_;
-    double input_latency_ = 0;
 
     std::shared_ptr<HostInput> input_;
     std::optional<Converter> converter_;
@@ -268,6 +270,8 @@ DeviceHost::~DeviceHost() {
     Engine& engine = client_->engine();
     client_.reset();
     engine.set_output_latency(0);
+    engine.set_input_latency(0);
+    engine.set_output_end(SampleTime::never());
 }
 
 void DeviceHost::start() {

@@ -5,6 +5,7 @@
 
 #include <tapline/convert/stream_adapter.hpp>
 #include <tapline/device/device.hpp>
+#include <tapline/graph/engine.hpp>
 
 namespace tapline {
 
@@ -13,16 +14,23 @@ class HostInput {
 public:
     explicit HostInput(const Format& format) : format_(format) {}
 
-    /// [setup] Prepares for a new device format. The engine reads ahead to the frame `wanted` before the
-    /// device delivers again, so the input is padded with silence up to there.
-    void follow(const DeviceFormat& device, SampleTime wanted) {
+    /// [setup] Prepares for a new device format, from the engine's frame `now` on. The host renders `ahead`
+    /// of that before the device delivers again, and the engine reads further still, so the input is padded
+    /// with silence. `lateness` is how late the device and the conversion make it.
+    void follow(Engine& engine, const DeviceFormat& device, SampleTime now, FrameCount ahead,
+                double lateness) {
+        if (adapter_) {
+            mark_jump(engine);
+        }
         adapter_.emplace(device.input(), with_speakers_stated(format_), PrimeMethod::none, device.period);
         const auto unread = std::max<FrameCount>(written_ - read_, 0);
         AudioBuffer kept(format_.channels, unread);
         if (unread > 0) {
             ring_.read(read_, kept.view());
         }
-        written_ = std::max(written_, wanted);
+        lead_ = engine.input_lead();
+        written_ = std::max(written_, now + ahead + lead_);
+        engine.set_input_latency(latency_ = lateness + static_cast<double>((written_ - now).count()));
         // The ring has a second to spare, since rounding lets a converted device give slightly more than the
         // engine takes.
         ring_ =
@@ -32,7 +40,23 @@ public:
         ring_.write(read_, kept.view());
     }
 
-    SampleTime written() const { return written_; }
+    /// How late the input node hears the device, in the engine's frames.
+    double latency() const { return latency_; }
+
+    /// Tells the engine that the next frames from the device do not follow on.
+    void mark_jump(Engine& engine) const noexcept { engine.mark_input_jump(written_); }
+
+    /// A change to the running graph may read further ahead than the device has got. Silence makes up the
+    /// difference once, and the input is that much later from then on.
+    void follow_lead(Engine& engine) noexcept {
+        if (const FrameCount more = engine.input_lead() - lead_; more > 0 && adapter_) {
+            ring_.write_silence(written_, std::min(more, ring_.capacity()));
+            written_ += more;
+            lead_ += more;
+            engine.set_input_latency(latency_ += static_cast<double>(more.count()));
+            mark_jump(engine);
+        }
+    }
 
     void push(ConstAudioView audio) noexcept {
         const ConstAudioView adapted = adapter_->push(audio);
@@ -55,6 +79,8 @@ private:
     FrameRing ring_;
     SampleTime written_;
     SampleTime read_;
+    FrameCount lead_;
+    double latency_ = 0;
 };
 
 } // namespace tapline

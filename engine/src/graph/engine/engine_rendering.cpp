@@ -1,6 +1,7 @@
 // The engine's calls that start, stop and render.
 
-#include "graph/engine/engine_state.hpp"
+#include "graph/engine/live_edit.hpp"
+#include "graph/render/allocation.hpp"
 #include "graph/render/offline_run.hpp"
 
 #include <fmt/core.h>
@@ -41,6 +42,40 @@ RenderStatus flush_removed_taps(EngineState& engine, RenderStatus status) noexce
     }
 }
 
+/// Takes the render lock for a call that starts or ends a run.
+std::unique_lock<RenderLock> lock_between_changes(EngineState& engine, std::string_view action) {
+    std::unique_lock lock = engine.lock_for(action);
+    if (engine.edit != nullptr) {
+        throw Error(
+            ErrorCode::called_from_callback,
+            fmt::format("cannot {} in the middle of a change to the graph; do it after `change` returns",
+                        action));
+    }
+    engine.keep_failure();
+    return lock;
+}
+
+void note_failure(EngineState& engine, Schedule& schedule) noexcept {
+    engine.last_failure = schedule.failure();
+    engine.has_failed = true;
+}
+
+RenderStatus run_on_two_cores(EngineState& engine, Schedule& schedule,
+                              const Engine::BlockSource& next_block) {
+    engine.heard = schedule.generation();
+    try {
+        OfflineRun(schedule, engine.time, next_block).run();
+    } catch (...) {
+        // Some units may have run ahead of the others, so nothing can be rendered until a reset.
+        schedule.failure() = {.code = ErrorCode::callback_failed, .exception = std::current_exception()};
+        throw;
+    }
+    if (schedule.failure()) {
+        note_failure(engine, schedule);
+    }
+    return schedule.failure() ? RenderStatus::error : RenderStatus::success;
+}
+
 /// Delivers the partial buffers, then calls `finish` even if a callback threw.
 template <typename Finish>
 void end_run(EngineState& engine, Finish finish) {
@@ -56,7 +91,7 @@ void end_run(EngineState& engine, Finish finish) {
 } // namespace
 
 void Engine::enable_manual_rendering(const Format& format, FrameCount max_frames) {
-    const auto lock = state_->lock_for_edit("enable manual rendering");
+    const auto lock = state_->lock_while_stopped("enable manual rendering");
     require_valid(format);
     if (max_frames < 1 || max_frames > largest_block) {
         throw Error(ErrorCode::invalid_value, fmt::format("the maximum frame count cannot be {}; use 1 to {}",
@@ -67,7 +102,7 @@ void Engine::enable_manual_rendering(const Format& format, FrameCount max_frames
 }
 
 void Engine::disable_manual_rendering() {
-    const auto lock = state_->lock_for_edit("disable manual rendering");
+    const auto lock = state_->lock_while_stopped("disable manual rendering");
     state_->format.reset();
     state_->max_frames = 0;
 }
@@ -81,33 +116,35 @@ FrameCount Engine::max_frames() const {
 }
 
 void Engine::set_input(const Format& format, InputCallback callback) {
-    const auto lock = state_->lock_for_edit("set the input");
+    const auto lock = state_->lock_while_stopped("set the input");
     require_valid(format);
     state_->input->feed(format, std::move(callback));
 }
 
 void Engine::set_offline_length(FrameCount frames) {
-    const auto lock = state_->lock_for_edit("set the offline length");
+    const auto lock = state_->lock_while_stopped("set the offline length");
     state_->offline_length = frames;
 }
 
 void Engine::start() {
     EngineState& state = *state_;
-    const auto lock = state.lock_for("start");
+    const auto lock = lock_between_changes(state, "start");
     if (!state.format) {
         throw Error(ErrorCode::not_in_manual_mode,
                     "the engine has nothing to drive it; enable manual rendering first");
     }
-    if (!state.schedule) {
+    if (!state.schedules) {
         if (const std::vector<GraphProblem> found = problems(); !found.empty()) {
-            const auto& [error, node, connection] = found.front();
-            throw Error(error.code(),
-                        connection ? error.what() : fmt::format("node '{}': {}", node->name(), error.what()),
-                        error.field())
-                .in_node(node->name());
+            throw error_of(found.front());
         }
-        state.schedule =
-            std::make_unique<Schedule>(state.layout(), *state.input, state.max_frames, state.offline_length);
+        try {
+            std::unique_ptr<Schedule> schedule = state.next_schedule();
+            allocate_graph(state.layout(), *schedule, state.offline_length);
+            state.offer(std::move(schedule));
+        } catch (...) {
+            state.release();
+            throw;
+        }
         state.time = SampleTime{0};
     }
     state.running = true;
@@ -119,16 +156,16 @@ void Engine::pause() {
 }
 
 void Engine::stop() {
-    const auto lock = state_->lock_for("stop");
+    const auto lock = lock_between_changes(*state_, "stop");
     state_->running = false;
-    end_run(*state_, [&] { state_->schedule.reset(); });
+    end_run(*state_, [&] { state_->release(); });
 }
 
 void Engine::reset() {
-    const auto lock = state_->lock_for("reset");
+    const auto lock = lock_between_changes(*state_, "reset");
     end_run(*state_, [&] {
-        if (state_->schedule) {
-            state_->schedule->rewind();
+        if (state_->schedules) {
+            state_->schedules.newest(state_->time).rewind();
         }
         state_->time = SampleTime{0};
     });
@@ -149,11 +186,14 @@ RenderStatus Engine::render(AudioView output, const StreamClock& clock) noexcept
         return RenderStatus::error;
     }
     const SampleTime time = state.time.load(std::memory_order_relaxed);
-    const RenderStatus status = state.schedule->render(time, output, clock);
-    if (status == RenderStatus::success) {
+    Schedule& schedule = state.schedules.newest(time);
+    const RenderStatus status =
+        schedule.render(time, output, clock, {state.device_latency(), state.output_end});
+    if (status == RenderStatus::success && output.frames() > 0) {
         state.time.store(time + output.frames(), std::memory_order_relaxed);
+        state.heard.store(schedule.generation(), std::memory_order_relaxed);
     } else if (status == RenderStatus::error) {
-        state.last_failure = state.schedule->failure();
+        note_failure(state, schedule);
     }
     return flush_removed_taps(state, status);
 }
@@ -172,25 +212,14 @@ RenderStatus Engine::render_offline(const BlockSource& next_block, bool second_c
     };
     // A render of no frames finds any misuse, and puts the taps on the engine's own clock.
     RenderStatus status = render(block.view().first(0));
-    // A mixer that follows a plugin's latency must run in step with it.
-    if (status == RenderStatus::success && second_core && !state.input->is_fed() &&
-        !state.schedule->latency_follower().follows_any()) {
+    if (status == RenderStatus::success && second_core && !state.input->is_fed()) {
         const auto lock = state.lock_for("render");
         if (!state.running) {
             return RenderStatus::cannot_do_in_context;
         }
-        try {
-            OfflineRun(*state.schedule, state.time, checked).run();
-        } catch (...) {
-            // Some units may have run ahead of the others, so nothing can be rendered until a reset.
-            state.schedule->fail({.code = ErrorCode::callback_failed, .exception = std::current_exception()});
-            throw;
+        if (Schedule& schedule = state.schedules.newest(state.time); schedule.can_be_cut()) {
+            return flush_removed_taps(state, run_on_two_cores(state, schedule, checked));
         }
-        if (state.schedule->failure()) {
-            state.last_failure = state.schedule->failure();
-            status = RenderStatus::error;
-        }
-        return flush_removed_taps(state, status);
     }
     for (FrameCount frames; status == RenderStatus::success && (frames = checked()) > 0;) {
         status = render(block.view().first(frames));
@@ -202,8 +231,20 @@ void Engine::set_output_latency(double frames) noexcept {
     state_->output_latency = frames;
 }
 
+void Engine::set_input_latency(double frames) noexcept {
+    state_->input_latency = frames;
+}
+
+void Engine::set_output_end(SampleTime end) noexcept {
+    state_->output_end = end;
+}
+
+void Engine::mark_input_jump(SampleTime at) noexcept {
+    state_->input->jumps->add(at);
+}
+
 FrameCount Engine::input_lead() const noexcept {
-    return state_->schedule ? state_->schedule->input_lead() : 0;
+    return state_->input_lead;
 }
 
 SampleTime Engine::sample_time() const noexcept {

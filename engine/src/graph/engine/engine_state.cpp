@@ -1,5 +1,8 @@
 #include "graph/engine/engine_state.hpp"
 
+#include "graph/render/allocation.hpp"
+#include "unit/hosting/renderer_access.hpp"
+
 #include <fmt/core.h>
 
 #include <utility>
@@ -8,21 +11,34 @@ namespace tapline {
 
 Layout& EngineState::layout() {
     if (!cached_layout) {
-        input->follow_engine(format ? format->channels : 1);
-        output->follow_engine(format);
-        cached_layout = lay_out(nodes, format ? format->rate : natural_rate(nodes).value_or(SampleRate{}),
-                                output_latency);
+        if (!schedules) {
+            input->follow_engine(format ? format->channels : 1);
+            output->follow_engine(format);
+        }
+        cached_layout =
+            lay_out(nodes, format ? format->rate : natural_rate(nodes).value_or(SampleRate{}),
+                    device_latency(), {.heard = heard, .suspend = [this](Node& node) { suspend(node); }});
     }
     return *cached_layout;
 }
 
-std::unique_lock<RenderLock> EngineState::lock_for(std::string_view action) {
+const LatencyMap& EngineState::latencies() {
+    Layout& present = layout();
+    follow_latencies(present, device_latency());
+    return present.latencies;
+}
+
+void EngineState::require_outside_callback(std::string_view action) const {
     if (render_lock.held_by_this_thread()) {
         throw Error(
             ErrorCode::called_from_callback,
             fmt::format("cannot {} from inside one of the engine's callbacks; do it after the call returns",
                         action));
     }
+}
+
+std::unique_lock<RenderLock> EngineState::lock_for(std::string_view action) {
+    require_outside_callback(action);
     std::unique_lock lock(render_lock);
     while (flushed_taps) {
         flushed_taps = std::move(flushed_taps->next_retired);
@@ -30,14 +46,71 @@ std::unique_lock<RenderLock> EngineState::lock_for(std::string_view action) {
     return lock;
 }
 
-std::unique_lock<RenderLock> EngineState::lock_for_edit(std::string_view action) {
+std::unique_lock<RenderLock> EngineState::lock_while_stopped(std::string_view action) {
     std::unique_lock lock = lock_for(action);
-    if (schedule) {
+    if (schedules) {
         throw Error(ErrorCode::engine_running,
                     fmt::format("cannot {} while the engine is running or paused; stop it first", action));
     }
     cached_layout.reset();
     return lock;
+}
+
+std::unique_ptr<Schedule> EngineState::next_schedule() {
+    static std::atomic<std::uint64_t> runs = 0;
+    for (const auto& node : nodes) {
+        if (NodeState& state = state_of(*node); !state.run) {
+            state.run_id = ++runs;
+        }
+    }
+    return std::make_unique<Schedule>(layout(), *input, max_frames, generation + 1);
+}
+
+void EngineState::offer(std::unique_ptr<Schedule> schedule) {
+    note_runs(layout(), *schedule);
+    generation = schedule->generation();
+    input_lead = schedule->clocks().output_clock(input_index).lead;
+    schedules.offer(std::move(schedule));
+}
+
+void EngineState::switch_off(const Node& node) {
+    // A call in progress may have begun before the last change, with a graph in which the node is still
+    // heard.
+    render_lock.wait_for_holder();
+    for (const auto& schedule : schedules.all()) {
+        schedule->switch_off(state_of(node).run_id);
+    }
+    render_lock.wait_for_holder();
+    if (has_failed) {
+        const std::scoped_lock lock(render_lock);
+        keep_failure();
+    }
+}
+
+void EngineState::suspend(Node& node) {
+    switch_off(node);
+    RendererAccess::suspend(node.unit());
+    state_of(node).run.reset();
+    cached_layout.reset();
+}
+
+void EngineState::release() noexcept {
+    schedules.clear();
+    input_lead = 0;
+    for (const auto& node : nodes) {
+        node->unit().deallocate();
+        state_of(*node).run.reset();
+    }
+}
+
+void EngineState::keep_failure() {
+    if (has_failed.exchange(false)) {
+        for (auto* failure : {&last_failure, schedules ? &schedules.current().failure() : &last_failure}) {
+            if (*failure) {
+                (*failure)->outlive_node();
+            }
+        }
+    }
 }
 
 NodeState& EngineState::require_attached(const Node& node) const {
@@ -46,6 +119,19 @@ NodeState& EngineState::require_attached(const Node& node) const {
                     fmt::format("'{}' is not attached to this engine; attach it first", node.name()));
     }
     return state_of(node);
+}
+
+void EngineState::require_bus(const Bus& bus, Side side) {
+    const Unit& unit = bus.node->unit();
+    const UnitDescription& description = unit.description();
+    const bool restarts = side == Side::input
+                              ? bus.index >= unit.input_buses().size() && description.inputs_grow &&
+                                    !description.reconfigures_live
+                              : bus.index >= unit.output_buses().size() && description.outputs_grow;
+    if (restarts && !bus.is_midi() && state_of(*bus.node).run) {
+        suspend(*bus.node);
+    }
+    tapline::require_bus(bus, side);
 }
 
 void EngineState::flush_retired_taps() {

@@ -1,4 +1,4 @@
-#include "graph/engine/engine_state.hpp"
+#include "graph/engine/live_edit.hpp"
 
 #include <tapline/core/wording.hpp>
 
@@ -33,13 +33,12 @@ void apply_tap_format(Node& node, std::size_t bus, const Format& format) {
     std::string_view fixed_because;
     if (std::ranges::count(state_of(node).links_out, Bus{node, bus}, &Link::from) > 0) {
         fixed_because = "it is connected";
-    } else if (engine.schedule) {
-        fixed_because = "the engine has started";
+    } else if (engine.render_lock.held_by_this_thread()) {
+        fixed_because = "it is being rendered";
     } else if (index_of(&node) == output_index) {
         fixed_because = "it has the engine's";
     } else {
-        output_bus({node, bus}).stated_format = format;
-        engine.cached_layout.reset();
+        LiveEdit::make(engine, "install a tap", [&] { output_bus({node, bus}).stated_format = format; });
         return;
     }
     if (const Format current = node.output_format(bus); current != format) {
@@ -49,6 +48,22 @@ void apply_tap_format(Node& node, std::size_t bus, const Format& format) {
                         "format out",
                         node.name(), to_string(current), to_string(format), fixed_because));
     }
+}
+
+/// The buses of a stopped engine learn of a new latency only when somebody looks.
+Unit& with_present_context(const NodeState& node) {
+    if (node.engine != nullptr && !node.run && node.engine->cached_layout) {
+        node.engine->latencies();
+    }
+    return *node.unit;
+}
+
+/// The format for a tap that is installed on a started engine. A callback may run while the graph is changed.
+std::optional<Format> running_format(const Node& node, std::size_t bus) {
+    const EngineState& engine = engine_of(state_of(node));
+    return engine.render_lock.held_by_this_thread()
+               ? engine.schedules.current().format_at(state_of(node).outputs[bus].tap)
+               : node.output_format(bus);
 }
 
 } // namespace
@@ -77,11 +92,11 @@ Engine* Node::engine() const {
 }
 
 std::span<const UnitBus> Node::input_buses() const {
-    return unit().input_buses();
+    return with_present_context(*state_).input_buses();
 }
 
 std::span<const UnitBus> Node::output_buses() const {
-    return unit().output_buses();
+    return with_present_context(*state_).output_buses();
 }
 
 Format Node::input_format(std::size_t bus) const {
@@ -94,16 +109,15 @@ Format Node::output_format(std::size_t bus) const {
 }
 
 double Node::latency() const {
+    if (state_->engine == nullptr) {
+        return 0;
+    }
     layout_of(*this);
     return unit().latency();
 }
 
 double Node::presentation_latency() const {
-    const NodeLayout& layout = layout_of(*this);
-    EngineState& engine = *state_->engine;
-    return (engine.has_latency_changed() ? present_presentation_latency(engine.layout(), *this)
-                                         : layout.presentation_latency) +
-           (layout.reaches_output ? engine.output_latency.load() : 0);
+    return state_->engine == nullptr ? 0 : state_->engine->latencies().presentation_latency(state_->index);
 }
 
 std::optional<SampleTime> Node::end() const {
@@ -115,9 +129,10 @@ std::optional<Timestamp> Node::last_render_time() const {
     if (state_->engine == nullptr || !state_->engine->running) {
         return std::nullopt;
     }
-    const NodeLayout& layout = layout_of(*this);
-    const std::optional<Timestamp> time = state_->engine->schedule->last_render_time(*this);
-    return layout.reaches_output || layout.follows_input ? time : std::nullopt;
+    const Layout& layout = state_->engine->layout();
+    return layout.latencies.reaches_output(state_->index) || layout.of(this).follows_input
+               ? state_->engine->schedules.current().last_render_time(state_->run_id)
+               : std::nullopt;
 }
 
 void Node::reset() {
@@ -139,8 +154,7 @@ void Node::install_tap(std::size_t bus, const TapOptions& options, TapCallback c
         throw Error(ErrorCode::no_such_bus, "a tap takes audio; for MIDI, observe the unit's output");
     }
     if (bus >= state_->outputs.size()) {
-        require_bus({*this, bus}, Side::output);
-        engine.cached_layout.reset();
+        LiveEdit::make(engine, "add a bus", [&] { engine.require_bus({*this, bus}, Side::output); });
     }
     const auto overlap = [](const TimeRange& a, const TimeRange& b) { return b.start < a.end; };
     if (options.buffer_size < 1 || !callback ||
@@ -154,8 +168,8 @@ void Node::install_tap(std::size_t bus, const TapOptions& options, TapCallback c
             apply_tap_format(*this, bus, *options.format);
         }
         auto tap = std::make_unique<Tap>(options, std::move(callback));
-        if (engine.schedule) {
-            tap->prepare(output_format(bus), engine.layout().rate);
+        if (const auto format = engine.schedules ? running_format(*this, bus) : std::nullopt) {
+            tap->prepare(*format, engine.format.value_or(*format).rate);
         }
         if (slot.put(std::move(tap))) {
             return;

@@ -11,10 +11,12 @@ void InputUnit::feed(const Format& format, Engine::InputCallback callback) {
     callback_ = std::move(callback);
 }
 
-void InputUnit::reserve(SampleTime first, FrameCount frames) {
-    first_ = first;
-    gathered_ = AudioBuffer(formats().outputs.front().channels, callback_ ? frames : 0);
-    restart();
+void InputUnit::gather_into(AudioView room) noexcept {
+    if (end_ > used_) {
+        copy(gathered_.slice(used_ - start_, end_ - used_), room);
+    }
+    start_ = used_;
+    gathered_ = room;
 }
 
 std::optional<SampleRate> InputUnit::own_rate() const {
@@ -29,16 +31,14 @@ bool InputUnit::gather(SampleTime end) {
     if (!callback_ || end <= end_) {
         return true;
     }
-    const AudioView gathered = gathered_.view();
-    copy(gathered.slice(used_ - start_, end_ - used_), gathered);
-    start_ = used_;
-    const AudioView missing = gathered.slice(end_ - start_, end - end_);
+    gather_into(gathered_);
+    const AudioView missing = gathered_.slice(end_ - start_, end - end_);
     end_ += std::clamp<FrameCount>(callback_(end_, missing), 0, missing.frames());
     return end_ == end;
 }
 
 RenderStatus InputUnit::on_render(const RenderContext& context) noexcept {
-    copy(gathered_.view().slice(context.time() - start_, context.frames()), context.output());
+    copy(gathered_.slice(context.time() - start_, context.frames()), context.output());
     used_ = context.time() + context.frames();
     return RenderStatus::success;
 }

@@ -1,41 +1,42 @@
 #pragma once
 
+#include "unit/jump_log.hpp"
+
 #include <tapline/graph/engine.hpp>
 
 namespace tapline {
 
 /// The input node's unit. It gathers a render call's input before any node runs, so that a shortage leaves
 /// the graph untouched.
-class InputUnit final : public Unit {
+class InputUnit final : public Unit, public LogsJumps {
 public:
     InputUnit();
 
     /// [setup] Sets the channels that it has while nothing feeds it.
     void follow_engine(std::size_t channels) { engine_channels_ = channels; }
     void feed(const Format& format, Engine::InputCallback callback);
-    /// [setup] Makes room to gather this many frames, starting at the frame `first`.
-    void reserve(SampleTime first, FrameCount frames);
+    /// [render] Gathers into this memory from now on, and moves there what it has not yet rendered.
+    void gather_into(AudioView room) noexcept;
     bool is_fed() const { return static_cast<bool>(callback_); }
     std::optional<SampleRate> own_rate() const override;
 
     /// [render] Asks the callback for what is missing up to `end`, and returns whether it gave all of that.
     /// Throws what the callback throws.
     bool gather(SampleTime end);
-    /// [render] Drops what was gathered.
-    void restart() noexcept { start_ = end_ = used_ = first_; }
+    /// [render] Drops what was gathered, and goes on from the frame `first`.
+    void restart(SampleTime first) noexcept { start_ = end_ = used_ = first; }
 
 private:
     void on_configure(BusFormats& formats) override;
     RenderStatus on_render(const RenderContext& context) noexcept override;
-
+    void on_rewind() noexcept override { jumps->clear(); }
     bool is_quiet(const RenderContext& /*context*/) const noexcept override { return !callback_; }
 
     std::size_t engine_channels_ = 1;
     std::optional<Format> format_;
     Engine::InputCallback callback_;
-    SampleTime first_;
     /// Holds the frames from `start_` to `end_`, of which those before `used_` have been rendered.
-    AudioBuffer gathered_;
+    AudioView gathered_;
     SampleTime start_;
     SampleTime used_;
     SampleTime end_;

@@ -8,6 +8,20 @@ NodeState& state_of(const Node& node) {
     return *node.state_;
 }
 
+std::vector<bool> node_and_its_sources(const Node& node, std::size_t nodes) {
+    std::vector<bool> found(nodes);
+    for (std::vector<const Node*> ahead{&node}; !ahead.empty();) {
+        const NodeState& next = state_of(*ahead.back());
+        ahead.pop_back();
+        if (!found[next.index]) {
+            found[next.index] = true;
+            std::ranges::transform(next.links_in, std::back_inserter(ahead),
+                                   [](const auto& link) { return link->from.node; });
+        }
+    }
+    return found;
+}
+
 void require_bus(const Bus& bus, Side side) {
     Unit& unit = bus.node->unit();
     const bool is_input = side == Side::input;

@@ -13,8 +13,14 @@ namespace tapline {
 
 struct EngineState;
 
-/// A connection, of audio or of MIDI.
+/// Counts the schedules that an engine has made, so that each change to a running graph has a later one.
+using Generation = std::uint64_t;
+
+/// A connection, of audio or of MIDI. A running schedule reads its switches, so a change to those or to its
+/// ends makes a new link.
 struct Link : Connection {
+    /// The first schedule that has it.
+    Generation generation = 0;
     /// The frames at which it is switched off and on in turn, in order and at its source's rate.
     std::vector<SampleTime> switches;
     bool starts_on = true;
@@ -38,6 +44,22 @@ struct OutputBus {
     TapSlot tap;
 };
 
+/// Where a node was among the clocks of a schedule.
+struct ClockMark {
+    std::size_t index = 0;
+    FrameCount lead;
+};
+
+/// What the next schedule must know of a node whose unit is running.
+struct NodeRun {
+    ClockMark output_clock;
+    ClockMark feed_clock;
+    bool pulls = false;
+    bool closes_loop = false;
+    /// What its unit was told when it was allocated.
+    SampleTime input_end;
+};
+
 /// A node as its engine sees it.
 struct NodeState {
     std::string name;
@@ -46,9 +68,17 @@ struct NodeState {
     /// Its place among the engine's nodes.
     std::size_t index = 0;
     /// A link belongs to the node that it feeds. Both lists are in the order made.
-    std::vector<std::unique_ptr<Link>> links_in;
+    std::vector<std::shared_ptr<Link>> links_in;
     std::vector<Link*> links_out;
     std::deque<OutputBus> outputs;
+    /// The input formats that its unit was last configured for.
+    std::vector<Format> arriving;
+    /// This is set while the unit has its render resources.
+    std::optional<NodeRun> run;
+    /// One schedule finds the node in another by this. It is another number after each restart of the unit.
+    std::uint64_t run_id = 0;
+    /// The last schedule in which all that it heard was replaced.
+    Generation rewired = 0;
 
     /// Adds an entry to `outputs` for each bus that the unit has gained.
     void match_unit_buses() {
@@ -72,6 +102,9 @@ inline OutputBus& output_bus(const Bus& bus) {
 inline std::size_t index_of(const Node* node) {
     return state_of(*node).index;
 }
+
+/// Which nodes lead to this one, by their indices. It counts itself.
+std::vector<bool> node_and_its_sources(const Node& node, std::size_t nodes);
 
 /// Adds the bus if the unit allows. Throws `no_such_bus` if the unit then does not have it.
 void require_bus(const Bus& bus, Side side);

@@ -134,7 +134,7 @@ bool OfflineRun::time_cycle(std::span<double> seconds) {
             continue;
         }
         for (Step& step : stage.steps) {
-            if (!schedule_.runner_.run(step, {.span = step.clock->span})) {
+            if (!schedule_.runner_.run(step, {.clock = step.clock})) {
                 return false;
             }
             charge(1);

@@ -4,135 +4,81 @@
 
 #include <fmt/core.h>
 
+#include <numeric>
+
 namespace tapline {
 namespace {
 
-std::vector<bool> node_and_its_sources(const Node& node, std::size_t nodes) {
-    std::vector<bool> found(nodes);
-    for (std::vector<const Node*> ahead{&node}; !ahead.empty();) {
-        const NodeState& next = state_of(*ahead.back());
-        ahead.pop_back();
-        if (!found[next.index]) {
-            found[next.index] = true;
-            std::ranges::transform(next.links_in, std::back_inserter(ahead),
-                                   [](const auto& link) { return link->from.node; });
-        }
+std::vector<ScheduledNode> scheduled_nodes(const Layout& layout) {
+    std::vector<ScheduledNode> nodes(layout.nodes.size());
+    for (const Node* node : layout.order()) {
+        nodes[index_of(node)].unit = &node->unit();
+        nodes[index_of(node)].run_id = state_of(*node).run_id;
     }
-    return found;
+    return nodes;
 }
 
 } // namespace
 
-Schedule::Schedule(Layout& layout, InputUnit& input, FrameCount max_frames, FrameCount offline_length)
-    : layout_(layout),
-      input_(input),
-      offline_length_(offline_length),
-      clocks_(layout, max_frames),
-      follower_(layout),
-      program_(compile(layout, clocks_, follower_)),
-      last_rendered_(layout.nodes.size()),
-      runner_(last_rendered_) {
-    std::vector<const Node*> waiting;
-    const auto preflight_waiting = [&] {
-        std::ranges::for_each(std::exchange(waiting, {}), [&](const Node* node) { preflight(*node); });
+template <typename Self, typename Visit>
+void Schedule::visit_steps(Self& self, Visit visit) {
+    const auto visit_stages = [&](auto& stages) {
+        for (auto& stage : stages) {
+            std::ranges::for_each(stage.steps, visit);
+        }
     };
-    try {
-        for (Node* node : layout.order()) {
-            allocate(*node);
-            if (node->unit().description().offline) {
-                waiting.push_back(node);
-            }
-            if (index_of(node) == input_index) {
-                input_node_ = node;
-                const Clock& clock = clocks_.output_clock(node);
-                input.reserve(clock.first, clocks_.most_frames(clock, max_frames));
-            }
-            // The nodes after it must know its length when they are allocated.
-            if (node->unit().has_own_length()) {
-                preflight_waiting();
-                settle_extents(layout);
-            }
-        }
-        preflight_waiting();
-    } catch (...) {
-        release();
-        throw;
+    visit_stages(self.program_.stages);
+    for (auto& branch : std::views::values(self.program_.branches)) {
+        visit_stages(branch.stages);
     }
 }
 
-Schedule::~Schedule() {
-    release();
-}
-
-SampleTime Schedule::input_end(const Node& node) const {
-    const NodeLayout& own = layout_.of(&node);
-    if (!node.unit().has_own_length()) {
-        return own.input_rings_on ? SampleTime::never() : own.input_extent.end;
-    }
-    // Its length follows from its input's, so that may not depend on how long the render is, if it can end.
-    return own.input_extent.end != SampleTime::never()
-               ? own.input_extent.end
-               : SampleTime{rescale(offline_length_, layout_.rate, input_rate(node.unit()), Rounding::up)};
-}
-
-SampleTime Schedule::offline_end(const Node& node) const {
-    const Unit& unit = node.unit();
-    if (!unit.description().offline) {
-        return SampleTime::never();
-    }
-    const SampleTime end = layout_.of(&node).input_extent.end;
-    const SampleTime stated{rescale(offline_length_, layout_.rate, unit.rate(), Rounding::up)};
-    if (end == SampleTime::never() && offline_length_ < 1) {
-        throw Error(
-            ErrorCode::not_preflighted,
-            fmt::format("'{}' must see its whole input, which never ends; set the engine's offline length",
-                        node.name()));
-    }
-    if (unit.has_own_length()) {
-        return std::max(rescale(input_end(node), input_rate(unit), unit.rate(), Rounding::up), SampleTime{1});
-    }
-    return std::max({end == SampleTime::never() ? stated : end, stated, SampleTime{1}});
-}
-
-void Schedule::allocate(Node& node) {
-    const Clock& in = clocks_.input_clock(&node);
-    const Clock& out = clocks_.output_clock(&node);
-    const NodeLayout& own = layout_.of(&node);
-    try {
-        node.unit().allocate({.max_frames = out.max_frames,
-                              .max_input_frames = in.max_frames,
-                              .input_end = input_end(node),
-                              .excerpt_end = rescale(in.excerpt_end, in.rate, out.rate, Rounding::up),
-                              .offline_end = offline_end(node),
-                              .closes_loop = own.closes_loop,
-                              .midi_input_bytes = own.midi_input_bytes});
-    } catch (const Error& error) {
-        throw Error(error.code(), fmt::format("node '{}': {}", node.name(), error.what()), error.field())
-            .in_node(node.name());
-    }
-    last_rendered_[index_of(&node)] = SampleTime::never();
-    for (std::size_t bus = 0; bus < node.output_buses().size(); ++bus) {
-        if (Tap* tap = output_bus({node, bus}).tap.get()) {
-            tap->prepare(layout_.format_of({node, bus}), layout_.rate);
+Schedule::Schedule(const Layout& layout, InputUnit& input, FrameCount max_frames, Generation generation)
+    : generation_(generation),
+      input_(input),
+      nodes_(scheduled_nodes(layout)),
+      by_run_(nodes_.size()),
+      clocks_(layout, max_frames),
+      reached_(clocks_.size()),
+      follower_(layout, nodes_),
+      program_(compile(layout, clocks_, follower_, nodes_)),
+      input_room_(input.formats().outputs.front().channels,
+                  input.is_fed() ? clocks_.most_frames(clocks_.output_clock(input_index), max_frames) : 0),
+      runner_(nodes_) {
+    std::iota(by_run_.begin(), by_run_.end(), 0);
+    std::ranges::sort(by_run_, {}, [this](std::size_t node) { return nodes_[node].run_id; });
+    for (const Node* node : layout.order()) {
+        const std::size_t index = index_of(node);
+        input_node_ = index == input_index ? node : input_node_;
+        if (layout.of(node).pulls) {
+            BranchPuller& puller = pullers_.emplace_back(*this, clocks_.feed_clock(index).root);
+            puller.input_clock = &clocks_.input_clock(index);
+            program_.feeds.at(index).puller = &puller;
         }
     }
+    follow_extents(layout);
 }
 
-void Schedule::release() noexcept {
-    for (const Node* node : layout_.order()) {
-        node->unit().deallocate();
+void Schedule::follow_extents(const Layout& layout) {
+    for (auto& [node, feed] : program_.feeds) {
+        feed.end = layout.nodes[node].input_extent.end;
+        feed.rings_on = layout.nodes[node].input_rings_on;
     }
 }
 
-void Schedule::preflight(const Node& node) {
+void Schedule::begin() noexcept {
+    input_.restart(clocks_.output_clock(input_index).first);
+    input_.gather_into(input_room_.view());
+}
+
+void Schedule::preflight(const Node& node, SampleTime end) {
     const FloatEnvironment environment;
-    runner_.preflight = {.node = &node, .needed = node_and_its_sources(node, layout_.nodes.size())};
+    runner_.preflight = {.node = &node, .needed = node_and_its_sources(node, nodes_.size())};
     const bool needs_input = runner_.preflight->needed[input_index];
-    const RenderContext::Span& span = clocks_.output_clock(&node).span;
-    const SampleTime end = offline_end(node);
-    for (SampleTime time{0}; span.time + span.frames < end;) {
-        time += clocks_.cycle_frames();
-        if ((needs_input && gather_input(time) != RenderStatus::success) || !run_cycle(time)) {
+    const Clock& clock = clocks_.output_clock(index_of(&node));
+    for (SampleTime time = clocks_.at(clock.root).first; clock.position() < end;) {
+        time += clocks_.cycle_frames(clock.root);
+        if ((needs_input && gather_input(time) != RenderStatus::success) || !run_cycle(time, clock.root)) {
             throw runner_.failure
                 ? runner_.failure->to_error()
                 : Error(ErrorCode::not_preflighted,
@@ -146,55 +92,88 @@ void Schedule::preflight(const Node& node) {
 }
 
 void Schedule::rewind() noexcept {
-    for (const Node* node : layout_.order()) {
-        node->unit().rewind();
-        last_rendered_[index_of(node)] = SampleTime::never();
+    for (ScheduledNode& node : nodes_) {
+        if (!node.is_off) {
+            node.unit->rewind();
+        }
+        node.last_rendered = SampleTime::never();
     }
     std::ranges::for_each(program_.rings, &FrameRing::clear);
     std::ranges::for_each(program_.midi, &MidiBuffer::clear);
     std::ranges::for_each(program_.held_notes, &HeldNotes::clear);
-    for (Step& step : program_.stages | std::views::transform(&Stage::steps) | std::views::join) {
+    visit_steps(*this, [](Step& step) {
         if (auto* follow = std::get_if<FollowRing>(&step.action)) {
-            follow->delay = follow->link->compensation;
+            follow->delay = follow->initial;
         }
-    }
+    });
     clocks_.rewind();
-    input_.restart();
+    begin();
     runner_.failure.reset();
 }
 
-std::optional<Timestamp> Schedule::last_render_time(const Node& node) const {
-    const SampleTime time = last_rendered_[index_of(&node)].load(std::memory_order_relaxed);
+std::optional<std::size_t> Schedule::find(std::uint64_t run_id) const noexcept {
+    const auto found = std::ranges::lower_bound(by_run_, run_id, {},
+                                                [this](std::size_t node) { return nodes_[node].run_id; });
+    return found != by_run_.end() && nodes_[*found].run_id == run_id ? std::optional{*found} : std::nullopt;
+}
+
+void Schedule::switch_off(std::uint64_t run_id) noexcept {
+    if (const std::optional<std::size_t> node = find(run_id)) {
+        nodes_[*node].is_off = true;
+    }
+}
+
+std::optional<Timestamp> Schedule::last_render_time(std::uint64_t run_id) const {
+    const std::optional<std::size_t> node = find(run_id);
+    const SampleTime time =
+        node ? nodes_[*node].last_rendered.load(std::memory_order_relaxed) : SampleTime::never();
+    if (!node || time == SampleTime::never()) {
+        return std::nullopt;
+    }
     const StreamClock clock{.offset = last_offset_, .host_time = last_host_offset_};
-    return time == SampleTime::never() ? std::nullopt
-                                       : std::optional{clock.stamp(time, node.unit().rate(), layout_.rate)};
+    return clock.stamp(time, clocks_.output_clock(*node).rate, clocks_.at(Clocks::engine).rate);
+}
+
+std::optional<Format> Schedule::format_at(const TapSlot& slot) const {
+    std::optional<Format> format;
+    visit_steps(*this, [&](const Step& step) {
+        if (const auto* feed = std::get_if<FeedTap>(&step.action); feed != nullptr && feed->slot == &slot) {
+            format = feed->format;
+        }
+    });
+    return format;
 }
 
 RenderStatus Schedule::gather_input(SampleTime end) noexcept {
     clocks_.set_goals(end);
-    const Clock& clock = clocks_.output_clock(input_node_);
+    const Clock& clock = clocks_.output_clock(input_index);
     try {
         return input_.gather(clock.goal) ? RenderStatus::success : RenderStatus::insufficient_input;
     } catch (...) {
         runner_.failure = {.code = ErrorCode::callback_failed,
                            .node = input_node_,
-                           .time = clock.span.time + clock.span.frames,
+                           .time = clock.position(),
                            .exception = std::current_exception()};
         return RenderStatus::error;
     }
 }
 
-RenderStatus Schedule::render(SampleTime time, AudioView output, const StreamClock& clock) noexcept {
+RenderStatus Schedule::render(SampleTime time, AudioView output, const StreamClock& clock,
+                              const Surroundings& around) noexcept {
     if (runner_.failure) {
         return RenderStatus::error;
     }
     runner_.clock = clock;
+    const FloatEnvironment environment;
+    follower_.tell_units(around.latency);
+    if (around.end != clocks_.at(Clocks::engine).last) {
+        clocks_.set_last(around.end);
+    }
     if (output.frames() == 0) {
         return RenderStatus::success;
     }
-    const FloatEnvironment environment;
     last_offset_.store(clock.offset, std::memory_order_relaxed);
-    last_host_offset_.store(clock.host_time - elapsed_at(clock.frame, layout_.rate),
+    last_host_offset_.store(clock.host_time - elapsed_at(clock.frame, clocks_.at(Clocks::engine).rate),
                             std::memory_order_relaxed);
     if (const RenderStatus status = gather_input(time + output.frames()); status != RenderStatus::success) {
         return status;
@@ -208,12 +187,24 @@ RenderStatus Schedule::render(SampleTime time, AudioView output, const StreamClo
         copy(program_.output.first(frames), output);
         output = output.after(frames);
     }
+    follower_.tell_units(around.latency);
     return RenderStatus::success;
 }
 
-bool Schedule::run_cycle(SampleTime end) noexcept {
-    clocks_.move_to(end);
-    return runner_.run(program_.stages);
+bool Schedule::run_cycle(SampleTime end, std::size_t root) noexcept {
+    clocks_.move_to(end, root);
+    return runner_.run(root == Clocks::engine ? program_.stages
+                                              : program_.branches.find(root)->second.stages);
+}
+
+ConstAudioView Schedule::BranchPuller::render(FrameCount most) noexcept {
+    const FrameCount frames = std::min(most, schedule_.clocks_.cycle_frames(root_));
+    const bool succeeded = !schedule_.runner_.failure && schedule_.run_cycle(position() + frames, root_);
+    return branch_.result->audio.view().first(succeeded ? frames : 0);
+}
+
+AudioView Schedule::BranchPuller::bypass_input(SampleTime time, FrameCount frames) noexcept {
+    return branch_.bypass_input->audio.view().slice(time - input_clock->span.time, frames);
 }
 
 } // namespace tapline

@@ -5,51 +5,97 @@
 
 namespace tapline {
 
-/// A started graph. While it lives, the units have their render resources.
+/// What the engine's host has said of the world around it.
+struct Surroundings {
+    DeviceLatency latency;
+    /// The engine's frame at which the host will stop rendering.
+    SampleTime end = SampleTime::never();
+};
+
+/// A started graph, as it was at one moment. A change to the graph makes another schedule, which takes over
+/// from this one between two render calls. Rendering reads nothing of the graph's model, so it can go on
+/// meanwhile.
 class Schedule {
 public:
-    /// [setup] The layout has no problems, and outlives the schedule. Offline units get their preflight
-    /// here, to the end of their input or for `offline_length`, whichever is later. The layout gets the
-    /// lengths that are found by that.
-    Schedule(Layout& layout, InputUnit& input, FrameCount max_frames, FrameCount offline_length);
+    /// [setup] Compiles a layout. The units must be allocated, or switched off, before it renders.
+    Schedule(const Layout& layout, InputUnit& input, FrameCount max_frames, Generation generation);
     Schedule(const Schedule&) = delete;
     Schedule& operator=(const Schedule&) = delete;
-    ~Schedule();
+    ~Schedule() = default;
 
+    /// [setup] Tells the processing taps where their input ends, as the layout now has it.
+    void follow_extents(const Layout& layout);
+    /// [setup] Gives the input unit this schedule's memory, for a run from the start.
+    void begin() noexcept;
+    /// [setup] Shows an offline node its input up to its frame `end`, and rewinds. Throws what goes wrong.
+    void preflight(const Node& node, SampleTime end);
+
+    /// [render] Carries on from the engine's frame `time`, where `last` has stopped.
+    void take_over(Schedule& last, SampleTime time) noexcept;
     /// [render] Renders the frames from `time` on.
-    RenderStatus render(SampleTime time, AudioView output, const StreamClock& clock) noexcept;
+    RenderStatus render(SampleTime time, AudioView output, const StreamClock& clock,
+                        const Surroundings& around) noexcept;
     void rewind() noexcept;
 
     /// After a failure, the graph is part way through a cycle and must be rewound.
-    const std::optional<RenderFailure>& failure() const { return runner_.failure; }
-    void fail(RenderFailure failure) { runner_.failure = std::move(failure); }
-    /// [any thread] The start of the node's last block, if it has been rendered.
-    std::optional<Timestamp> last_render_time(const Node& node) const;
-    /// How far the input node can be ahead of the engine.
-    FrameCount input_lead() const { return clocks_.output_clock(input_node_).lead; }
-    const LatencyFollower& latency_follower() const { return follower_; }
+    std::optional<RenderFailure>& failure() { return runner_.failure; }
+    /// [any thread] Sets `ScheduledNode::is_off`, if it has that run of a node.
+    void switch_off(std::uint64_t run_id) noexcept;
+    /// [any thread] The start of a node's last block, if it has been rendered.
+    std::optional<Timestamp> last_render_time(std::uint64_t run_id) const;
+    /// The format of the bus that a slot listens to, if it has that bus.
+    std::optional<Format> format_at(const TapSlot& slot) const;
+    const Clocks& clocks() const { return clocks_; }
+    Generation generation() const { return generation_; }
+    /// A mixer that follows a latency must run in step with its sources, and so must a tap that pulls.
+    bool can_be_cut() const { return !follower_.follows_any() && program_.branches.empty(); }
 
 private:
     friend class OfflineRun;
 
-    SampleTime input_end(const Node& node) const;
-    SampleTime offline_end(const Node& node) const;
-    void allocate(Node& node);
-    void release() noexcept;
-    void preflight(const Node& node);
+    /// Runs a branch when its tap asks.
+    class BranchPuller final : public Puller {
+    public:
+        BranchPuller(Schedule& schedule, std::size_t root)
+            : schedule_(schedule), root_(root), branch_(schedule.program_.branches.at(root)) {}
+
+        SampleTime position() const noexcept override { return schedule_.clocks_.at(root_).position(); }
+        ConstAudioView render(FrameCount most) noexcept override;
+        void expect_end(SampleTime end) noexcept override { schedule_.clocks_.set_last(end, root_); }
+        AudioView bypass_input(SampleTime time, FrameCount frames) noexcept override;
+
+        const Clock* input_clock = nullptr;
+
+    private:
+        Schedule& schedule_;
+        std::size_t root_;
+        Branch& branch_;
+    };
+
+    /// Calls `visit` with every step, in the branches too.
+    template <typename Self, typename Visit>
+    static void visit_steps(Self& self, Visit visit);
+
+    std::optional<std::size_t> find(std::uint64_t run_id) const noexcept;
+    void resume_clocks(const Schedule& last, SampleTime time) noexcept;
+    void take_over_rings(const Schedule& last) noexcept;
+    void take_over_midi(Schedule& last) noexcept;
 
     RenderStatus gather_input(SampleTime end) noexcept;
-    bool run_cycle(SampleTime end) noexcept;
+    bool run_cycle(SampleTime end, std::size_t root = Clocks::engine) noexcept;
 
-    const Layout& layout_;
+    Generation generation_;
     InputUnit& input_;
     const Node* input_node_ = nullptr;
-    FrameCount offline_length_;
+    /// This is in the order of the nodes' indices, and `by_run_` has those in the order of their `run_id`.
+    std::vector<ScheduledNode> nodes_;
+    std::vector<std::size_t> by_run_;
     Clocks clocks_;
+    std::vector<Clocks::Reached> reached_;
     LatencyFollower follower_;
     Program program_;
-    /// The start of each node's last block, by the node's index.
-    std::vector<std::atomic<SampleTime>> last_rendered_;
+    std::deque<BranchPuller> pullers_;
+    AudioBuffer input_room_;
     StepRunner runner_;
     /// What the last render's clock adds to a sample time and to a host time, for `last_render_time` on other
     /// threads.

@@ -46,6 +46,9 @@ std::string what_of(const std::exception_ptr& exception) {
 } // namespace
 
 Error RenderFailure::to_error() const {
+    if (kept) {
+        return *kept;
+    }
     const std::string why = exception ? what_of(exception) : std::string{reason};
     if (node == nullptr) {
         return {code, why};
@@ -61,21 +64,24 @@ bool StepRunner::run(std::span<Stage> stages) noexcept {
 }
 
 bool StepRunner::run(Stage& stage) noexcept {
-    if (stage.loop_frames == 0) {
+    if (!stage.is_feedback &&
+        (stage.loop_frames == 0 || stage.steps.front().clock->span.frames <= stage.loop_frames)) {
         const bool outgrows_cache = stage.steps.size() > 1000;
         for (std::span<Step> rest = stage.steps; !rest.empty(); rest = rest.subspan(1)) {
             if (outgrows_cache) {
                 prefetch(rest);
             }
-            if (!run(rest.front(), {.span = rest.front().clock->span})) {
+            if (!run(rest.front(), {.clock = rest.front().clock})) {
                 return false;
             }
         }
         return true;
     }
-    const RenderContext::Span whole = stage.steps.front().clock->span;
+    const Clock& own_clock = *stage.steps.front().clock;
+    const RenderContext::Span whole = own_clock.span;
     for (FrameCount done = 0; done < whole.frames; done += stage.loop_frames) {
         const Slice slice{
+            .clock = &own_clock,
             .span = {.time = whole.time + done, .frames = std::min(stage.loop_frames, whole.frames - done)},
             .offset = done,
             .is_part = true};
@@ -103,38 +109,48 @@ bool StepRunner::run(Step& step, const Slice& slice) noexcept {
 }
 
 bool StepRunner::run(RenderUnit& step, const Step& whole, const Slice& slice) noexcept {
+    ScheduledNode& node = nodes_[whole.owner_index];
+    if (node.is_off) {
+        render_nothing(step, slice);
+        return true;
+    }
     const bool shown = preflight && preflight->node == whole.owner;
     const RenderCycle cycle{.flags = shown ? ActionFlags::offline_preflight : ActionFlags::none,
                             .rehearsal = preflight.has_value()};
-    if (render_unit(step, slice, cycle) != RenderStatus::success) {
+    const RenderStatus status = render_unit(step, slice, cycle);
+    // A node that a processing tap has pulled from may have failed meanwhile.
+    if (step.tap != nullptr && failure) {
+        return false;
+    }
+    if (status != RenderStatus::success) {
         failure = {.code = step.unit->failure_code(),
                    .reason = step.unit->failure(),
                    .node = whole.owner,
                    .time = slice.span.time};
         return false;
     }
-    last_rendered_[whole.owner_index].store(slice.span.time - slice.offset, std::memory_order_relaxed);
+    node.last_rendered.store(slice.span.time - slice.offset, std::memory_order_relaxed);
     return true;
 }
 
 bool StepRunner::run(FollowRing& step, const Step& whole, const Slice& slice) noexcept {
-    for (FrameCount done = 0; done < slice.span.frames;) {
+    for (FrameCount done = 0; done < slice.span.frames && !nodes_[whole.owner_index].is_off;) {
         const SampleTime time = slice.span.time + done;
-        const auto [delay, until] = step.follower->compensation_at(*step.link, time);
+        const auto [delay, until] = step.follower->compensation_at(step.link, time, slice.clock->rate);
         if (delay > step.longest) {
-            failure = {
-                .code = ErrorCode::unsupported,
-                .reason = "the latency of its inputs has grown by more than it can follow; start the plugins "
-                          "with their larger latencies",
-                .node = whole.owner,
-                .time = time};
+            failure = {.code = ErrorCode::unsupported,
+                       .reason =
+                           "the latency of its inputs has grown by more than it can follow; start the units "
+                           "with their larger latencies",
+                       .node = whole.owner,
+                       .time = time};
             return false;
         }
         if (std::exchange(step.delay, delay) != delay && !preflight) {
-            RendererAccess::notify(whole.owner->unit(),
-                                   {time, "compensation",
-                                    std::array{Notice::Detail{"from", step.link->from.node->name()},
-                                               Notice::Detail{"frames", delay.count()}}});
+            RendererAccess::notify(
+                whole.owner->unit(),
+                {time, "compensation",
+                 std::array{Notice::Detail{"from", *step.source}, Notice::Detail{"frames", delay.count()}}});
         }
         const FrameCount frames = std::min(slice.span.frames - done, until - time);
         step.ring->read(time - delay, slice.of(step.to).slice(done, frames));
@@ -145,10 +161,13 @@ bool StepRunner::run(FollowRing& step, const Step& whole, const Slice& slice) no
 }
 
 bool StepRunner::run(const FeedTap& step, const Step& whole, const Slice& slice) noexcept {
+    if (preflight || nodes_[whole.owner_index].is_off) {
+        return true;
+    }
     try {
-        if (Tap* tap = step.slot->get(); tap != nullptr && !preflight) {
+        if (Tap* tap = step.slot->get()) {
             const FloatEnvironment environment;
-            tap->write(slice.span.time, slice.of(step.from), clock);
+            tap->write(step.format, slice.span.time, slice.of(step.from), clock);
         }
         return true;
     } catch (...) {
@@ -161,7 +180,7 @@ bool StepRunner::run(const FeedTap& step, const Step& whole, const Slice& slice)
 }
 
 bool StepRunner::run(const PassMidi& step, const Step& whole, const Slice& slice) noexcept {
-    if (pass_midi(step, slice)) {
+    if (step.from->is_off || nodes_[whole.owner_index].is_off || pass_midi(step, slice)) {
         return true;
     }
     failure = {.code = ErrorCode::event_queue_full,

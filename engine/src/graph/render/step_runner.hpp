@@ -14,8 +14,12 @@ struct RenderFailure {
     const Node* node = nullptr;
     SampleTime time;
     std::exception_ptr exception;
+    /// The error as `outlive_node` has kept it.
+    std::shared_ptr<const Error> kept;
 
     Error to_error() const;
+    /// [setup] Copies what it needs of its node, which may then go.
+    void outlive_node() { kept = std::make_shared<Error>(to_error()); }
 };
 
 /// Runs steps on one thread, each for its clock's current span.
@@ -28,8 +32,8 @@ public:
         std::vector<bool> needed;
     };
 
-    /// It writes the start of each node's last block into `last_rendered`, by the node's index.
-    explicit StepRunner(std::span<std::atomic<SampleTime>> last_rendered) : last_rendered_(last_rendered) {}
+    /// The nodes are in the order of their indices.
+    explicit StepRunner(std::span<ScheduledNode> nodes) : nodes_(nodes) {}
 
     /// [render] Each of these returns false after setting `failure`.
     bool run(std::span<Stage> stages) noexcept;
@@ -46,7 +50,7 @@ private:
     bool run(const FeedTap& step, const Step& whole, const Slice& slice) noexcept;
     bool run(const PassMidi& step, const Step& whole, const Slice& slice) noexcept;
 
-    std::span<std::atomic<SampleTime>> last_rendered_;
+    std::span<ScheduledNode> nodes_;
 };
 
 } // namespace tapline

@@ -1,5 +1,7 @@
 #include "graph/render/steps.hpp"
 
+#include "graph/taps/tap_unit.hpp"
+
 namespace tapline {
 namespace {
 
@@ -21,6 +23,29 @@ void merge_midi(RenderUnit& step, SampleTime end) {
         }
         step.midi.push_back(earliest->first->events()[earliest->second++]);
     }
+}
+
+/// The frames of a unit's buses that belong to a slice.
+RenderContext context_of(const RenderUnit& step, const Slice& slice) {
+    const Clock& in = *step.input_clock;
+    if (!slice.is_part) {
+        return {in.span, step.inputs, slice.span, step.outputs};
+    }
+    if (&in == slice.clock) {
+        return {{slice.span.time - step.lag, slice.span.frames},
+                step.inputs,
+                slice.span,
+                step.outputs,
+                slice.offset};
+    }
+    const auto input_end = [&](SampleTime time) {
+        return in.priming.value_or(Priming{}).input_end(time, slice.clock->rate, in.rate);
+    };
+    RenderContext rest(in.span, step.inputs, slice.clock->span, step.outputs);
+    if (slice.offset > 0) {
+        rest.take(input_end(slice.span.time) - rest.input_time(), slice.offset);
+    }
+    return rest.take(input_end(slice.span.time + slice.span.frames) - rest.input_time(), slice.span.frames);
 }
 
 } // namespace
@@ -64,12 +89,13 @@ void move_audio(const ReadRing& step, const Slice& slice) noexcept {
 }
 
 bool pass_midi(const PassMidi& step, const Slice& slice) noexcept {
+    const Unit& source = *step.from->unit;
     bool fits = true;
     const auto pass = [&](MidiEvent event) {
-        event.at = rescale(event.at, step.from->rate(), step.rate, Rounding::nearest);
+        event.at = rescale(event.at, source.rate(), step.rate, Rounding::nearest);
         fits &= step.to->push(event);
     };
-    std::span<const MidiEvent> events = step.from->midi_output();
+    std::span<const MidiEvent> events = source.midi_output();
     for (SampleTime time = slice.span.time; time < slice.span.time + slice.span.frames;) {
         const auto [on, until] = step.link->state_at(time);
         if (!on) {
@@ -87,9 +113,9 @@ bool pass_midi(const PassMidi& step, const Slice& slice) noexcept {
 }
 
 RenderStatus render_unit(RenderUnit& step, const Slice& slice, RenderCycle cycle) noexcept {
-    const RenderContext::Span input =
-        slice.is_part ? RenderContext::Span{.time = slice.span.time - step.lag, .frames = slice.span.frames}
-                      : step.input_clock->span;
+    if (step.tap != nullptr) {
+        step.tap->hear_from(*step.feed);
+    }
     if (!slice.is_part && std::ranges::all_of(step.input_buffers, &BusBuffer::silent)) {
         cycle.flags = cycle.flags | ActionFlags::input_is_silence;
     }
@@ -97,8 +123,7 @@ RenderStatus render_unit(RenderUnit& step, const Slice& slice, RenderCycle cycle
         merge_midi(step, slice.span.time + slice.span.frames);
         cycle.midi = step.midi;
     }
-    const RenderStatus status =
-        step.unit->process({input, step.inputs, slice.span, step.outputs, slice.offset}, cycle);
+    const RenderStatus status = step.unit->process(context_of(step, slice), cycle);
     for (auto& [buffer, taken] : step.midi_links) {
         buffer->drop_first(std::exchange(taken, 0));
     }
@@ -106,6 +131,15 @@ RenderStatus render_unit(RenderUnit& step, const Slice& slice, RenderCycle cycle
         output->silent = !slice.is_part && has(cycle.flags, ActionFlags::output_is_silence);
     }
     return status;
+}
+
+void render_nothing(const RenderUnit& step, const Slice& slice) noexcept {
+    for (BusBuffer* output : step.output_buffers) {
+        move_audio(SilenceBus{output}, slice);
+    }
+    for (MidiBuffer* buffer : std::views::keys(step.midi_links)) {
+        buffer->clear();
+    }
 }
 
 } // namespace tapline

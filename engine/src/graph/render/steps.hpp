@@ -8,9 +8,10 @@ namespace tapline {
 
 /// The part of its clock's span that a step works on.
 struct Slice {
-    RenderContext::Span span;
+    const Clock* clock;
+    RenderContext::Span span = clock->span;
     FrameCount offset;
-    /// The slice is one round of a loop. `BusBuffer::silent` describes a whole cycle, and so does not apply
+    /// The slice is one round of a stage. `BusBuffer::silent` describes a whole cycle, and so does not apply
     /// to it.
     bool is_part = false;
 
@@ -27,5 +28,7 @@ void move_audio(const ReadRing& step, const Slice& slice) noexcept;
 bool pass_midi(const PassMidi& step, const Slice& slice) noexcept;
 /// [render] Gives the unit its input and its MIDI, renders it, and marks its outputs if they are silent.
 RenderStatus render_unit(RenderUnit& step, const Slice& slice, RenderCycle cycle) noexcept;
+/// [render] Stands in for a unit that is switched off: its outputs are silent, and its MIDI is dropped.
+void render_nothing(const RenderUnit& step, const Slice& slice) noexcept;
 
 } // namespace tapline

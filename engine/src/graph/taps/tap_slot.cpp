@@ -14,20 +14,47 @@ Timestamp StreamClock::stamp(SampleTime time, SampleRate rate, SampleRate engine
             .host_time = host_time + since - gained};
 }
 
+Tap::~Tap() {
+    for (std::unique_ptr<Buffer> buffer{buffers_.load()}; buffer;) {
+        buffer.reset(buffer->next);
+    }
+}
+
+Tap::Buffer* Tap::find(const Format& format) const noexcept {
+    Buffer* buffer = buffers_;
+    while (buffer != nullptr &&
+           (buffer->format.rate != format.rate || buffer->format.channels != format.channels)) {
+        buffer = buffer->next;
+    }
+    return buffer;
+}
+
 void Tap::prepare(const Format& format, SampleRate engine_rate) {
-    engine_rate_ = engine_rate;
-    rate_ = format.rate;
+    if (const Buffer* known = find(format); known != nullptr && known->engine_rate == engine_rate) {
+        return;
+    }
     FrameCount longest = 1;
     for (const TimeRange& window : options_.windows) {
         longest = std::max(longest, window.end - window.start);
     }
-    buffer_ = AudioBuffer(format.channels, std::min(longest, options_.buffer_size));
-    filled_ = 0;
+    Buffer* buffer =
+        std::make_unique<Buffer>(format, engine_rate,
+                                 AudioBuffer(format.channels, std::min(longest, options_.buffer_size)))
+            .release();
+    while (!buffers_.compare_exchange_weak(buffer->next, buffer)) {
+    }
 }
 
-void Tap::write(SampleTime time, ConstAudioView audio, const StreamClock& clock) {
-    if (std::exchange(offset_, clock.offset) != clock.offset) {
+void Tap::write(const Format& format, SampleTime time, ConstAudioView audio, const StreamClock& clock) {
+    Buffer* buffer = find(format);
+    if (buffer != filling_ || time != expected_ || clock.offset != offset_) {
         flush();
+    }
+    filling_ = buffer;
+    expected_ = time + audio.frames();
+    offset_ = clock.offset;
+    if (buffer == nullptr) {
+        return;
     }
     const std::vector<TimeRange>& windows = options_.windows;
     for (auto window = std::ranges::upper_bound(windows, time, {}, &TimeRange::end);
@@ -40,13 +67,13 @@ void Tap::write(const TimeRange& window, SampleTime time, ConstAudioView audio, 
     const SampleTime end = std::min(time + audio.frames(), window.end);
     for (SampleTime next = std::max(time, window.start); next < end && !closed_;) {
         if (filled_ == 0) {
-            start_ = clock.stamp(next, rate_, engine_rate_);
+            start_ = clock.stamp(next, filling_->format.rate, filling_->engine_rate);
         }
-        const FrameCount frames = std::min(end - next, buffer_.frames() - filled_);
-        copy(audio.slice(next - time, frames), buffer_.view().after(filled_));
+        const FrameCount frames = std::min(end - next, filling_->audio.frames() - filled_);
+        copy(audio.slice(next - time, frames), filling_->audio.view().after(filled_));
         filled_ += frames;
         next += frames;
-        if (filled_ == buffer_.frames() || next == window.end) {
+        if (filled_ == filling_->audio.frames() || next == window.end) {
             flush();
         }
     }
@@ -54,7 +81,7 @@ void Tap::write(const TimeRange& window, SampleTime time, ConstAudioView audio, 
 
 void Tap::flush() {
     if (const FrameCount frames = std::exchange(filled_, 0); frames > 0) {
-        callback_(buffer_.view().first(frames), start_);
+        callback_(filling_->audio.view().first(frames), start_);
     }
 }
 

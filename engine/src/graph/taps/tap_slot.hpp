@@ -13,11 +13,16 @@ public:
     Tap(TapOptions options, TapCallback callback)
         : options_(std::move(options)), callback_(std::move(callback)) {}
 
-    /// [setup] Allocates the buffer, and drops what it held.
+    Tap(const Tap&) = delete;
+    Tap& operator=(const Tap&) = delete;
+    ~Tap();
+
+    /// [any thread] Allocates a buffer for a format that the bus has or is about to have, unless there is
+    /// one.
     void prepare(const Format& format, SampleRate engine_rate);
-    /// [render] Takes the frames that lie in the windows, and delivers each buffer that fills. Throws what
-    /// the callback throws.
-    void write(SampleTime time, ConstAudioView audio, const StreamClock& clock);
+    /// [render] Takes the frames that lie in the windows, and delivers each buffer that fills. A change of
+    /// format or a gap ends a buffer. Throws what the callback throws.
+    void write(const Format& format, SampleTime time, ConstAudioView audio, const StreamClock& clock);
     /// Delivers the partial buffer, if there is one. Throws what the callback throws.
     void flush();
     /// Takes no more frames, even from the block that it is in.
@@ -27,13 +32,22 @@ public:
     std::unique_ptr<Tap> next_retired;
 
 private:
+    /// The buffers form a list that only grows, so the render thread can read it while one is added.
+    struct Buffer {
+        Format format;
+        SampleRate engine_rate;
+        AudioBuffer audio;
+        Buffer* next = nullptr;
+    };
+
+    Buffer* find(const Format& format) const noexcept;
     void write(const TimeRange& window, SampleTime time, ConstAudioView audio, const StreamClock& clock);
 
     TapOptions options_;
     TapCallback callback_;
-    SampleRate rate_;
-    SampleRate engine_rate_;
-    AudioBuffer buffer_;
+    std::atomic<Buffer*> buffers_ = nullptr;
+    Buffer* filling_ = nullptr;
+    SampleTime expected_;
     Timestamp start_;
     FrameCount offset_;
     FrameCount filled_;

@@ -1,4 +1,4 @@
-#include <tapline/graph/processing_tap.hpp>
+#include "graph/taps/tap_unit.hpp"
 
 #include <fmt/core.h>
 
@@ -7,7 +7,7 @@
 namespace tapline {
 namespace {
 
-class UnitProcessor final : public TapProcessor {
+class UnitProcessor final : public RepeatableProcessor {
 public:
     explicit UnitProcessor(std::unique_ptr<Unit> unit) : unit_(std::move(unit)) {}
 

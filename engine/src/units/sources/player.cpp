@@ -1,3 +1,4 @@
+#include "unit/jump_log.hpp"
 #include "units/builtin_unit.hpp"
 #include "units/sources/file_stretch.hpp"
 #include "units/sources/segment_queue.hpp"
@@ -13,7 +14,7 @@ std::vector<std::string> segment_mode_names() {
     return {"queue", "interrupt", "interrupt_at_loop"};
 }
 
-class Player final : public Unit {
+class Player final : public Unit, public LogsJumps {
 public:
     static UnitDescription describe() {
         std::vector<Field> segment = FileStretch::fields();
@@ -141,9 +142,13 @@ private:
     void on_rewind() noexcept override {
         queue_.clear();
         arrived_ = 0;
+        jumps->clear();
     }
 
     void on_cue(SampleTime at, std::size_t index) noexcept override {
+        if (queue_.is_cut_off_by(index)) {
+            jumps->add(at);
+        }
         if (!queue_.arrive(index, completion_at(at))) {
             fail("too many segments are waiting; cue fewer", ErrorCode::event_queue_full);
         }

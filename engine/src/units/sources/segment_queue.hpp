@@ -35,6 +35,11 @@ public:
                    : std::optional{current().frames - position_};
     }
 
+    /// Whether that segment would end the playing one part way through, if it arrived now.
+    bool is_cut_off_by(std::size_t index) const noexcept {
+        return count_ > 0 && segments_[index].mode == SegmentMode::interrupt;
+    }
+
     /// Hands a segment over, which waits or interrupts as its mode says. Returns false if there is no room
     /// for it to wait.
     template <typename Done>
