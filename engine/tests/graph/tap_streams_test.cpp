@@ -289,6 +289,17 @@ TEST_F(TapStreams, JoinARunningPathAndStartAgainOnAnotherSource) {
     EXPECT_THAT(pulled.starts, ElementsAre(0, 300));
 }
 
+TEST_F(TapStreams, GetTheirTailWhenTheSourceIsTakenAway) {
+    Node& source = file();
+    chain(engine, {source, tap({}, {.tail = 30})});
+    start();
+    pull(engine, 100, 100);
+    engine.detach(source);
+    pull(engine, 100, 100);
+    EXPECT_EQ(pulled.audio, numbers(1, 100) + Signal(30));
+    EXPECT_THAT(pulled.ends, ElementsAre(130));
+}
+
 TEST_F(TapStreams, AreBypassedWithTheSourceAsItIs) {
     Node& node = tap({}, {.latency = 20});
     chain(engine, {file(), node});

@@ -129,7 +129,8 @@ private:
 
     /// The most frames that a node can render in one call. A running unit keeps what it was allocated for.
     FrameCount most_frames(const Node& node) const {
-        return state_of(node).run ? node.unit().max_frames() : output_clock(&node).max_frames;
+        const std::optional<NodeRun>& run = state_of(node).run;
+        return run ? run->most_frames : output_clock(&node).max_frames;
     }
 
     void compile_loop(const Group& loop) {

@@ -58,6 +58,8 @@ struct NodeRun {
     bool closes_loop = false;
     /// What its unit was told when it was allocated.
     SampleTime input_end;
+    /// The most frames that the unit has room for in one call, wherever that starts.
+    FrameCount most_frames;
 };
 
 /// A node as its engine sees it.

@@ -46,8 +46,16 @@ RenderSetup endless_setup(const Layout& layout, const Clocks& clocks, const Node
 }
 
 void allocate(Node& node, const RenderSetup& setup) {
-    node.unit().allocate(setup);
-    state_of(node).run = {.closes_loop = setup.closes_loop, .input_end = setup.input_end};
+    Unit& unit = node.unit();
+    unit.allocate(setup);
+    // Between two rates, a call may start between two input frames, and then needs one more.
+    const FrameCount input = setup.max_input_frames - unit.priming().value_or(Priming{}).extra_frames() -
+                             (input_rate(unit) == unit.rate() ? 0 : 1);
+    state_of(node).run = {
+        .closes_loop = setup.closes_loop,
+        .input_end = setup.input_end,
+        .most_frames = std::clamp<FrameCount>(rescale(input, input_rate(unit), unit.rate(), Rounding::down),
+                                              1, setup.max_frames)};
 }
 
 } // namespace

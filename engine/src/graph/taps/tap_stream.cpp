@@ -26,6 +26,10 @@ TapStream::TapStream(const Setup& setup)
 
 void TapStream::hear_from(const TapFeed& feed, bool on_demand) noexcept {
     feed_ = &feed;
+    // A source that is taken away while it plays ends now, so that the processor still gets its tail.
+    if (const SampleTime before = std::exchange(declared_end_, feed.end); feed.end < before) {
+        sounds_until_ = std::max(sounds_until_, std::min(before, written_));
+    }
     on_demand_ = on_demand && feed.puller != nullptr;
 }
 

@@ -62,7 +62,9 @@ public:
     /// Where the next stream starts, as far as the frames that have arrived tell.
     SampleTime jump() const noexcept { return jump_; }
     /// Whether that is because a source that had ended sounds again.
-    bool resumes() const noexcept { return jump_ == resumed_at_; }
+    bool resumes() const noexcept {
+        return has_ended_ && jump_ == resumed_at_ && jump_ != SampleTime::never();
+    }
     /// Whether the processor has had all that comes before the jump.
     bool is_used_up() const noexcept { return next_ >= jump_ + setup_.timing.latency; }
     /// Whether it has been told of the source's end.
@@ -88,6 +90,7 @@ private:
     FrameCount used_;
     SampleTime written_;
 
+    SampleTime declared_end_;
     SampleTime start_;
     SampleTime next_;
     SampleTime jump_;

@@ -135,18 +135,22 @@ FrameCount TapUnit::render_slice(SampleTime now, AudioView output) noexcept {
     if (start_if_due(now)) {
         is_in_step = follow_processor(now, output.frames());
     }
+    const auto up_to_jump = [&](FrameCount least) {
+        return std::clamp<FrameCount>(stream_->jump() - (now + offset_), least, output.frames());
+    };
     // A processor that keeps in step is never given a short pull: its call ends where its stream does.
-    const FrameCount frames =
-        is_in_step ? std::clamp<FrameCount>(stream_->jump() - (now + offset_), 1, output.frames())
-                   : output.frames();
-
-    const StreamAudio result = call_processor(frames, now);
-    if (result.audio.frames() > 0) {
-        copy(result.audio, output);
+    FrameCount frames = is_in_step ? up_to_jump(1) : output.frames();
+    const AudioView given = call_processor(frames, now).audio;
+    if (is_in_step && stream_->resumes()) {
+        frames = std::min(frames, up_to_jump(0));
+    } else if (!is_in_step && stream_->is_used_up() && given.frames() > 0) {
+        frames = given.frames();
+    }
+    if (given.frames() > 0) {
+        copy(given.first(std::min(frames, given.frames())), output);
         silence(output.first(std::clamp<FrameCount>(muted_until_ - now, 0, frames)));
     }
-    const bool was_cut_short = !is_in_step && stream_->is_used_up() && result.audio.frames() > 0;
-    return was_cut_short ? result.audio.frames() : frames;
+    return frames;
 }
 
 /// Has the source rendered for the next frames, so that a jump among them is known. Returns whether the
