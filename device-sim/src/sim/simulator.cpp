@@ -23,6 +23,11 @@ public:
     void start(DeviceClient& listener) override { client = &listener; }
     void stop() noexcept override { client = nullptr; }
     std::chrono::nanoseconds now() const noexcept override { return whole_.now(); }
+    bool request_stop() noexcept override {
+        stop();
+        return true;
+    }
+    std::optional<Timestamp> first_cycle() const override { return whole_.first_cycle(); }
 
     DeviceClient* client = nullptr;
 
@@ -281,6 +286,15 @@ std::chrono::nanoseconds Simulator::now() const noexcept {
 
 double Simulator::drift_ppm() const noexcept {
     return machine_->setup.drift_ppm;
+}
+
+bool Simulator::request_stop() noexcept {
+    stop();
+    return true;
+}
+
+std::optional<Timestamp> Simulator::first_cycle() const {
+    return machine_->clock ? std::optional{machine_->clock->ideal()} : std::nullopt;
 }
 
 bool Simulator::step(FrameCount most) {

@@ -51,7 +51,8 @@ std::unique_ptr<Device> make_real_device(const RealDeviceSpec& spec) {
     if (spec.freewheel && !can_freewheel(spec.backend)) {
         throw_device_error(fmt::format("only {} can freewheel; leave that out", freewheeling_backends()));
     }
-    return make_buffered_device(built_in_backend(spec.backend).make_device(spec), spec);
+    return make_reopening_device(
+        [spec] { return make_buffered_device(built_in_backend(spec.backend).make_device(spec), spec); });
 }
 
 std::vector<DeviceListing> list_devices(const std::string& backend) {

@@ -27,6 +27,19 @@ void require_known(const StreamFormat& stream) {
     }
 }
 
+template <typename Coder>
+std::unique_ptr<Coder> make_registered(CodecDescription::Maker<Coder> CodecDescription::* maker,
+                                       std::string_view kind, const StreamFormat& format,
+                                       std::span<const std::byte> cookie) {
+    const CodecDescription& codec = registered_codec(format.codec);
+    std::unique_ptr<Coder> coder = codec.*maker ? (codec.*maker)(format, cookie) : nullptr;
+    if (!coder) {
+        throw Error(ErrorCode::codec_unavailable,
+                    fmt::format("the codec '{}' gives no {}; register one that does", codec.name, kind));
+    }
+    return coder;
+}
+
 } // namespace
 
 std::vector<std::string> codec_names() {
@@ -41,12 +54,30 @@ std::size_t StreamFormat::bytes_per_frame() const noexcept {
 }
 
 std::unique_ptr<Encoder> Encoder::make(const StreamFormat& format) {
+    return make(format, {});
+}
+
+std::unique_ptr<Encoder> Encoder::make(const StreamFormat& format, std::span<const std::byte> cookie) {
     require_known(format);
-    return format.bytes_per_frame() > 0 ? make_pcm_encoder(format) : make_libav_encoder(format);
+    std::unique_ptr<Encoder> encoder;
+    if (is_built_in(format.codec)) {
+        encoder = format.bytes_per_frame() > 0 ? make_pcm_encoder(format) : make_libav_encoder(format);
+    } else {
+        encoder = make_registered(&CodecDescription::make_encoder, "encoder", format, cookie);
+    }
+    if (const std::vector<std::byte> own = encoder->cookie();
+        !cookie.empty() && !own.empty() && !std::ranges::equal(own, cookie)) {
+        throw Error(ErrorCode::invalid_format,
+                    "the cookie is that of another stream; give one of this format, or none");
+    }
+    return encoder;
 }
 
 std::unique_ptr<Decoder> Decoder::make(const StreamFormat& format, std::span<const std::byte> cookie) {
     require_known(format);
+    if (!is_built_in(format.codec)) {
+        return make_registered(&CodecDescription::make_decoder, "decoder", format, cookie);
+    }
     return format.bytes_per_frame() > 0 ? make_pcm_decoder(format) : make_libav_decoder(format, cookie);
 }
 

@@ -7,6 +7,13 @@
 
 namespace tapline {
 
+inline bool is_built_in(Codec codec) noexcept {
+    return codec <= Codec::opus;
+}
+
+/// Throws `codec_unavailable` unless `register_codec` has returned this value.
+const CodecDescription& registered_codec(Codec codec);
+
 std::unique_ptr<Encoder> make_pcm_encoder(const StreamFormat& format);
 std::unique_ptr<Decoder> make_pcm_decoder(const StreamFormat& format);
 std::unique_ptr<Encoder> make_libav_encoder(const StreamFormat& format);

@@ -10,7 +10,8 @@
 
 namespace tapline {
 
-/// The levels of the last whole window, so that they do not depend on the sizes of the calls.
+/// The levels of the last whole window, so that they do not depend on the sizes of the calls. Audio
+/// beyond full scale reads as 1.
 class LevelMeter {
 public:
     explicit LevelMeter(std::size_t channels) : levels_(channels), sums_(channels) {}
@@ -24,8 +25,9 @@ public:
                 squares += double{sample} * sample;
                 peak = std::max(peak, std::abs(sample));
                 if (ends_window) {
-                    levels_[channel] = {.average = static_cast<float>(std::sqrt(squares / window)),
-                                        .peak = peak};
+                    levels_[channel] = {.average =
+                                            static_cast<float>(std::min(1.0, std::sqrt(squares / window))),
+                                        .peak = std::min(1.0F, peak)};
                     sums_[channel] = {};
                 }
             }

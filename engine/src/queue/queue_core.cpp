@@ -15,25 +15,35 @@ QueueCore::QueueCore(QueueSetup setup, bool plays)
       callback_(std::move(setup.callback)),
       executor_(std::move(setup.executor)),
       plays_(plays) {
-    const std::unique_ptr<Encoder> encoder = Encoder::make(stream);
-    largest_packet = static_cast<std::uint32_t>(encoder->largest_packet());
-    leading_frames = static_cast<std::uint32_t>(encoder->leading().count());
+    require_valid(stream.format);
+    order = ChannelOrder::of(stream.format);
+}
+
+void QueueCore::describe_packets(const Encoder& encoder) {
+    largest_packet = static_cast<std::uint32_t>(encoder.largest_packet());
+    leading_frames = static_cast<std::uint32_t>(encoder.leading().count());
 }
 
 QueueResult QueueCore::with_lock(const std::function<QueueResult()>& work) {
     // This keeps the queue alive, since a callback may drop the last other pointer to it.
     const std::shared_ptr<QueueCore> self = shared_from_this();
     const std::scoped_lock lock(host_->mutex);
-    if (disposed_) {
-        return queue_invalidated;
+    QueueResult result = disposed_ ? queue_invalidated : disposal_pending;
+    if (!disposed_ && !disposing_) {
+        const QueueHost::State::Visit visit(*host_);
+        result = work();
     }
-    return disposing_ ? disposal_pending : work();
+    host_->stop_unused_devices();
+    return result;
 }
 
 void QueueCore::call(std::function<void()> callback) {
+    if (disposed_ || disposing_) {
+        return;
+    }
     const auto unless_disposed = [self = shared_from_this(), callback = std::move(callback)] {
         const std::scoped_lock lock(self->host_->mutex);
-        if (!self->disposed_) {
+        if (!self->disposed_ && !self->disposing_) {
             callback();
         }
     };
@@ -58,8 +68,9 @@ QueueResult QueueCore::allocate(std::size_t bytes, QueueBuffer*& buffer, std::si
             return bad_argument;
         }
         const auto owned = std::make_shared<OwnedBuffer>(
-            OwnedBuffer{.storage = std::vector<std::byte>(bytes), .most_packets = packets});
+            OwnedBuffer{.storage = std::vector<std::byte>(bytes), .packet_capacity = packets});
         owned->buffer.data = owned->storage;
+        owned->buffer.packet_capacity = packets;
         buffer = &owned->buffer;
         buffers_[buffer] = owned;
         return ok;
@@ -108,14 +119,14 @@ QueueResult QueueCore::start(std::optional<SampleTime> at) {
         if (!offline && !device->start()) {
             return cannot_start;
         }
-        draining_ = draining_ && state == RunState::paused;
-        const bool was_stopped = std::exchange(state, RunState::running) == RunState::stopped;
-        if (at || was_stopped) {
-            pending_restart = at.value_or(SampleTime::immediately());
+        if (state == RunState::stopped) {
+            connect();
         }
-        if (was_stopped) {
-            announce(QueueProperty::is_running);
-        }
+        draining_ = draining_ && (state == RunState::paused || start_at_);
+        state = RunState::running;
+        start_at_ = offline ? std::nullopt : at;
+        begun_ = begun_ || !start_at_;
+        announce_changes();
         return ok;
     });
 }
@@ -123,6 +134,7 @@ QueueResult QueueCore::start(std::optional<SampleTime> at) {
 QueueResult QueueCore::pause() {
     return with_lock([&] {
         state = state == RunState::running ? RunState::paused : state;
+        start_at_.reset();
         return ok;
     });
 }
@@ -138,6 +150,9 @@ void QueueCore::clear() {
     const bool outer = std::exchange(clearing_, true);
     end_stream();
     return_all();
+    if (meter) {
+        meter.emplace(stream.format.channels);
+    }
     clearing_ = outer;
 }
 
@@ -145,32 +160,34 @@ QueueResult QueueCore::reset() {
     return with_lock([&] {
         clear();
         halt_if_drained();
+        announce_changes();
         return ok;
     });
 }
 
 void QueueCore::halt() {
-    const bool was_stopped = std::exchange(state, RunState::stopped) == RunState::stopped;
-    draining_ = false;
+    state = RunState::stopped;
+    start_at_.reset();
+    begun_ = false;
+    interrupted_ = true;
     clear();
-    now = SampleTime{0};
-    if (!was_stopped) {
-        announce(QueueProperty::is_running);
-    }
-    if (disposing_) {
+    draining_ = false;
+    rewind();
+    announce_changes();
+    if (disposing_ && state == RunState::stopped) {
         invalidate();
     }
 }
 
 void QueueCore::halt_if_drained() {
-    if (draining_ && is_empty()) {
+    if (draining_ && state != RunState::stopped && is_drained()) {
         halt();
     }
 }
 
 QueueResult QueueCore::stop(When when) {
     return with_lock([&] {
-        draining_ = when == When::drained && state == RunState::running;
+        draining_ = when == When::drained && state != RunState::stopped;
         draining_ ? halt_if_drained() : halt();
         return ok;
     });
@@ -195,25 +212,35 @@ Format QueueCore::device_format() const {
 }
 
 void QueueCore::on_device_cycle(const DeviceCycle& cycle) {
-    const FrameCount wait =
-        pending_restart ? std::max(*pending_restart, cycle.time.sample_time) - cycle.time.sample_time : 0;
-    if (wait < cycle.frames && !disposed_ && device_format().channels > 0) {
-        const bool restarts = std::exchange(pending_restart, {}).has_value();
-        transfer(plays_ ? ConstAudioView{} : cycle.input.after(wait),
-                 plays_ ? cycle.output.after(wait) : AudioView{}, restarts);
+    if (!uses_device() || device_format().channels == 0) {
+        return;
     }
+    const auto wait = std::clamp<FrameCount>(
+        start_at_.value_or(cycle.time.sample_time) - cycle.time.sample_time, 0, cycle.frames);
+    begin_transfer();
+    if (wait < cycle.frames && std::exchange(start_at_, {})) {
+        begun_ = true;
+        announce_changes();
+    }
+    transfer(cycle, wait);
+    announce_changes();
 }
 
 void QueueCore::on_device_event(const DeviceEvent& event) {
-    using Kind = DeviceEvent::Kind;
-    note_discontinuity();
-    if (event.kind == Kind::lost) {
-        halt();
-    } else if (event.kind == Kind::rate_change || event.kind == Kind::channel_change) {
-        pending_restart = pending_restart.value_or(SampleTime::immediately());
-        announce(event.kind == Kind::rate_change ? QueueProperty::device_rate
-                                                 : QueueProperty::device_channels);
+    if (offline) {
+        return;
     }
+    note_discontinuity();
+    if (event.kind == DeviceEvent::Kind::lost) {
+        halt();
+    }
+}
+
+void QueueCore::on_format_change() {
+    if (uses_device()) {
+        connect();
+    }
+    announce_changes();
 }
 
 } // namespace tapline

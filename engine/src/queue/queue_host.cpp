@@ -1,4 +1,3 @@
-#include "platform/float_environment.hpp"
 #include "queue/queue_core.hpp"
 
 #include <utility>
@@ -15,49 +14,18 @@ QueueResult add_queue(QueueHost::State& host, std::shared_ptr<AudioQueue>& queue
     } catch (const Error& error) {
         return error.code() == ErrorCode::codec_unavailable ? QueueResult::codec_not_found
                                                             : QueueResult::unsupported_format;
+    } catch (const std::exception&) {
+        return QueueResult::unsupported_format;
     }
 }
 
 } // namespace
 
-bool QueueDevice::start() {
-    try {
-        if (!running && !lost_) {
-            device.start(*this);
-            running = true;
+void QueueHost::State::stop_unused_devices() {
+    for (QueueDevice& device : devices) {
+        if (visits == 0 && device.is_unused()) {
+            device.stop();
         }
-    } catch (const Error&) {
-        return false;
-    }
-    return running;
-}
-
-std::vector<std::shared_ptr<QueueCore>> QueueDevice::queues() const {
-    std::vector<std::shared_ptr<QueueCore>> own = host_.queues;
-    std::erase_if(own, [this](const auto& queue) { return !queue->is_on(*this); });
-    return own;
-}
-
-void QueueDevice::on_cycle(const DeviceCycle& cycle) noexcept {
-    const std::scoped_lock lock(host_.mutex);
-    const FloatEnvironment environment;
-    time = {cycle.time.sample_time + cycle.frames,
-            cycle.time.host_time + elapsed_at(SampleTime{cycle.frames}, format.rate)};
-    for (const auto& queue : queues()) {
-        queue->on_device_cycle(cycle);
-    }
-}
-
-// NOLINTNEXTLINE(bugprone-exception-escape): only a callback could throw, and none may.
-void QueueDevice::on_event(const DeviceEvent& event) noexcept {
-    const std::scoped_lock lock(host_.mutex);
-    if (event.kind == DeviceEvent::Kind::rate_change || event.kind == DeviceEvent::Kind::channel_change) {
-        format = device.format();
-    }
-    lost_ = event.kind == DeviceEvent::Kind::lost;
-    running = !lost_;
-    for (const auto& queue : queues()) {
-        queue->on_device_event(event);
     }
 }
 
@@ -65,11 +33,10 @@ QueueHost::QueueHost() : state_(std::make_shared<State>()) {}
 
 // NOLINTNEXTLINE(bugprone-exception-escape): each queue has an owner, so it can share itself.
 QueueHost::~QueueHost() {
-    // The lock is not held here, since stopping a device waits for its last cycle, which takes the lock.
-    for (const QueueDevice& each : state_->devices) {
-        each.device.stop();
-    }
     const std::scoped_lock lock(state_->mutex);
+    for (QueueDevice& device : state_->devices) {
+        device.stop();
+    }
     for (const auto& queue : std::exchange(state_->queues, {})) {
         queue->invalidate();
     }

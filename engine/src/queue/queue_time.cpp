@@ -38,7 +38,12 @@ QueueResult QueueCore::discontinuity(Token timeline, bool& found) {
 
 QueueResult QueueCore::current_time(SampleTime& time) {
     return with_lock([&] {
-        time = now;
+        time = now();
+        if (start_at_ && !begun_) {
+            const FrameCount wait = std::max(*start_at_, device->time.sample_time) - device->time.sample_time;
+            time = time -
+                   rescale(std::min(wait, furthest), device->format.rate, stream.format.rate, Rounding::up);
+        }
         return state == RunState::stopped ? invalid_run_state : ok;
     });
 }
@@ -48,14 +53,14 @@ QueueResult QueueCore::device_time(Timestamp& time) {
         if (device == nullptr) {
             return invalid_device;
         }
-        time = device->time;
+        time = device->current_time();
         return ok;
     });
 }
 
 QueueResult QueueCore::on_running_device(const std::function<void()>& work) {
     return with_lock([&] {
-        if (device == nullptr || !device->running) {
+        if (device == nullptr || !device->has_clock()) {
             return device == nullptr ? invalid_device : invalid_run_state;
         }
         work();

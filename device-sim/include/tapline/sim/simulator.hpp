@@ -119,6 +119,10 @@ public:
     std::chrono::nanoseconds now() const noexcept override;
     /// The drift that the setup gave.
     double drift_ppm() const noexcept override;
+    /// Stops after the current cycle, whose output is still played. Returns true.
+    bool request_stop() noexcept override;
+    /// Once open: where the clock stands.
+    std::optional<Timestamp> first_cycle() const override;
 
     /// Runs the faults that are due, and then one cycle, which ends early at the next fault or after `most`
     /// frames. Returns false, with no cycle, if the device is stopped or lost. Throws `file_unreadable` if

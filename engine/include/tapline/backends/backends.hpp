@@ -32,7 +32,8 @@ struct RealDeviceSpec {
 /// [setup] Makes a device that is not yet open. Throws `device_failed` if the backend is unknown, is not
 /// built in, or is asked to freewheel and cannot. The device's `open` loads the backend's library, and throws
 /// `device_failed` naming the package if that is missing. No call of the device waits more than a few
-/// seconds, and a device that stops calling back is reported as lost.
+/// seconds, and a device that stops calling back is reported as lost. `stop` closes the device, and a later
+/// `start` opens it again, with its time at 0.
 std::unique_ptr<Device> make_real_device(const RealDeviceSpec& spec);
 
 struct DeviceListing {

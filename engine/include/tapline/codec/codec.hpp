@@ -4,6 +4,7 @@
 #include <tapline/core/error.hpp>
 #include <tapline/core/format.hpp>
 
+#include <functional>
 #include <memory>
 #include <span>
 #include <string>
@@ -11,9 +12,10 @@
 
 namespace tapline {
 
+/// The codecs that are built in. `register_codec` gives further values.
 enum class Codec : std::uint8_t { pcm, ulaw, alaw, aac, alac, flac, opus };
 
-/// Returns the name of each codec, in the order of `Codec`. Any thread may call it.
+/// Returns the name of each built-in codec, in the order of `Codec`. Any thread may call it.
 std::vector<std::string> codec_names();
 
 /// How a stream of audio is stored as bytes. Channels are interleaved.
@@ -31,7 +33,7 @@ struct StreamFormat {
     /// The bits a second at which to encode AAC or Opus, or 0 to let the encoder choose.
     std::int64_t bit_rate = 0;
 
-    /// Returns the size of one frame, or 0 for a codec whose packets vary in size and so need descriptions.
+    /// Returns the size of one frame, or 0 for a codec that has packets of many frames or is not built in.
     std::size_t bytes_per_frame() const noexcept;
 
     friend bool operator==(const StreamFormat&, const StreamFormat&) = default;
@@ -58,6 +60,9 @@ public:
     /// [setup] Throws `invalid_format` for a format that the codec does not have. Throws `codec_unavailable`
     /// without FFmpeg's libraries, which all codecs but PCM, mu-law and A-law need.
     static std::unique_ptr<Encoder> make(const StreamFormat& format);
+    /// [setup] Makes an encoder whose stream suits this cookie, unless that is empty. Also throws
+    /// `invalid_format` if the encoder's own cookie would be another.
+    static std::unique_ptr<Encoder> make(const StreamFormat& format, std::span<const std::byte> cookie);
 
     Encoder() = default;
     Encoder(const Encoder&) = delete;
@@ -101,5 +106,27 @@ public:
     virtual AudioBuffer decode(std::span<const std::byte> bytes,
                                std::span<const PacketDescription> packets) = 0;
 };
+
+/// A codec of your own. Leave out one of the makers if it only plays or only records.
+///
+/// Its encoder describes every packet. Its decoder gets the descriptions that the caller gives, which may be
+/// none if the packets have one size. A maker throws `invalid_format` to refuse a format or a cookie. The
+/// cookie is empty unless one was given.
+struct CodecDescription {
+    template <typename Coder>
+    using Maker =
+        std::function<std::unique_ptr<Coder>(const StreamFormat&, std::span<const std::byte> cookie)>;
+
+    std::string name;
+    Maker<Encoder> make_encoder;
+    Maker<Decoder> make_decoder;
+};
+
+/// Adds a codec for the rest of the process, and returns the value that stands for it in a `StreamFormat`.
+/// Any thread may call it. Throws `duplicate_name`, or `invalid_value` without a name or a maker and after
+/// 128 codecs.
+Codec register_codec(CodecDescription description);
+/// Returns the codec that has this name, built in or registered. Any thread may call it.
+std::optional<Codec> find_codec(std::string_view name);
 
 } // namespace tapline

@@ -144,6 +144,11 @@ public:
     /// How much faster than host time the device's clock is known to run, in parts per million. A client's
     /// callbacks may ask for it too.
     virtual double drift_ppm() const noexcept { return 0; }
+    /// For a client's callback, which must not call `stop`: asks the device to stop soon after this cycle,
+    /// and returns whether it will. A few more cycles may come, so call `stop` before the next `start`.
+    virtual bool request_stop() noexcept { return false; }
+    /// Once open, and while stopped: the time that the next start's first cycle will have, if that is known.
+    virtual std::optional<Timestamp> first_cycle() const { return std::nullopt; }
 };
 
 } // namespace tapline

@@ -49,7 +49,8 @@ enum class QueueResult : std::int32_t {
     unsupported_format = 1718449215,
 };
 
-/// The properties, each with the type of its value. Those after `decode_buffer_frames` cannot be set.
+/// The properties, each with the type of its value. Those from `is_running` to `leading_frames` cannot be
+/// set.
 enum class QueueProperty : std::uint8_t {
     current_device,       ///< std::string
     magic_cookie,         ///< std::vector<std::byte>
@@ -64,14 +65,21 @@ enum class QueueProperty : std::uint8_t {
     levels,               ///< std::vector<Level>
     levels_in_decibels,   ///< std::vector<Level>
     leading_frames,       ///< std::uint32_t
+    /// std::string: the speaker of each channel in any order, such as "L C R SL SR LFE". It is empty for
+    /// discrete channels. Setting this or `channel_layout` replaces the other.
+    channel_order,
+    /// std::string: the same for the offline format, until that is set again.
+    offline_channel_order,
 };
 
 enum class QueueParameter : std::uint8_t { volume = 1 };
 
-/// One channel's RMS and peak.
+/// One channel's RMS and peak, from 0 to 1 or in decibels.
 struct Level {
     float average = 0;
     float peak = 0;
+
+    friend bool operator==(const Level&, const Level&) = default;
 };
 
 using PropertyValue = std::variant<std::uint32_t, double, std::string, std::vector<std::byte>, ChannelLayout,
@@ -88,6 +96,8 @@ struct QueueBuffer {
     /// In a recorded buffer, the queue's time of the first frame.
     SampleTime time;
     void* user_data = nullptr;
+    /// The most packets that a recording puts in it, as given to `allocate`, or 0 for no limit.
+    std::size_t packet_capacity = 0;
 };
 
 /// How an output queue plays one buffer. An input queue takes only the defaults.
@@ -104,7 +114,7 @@ struct EnqueueOptions {
 };
 
 /// Plays or records buffers in the order that they are enqueued. Its time counts its own frames from its
-/// start, and stands still while it is paused.
+/// start, as far as the device has been given or has delivered them, and stands still while it is paused.
 ///
 /// Any thread may make any call, and so may a callback; but each takes the host's lock, so none is for a
 /// real-time thread. A call returns `ok` or the error that its comment names. Any call returns
@@ -138,23 +148,27 @@ public:
     virtual QueueResult enqueue(QueueBuffer* buffer, const EnqueueOptions& options = {},
                                 SampleTime* actual_start = nullptr) = 0;
 
-    /// Starts or resumes, at a sample time of the device or else as soon as it can. Returns `invalid_device`,
+    /// Starts or resumes, at a sample time of the device or else as soon as it can, and starts the device if
+    /// need be. A first start with a time makes `is_running` true only then. Returns `invalid_device`,
     /// `cannot_start`, or `invalid_run_state` during a reset and for a time given to a running queue.
     virtual QueueResult start(std::optional<SampleTime> at = {}) = 0;
     /// [output] Gives the number of frames that are ready to play in `prepared`. Returns `prime_timed_out` if
     /// that is less than `frames`.
     virtual QueueResult prime(FrameCount frames = 0, FrameCount* prepared = nullptr) = 0;
-    /// Pauses a running queue, which keeps its buffers and its time.
+    /// Pauses a running queue, which keeps its buffers and its time, and forgets a start that it waits for.
     virtual QueueResult pause() = 0;
-    /// Ends the codec's stream, so that what follows is a new one. A recording hands over all that it holds.
+    /// Ends the codec's stream, so that what follows is a new one. A recording hands over all that it has
+    /// heard.
     virtual QueueResult flush() = 0;
-    /// Flushes, and hands every buffer back. A running queue keeps running, unless it was draining.
+    /// Flushes, hands every buffer back and discards what has not been played. A running queue keeps running,
+    /// unless it was draining.
     virtual QueueResult reset() = 0;
-    /// Resets, and returns the time to 0. With `drained`, a running queue first uses up its buffers; the call
-    /// does not wait for that.
+    /// Resets, and returns the time to 0. With `drained`, a queue that is not stopped first uses up its
+    /// buffers and lets them pass the device's latency; a paused one does so once it is started again. The
+    /// call does not wait for that.
     virtual QueueResult stop(When when = When::now) = 0;
-    /// Ends the queue for good, after which no callback comes. With `drained`, a queue that is running on a
-    /// device first uses up its buffers.
+    /// Ends the queue for good; no callback comes once this is called. With `drained`, a queue that is
+    /// running on a device first uses up its buffers, and any other discards them.
     virtual QueueResult dispose(When when = When::now) = 0;
 
     /// [output] Reads the volume. Returns `invalid_parameter` for any other parameter.
@@ -164,10 +178,10 @@ public:
     /// Reads a property. Returns `invalid_property`, `invalid_device` for a device's property if there is no
     /// device, or `invalid_property_value` for levels unless metering is on.
     virtual QueueResult get(QueueProperty property, PropertyValue& value) = 0;
-    /// Sets a property and tells its listeners. Returns `invalid_run_state` unless the queue is stopped or
-    /// the property is `level_metering`, `permissions` if it cannot be set, `invalid_property_size` for a
-    /// value of another type, `invalid_property`, `invalid_property_value`, `invalid_device` or
-    /// `invalid_queue_type`.
+    /// Sets a property, and tells the listeners of each that this changes. Returns `invalid_run_state` unless
+    /// the queue is stopped or the property is `level_metering`, `permissions` if it cannot be set,
+    /// `invalid_property_size` for a value of another type, `invalid_property`, `invalid_property_value`,
+    /// `invalid_device`, `invalid_offline_mode` or `invalid_queue_type`.
     virtual QueueResult set(QueueProperty property, const PropertyValue& value) = 0;
     /// Gives the size of a property's value in bytes. Returns what `get` would.
     virtual QueueResult size_of(QueueProperty property, std::size_t& bytes) = 0;
@@ -181,16 +195,17 @@ public:
     virtual QueueResult create_timeline(Token& timeline) = 0;
     /// Stops watching. Returns `bad_argument` for a token that is not known.
     virtual QueueResult dispose_timeline(Token timeline) = 0;
-    /// Says whether the device or the recording has had a gap or a change since this token last asked.
-    /// Returns `bad_argument` for a token that is not known.
+    /// Says whether the device has had a gap or a change, or a buffer has come too late, since this token
+    /// last asked. Returns `bad_argument` for a token that is not known.
     virtual QueueResult discontinuity(Token timeline, bool& found) = 0;
-    /// Gives the queue's own time. Returns `invalid_run_state` while it is stopped.
+    /// Gives the queue's own time, which is negative before a first start with a time. Returns
+    /// `invalid_run_state` while it is stopped.
     virtual QueueResult current_time(SampleTime& time) = 0;
-    /// Gives the time of the next frame that the device will ask for. Returns `invalid_device` if there is
-    /// none.
+    /// Gives the time of the next frame that the device will ask for. While the device is stopped, only the
+    /// host time is valid. Returns `invalid_device` if there is none.
     virtual QueueResult device_time(Timestamp& time) = 0;
     /// Converts a sample time of the device to host time. Returns `invalid_device`, or `invalid_run_state`
-    /// unless the device is running.
+    /// unless the device is running and its clock is known.
     virtual QueueResult to_host_time(SampleTime time, std::chrono::nanoseconds& host_time) = 0;
     /// Converts host time to a sample time of the device, with the errors of `to_host_time`.
     virtual QueueResult to_sample_time(std::chrono::nanoseconds host_time, SampleTime& time) = 0;
@@ -206,6 +221,13 @@ public:
     /// `buffer_in_queue`, `bad_argument` if the frames do not fit, or `invalid_run_state` from such a
     /// callback.
     virtual QueueResult offline_render(QueueBuffer* buffer, FrameCount frames) = 0;
+    /// [output] Does the same from a time, which counts the offline format's frames from the queue's start. A
+    /// running queue discards the frames before it, with their callbacks, and any other ignores it. Also
+    /// returns `bad_argument` for a time that has passed.
+    virtual QueueResult offline_render_from(SampleTime /*time*/, QueueBuffer* /*buffer*/,
+                                            FrameCount /*frames*/) {
+        return QueueResult::invalid_offline_mode;
+    }
 };
 
 /// Makes queues, and mixes those that share a device. Any thread may call it.
@@ -221,8 +243,8 @@ public:
     /// Stops its devices, and disposes of its queues. It must not run inside one of their callbacks.
     ~QueueHost();
 
-    /// Opens the device, which must outlive the host, or throws the device's error. The device starts when a
-    /// queue on it first does, and then keeps running. New queues use the first device that was added.
+    /// Opens the device, which must outlive the host, or throws the device's error. The device runs while a
+    /// queue on it is running or paused. New queues use the first device that was added.
     void add_device(std::string name, Device& device, const DeviceRequest& request);
 
     /// Makes a stopped queue that plays this format. Returns `codec_not_found` or `unsupported_format`.
