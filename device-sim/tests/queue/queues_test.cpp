@@ -1,81 +1,9 @@
-#include "sim/stage.hpp"
-
-#include <tapline/queue/audio_queue.hpp>
+#include "queue/queues.hpp"
 
 #include <cmath>
-#include <cstring>
 
 namespace tapline::test {
 namespace {
-
-using enum QueueResult;
-using namespace std::chrono_literals;
-using Property = QueueProperty;
-using When = AudioQueue::When;
-
-constexpr StreamFormat floats{.format = mono, .bits = 32, .numbers = StreamFormat::Numbers::floats};
-
-/// A simulator that hears itself 100 frames later.
-class Queues : public testing::Test {
-protected:
-    void connect(std::vector<Fault> faults = {}) {
-        host.add_device("sim",
-                        simulator.emplace(SimulatorSetup{
-                            .period = frames(100), .loopback = true, .faults = std::move(faults)}),
-                        {.rate = studio_rate, .output_channels = 1, .input_channels = 1});
-        simulator->listen(
-            [this](const Timestamp&, ConstAudioView audio, SampleRate) { append(played, audio); });
-    }
-
-    AudioQueue& output(const StreamFormat& format = floats, const AudioQueue::BufferCallback& callback = {},
-                       const QueueHost::Executor& executor = {}) {
-        EXPECT_EQ(host.new_output(format, callback, queues.emplace_back(), executor), ok);
-        return *queues.back();
-    }
-
-    AudioQueue& input(const StreamFormat& format = floats, const AudioQueue::BufferCallback& callback = {}) {
-        EXPECT_EQ(host.new_input(format, callback, queues.emplace_back()), ok);
-        return *queues.back();
-    }
-
-    static QueueBuffer* holding(AudioQueue& queue, std::span<const std::byte> bytes) {
-        QueueBuffer* buffer = nullptr;
-        EXPECT_EQ(queue.allocate(bytes.size(), buffer), ok);
-        std::ranges::copy(bytes, buffer->data.begin());
-        buffer->size = bytes.size();
-        return buffer;
-    }
-
-    static QueueBuffer* filled(AudioQueue& queue, const Signal& samples) {
-        return holding(queue, std::as_bytes(std::span{samples}));
-    }
-
-    template <typename Type = std::uint32_t>
-    static Type value_of(AudioQueue& queue, Property property) {
-        PropertyValue value;
-        EXPECT_EQ(queue.get(property, value), ok);
-        return std::get<Type>(value);
-    }
-
-    static Signal offline(AudioQueue& queue, std::size_t count, std::size_t channels = 1) {
-        Signal samples(count * channels);
-        QueueBuffer* buffer = filled(queue, samples);
-        EXPECT_EQ(queue.offline_render(buffer, count), ok);
-        std::memcpy(samples.data(), buffer->data.data(), buffer->size);
-        return samples;
-    }
-
-    Signal pass(std::int64_t count) {
-        played.clear();
-        simulator->advance(frames(count));
-        return played.empty() ? Signal{} : played.front();
-    }
-
-    Channels played;
-    std::optional<Simulator> simulator;
-    std::vector<std::shared_ptr<AudioQueue>> queues;
-    QueueHost host;
-};
 
 TEST_F(Queues, TrimsStartTimesAndTheLatestVolumeHold) {
     connect();
@@ -134,13 +62,13 @@ TEST_F(Queues, ThreePiecesEncodedApartJoinWithoutAShiftOrAClick) {
         }
         queue.start();
         queue.stop(When::drained);
-        Signal joined = offline(queue, 29999);
+        Signal heard = offline(queue, 29999);
         EXPECT_EQ(value_of(queue, Property::is_running), 1U);
-        joined.push_back(offline(queue, 1).front());
+        heard.push_back(offline(queue, 1).front());
         EXPECT_EQ(value_of(queue, Property::is_running), 0U);
         // A shift of one frame would give 0.029.
         const bool lossy = codec == Codec::aac || codec == Codec::opus;
-        EXPECT_LE(max_error(joined, {whole.begin(), whole.end()}, lossy ? 2048 : 0), lossy ? 0.01 : 0)
+        EXPECT_LE(max_error(heard, {whole.begin(), whole.end()}, lossy ? 2048 : 0), lossy ? 0.01 : 0)
             << static_cast<int>(codec);
     }
 }
@@ -189,14 +117,14 @@ TEST_F(Queues, AnExecutorGetsTheCallbacksAndNoneRunsAfterDisposal) {
     queue.enqueue(filled(queue, {1}));
     queue.enqueue(filled(queue, {2, 3}));
     queue.start();
-    EXPECT_EQ(queue.dispose(When::drained), ok);
-    EXPECT_EQ(queue.pause(), disposal_pending);
     EXPECT_THAT(pass(1), ElementsAre(1));
     ASSERT_EQ(posted.size(), 2U);
     EXPECT_EQ(calls, 0);
     posted[0]();
-    EXPECT_THAT(pass(3), ElementsAre(2, 3, 0));
+    EXPECT_EQ(queue.dispose(When::drained), ok);
+    EXPECT_EQ(queue.pause(), disposal_pending);
     posted[1]();
+    EXPECT_THAT(pass(3), ElementsAre(2, 3, 0));
     EXPECT_EQ(calls, 1);
     EXPECT_EQ(queue.start(), queue_invalidated);
 }
@@ -267,32 +195,33 @@ TEST_F(Queues, RecordInEveryCodecWhatIsPlayed) {
                                        {Codec::opus, 0.02}}) {
         AudioQueue& player = output();
         player.enqueue(filled(player, sound));
-        Channels recorded;
+        Channels taken;
         std::unique_ptr<Decoder> decoder;
-        AudioQueue& recorder = input(
+        AudioQueue& tape = input(
             {.codec = codec, .format = {SampleRate{0}, 1}, .bit_rate = 192000},
             [&](AudioQueue& own, QueueBuffer& buffer) {
                 if (buffer.size > 0) {
                     EXPECT_EQ(buffer.time.frame(),
-                              (recorded.empty() ? 0 : std::ssize(recorded[0])) -
+                              (taken.empty() ? 0 : std::ssize(taken[0])) -
                                   Encoder::make({.codec = codec, .format = mono})->leading().count());
-                    append(recorded, decoder->decode(buffer.data.first(buffer.size), buffer.packets).view());
+                    append(taken, decoder->decode(buffer.data.first(buffer.size), buffer.packets).view());
                 }
                 own.enqueue(&buffer);
             });
-        decoder = Decoder::make(value_of<StreamFormat>(recorder, Property::stream_format),
-                                value_of<std::vector<std::byte>>(recorder, Property::magic_cookie));
+        decoder = Decoder::make(value_of<StreamFormat>(tape, Property::stream_format),
+                                value_of<std::vector<std::byte>>(tape, Property::magic_cookie));
         for (int count = 0; count < 3; ++count) {
             QueueBuffer* buffer = nullptr;
-            recorder.allocate(value_of(recorder, Property::largest_packet) + 999, buffer, 2);
-            recorder.enqueue(buffer);
+            tape.allocate(value_of(tape, Property::largest_packet) + 999, buffer, 2);
+            EXPECT_EQ(buffer->packet_capacity, 2U);
+            tape.enqueue(buffer);
         }
         player.start();
-        recorder.start();
+        tape.start();
         pass(12100);
-        recorder.stop();
-        const std::ptrdiff_t late = 100 + std::ptrdiff_t{value_of(recorder, Property::leading_frames)};
-        EXPECT_LE(max_error(part(recorded.front(), late, late + 12000), {sound.begin(), sound.end()}), bound)
+        tape.stop();
+        const std::ptrdiff_t late = 100 + std::ptrdiff_t{value_of(tape, Property::leading_frames)};
+        EXPECT_LE(max_error(part(taken.front(), late, late + 12000), {sound.begin(), sound.end()}), bound)
             << static_cast<int>(codec);
     }
 }
@@ -330,9 +259,9 @@ TEST_F(Queues, EachMistakeHasItsCode) {
     EXPECT_EQ(queue.set(Property::is_running, 1U), permissions);
     EXPECT_EQ(queue.set(static_cast<Property>(99), 1U), invalid_property);
     EXPECT_EQ(queue.set(static_cast<QueueParameter>(2), 1), invalid_parameter);
-    AudioQueue& recorder = input();
-    EXPECT_EQ(recorder.prime(), invalid_queue_type);
-    EXPECT_EQ(queue.enqueue(filled(recorder, {1})), invalid_buffer);
+    AudioQueue& tape = input();
+    EXPECT_EQ(tape.prime(), invalid_queue_type);
+    EXPECT_EQ(queue.enqueue(filled(tape, {1})), invalid_buffer);
     QueueBuffer* buffer = filled(queue, {1});
     QueueBuffer* spare = filled(queue, {1});
     EXPECT_EQ(queue.offline_render(buffer, 1), invalid_offline_mode);

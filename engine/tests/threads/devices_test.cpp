@@ -3,6 +3,7 @@
 
 #include <tapline/capture/capture_stream.hpp>
 #include <tapline/graph/device_host.hpp>
+#include <tapline/queue/audio_queue.hpp>
 
 #include <thread>
 
@@ -118,6 +119,39 @@ TEST(DeviceThreads, AStreamThatIsStoppedMakesNoMoreCallbacks) {
         stream.reset();
         std::this_thread::yield();
         ASSERT_EQ(calls, stopped_at);
+    }
+}
+
+TEST(DeviceThreads, QueuesCloseTheirDeviceAndOpenItAgain) {
+    int opened = 0;
+    const std::unique_ptr<Device> device = make_reopening_device([&] {
+        ++opened;
+        return buffered_wire();
+    });
+    std::atomic<bool> filled = false;
+    QueueHost host;
+    host.add_device("wire", *device, {.output_channels = 1, .input_channels = 1});
+    std::shared_ptr<AudioQueue> queue;
+    bool stops_itself = false;
+    const auto finish = [&](AudioQueue& own, QueueBuffer&) {
+        if (stops_itself) {
+            own.stop();
+        }
+        filled = true;
+    };
+    host.new_input({.format = mono}, finish, queue);
+    QueueBuffer* buffer = nullptr;
+    queue->allocate(1000, buffer);
+    for (int round = 1; round <= 20; ++round) {
+        stops_itself = round % 2 == 0;
+        queue->enqueue(buffer);
+        ASSERT_EQ(queue->start(), QueueResult::ok);
+        while (!filled.exchange(false)) {
+            std::this_thread::yield();
+        }
+        queue->stop();
+        EXPECT_EQ(buffer->size, 1000U);
+        EXPECT_EQ(opened, round);
     }
 }
 

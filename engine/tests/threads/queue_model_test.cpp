@@ -154,7 +154,7 @@ protected:
         case 3:
             queue->stop(AudioQueue::When::drained);
             model.draining = true;
-            model.started && !model.paused ? model.stop_if_drained() : model.stop();
+            model.started ? model.stop_if_drained() : model.stop();
             break;
         case 4: queue->set(QueueParameter::volume, model.volume = 0.5F); break;
         default:

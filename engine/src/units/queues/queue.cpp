@@ -1,9 +1,11 @@
+#include "core/speakers.hpp"
 #include "units/queues/scripted_queue.hpp"
 #include "units/sources/file_stretch.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace tapline::units {
 namespace {
@@ -38,11 +40,21 @@ public:
                             {.name = "volume",
                              .kind = FieldKind::level,
                              .help = "The queue's, from this buffer on",
-                             .range = {.minimum = 0, .maximum = 1}}}}}});
+                             .range = {.minimum = 0, .maximum = 1}}}},
+                 {.name = "from",
+                  .kind = FieldKind::time,
+                  .help = "The queue's time that its first start skips to",
+                  .fallback = "0"},
+                 {.name = "channel_order",
+                  .kind = FieldKind::text,
+                  .help = "The speaker of each of the files' channels, such as L C R; they come out in their "
+                          "layout's order"}}});
     }
 
     explicit Queue(const Settings& settings)
-        : ScriptedQueue(describe(), settings), stated_(settings.list("buffers")) {
+        : ScriptedQueue(describe(), settings),
+          stated_(settings.list("buffers")),
+          from_(settings.time("from")) {
         std::vector<AudioBuffer> files;
         for (const Settings& buffer : stated_) {
             const std::shared_ptr<AudioFileReader> file = open_audio(buffer.text("path"));
@@ -62,6 +74,9 @@ public:
             throw Error(ErrorCode::invalid_value, "'buffers' is empty; add one, such as {path: a.wav}",
                         "buffers");
         }
+        if (settings.has("channel_order")) {
+            take_order(settings.text("channel_order"));
+        }
         for (std::size_t index = 0; index < files.size(); ++index) {
             encode(files, index);
         }
@@ -79,6 +94,19 @@ private:
         EnqueueOptions trims;
         QueueBuffer* buffer = nullptr;
     };
+
+    void take_order(const std::string& names) {
+        const Speakers speakers = speakers_named(names);
+        const std::optional<ChannelLayout> layout = arrange(speakers).layout;
+        if (!layout || speakers.size() != stream.format.channels) {
+            throw Error(ErrorCode::invalid_value,
+                        fmt::format("'{}' is no layout of {}; name each channel's speaker, as in 'L C R'",
+                                    names, to_string(stream.format)),
+                        "channel_order");
+        }
+        stream.format.layout = *layout;
+        order_ = names;
+    }
 
     /// Whether the buffer begins with its file's first frame, right after the last of the one before.
     bool follows_on(std::size_t index) const {
@@ -133,14 +161,21 @@ private:
         queue->set_offline_format(floats);
         queue->set(QueueProperty::magic_cookie, cookie_);
         queue->set(QueueProperty::decode_buffer_frames, 0U);
+        if (order_) {
+            queue->set(QueueProperty::channel_order, *order_);
+        }
         start_script(*queue);
         const std::vector<SampleTime> ends = enqueue_all(*queue);
 
         constexpr FrameCount block = 4096;
         QueueBuffer* rendered = nullptr;
         queue->allocate(block.size() * floats.bytes_per_frame(), rendered);
+        FrameCount to_skip = frames_of(from_);
         for (SampleTime time; true;) {
             make_calls(*queue);
+            if (to_skip > 0 && queue->current_time(time) == QueueResult::ok && !is_paused()) {
+                queue->offline_render_from(SampleTime{std::exchange(to_skip, 0)}, rendered, 0);
+            }
             queue->offline_render(rendered, 0);
             FrameCount left;
             const bool moves = queue->current_time(time) == QueueResult::ok && !is_paused() &&
@@ -199,6 +234,8 @@ private:
     }
 
     std::vector<Settings> stated_;
+    Duration from_;
+    std::optional<std::string> order_;
     std::vector<Piece> pieces_;
     std::vector<std::byte> cookie_;
     std::string refusal_;
