@@ -3,6 +3,8 @@
 
 #include <fmt/core.h>
 
+#include <atomic>
+
 namespace tapline {
 namespace {
 
@@ -100,10 +102,11 @@ public:
             }
             overrun += inject(fault);
         }
-        if (client == nullptr) {
+        DeviceClient* const caller = client;
+        if (caller == nullptr) {
             return false;
         }
-        cycle(until ? std::clamp<FrameCount>(clock->frames_until(*until), 1, most) : most, overrun);
+        cycle(*caller, until ? std::clamp<FrameCount>(clock->frames_until(*until), 1, most) : most, overrun);
         return true;
     }
 
@@ -112,7 +115,8 @@ public:
     SimulatorSetup setup;
     DeviceFormat format;
     std::optional<VirtualClock> clock;
-    DeviceClient* client = nullptr;
+    /// It is atomic because a queue starts and stops its device from whichever thread calls it.
+    std::atomic<DeviceClient*> client = nullptr;
     InputSide input_side;
     Listener listener;
     std::chrono::nanoseconds called_at{0};
@@ -147,10 +151,11 @@ private:
     }
 
     void tell(const DeviceEvent& event) const {
-        for (DeviceClient* const* each : {&client, &input_side.client}) {
-            if (*each != nullptr) {
-                (*each)->on_event(event);
-            }
+        if (DeviceClient* const caller = client; caller != nullptr) {
+            caller->on_event(event);
+        }
+        if (input_side.client != nullptr) {
+            input_side.client->on_event(event);
         }
     }
 
@@ -192,7 +197,7 @@ private:
         tell({.kind = Kind::reconnect, .frames = length});
     }
 
-    void cycle(FrameCount most, FrameCount overrun) {
+    void cycle(DeviceClient& caller, FrameCount most, FrameCount overrun) {
         const CallbackTiming callback = clock->next(shortest_, format.period);
         const FrameCount frames = std::min(callback.frames, most);
         const Timestamp time{clock->ideal().sample_time, called_at = callback.host_time};
@@ -201,7 +206,7 @@ private:
         input_source_->hear(input);
         silence(output);
         spent = {};
-        client->on_cycle({.time = time, .frames = frames, .input = input, .output = output});
+        caller.on_cycle({.time = time, .frames = frames, .input = input, .output = output});
         if (input_side.client != nullptr) {
             input_side.client->on_cycle({.time = time, .frames = frames, .input = input});
         }

@@ -142,6 +142,17 @@ TEST(Codecs, AQueueNodeJoinsAToneCutInThreeWithoutAClick) {
     }
 }
 
+TEST(Codecs, AQueueNodeRefusesAnOrderThatIsNotOfItsChannels) {
+    const TempFolder folder;
+    write_wav(folder / "a.wav", {{1}, {2}});
+    const std::vector<Settings> buffers{{{"path", (folder / "a.wav").string()}}};
+    for (const char* order : {"L C R", "L L", "left right"}) {
+        const Error error =
+            error_from([&] { render_unit("queue", {{"buffers", buffers}, {"channel_order", order}}, 1); });
+        EXPECT_EQ(error.field(), "channel_order") << order;
+    }
+}
+
 TEST(Codecs, AFormatThatOneDoesNotHaveIsNamed) {
     EXPECT_THAT(message_from([] { Encoder::make({.codec = Codec::opus, .format = {cd_rate, 1}}); }),
                 HasSubstr("48000 Hz"));
