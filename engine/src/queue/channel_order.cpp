@@ -1,7 +1,6 @@
 #include "queue/channel_order.hpp"
 
 #include <algorithm>
-#include <functional>
 #include <numeric>
 
 namespace tapline {
@@ -61,17 +60,21 @@ ChannelLayout ChannelOrder::layout() const {
 OrderedMix::OrderedMix(ChannelOrder from, ChannelOrder to)
     : from_(std::move(from)), to_(std::move(to)), mix_(from_.whole, to_.whole) {}
 
-void OrderedMix::add(ConstAudioView in, AudioView out) const {
-    AudioBuffer spread(from_.whole.channels, in.frames());
+AudioBuffer OrderedMix::of(ConstAudioView in) const {
+    AudioBuffer whole(from_.whole.channels, in.frames());
     for (std::size_t channel = 0; channel < in.channels(); ++channel) {
-        std::ranges::copy(in.channel(channel), spread.channel(from_.places[channel]).begin());
+        std::ranges::copy(in.channel(channel), whole.channel(from_.places[channel]).begin());
     }
-    AudioBuffer mixed(to_.whole.channels, in.frames());
-    mix_.add(spread.view(), mixed.view());
+    if (ChannelMix::is_needed(from_.whole, to_.whole)) {
+        AudioBuffer mixed(to_.whole.channels, in.frames());
+        mix_.add(whole.view(), mixed.view());
+        whole = std::move(mixed);
+    }
+    AudioBuffer out(to_.places.size(), in.frames());
     for (std::size_t channel = 0; channel < out.channels(); ++channel) {
-        const std::span<float> samples = out.channel(channel);
-        std::ranges::transform(samples, mixed.channel(to_.places[channel]), samples.begin(), std::plus{});
+        std::ranges::copy(whole.channel(to_.places[channel]), out.channel(channel).begin());
     }
+    return out;
 }
 
 } // namespace tapline

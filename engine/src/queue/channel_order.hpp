@@ -29,8 +29,8 @@ class OrderedMix {
 public:
     OrderedMix(ChannelOrder from, ChannelOrder to);
 
-    /// Adds the mix of `in` to `out`.
-    void add(ConstAudioView in, AudioView out) const;
+    /// Returns the mix. Channels that only change places keep their bits.
+    AudioBuffer of(ConstAudioView in) const;
 
 private:
     ChannelOrder from_;

@@ -69,8 +69,7 @@ private:
         if (!is_moving()) {
             return;
         }
-        AudioBuffer mixed(stream.format.channels, cycle.frames - skipped);
-        mix_->add(cycle.input.after(skipped), mixed.view());
+        const AudioBuffer mixed = mix_->of(cycle.input.after(skipped));
         // Frames are taken one at a time, so that a callback which stops the queue does so at an exact frame.
         for (FrameCount done = 0; done < mixed.frames() && is_moving(); done += 1) {
             history_.write(heard_, mixed.view().slice(done, 1));

@@ -256,7 +256,11 @@ private:
             playlist_.read(time + origin_.frame(), input);
         };
         converter->render(played_, audio.view(), read);
-        mix_->add(audio.view(), output);
+        const AudioBuffer mixed = mix_->of(audio.view());
+        for (std::size_t channel = 0; channel < output.channels(); ++channel) {
+            const std::span<float> samples = output.channel(channel);
+            std::ranges::transform(samples, mixed.channel(channel), samples.begin(), std::plus{});
+        }
         if (meter) {
             const SampleTime first = converter->input_time(played_, Rounding::up);
             AudioBuffer own(stream.format.channels,

@@ -142,6 +142,19 @@ TEST(Codecs, AQueueNodeJoinsAToneCutInThreeWithoutAClick) {
     }
 }
 
+TEST(Codecs, ARecordingQueueNodeKeepsEveryBitOfPcm) {
+    const Channels input{{-0.0F, 0x1p-149F, 3, -1}};
+    Engine engine;
+    engine.set_offline_length(4);
+    feed(engine, input);
+    Node& tape = add(engine, "tape", "recording_queue");
+    chain(engine, {engine.input(), tape});
+    Captured kept;
+    tape.install_tap(0, {}, kept.callback());
+    render(engine, 4);
+    EXPECT_TRUE(same_bits(kept.audio, input));
+}
+
 TEST(Codecs, AQueueNodeRefusesAnOrderThatIsNotOfItsChannels) {
     const TempFolder folder;
     write_wav(folder / "a.wav", {{1}, {2}});
