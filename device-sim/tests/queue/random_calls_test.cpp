@@ -64,7 +64,17 @@ public:
         return ok;
     }
 
+    void pause() {
+        paused = started;
+        waits_for.reset();
+    }
+
     void reset() {
+        discard();
+        stop_if_drained();
+    }
+
+    void discard() {
         discarded += frames_waiting();
         for (const auto& [buffer, end] : std::exchange(held_, {})) {
             returned.push_back(buffer);
@@ -76,7 +86,7 @@ public:
     }
 
     void stop() {
-        reset();
+        discard();
         started = running = paused = draining = false;
         waits_for.reset();
         origin_ = steps_ = 0;
@@ -260,8 +270,7 @@ protected:
         switch (below(14)) {
         case 0:
             queue->pause();
-            model.paused = model.started;
-            model.waits_for.reset();
+            model.pause();
             break;
         case 1:
             queue->stop();
@@ -270,7 +279,6 @@ protected:
         case 2:
             queue->reset();
             model.reset();
-            model.stop_if_drained();
             break;
         case 3:
         case 4:

@@ -230,14 +230,14 @@ private:
         rendering_ = true;
         FrameCount done;
         while (apply_due_changes() && done < frames) {
-            const FrameCount part = std::min(frames - done, frames_until_due());
+            const FrameCount count = std::min(frames - done, frames_until_due());
             playlist_.begin(now());
             if (output.frames() > 0) {
-                render(output.slice(done, part));
+                render(output.slice(done, count));
             }
-            played_ += part;
-            done += part;
-            let_hear(part);
+            played_ += count;
+            done += count;
+            let_hear(count);
             unheard_ = playlist_.is_over() ? unheard_ : latency();
         }
         let_hear(frames - done);
