@@ -3,6 +3,8 @@
 
 #include <fmt/core.h>
 
+#include <atomic>
+
 namespace tapline {
 namespace {
 
@@ -23,6 +25,11 @@ public:
     void start(DeviceClient& listener) override { client = &listener; }
     void stop() noexcept override { client = nullptr; }
     std::chrono::nanoseconds now() const noexcept override { return whole_.now(); }
+    bool request_stop() noexcept override {
+        stop();
+        return true;
+    }
+    std::optional<Timestamp> first_cycle() const override { return whole_.first_cycle(); }
 
     DeviceClient* client = nullptr;
 
@@ -95,10 +102,11 @@ public:
             }
             overrun += inject(fault);
         }
-        if (client == nullptr) {
+        DeviceClient* const caller = client;
+        if (caller == nullptr) {
             return false;
         }
-        cycle(until ? std::clamp<FrameCount>(clock->frames_until(*until), 1, most) : most, overrun);
+        cycle(*caller, until ? std::clamp<FrameCount>(clock->frames_until(*until), 1, most) : most, overrun);
         return true;
     }
 
@@ -107,7 +115,8 @@ public:
     SimulatorSetup setup;
     DeviceFormat format;
     std::optional<VirtualClock> clock;
-    DeviceClient* client = nullptr;
+    /// It is atomic because a queue starts and stops its device from whichever thread calls it.
+    std::atomic<DeviceClient*> client = nullptr;
     InputSide input_side;
     Listener listener;
     std::chrono::nanoseconds called_at{0};
@@ -142,10 +151,11 @@ private:
     }
 
     void tell(const DeviceEvent& event) const {
-        for (DeviceClient* const* each : {&client, &input_side.client}) {
-            if (*each != nullptr) {
-                (*each)->on_event(event);
-            }
+        if (DeviceClient* const caller = client; caller != nullptr) {
+            caller->on_event(event);
+        }
+        if (input_side.client != nullptr) {
+            input_side.client->on_event(event);
         }
     }
 
@@ -187,7 +197,7 @@ private:
         tell({.kind = Kind::reconnect, .frames = length});
     }
 
-    void cycle(FrameCount most, FrameCount overrun) {
+    void cycle(DeviceClient& caller, FrameCount most, FrameCount overrun) {
         const CallbackTiming callback = clock->next(shortest_, format.period);
         const FrameCount frames = std::min(callback.frames, most);
         const Timestamp time{clock->ideal().sample_time, called_at = callback.host_time};
@@ -196,7 +206,7 @@ private:
         input_source_->hear(input);
         silence(output);
         spent = {};
-        client->on_cycle({.time = time, .frames = frames, .input = input, .output = output});
+        caller.on_cycle({.time = time, .frames = frames, .input = input, .output = output});
         if (input_side.client != nullptr) {
             input_side.client->on_cycle({.time = time, .frames = frames, .input = input});
         }
@@ -281,6 +291,15 @@ std::chrono::nanoseconds Simulator::now() const noexcept {
 
 double Simulator::drift_ppm() const noexcept {
     return machine_->setup.drift_ppm;
+}
+
+bool Simulator::request_stop() noexcept {
+    stop();
+    return true;
+}
+
+std::optional<Timestamp> Simulator::first_cycle() const {
+    return machine_->clock ? std::optional{machine_->clock->ideal()} : std::nullopt;
 }
 
 bool Simulator::step(FrameCount most) {

@@ -142,6 +142,30 @@ TEST(Codecs, AQueueNodeJoinsAToneCutInThreeWithoutAClick) {
     }
 }
 
+TEST(Codecs, ARecordingQueueNodeKeepsEveryBitOfPcm) {
+    const Channels input{{-0.0F, 0x1p-149F, 3, -1}};
+    Engine engine;
+    engine.set_offline_length(4);
+    feed(engine, input);
+    Node& tape = add(engine, "tape", "recording_queue");
+    chain(engine, {engine.input(), tape});
+    Captured kept;
+    tape.install_tap(0, {}, kept.callback());
+    render(engine, 4);
+    EXPECT_TRUE(same_bits(kept.audio, input));
+}
+
+TEST(Codecs, AQueueNodeRefusesAnOrderThatIsNotOfItsChannels) {
+    const TempFolder folder;
+    write_wav(folder / "a.wav", {{1}, {2}});
+    const std::vector<Settings> buffers{{{"path", (folder / "a.wav").string()}}};
+    for (const char* order : {"L C R", "L L", "left right"}) {
+        const Error error =
+            error_from([&] { render_unit("queue", {{"buffers", buffers}, {"channel_order", order}}, 1); });
+        EXPECT_EQ(error.field(), "channel_order") << order;
+    }
+}
+
 TEST(Codecs, AFormatThatOneDoesNotHaveIsNamed) {
     EXPECT_THAT(message_from([] { Encoder::make({.codec = Codec::opus, .format = {cd_rate, 1}}); }),
                 HasSubstr("48000 Hz"));
