@@ -1,10 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "116b5a7b1bbcf53167b24c9c9552b1c8"
-node_hashes:
-  output: "862e381b4581ae5c"
-  resample: "5ae66b425ca548c8"
-  tone: "777de947d7e3d4bd"
 taps:
   output:
     sample_rate: 48001

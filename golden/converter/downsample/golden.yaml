@@ -1,11 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "c4c4741cb836713d8f2ff103d73673ab"
-node_hashes:
-  kept: "2c9916acfc679217"
-  output: "abd198e232968479"
-  removed: "b56c073fede6d620"
-  resample: "bdbfc9103ba7d55a"
 taps:
   output:
     sample_rate: 8000

@@ -1,11 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "d92fda34ed5e618b1718b31602d14770"
-node_hashes:
-  fade: "982468e710a79a17"
-  one: "76baa4c8efd09be5"
-  output: "165c2a56d1c6193f"
-  resample: "815b02a2beceb5e2"
 taps:
   fade:
     sample_rate: 32000

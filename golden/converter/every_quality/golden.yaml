@@ -1,13 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "a2556a8c4ded32be8f1f56696610b5ef"
-node_hashes:
-  click: "986c2c41df3acb7a"
-  high: "b911a91c9ea70c3a"
-  low: "afabfc1746ad4f8f"
-  max: "1edee46ae8c2a1ff"
-  medium: "b9f49895744adde0"
-  output: "40d9eb1526f543cb"
 taps:
   high:
     sample_rate: 48000

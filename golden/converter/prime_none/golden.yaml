@@ -3,10 +3,6 @@ tapline: 1
 scenario: "a6ab3ba8515b6a983231912cd7e6cd88"
 files:
   "../audio/chirp.wav": "4282572e682f5755bee72cb713a5b02b"
-node_hashes:
-  chirp: "b7eb8407a595e8d2"
-  output: "f06debb9e4ec7da5"
-  resample: "19d427d5ff67bfb8"
 taps:
   output:
     sample_rate: 48000

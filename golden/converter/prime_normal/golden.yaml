@@ -3,10 +3,6 @@ tapline: 1
 scenario: "df9c885054e7edb092e79559886bb769"
 files:
   "../audio/chirp.wav": "4282572e682f5755bee72cb713a5b02b"
-node_hashes:
-  chirp: "b7eb8407a595e8d2"
-  output: "f06debb9e4ec7da5"
-  resample: "30f6445e8e66cc0c"
 taps:
   output:
     sample_rate: 48000

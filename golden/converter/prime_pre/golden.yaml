@@ -3,10 +3,6 @@ tapline: 1
 scenario: "6c4fe163e0123f66e61ef8f2b18c5247"
 files:
   "../audio/chirp.wav": "4282572e682f5755bee72cb713a5b02b"
-node_hashes:
-  chirp: "b7eb8407a595e8d2"
-  output: "f06debb9e4ec7da5"
-  resample: "f81b669799bd1891"
 taps:
   output:
     sample_rate: 48000

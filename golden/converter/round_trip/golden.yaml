@@ -1,12 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "8c269e08e82bd18cee73980d6485a166"
-node_hashes:
-  down: "4e8ef3e90749dd38"
-  invert: "ddbafc314976f3d9"
-  output: "2f019a229df3602e"
-  tone: "a29b6432c4f6193f"
-  up: "edc6fc8ca02a247c"
 taps:
   halfway:
     sample_rate: 44100

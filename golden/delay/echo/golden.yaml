@@ -1,11 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "a746f01b35dd3a5e7ae7be9f0dd34165"
-node_hashes:
-  beep: "074ec9e03ead3d15"
-  echo: "146d1960658ae271"
-  output: "f93cbdffd5a4f3fc"
-  quiet: "fd59b812076a2795"
 taps:
   output:
     sample_rate: 48000

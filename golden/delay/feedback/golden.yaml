@@ -1,12 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "ffcc2f9342bde3a9a917feaa2f62424d"
-node_hashes:
-  damp: "0d03ab3cd433d5e8"
-  line: "3ce61fbdc4abd2f2"
-  output: "71be3a1fa71592d1"
-  pluck: "0365bb1efc51794c"
-  string: "eb891e3f475c2d11"
 taps:
   output:
     sample_rate: 48000

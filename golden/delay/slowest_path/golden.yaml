@@ -1,13 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "511c8844f0b6fd476279c02a81233bd5"
-node_hashes:
-  click: "71309e88d77ba3c0"
-  long: "07de9ea5dabb7908"
-  meter: "e1ec80f5130555a0"
-  output: "6c1cf780d00442b8"
-  probe: "5df050ab3621d649"
-  short: "18c76c1053705b03"
 taps:
   meter:
     sample_rate: 48000

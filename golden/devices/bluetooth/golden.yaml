@@ -1,9 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "fbc41acb7e8b53a4b5efbb5781676695"
-node_hashes:
-  output: "e65c55ecd3b7782b"
-  tone: "ed21280ad3607b7f"
 taps:
   device:
     sample_rate: 16000

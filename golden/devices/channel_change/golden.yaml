@@ -1,9 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "dc2f76a3e111bf2bbdd6e92c7b44361a"
-node_hashes:
-  output: "c459c665835cc813"
-  tone: "d03b6aaecd010620"
 taps:
   device:
     sample_rate: 48000

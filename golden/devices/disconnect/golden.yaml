@@ -1,9 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "73d3f652b509dd5063cce3f073b6556f"
-node_hashes:
-  output: "8dc4e321c63f0f67"
-  tone: "24a52fdb92d5f385"
 taps:
   device:
     sample_rate: 48000

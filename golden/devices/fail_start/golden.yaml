@@ -1,9 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "e657288210551d967a4f226e411356d3"
-node_hashes:
-  output: "152bde86f64e6841"
-  tone: "4ec46f547391c61f"
 taps:
   device:
     sample_rate: 48000

@@ -1,9 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "35d98f1ab78a1d7ff93d4ea07da76696"
-node_hashes:
-  output: "74d473b40ddb7ff3"
-  tone: "410284425cfe834c"
 taps:
   input:
     sample_rate: 48000

@@ -1,9 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "90c969f777ebe3d22b6644b8ab09e7c5"
-node_hashes:
-  output: "ca28083dc815d4bb"
-  tone: "407034b7a30148a6"
 taps:
   device:
     sample_rate: 48000

@@ -1,9 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "c8d773f523db0a376372a62bfbdbccd6"
-node_hashes:
-  output: "99d8f2b66612614d"
-  tone: "c2d1e067e97313b6"
 taps:
   device:
     sample_rate: 48000

@@ -1,9 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "11ac815b981561275789071340674e54"
-node_hashes:
-  output: "75bbc7f20c9e1741"
-  tone: "95e0b8ec93ef8754"
 taps:
   capture:
     sample_rate: 48000

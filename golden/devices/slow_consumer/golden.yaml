@@ -3,9 +3,6 @@ tapline: 1
 scenario: "4f33605693f700388457a943f8bbdb39"
 files:
   "../audio/chirp.wav": "4282572e682f5755bee72cb713a5b02b"
-node_hashes:
-  output: "04e386122d2599c0"
-  tone: "8aeb7d6be3738aec"
 taps:
   capture:
     sample_rate: 48000

@@ -1,9 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "20dde2e07ef489dc1f1da20e11d11675"
-node_hashes:
-  output: "da6160ed79858e1c"
-  tone: "43d2219091883bba"
 taps:
   output:
     sample_rate: 48000

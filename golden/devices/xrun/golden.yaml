@@ -1,9 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "9d2e9aa10eed53f6ef1a6d726a028e54"
-node_hashes:
-  output: "a9b2e2ad01a37570"
-  tone: "38caddab36ca0b4c"
 taps:
   device:
     sample_rate: 48000

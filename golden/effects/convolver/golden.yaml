@@ -4,10 +4,6 @@ scenario: "e1584ddaddf2867ba3c374171777d11f"
 files:
   "../audio/room.wav": "b27c7f1cb5261090f826ac82635956ac"
   "../audio/speech.flac": "42fd3e11464921d44161a7092edbc653"
-node_hashes:
-  output: "149f741796c133a0"
-  room: "885f140ac0260eda"
-  voice: "2fa80536626ba5c7"
 taps:
   output:
     sample_rate: 22050

@@ -1,10 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "beb193253a6e517a3907a76915d18b2e"
-node_hashes:
-  click: "71309e88d77ba3c0"
-  output: "a0b4428e7a2f3862"
-  smooth: "7774a46651e7f9ee"
 taps:
   output:
     sample_rate: 48000

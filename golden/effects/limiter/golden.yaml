@@ -1,10 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "8bfdd8baba6176cfc7fefd57fa4ad63e"
-node_hashes:
-  limiter: "6ea99bce1f084e23"
-  output: "487224375526166b"
-  tone: "6fc655deffe2bf93"
 taps:
   output:
     sample_rate: 48000

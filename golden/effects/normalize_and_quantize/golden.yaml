@@ -3,11 +3,6 @@ tapline: 1
 scenario: "88cfbcc809a99b941cd4fc29cc7ac7c0"
 files:
   "../audio/speech.flac": "42fd3e11464921d44161a7092edbc653"
-node_hashes:
-  normalize: "ae4b5862640453a0"
-  output: "5ffe74321677d9d6"
-  quantize: "b7029e9190189bd4"
-  voice: "f08eac02cc34d9e1"
 taps:
   normalize:
     sample_rate: 22050

@@ -1,10 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "356ed2f658c924679ab1d89cfdd650f7"
-node_hashes:
-  high: "03ca138adb2db2d8"
-  low: "b5231e2ac1a33806"
-  output: "41ce5b860d7bdf87"
 taps:
   glimpse:
     sample_rate: 48000

@@ -1,11 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "7fd9d7b56a0f8adb4d339f7faed4e902"
-node_hashes:
-  echo: "efc38d1a36467704"
-  limiter: "4b94049d0e585b0f"
-  output: "fd91d381ab9399f9"
-  tone: "7cb474a90d0af8ae"
 taps:
   output:
     sample_rate: 48000

@@ -3,9 +3,6 @@ tapline: 1
 scenario: "4d59fea0232b32d9c6d95876c6bf490b"
 files:
   "../audio/speech.flac": "42fd3e11464921d44161a7092edbc653"
-node_hashes:
-  output: "0a8c854ae6a3ab0f"
-  voice: "0508cf7ce7f23ea2"
 taps:
   output:
     sample_rate: 22050

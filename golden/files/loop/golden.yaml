@@ -3,9 +3,6 @@ tapline: 1
 scenario: "a97be5c6183f83847a623564ce886c12"
 files:
   "../audio/speech.flac": "42fd3e11464921d44161a7092edbc653"
-node_hashes:
-  output: "0a8c854ae6a3ab0f"
-  voice: "eb4359f63229b6e1"
 taps:
   output:
     sample_rate: 22050

@@ -3,9 +3,6 @@ tapline: 1
 scenario: "565b4aa75374452c2def1146b224e837"
 files:
   "../audio/speech.flac": "42fd3e11464921d44161a7092edbc653"
-node_hashes:
-  output: "514ab6f56a6c6b24"
-  player: "b5b1bc093cfac468"
 taps:
   output:
     sample_rate: 22050

@@ -3,9 +3,6 @@ tapline: 1
 scenario: "509e6cf0e4a4b20c6b98b77f4d464914"
 files:
   "../audio/chirp.wav": "4282572e682f5755bee72cb713a5b02b"
-node_hashes:
-  chirp: "829e62198641b016"
-  output: "34f3513dcb970e84"
 taps:
   output:
     sample_rate: 44100

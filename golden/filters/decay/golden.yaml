@@ -1,10 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "d83f893f47501ef025c6ff537a1bda7d"
-node_hashes:
-  click: "71309e88d77ba3c0"
-  output: "aba8c6ae0ea84961"
-  ring: "7bbd3d17afb1fd36"
 taps:
   output:
     sample_rate: 48000

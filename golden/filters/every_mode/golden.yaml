@@ -1,17 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "8b159371863341386d54ab0c421d2407"
-node_hashes:
-  allpass: "bcbaffc3690dbd47"
-  bandpass: "ddf497a30137544c"
-  click: "71309e88d77ba3c0"
-  highpass: "18e5f92d356585b8"
-  highshelf: "b424e0b86de6aeaf"
-  lowpass: "652976f52ff187fe"
-  lowshelf: "3fbd3914116e5691"
-  notch: "0f0be61b5beb4197"
-  output: "40d9eb1526f543cb"
-  peaking: "6a06efa600d7fae7"
 taps:
   allpass:
     sample_rate: 48000

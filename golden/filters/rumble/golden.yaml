@@ -1,10 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "35c0144d75ac6f0324a54b7dcce7e916"
-node_hashes:
-  output: "484c388fe2baa0c8"
-  rumble: "b5e45c2441d60a54"
-  step: "593ff38e65c86914"
 taps:
   output:
     sample_rate: 48000

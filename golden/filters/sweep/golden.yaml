@@ -1,10 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "d589f029233326288e0038fb33fd874a"
-node_hashes:
-  hiss: "72067a43e4f762a5"
-  output: "86752ed1969f0e70"
-  wah: "1014a53826b1229c"
 taps:
   output:
     sample_rate: 48000

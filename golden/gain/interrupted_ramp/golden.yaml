@@ -1,10 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "e774e2b577f5b678a5ea59d81f597fa7"
-node_hashes:
-  fade: "bf2e7cdf618abddf"
-  one: "6170fd3a3d1746fb"
-  output: "355a588b975561c1"
 taps:
   output:
     sample_rate: 48000

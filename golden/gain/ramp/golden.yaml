@@ -1,10 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "ac3f2867c565b8bef46bd8c5b3eee93f"
-node_hashes:
-  fade: "121815b7449d69b4"
-  one: "6170fd3a3d1746fb"
-  output: "355a588b975561c1"
 taps:
   output:
     sample_rate: 48000

@@ -1,9 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "d8657f59fcea33bb7c85c4b4c24bac01"
-node_hashes:
-  output: "355b5304ace6e229"
-  synth: "75dcab0f3999a237"
 taps:
   output:
     sample_rate: 16000

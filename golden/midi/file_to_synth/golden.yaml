@@ -3,10 +3,6 @@ tapline: 1
 scenario: "4498d4ed190161935e3aa30e7cf640fd"
 files:
   "../audio/arpeggio.mid": "979a5049bf7323369fcff615c32d1d16"
-node_hashes:
-  output: "355b5304ace6e229"
-  synth: "c97e79168f7b7506"
-  tune: "457d71b9a911569a"
 taps:
   output:
     sample_rate: 16000

@@ -1,11 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "086d4ee41ded87e34a06c16606167d7c"
-node_hashes:
-  chord: "e68b2fb6ec1ecb2d"
-  octave: "2bd9ce90898a45b1"
-  output: "b01d8dca68d2efb4"
-  synth: "9d2ca8132071dcc9"
 taps:
   output:
     sample_rate: 16000

@@ -1,13 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "f1e7d63c72e3e57847b5208668526af3"
-node_hashes:
-  click: "a38c50bfb1b1f788"
-  down: "7bd1c00a39c8d09c"
-  limiter: "2874857f2b629ded"
-  mix: "90598f76bfa3cf3f"
-  output: "7903b0ee15cae22f"
-  up: "307184ad9d8fef12"
 taps:
   output:
     sample_rate: 48000

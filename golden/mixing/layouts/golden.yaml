@@ -1,11 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "25248659b4a8a5ff15d9e3c129e90bb1"
-node_hashes:
-  array: "3cf01da9b10ce560"
-  cinema: "108d01e8dee440fc"
-  output: "60e4582f30ee3994"
-  trim: "22c31e8f98962049"
 taps:
   output:
     sample_rate: 48000

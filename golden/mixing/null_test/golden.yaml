@@ -1,10 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "f9638e3f3543180574de7920fc240d23"
-node_hashes:
-  hiss: "f9b1e10ad59f70b9"
-  invert: "e5341fdfa2130ad6"
-  output: "82052d472e6c9946"
 taps:
   output:
     sample_rate: 48000

@@ -1,10 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "52d174841bde2890a5eda92832b7695c"
-node_hashes:
-  output: "f22fd25763c08221"
-  pan: "e0cfe0d63c280ea0"
-  tone: "e6025d460b0572c9"
 taps:
   output:
     sample_rate: 48000

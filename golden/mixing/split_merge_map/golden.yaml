@@ -3,12 +3,6 @@ tapline: 1
 scenario: "b53850f9ce1c1a0e8e0d0af6cca91ace"
 files:
   "../audio/chirp.wav": "4282572e682f5755bee72cb713a5b02b"
-node_hashes:
-  chirp: "62c2ba7beb914275"
-  merge: "302043794d129c97"
-  output: "9c384199eb4d2a30"
-  split: "dfadbf48b73a0d3a"
-  swap: "d52ab87a250dc96d"
 taps:
   merge:
     sample_rate: 44100

@@ -1,11 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "c2cac589ac205ee67f2291b2c4879c48"
-node_hashes:
-  centre: "c2757784ac07a928"
-  output: "12c35b92aae81e49"
-  stereo: "3f088a650b4e8bd0"
-  surround: "1516678fac4fcad9"
 taps:
   output:
     sample_rate: 48000

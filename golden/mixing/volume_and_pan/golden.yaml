@@ -1,11 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "9fe4adc66494a64d672f0dba84b991e2"
-node_hashes:
-  high: "fe414364b48b7a26"
-  low: "7e586e93a21164be"
-  mix: "bb7a880b59ae563f"
-  output: "b0573cf869d2f25c"
 taps:
   output:
     sample_rate: 48000

@@ -3,11 +3,6 @@ tapline: 1
 scenario: "a03345259a98854af511d08cf73022a3"
 files:
   "../audio/chirp.wav": "4282572e682f5755bee72cb713a5b02b"
-node_hashes:
-  chirp: "829e62198641b016"
-  law: "ba49eee578724bd6"
-  lossless: "ab3ca80ebd4223e5"
-  output: "b9bdd086d87d60da"
 taps:
   lossless:
     sample_rate: 44100

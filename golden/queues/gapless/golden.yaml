@@ -3,9 +3,6 @@ tapline: 1
 scenario: "9b8f0db3fb2771eb10a4194c12d751da"
 files:
   "../audio/chirp.wav": "4282572e682f5755bee72cb713a5b02b"
-node_hashes:
-  deck: "2e961a35fba843c6"
-  output: "cf02f2c8a12b0271"
 taps:
   output:
     sample_rate: 44100

@@ -1,10 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "67b6f2715d0900fa4e4e2ae4461dbac9"
-node_hashes:
-  output: "07eb7d38550bb77a"
-  tape: "ba0c9a014b97d4b4"
-  tone: "96d72b6753ae41c0"
 taps:
   output:
     sample_rate: 48000

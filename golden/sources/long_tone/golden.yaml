@@ -1,9 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "ac77cca84e28acb57bac4a90abad524f"
-node_hashes:
-  output: "f2d58ef2c9d8cfdf"
-  tone: "ddb40e47f634b056"
 taps:
   output:
     sample_rate: 8000

@@ -1,9 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "13afe5643b2608388fdb17ace9a05766"
-node_hashes:
-  hiss: "d59b6edda5a984cd"
-  output: "f6ece77ead2f14be"
 taps:
   output:
     sample_rate: 48000

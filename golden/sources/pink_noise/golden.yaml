@@ -1,9 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "881e7ff73cc1ee1e9310a2f466941771"
-node_hashes:
-  hiss: "2b20931546e9baa5"
-  output: "02c6bc80323f42dc"
 taps:
   output:
     sample_rate: 48000

@@ -1,10 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "b320b188c03b52044cc18c5908dd02cb"
-node_hashes:
-  output: "b9524731ad7722fd"
-  saw: "641daffddcda6e62"
-  square: "b377527bb98b81da"
 taps:
   saw:
     sample_rate: 48000

@@ -1,9 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "e7222c8faac6e825a76fefab32206588"
-node_hashes:
-  output: "0b4ae24a08b67942"
-  tone: "5269a938aa0fbcfd"
 taps:
   output:
     sample_rate: 48000

@@ -1,9 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "1c0bc363d07f0a9678657b286c746320"
-node_hashes:
-  output: "0b4ae24a08b67942"
-  tone: "7f0e3546f107350d"
 taps:
   output:
     sample_rate: 48000

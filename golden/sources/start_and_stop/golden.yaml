@@ -1,11 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "4a3bb718747672855e13600be6166c3f"
-node_hashes:
-  click: "59929d0d2e15cae1"
-  first: "1b894abe6701c2b5"
-  output: "2c01adbe950dbca6"
-  second: "a753d5f02b5d60a4"
 taps:
   output:
     sample_rate: 48000

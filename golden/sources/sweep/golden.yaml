@@ -1,9 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "618eaea0e27f02e08c256c3f6d2186c5"
-node_hashes:
-  output: "d86e1b61b197b3a3"
-  sweep: "045d88a820628fa4"
 taps:
   output:
     sample_rate: 48000

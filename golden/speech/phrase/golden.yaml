@@ -3,11 +3,6 @@ tapline: 1
 scenario: "6c3bf627beffb8170e4b1b12e06dabbb"
 files:
   "../audio/speech.flac": "42fd3e11464921d44161a7092edbc653"
-node_hashes:
-  lowpass: "573d2a8369ecaca6"
-  output: "9fe84660728ed6e1"
-  resample: "27657c3f78a3b049"
-  voice: "e507385e8ac91d30"
 taps:
   dry:
     sample_rate: 48000

@@ -3,12 +3,6 @@ tapline: 1
 scenario: "4431491945d2801b4575ffd94928232f"
 files:
   "../audio/speech.flac": "42fd3e11464921d44161a7092edbc653"
-node_hashes:
-  highpass: "4b721d5418c8859e"
-  output: "7bd24d0e9d357b2b"
-  presence: "d7141e36d3e2cfa4"
-  resample: "53ed71cfdfcf0cfb"
-  voice: "6427edc1c8afe7f4"
 taps:
   output:
     sample_rate: 8000

@@ -1,9 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "fc74c3775c218003d0d775634e496af4"
-node_hashes:
-  output: "ea202042022c51fa"
-  tone: "7606a8f71dea829f"
 taps:
   output:
     sample_rate: 44100

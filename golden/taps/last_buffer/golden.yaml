@@ -1,9 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "2ae68ea9d22002344c9a5e666f07da9e"
-node_hashes:
-  output: "0b4ae24a08b67942"
-  tone: "75262311796c8a87"
 taps:
   output:
     sample_rate: 48000

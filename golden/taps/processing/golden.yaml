@@ -3,12 +3,6 @@ tapline: 1
 scenario: "cbfbe56f51773059419c44ce46c66f10"
 files:
   "../audio/speech.flac": "42fd3e11464921d44161a7092edbc653"
-node_hashes:
-  boost: "d06bbae30628cd3d"
-  clean: "da858b1a41cf79e4"
-  guard: "508f0f3c2e9754f6"
-  output: "79891a230386f7dc"
-  voice: "b97a003b46a893cd"
 taps:
   output:
     sample_rate: 22050

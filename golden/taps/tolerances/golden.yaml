@@ -1,10 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "dec6603ec516f53c0335c538e7c28aa6"
-node_hashes:
-  hiss: "b440d76858bf4db1"
-  output: "a0b4428e7a2f3862"
-  smooth: "8c98dea440983028"
 taps:
   hiss:
     sample_rate: 48000

@@ -1,9 +1,6 @@
 # Written by `tapline update`.
 tapline: 1
 scenario: "7a9941e4499c7a0f9044ae5cd3aecc80"
-node_hashes:
-  click: "0e2c4baa3428dd34"
-  output: "3128ba88284e9051"
 taps:
   output:
     sample_rate: 8000

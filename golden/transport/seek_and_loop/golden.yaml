@@ -3,10 +3,6 @@ tapline: 1
 scenario: "e9c2d25008239a1e6a9b91229bd3d944"
 files:
   "../audio/speech.flac": "42fd3e11464921d44161a7092edbc653"
-node_hashes:
-  notes: "395a25c6e008a2cd"
-  output: "3ac6cd8f23cac658"
-  voice: "3cb27c0cc7cf9875"
 taps:
   output:
     sample_rate: 22050

@@ -1,4 +1,5 @@
 #include "golden/manifest.hpp"
+#include "golden/stored/node_hashes.hpp"
 #include "text/format_version.hpp"
 #include "text/text.hpp"
 
@@ -20,6 +21,7 @@ public:
         for (const auto& [path, hash] : entries_of(top.find("files"), "files", diagnostics_)) {
             manifest.origin.files[path->text] = hash->text;
         }
+        // Builds between releases wrote these here, and not in a file of their own.
         for (const auto& [name, hash] : entries_of(top.find("node_hashes"), "node_hashes", diagnostics_)) {
             manifest.origin.nodes[name->text] = hash->text;
         }
@@ -142,7 +144,9 @@ private:
 } // namespace
 
 ManifestReading read_manifest(const std::filesystem::path& folder) {
-    return read_manifest_file(folder / manifest_name);
+    ManifestReading reading = read_manifest_file(folder / manifest_name);
+    read_node_hashes(folder, reading.manifest.origin);
+    return reading;
 }
 
 ManifestReading read_manifest_file(const std::filesystem::path& file) {

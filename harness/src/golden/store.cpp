@@ -1,6 +1,7 @@
 #include "golden/store.hpp"
 
 #include "golden/manifest.hpp"
+#include "golden/stored/node_hashes.hpp"
 #include "golden/stored/tap_files.hpp"
 #include "platform/process.hpp"
 
@@ -47,7 +48,8 @@ void flush_to_disk(const fs::path& path) {
     }
 }
 
-/// Returns a golden's files: those of the taps that its manifest names, and then the manifest.
+/// Returns a golden's files: those of the taps that its manifest names, the nodes' hashes, and last the
+/// manifest.
 std::vector<fs::path> own_files(const fs::path& folder) {
     std::vector<fs::path> files;
     const Manifest manifest = read_manifest(folder).manifest;
@@ -57,6 +59,7 @@ std::vector<fs::path> own_files(const fs::path& folder) {
             files.push_back(stored_file(folder, name, store));
         }
     }
+    files.push_back(folder / node_hashes_name);
     files.push_back(folder / manifest_name);
     return files;
 }

@@ -23,16 +23,6 @@ std::string key(const std::string& name) {
     return plain && !reserved.contains(lower) ? name : in_quotes(name);
 }
 
-void write_hashes(std::string_view title, const std::map<std::string, std::string>& hashes,
-                  std::ostream& out) {
-    if (!hashes.empty()) {
-        out << title << ":\n";
-    }
-    for (const auto& [name, hash] : hashes) {
-        out << fmt::format("  {}: \"{}\"\n", key(name), hash);
-    }
-}
-
 void write_tap(const Manifest& manifest, const std::string& name, std::ostream& out) {
     const TapTrace& tap = manifest.trace.taps.at(name);
     const auto file_hash = manifest.file_hashes.find(name);
@@ -69,8 +59,10 @@ void write_node(const NodeTrace& node, std::ostream& out) {
 void write_manifest(const Manifest& manifest, std::ostream& out) {
     out << fmt::format("{}\ntapline: {}\nscenario: \"{}\"\n", manifest_heading, format_version,
                        manifest.origin.scenario);
-    write_hashes("files", manifest.origin.files, out);
-    write_hashes("node_hashes", manifest.origin.nodes, out);
+    out << (manifest.origin.files.empty() ? "" : "files:\n");
+    for (const auto& [path, hash] : manifest.origin.files) {
+        out << fmt::format("  {}: \"{}\"\n", key(path), hash);
+    }
     out << (manifest.trace.taps.empty() ? "taps: {}\n" : "taps:\n");
     for (const auto& [name, tap] : manifest.trace.taps) {
         out << "  " << key(name) << ":\n";

@@ -42,12 +42,8 @@ events: [{at: 100, set: last.gain, to: 0.125}]
         ASSERT_EQ(tapline({"update"}).status, 0);
     }
 
-    void forget_node_hashes() const {
-        const std::string text = read(manifest);
-        write(manifest, text.substr(0, text.find("node_hashes:")) + text.substr(text.find("taps:")));
-    }
-
     std::string manifest = "golden/a/golden.yaml";
+    std::string hashes = "golden/a/golden.nodes";
 };
 
 TEST_F(Suspects, AreTheNodesWhoseSettingsEventsConnectionsOrFilesChanged) {
@@ -81,14 +77,59 @@ TEST_F(Suspects, ATapThatPassesOnlyWithinItsToleranceClearsNobody) {
 }
 
 TEST_F(Suspects, AGoldenWithoutHashesOfNodesStaysAndFallsBackOnTheScenariosHash) {
-    forget_node_hashes();
+    std::filesystem::remove(path(hashes));
     const std::string old = read(manifest);
     EXPECT_EQ(tapline({"run"}).out, "PASS  a\n1 passed, 0 failed\n");
     EXPECT_THAT(tapline({"update"}).out, HasSubstr("1 unchanged"));
     EXPECT_EQ(read(manifest), old);
+    EXPECT_FALSE(exists(hashes));
     EXPECT_EQ(after("gain: 0.5", "gain: 0.6").size(), 5);
     write_wav(path("scenarios/in.wav"), {random_signal(4000, 2)});
     EXPECT_EQ(blame()["nodes"], Json({"file"}));
+}
+
+TEST_F(Suspects, HashesThatAreDamagedAreIgnored) {
+    const std::string whole = read(hashes);
+    const std::size_t hum = whole.find("  \"hum\"");
+    for (const std::string& damaged :
+         {std::string{}, std::string{"\xff[{"}, std::string{"- a list"}, "<<<<<<< HEAD\n" + whole,
+          whole.substr(0, hum), std::string{whole}.replace(hum + 10, 4, "0000")}) {
+        write(hashes, damaged);
+        EXPECT_EQ(tapline({"run"}).out, "PASS  a\n1 passed, 0 failed\n");
+        EXPECT_THAT(tapline({"update"}).out, HasSubstr("1 unchanged"));
+        EXPECT_EQ(read(hashes), damaged);
+        EXPECT_EQ(after("gain: 0.5", "gain: 0.6").size(), 5) << damaged;
+    }
+}
+
+TEST_F(Suspects, HashesOfAnotherVersionOfTheScenarioAreIgnored) {
+    const std::string stale = read(hashes);
+    edit("scenarios/a.yaml", "gain: 0.5", "gain: 0.6");
+    ASSERT_EQ(tapline({"update"}).status, 0);
+    EXPECT_EQ(after("gain: 0.25", "gain: 0.3"), Json({"last"}));
+    write(hashes, stale);
+    EXPECT_EQ(after("gain: 0.25", "gain: 0.3").size(), 5);
+}
+
+TEST_F(Suspects, HashesAreNotWrittenInTheManifestButAreReadFromIt) {
+    EXPECT_THAT(read(manifest), testing::Not(HasSubstr("node_hashes")));
+    const std::string text = read(hashes);
+    const std::size_t first = text.find("\n  ");
+    edit(manifest, "\ntaps:", "\nnode_hashes:" + text.substr(first, text.find("check:") - first) + "taps:");
+    std::filesystem::remove(path(hashes));
+    EXPECT_EQ(tapline({"run"}).status, 0);
+    EXPECT_EQ(after("gain: 0.5", "gain: 0.6"), Json({"first"}));
+}
+
+TEST_F(Suspects, HashesComeWithAGoldenFromArtifactsAndGoWhenItIsPruned) {
+    edit("scenarios/a.yaml", "gain: 0.5", "gain: 0.6");
+    ASSERT_EQ(tapline({"run", "--artifacts", "kept"}).status, 1);
+    ASSERT_EQ(tapline({"update", "--from", "kept"}).status, 0);
+    ASSERT_EQ(tapline({"update", "--golden", "rendered"}).status, 0);
+    EXPECT_EQ(read(hashes), read("rendered/a/golden.nodes"));
+    std::filesystem::rename(path("scenarios/a.yaml"), path("scenarios/b.yaml"));
+    ASSERT_EQ(tapline({"update", "--prune"}).status, 0);
+    EXPECT_FALSE(exists("golden/a"));
 }
 
 TEST_F(Suspects, AllAreNamedIfNoneHasChanged) {

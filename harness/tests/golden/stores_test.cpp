@@ -103,12 +103,12 @@ TEST_P(SmallStore, ASwitchOrAPruneLeavesNoStaleFile) {
     EXPECT_THAT(tapline({"run"}).out,
                 AllOf(HasSubstr("PASS"), HasSubstr("has `store: audio` for tap 'output'")));
     EXPECT_THAT(tapline({"update", "--dry-run"}).out, HasSubstr("would update"));
-    EXPECT_THAT(files(), ElementsAre("golden.yaml", "output.wav"));
+    EXPECT_THAT(files(), ElementsAre("golden.nodes", "golden.yaml", "output.wav"));
     record(hiss(), key());
-    EXPECT_THAT(files(), ElementsAre("golden.yaml", file_name()));
+    EXPECT_THAT(files(), ElementsAre("golden.nodes", "golden.yaml", file_name()));
     EXPECT_THAT(tapline({"update"}).out, HasSubstr("1 unchanged"));
     record(hiss(), key() + "taps: {output: {store: hash}}");
-    EXPECT_THAT(files(), ElementsAre("golden.yaml"));
+    EXPECT_THAT(files(), ElementsAre("golden.nodes", "golden.yaml"));
     record(hiss(), key());
     std::filesystem::rename(path("scenarios/a.yaml"), path("scenarios/b.yaml"));
     EXPECT_EQ(tapline({"update", "--prune"}).status, 0);

@@ -3,6 +3,7 @@
 #include "golden/compare.hpp"
 #include "golden/store.hpp"
 #include "golden/stored/golden_tap.hpp"
+#include "golden/stored/node_hashes.hpp"
 #include "golden/stored/tap_files.hpp"
 #include "run/jobs/artifacts.hpp"
 #include "run/jobs/evidence.hpp"
@@ -53,6 +54,7 @@ private:
 /// The stage holds a WAV for each tap that stores more than its hash.
 void commit(StagedGolden& staged, Manifest manifest, const Case& scenario) {
     pack_taps(staged.folder(), manifest);
+    write_node_hashes(manifest.origin, staged.folder());
     write_file(staged.folder() / manifest_name, [&](std::ostream& out) { write_manifest(manifest, out); });
     staged.commit(scenario.golden);
 }
@@ -117,13 +119,16 @@ Manifest read_artifacts(const PreparedScenario& prepared, const Artifacts& artif
                         artifacts.folder().string(), why));
     };
     const ManifestReading reading = read_manifest_file(artifacts.manifest());
-    const Manifest& manifest = reading.manifest;
+    Manifest manifest = reading.manifest;
     if (reading.state != ManifestReading::State::sound) {
         throw refuse("cannot be read: " + reading.problem);
     }
-    if (!manifest.origin.is_same_as(origin_of(prepared)) || manifest.stores != stores_of(prepared)) {
+    const Origin origin = origin_of(prepared);
+    if (!manifest.origin.is_same_as(origin) || manifest.stores != stores_of(prepared)) {
         throw refuse("were made from another version of the scenario or of its files");
     }
+    // The scenario is the same, so the hashes of its nodes need not travel with the artifacts.
+    manifest.origin.nodes = origin.nodes;
     for (const auto& [name, tap] : manifest.trace.taps) {
         if (manifest.stores.at(name) != Store::hash) {
             const Clip clip(artifacts.actual(name));
