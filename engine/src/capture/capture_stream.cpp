@@ -1,3 +1,4 @@
+#include "capture/capture_ring.hpp"
 #include "core/speakers.hpp"
 #include "device/gap_counter.hpp"
 
@@ -8,33 +9,74 @@
 
 #include <algorithm>
 #include <atomic>
+#include <condition_variable>
+#include <cstdio>
 #include <mutex>
-#include <optional>
 #include <thread>
 #include <utility>
 
 namespace tapline {
+namespace {
+
+/// What `close` throws inside a callback. If it leaves the callback, the stream closes after all.
+class CloseInCallback final : public Error {
+public:
+    CloseInCallback()
+        : Error(ErrorCode::called_from_callback,
+                "a stream cannot be closed while its own callback runs; let this error end the callback, or "
+                "stop the stream there and close it after") {}
+};
+
+/// The exception that is being handled, as the failure of a callback.
+Error failure_of_callback(std::string_view name) {
+    const auto failure = [&](ErrorCode code, std::string_view what) {
+        return Error(code, fmt::format("a capture stream's {} callback threw: {}", name, what));
+    };
+    try {
+        throw;
+    } catch (const Error& error) {
+        return failure(error.code(), error.what());
+    } catch (const std::exception& error) {
+        return failure(ErrorCode::callback_failed, error.what());
+    } catch (...) {
+        return failure(ErrorCode::callback_failed, "something that is no std::exception");
+    }
+}
+
+void require_valid_capture(const CaptureOptions& options) {
+    require_valid(options.format);
+    constexpr std::size_t most_ring_frames = CaptureOptions::most_ring_frames;
+    if (options.fragment < 1 || options.fragments < 1 ||
+        options.fragments > most_ring_frames / options.fragment.size()) {
+        throw Error(
+            ErrorCode::invalid_value,
+            fmt::format("a capture ring takes 1 to {} frames; change its fragments", most_ring_frames));
+    }
+    if (options.low_latency && !options.on_data && !options.on_bytes) {
+        throw Error(ErrorCode::invalid_value,
+                    "a low-latency stream cannot be polled; give it a data callback");
+    }
+    if (options.on_data && options.on_bytes) {
+        throw Error(ErrorCode::invalid_value,
+                    "a stream has one data callback; leave out `on_data` or `on_bytes`");
+    }
+    if (options.samples > SampleFormat::int8) {
+        throw Error(ErrorCode::invalid_format, "there is no such sample format; name one of `SampleFormat`");
+    }
+}
+
+} // namespace
 
 /// The device's thread is never a real-time one, so a mutex may keep callbacks and control apart. Locking
 /// and unlocking frames do without it, so that they never wait for a slow callback.
 class CaptureStream::Recorder final : public DeviceClient {
 public:
     Recorder(CaptureStream& stream, Device& device, CaptureOptions options)
-        : stream_(&stream), device_(device), options_(std::move(options)) {
-        require_valid(options_.format);
-        constexpr std::size_t most_ring_frames = CaptureOptions::most_ring_frames;
-        if (options_.fragment < 1 || options_.fragments < 1 ||
-            options_.fragments > most_ring_frames / options_.fragment.size()) {
-            throw Error(
-                ErrorCode::invalid_value,
-                fmt::format("a capture ring takes 1 to {} frames; change its fragments", most_ring_frames));
+        : stream_(&stream), device_(device), options_(std::move(options)), ring_(sound_format()) {
+        require_valid_capture(options_);
+        if (!options_.low_latency) {
+            clear_ring_for(options_.fragment.size() * options_.fragments);
         }
-        if (options_.low_latency && !options_.on_data) {
-            throw Error(ErrorCode::invalid_value,
-                        "a low-latency stream cannot be polled; give it a data callback");
-        }
-        ring_ = AudioBuffer(options_.format.channels,
-                            options_.low_latency ? 0 : options_.fragment.size() * options_.fragments);
         device.open({.rate = options_.format.rate,
                      .input_channels = options_.format.channels,
                      .layout = options_.format.layout});
@@ -43,15 +85,30 @@ public:
 
     Recorder(const Recorder&) = delete;
     Recorder& operator=(const Recorder&) = delete;
-    ~Recorder() = default;
 
-    const CaptureOptions& options() const { return options_; }
+    /// A failure that the program has not heard of would otherwise vanish with the stream.
+    ~Recorder() {
+        if (error_ && !is_error_known_) {
+            std::ignore = std::fputs(("tapline: " + std::string{error_->what()} + "\n").c_str(), stderr);
+        }
+    }
+
+    SoundFormat sound_format() const { return {options_.format, options_.samples}; }
     bool is_capturing() const { return capturing_; }
     bool is_in_callback() const { return callback_thread_ == std::this_thread::get_id(); }
+    FrameCount lost() const { return all_lost_.load(); }
+
     FrameCount available() const {
-        return options_.low_latency ? 0 : std::max<FrameCount>(stored_until_ - locked_until_, 0);
+        // A part of a fragment is kept for the data callback, so another callback could never lock it.
+        return options_.low_latency || (is_pushed() && is_in_callback()) ? 0 : ring_.available();
     }
-    FrameCount locked() const { return std::max<FrameCount>(locked_until_ - unlocked_until_, 0); }
+    FrameCount locked() const { return options_.low_latency ? 0 : ring_.locked(); }
+
+    std::optional<Error> last_error() {
+        const std::scoped_lock lock(error_mutex_);
+        is_error_known_ = true;
+        return error_;
+    }
 
     void start() {
         const std::scoped_lock lock(mutex_);
@@ -73,18 +130,12 @@ public:
 
     void reset() {
         const std::scoped_lock lock(mutex_);
-        const auto ring = std::max<std::int64_t>(ring_.frames().count(), 1);
-        // Skipping to the ring's start keeps every fragment in one piece.
-        skipped_ += (ring - (stored_until_ % ring)) % ring;
-        unlocked_until_ = locked_until_ = stored_until_ = (stored_until_ + ring - 1) / ring * ring;
+        ring_.reset();
     }
 
     void close() noexcept {
+        report_last_loss();
         device_.stop();
-        const std::scoped_lock lock(mutex_);
-        report_loss();
-        capturing_ = false;
-        closed_ = true;
     }
 
     /// Goes silent, for a stream that is destroyed inside its own callback.
@@ -93,30 +144,22 @@ public:
         stream_ = nullptr;
     }
 
-    ConstAudioView lock(FrameCount frames) {
-        const FrameCount place = locked_until_ % ring_.frames().count();
-        frames = std::clamp<FrameCount>(frames, 0, std::min(available(), ring_.frames() - place));
-        locked_until_ += frames.count();
-        return ring_.view().slice(place, frames);
-    }
+    ConstAudioView lock(FrameCount frames) { return ring_.lock(lockable(frames)); }
+    SoundBytes lock_bytes(FrameCount frames) { return ring_.lock_bytes(lockable(frames)); }
 
     void unlock(FrameCount frames) {
-        for (std::int64_t freed = unlocked_until_; frames >= 0 && freed + frames <= locked_until_.load();) {
-            if (unlocked_until_.compare_exchange_weak(freed, freed + frames.count())) {
-                return;
-            }
+        if (!options_.low_latency) {
+            ring_.unlock(frames);
         }
-        throw Error(ErrorCode::invalid_value,
-                    fmt::format("cannot unlock {} frames, since {} are locked; unlock each frame once",
-                                frames.count(), locked().count()));
     }
 
     void on_cycle(const DeviceCycle& cycle) noexcept override {
         const std::scoped_lock lock(mutex_);
-        lose(gaps_.before(cycle));
+        device_thread_ = std::this_thread::get_id();
+        lose_device_frames(gaps_.before(cycle));
         ConstAudioView audio = adapter_->push(cycle.input);
         while (capturing_ && audio.frames() > 0) {
-            audio = audio.after(options_.low_latency ? pass_on(audio) : store(audio));
+            audio = audio.after(take(audio));
         }
         if (!capturing_) {
             report_loss();
@@ -126,12 +169,13 @@ public:
     void on_event(const DeviceEvent& event) noexcept override {
         using enum DeviceEvent::Kind;
         const std::scoped_lock lock(mutex_);
+        device_thread_ = std::this_thread::get_id();
         gaps_.note(event);
         if (event.kind == rate_change || event.kind == channel_change) {
-            lose(gaps_.before_change());
+            lose_device_frames(gaps_.before_change());
             follow_device();
-        } else if (event.kind == disconnect || event.kind == lost) {
-            closed_ = event.kind == lost;
+        } else if (event.kind == disconnect || event.kind == DeviceEvent::Kind::lost) {
+            closed_ = closed_ || event.kind != disconnect;
             capturing_ = capturing_ && !closed_;
             report_loss();
             inform({.kind = CaptureInfo::Kind::device_lost});
@@ -139,98 +183,161 @@ public:
     }
 
 private:
+    bool is_pushed() const { return options_.on_data || options_.on_bytes; }
+    void clear_ring_for(FrameCount frames) { ring_.clear_for(frames, options_.on_bytes != nullptr); }
+
+    FrameCount lockable(FrameCount frames) const {
+        if (is_pushed() && !is_in_callback()) {
+            throw Error(ErrorCode::unsupported,
+                        "the data callback gets this stream's frames; leave it out to poll");
+        }
+        return is_pushed() ? 0 : frames;
+    }
+
     void follow_device() {
         const DeviceFormat format = device_.format();
         device_rate_ = format.rate;
         adapter_.emplace(format.input(), with_speakers_stated(options_.format), PrimeMethod::none,
                          format.period);
-    }
-
-    /// Counts a gap in the device's frames towards the next overrun.
-    void lose(FrameCount gap) {
-        if (capturing_ && gap > 0) {
-            lost_ += rescale(gap, device_rate_, options_.format.rate, Rounding::nearest);
+        if (options_.low_latency) {
+            clear_ring_for(rescale(format.period, format.rate, options_.format.rate, Rounding::up) + 1);
         }
     }
 
-    /// Hands a cycle straight to a low-latency stream's callback. Returns its length.
-    FrameCount pass_on(ConstAudioView audio) {
-        report_loss();
-        stored_until_ += audio.frames().count();
-        deliver(audio);
-        return audio.frames();
+    /// Counts frames towards the next overrun.
+    void lose(FrameCount frames) {
+        untold_loss_ += frames;
+        all_lost_ += frames.count();
+    }
+
+    void lose_device_frames(FrameCount gap) {
+        if (capturing_ && gap > 0) {
+            lose(rescale(gap, device_rate_, options_.format.rate, Rounding::nearest));
+        }
     }
 
     /// Stores audio up to the end of the current fragment, or drops all of it if the ring is full. Returns
-    /// how many frames it has stored or dropped.
-    FrameCount store(ConstAudioView audio) {
-        const auto room = [&] { return ring_.frames() - (stored_until_ - unlocked_until_); };
-        if (room() == 0) {
-            lost_ += audio.frames();
+    /// how many frames it has stored or dropped. With low latency, all of it is one fragment in an empty
+    /// ring.
+    FrameCount take(ConstAudioView audio) {
+        if (options_.low_latency) {
+            clear_ring_for(audio.frames());
+        } else if (ring_.room() == 0) {
+            lose(audio.frames());
             return audio.frames();
         }
         report_loss();
-        const std::int64_t fragment = options_.fragment.count();
-        const auto frames =
-            std::min<FrameCount>({audio.frames(), room(), fragment - (stored_until_ % fragment)});
-        copy(audio.first(frames), ring_.view().after(stored_until_ % ring_.frames().count()));
-        stored_until_ += frames.count();
-        if (options_.on_data && available() == fragment) {
-            deliver(lock(fragment));
+        if (!capturing_) {
+            return 0;
+        }
+        const FrameCount fragment = options_.low_latency ? audio.frames() : options_.fragment;
+        const FrameCount frames = ring_.store(audio, fragment);
+        kept_ += frames;
+        if (is_pushed() && ring_.available() == fragment) {
+            deliver(fragment);
         }
         return frames;
     }
 
+    /// Returns the failure of the callback, if it has thrown.
     template <typename Callback, typename Argument>
-    void call(const Callback& callback, const Argument& argument) {
+    std::optional<Error> call(std::string_view name, const Callback& callback, const Argument& argument) {
+        std::optional<Error> failure;
         if (callback && stream_ != nullptr) {
             const std::thread::id outer = callback_thread_.exchange(std::this_thread::get_id());
-            callback(*stream_, argument);
+            try {
+                callback(*stream_, argument);
+            } catch (const CloseInCallback&) {
+                capturing_ = false;
+                closed_ = true;
+                stream_ = nullptr;
+            } catch (...) {
+                failure = failure_of_callback(name);
+            }
             callback_thread_ = outer;
         }
+        return failure;
     }
 
-    void deliver(ConstAudioView audio) {
-        const std::chrono::nanoseconds start = device_.now();
-        call(options_.on_data, audio);
-        if (const std::chrono::nanoseconds taken = device_.now() - start;
-            options_.watchdog.count() > 0 && taken > options_.watchdog) {
+    void deliver(FrameCount frames) {
+        const auto timed = [&](const auto& callback, const auto& data) {
+            const std::chrono::nanoseconds start = device_.now();
+            const std::optional<Error> failure = call("data", callback, data);
+            return std::pair{failure, device_.now() - start};
+        };
+        const auto [failure, taken] = options_.on_data ? timed(options_.on_data, ring_.lock(frames))
+                                                       : timed(options_.on_bytes, ring_.lock_bytes(frames));
+        if (failure) {
+            report_failure(*failure);
+        }
+        if (options_.watchdog.count() > 0 && taken > options_.watchdog) {
             inform({.kind = CaptureInfo::Kind::slow_callback, .duration = taken});
         }
     }
 
     void inform(CaptureInfo info) {
-        info.at = SampleTime{stored_until_ - skipped_};
-        call(options_.on_info, info);
-    }
-
-    void report_loss() {
-        if (lost_ > 0) {
-            inform({.kind = CaptureInfo::Kind::overrun, .frames = std::exchange(lost_, 0)});
+        info.at = kept_;
+        if (const std::optional<Error> failure = call("info", options_.on_info, info)) {
+            report_failure(*failure);
         }
     }
 
+    void report_failure(const Error& failure) {
+        {
+            const std::scoped_lock lock(error_mutex_);
+            error_ = failure;
+            is_error_known_ = false;
+        }
+        // Should this call fail too, the failure that it tells of is the one to keep.
+        call("info", options_.on_info, CaptureInfo{.kind = CaptureInfo::Kind::callback_failed, .at = kept_});
+    }
+
+    void report_loss() {
+        if (untold_loss_ > 0) {
+            inform({.kind = CaptureInfo::Kind::overrun, .frames = std::exchange(untold_loss_, 0)});
+            loss_told_.notify_all();
+        }
+    }
+
+    /// Ends capture. Only the device's thread may tell of an overrun that is still going on, so another waits
+    /// for the next cycle, which a simulator that nobody advances never gives.
+    void report_last_loss() {
+        constexpr std::chrono::milliseconds margin{100};
+        std::unique_lock lock(mutex_);
+        capturing_ = false;
+        closed_ = true;
+        if (device_thread_ == std::this_thread::get_id()) {
+            report_loss();
+        } else if (untold_loss_ > 0 && options_.on_info && stream_ != nullptr) {
+            const auto period = elapsed_at(SampleTime{device_.format().period}, device_rate_);
+            loss_told_.wait_for(lock, period + margin, [&] { return untold_loss_ == 0; });
+        }
+        stream_ = nullptr;
+    }
+
+    /// It is null once no callback may come any more.
     CaptureStream* stream_;
     Device& device_;
     CaptureOptions options_;
+    CaptureRing ring_;
     SampleRate device_rate_;
     std::optional<StreamAdapter> adapter_;
     GapCounter gaps_{SampleTime::never()};
-    FrameCount lost_;
-
-    AudioBuffer ring_;
-    /// These positions count frames from the start and never wrap. They include `skipped_`, which `reset` has
-    /// jumped over.
-    std::atomic<std::int64_t> stored_until_ = 0;
-    std::atomic<std::int64_t> locked_until_ = 0;
-    std::atomic<std::int64_t> unlocked_until_ = 0;
-    std::int64_t skipped_ = 0;
+    SampleTime kept_;
+    FrameCount untold_loss_;
+    std::atomic<std::int64_t> all_lost_ = 0;
 
     std::recursive_mutex mutex_;
+    std::condition_variable_any loss_told_;
+    std::thread::id device_thread_;
     std::atomic<std::thread::id> callback_thread_;
     std::atomic<bool> capturing_ = false;
     bool started_ = false;
     bool closed_ = false;
+
+    std::mutex error_mutex_;
+    std::optional<Error> error_;
+    bool is_error_known_ = false;
 };
 
 CaptureStream::CaptureStream(Device& device, CaptureOptions options)
@@ -245,7 +352,11 @@ CaptureStream::~CaptureStream() {
 }
 
 Format CaptureStream::format() const {
-    return recorder_->options().format;
+    return sound_format().format;
+}
+
+SoundFormat CaptureStream::sound_format() const {
+    return recorder_->sound_format();
 }
 
 void CaptureStream::start() {
@@ -266,8 +377,7 @@ void CaptureStream::reset() {
 
 void CaptureStream::close() {
     if (recorder_->is_in_callback()) {
-        throw Error(ErrorCode::called_from_callback,
-                    "a stream cannot be closed from its own callback; stop it there, and close it after");
+        throw CloseInCallback();
     }
     recorder_->close();
 }
@@ -281,15 +391,23 @@ FrameCount CaptureStream::locked() const {
 }
 
 ConstAudioView CaptureStream::lock(FrameCount frames) {
-    if (recorder_->options().on_data) {
-        throw Error(ErrorCode::unsupported,
-                    "the data callback gets this stream's frames; leave it out to poll");
-    }
     return recorder_->lock(frames);
+}
+
+SoundBytes CaptureStream::lock_bytes(FrameCount frames) {
+    return recorder_->lock_bytes(frames);
 }
 
 void CaptureStream::unlock(FrameCount frames) {
     recorder_->unlock(frames);
+}
+
+FrameCount CaptureStream::lost() const {
+    return recorder_->lost();
+}
+
+std::optional<Error> CaptureStream::last_error() const {
+    return recorder_->last_error();
 }
 
 } // namespace tapline

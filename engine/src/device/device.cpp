@@ -8,14 +8,14 @@
 namespace tapline {
 
 std::vector<std::string> sample_format_names() {
-    return {"float32", "int32", "int24", "int16"};
+    return {"float32", "int32", "int24", "int16", "int8"};
 }
 
 float quantized(float sample, SampleFormat format) noexcept {
     if (format == SampleFormat::float32) {
         return sample;
     }
-    constexpr std::array steps_by_format{0.0, 0x1p31, 0x1p23, 0x1p15};
+    constexpr std::array steps_by_format{0.0, 0x1p31, 0x1p23, 0x1p15, 0x1p7};
     const double steps = steps_by_format[static_cast<std::size_t>(format)];
     // The largest 32-bit value would round up to 1 as a float.
     return std::min(

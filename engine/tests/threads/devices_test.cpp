@@ -4,6 +4,7 @@
 #include <tapline/capture/capture_stream.hpp>
 #include <tapline/graph/device_host.hpp>
 
+#include <set>
 #include <thread>
 
 namespace tapline::test {
@@ -101,6 +102,26 @@ TEST(DeviceThreads, APolledStreamAccountsForEveryFrame) {
     }
     stream.close();
     EXPECT_EQ(std::ssize(kept.front()) + lost, 64000);
+}
+
+TEST(DeviceThreads, BothCallbacksStayOnTheWorkerWhenAnotherThreadCloses) {
+    const std::unique_ptr<Device> device = buffered_wire();
+    std::set<std::thread::id> threads;
+    FrameCount told;
+    const auto on_data = [&](CaptureStream&, ConstAudioView) { threads.insert(std::this_thread::get_id()); };
+    const auto on_info = [&](CaptureStream&, const CaptureInfo& info) {
+        threads.insert(std::this_thread::get_id());
+        told += info.frames;
+    };
+    CaptureStream stream(*device, {.format = mono, .on_data = on_data, .on_info = on_info});
+    stream.start();
+    while (stream.lost() == 0) {
+        std::this_thread::yield();
+    }
+    // A busy machine may keep the worker away for longer than `close` waits, and then it tells nothing.
+    stream.close();
+    EXPECT_THAT(told, testing::AnyOf(stream.lost(), 0));
+    EXPECT_THAT(threads, ElementsAre(Not(std::this_thread::get_id())));
 }
 
 TEST(DeviceThreads, AStreamThatIsStoppedMakesNoMoreCallbacks) {

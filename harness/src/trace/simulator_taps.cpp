@@ -53,7 +53,8 @@ ScriptedConsumer::ScriptedConsumer(const PreparedScenario& prepared, Simulator& 
                                    .low_latency = spec_.low_latency,
                                    .on_data = [this](CaptureStream&, ConstAudioView audio) { take(audio); },
                                    .on_info = [this](CaptureStream&, const CaptureInfo& info) { note(info); },
-                                   .watchdog = in_nanoseconds(spec_.watchdog, prepared.format.rate)});
+                                   .watchdog = in_nanoseconds(spec_.watchdog, prepared.format.rate),
+                                   .samples = spec_.samples});
     stream_->start();
 }
 
@@ -99,8 +100,10 @@ void ScriptedConsumer::note(const CaptureInfo& info) {
         log_(log_kind::capture_overrun.entry({}, {{"frames", info.frames.count()}}));
     } else if (info.kind == CaptureInfo::Kind::slow_callback) {
         log_(log_kind::capture_slow_callback.entry({}, {{"duration_ns", info.duration.count()}}));
-    } else {
+    } else if (info.kind == CaptureInfo::Kind::device_lost) {
         log_(log_kind::capture_device_lost.entry({}));
+    } else if (const std::optional<Error> error = stream_->last_error()) {
+        failure_ = std::make_exception_ptr(*error);
     }
 }
 

@@ -18,8 +18,8 @@
 
 namespace tapline {
 
-/// What a device stores its samples as. Clients always see floats.
-enum class SampleFormat : std::uint8_t { float32, int32, int24, int16 };
+/// What a device or a capture stream stores its samples as. A device's clients always see floats.
+enum class SampleFormat : std::uint8_t { float32, int32, int24, int16, int8 };
 
 /// The name of each format as scenarios write it, in the order of the enumerators. It allocates.
 std::vector<std::string> sample_format_names();

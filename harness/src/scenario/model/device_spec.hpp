@@ -61,6 +61,7 @@ struct CaptureSpec {
     /// How long each data callback takes.
     Duration callback_time;
     std::vector<Stall> stalls;
+    SampleFormat samples = SampleFormat::float32;
 };
 
 /// A scenario's `device` section.

@@ -80,6 +80,10 @@ Shape capture_shape() {
           .help = "How many fragments the ring holds",
           .shape = scalar(FieldKind::integer, {1, 4096}),
           .fallback = std::to_string(usual.fragments)},
+         {.name = "format",
+          .help = "The stream's sample format. Integers are rounded and clipped",
+          .shape = words(sample_format_names()),
+          .fallback = sample_format_names()[static_cast<std::size_t>(usual.samples)]},
          device_switch("low_latency", "Whether to do without the ring, so that a stall loses nothing"),
          device_time("watchdog", "The longest that a data callback should take, or 0 for no limit",
                      usual.watchdog),
@@ -249,6 +253,7 @@ CaptureSpec read_capture(const SectionReader& map) {
     if (const auto count = map.get<std::int64_t>("fragments")) {
         capture.fragments = static_cast<std::size_t>(*count);
     }
+    capture.samples = map.choice<SampleFormat>("format").value_or(capture.samples);
     map.assign("low_latency", capture.low_latency);
     map.assign("watchdog", capture.watchdog);
     map.assign("callback_time", capture.callback_time);
