@@ -48,7 +48,7 @@ double declared_frames(const std::function<double(void*)>& ask, const Instance& 
 } // namespace
 
 AdaptedUnit::AdaptedUnit(SharedRecipe recipe, const Settings& settings)
-    : Unit(recipe->description, settings), recipe_(std::move(recipe)), settings_(settings) {
+    : LatencyTrackingUnit(recipe->description, settings), recipe_(std::move(recipe)), settings_(settings) {
     if (recipe_->restore && settings.has("state")) {
         state_ = read_state(settings.text("state"));
     }
@@ -96,15 +96,38 @@ void AdaptedUnit::on_configure(BusFormats& formats) {
         }
     }
     with_errors([&] {
-        const Instance spare = make_instance(max_frames(), initial_values());
-        latency_ =
-            declared_frames(recipe_->latency, spare, "latency") + static_cast<double>(own_latency().count());
-        tail_ = std::llround(std::ceil(latency_ + declared_frames(recipe_->tail, spare, "tail")));
-        examine(spare);
+        spare_.reset();
+        declare_latency(0, false);
+        spare_ = make_instance(max_frames(), initial_values());
+        const double frames = ask_latency();
+        declare_latency(frames, recipe_->latency != nullptr);
+        tail_ = std::llround(std::ceil(frames + declared_frames(recipe_->tail, *spare_, "tail")));
+        examine(*spare_);
     });
 }
 
+Instance& AdaptedUnit::instance_at_hand() {
+    if (!spare_ && instances_.empty()) {
+        throw Error(ErrorCode::not_allocated,
+                    "it has no object, since making one has failed; configure it again");
+    }
+    return spare_ ? *spare_ : instances_.front();
+}
+
+double AdaptedUnit::ask_latency() {
+    return declared_frames(recipe_->latency, instance_at_hand(), "latency") +
+           static_cast<double>(own_latency().count());
+}
+
+void AdaptedUnit::send_initial_values() {
+    for (std::uint32_t index = 0; index < parameters().size(); ++index) {
+        instance_at_hand().set(index, initial_value(ParameterId{index}));
+    }
+}
+
 void AdaptedUnit::on_prepare(const RenderSetup& setup) {
+    with_errors([&] { prepare_latency(); });
+    spare_.reset();
     setup_ = setup;
     failure_.reset();
     if (allocate_buffers(setup) || instances_.empty()) {
@@ -135,6 +158,11 @@ bool AdaptedUnit::send_parameters(SampleTime time) {
         }
     }
     return is_moving;
+}
+
+void AdaptedUnit::on_rewind() noexcept {
+    skips_reset_ = !are_used_;
+    rewind_latency();
 }
 
 void AdaptedUnit::on_reset() noexcept {
@@ -173,7 +201,7 @@ void AdaptedUnit::on_midi(const MidiEvent& event) noexcept {
 }
 
 RenderStatus AdaptedUnit::on_render(const RenderContext& context) noexcept {
-    return attempt([&] { render(context); });
+    return attempt([&] { render_tracking_latency(context.time(), [&] { render(context); }); });
 }
 
 std::string AdaptedUnit::on_save() const {

@@ -3,6 +3,8 @@
 #include "adapters/block_caller.hpp"
 #include "adapters/instance.hpp"
 
+#include <tapline/adapters/latency_tracking.hpp>
+
 namespace tapline::adapting {
 
 using SharedRecipe = std::shared_ptr<const Recipe>;
@@ -15,9 +17,8 @@ std::unique_ptr<Unit> make_stretcher(const SharedRecipe& recipe, const Settings&
 
 /// What all adapted units share: the user's objects, with their parameters, resets and state. The user's code
 /// may throw, so the hooks of this class may too, and that fails the unit.
-class AdaptedUnit : public Unit {
+class AdaptedUnit : public LatencyTrackingUnit {
 public:
-    double latency() const override { return latency_; }
     FrameCount tail() const override { return tail_; }
 
 protected:
@@ -49,7 +50,7 @@ protected:
 
     /// [render] Gives the objects the parameters' values at a frame, as is needed before each use of them.
     /// Returns whether any is in a ramp.
-    bool send_parameters(SampleTime time);
+    bool send_parameters(SampleTime time) final;
 
     /// [render] Calls `render_slice` with the whole context, or with one frame at a time during a ramp, and
     /// sends the parameters before each.
@@ -63,18 +64,25 @@ protected:
     }
 
     /// Destroys the objects. A unit whose members they point to calls this in its destructor.
-    void destroy_objects() noexcept { instances_.clear(); }
+    void destroy_objects() noexcept {
+        spare_.reset();
+        instances_.clear();
+    }
 
 private:
     void on_configure(BusFormats& formats) final;
     void on_prepare(const RenderSetup& setup) final;
-    void on_rewind() noexcept final { skips_reset_ = !are_used_; }
+    void on_rewind() noexcept final;
     void on_reset() noexcept final;
     void on_midi(const MidiEvent& event) noexcept final;
     RenderStatus on_render(const RenderContext& context) noexcept final;
     std::string on_save() const final;
     void on_restore(const std::string& data) final;
+    double ask_latency() final;
+    void send_initial_values() final;
 
+    /// Throws `not_allocated` if a failure has left the unit without an object.
+    Instance& instance_at_hand();
     Instance make_instance(FrameCount host_frames, std::span<const double> values) const;
     void renew_objects(std::span<const double> values);
     /// Runs the user's code, unless that has failed before, and returns the status of the render call.
@@ -86,13 +94,14 @@ private:
     RenderSetup setup_;
     /// They stay after a run, so that their state can still be saved.
     std::vector<Instance> instances_;
+    /// From `on_configure` to `on_prepare`, the object that is asked for the latency.
+    std::optional<Instance> spare_;
     /// The values that the objects have.
     std::vector<double> values_;
     /// They have been given audio or MIDI since they were made or reset.
     bool are_used_ = false;
     /// The next reset is part of a rewind, and finds the objects unused.
     bool skips_reset_ = false;
-    double latency_ = 0;
     FrameCount tail_;
     std::optional<Error> failure_;
 };

@@ -58,8 +58,10 @@ void add_hosts(Registry& registry) {
     for (const PluginFormat& format : plugin_formats()) {
         registry.add(node_description_of(format),
                      [&format](const Settings& settings) { return load_plugin(format, settings); });
+        registry.set_source(format.name, {.kind = UnitSource::Kind::tapline});
     }
     add_command(registry);
+    registry.set_source(command_type, {.kind = UnitSource::Kind::tapline});
 }
 
 bool is_host_type(std::string_view type) {

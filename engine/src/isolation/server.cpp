@@ -9,6 +9,7 @@
 #include "platform/parent.hpp"
 #include "platform/unsafe_calls.hpp"
 #include "platform/usage.hpp"
+#include "unit/make_waiting.hpp"
 
 #include <tapline/hosts/hosts.hpp>
 #include <tapline/hosts/module.hpp>
@@ -137,7 +138,7 @@ private:
 
     void make() {
         const auto [type, settings] = in_.take<std::pair<std::string, Settings>>();
-        unit_ = registry_.make(type, settings);
+        unit_ = make_waiting(registry_, type, settings);
         unit_->set_event_capacity(0);
         plugin_ = as_plugin(*unit_);
         listen();

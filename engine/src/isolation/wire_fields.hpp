@@ -116,8 +116,8 @@ inline auto parts(MidiProfile& profile) {
 }
 
 inline auto parts(Identity& identity) {
-    auto& [a, b, c, d, e] = identity;
-    return std::tie(a, b, c, d, e);
+    auto& [a, b, c, d, e, f] = identity;
+    return std::tie(a, b, c, d, e, f);
 }
 
 inline auto parts(UnitDescription& description) {

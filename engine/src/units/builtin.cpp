@@ -10,6 +10,9 @@ const Registry& builtin_units() {
 #define TAPLINE_BUILTIN_UNIT(type) units::register_##type(all)
 #include "units/builtin_units.inl"
 #undef TAPLINE_BUILTIN_UNIT
+        for (const std::string& type : all.types()) {
+            all.set_source(type, {.kind = UnitSource::Kind::tapline});
+        }
         return all;
     }();
     return registry;

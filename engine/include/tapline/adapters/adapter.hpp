@@ -47,6 +47,12 @@ public:
     /// `Registry::add` throws.
     void add_to(Registry& registry) const { recipe_.add_to(registry); }
 
+    /// Makes the type a component, which `Registry::search` finds and which its units report.
+    Adapter& identity(Identity identity) {
+        recipe_.description.identity = std::move(identity);
+        return *this;
+    }
+
     // The object's life
 
     /// Makes the object: `function(setup)` or `function()` returns it, or a smart pointer to it. A null
@@ -153,7 +159,8 @@ public:
 
     // What it declares. Each is a value, or a function of an object that is prepared and has its parameters.
 
-    /// The delay in output frames. That of a `frame_size` is added to it.
+    /// The delay in output frames. That of a `frame_size` is added to it. A function is asked again
+    /// on the render thread whenever a parameter has changed, so it must not allocate or lock.
     Adapter& latency(auto frames) { return declare(recipe_.latency, frames); }
     /// For how many output frames it sounds on after that. Without this, it may ring on for any time.
     Adapter& tail(auto frames) { return declare(recipe_.tail, frames); }

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <tapline/core/code_address.hpp>
-#include <tapline/unit/unit.hpp>
+#include <tapline/unit/registry.hpp>
 
 #include <chrono>
 #include <filesystem>
@@ -65,6 +65,16 @@ struct Isolation {
 /// and `add_module` do, `load_failed` if the child cannot be started, and `unit_crashed`.
 std::unique_ptr<Unit> make_isolated(std::string_view type, const Settings& settings = {},
                                     const Isolation& isolation = {});
+
+/// The option to have `Registry::make` or `make_async` make a unit in a child, as `make_isolated` does. The
+/// child loads the type's own module beside those of the isolation. Making throws `unsupported` for a type
+/// whose code only this program has.
+Loading out_of_process(Isolation isolation = {});
+
+/// [setup] Adds a module's types as `add_module` does, but asks a child for them. The library is loaded into
+/// this process only if one of its units is made in process. Throws what `describe_modules` and
+/// `Registry::add` do.
+void add_module_unloaded(Registry& registry, const std::filesystem::path& library, Isolation isolation = {});
 
 /// [setup] Returns the descriptions of the types that the isolation's modules add, without loading them into
 /// this process. Throws what `add_module` does, `load_failed` if the child cannot be started, and

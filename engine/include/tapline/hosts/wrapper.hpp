@@ -1,5 +1,6 @@
 #pragma once
 
+#include <tapline/adapters/latency_tracking.hpp>
 #include <tapline/unit/registry.hpp>
 
 #include <algorithm>
@@ -39,10 +40,13 @@ struct Wrapper {
     /// one.
     std::function<void(Processor&)> reset;
     /// [setup] If set, these return the latency and the tail in frames, for an object that is prepared and
-    /// has its parameters. Without `tail`, the unit may ring on for any time.
+    /// has its parameters. Without `tail`, the unit may ring on for any time. `latency` is asked again on the
+    /// render thread whenever a parameter has changed, so it must not allocate or lock.
     std::function<double(Processor&)> latency;
     std::function<double(Processor&)> tail;
     std::vector<Parameter> parameters;
+    /// If set, the type is a component, which `Registry::search` finds and which its units report.
+    Identity identity;
 
     /// [setup] Adds the type to the registry, which keeps a copy of this wrapper. Throws as `Registry::add`
     /// does.
@@ -56,6 +60,7 @@ private:
     UnitDescription describe() const {
         UnitDescription description{.type = type,
                                     .help = help,
+                                    .identity = identity,
                                     .inputs = {{"in", {channels}}},
                                     .outputs = {{"out", {channels}}},
                                     .rings_on = !tail};
@@ -69,15 +74,14 @@ private:
 };
 
 template <typename Processor>
-class Wrapper<Processor>::Wrapped final : public Unit {
+class Wrapper<Processor>::Wrapped final : public adapting::LatencyTrackingUnit {
 public:
     Wrapped(const Wrapper& wrapper, const Settings& settings)
-        : Unit(wrapper.describe(), settings),
+        : LatencyTrackingUnit(wrapper.describe(), settings),
           wrapper_(wrapper),
           sent_(wrapper.parameters.size()),
           channels_(wrapper.channels) {}
 
-    double latency() const override { return latency_; }
     FrameCount tail() const override { return tail_; }
 
 private:
@@ -89,20 +93,30 @@ private:
         if (wrapper_.prepare) {
             wrapper_.prepare(*processor_, rate().as_double(), static_cast<int>(most_frames.count()));
         }
+        send_initial_values();
+    }
+
+    void send_initial_values() override {
         for (std::uint32_t index = 0; index < sent_.size(); ++index) {
             wrapper_.parameters[index].set(*processor_, sent_[index] = initial_value(ParameterId{index}));
         }
     }
 
+    double ask_latency() override { return wrapper_.latency ? wrapper_.latency(*processor_) : 0; }
+
     void on_configure(BusFormats& /*formats*/) override {
         make_processor(max_frames());
-        latency_ = wrapper_.latency ? wrapper_.latency(*processor_) : 0;
-        tail_ = std::llround(std::ceil(latency_ + (wrapper_.tail ? wrapper_.tail(*processor_) : 0)));
+        const double frames = ask_latency();
+        declare_latency(frames, wrapper_.latency != nullptr);
+        tail_ = std::llround(std::ceil(frames + (wrapper_.tail ? wrapper_.tail(*processor_) : 0)));
     }
 
     void on_prepare(const RenderSetup& setup) override {
         make_processor(setup.max_frames, setup.heap_is_marked);
+        prepare_latency();
     }
+
+    void on_rewind() noexcept override { rewind_latency(); }
 
     void on_reset() noexcept override {
         if (wrapper_.reset) {
@@ -119,6 +133,15 @@ private:
     }
 
     RenderStatus on_render(const RenderContext& context) noexcept override {
+        try {
+            render_tracking_latency(context.time(), [&] { render(context); });
+        } catch (...) {
+            return fail("its `latency` threw; have it return a number for every value of the parameters");
+        }
+        return RenderStatus::success;
+    }
+
+    void render(const RenderContext& context) noexcept {
         copy(context.input(), context.output());
         for (FrameCount done = 0; done < context.frames();) {
             const FrameCount frames = send_parameters(context.time() + done) ? 1 : context.frames() - done;
@@ -128,7 +151,6 @@ private:
             process_frames(static_cast<int>(frames.count()));
             done += frames;
         }
-        return RenderStatus::success;
     }
 
     /// The call goes through a pointer where it can, so that it is not inlined and a stack trace names it.
@@ -142,7 +164,7 @@ private:
     }
 
     /// Sends the values that have changed. Returns whether any parameter is in a ramp.
-    bool send_parameters(SampleTime time) noexcept {
+    bool send_parameters(SampleTime time) noexcept override {
         bool moving = false;
         for (std::uint32_t index = 0; index < sent_.size(); ++index) {
             const Ramp& ramp = parameter(ParameterId{index});
@@ -158,7 +180,6 @@ private:
     std::unique_ptr<Processor> processor_;
     std::vector<double> sent_;
     std::vector<float*> channels_;
-    double latency_ = 0;
     FrameCount tail_;
 };
 

@@ -55,6 +55,11 @@ struct Component {
                fits(manufacturer, pattern.manufacturer);
     }
 
+    /// Whether the type is that of an instrument, or of an effect that takes MIDI.
+    constexpr bool is_music_device_or_effect() const {
+        return type == component_type::music_device || type == component_type::music_effect;
+    }
+
     friend constexpr bool operator==(const Component&, const Component&) = default;
 };
 
@@ -72,9 +77,14 @@ struct Identity {
     std::string short_name;
     /// 0xMMMMmmpp: major, minor and patch.
     std::uint32_t version = 0x10000;
+    /// It is slow to make, or must not be made on the caller's thread. So `Registry::make` refuses it, and
+    /// only `Registry::make_async` makes it.
+    bool requires_async = false;
 
     /// The maker and the name, as in "Tapline: Gain".
     std::string full_name() const { return manufacturer + ": " + name; }
+
+    friend bool operator==(const Identity&, const Identity&) = default;
 };
 
 } // namespace tapline

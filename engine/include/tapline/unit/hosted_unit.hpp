@@ -249,6 +249,8 @@ protected:
 
 private:
     friend class Unit;
+    // It gives a unit the identity that it was made as.
+    friend class Registry;
     // Two parts of the engine see further than a host: isolation, and the graph's renderer.
     friend class UnitMirror;
     friend struct RendererAccess;

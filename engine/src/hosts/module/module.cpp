@@ -21,7 +21,13 @@ void add_module(Registry& registry, const std::filesystem::path& library) {
                     fmt::format("'{}' was built for {}, and this is {}; build it again", library.string(),
                                 abi(), TAPLINE_MODULE_ABI));
     }
+    const std::size_t known = registry.types().size();
     add(registry);
+    const std::vector<std::string> types = registry.types();
+    for (std::size_t index = known; index < types.size(); ++index) {
+        registry.set_source(types[index],
+                            {.kind = UnitSource::Kind::module, .module = std::filesystem::absolute(library)});
+    }
 }
 
 } // namespace tapline

@@ -10,6 +10,18 @@
 namespace tapline {
 namespace {
 
+/// The formats name their kinds loosely or not at all, so a plugin's ports decide.
+FourCC component_type_of(const PluginInfo& info) {
+    const bool takes_midi = info.midi_cables > 0;
+    if (!info.inputs.empty()) {
+        return takes_midi ? component_type::music_effect : component_type::effect;
+    }
+    if (info.outputs.empty() && (takes_midi || info.sends_midi)) {
+        return component_type::midi_processor;
+    }
+    return takes_midi ? component_type::music_device : component_type::generator;
+}
+
 UnitDescription describe_plugin(const PluginFormat& format, const PluginInfo& info, const Meters& meters) {
     UnitDescription description{.type = std::string{format.name},
                                 .help = info.identity.manufacturer.empty() ? info.identity.name
@@ -21,6 +33,7 @@ UnitDescription describe_plugin(const PluginFormat& format, const PluginInfo& in
                                 .sends_midi = info.sends_midi,
                                 .follows_transport = true,
                                 .rings_on = true};
+    description.identity.component.type = component_type_of(info);
     // Only a node with an output is rendered, so a plugin without one gets a silent output.
     if (!info.has_output()) {
         description.outputs.emplace_back("out", std::vector<std::size_t>{1});

@@ -2,6 +2,7 @@
 
 #include "hosts/plugin_format.hpp"
 #include "text/text.hpp"
+#include "unit/make_waiting.hpp"
 
 #include <tapline/hosts/hosts.hpp>
 #include <tapline/units/builtin.hpp>
@@ -27,7 +28,7 @@ std::shared_ptr<const Registry> standard_units() {
 /// Reports what a constructor throws as a child process does for a module's unit.
 std::unique_ptr<Unit> make_own(const Registry& registry, const std::string& type, const Settings& settings) {
     try {
-        return registry.make(type, settings);
+        return make_waiting(registry, type, settings);
     } catch (const Error&) {
         throw;
     } catch (const std::exception& error) {
@@ -94,7 +95,7 @@ std::unique_ptr<Unit> UnitTypes::make(const std::string& type, const Settings& s
         return make_own(*registry_, type, settings);
     }
     if (hosting.foreign_code != ForeignCode::isolated || !(isolated || is_foreign(type))) {
-        return registry_->make(type, settings);
+        return make_waiting(*registry_, type, settings);
     }
     Isolation isolation = hosting.isolation;
     isolation.modules =
