@@ -45,18 +45,10 @@ double declared_frames(const std::function<double(void*)>& ask, const Instance& 
     return frames;
 }
 
-/// Only an effect that gets each value at its own frame can say at which frame its latency changes.
-UnitDescription with_latency_rule(const Recipe& recipe) {
-    UnitDescription description = recipe.description;
-    description.has_fixed_latency =
-        !recipe.latency || recipe.kind != Kind::effect || recipe.frame_size.has_value();
-    return description;
-}
-
 } // namespace
 
 AdaptedUnit::AdaptedUnit(SharedRecipe recipe, const Settings& settings)
-    : Unit(with_latency_rule(*recipe), settings), recipe_(std::move(recipe)), settings_(settings) {
+    : LatencyTrackingUnit(recipe->description, settings), recipe_(std::move(recipe)), settings_(settings) {
     if (recipe_->restore && settings.has("state")) {
         state_ = read_state(settings.text("state"));
     }
@@ -104,18 +96,40 @@ void AdaptedUnit::on_configure(BusFormats& formats) {
         }
     }
     with_errors([&] {
-        const Instance spare = make_instance(max_frames(), initial_values());
-        latency_ = first_latency_ =
-            declared_frames(recipe_->latency, spare, "latency") + static_cast<double>(own_latency().count());
-        tail_ = std::llround(std::ceil(first_latency_ + declared_frames(recipe_->tail, spare, "tail")));
-        examine(spare);
+        spare_.reset();
+        declare_latency(0, false);
+        spare_ = make_instance(max_frames(), initial_values());
+        const double frames = ask_latency();
+        declare_latency(frames, recipe_->latency != nullptr);
+        tail_ = std::llround(std::ceil(frames + declared_frames(recipe_->tail, *spare_, "tail")));
+        examine(*spare_);
     });
 }
 
+Instance& AdaptedUnit::instance_at_hand() {
+    if (!spare_ && instances_.empty()) {
+        throw Error(ErrorCode::not_allocated,
+                    "it has no object, since making one has failed; configure it again");
+    }
+    return spare_ ? *spare_ : instances_.front();
+}
+
+double AdaptedUnit::ask_latency() {
+    return declared_frames(recipe_->latency, instance_at_hand(), "latency") +
+           static_cast<double>(own_latency().count());
+}
+
+void AdaptedUnit::send_initial_values() {
+    for (std::uint32_t index = 0; index < parameters().size(); ++index) {
+        instance_at_hand().set(index, initial_value(ParameterId{index}));
+    }
+}
+
 void AdaptedUnit::on_prepare(const RenderSetup& setup) {
+    with_errors([&] { prepare_latency(); });
+    spare_.reset();
     setup_ = setup;
     failure_.reset();
-    latency_ = first_latency_;
     if (allocate_buffers(setup) || instances_.empty()) {
         with_errors([&] { renew_objects(values_ = initial_values()); });
     }
@@ -138,12 +152,17 @@ bool AdaptedUnit::send_parameters(SampleTime time) {
     for (std::uint32_t index = 0; index < values_.size(); ++index) {
         const Ramp& ramp = parameter(ParameterId{index});
         is_moving |= ramp.moving();
-        has_new_values_ |= std::exchange(values_[index], ramp.at(time)) != ramp.at(time);
+        values_[index] = ramp.at(time);
         for (Instance& instance : instances_) {
             instance.set(index, values_[index]);
         }
     }
     return is_moving;
+}
+
+void AdaptedUnit::on_rewind() noexcept {
+    skips_reset_ = !are_used_;
+    rewind_latency();
 }
 
 void AdaptedUnit::on_reset() noexcept {
@@ -156,7 +175,7 @@ void AdaptedUnit::on_reset() noexcept {
     }
     for (std::uint32_t index = 0; index < values_.size(); ++index) {
         const Ramp& ramp = parameter(ParameterId{index});
-        has_new_values_ |= !ramp.moving() && std::exchange(values_[index], ramp.from) != ramp.from;
+        values_[index] = ramp.moving() ? values_[index] : ramp.from;
     }
     attempt([&] {
         if (!recipe_->reset || had_failed) {
@@ -170,13 +189,6 @@ void AdaptedUnit::on_reset() noexcept {
             instance.reset();
         }
     });
-    attempt([&] { follow_latency(); });
-}
-
-void AdaptedUnit::follow_latency() {
-    if (std::exchange(has_new_values_, false) && !description().has_fixed_latency) {
-        latency_ = declared_frames(recipe_->latency, instances_.front(), "latency");
-    }
 }
 
 void AdaptedUnit::on_midi(const MidiEvent& event) noexcept {
@@ -189,10 +201,7 @@ void AdaptedUnit::on_midi(const MidiEvent& event) noexcept {
 }
 
 RenderStatus AdaptedUnit::on_render(const RenderContext& context) noexcept {
-    return attempt([&] {
-        render(context);
-        follow_latency();
-    });
+    return attempt([&] { render_tracking_latency(context.time(), [&] { render(context); }); });
 }
 
 std::string AdaptedUnit::on_save() const {

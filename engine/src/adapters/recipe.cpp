@@ -31,6 +31,7 @@ void complete_description(Recipe& recipe) {
     description.offline = recipe.kind == Kind::stretcher;
     description.converts_rate = is_converter(recipe);
     description.rings_on = !recipe.tail && !description.offline;
+    description.has_fixed_latency = !recipe.latency;
     if (is_converter(recipe) && std::ranges::count(description.fields, "sample_rate", &Field::name) == 0) {
         description.fields.push_back({.name = "sample_rate",
                                       .kind = FieldKind::rate,

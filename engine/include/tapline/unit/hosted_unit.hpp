@@ -284,6 +284,8 @@ protected:
 
 private:
     friend class Unit;
+    // It gives a unit the identity that it was made as.
+    friend class Registry;
     // Two parts of the engine see further than a host: isolation, and the renderers.
     friend class UnitMirror;
     friend struct RendererAccess;
