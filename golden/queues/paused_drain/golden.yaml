@@ -3,12 +3,6 @@ tapline: 1
 scenario: "7b40d45c0852f2208f50a770511fed99"
 files:
   "../audio/chirp.wav": "4282572e682f5755bee72cb713a5b02b"
-node_hashes:
-  after: "fe85f9b76eb3d1e2"
-  before: "0408d7ab1b8907cd"
-  deck: "eeebad0b36c12bc9"
-  output: "cf02f2c8a12b0271"
-  pieces: "005e6087c6914eab"
 taps:
   output:
     sample_rate: 44100

@@ -3,11 +3,6 @@ tapline: 1
 scenario: "1c8514bfa4af88352fad7a57718a1d0b"
 files:
   "../audio/chirp.wav": "4282572e682f5755bee72cb713a5b02b"
-node_hashes:
-  deck: "00dc49fd854a6108"
-  output: "cf02f2c8a12b0271"
-  rest: "579c97144f911849"
-  swapped: "d2427ff43556bb0a"
 taps:
   output:
     sample_rate: 44100

@@ -173,7 +173,7 @@ Verdict latency_with_lookahead(const CheckContext& context, const Take& plain, s
     };
     const SampleTime onset = start_of_input(plain).value_or(SamplePosition{}).frame;
     Verdict verdict = measure({});
-    // Only a plugin can change its latency on the way.
+    // Only the plugin formats demand that a latency is followed on the way.
     if (verdict.grade == Grade::failed || onset < SampleTime{8192} || !context.outline().plugin) {
         verdict.message = fmt::format("with '{}' at {}, {}", name, value, verdict.message);
         return verdict;
