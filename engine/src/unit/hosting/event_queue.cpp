@@ -6,6 +6,7 @@ namespace tapline {
 namespace {
 
 constexpr std::size_t long_midi_slots = 16;
+constexpr std::size_t request_slots = 32;
 
 std::pair<SampleTime, Order> time_and_order(const Event& event) {
     return {event.at, event.order};
@@ -36,6 +37,7 @@ void EventQueue::plan(Event event) {
     if (action::Midi* midi = copy_short_midi(event)) {
         midi->bytes = planned_midi_.emplace_back(midi->bytes.begin(), midi->bytes.end());
     }
+    event.is_immediate = is_immediate(event.at);
     event.at = absolute_time(event.at, SampleTime{0});
     event.is_planned = true;
     event.order = planned_.size();
@@ -46,14 +48,16 @@ void EventQueue::prepare(std::size_t live_capacity, std::size_t long_midi_bytes)
     if (!std::ranges::is_sorted(planned_, {}, time_and_order)) {
         std::ranges::sort(planned_, {}, time_and_order);
     }
-    inbox_ = std::vector<Slot>(live_capacity);
+    capacity_ = live_capacity;
+    inbox_ = std::vector<Slot>(live_capacity > 0 ? live_capacity + request_slots : 0);
     long_midi_ = std::vector<LongMidi>(live_capacity > 0 && long_midi_bytes > 0 ? long_midi_slots : 0);
     for (LongMidi& slot : long_midi_) {
         slot.bytes.resize(long_midi_bytes);
     }
     live_.clear();
-    live_.reserve(live_capacity);
-    waiting_ = 0;
+    live_.reserve(inbox_.size());
+    waiting_ = waiting_requests_ = 0;
+    last_posted_ = 0;
     posted_ = collected_ = 0;
 }
 
@@ -70,16 +74,36 @@ bool EventQueue::keep_long_midi(action::Midi& midi) noexcept {
 
 bool EventQueue::post(Event event) noexcept {
     action::Midi* long_midi = copy_short_midi(event);
-    if (waiting_.fetch_add(1) >= inbox_.size() || (long_midi != nullptr && !keep_long_midi(*long_midi))) {
+    if (waiting_.fetch_add(1) >= capacity_ || (long_midi != nullptr && !keep_long_midi(*long_midi))) {
         --waiting_;
         return false;
     }
     event.is_immediate = is_immediate(event.at);
-    event.order = next_order();
+    last_posted_ = event.order = next_order();
+    put_in_inbox(event);
+    return true;
+}
+
+void EventQueue::keep_place_of(ChangeRequest& request, const Action& old) noexcept {
+    const Order order = request.order();
+    if (order >= last_posted_) {
+        return;
+    }
+    if (waiting_requests_.fetch_add(1) < request_slots && request.take_before(order + 1)) {
+        put_in_inbox({.at = SampleTime::immediately(),
+                      .action = old,
+                      .was_request = true,
+                      .is_immediate = true,
+                      .order = order});
+    } else {
+        --waiting_requests_;
+    }
+}
+
+void EventQueue::put_in_inbox(const Event& event) noexcept {
     Slot& slot = inbox_[posted_++ % inbox_.size()];
     slot.event = event;
     slot.ready.store(true, std::memory_order_release);
-    return true;
 }
 
 Order EventQueue::collect(SampleTime now) noexcept {
@@ -113,7 +137,7 @@ Event EventQueue::pop() noexcept {
     std::ranges::pop_heap(live_, std::greater{}, time_and_order);
     const Event event = live_.back();
     live_.pop_back();
-    --waiting_;
+    free_slot_of(event);
     return event;
 }
 
@@ -135,10 +159,11 @@ void EventQueue::move_immediates(FrameCount distance) noexcept {
 }
 
 void EventQueue::drop_collected(bool keeps_immediates) noexcept {
-    waiting_ -= std::erase_if(live_, [&](const Event& event) {
+    std::erase_if(live_, [&](const Event& event) {
         const bool is_kept = keeps_immediates && event.is_immediate;
         if (!is_kept) {
             finish(event);
+            free_slot_of(event);
         }
         return !is_kept;
     });

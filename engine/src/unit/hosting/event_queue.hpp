@@ -13,7 +13,9 @@ struct Event {
     SampleTime at;
     Action action;
     bool is_planned = false;
-    /// It is live and was scheduled for `SampleTime::immediately()` plus an offset, so it moves with a seek.
+    /// It stands for a `ChangeRequest`, of which the observers have been told.
+    bool was_request = false;
+    /// It was scheduled for `SampleTime::immediately()` plus an offset. If it is live, it moves with a seek.
     bool is_immediate = false;
     /// Breaks ties between events at one frame.
     Order order = 0;
@@ -41,6 +43,10 @@ public:
 
     /// [any thread] Gives a request its place among the live events.
     Order next_order() noexcept { return ++orders_; }
+    /// [any thread] Comes before a request is made again. If an event has been posted since the last time,
+    /// that must see the old action, which therefore becomes an event too. A few slots are kept for those,
+    /// and without one the action is just replaced.
+    void keep_place_of(ChangeRequest& request, const Action& old) noexcept;
 
     /// [render] Takes in what was posted, for a call that starts at `now`. No request made before the order
     /// that it returns comes after an event that is still to be collected.
@@ -74,6 +80,8 @@ private:
     };
 
     SampleTime next_planned_time() const noexcept;
+    void put_in_inbox(const Event& event) noexcept;
+    void free_slot_of(const Event& event) noexcept { --(event.was_request ? waiting_requests_ : waiting_); }
     bool keep_long_midi(action::Midi& midi) noexcept;
 
     std::atomic<std::uint64_t> posted_ = 0;
@@ -90,6 +98,10 @@ private:
     std::vector<LongMidi> long_midi_;
     /// Live events posted and not yet popped. Holding this to the capacity keeps a free slot for every post.
     std::atomic<std::size_t> waiting_ = 0;
+    std::size_t capacity_ = 0;
+    /// The same count for the events that were requests.
+    std::atomic<std::size_t> waiting_requests_ = 0;
+    std::atomic<Order> last_posted_ = 0;
 };
 
 } // namespace tapline

@@ -144,6 +144,7 @@ void HostedUnit::set_event_capacity(std::size_t events, std::size_t long_midi_by
 void HostedUnit::set_bypassed(bool bypassed) {
     Internals& own = *internals_;
     own.require_allowed(*this, action::Bypass{bypassed}, std::nullopt);
+    own.events.keep_place_of(own.bypass_request, action::Bypass{own.starts_bypassed});
     own.starts_bypassed = bypassed;
     own.bypassed = bypassed;
     own.bypass_request.make(own.events.next_order());

@@ -30,6 +30,12 @@ void HostedUnit::Internals::require_parameter(ParameterId id) const {
     }
 }
 
+void HostedUnit::Internals::store_value(ParameterId id, double value) noexcept {
+    events.keep_place_of(parameters.request(id),
+                         action::Set{.parameter = id, .value = parameters.initial(id)});
+    parameters.set(id, value);
+}
+
 std::span<const Field> HostedUnit::parameters() const {
     return internals_->parameters.fields().all();
 }
@@ -117,8 +123,8 @@ void HostedUnit::set_value(ParameterId id, double value) {
     Internals& own = *internals_;
     const action::Set change{.parameter = id, .value = value};
     own.require_allowed(*this, change, own.settled_rate());
-    own.parameters.set(id, value);
-    own.parameters.request(id, own.events.next_order());
+    own.store_value(id, value);
+    own.parameters.request(id).make(own.events.next_order());
     own.has_requests = true;
     own.parameter_observers.call(ParameterNotice{.change = change});
 }
@@ -139,9 +145,10 @@ void HostedUnit::apply_preset(std::string_view name) {
     const std::size_t index = preset_index(name);
     own.require_allowed(*this, action::Preset{index}, own.settled_rate());
     for (const action::Set& change : own.presets[index].changes) {
-        own.parameters.set(change.parameter, change.value);
+        own.store_value(change.parameter, change.value);
     }
     own.preset = own.first_preset = index;
+    own.events.keep_place_of(own.presets[index].request, action::Preset{index});
     own.presets[index].request.make(own.events.next_order());
     own.has_requests = true;
     own.parameter_observers.call(ParameterNotice{.kind = ParameterNotice::Kind::all_values});
@@ -213,8 +220,8 @@ void HostedUnit::restore_state(const UnitState& state) {
     const Order order = own.events.next_order();
     for (const auto& [name, value] : state.parameters) {
         const ParameterId id = parameter_id(name);
-        own.parameters.set(id, value);
-        own.parameters.request(id, order);
+        own.store_value(id, value);
+        own.parameters.request(id).make(order);
     }
     own.preset = own.first_preset = Internals::no_preset;
     own.has_requests = true;

@@ -136,13 +136,14 @@ private:
 
     void apply(const Event& event) noexcept {
         const auto announce = [&](ParameterNotice::Kind kind, const action::Set& change) {
-            if (!own_.rehearsal) {
+            if (!event.was_request && !own_.rehearsal) {
                 own_.parameter_observers.call(ParameterNotice{.kind = kind, .change = change, .at = now_});
             }
         };
         if (const auto* set = std::get_if<action::Set>(&event.action)) {
             // A ramp that the host has jumped into or over keeps to its own frames.
-            own_.parameters.change(set->parameter, set->ramp > 0 ? event.at : now_, set->value, set->ramp);
+            const bool has_own_frames = set->ramp > 0 && !event.is_immediate;
+            own_.parameters.change(set->parameter, has_own_frames ? event.at : now_, set->value, set->ramp);
             own_.latency_is_due |= own_.follows_latency && set->ramp == 0;
             announce(ParameterNotice::Kind::value, *set);
         } else if (const auto* midi = std::get_if<action::Midi>(&event.action)) {
@@ -152,7 +153,7 @@ private:
             }
         } else if (const auto* preset = std::get_if<action::Preset>(&event.action)) {
             set_values_of(preset->index);
-            own_.preset = preset->index;
+            own_.preset = event.was_request ? own_.first_preset.load() : preset->index;
             announce(ParameterNotice::Kind::all_values, {});
             tell_of(preset->index);
         } else if (const auto* bypass = std::get_if<action::Bypass>(&event.action)) {

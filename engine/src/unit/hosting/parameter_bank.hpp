@@ -30,8 +30,8 @@ public:
     double current(ParameterId id) const noexcept { return tracks_[index(id)].current.get(); }
     /// [any thread] Sets both of those, and leaves the ramp as it is.
     void set(ParameterId id, double value) noexcept;
-    /// [any thread] Asks the render thread to jump to the value that was last `set`.
-    void request(ParameterId id, Order order) noexcept { tracks_[index(id)].request.make(order); }
+    /// [any thread] The wish that the render thread jump to the value that was last `set`.
+    ChangeRequest& request(ParameterId id) noexcept { return tracks_[index(id)].request; }
 
     /// [render] The ramp that the unit reads. All the functions below are for the render thread too.
     const Ramp& ramp(ParameterId id) const noexcept { return tracks_[index(id)].ramp; }

@@ -151,6 +151,8 @@ struct HostedUnit::Internals {
 
     /// Throws `unknown_parameter` unless the id has a place.
     void require_parameter(ParameterId id) const;
+    /// [any thread] Sets a checked value for every later run, without requesting it of this one.
+    void store_value(ParameterId id, double value) noexcept;
     /// Checks a state's parameters. Returns how many input buses they need, or 0 if the unit has them all.
     std::size_t check_parameters(const HostedUnit& unit, const UnitState& state) const;
 

@@ -215,7 +215,7 @@ inline constexpr LogKind invalid_midi{
     .needs = LogNeed::plugin};
 
 inline constexpr LogKind latency{.name = "latency",
-                                 .help = "A plugin's latency has changed",
+                                 .help = "A unit's latency has changed",
                                  .details = {node_detail, {"frames", DetailType::number, "The new latency"}},
                                  .needs = LogNeed::plugin};
 
