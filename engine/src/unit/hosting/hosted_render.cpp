@@ -261,7 +261,9 @@ RenderStatus HostedUnit::Internals::process(HostedUnit& unit, const RenderContex
     failed = false;
     preflight = offline && has(cycle.flags, ActionFlags::offline_preflight);
     rehearsal = cycle.rehearsal || preflight;
-    midi_output.clear();
+    if (sends_midi) {
+        midi_output.clear();
+    }
     const auto add_flag = [&](ActionFlags flag, bool wanted) {
         cycle.flags = wanted ? cycle.flags | flag : cycle.flags;
     };

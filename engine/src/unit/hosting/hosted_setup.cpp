@@ -125,6 +125,7 @@ void HostedUnit::allocate(const RenderSetup& setup) {
     own.priming = priming();
     own.offline = own.description.offline;
     own.follows_transport = own.description.follows_transport;
+    own.sends_midi = own.description.sends_midi;
     own.has_inputs = !own.inputs.empty() || (description().reconfigures_live && description().inputs_grow);
     own.input_rate = own.inputs.empty() ? own.rate : own.formats.inputs.front().rate;
     own.most_frames = setup.max_frames;
@@ -165,8 +166,6 @@ void HostedUnit::Internals::release(HostedUnit& unit) noexcept {
     if (allocated.exchange(false)) {
         unit.on_release();
         bypass_line.reset();
-        setup.closes_loop = false;
-        closes_loop = false;
     }
 }
 
@@ -174,6 +173,7 @@ void HostedUnit::deallocate() noexcept {
     Internals& own = *internals_;
     own.is_in_run = false;
     own.release(*this);
+    own.closes_loop = false;
     own.parameters.set_shared(false);
     own.destroy_removed_observers();
 }

@@ -24,14 +24,16 @@ struct HostedUnit::Internals {
         ChangeRequest request;
     };
 
-    // The members that every render call reads come first, on as few cache lines as possible.
+    // The members that every render call reads come first, within the five cache lines that the graph
+    // prefetches. The bank has its own at its start.
     alignas(64) std::atomic<bool> allocated = false;
     /// A value, a preset or the bypass has a `ChangeRequest`, or a parameter has been reshaped.
     std::atomic<bool> has_requests = false;
-    /// `allocate` works out these six, so that rendering reads no description, bus or format.
+    /// `allocate` works out these seven, so that rendering reads no description, bus or format.
     bool offline = false;
     bool follows_transport = false;
     bool has_inputs = false;
+    bool sends_midi = false;
     bool has_disabled_output = false;
     bool bypass_remembers = false;
     bool follows_latency = false;
@@ -50,7 +52,6 @@ struct HostedUnit::Internals {
     FrameCount most_input_frames;
     ObserverList<BusRenderObserver> render_observers;
     SampleRate rate;
-    MidiBuffer midi_output;
     EventQueue events;
     ParameterBank parameters;
 
@@ -101,6 +102,7 @@ struct HostedUnit::Internals {
     /// The host has made a seek since then.
     bool has_jumped = false;
 
+    MidiBuffer midi_output;
     /// The notes that the MIDI output has down, which a change of bypass releases.
     HeldNotes sent_notes;
     bool preflighted = false;
