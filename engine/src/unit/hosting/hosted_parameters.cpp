@@ -204,7 +204,8 @@ void HostedUnit::restore_state(const UnitState& state) {
     try {
         make_room();
     } catch (const Error&) {
-        if (as_plugin(*this) != nullptr || (old_data = on_save()) == state.data) {
+        old_data = as_plugin(*this) == nullptr ? on_save() : state.data;
+        if (old_data == state.data) {
             throw;
         }
     }

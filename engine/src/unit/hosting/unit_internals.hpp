@@ -5,7 +5,7 @@
 #include "unit/hosting/bypass_line.hpp"
 #include "unit/hosting/event_queue.hpp"
 #include "unit/hosting/observer_list.hpp"
-#include "unit/hosting/parameter_bank.hpp"
+#include "unit/parameters/parameter_bank.hpp"
 
 #include <tapline/unit/hosted_unit.hpp>
 

@@ -1,4 +1,4 @@
-#include "unit/hosting/parameter_bank.hpp"
+#include "unit/parameters/parameter_bank.hpp"
 
 #include "unit/settings/value.hpp"
 

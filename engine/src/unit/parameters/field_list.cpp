@@ -1,4 +1,4 @@
-#include "unit/hosting/field_list.hpp"
+#include "unit/parameters/field_list.hpp"
 
 #include <algorithm>
 

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "unit/hosting/change_request.hpp"
-#include "unit/hosting/field_list.hpp"
 #include "unit/hosting/stable_array.hpp"
+#include "unit/parameters/field_list.hpp"
 
 #include <tapline/unit/ramp.hpp>
 
