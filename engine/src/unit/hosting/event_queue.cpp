@@ -106,12 +106,11 @@ void EventQueue::put_in_inbox(const Event& event) noexcept {
     slot.ready.store(true, std::memory_order_release);
 }
 
-Order EventQueue::collect(SampleTime now) noexcept {
-    const Order end = orders_ + 1;
+bool EventQueue::empty_inbox(SampleTime now) noexcept {
     for (; collected_ != posted_.load(std::memory_order_relaxed); ++collected_) {
         Slot& slot = inbox_[collected_ % inbox_.size()];
         if (!slot.ready.load(std::memory_order_acquire)) {
-            return 0;
+            return false;
         }
         live_.push_back(slot.event);
         // Late events all happen now, and among themselves in the order scheduled.
@@ -119,15 +118,7 @@ Order EventQueue::collect(SampleTime now) noexcept {
         std::ranges::push_heap(live_, std::greater{}, time_and_order);
         slot.ready.store(false, std::memory_order_relaxed);
     }
-    return end;
-}
-
-SampleTime EventQueue::next_planned_time() const noexcept {
-    return next_planned_ < planned_.size() ? planned_[next_planned_].at : SampleTime::never();
-}
-
-SampleTime EventQueue::next_time() const noexcept {
-    return live_.empty() ? next_planned_time() : std::min(next_planned_time(), live_.front().at);
+    return true;
 }
 
 Event EventQueue::pop() noexcept {

@@ -4,6 +4,7 @@
 
 #include <tapline/unit/events.hpp>
 
+#include <algorithm>
 #include <array>
 #include <atomic>
 
@@ -50,9 +51,14 @@ public:
 
     /// [render] Takes in what was posted, for a call that starts at `now`. No request made before the order
     /// that it returns comes after an event that is still to be collected.
-    Order collect(SampleTime now) noexcept;
+    Order collect(SampleTime now) noexcept {
+        const Order end = orders_ + 1;
+        return collected_ == posted_.load(std::memory_order_relaxed) || empty_inbox(now) ? end : 0;
+    }
     /// [render] The time of the earliest event, or `SampleTime::never()` if there is none.
-    SampleTime next_time() const noexcept;
+    SampleTime next_time() const noexcept {
+        return live_.empty() ? next_planned_time() : std::min(next_planned_time(), live_.front().at);
+    }
     /// [render] Removes the earliest event. Its MIDI stays valid until it is passed to `finish`.
     Event pop() noexcept;
     void finish(const Event& event) noexcept;
@@ -79,7 +85,11 @@ private:
         std::atomic<bool> taken = false;
     };
 
-    SampleTime next_planned_time() const noexcept;
+    SampleTime next_planned_time() const noexcept {
+        return next_planned_ < planned_.size() ? planned_[next_planned_].at : SampleTime::never();
+    }
+    /// Returns false if it had to stop at an event that is still being written.
+    bool empty_inbox(SampleTime now) noexcept;
     void put_in_inbox(const Event& event) noexcept;
     void free_slot_of(const Event& event) noexcept { --(event.was_request ? waiting_requests_ : waiting_); }
     bool keep_long_midi(action::Midi& midi) noexcept;

@@ -29,7 +29,9 @@ public:
         const bool is_uneventful =
             now_ < end && !own_.offline && !own_.has_requests && !own_.latency_is_due && next_change() >= end;
         const bool silent = is_uneventful ? render(context) : render_in_slices(context);
-        own_.parameters.publish(end);
+        if (own_.parameters.next_arrival() != SampleTime::never()) {
+            own_.parameters.publish(end);
+        }
         return silent;
     }
 
@@ -39,7 +41,8 @@ public:
     }
 
 private:
-    bool render_in_slices(RenderContext context) noexcept {
+    /// It is kept out of line, so that the usual call without events stays short.
+    [[gnu::noinline]] bool render_in_slices(RenderContext context) noexcept {
         if (context.frames() > 0 && own_.has_requests && own_.has_requests.exchange(false)) {
             own_.parameters.refit(now_);
             next_request_ = 0;
@@ -182,7 +185,7 @@ private:
         }
     }
 
-    SampleTime next_change() const noexcept {
+    [[gnu::always_inline]] SampleTime next_change() const noexcept {
         SampleTime next = std::min({own_.events.next_time(), own_.parameters.next_arrival(),
                                     midi_.empty() ? SampleTime::never() : midi_.front().at});
         if (own_.follows_transport) {
@@ -209,7 +212,7 @@ private:
     }
 
     /// Renders a slice without events. Returns whether its output is known to be silent.
-    bool render(const RenderContext& slice) noexcept {
+    [[gnu::always_inline]] bool render(const RenderContext& slice) noexcept {
         const bool unseen = own_.preflight && now_ >= own_.setup.offline_end;
         const bool skipped = unseen || (inputs_silent_ && unit_.is_quiet(slice));
         if (!skipped && unit_.on_render(slice) != RenderStatus::success && !own_.failed) {
