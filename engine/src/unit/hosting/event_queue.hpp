@@ -4,6 +4,7 @@
 
 #include <tapline/unit/events.hpp>
 
+#include <algorithm>
 #include <array>
 #include <atomic>
 
@@ -13,7 +14,9 @@ struct Event {
     SampleTime at;
     Action action;
     bool is_planned = false;
-    /// It is live and was scheduled for `SampleTime::immediately()` plus an offset, so it moves with a seek.
+    /// It stands for a `ChangeRequest`, of which the observers have been told.
+    bool was_request = false;
+    /// It was scheduled for `SampleTime::immediately()` plus an offset. If it is live, it moves with a seek.
     bool is_immediate = false;
     /// Breaks ties between events at one frame.
     Order order = 0;
@@ -41,12 +44,21 @@ public:
 
     /// [any thread] Gives a request its place among the live events.
     Order next_order() noexcept { return ++orders_; }
+    /// [any thread] Comes before a request is made again. If an event has been posted since the last time,
+    /// that must see the old action, which therefore becomes an event too. A few slots are kept for those,
+    /// and without one the action is just replaced.
+    void keep_place_of(ChangeRequest& request, const Action& old) noexcept;
 
     /// [render] Takes in what was posted, for a call that starts at `now`. No request made before the order
     /// that it returns comes after an event that is still to be collected.
-    Order collect(SampleTime now) noexcept;
+    Order collect(SampleTime now) noexcept {
+        const Order end = orders_ + 1;
+        return collected_ == posted_.load(std::memory_order_relaxed) || empty_inbox(now) ? end : 0;
+    }
     /// [render] The time of the earliest event, or `SampleTime::never()` if there is none.
-    SampleTime next_time() const noexcept;
+    SampleTime next_time() const noexcept {
+        return live_.empty() ? next_planned_time() : std::min(next_planned_time(), live_.front().at);
+    }
     /// [render] Removes the earliest event. Its MIDI stays valid until it is passed to `finish`.
     Event pop() noexcept;
     void finish(const Event& event) noexcept;
@@ -73,7 +85,13 @@ private:
         std::atomic<bool> taken = false;
     };
 
-    SampleTime next_planned_time() const noexcept;
+    SampleTime next_planned_time() const noexcept {
+        return next_planned_ < planned_.size() ? planned_[next_planned_].at : SampleTime::never();
+    }
+    /// Returns false if it had to stop at an event that is still being written.
+    bool empty_inbox(SampleTime now) noexcept;
+    void put_in_inbox(const Event& event) noexcept;
+    void free_slot_of(const Event& event) noexcept { --(event.was_request ? waiting_requests_ : waiting_); }
     bool keep_long_midi(action::Midi& midi) noexcept;
 
     std::atomic<std::uint64_t> posted_ = 0;
@@ -90,6 +108,10 @@ private:
     std::vector<LongMidi> long_midi_;
     /// Live events posted and not yet popped. Holding this to the capacity keeps a free slot for every post.
     std::atomic<std::size_t> waiting_ = 0;
+    std::size_t capacity_ = 0;
+    /// The same count for the events that were requests.
+    std::atomic<std::size_t> waiting_requests_ = 0;
+    std::atomic<Order> last_posted_ = 0;
 };
 
 } // namespace tapline

@@ -29,7 +29,9 @@ public:
         const bool is_uneventful =
             now_ < end && !own_.offline && !own_.has_requests && !own_.latency_is_due && next_change() >= end;
         const bool silent = is_uneventful ? render(context) : render_in_slices(context);
-        own_.parameters.publish(end);
+        if (own_.parameters.next_arrival() != SampleTime::never()) {
+            own_.parameters.publish(end);
+        }
         return silent;
     }
 
@@ -39,7 +41,8 @@ public:
     }
 
 private:
-    bool render_in_slices(RenderContext context) noexcept {
+    /// It is kept out of line, so that the usual call without events stays short.
+    [[gnu::noinline]] bool render_in_slices(RenderContext context) noexcept {
         if (context.frames() > 0 && own_.has_requests && own_.has_requests.exchange(false)) {
             own_.parameters.refit(now_);
             next_request_ = 0;
@@ -136,13 +139,14 @@ private:
 
     void apply(const Event& event) noexcept {
         const auto announce = [&](ParameterNotice::Kind kind, const action::Set& change) {
-            if (!own_.rehearsal) {
+            if (!event.was_request && !own_.rehearsal) {
                 own_.parameter_observers.call(ParameterNotice{.kind = kind, .change = change, .at = now_});
             }
         };
         if (const auto* set = std::get_if<action::Set>(&event.action)) {
             // A ramp that the host has jumped into or over keeps to its own frames.
-            own_.parameters.change(set->parameter, set->ramp > 0 ? event.at : now_, set->value, set->ramp);
+            const bool has_own_frames = set->ramp > 0 && !event.is_immediate;
+            own_.parameters.change(set->parameter, has_own_frames ? event.at : now_, set->value, set->ramp);
             own_.latency_is_due |= own_.follows_latency && set->ramp == 0;
             announce(ParameterNotice::Kind::value, *set);
         } else if (const auto* midi = std::get_if<action::Midi>(&event.action)) {
@@ -152,7 +156,7 @@ private:
             }
         } else if (const auto* preset = std::get_if<action::Preset>(&event.action)) {
             set_values_of(preset->index);
-            own_.preset = preset->index;
+            own_.preset = event.was_request ? own_.first_preset.load() : preset->index;
             announce(ParameterNotice::Kind::all_values, {});
             tell_of(preset->index);
         } else if (const auto* bypass = std::get_if<action::Bypass>(&event.action)) {
@@ -181,7 +185,7 @@ private:
         }
     }
 
-    SampleTime next_change() const noexcept {
+    [[gnu::always_inline]] SampleTime next_change() const noexcept {
         SampleTime next = std::min({own_.events.next_time(), own_.parameters.next_arrival(),
                                     midi_.empty() ? SampleTime::never() : midi_.front().at});
         if (own_.follows_transport) {
@@ -208,7 +212,7 @@ private:
     }
 
     /// Renders a slice without events. Returns whether its output is known to be silent.
-    bool render(const RenderContext& slice) noexcept {
+    [[gnu::always_inline]] bool render(const RenderContext& slice) noexcept {
         const bool unseen = own_.preflight && now_ >= own_.setup.offline_end;
         const bool skipped = unseen || (inputs_silent_ && unit_.is_quiet(slice));
         if (!skipped && unit_.on_render(slice) != RenderStatus::success && !own_.failed) {
@@ -260,7 +264,9 @@ RenderStatus HostedUnit::Internals::process(HostedUnit& unit, const RenderContex
     failed = false;
     preflight = offline && has(cycle.flags, ActionFlags::offline_preflight);
     rehearsal = cycle.rehearsal || preflight;
-    midi_output.clear();
+    if (sends_midi) {
+        midi_output.clear();
+    }
     const auto add_flag = [&](ActionFlags flag, bool wanted) {
         cycle.flags = wanted ? cycle.flags | flag : cycle.flags;
     };
