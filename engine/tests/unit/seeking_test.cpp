@@ -42,6 +42,15 @@ TEST_F(Seeking, PlannedEventsGiveEachFrameTheSameValueInAnyOrder) {
     }
 }
 
+TEST_F(Seeking, ARampThatIsCutShortHandsOverItsValueThoughTheHostSkipsBothEvents) {
+    set(SampleTime{10}, 9, 8);
+    set(SampleTime{14}, -3, 16);
+    LoneHost host(*gain);
+    EXPECT_THAT(host.at(12, 1), ElementsAre(3));
+    // The first ramp has reached 5 at frame 14, and would have ended at 18.
+    EXPECT_THAT(host.at(22, 1), ElementsAre(1));
+}
+
 TEST_F(Seeking, ALiveRampCarriesOnFromItsValueWhenTheHostGoesBackBeforeIt) {
     LoneHost host(*gain);
     set(SampleTime{100}, 0, 4);

@@ -86,7 +86,8 @@ void HostedUnit::Internals::throw_refusal(ErrorCode code, const Action& action,
                       : fmt::format("a {} has no such cable; use 0 to {}", type, description.midi_cables - 1);
     } else if (std::holds_alternative<action::Preset>(action)) {
         message = fmt::format(
-            "the {} unit has no such preset, or its values do not fit this rate; choose another", type);
+            "the {} unit has no such preset, or its values are out of range at present; choose another",
+            type);
     } else if (std::holds_alternative<action::Bypass>(action)) {
         message = fmt::format("a {} that {} cannot be bypassed; disconnect it instead", type,
                               has_own_length ? "changes the duration" : "converts the rate or closes a loop");

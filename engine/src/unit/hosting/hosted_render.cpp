@@ -71,7 +71,6 @@ private:
     }
 
     void apply_due_events() noexcept {
-        end_finished_ramps();
         while (own_.events.next_time() <= now_) {
             const Event event = own_.events.pop();
             if (!event.is_planned) {
@@ -85,16 +84,12 @@ private:
         if (std::exchange(next_request_, after_all_orders) != after_all_orders) {
             own_.has_requests = true;
         }
-        // After a seek, a planned ramp may be over as soon as it is applied.
-        end_finished_ramps();
-        for (; !midi_.empty() && midi_.front().at <= now_; midi_ = midi_.subspan(1)) {
-            receive(midi_.front().cable, midi_.front().bytes);
-        }
-    }
-
-    void end_finished_ramps() noexcept {
+        // Ramps end last, because after a seek an event may have cut one short, or begun one that is over.
         if (own_.parameters.end_finished_ramps(now_)) {
             own_.latency_is_due = own_.follows_latency;
+        }
+        for (; !midi_.empty() && midi_.front().at <= now_; midi_ = midi_.subspan(1)) {
+            receive(midi_.front().cable, midi_.front().bytes);
         }
     }
 
