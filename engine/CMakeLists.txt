@@ -30,6 +30,12 @@ if(TAPLINE_TESTS)
   add_test(NAME SameBits.EveryUnitHasItsHashOnEveryPath
            COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/tests/hashes/check $<TARGET_FILE:unit_hashes>)
 
+  add_executable(without_rtti tests/programs/without_rtti.cpp)
+  tapline_configure_target(without_rtti)
+  target_compile_options(without_rtti PRIVATE -O1 $<$<CXX_COMPILER_ID:GNU>:-fno-rtti>)
+  target_link_libraries(without_rtti PRIVATE tapline::engine)
+  add_test(NAME Programs.RunWithoutRunTimeTypes COMMAND without_rtti)
+
   file(GLOB sources CONFIGURE_DEPENDS tests/support/*.cpp)
   add_library(tapline_test_support STATIC ${sources})
   tapline_configure_target(tapline_test_support)

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <tapline/core/time.hpp>
+#include <tapline/unit/hosted_unit.hpp>
 
 #include <algorithm>
 #include <array>
@@ -34,9 +34,9 @@ private:
     std::size_t added_ = 0;
 };
 
-/// A second base for a unit that keeps such a log. A tap may hold the log for longer than the unit lives.
-struct LogsJumps {
-    std::shared_ptr<JumpLog> jumps = std::make_shared<JumpLog>();
-};
+/// [setup] Gives a unit such a log, for as long as it lives.
+JumpLog& start_jump_log(HostedUnit& unit);
+/// Returns null for a unit that keeps none. A tap may hold the log for longer than the unit lives.
+std::shared_ptr<const JumpLog> jump_log_of(const HostedUnit& unit) noexcept;
 
 } // namespace tapline

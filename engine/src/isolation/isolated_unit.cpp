@@ -1,5 +1,6 @@
 #include "isolation/conversation.hpp"
 #include "isolation/plugin_calls.hpp"
+#include "unit/jump_log.hpp"
 
 #include <algorithm>
 #include <atomic>
@@ -23,6 +24,7 @@ public:
         : Unit(description), conversation_(std::move(conversation)), isolation_(std::move(isolation)) {
         auto [presets, chosen] = conversation_->wire.take<std::pair<std::vector<Preset>, std::size_t>>();
         read_declarations();
+        jumps_ = declared_.logs_jumps ? &start_jump_log(*this) : nullptr;
         for (Preset& preset : presets) {
             add_preset(std::move(preset));
         }
@@ -218,6 +220,9 @@ protected:
             for (std::size_t bus = 0; !answer.quiet && bus < formats().outputs.size(); ++bus) {
                 wire.get(context.output(bus));
             }
+            for (SampleTime at; jumps_ != nullptr && (at = wire.take<SampleTime>()) != SampleTime::never();) {
+                jumps_->add(at);
+            }
             if (isolation_.on_render) {
                 isolation_.on_render({context.time(), context.frames(), answer.cpu_time, answer.underflowed,
                                       answer.unsafe_calls, first_unsafe_call, new_unsafe_calls});
@@ -251,6 +256,9 @@ protected:
 
     // Allocating has done all this to the child's unit already.
     void on_rewind() noexcept override {
+        if (jumps_ != nullptr) {
+            jumps_->clear();
+        }
         if (!just_allocated_) {
             tell(Request::rewind);
         }
@@ -273,6 +281,8 @@ private:
     std::string warning_;
     /// The ramps as the child has them, so that only changes are sent.
     std::vector<Ramp> sent_ramps_;
+    /// A copy of the child's log of jumps, if that keeps one.
+    JumpLog* jumps_ = nullptr;
     bool just_allocated_ = false;
     /// `is_quiet` has already rendered the call that `on_render` is about to be asked for.
     bool rendered_ = false;

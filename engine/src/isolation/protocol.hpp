@@ -102,6 +102,7 @@ struct Declarations {
     bool is_lossy = false;
     std::size_t cue_count = 0;
     bool has_own_length = false;
+    bool logs_jumps = false;
 };
 
 /// What a host has set on the stand-in through calls that have no hook. It is sent with `configure` and
@@ -142,8 +143,8 @@ inline auto parts(RenderAnswer& value) {
 }
 
 inline auto parts(Declarations& value) {
-    auto& [a, b, c, d, e, f, g, h, i, j, k] = value;
-    return std::tie(a, b, c, d, e, f, g, h, i, j, k);
+    auto& [a, b, c, d, e, f, g, h, i, j, k, l] = value;
+    return std::tie(a, b, c, d, e, f, g, h, i, j, k, l);
 }
 
 inline std::string_view as_text(MidiBytes bytes) {

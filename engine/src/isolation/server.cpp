@@ -9,6 +9,7 @@
 #include "platform/parent.hpp"
 #include "platform/unsafe_calls.hpp"
 #include "platform/usage.hpp"
+#include "unit/jump_log.hpp"
 #include "unit/make_waiting.hpp"
 
 #include <tapline/hosts/hosts.hpp>
@@ -220,6 +221,7 @@ private:
                         declared.cue_count};
         }
         declared.has_own_length = unit.has_own_length();
+        declared.logs_jumps = jump_log_of(unit) != nullptr;
         out_.put(Reply::done, results..., declared, timeline_ ? unit.warning() : "", take_parameter_news());
     }
 
@@ -323,6 +325,16 @@ private:
             out_.put(answer, std::string_view{std::exchange(unsafe_calls, {}).first}, tracer_.take_new());
             for (std::size_t bus = 0; !answer.quiet && bus < outputs_.size(); ++bus) {
                 out_.put(outputs_[bus].first(timeline_->call.output.frames));
+            }
+            put_jumps(timeline_->call.output.time);
+        }
+    }
+
+    /// If the unit logs its jumps, sends those from `time` on, and then `never`.
+    void put_jumps(SampleTime time) {
+        if (const auto log = jump_log_of(*unit_)) {
+            for (SampleTime at = time - 1; at != SampleTime::never();) {
+                out_.put(at = log->next_after(at));
             }
         }
     }

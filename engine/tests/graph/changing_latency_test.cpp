@@ -30,9 +30,9 @@ private:
     Signal heard_;
 };
 
-class ChangingLatency : public testing::Test {
+class GraphLatencyChange : public testing::Test {
 protected:
-    ChangingLatency() {
+    GraphLatencyChange() {
         feed(engine, {{1, 2, 3, 4, 5, 6, 7, 8, 9, 10}});
         chain(engine, {engine.input(), slow, after});
         engine.enable_manual_rendering(mono, 512);
@@ -43,7 +43,7 @@ protected:
     Node& after = add(engine, "after", "mixer", {{"compensate_latency", true}});
 };
 
-TEST_F(ChangingLatency, IsFollowedWhileStopped) {
+TEST_F(GraphLatencyChange, IsFollowedWhileStopped) {
     EXPECT_EQ(engine.input().presentation_latency(), 2);
     slow.unit().set_value(lookahead, 30);
     engine.set_output_latency(100);
@@ -52,7 +52,7 @@ TEST_F(ChangingLatency, IsFollowedWhileStopped) {
     EXPECT_EQ(engine.input().presentation_latency(), 130);
 }
 
-TEST_F(ChangingLatency, IsFollowedWhileRunning) {
+TEST_F(GraphLatencyChange, IsFollowedWhileRunning) {
     engine.start();
     pull(engine, 1);
     slow.schedule("frames", {.at = SampleTime{3}, .value = 30});
@@ -71,7 +71,7 @@ TEST_F(ChangingLatency, IsFollowedWhileRunning) {
     EXPECT_EQ(slow.unit().output_buses()[0].context_latency, 105);
 }
 
-TEST_F(ChangingLatency, IsCompensatedFromItsVeryFrame) {
+TEST_F(GraphLatencyChange, IsCompensatedFromItsVeryFrame) {
     engine.connect(engine.input(), {after, 1});
     slow.schedule("frames", {.at = SampleTime{5}, .value = 4});
     for (const int block : {1, 512}) {

@@ -144,6 +144,35 @@ TEST_F(LiveChanges, ThatAreRefusedLeaveTheGraphAsItWas) {
     EXPECT_THAT(next(4)[0], Each(1));
 }
 
+TEST_F(LiveChanges, ThatAreRefusedRestartNoUnit) {
+    Node& noise = add(engine, "noise", "noise");
+    Node& echo = add(engine, "echo", "delay", {{"time", 50}});
+    chain(engine, {noise, echo});
+    const Signal expected = render(engine, 400)[0];
+    start();
+    Signal heard = next(100)[0];
+    const auto listen = [&] { std::ranges::copy(next(100)[0], std::back_inserter(heard)); };
+    const auto swap_for = [&](Node& source) {
+        engine.disconnect(noise, echo);
+        engine.connect(source, echo);
+    };
+
+    auto down = std::make_unique<Node>("down", make_unit("converter", {{"sample_rate", 44100}}));
+    EXPECT_EQ(code_from([&] { engine.insert_after(noise, std::move(down)); }), ErrorCode::rate_mismatch);
+    listen();
+    Node& other = add(engine, "other", "noise", {{"sample_rate", 44100}});
+    EXPECT_EQ(code_from([&] { engine.change([&] { swap_for(other); }); }), ErrorCode::rate_mismatch);
+    listen();
+    const auto ask_and_give_up = [&] {
+        swap_for(other);
+        EXPECT_EQ(echo.output_format().rate, cd_rate);
+        throw std::runtime_error("no");
+    };
+    EXPECT_THROW(engine.change(ask_and_give_up), std::runtime_error);
+    listen();
+    EXPECT_EQ(heard, expected);
+}
+
 TEST_F(LiveChanges, LetANewNodeWaitForTheInputThatItNeeds) {
     start();
     Node& pick = add(engine, "pick", "split");

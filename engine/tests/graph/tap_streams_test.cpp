@@ -62,6 +62,44 @@ private:
     Timing timing_;
 };
 
+/// Plays each frame twice, so that its output is twice as long as its input.
+class Stutter final : public TapProcessor {
+    void prepare(const Format& /*format*/, FrameCount max_frames) override {
+        room_ = AudioBuffer(1, max_frames);
+    }
+
+    StreamAudio process(FrameCount frames, TapSource& source) noexcept override {
+        StreamAudio result;
+        std::int64_t given = 0;
+        for (; given < frames.count() && !result.end_of_stream; ++given) {
+            if (!is_repeat_) {
+                const StreamAudio pulled = source.pull(1);
+                result.start_of_stream |= pulled.start_of_stream;
+                is_last_ = pulled.end_of_stream;
+                held_ = pulled.audio.frames() > 0 ? pulled.audio.channel(0)[0] : 0;
+            }
+            room_.view().channel(0)[static_cast<std::size_t>(given)] = held_;
+            result.end_of_stream = is_repeat_ && is_last_;
+            is_repeat_ = !is_repeat_;
+        }
+        result.audio = room_.view().first(given);
+        return result;
+    }
+
+    AudioBuffer room_;
+    float held_ = 0;
+    bool is_repeat_ = false;
+    bool is_last_ = false;
+};
+
+Signal stuttered(const Signal& signal) {
+    Signal doubled;
+    for (const float sample : signal) {
+        doubled.insert(doubled.end(), 2, sample);
+    }
+    return doubled;
+}
+
 class TapStreams : public testing::Test {
 protected:
     TapStreams() { write_wav(path, {numbers(1, 300'000)}); }
@@ -75,6 +113,10 @@ protected:
         return engine.attach("tap " + std::to_string(engine.nodes().size()),
                              make_processing_tap(std::make_unique<Pacer>(into != nullptr ? *into : pulled,
                                                                          std::move(pace), timing)));
+    }
+
+    Node& stutter(const std::string& name = "stutter") {
+        return engine.attach(name, make_processing_tap(std::make_unique<Stutter>()));
     }
 
     Node& late(int frames) {
@@ -231,6 +273,57 @@ TEST_F(TapStreams, PullAtTheirOwnPaceFromAUnitThatNeedsTwoPasses) {
     render(engine, 300, 64);
     ASSERT_EQ(pulled.audio.size(), 512);
     EXPECT_EQ(pulled.audio[255], 0.5);
+}
+
+TEST_F(TapStreams, ShowAUnitThatNeedsTwoPassesAllThatTheyHaveStretched) {
+    chain(engine, {file({{"frames", 512}}), stutter(), add(engine, "loud", "normalize", {{"peak", 1}})});
+    Signal expected = stuttered(numbers(1, 512)) + Signal(76);
+    std::ranges::for_each(expected, [](float& sample) { sample /= 512; });
+    for (const int block : {1, 64, 1100}) {
+        EXPECT_EQ(render(engine, 1100, block)[0], expected) << block;
+    }
+}
+
+TEST_F(TapStreams, EndWhereATapUpstreamHasMovedTheEnd) {
+    chain(engine, {file({{"frames", 500}}), stutter("first"), stutter("second"), late(7), tap()});
+    for (const int block : {1, 64, 3000}) {
+        pulled = {};
+        render(engine, 3000, block);
+        EXPECT_EQ(pulled.audio, Signal(7) + stuttered(stuttered(numbers(1, 500)))) << block;
+        EXPECT_THAT(pulled.starts, ElementsAre(0)) << block;
+        EXPECT_THAT(pulled.ends, ElementsAre(2007)) << block;
+    }
+}
+
+TEST_F(TapStreams, EndEarlyBehindATapThatHurries) {
+    Pulled first;
+    chain(engine, {file({{"frames", 1000}}), tap(twice, {}, &first), tap()});
+    render(engine, 2000, 100);
+    EXPECT_THAT(first.ends, ElementsAre(1000));
+    EXPECT_THAT(pulled.ends, ElementsAre(500));
+}
+
+TEST_F(TapStreams, AreNotCutShortByAUnitThatStopsAtItsInputsEnd) {
+    chain(engine, {add(engine, "tone", "sine", {{"frequency", 500}, {"amplitude", 0.5}, {"stop", 20'000}}),
+                   stutter(), add(engine, "codec", "codec", {{"codec", "pcm"}})});
+    const Signal output = render(engine, 40'000)[0];
+    EXPECT_NEAR(*std::ranges::max_element(output.end() - 500, output.end()), 0.5, 0.01);
+}
+
+TEST_F(TapStreams, GoOnWhereTheTapThatTheyReplaceHasLeftTheSource) {
+    Node& source = file();
+    Node& slow = stutter();
+    chain(engine, {source, slow});
+    start();
+    pull(engine, 200, 100);
+    Node& plain = tap();
+    engine.change([&] {
+        engine.disconnect(source, slow);
+        engine.disconnect(slow, engine.output());
+        chain(engine, {source, plain});
+    });
+    // The old tap had had the source render a whole block after frame 50, and had pulled half of that.
+    EXPECT_EQ(pull(engine, 100, 100)[0], numbers(151, 250));
 }
 
 TEST_F(TapStreams, EndBehindAFilterOnceThatHasDiedAway) {

@@ -95,7 +95,7 @@ public:
     /// has a problem, or `changes` throws, the connections are put back and this throws that; nodes stay
     /// attached or detached. A new node's problem waits in `problems` until it has an input or is heard, and
     /// it is silent until then. Throws `engine_running` for a new offline unit, or for a change to what one
-    /// hears.
+    /// hears. A `change` within another is a part of that one.
     void change(const std::function<void()>& changes);
     /// The connections that feed a node, in the order made.
     std::vector<Connection> connections_into(const Node& node) const;

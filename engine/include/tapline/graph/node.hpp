@@ -46,7 +46,8 @@ public:
     /// the sum up to the end of the node's chain.
     double presentation_latency() const;
     /// Where the sources and tails that reach this node end, at its output rate. It is unset if one is
-    /// endless. After a unit that changes the duration, it is known once the engine has started.
+    /// endless. After a unit that changes the duration, it is known once the engine has started. A processing
+    /// tap is taken to keep its source's pace, unless a unit that needs two passes hears it.
     std::optional<SampleTime> end() const;
     /// The start of the last block rendered. It is unset unless the engine is running, and the node leads to
     /// its output or follows from its input.

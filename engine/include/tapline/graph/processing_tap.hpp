@@ -85,10 +85,15 @@ public:
     virtual std::string_view failure() const noexcept { return {}; }
 
 private:
+    friend class TapUnit;
+    friend std::unique_ptr<TapProcessor> make_unit_processor(std::unique_ptr<Unit> unit);
     friend Node& insert_processing_tap(Node& source, TapPosition position, std::string name,
                                        std::unique_ptr<TapProcessor> processor);
 
     std::optional<TapPosition> position_;
+    /// It runs a unit, which takes one frame for each that it gives, and gives the same when it is shown the
+    /// same again. So its tap need neither wait for it nor spare it a repeat.
+    bool is_repeatable_ = false;
 };
 
 /// [setup] Makes a processor that runs a unit, and resets it at each start of stream. Throws `invalid_value`

@@ -53,7 +53,7 @@ struct ParameterGroup {
     std::vector<ParameterGroup> groups;
 };
 
-/// All that it takes to make another unit of the type sound the same.
+/// What it takes to make another unit with the same type and settings sound the same.
 struct UnitState {
     std::string type;
     std::map<std::string, double> parameters;

@@ -193,7 +193,7 @@ private:
                         .input_clock = &clocks_.input_clock(index_of(&node)),
                         .lag = own.closes_loop ? unit.least_delay() : 0,
                         .input_buffers = gather_inputs(node),
-                        .tap = dynamic_cast<TapUnit*>(&unit)};
+                        .tap = as_tap(unit)};
         for (const Format& format : unit.formats().outputs) {
             step.output_buffers.push_back(pool_.acquire(format.channels, clock));
         }

@@ -44,8 +44,8 @@ std::vector<const void*> shared_by(const Step& step) {
     if (const auto* render = std::get_if<RenderUnit>(&step.action)) {
         shared.push_back(render->unit);
         std::ranges::copy(std::views::keys(render->midi_links), std::back_inserter(shared));
-        if (const auto* logger = dynamic_cast<const LogsJumps*>(render->unit)) {
-            shared.push_back(logger->jumps.get());
+        if (const auto log = jump_log_of(*render->unit)) {
+            shared.push_back(log.get());
         }
         for (const JumpSource& source :
              render->feed != nullptr ? render->feed->jumps : std::vector<JumpSource>{}) {

@@ -117,11 +117,33 @@ bool carries_on(Layout& layout, Node& node, Generation heard) {
     return true;
 }
 
-void configure_unit(Layout& layout, Node& node, SampleRate default_rate, const RunningGraph& running) {
+/// What a running unit's formats would be after a restart. A bus that has the first input's channels is taken
+/// to follow them.
+BusFormats forecast_formats(const Layout& layout, const Node& node, SampleRate default_rate) {
+    const Unit& unit = node.unit();
+    const std::vector<Format> arriving = arriving_formats(layout, node, default_rate);
+    const Format first = arriving.empty() ? Format{default_rate} : arriving.front();
+    const SampleRate rate = unit.own_rate().value_or(first.rate);
+    BusFormats formats = unit.formats();
+    for (Format& output : formats.outputs) {
+        output = !arriving.empty() && output.channels == formats.inputs.front().channels ? first : output;
+        output.rate = rate;
+    }
+    for (Format& input : formats.inputs) {
+        input.rate = unit.description().converts_rate ? first.rate : rate;
+    }
+    return formats;
+}
+
+/// Returns false, and does nothing, if the unit would have to restart and may not.
+bool configure_unit(Layout& layout, Node& node, SampleRate default_rate, const RunningGraph& running) {
     NodeState& state = state_of(node);
     if (state.run) {
         if (carries_on(layout, node, running.heard)) {
-            return;
+            return true;
+        }
+        if (!running.suspend) {
+            return false;
         }
         running.suspend(node);
     }
@@ -130,39 +152,44 @@ void configure_unit(Layout& layout, Node& node, SampleRate default_rate, const R
     }
     state.arriving = arriving_formats(layout, node, default_rate);
     node.unit().configure(state.arriving, default_rate);
+    return true;
 }
 
 /// Configures a node's unit, and notes any problem in the layout. Returns whether its output formats have
 /// changed.
 bool configure_node(Layout& layout, Node& node, SampleRate default_rate, const RunningGraph& running) {
     const NodeState& state = state_of(node);
-    const Unit& unit = node.unit();
+    NodeLayout& own = layout.of(&node);
+    bool must_restart = false;
     try {
-        configure_unit(layout, node, default_rate, running);
+        must_restart = !configure_unit(layout, node, default_rate, running);
     } catch (const Error& error) {
         layout.problems.push_back({.error = error, .node = &node});
     }
+    own.is_forecast |= must_restart;
+    auto [inputs, outputs] =
+        must_restart ? forecast_formats(layout, node, default_rate) : node.unit().formats();
     for (const auto& link : known_links(layout, node)) {
+        own.is_forecast |= layout.of(link->from.node).is_forecast;
         const SampleRate given = layout.format_of(link->from).rate;
-        if (const SampleRate wanted = unit.formats().inputs[link->to.index].rate; given != wanted) {
+        if (const SampleRate wanted = inputs[link->to.index].rate; given != wanted) {
             layout.problems.push_back(rate_mismatch(*link, given, wanted));
         }
     }
-    std::vector<Format> outputs = unit.formats().outputs;
     for (std::size_t bus = 0; bus < outputs.size(); ++bus) {
+        const SampleRate rate = must_restart ? outputs[bus].rate : node.unit().rate();
         outputs[bus] = state.outputs[bus].stated_format.value_or(outputs[bus]);
-        if (outputs[bus].rate != unit.rate()) {
+        if (outputs[bus].rate != rate) {
             layout.problems.push_back(
                 {.error = Error(
                      ErrorCode::rate_mismatch,
                      fmt::format(
                          "'{}' runs at {} Hz, so its bus cannot take the format {}; put a converter after it",
-                         state.name, unit.rate().hz(), to_string(outputs[bus]))),
+                         state.name, rate.hz(), to_string(outputs[bus]))),
                  .node = &node});
-            outputs[bus].rate = unit.rate();
+            outputs[bus].rate = rate;
         }
     }
-    NodeLayout& own = layout.of(&node);
     own.has_formats = true;
     return std::exchange(own.outputs, outputs) != outputs;
 }

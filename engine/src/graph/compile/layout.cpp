@@ -1,5 +1,6 @@
 #include "graph/compile/layout.hpp"
 
+#include "graph/taps/tap_unit.hpp"
 #include "platform/float_environment.hpp"
 #include "unit/hosting/renderer_access.hpp"
 
@@ -41,6 +42,7 @@ void settle_extent(Layout& layout, const Node& node) {
         own.input_extent = later(own.input_extent, carried_by(layout, *link));
         own.follows_input |= layout.of(link->from.node).follows_input;
         own.input_rings_on |= rings_on(layout, *link->from.node);
+        own.input_is_paced |= is_paced(layout, *link->from.node);
         own.midi_input_bytes += link->is_midi() ? layout.of(link->from.node).midi_output_bytes : 0;
     }
     own.midi_output_bytes = unit.midi_output_bytes(own.midi_input_bytes);
@@ -56,6 +58,9 @@ void settle_extent(Layout& layout, const Node& node) {
     passed.excerpt &= unit.tail() == 0 && !unit.priming();
     own.extent =
         layout.groups[own.group].is_loop ? Extent{.end = SampleTime::never()} : later(passed, unit.extent());
+    if (const TapUnit* tap = as_pacing_tap(unit); tap != nullptr && own.extent.end != SampleTime::never()) {
+        own.extent = tap->recorded_extent().value_or(own.extent);
+    }
 }
 
 void spread_latencies(Layout& layout) {
@@ -90,6 +95,11 @@ void settle_latencies(Layout& layout, const DeviceLatency& device) {
 }
 
 } // namespace
+
+bool is_paced(const Layout& layout, const Node& node) {
+    const Unit& unit = node.unit();
+    return as_pacing_tap(unit) != nullptr || (layout.of(&node).input_is_paced && !unit.has_own_length());
+}
 
 SampleRate input_rate(const Unit& unit) {
     return unit.formats().inputs.empty() ? unit.rate() : unit.formats().inputs.front().rate;

@@ -23,6 +23,8 @@ struct NodeLayout {
     Extent input_extent;
     /// A unit upstream may sound past `input_extent`.
     bool input_rings_on = false;
+    /// A processing tap upstream may play at a pace of its own, and so move `input_extent`.
+    bool input_is_paced = false;
     Extent extent;
     /// It hears audio that was already being rendered before the graph was last changed, or it is a source.
     bool is_sounding = false;
@@ -30,6 +32,8 @@ struct NodeLayout {
     bool pulls = false;
     /// The engine's input node feeds it, directly or not.
     bool follows_input = false;
+    /// It, or a node that it hears, must restart in other formats and has not, so its channels are a guess.
+    bool is_forecast = false;
 };
 
 /// A graph with its order, formats and latencies settled. It is filled in as far as possible even if there
@@ -57,7 +61,8 @@ struct Layout {
 struct RunningGraph {
     /// The latest schedule that has rendered.
     Generation heard = 0;
-    /// Takes a node out of the running schedule, and frees its unit for another format.
+    /// Takes a node out of the running schedule, and frees its unit for another format. Without it, the
+    /// layout only forecasts the formats of such a node.
     std::function<void(Node&)> suspend;
 };
 
@@ -78,6 +83,9 @@ void settle_formats(Layout& layout, const RunningGraph& running);
 void find_pulling_taps(Layout& layout);
 /// This one is repeated whenever a unit has found its own length.
 void settle_extents(Layout& layout);
+
+/// Whether the node's output may end elsewhere than it declares, because of a processing tap's pace.
+bool is_paced(const Layout& layout, const Node& node);
 
 /// The rate of a unit's audio input, or of its output if it has none.
 SampleRate input_rate(const Unit& unit);

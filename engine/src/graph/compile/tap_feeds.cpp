@@ -43,8 +43,7 @@ struct Delays {
 void find_pulling_taps(Layout& layout) {
     for (const Group& group : layout.groups) {
         const Node& node = *group.nodes.front();
-        const auto* tap = dynamic_cast<const TapUnit*>(&node.unit());
-        layout.of(&node).pulls = tap != nullptr && tap->sets_its_own_pace() && !group.is_loop &&
+        layout.of(&node).pulls = as_pacing_tap(node.unit()) != nullptr && !group.is_loop &&
                                  has_audio_input(node) && layout.problems.empty() &&
                                  has_sources_to_itself(layout, node);
     }
@@ -89,9 +88,9 @@ std::vector<JumpSource> jump_sources_of(const Layout& layout, const Node& tap) {
         ahead.erase(ahead.begin());
         const Node& node = *layout.groups[place.first].nodes[static_cast<std::size_t>(place.second)];
         const Unit& unit = node.unit();
-        if (const auto* logger = dynamic_cast<const LogsJumps*>(&unit)) {
+        if (const auto log = jump_log_of(unit)) {
             // That may be another tap, which says when the jumps of its own sources come out.
-            add({.log = logger->jumps, .rate = unit.rate()}, delays);
+            add({.log = log, .rate = unit.rate()}, delays);
         } else if (jumps_with_transport(node)) {
             add({}, delays);
         } else {
@@ -110,6 +109,45 @@ std::vector<JumpSource> jump_sources_of(const Layout& layout, const Node& tap) {
         }
     }
     return sources;
+}
+
+PacedEnds paced_ends_of(const Layout& layout, const Node& tap) {
+    PacedEnds ends;
+    if (!layout.of(&tap).input_is_paced || layout.of(&tap).input_extent.end == SampleTime::never()) {
+        return ends;
+    }
+    const auto in_tap_frames = [&](auto frames, SampleRate from) {
+        return rescale(frames, from, tap.unit().rate(), Rounding::up);
+    };
+    // The longest tails from a node's output to the tap. A loop never ends, so each group has one node.
+    std::map<std::size_t, FrameCount, std::greater<>> ahead;
+    const auto look_behind = [&](const Node& node, FrameCount tails) {
+        for (const auto& link : state_of(node).links_in) {
+            FrameCount& known = ahead[layout.of(link->from.node).group];
+            known = std::max(known, tails + in_tap_frames(link->compensation, input_rate(node.unit())));
+        }
+    };
+    look_behind(tap, 0);
+    while (!ahead.empty()) {
+        const auto [group, tails] = *ahead.begin();
+        ahead.erase(ahead.begin());
+        const Node& node = *layout.groups[group].nodes.front();
+        const Unit& unit = node.unit();
+        SampleTime end = layout.of(&node).extent.end;
+        if (end == SampleTime::never()) {
+            continue; // Its connection is switched off in the end.
+        }
+        if (const TapUnit* pacing = as_pacing_tap(unit)) {
+            ends.sources.push_back({pacing->moved_end(), end, unit.rate(), tails});
+            continue;
+        }
+        if (is_paced(layout, node)) {
+            look_behind(node, tails + in_tap_frames(unit.tail(), unit.rate()));
+            end = unit.extent().end;
+        }
+        ends.steady_end = std::max(ends.steady_end, in_tap_frames(end, unit.rate()) + tails);
+    }
+    return ends;
 }
 
 } // namespace tapline

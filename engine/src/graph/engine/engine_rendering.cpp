@@ -240,7 +240,7 @@ void Engine::set_output_end(SampleTime end) noexcept {
 }
 
 void Engine::mark_input_jump(SampleTime at) noexcept {
-    state_->input->jumps->add(at);
+    state_->input->mark_jump(at);
 }
 
 FrameCount Engine::input_lead() const noexcept {

@@ -8,6 +8,15 @@
 #include <utility>
 
 namespace tapline {
+namespace {
+
+Layout lay_out(const EngineState& engine, const std::function<void(Node&)>& suspend) {
+    const SampleRate rate =
+        engine.format ? engine.format->rate : natural_rate(engine.nodes).value_or(SampleRate{});
+    return lay_out(engine.nodes, rate, engine.device_latency(), {.heard = engine.heard, .suspend = suspend});
+}
+
+} // namespace
 
 Layout& EngineState::layout() {
     if (!cached_layout) {
@@ -15,11 +24,16 @@ Layout& EngineState::layout() {
             input->follow_engine(format ? format->channels : 1);
             output->follow_engine(format);
         }
-        cached_layout =
-            lay_out(nodes, format ? format->rate : natural_rate(nodes).value_or(SampleRate{}),
-                    device_latency(), {.heard = heard, .suspend = [this](Node& node) { suspend(node); }});
+        cached_layout = lay_out(*this, {});
     }
     return *cached_layout;
+}
+
+Layout& EngineState::layout_after_restarts() {
+    if (std::ranges::any_of(layout().nodes, &NodeLayout::is_forecast)) {
+        cached_layout = lay_out(*this, [this](Node& node) { suspend(node); });
+    }
+    return layout();
 }
 
 const LatencyMap& EngineState::latencies() {

@@ -48,7 +48,10 @@ struct EngineState {
     std::unique_ptr<Tap> flushed_taps;
 
     DeviceLatency device_latency() const noexcept { return {input_latency, output_latency}; }
+    /// It restarts no running unit, so in the middle of a change some formats may be a forecast.
     Layout& layout();
+    /// The layout with no forecast in it.
+    Layout& layout_after_restarts();
     /// The layout's latencies, with those that the units and the device have at this moment.
     const LatencyMap& latencies();
     /// Throws `called_from_callback` if this thread holds the render lock. `action` goes into the message.

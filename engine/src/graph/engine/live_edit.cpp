@@ -15,6 +15,13 @@ bool can_wait(const GraphProblem& problem) {
            (node.links_out.empty() || !node.unit->input_buses().empty());
 }
 
+/// A forecast is sure of rates and cycles, but not of channels.
+bool is_certain(const Layout& layout, const GraphProblem& problem) {
+    const ErrorCode code = problem.error.code();
+    return !layout.of(problem.node).is_forecast || code == ErrorCode::rate_mismatch ||
+           code == ErrorCode::cycle;
+}
+
 } // namespace
 
 Error error_of(const GraphProblem& problem) {
@@ -47,7 +54,8 @@ void LiveEdit::make(EngineState& engine, std::string_view action, const std::fun
 LiveEdit::LiveEdit(EngineState& engine) : engine_(engine) {
     for (const auto& node : engine.nodes) {
         const NodeState& state = state_of(*node);
-        Wiring& wiring = before_[node.get()] = {.links_in = state.links_in, .links_out = state.links_out};
+        Wiring& wiring = before_[node.get()] = {
+            .links_in = state.links_in, .links_out = state.links_out, .rewired = state.rewired};
         std::ranges::transform(state.outputs, std::back_inserter(wiring.stated_formats),
                                &OutputBus::stated_format);
     }
@@ -74,6 +82,7 @@ void LiveEdit::undo() {
         Wiring& wiring = before_[node.get()];
         state.links_in = std::move(wiring.links_in);
         state.links_out = std::move(wiring.links_out);
+        state.rewired = wiring.rewired;
         wiring.stated_formats.resize(state.outputs.size());
         for (std::size_t bus = 0; bus < state.outputs.size(); ++bus) {
             state.outputs[bus].stated_format = wiring.stated_formats[bus];
@@ -86,7 +95,7 @@ void LiveEdit::undo() {
 /// the nodes that hear something else altogether.
 void LiveEdit::prepare_nodes() {
     std::vector<Node*> outlasted;
-    const Layout& layout = engine_.layout();
+    const Layout& layout = engine_.layout_after_restarts();
     for (Node* node : layout.order()) {
         NodeState& state = state_of(*node);
         const NodeLayout& own = layout.of(node);
@@ -112,9 +121,15 @@ void LiveEdit::commit(bool may_refuse) {
             throw error_of(problem);
         }
     };
-    std::ranges::for_each(engine_.layout().problems, judge);
+    // What can be refused without a restart is, so that the units keep their state.
+    for (const GraphProblem& problem : engine_.layout().problems) {
+        if (is_certain(engine_.layout(), problem)) {
+            judge(problem);
+        }
+    }
+    std::ranges::for_each(engine_.layout_after_restarts().problems, judge);
     prepare_nodes();
-    Layout& layout = engine_.layout();
+    Layout& layout = engine_.layout_after_restarts();
     std::unique_ptr<Schedule> schedule = engine_.next_schedule();
     for (Node* node : layout.order()) {
         if (!state_of(*node).run && std::ranges::count(layout.problems, node, &GraphProblem::node) == 0) {

@@ -23,6 +23,7 @@ private:
     struct Wiring {
         std::vector<std::shared_ptr<Link>> links_in;
         std::vector<Link*> links_out;
+        Generation rewired = 0;
         std::vector<std::optional<Format>> stated_formats;
     };
 

@@ -8,7 +8,7 @@ namespace tapline {
 
 /// The input node's unit. It gathers a render call's input before any node runs, so that a shortage leaves
 /// the graph untouched.
-class InputUnit final : public Unit, public LogsJumps {
+class InputUnit final : public Unit {
 public:
     InputUnit();
 
@@ -25,13 +25,16 @@ public:
     bool gather(SampleTime end);
     /// [render] Drops what was gathered, and goes on from the frame `first`.
     void restart(SampleTime first) noexcept { start_ = end_ = used_ = first; }
+    /// [render] The frame `at` does not follow on from the one before it.
+    void mark_jump(SampleTime at) noexcept { jumps_.add(at); }
 
 private:
     void on_configure(BusFormats& formats) override;
     RenderStatus on_render(const RenderContext& context) noexcept override;
-    void on_rewind() noexcept override { jumps->clear(); }
+    void on_rewind() noexcept override { jumps_.clear(); }
     bool is_quiet(const RenderContext& /*context*/) const noexcept override { return !callback_; }
 
+    JumpLog& jumps_ = start_jump_log(*this);
     std::size_t engine_channels_ = 1;
     std::optional<Format> format_;
     Engine::InputCallback callback_;

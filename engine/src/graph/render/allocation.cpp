@@ -1,5 +1,7 @@
 #include "graph/render/allocation.hpp"
 
+#include "graph/taps/tap_unit.hpp"
+
 #include <fmt/core.h>
 
 namespace tapline {
@@ -8,7 +10,10 @@ namespace {
 SampleTime input_end(const Layout& layout, const Node& node, FrameCount offline_length) {
     const NodeLayout& own = layout.of(&node);
     if (!node.unit().has_own_length()) {
-        return own.input_rings_on ? SampleTime::never() : own.input_extent.end;
+        // The taps before an offline unit have been played to their ends.
+        const bool may_go_on =
+            own.input_rings_on || (own.input_is_paced && !node.unit().description().offline);
+        return may_go_on ? SampleTime::never() : own.input_extent.end;
     }
     // Its length follows from its input's, so that may not depend on how long the render is, if it can end.
     return own.input_extent.end != SampleTime::never()
@@ -58,15 +63,36 @@ void allocate(Node& node, const RenderSetup& setup) {
                                               1, setup.max_frames)};
 }
 
+/// Which nodes an offline unit hears, by their indices.
+std::vector<bool> heard_offline(const Layout& layout) {
+    std::vector<bool> is_heard(layout.nodes.size());
+    for (const Node* node : std::views::reverse(layout.order())) {
+        for (const auto& link : state_of(*node).links_in) {
+            if (is_heard[index_of(node)] || node->unit().description().offline) {
+                is_heard[index_of(link->from.node)] = true;
+            }
+        }
+    }
+    return is_heard;
+}
+
+/// Plays a processing tap to its end, which is known only then.
+void find_end(TapUnit& tap, const Node& node, const Layout& layout, Schedule& schedule) {
+    const SampleTime declared = std::max(layout.of(&node).extent.end, SampleTime{1});
+    schedule.preflight(node, [&] { return tap.moved_end()->value_or(declared); });
+    tap.keep_recorded_extent();
+}
+
 } // namespace
 
 void allocate_graph(Layout& layout, Schedule& schedule, FrameCount offline_length) {
     std::vector<const Node*> waiting;
     const auto preflight_waiting = [&] {
         for (const Node* node : std::exchange(waiting, {})) {
-            schedule.preflight(*node, offline_end(layout, *node, offline_length));
+            schedule.preflight(*node, [end = offline_end(layout, *node, offline_length)] { return end; });
         }
     };
+    const std::vector<bool> is_heard_offline = heard_offline(layout);
     schedule.begin();
     for (Node* node : layout.order()) {
         const Unit& unit = node->unit();
@@ -85,8 +111,13 @@ void allocate_graph(Layout& layout, Schedule& schedule, FrameCount offline_lengt
             waiting.push_back(node);
         }
         // The nodes after it must know its length when they are allocated.
-        if (unit.has_own_length()) {
+        const bool is_measured = as_pacing_tap(unit) != nullptr && is_heard_offline[index_of(node)] &&
+                                 layout.of(node).extent.end != SampleTime::never();
+        if (unit.has_own_length() || is_measured) {
             preflight_waiting();
+            if (is_measured) {
+                find_end(*as_tap(unit), *node, layout, schedule);
+            }
             settle_extents(layout);
             schedule.follow_extents(layout);
         }

@@ -65,6 +65,15 @@ void Schedule::resume_clocks(const Schedule& last, SampleTime time) noexcept {
             reached_[clocks_.index_of(feed)].position = last.clocks_.feed_clock(before).position();
         }
     });
+    // A tap that replaces another goes on where that has left the sources.
+    each_running_node([&](std::size_t node, std::size_t before) {
+        const Clock& clock = clocks_.output_clock(node);
+        const Clock& old = last.clocks_.output_clock(before);
+        if (clock.root != Clocks::engine && old.root != Clocks::engine && !reached_[clock.root].position &&
+            clocks_.at(clock.root).rate == last.clocks_.at(old.root).rate) {
+            reached_[clock.root].position = last.clocks_.at(old.root).position();
+        }
+    });
     clocks_.resume(time, reached_);
     each_running_node([&](std::size_t node, std::size_t before) {
         nodes_[node].last_rendered = last.nodes_[before].last_rendered.load();

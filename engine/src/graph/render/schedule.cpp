@@ -1,5 +1,6 @@
 #include "graph/render/schedule.hpp"
 
+#include "graph/compile/tap_feeds.hpp"
 #include "platform/float_environment.hpp"
 
 #include <fmt/core.h>
@@ -60,9 +61,13 @@ Schedule::Schedule(const Layout& layout, InputUnit& input, FrameCount max_frames
 }
 
 void Schedule::follow_extents(const Layout& layout) {
-    for (auto& [node, feed] : program_.feeds) {
-        feed.end = layout.nodes[node].input_extent.end;
-        feed.rings_on = layout.nodes[node].input_rings_on;
+    for (const Node* node : layout.order()) {
+        if (const auto found = program_.feeds.find(index_of(node)); found != program_.feeds.end()) {
+            TapFeed& feed = found->second;
+            feed.end = layout.of(node).input_extent.end;
+            feed.paced = paced_ends_of(layout, *node);
+            feed.rings_on = layout.of(node).input_rings_on;
+        }
     }
 }
 
@@ -71,12 +76,12 @@ void Schedule::begin() noexcept {
     input_.gather_into(input_room_.view());
 }
 
-void Schedule::preflight(const Node& node, SampleTime end) {
+void Schedule::preflight(const Node& node, const std::function<SampleTime()>& end) {
     const FloatEnvironment environment;
     runner_.preflight = {.node = &node, .needed = node_and_its_sources(node, nodes_.size())};
     const bool needs_input = runner_.preflight->needed[input_index];
     const Clock& clock = clocks_.output_clock(index_of(&node));
-    for (SampleTime time = clocks_.at(clock.root).first; clock.position() < end;) {
+    for (SampleTime time = clocks_.at(clock.root).first; clock.position() < end();) {
         time += clocks_.cycle_frames(clock.root);
         if ((needs_input && gather_input(time) != RenderStatus::success) || !run_cycle(time, clock.root)) {
             throw runner_.failure

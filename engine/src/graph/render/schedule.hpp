@@ -27,8 +27,9 @@ public:
     void follow_extents(const Layout& layout);
     /// [setup] Gives the input unit this schedule's memory, for a run from the start.
     void begin() noexcept;
-    /// [setup] Shows an offline node its input up to its frame `end`, and rewinds. Throws what goes wrong.
-    void preflight(const Node& node, SampleTime end);
+    /// [setup] Shows an offline node its input, or plays a processing tap, up to the node's frame `end`,
+    /// which may move meanwhile. Then it rewinds. Throws what goes wrong.
+    void preflight(const Node& node, const std::function<SampleTime()>& end);
 
     /// [render] Carries on from the engine's frame `time`, where `last` has stopped.
     void take_over(Schedule& last, SampleTime time) noexcept;

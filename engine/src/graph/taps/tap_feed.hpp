@@ -34,9 +34,39 @@ struct JumpSource {
     friend bool operator==(const JumpSource&, const JumpSource&) = default;
 };
 
+/// A tap upstream whose processor may play at a pace of its own.
+struct PacedSource {
+    /// Where its output ends, at `rate`, once the processor has moved that from `declared_end`.
+    std::shared_ptr<const std::optional<SampleTime>> moved_end;
+    SampleTime declared_end;
+    SampleRate rate;
+    /// The tails on its way to the tap, in the tap's frames.
+    FrameCount tails;
+};
+
+/// What a tap's input ends with, if that depends on other taps.
+struct PacedEnds {
+    std::vector<PacedSource> sources;
+    /// Where all else ends.
+    SampleTime steady_end;
+
+    /// [render] Where they all end, if a processor has moved that.
+    std::optional<SampleTime> moved_end(SampleRate rate) const noexcept {
+        bool has_moved = false;
+        SampleTime end = steady_end;
+        for (const PacedSource& source : sources) {
+            has_moved |= source.moved_end->has_value();
+            const SampleTime own = source.moved_end->value_or(source.declared_end);
+            end = std::max(end, rescale(own, source.rate, rate, Rounding::up) + source.tails);
+        }
+        return has_moved ? std::optional{end} : std::nullopt;
+    }
+};
+
 struct TapFeed {
     /// Where the sources and their tails end, as they declare it.
     SampleTime end = SampleTime::never();
+    PacedEnds paced;
     /// One of them may sound for longer.
     bool rings_on = false;
     std::vector<JumpSource> jumps;

@@ -100,7 +100,8 @@ SampleTime TapStream::quiet_from() const noexcept {
     if (feed_->rings_on && !setup_.ends_when_quiet) {
         return SampleTime::never();
     }
-    return std::max(feed_->rings_on ? std::max(feed_->end, start_) + settling_ : feed_->end, sounds_until_);
+    return std::max(feed_->rings_on ? std::max(source_end(), start_) + settling_ : source_end(),
+                    sounds_until_);
 }
 
 /// The stream ends only if the source does before the next jump.
@@ -112,7 +113,7 @@ SampleTime TapStream::end() const noexcept {
 /// Goes through frames from `next_` on, and returns how many of them come before the end. Sound after the
 /// declared end, as from a filter that rings or a note that is played live, puts the end off.
 FrameCount TapStream::take_up_to_end(AudioView audio) noexcept {
-    for (SampleTime time = std::max(next_, feed_->end);
+    for (SampleTime time = std::max(next_, source_end());
          time < std::min(next_ + audio.frames(), std::max(end(), start_ + 1)); time += 1) {
         const AudioView frame = audio.slice(time - next_, 1);
         if (!setup_.is_excerpt && is_sound(frame)) {
@@ -135,6 +136,7 @@ void TapStream::listen_for_sound() noexcept {
 
 StreamAudio TapStream::pull(FrameCount frames) noexcept {
     const FrameCount latency = setup_.timing.latency;
+    asked_ += std::min(frames, scratch_.frames());
     // A processor that falls behind a source which does not wait for it loses the frames that no longer fit.
     if (const SampleTime oldest = written_ - scratch_.frames(); !has_ended_ && next_ < oldest) {
         begin(oldest);

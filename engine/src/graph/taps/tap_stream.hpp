@@ -52,7 +52,13 @@ public:
     /// Flags the pull that reaches this frame as the end, because no more will be played.
     void expect_end(SampleTime end) noexcept { last_ = end; }
     /// Frees the memory of what was pulled in the last call.
-    void begin_call() noexcept { used_ = 0; }
+    void begin_call() noexcept { used_ = asked_ = 0; }
+    /// How many frames the pulls of this call have asked for.
+    FrameCount asked() const noexcept { return asked_; }
+    /// Where the sources and their tails end, as far as is known.
+    SampleTime source_end() const noexcept {
+        return feed_->paced.moved_end(setup_.format.rate).value_or(feed_->end);
+    }
 
     SampleTime start() const noexcept { return start_; }
     /// The next frame to be pulled, which counts the silence after a jump too.
@@ -88,6 +94,7 @@ private:
     const TapFeed* feed_ = nullptr;
     bool on_demand_ = false;
     FrameCount used_;
+    FrameCount asked_;
     SampleTime written_;
 
     SampleTime declared_end_;

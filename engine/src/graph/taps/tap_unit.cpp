@@ -1,16 +1,28 @@
 #include "graph/taps/tap_unit.hpp"
 
+#include "unit/hosting/renderer_access.hpp"
+
 namespace tapline {
+
+TapUnit* as_tap(const Unit& unit) noexcept {
+    return RendererAccess::roles(unit).tap;
+}
+
+TapUnit* as_pacing_tap(const Unit& unit) noexcept {
+    TapUnit* tap = as_tap(unit);
+    return tap != nullptr && tap->sets_its_own_pace() ? tap : nullptr;
+}
 
 TapUnit::TapUnit(std::unique_ptr<TapProcessor> processor, bool follows_transport)
     : Unit({.type = "processing_tap",
             .identity = {.component = {component_type::effect}},
             .follows_transport = follows_transport}),
       processor_(std::move(processor)),
-      is_repeatable_(dynamic_cast<const RepeatableProcessor*>(processor_.get()) != nullptr) {
+      is_repeatable_(processor_ && processor_->is_repeatable_) {
     if (!processor_) {
         throw Error(ErrorCode::invalid_value, "a processing tap needs a processor");
     }
+    RendererAccess::roles(*this).tap = this;
     processor_->init();
 }
 
@@ -21,6 +33,12 @@ TapUnit::~TapUnit() {
 
 std::optional<Priming> TapUnit::priming() const {
     return timing_.latency > 0 ? std::optional{Priming{.trailing = timing_.latency}} : std::nullopt;
+}
+
+void TapUnit::keep_recorded_extent() {
+    if (const std::optional<SampleTime> end = *moved_end_) {
+        recorded_extent_ = {.end = *end};
+    }
 }
 
 void TapUnit::on_configure(BusFormats& formats) {
@@ -52,7 +70,8 @@ void TapUnit::on_prepare(const RenderSetup& setup) {
                   .jumps = std::vector<JumpSource>(description().follows_transport ? 1 : 0)};
     feed_ = &lone_feed_;
     recording_ = {};
-    has_left_recording_ = false;
+    has_left_recording_ = has_own_pace_ = false;
+    moved_end_->reset();
     is_fresh_ = true;
     processor_->prepare(formats().inputs.front(), setup.max_frames);
 }
@@ -61,13 +80,25 @@ void TapUnit::on_release() noexcept {
     processor_->unprepare();
     stream_.reset();
     recording_ = {};
+    recorded_extent_.reset();
 }
 
 void TapUnit::on_rewind() noexcept {
-    jumps->clear();
+    jumps_.clear();
     recording_.rewind();
     is_catching_up_ = !recording_.empty() && !has_left_recording_;
     is_fresh_ = !is_catching_up_;
+    has_own_pace_ &= is_catching_up_;
+}
+
+std::optional<SampleTime> TapUnit::find_moved_end() const noexcept {
+    if (!has_own_pace_) {
+        const std::optional<SampleTime> end = feed_->paced.moved_end(rate());
+        return end ? std::optional{*end + timing_.tail} : std::nullopt;
+    }
+    // A processor that never passes the end on has this long to play what it holds.
+    constexpr std::int64_t patience_seconds = 10;
+    return has_ended_ ? ended_at_ : busy_until_ + (patience_seconds * rate().hz());
 }
 
 RenderStatus TapUnit::on_render(const RenderContext& context) noexcept {
@@ -86,6 +117,7 @@ RenderStatus TapUnit::on_render(const RenderContext& context) noexcept {
     if (feed_->puller != nullptr) {
         stream_->read_latest(feed_->puller->bypass_input(context.input_time(), context.input_frames()));
     }
+    *moved_end_ = find_moved_end();
     return processor_->failure().empty() ? RenderStatus::success : fail(processor_->failure());
 }
 
@@ -208,7 +240,7 @@ void TapUnit::start_stream(SampleTime now, SampleTime start, Mark why) noexcept 
     stream_->begin(start);
     is_reset_ = has_ended_ = false;
     offset_ = start - now;
-    muted_until_ = started_ = now;
+    muted_until_ = started_ = busy_until_ = now;
     note(now, why);
     for (FrameCount left = timing_.latency; left > 0; left -= max_frames()) {
         call_processor(std::min(left, max_frames()), now - left);
@@ -220,7 +252,13 @@ StreamAudio TapUnit::call_processor(FrameCount frames, SampleTime now) noexcept 
         return {};
     }
     stream_->begin_call();
+    const bool was_playing = !stream_->has_ended();
+    const SampleTime first = stream_->next();
     const StreamAudio result = processor_->process(frames, *stream_);
+    has_own_pace_ |= was_playing && stream_->asked() != frames;
+    if (stream_->next() != first && first < stream_->source_end()) {
+        busy_until_ = now + frames;
+    }
     if (stream_->take_restart()) {
         started_ = now;
         note(now, Mark::jump);
@@ -233,14 +271,15 @@ StreamAudio TapUnit::call_processor(FrameCount frames, SampleTime now) noexcept 
     }
     if (result.end_of_stream) {
         has_ended_ = true;
-        note(now + result.audio.frames(), Mark::end);
+        ended_at_ = now + result.audio.frames();
+        note(ended_at_, Mark::end);
     }
     return result;
 }
 
 void TapUnit::announce(SampleTime at, Mark mark) noexcept {
     if (mark == Mark::jump) {
-        jumps->add(at);
+        jumps_.add(at);
     }
     notify(at, mark == Mark::end ? "end_of_stream" : "start_of_stream");
 }

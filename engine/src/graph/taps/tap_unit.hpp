@@ -5,12 +5,8 @@
 
 namespace tapline {
 
-/// The base of the processor that runs a unit. A unit takes one frame for each that it gives, and gives the
-/// same when it is shown the same again, so its tap need neither wait for it nor spare it a repeat.
-class RepeatableProcessor : public TapProcessor {};
-
 /// The unit of a processing tap. It calls the processor stream by stream, and absorbs its latency.
-class TapUnit final : public Unit, public LogsJumps {
+class TapUnit final : public Unit {
 public:
     TapUnit(std::unique_ptr<TapProcessor> processor, bool follows_transport);
     ~TapUnit() override;
@@ -20,6 +16,12 @@ public:
 
     /// Whether the processor may pull more or fewer frames than it gives.
     bool sets_its_own_pace() const noexcept { return !is_repeatable_; }
+    /// Where the output ends, as far as is known after the last render call, if that is not where the sources
+    /// declare. Only the thread that renders may read it, and it may outlive the tap.
+    std::shared_ptr<const std::optional<SampleTime>> moved_end() const noexcept { return moved_end_; }
+    /// [setup] Takes that end as final, after a preflight that has reached it.
+    void keep_recorded_extent();
+    std::optional<Extent> recorded_extent() const { return recorded_extent_; }
     /// [render] A graph calls this before each render call. Without a graph, the tap goes by its setup.
     void hear_from(const TapFeed& feed) noexcept { feed_ = &feed; }
 
@@ -40,6 +42,7 @@ private:
     bool start_if_due(SampleTime now) noexcept;
     void start_stream(SampleTime now, SampleTime start, Mark why) noexcept;
     StreamAudio call_processor(FrameCount frames, SampleTime now) noexcept;
+    std::optional<SampleTime> find_moved_end() const noexcept;
     void announce(SampleTime at, Mark mark) noexcept;
     void note(SampleTime at, Mark mark) noexcept;
     bool is_recording() const noexcept { return !is_repeatable_ && is_rehearsal(); }
@@ -60,6 +63,15 @@ private:
     /// The sources are rendering again what the stream already has.
     bool is_catching_up_ = false;
 
+    JumpLog& jumps_ = start_jump_log(*this);
+    std::optional<Extent> recorded_extent_;
+    std::shared_ptr<std::optional<SampleTime>> moved_end_ = std::make_shared<std::optional<SampleTime>>();
+    /// The processor has asked for more or fewer frames than it was asked for.
+    bool has_own_pace_ = false;
+    /// The end of the last call in which it took frames that its sources had declared.
+    SampleTime busy_until_;
+    SampleTime ended_at_;
+
     bool is_fresh_ = true;
     bool is_reset_ = false;
     bool on_demand_ = false;
@@ -72,5 +84,10 @@ private:
     /// The processor's output is its latency, and not audio, until here.
     SampleTime muted_until_;
 };
+
+/// Returns null unless the unit is a processing tap.
+TapUnit* as_tap(const Unit& unit) noexcept;
+/// Returns null unless it is one that `sets_its_own_pace`.
+TapUnit* as_pacing_tap(const Unit& unit) noexcept;
 
 } // namespace tapline

@@ -7,7 +7,7 @@
 namespace tapline {
 namespace {
 
-class UnitProcessor final : public RepeatableProcessor {
+class UnitProcessor final : public TapProcessor {
 public:
     explicit UnitProcessor(std::unique_ptr<Unit> unit) : unit_(std::move(unit)) {}
 
@@ -60,7 +60,9 @@ std::unique_ptr<TapProcessor> make_unit_processor(std::unique_ptr<Unit> unit) {
     if (!unit) {
         throw Error(ErrorCode::invalid_value, "a tap's processor needs a unit");
     }
-    return std::make_unique<UnitProcessor>(std::move(unit));
+    std::unique_ptr<TapProcessor> processor = std::make_unique<UnitProcessor>(std::move(unit));
+    processor->is_repeatable_ = true;
+    return processor;
 }
 
 } // namespace tapline

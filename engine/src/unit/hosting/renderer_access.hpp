@@ -12,6 +12,7 @@ struct RendererAccess {
     static const void* ramps(const HostedUnit& unit) noexcept {
         return unit.internals_->parameters.ramp_memory();
     }
+    static UnitRoles& roles(const HostedUnit& unit) noexcept { return unit.internals_->roles; }
     /// [render] Tells the unit's observers what the graph has done for it.
     static void notify(const HostedUnit& unit, const Notice& notice) noexcept {
         unit.internals_->notice_observers.call(notice);

@@ -11,6 +11,17 @@
 
 namespace tapline {
 
+class JumpLog;
+class TapUnit;
+
+/// What a graph must know of the engine's own units. A `dynamic_cast` cannot ask, since a user's unit may be
+/// compiled without run-time types.
+struct UnitRoles {
+    std::shared_ptr<JumpLog> jumps;
+    /// The unit itself, if it is a processing tap.
+    TapUnit* tap = nullptr;
+};
+
 /// The state with which a unit is hosted.
 ///
 /// A module has its own copy of the engine's code, and both that copy and the host's work on this struct. So
@@ -64,6 +75,7 @@ struct HostedUnit::Internals {
     /// What `set_output_format` has asked for, by bus.
     std::map<std::size_t, Format> wanted_outputs;
     std::shared_ptr<const Timeline> timeline;
+    UnitRoles roles;
 
     BusFormats formats;
     RenderSetup setup{.max_frames = 512};

@@ -14,7 +14,7 @@ std::vector<std::string> segment_mode_names() {
     return {"queue", "interrupt", "interrupt_at_loop"};
 }
 
-class Player final : public Unit, public LogsJumps {
+class Player final : public Unit {
 public:
     static UnitDescription describe() {
         std::vector<Field> segment = FileStretch::fields();
@@ -142,12 +142,12 @@ private:
     void on_rewind() noexcept override {
         queue_.clear();
         arrived_ = 0;
-        jumps->clear();
+        jumps_.clear();
     }
 
     void on_cue(SampleTime at, std::size_t index) noexcept override {
         if (queue_.is_cut_off_by(index)) {
-            jumps->add(at);
+            jumps_.add(at);
         }
         if (!queue_.arrive(index, completion_at(at))) {
             fail("too many segments are waiting; cue fewer", ErrorCode::event_queue_full);
@@ -185,6 +185,7 @@ private:
     std::vector<std::pair<SampleTime, std::size_t>> arrivals_;
     std::size_t arrived_ = 0;
     SegmentQueue queue_;
+    JumpLog& jumps_ = start_jump_log(*this);
     SampleTime end_;
 };
 
