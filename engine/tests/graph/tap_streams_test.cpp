@@ -177,8 +177,11 @@ TEST_F(TapStreams, MultiplyTheirPacesInSeriesWithoutAllocating) {
 TEST_F(TapStreams, HaveNoMoreThanASharedSourceGivesAndFlagWhatTheyLose) {
     Node& source = file();
     int calls = 0;
-    chain(engine,
-          {source, tap([&](FrameCount frames) { return ++calls == 1 || calls > 100 ? twice(frames) : 0; })});
+    const auto pause_and_hurry = [&](FrameCount frames) {
+        ++calls;
+        return calls == 1 || calls > 100 ? twice(frames) : 0;
+    };
+    chain(engine, {source, tap(pause_and_hurry)});
     engine.connect(source, engine.output());
     render(engine, 101'000, 1000);
     ASSERT_THAT(pulled.starts, ElementsAre(0, 1000));

@@ -94,7 +94,7 @@ void LiveEdit::undo() {
 /// Finds what the layout cannot: the converters whose input now goes on for longer than they were told, and
 /// the nodes that hear something else altogether.
 void LiveEdit::prepare_nodes() {
-    std::vector<Node*> outlasted;
+    std::vector<std::reference_wrapper<Node>> outlasted;
     const Layout& layout = engine_.layout_after_restarts();
     for (Node* node : layout.order()) {
         NodeState& state = state_of(*node);
@@ -106,10 +106,10 @@ void LiveEdit::prepare_nodes() {
         state.rewired = engine_.generation + 1;
         if (state.run && state.run->input_end < own.input_extent.end &&
             node->unit().description().converts_rate && !node->unit().description().offline) {
-            outlasted.push_back(node);
+            outlasted.emplace_back(*node);
         }
     }
-    std::ranges::for_each(outlasted, [this](Node* node) { engine_.suspend(*node); });
+    std::ranges::for_each(outlasted, [this](Node& node) { engine_.suspend(node); });
 }
 
 void LiveEdit::commit(bool may_refuse) {

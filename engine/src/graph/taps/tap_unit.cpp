@@ -122,7 +122,7 @@ RenderStatus TapUnit::on_render(const RenderContext& context) noexcept {
 }
 
 void TapUnit::take_input(const RenderContext& context) noexcept {
-    Puller* puller = feed_->puller;
+    const Puller* puller = feed_->puller;
     // A bypass plays the source as it is, so that must run at the engine's pace.
     on_demand_ = puller != nullptr && !is_bypassed();
     stream_->hear_from(*feed_, on_demand_);

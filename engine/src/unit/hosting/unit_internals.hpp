@@ -88,8 +88,8 @@ struct HostedUnit::Internals {
     /// A run lasts from `allocate` to `deallocate`, through any suspension. Other threads may make their
     /// calls all that time, so they check them against these copies.
     std::atomic<bool> is_in_run = false;
-    std::atomic<SampleRate> run_rate;
     std::atomic<bool> closes_loop = false;
+    std::atomic<SampleRate> run_rate;
 
     /// The plugin's history, `own_history`, or null if the latency cannot change.
     LatencyHistory* history = nullptr;
@@ -114,12 +114,13 @@ struct HostedUnit::Internals {
     /// The host has made a seek since then.
     bool has_jumped = false;
 
-    MidiBuffer midi_output;
-    /// The notes that the MIDI output has down, which a change of bypass releases.
-    HeldNotes sent_notes;
     bool preflighted = false;
     ErrorCode failure_code = ErrorCode::unit_failed;
     std::string_view failure;
+
+    MidiBuffer midi_output;
+    /// The notes that the MIDI output has down, which a change of bypass releases.
+    HeldNotes sent_notes;
 
     std::mutex observers_changing;
     ObserverList<ParameterObserver> parameter_observers;
