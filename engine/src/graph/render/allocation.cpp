@@ -63,21 +63,16 @@ void allocate(Node& node, const RenderSetup& setup) {
                                               1, setup.max_frames)};
 }
 
-/// Which nodes an offline unit hears, by their indices.
-std::vector<bool> heard_offline(const Layout& layout) {
-    std::vector<bool> is_heard(layout.nodes.size());
-    for (const Node* node : std::views::reverse(layout.order())) {
-        for (const auto& link : state_of(*node).links_in) {
-            if (is_heard[index_of(node)] || node->unit().description().offline) {
-                is_heard[index_of(link->from.node)] = true;
-            }
-        }
-    }
-    return is_heard;
+bool is_heard_offline(const Layout& layout, const Node& node) {
+    return std::ranges::any_of(layout.order(), [&](const Node* listener) {
+        return listener->unit().description().offline &&
+               node_and_its_sources(*listener, layout.nodes.size())[index_of(&node)];
+    });
 }
 
 /// Plays a processing tap to its end, which is known only then.
-void find_end(TapUnit& tap, const Node& node, const Layout& layout, Schedule& schedule) {
+void find_end(const Node& node, const Layout& layout, Schedule& schedule) {
+    TapUnit& tap = *as_tap(node.unit());
     const SampleTime declared = std::max(layout.of(&node).extent.end, SampleTime{1});
     schedule.preflight(node, [&] { return tap.moved_end()->value_or(declared); });
     tap.keep_recorded_extent();
@@ -92,7 +87,6 @@ void allocate_graph(Layout& layout, Schedule& schedule, FrameCount offline_lengt
             schedule.preflight(*node, [end = offline_end(layout, *node, offline_length)] { return end; });
         }
     };
-    const std::vector<bool> is_heard_offline = heard_offline(layout);
     schedule.begin();
     for (Node* node : layout.order()) {
         const Unit& unit = node->unit();
@@ -111,12 +105,12 @@ void allocate_graph(Layout& layout, Schedule& schedule, FrameCount offline_lengt
             waiting.push_back(node);
         }
         // The nodes after it must know its length when they are allocated.
-        const bool is_measured = as_pacing_tap(unit) != nullptr && is_heard_offline[index_of(node)] &&
+        const bool is_measured = as_pacing_tap(unit) != nullptr && is_heard_offline(layout, *node) &&
                                  layout.of(node).extent.end != SampleTime::never();
         if (unit.has_own_length() || is_measured) {
             preflight_waiting();
             if (is_measured) {
-                find_end(*as_tap(unit), *node, layout, schedule);
+                find_end(*node, layout, schedule);
             }
             settle_extents(layout);
             schedule.follow_extents(layout);

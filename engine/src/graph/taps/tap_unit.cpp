@@ -17,8 +17,7 @@ TapUnit::TapUnit(std::unique_ptr<TapProcessor> processor, bool follows_transport
     : Unit({.type = "processing_tap",
             .identity = {.component = {component_type::effect}},
             .follows_transport = follows_transport}),
-      processor_(std::move(processor)),
-      is_repeatable_(processor_ && processor_->is_repeatable_) {
+      processor_(std::move(processor)) {
     if (!processor_) {
         throw Error(ErrorCode::invalid_value, "a processing tap needs a processor");
     }
@@ -65,7 +64,7 @@ void TapUnit::on_prepare(const RenderSetup& setup) {
                                                      .max_input_frames = setup.max_input_frames,
                                                      .is_excerpt = setup.excerpt_end != SampleTime::never(),
                                                      // A unit does nothing at an end, and may ring on itself.
-                                                     .ends_when_quiet = !is_repeatable_});
+                                                     .ends_when_quiet = sets_its_own_pace()});
     lone_feed_ = {.end = setup.input_end,
                   .jumps = std::vector<JumpSource>(description().follows_transport ? 1 : 0)};
     feed_ = &lone_feed_;
@@ -223,7 +222,7 @@ bool TapUnit::start_if_due(SampleTime now) noexcept {
         start_stream(now, stream_->jump(), stream_->resumes() ? Mark::start : Mark::jump);
     } else if (!is_reset) {
         return false;
-    } else if (is_repeatable_ || stream_->first_unheard() <= now + offset_) {
+    } else if (!sets_its_own_pace() || stream_->first_unheard() <= now + offset_) {
         start_stream(now, now + offset_, Mark::start);
     } else {
         // The processor has had the frames that were read ahead. They are lost with its state, so it starts

@@ -15,7 +15,7 @@ public:
     std::optional<Priming> priming() const override;
 
     /// Whether the processor may pull more or fewer frames than it gives.
-    bool sets_its_own_pace() const noexcept { return !is_repeatable_; }
+    bool sets_its_own_pace() const noexcept { return !processor_->is_repeatable_; }
     /// Where the output ends, as far as is known after the last render call, if that is not where the sources
     /// declare. Only the thread that renders may read it, and it may outlive the tap.
     std::shared_ptr<const std::optional<SampleTime>> moved_end() const noexcept { return moved_end_; }
@@ -45,12 +45,11 @@ private:
     std::optional<SampleTime> find_moved_end() const noexcept;
     void announce(SampleTime at, Mark mark) noexcept;
     void note(SampleTime at, Mark mark) noexcept;
-    bool is_recording() const noexcept { return !is_repeatable_ && is_rehearsal(); }
+    bool is_recording() const noexcept { return sets_its_own_pace() && is_rehearsal(); }
     /// Whether the processor takes no more frames from this stream.
     bool is_idle() const noexcept { return has_ended_ || stream_->has_ended(); }
 
     std::unique_ptr<TapProcessor> processor_;
-    bool is_repeatable_;
     TapProcessor::Timing timing_;
     std::unique_ptr<TapStream> stream_;
     TapFeed lone_feed_;
