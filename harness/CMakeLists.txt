@@ -9,7 +9,7 @@ set_target_properties(tapline_harness_code PROPERTIES OUTPUT_NAME tapline_harnes
 target_link_libraries(tapline_harness_code
   PUBLIC tapline::device_sim
   PRIVATE fmt::fmt yaml-cpp pugixml::pugixml PkgConfig::XxHash PkgConfig::Ebur128 PkgConfig::Flac Threads::Threads
-          $<BUILD_INTERFACE:tapline_engine_internal>
+          $<BUILD_INTERFACE:tapline_engine_internal> $<BUILD_INTERFACE:tapline_device_sim_internal>
           $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> $<BUILD_INTERFACE:Eigen3::Eigen>)
 target_include_directories(tapline_harness_code PRIVATE internal)
 
@@ -23,7 +23,7 @@ tapline_export(tapline_harness harness)
 # What the project's own programs link: the harness, with the headers that are not installed.
 add_library(tapline_harness_internal INTERFACE)
 target_include_directories(tapline_harness_internal INTERFACE internal)
-target_link_libraries(tapline_harness_internal INTERFACE tapline_harness_code tapline_engine_internal fmt::fmt)
+target_link_libraries(tapline_harness_internal INTERFACE tapline_harness_code tapline_engine_internal tapline_device_sim_internal fmt::fmt)
 
 if(TARGET GTest::gmock)
   add_library(tapline_gtest STATIC src/gtest/matchers.cpp)
@@ -53,6 +53,7 @@ if(TAPLINE_TESTS)
     TAPLINE_BUILD_DIR="${PROJECT_BINARY_DIR}")
   target_sources(harness_tests PRIVATE tests/process.cpp tests/workspace.cpp tests/report/browser.cpp
     tests/scenario/schema_cases.cpp)
+  target_include_directories(harness_tests PRIVATE fixtures)
   # The adapted libraries are held to direct calls.
   target_link_libraries(harness_tests PRIVATE PkgConfig::Libraries)
   target_include_directories(harness_tests SYSTEM PRIVATE ${PROJECT_BINARY_DIR}/libraries)

@@ -49,7 +49,8 @@ install_test_packages() {
     install_build_packages librapidcheck-dev libsoxr-dev libsamplerate0-dev flac xxhash bsdutils jackd2 pulseaudio \
         libasound2-plugins ffmpeg sox lame lv2-examples mda-lv2 swh-lv2 x42-plugins zam-plugins chromium \
         python3-jsonschema python3-yaml graphviz git dpkg-dev file groff-base locales valgrind doctest-dev lld \
-        juce-modules-source libspeexdsp-dev libsoundtouch-dev faust clang-19 libclang-rt-19-dev "$@"
+        juce-modules-source libspeexdsp-dev libsoundtouch-dev faust clang-19 libclang-rt-19-dev alsa-utils \
+        portaudio19-dev gstreamer1.0-tools gstreamer1.0-alsa gstreamer1.0-plugins-base gstreamer1.0-plugins-good "$@"
 }
 
 # Builds these targets in build/address-sanitizer, with UBSan too, and with libFuzzer's probes in the parsers.

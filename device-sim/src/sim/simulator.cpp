@@ -181,6 +181,11 @@ private:
             tell({.kind = Kind::channel_change});
             break;
         case Fault::Kind::disconnect: disconnect(length); break;
+        case Fault::Kind::suspend:
+            tell({.kind = Kind::suspend});
+            gap(length);
+            tell({.kind = Kind::resume, .frames = length});
+            break;
         case Fault::Kind::fail_start: break;
         }
         return 0;

@@ -8,6 +8,12 @@
 
 namespace tapline {
 
+/// The host time that passes while a clock that runs this much fast counts `own`.
+inline std::chrono::nanoseconds in_host_time(std::chrono::nanoseconds own, double drift_ppm) {
+    const double gained = static_cast<double>(own.count()) * drift_ppm / (1e6 + drift_ppm);
+    return own - std::chrono::nanoseconds{std::llround(gained)};
+}
+
 /// A simulated device's time: its frame count, its callbacks' sizes, and when the host sees them.
 class VirtualClock {
 public:
@@ -34,9 +40,7 @@ public:
     /// The next frame's timestamp, without jitter.
     Timestamp ideal() const {
         const std::chrono::nanoseconds own = epoch_time_ + elapsed_at(SampleTime{since_epoch_}, rate_);
-        const double gained = static_cast<double>(own.count()) * setup_.drift_ppm / (1e6 + setup_.drift_ppm);
-        return {position() + setup_.start_time.frame(),
-                own - std::chrono::nanoseconds{std::llround(gained)} + replay_offset_};
+        return {position() + setup_.start_time.frame(), in_host_time(own, setup_.drift_ppm) + replay_offset_};
     }
 
     /// Chooses the size and the host time of the next callback.

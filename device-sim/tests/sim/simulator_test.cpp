@@ -178,6 +178,12 @@ TEST(Faults, PlayGoesOnWhereItWasWhenADeviceReturns) {
     EXPECT_THAT(stage.events, ElementsAre("700 device_disconnect 0", "700 device_reconnect 2000"));
 }
 
+TEST(Faults, PlayGoesOnWhereItWasWhenADeviceWakes) {
+    Stage stage({.faults = {{.kind = suspend, .at = frames(700), .length = frames(2000)}}});
+    EXPECT_EQ(part(stage.run().speaker(), 0, 6800), with_gap(manual_tone(), 700, 2000));
+    EXPECT_THAT(stage.events, ElementsAre("700 device_suspend 0", "700 device_resume 2000"));
+}
+
 TEST(Faults, ADeviceThatIsLostEndsTheRun) {
     Stage stage({.faults = {{.kind = disconnect, .at = frames(700)}}});
     EXPECT_EQ(stage.run().rendered.audio.front(), manual_tone(700));

@@ -29,10 +29,24 @@ struct Launch {
     bool fixed_addresses = false;
 };
 
+/// A launch's arguments and environment as `exec` takes them: pointers, with a null after the last.
+struct ProgramArguments {
+    explicit ProgramArguments(const Launch& launch);
+    ProgramArguments(const ProgramArguments&) = delete;
+    ProgramArguments& operator=(const ProgramArguments&) = delete;
+
+    std::vector<std::string> words;
+    std::vector<std::string> variables;
+    std::vector<char*> argv;
+    std::vector<char*> environment;
+};
+
 /// How a process ended. The default value stands for an ending that the system did not report.
 class Ending {
 public:
     Ending() = default;
+    /// From a status as `waitpid` gives it.
+    explicit Ending(int status) noexcept : status_(status) {}
 
     /// Returns the status that it exited with, or none if it did not exit by itself.
     std::optional<int> exit_status() const noexcept;

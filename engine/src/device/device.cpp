@@ -24,9 +24,11 @@ float quantized(float sample, SampleFormat format) noexcept {
 }
 
 std::string_view to_string(DeviceEvent::Kind kind) {
-    constexpr std::array<std::string_view, 8> names{"xrun",           "overrun",           "rate_change",
-                                                    "channel_change", "device_disconnect", "device_reconnect",
-                                                    "device_lost",    "start_failed"};
+    constexpr std::array<std::string_view, 10> names{
+        "xrun",           "overrun",           "rate_change",
+        "channel_change", "device_disconnect", "device_reconnect",
+        "device_lost",    "start_failed",      "device_suspend",
+        "device_resume"};
     return names.at(static_cast<std::size_t>(kind));
 }
 

@@ -74,6 +74,12 @@ void set_signals_and_group(const Launch& launch, posix_spawnattr_t& attributes) 
 
 } // namespace
 
+ProgramArguments::ProgramArguments(const Launch& launch)
+    : words(launch.argv),
+      variables(launch.variables),
+      argv(argument_pointers(words)),
+      environment(environment_with(variables)) {}
+
 std::optional<int> Ending::exit_status() const noexcept {
     return status_ != -1 && WIFEXITED(status_) ? std::optional{WEXITSTATUS(status_)} : std::nullopt;
 }
@@ -96,10 +102,7 @@ std::string Ending::description() const {
 }
 
 Process::Process(const Launch& launch, std::string_view remedy) {
-    std::vector<std::string> words = launch.argv;
-    std::vector<std::string> variables = launch.variables;
-    const std::vector<char*> argv = argument_pointers(words);
-    const std::vector<char*> environment = environment_with(variables);
+    const ProgramArguments arguments(launch);
 
     posix_spawn_file_actions_t actions;
     ::posix_spawn_file_actions_init(&actions);
@@ -112,8 +115,8 @@ Process::Process(const Launch& launch, std::string_view remedy) {
     if (persona != -1) {
         ::personality(static_cast<unsigned>(persona) | ADDR_NO_RANDOMIZE);
     }
-    const int error =
-        ::posix_spawnp(&id_, argv.front(), &actions, &attributes, argv.data(), environment.data());
+    const int error = ::posix_spawnp(&id_, arguments.argv.front(), &actions, &attributes,
+                                     arguments.argv.data(), arguments.environment.data());
     if (persona != -1) {
         ::personality(static_cast<unsigned>(persona));
     }

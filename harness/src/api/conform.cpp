@@ -5,6 +5,7 @@
 #include "run/interruptible.hpp"
 #include "run/jobs/jobs.hpp"
 #include "run/options.hpp"
+#include "run/program_examination.hpp"
 #include "run/workers.hpp"
 
 #include <tapline/core/wording.hpp>
@@ -18,13 +19,13 @@
 namespace tapline::harness {
 namespace {
 
-/// In the order that they run.
-std::vector<std::string> checks_among(const std::vector<std::string>& wanted) {
-    std::vector<std::string> checks = conformance_checks();
-    // Without `load`, a subject that cannot load would pass by skipping the rest.
-    std::vector<std::string> kept{load_check.id};
+/// The checks that are wanted, in the order that they run.
+std::vector<std::string> checks_among(std::vector<std::string> checks,
+                                      const std::vector<std::string>& wanted) {
+    // Without the first, a subject that cannot load would pass by skipping the rest.
+    std::vector<std::string> kept{checks.front()};
     for (const std::string& check : wanted) {
-        kept.push_back(checked_check_id(check, "check"));
+        kept.push_back(checked_check_id(check, "check", checks));
     }
     std::erase_if(
         checks, [&](const std::string& id) { return !wanted.empty() && std::ranges::count(kept, id) == 0; });
@@ -37,22 +38,31 @@ Hosting hosting_of(const Subject& subject, const Options& options) {
     return hosting;
 }
 
-Finding make_unless_skipped(const Examination& examination, const std::string& check,
+/// The options, with the checks to leave out spelt as their ids.
+ConformOptions with_checked_skips(ConformOptions options, const std::vector<std::string>& ids) {
+    for (std::string& check : options.skip) {
+        check = checked_check_id(check, "skip", ids);
+    }
+    return options;
+}
+
+/// A subject that fails the first check fails it even if that was left out.
+Finding make_unless_skipped(const auto& examination, const std::string& check, bool is_first,
                             const ConformOptions& options) {
-    if (std::ranges::count(options.skip, check) > 0 && (check != load_check.id || examination.has_loaded())) {
+    if (std::ranges::count(options.skip, check) > 0 && (!is_first || examination.has_loaded())) {
         return {.check = check, .verdict = {Grade::skipped, "it was left out on request"}};
     }
     return examination.make(check, options.failures);
 }
 
-std::vector<Finding> make_checks(const Examination& examination, const std::vector<std::string>& checks,
+std::vector<Finding> make_checks(const auto& examination, const std::vector<std::string>& checks,
                                  const ConformOptions& options, const Baseline& baseline) {
     std::vector<Finding> findings(checks.size());
     std::vector<std::exception_ptr> errors(checks.size());
     const auto make = [&](std::size_t index) {
         try {
             if (!is_interrupted()) {
-                findings[index] = make_unless_skipped(examination, checks[index], options);
+                findings[index] = make_unless_skipped(examination, checks[index], index == 0, options);
                 baseline.apply_to(findings[index]);
             }
         } catch (...) {
@@ -77,27 +87,12 @@ std::vector<Finding> make_checks(const Examination& examination, const std::vect
     return findings;
 }
 
-} // namespace
-
-Conformance conform(const Subject& subject, const ConformOptions& options) {
-    // The threads inherit this. Without it, a program that flushes denormals would never see one.
-    const FloatEnvironment arithmetic;
-    const std::vector<std::string> checks = checks_among(options.checks);
-    ConformOptions checked = options;
-    for (std::string& check : checked.skip) {
-        check = checked_check_id(check, "skip");
-    }
-    const Baseline baseline = options.baseline.empty() ? Baseline{} : Baseline::read(options.baseline);
-    const Options hosted{.timeout = options.timeout, .host_program = options.host_program};
-    require_usable(hosted);
-    const Examination examination(subject, hosting_of(subject, hosted));
-    if (options.on_warning) {
-        std::ranges::for_each(examination.doubts(), options.on_warning);
-    }
+Conformance examine(const auto& examination, const std::vector<std::string>& checks,
+                    const ConformOptions& options, const Baseline& baseline) {
     if (options.on_start) {
         options.on_start(checks.size());
     }
-    Conformance conformance{make_checks(examination, checks, checked, baseline)};
+    Conformance conformance{make_checks(examination, checks, options, baseline)};
     if (std::optional<Finding> lack = lack_of_coverage(conformance.findings, !options.checks.empty())) {
         // No baseline excuses a subject whose code never ran.
         if (examination.has_loaded()) {
@@ -109,6 +104,41 @@ Conformance conform(const Subject& subject, const ConformOptions& options) {
         }
     }
     return conformance;
+}
+
+Baseline baseline_of(const ConformOptions& options) {
+    return options.baseline.empty() ? Baseline{} : Baseline::read(options.baseline);
+}
+
+} // namespace
+
+Conformance conform(const Subject& subject, const ConformOptions& options) {
+    // The threads inherit this. Without it, a program that flushes denormals would never see one.
+    const FloatEnvironment arithmetic;
+    const std::vector<std::string> checks = checks_among(conformance_checks(), options.checks);
+    const ConformOptions checked = with_checked_skips(options, conformance_checks());
+    const Baseline baseline = baseline_of(options);
+    const Options hosted{.timeout = options.timeout, .host_program = options.host_program};
+    require_usable(hosted);
+    const Examination examination(subject, hosting_of(subject, hosted));
+    if (options.on_warning) {
+        std::ranges::for_each(examination.doubts(), options.on_warning);
+    }
+    return examine(examination, checks, checked, baseline);
+}
+
+Conformance conform_program(const std::vector<std::string>& argv, const ConformOptions& options) {
+    const FloatEnvironment arithmetic;
+    if (argv.empty() || argv.front().empty()) {
+        throw Error(ErrorCode::invalid_value, "there is no program to check; name it and its arguments");
+    }
+    const std::vector<std::string> checks = checks_among(program_check_ids(), options.checks);
+    ConformOptions checked = with_checked_skips(options, program_check_ids());
+    checked.jobs = 1;
+    const Baseline baseline = baseline_of(options);
+    require_usable({.timeout = options.timeout});
+    return examine(ProgramExamination(argv, {.program_patience = options.timeout}, options.duration), checks,
+                   checked, baseline);
 }
 
 Conformance::operator bool() const {

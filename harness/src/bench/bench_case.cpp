@@ -84,6 +84,11 @@ Measurement bench_case(const Case& scenario, const Benching& benching) {
     hosting.isolation.patience = benching.patience;
     measurement.result =
         with_prepared(scenario, hosting, [&](const PreparedScenario& prepared, Result& result) {
+            if (prepared.program) {
+                result.status = Status::skipped;
+                result.notes.emplace_back("a program runs in virtual time, so there is nothing to time");
+                return;
+            }
             if (prepared.length == 0) {
                 throw std::runtime_error(
                     "it renders no frames, so there is nothing to time; give it a 'duration'");

@@ -32,7 +32,9 @@ namespace tapline::harness {
     KIND(latency)                                                                                            \
     KIND(priming)                                                                                            \
     KIND(log)                                                                                                \
-    KIND(conforms)
+    KIND(conforms)                                                                                           \
+    KIND(recovery)                                                                                           \
+    KIND(program_conforms)
 
 #define TAPLINE_DECLARE_EXPECTATION(name) ExpectationKind name##_expectation();
 TAPLINE_EXPECTATION_KINDS(TAPLINE_DECLARE_EXPECTATION)

@@ -73,14 +73,25 @@ inline constexpr FailureKind xrun{.name = "xrun",
                                           "the timestamps say nothing. It is not a wrong result",
                                   .details = {frame_detail}};
 
-inline constexpr FailureKind crash{
-    .name = "crash",
-    .help = "[Foreign code](your-code.md#isolation) crashed, hung, exited or flooded its output",
-    .details = {node_detail, frame_detail}};
+inline constexpr FailureKind crash{.name = "crash",
+                                   .help = "[Foreign code](your-code.md#isolation) crashed, hung, exited or "
+                                           "flooded its output, or a program crashed",
+                                   .details = {node_detail, frame_detail}};
 
 inline constexpr FailureKind unit{.name = "unit",
                                   .help = "[Foreign code](your-code.md#isolation) reported an error",
                                   .details = {node_detail, frame_detail}};
+
+inline constexpr FailureKind program{.name = "program",
+                                     .help =
+                                         "A [program](programs.md#when-a-program-fails) hung, spun, outlived "
+                                         "`duration`, exited with another status, or never used the device",
+                                     .details = {frame_detail}};
+
+inline constexpr FailureKind escape{.name = "escape",
+                                    .help = "A [program](programs.md#the-virtual-clock) depends on something "
+                                            "that runs in real time. No `known_failure` excuses that",
+                                    .details = {frame_detail}};
 
 inline constexpr FailureKind timeout{
     .name = "timeout", .help = "The render took longer than `--timeout`", .details = {frame_detail}};
@@ -97,7 +108,7 @@ inline constexpr FailureKind mutation{
 
 inline constexpr FailureKind conformance{
     .name = "conformance",
-    .help = "A node failed a [check](conform.md#reproducing-a-failure) that `expect` names",
+    .help = "A node or a program failed a [check](conform.md#reproducing-a-failure) that `expect` names",
     .details = {node_detail, frame_detail}};
 
 inline constexpr FailureKind missing_golden{.name = "missing_golden", .help = "The scenario has no golden"};
@@ -122,10 +133,11 @@ inline constexpr FailureKind input{.name = "input",
 
 /// Every kind, in the order of the reference table.
 inline constexpr std::array all{
-    &audio,          &length,         &format,      &timestamps,      &midi,     &log,
-    &latency,        &priming,        &graph,       &non_finite,      &xrun,     &crash,
-    &unit,           &timeout,        &expectation, &unexpected_pass, &mutation, &conformance,
-    &missing_golden, &damaged_golden, &budget,      &interrupted,     &input};
+    &audio,    &length,      &format,         &timestamps,     &midi,        &log,
+    &latency,  &priming,     &graph,          &non_finite,     &xrun,        &crash,
+    &unit,     &program,     &escape,         &timeout,        &expectation, &unexpected_pass,
+    &mutation, &conformance, &missing_golden, &damaged_golden, &budget,      &interrupted,
+    &input};
 
 } // namespace failure_kind
 

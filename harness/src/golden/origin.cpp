@@ -1,6 +1,7 @@
 #include "golden/origin.hpp"
 
 #include "text/map_reader.hpp"
+#include "text/shape.hpp"
 #include "text/text.hpp"
 #include "trace/hash.hpp"
 
@@ -134,6 +135,27 @@ std::map<std::string, std::string> hashes_of_nodes(const PreparedScenario& prepa
     return hashes;
 }
 
+/// The format and the length are left out, since the program chooses them.
+std::string hash_of_program(const ScenarioSpec& scenario) {
+    Hash hash;
+    for (const std::string& word : scenario.program->argv) {
+        hash.add(in_quotes(word.starts_with('/') ? portable(word) : word));
+    }
+    for (const auto& [name, value] : scenario.program->variables) {
+        hash.add(fmt::format("\nenv {} {}", in_quotes(name), in_quotes(value)));
+    }
+    for (const TapSpec& tap : scenario.device_taps) {
+        hash.add(
+            fmt::format("\ntap {} {} {}", in_quotes(tap.name), tap.bus.node, time_text(tap.buffer_size)));
+    }
+    const bool runs_to_the_end = scenario.program->exit != ProgramSpec::Exit::status && scenario.duration;
+    hash.add(fmt::format("\n{} {} {}\n", scenario.rate.value_or(SampleRate{0}).hz(),
+                         scenario.channels.value_or(0),
+                         runs_to_the_end ? time_text(*scenario.duration) : ""));
+    hash.add(scenario.device.text);
+    return hash.text();
+}
+
 std::string hash_of_meaning(const PreparedScenario& prepared) {
     std::vector<std::string> lines{fmt::format("engine {} {} {}", prepared.format.rate.hz(),
                                                prepared.format.channels, prepared.length.count())};
@@ -170,13 +192,21 @@ std::vector<std::string> input_files(const ScenarioSpec& scenario) {
         }
     }
     paths.insert(paths.end(), scenario.device.files.begin(), scenario.device.files.end());
+    if (scenario.program) {
+        // A program may have removed its input.
+        std::ranges::copy_if(
+            scenario.program->files, std::back_inserter(paths),
+            [&](const std::string& path) { return std::filesystem::exists(scenario.resolve(path)); });
+    }
     std::ranges::sort(paths);
     paths.erase(std::ranges::unique(paths).begin(), paths.end());
     return paths;
 }
 
 Origin origin_of(const PreparedScenario& prepared) {
-    Origin origin{.scenario = hash_of_meaning(prepared), .nodes = hashes_of_nodes(prepared)};
+    Origin origin = prepared.scenario.program
+                        ? Origin{.scenario = hash_of_program(prepared.scenario)}
+                        : Origin{.scenario = hash_of_meaning(prepared), .nodes = hashes_of_nodes(prepared)};
     for (const std::string& path : input_files(prepared.scenario)) {
         origin.files[portable(path)] += hash_of_file(prepared.scenario.resolve(path));
     }

@@ -1,6 +1,7 @@
 #include "run/examination.hpp"
 
 #include "conform/write_trial.hpp"
+#include "run/saved_failure.hpp"
 #include "scenario/read/load_scenario.hpp"
 #include "text/text.hpp"
 
@@ -12,25 +13,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <fstream>
 #include <set>
 #include <utility>
 
 namespace tapline::harness {
 namespace {
-
-constexpr std::string_view saved_heading = "# Saved by `tapline conform`";
-
-/// Where to save a check's failure. An earlier one is overwritten, unless a user has removed its heading.
-std::filesystem::path failure_file(const std::filesystem::path& folder, const std::string& check) {
-    for (int number = 1;; ++number) {
-        std::filesystem::path file =
-            folder / fmt::format("{}{}.yaml", check, number == 1 ? "" : fmt::format("-{}", number));
-        if (std::string line; !std::getline(std::ifstream(file), line) || line.starts_with(saved_heading)) {
-            return file;
-        }
-    }
-}
 
 NamedValues params_of(const Subject& plugin) {
     return plugin.settings.has("params") ? plugin.settings.named_values("params") : NamedValues{};
@@ -76,7 +63,7 @@ std::optional<Finding> lack_of_coverage(std::span<const Finding> findings, bool 
     const auto lack_in = [&](const Finding& finding) {
         return lack(fmt::format(" for '{}': {}", finding.check, finding.verdict.message));
     };
-    const auto is_load = [](const Finding& finding) { return finding.check == load_check.id; };
+    const auto is_load = [&](const Finding& finding) { return &finding == findings.data(); };
     // `repeatable` tells whether the subject is silent. Where that is left out, any comparison has to.
     const bool is_silence_known = std::ranges::any_of(findings, [](const Finding& finding) {
         return finding.check == repeatable_check.id && finding.verdict.grade != Grade::skipped;
@@ -85,7 +72,7 @@ std::optional<Finding> lack_of_coverage(std::span<const Finding> findings, bool 
     for (const Finding& finding : findings) {
         const Hindrance hindrance = finding.verdict.hindrance;
         if (is_load(finding) && finding.is_known) {
-            return lack(", since it fails the check 'load'; mend that first");
+            return lack(fmt::format(", since it fails the check '{}'; mend that first", finding.check));
         }
         if (were_named && hindrance != Hindrance::none) {
             return lack_in(finding);
@@ -277,11 +264,7 @@ Finding Examination::make(const std::string& id, const std::filesystem::path& fo
         }
     }
     if (finding.verdict.grade == Grade::failed && !folder.empty()) {
-        finding.scenario = failure_file(folder, id);
-        write_file(finding.scenario, [&](std::ostream& out) {
-            out << saved_heading << ": " << printable(finding.verdict.message) << "\n"
-                << text_of(worst, check, subject_in(worst));
-        });
+        save_failure(finding, folder, text_of(worst, check, subject_in(worst)));
     }
     finding.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
     return finding;

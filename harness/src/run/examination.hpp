@@ -11,7 +11,7 @@ namespace tapline::harness {
 
 /// Returns a failure named `coverage` if no check fails the run and yet the findings do not show the subject
 /// to be sound. That is so if it put out only silence, or if the checks `were_named` by the user and one of
-/// them could not be made. There must be at least one finding.
+/// them could not be made. The first finding must be that of the check which the others need.
 std::optional<Finding> lack_of_coverage(std::span<const Finding> findings, bool were_named);
 
 /// Makes conformance checks on one subject, in scenarios that it writes itself.

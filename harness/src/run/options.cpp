@@ -1,6 +1,7 @@
 #include "run/options.hpp"
 
 #include "conform/checks.hpp"
+#include "conform/program/program_checks.hpp"
 #include "run/jobs/jobs.hpp"
 #include "text/text.hpp"
 
@@ -12,6 +13,7 @@ Hosting hosting_of(const Options& options) {
     Hosting hosting{.foreign_code = options.in_process ? ForeignCode::in_process : ForeignCode::isolated};
     if (options.timeout) {
         hosting.isolation.patience = *options.timeout;
+        hosting.program_patience = hosting.program_timeout = options.timeout;
     }
     if (environment("TAPLINE_HOST").empty()) {
         hosting.isolation.host_program = options.host_program;
@@ -46,9 +48,14 @@ void require_usable(const Options& options) {
     render_options_of(options);
 }
 
-std::string checked_check_id(const std::string& id, const std::string& option) {
+std::vector<std::string> check_ids(bool of_programs) {
+    return of_programs ? program_check_ids() : conformance_checks();
+}
+
+std::string checked_check_id(const std::string& id, const std::string& option,
+                             const std::vector<std::string>& ids) {
     return std::get<std::string>(
-        checked_value({.name = option, .kind = FieldKind::choice, .choices = conformance_checks()}, id));
+        checked_value({.name = option, .kind = FieldKind::choice, .choices = ids}, id));
 }
 
 } // namespace tapline::harness

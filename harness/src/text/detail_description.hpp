@@ -20,7 +20,9 @@ enum class DetailType : std::uint8_t {
     /// `node` for a node's first bus, or else `node.number` or `node.midi`.
     bus,
     /// A MIDI channel's number, or `all`.
-    midi_channel
+    midi_channel,
+    /// `playback` or `capture`.
+    stream
 };
 
 /// The type in the words of a reference table.
@@ -30,6 +32,7 @@ constexpr std::string_view to_string(DetailType type) {
     case DetailType::integer: return "whole number";
     case DetailType::boolean: return "true or false";
     case DetailType::matrix: return "rows of numbers";
+    case DetailType::stream:
     case DetailType::text: return "text";
     case DetailType::node: return "node";
     case DetailType::tap: return "tap";

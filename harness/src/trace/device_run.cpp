@@ -18,6 +18,8 @@ LogEntry device_log_entry(SampleTime at, const DeviceEvent& event, const DeviceF
             at, {{"channels", static_cast<std::int64_t>(format.output_channels)}});
     case disconnect: return log_kind::device_disconnect.entry(at);
     case reconnect: return log_kind::device_reconnect.entry(at, {frames});
+    case suspend: return log_kind::device_suspend.entry(at);
+    case resume: return log_kind::device_resume.entry(at, {frames});
     case start_failed: return log_kind::start_failed.entry(at);
     case lost: break;
     }

@@ -1,10 +1,12 @@
 #include "trace/record.hpp"
 
 #include "platform/interruption.hpp"
+#include "program/program_log.hpp"
 #include "trace/buffer_times.hpp"
 #include "trace/device_run.hpp"
 #include "trace/event_recorder.hpp"
 #include "trace/hash.hpp"
+#include "trace/program_playback.hpp"
 
 #include <tapline/io/audio_file.hpp>
 
@@ -158,9 +160,31 @@ NodeTrace trace_of(const Node& node) {
     return trace;
 }
 
+Trace record_program(const PreparedScenario& prepared, const AudioSink& sink) {
+    Trace trace{.log = log_of(prepared.program->run)};
+    for (std::size_t index = 0; index < prepared.taps.size(); ++index) {
+        const TapPlan& tap = prepared.taps[index];
+        TapRecorder recorder{.trace = {.format = tap.format}};
+        play_back(prepared, tap, [&](ConstAudioView audio, const Timestamp& time) {
+            stop_if_interrupted();
+            recorder.add(audio, time);
+            sink(index, audio);
+        });
+        recorder.trace.hash = recorder.hash.text();
+        trace.taps[tap.spec.name] = std::move(recorder.trace);
+    }
+    if (prepared.program->flaw) {
+        throw ProgramFailed(prepared.program, std::move(trace));
+    }
+    return trace;
+}
+
 } // namespace
 
 Trace record(const PreparedScenario& prepared, const RenderOptions& rendering, const AudioSink& sink) {
+    if (prepared.program) {
+        return record_program(prepared, sink);
+    }
     Engine& engine = *prepared.engine;
     BlockSizes blocks(rendering, prepared.scenario.block_size);
     engine.enable_manual_rendering(prepared.format, blocks.largest());

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "program/program_take.hpp"
 #include "scenario/build/prepared_scenario.hpp"
 
 #include <tapline/harness/trace.hpp>
@@ -37,8 +38,19 @@ struct TimedOut : std::runtime_error {
     std::int64_t frame;
 };
 
+/// What `record` throws for a program whose run has a flaw, once the sink has got all its audio.
+struct ProgramFailed : std::runtime_error {
+    ProgramFailed(std::shared_ptr<const ProgramTake> run, Trace whole)
+        : std::runtime_error(run->flaw->message),
+          take(std::move(run)),
+          trace(std::make_shared<Trace>(std::move(whole))) {}
+
+    std::shared_ptr<const ProgramTake> take;
+    std::shared_ptr<const Trace> trace;
+};
+
 /// Renders the prepared scenario from its start to its end. Throws `Error` if a unit or the sink fails,
-/// `TimedOut` after the time-out, and `std::runtime_error` if the program is interrupted.
+/// `TimedOut` after the time-out, `ProgramFailed`, and `std::runtime_error` if the program is interrupted.
 Trace record(const PreparedScenario& prepared, const RenderOptions& rendering, const AudioSink& sink);
 
 /// For a golden, only the taps that store more than a hash get a file, and the manifest keeps their layouts.

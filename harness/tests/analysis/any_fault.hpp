@@ -18,6 +18,7 @@ struct FaultTrial {
     /// These go into the scenario, for a fault that is not in the audio.
     std::string events;
     std::string converter = "{type: converter, sample_rate: 44100, prime: none}";
+    std::string program_flaw = "none";
 
     Signal& samples() { return wet[channel]; }
     /// Replaces this many frames from `at` on, or the last ones if those would not fit.
@@ -35,6 +36,8 @@ struct FaultKind {
     std::function<Signal(unsigned)> sound;
     std::string entry;
     std::function<void(FaultTrial&)> spoil;
+    /// Gives the sections that stand in place of the usual graph, if it is set.
+    std::function<std::string(const FaultTrial&)> sections;
 };
 
 inline Signal quiet_tone(unsigned /*channel*/) {

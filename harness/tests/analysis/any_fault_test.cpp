@@ -113,6 +113,11 @@ const std::map<std::string, FaultKind>& fault_kinds() {
 class AnyFault : public Workspace, public testing::WithParamInterface<std::string> {
 protected:
     void write_case(const std::string& name, const Channels& dry, const FaultTrial& trial) const {
+        if (const FaultKind& kind = fault_kinds().at(GetParam()); kind.sections) {
+            write("scenarios/" + name + ".yaml", fmt::format("tapline: 1\n{}golden: none\nexpect: [{{{}}}]\n",
+                                                             kind.sections(trial), kind.entry));
+            return;
+        }
         write_wav(path("scenarios/" + name + "-dry.wav"), dry);
         write_wav(path("scenarios/" + name + "-wet.wav"), trial.wet);
         write("scenarios/" + name + ".yaml",

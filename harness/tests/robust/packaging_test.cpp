@@ -34,6 +34,8 @@ TEST_F(Packaging, TheDebianPackageStandsAlone) {
     succeeds({program, "init"});
     edit("scenarios/tone.yaml", "type: gain,", "type: gain, isolate: true,");
     EXPECT_THAT(succeeds({program, "run"}), HasSubstr("1 passed"));
+    EXPECT_THAT(succeeds({program, "conform", "program", "--", "arecord", "-d", "2", "{out}"}),
+                HasSubstr("5 passed"));
     EXPECT_THAT(succeeds({program, "bench", "--repetitions", "1"}), HasSubstr("times real time"));
     EXPECT_THAT(
         succeeds({"groff", "-man", "-ww", "-Tascii", "-P-cbou", "root/usr/share/man/man1/tapline.1"}),

@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <utility>
 
 namespace tapline::test {
 namespace {
@@ -146,7 +147,14 @@ std::vector<Json> spellings_for(const Field& field) {
 class CaseMaker {
 public:
     explicit CaseMaker(const Registry& registry) : registry_(registry) {
-        walk_inside(harness::scenario_shape(), {"", [](Json whole) { return whole; }});
+        const auto with_graph_or_program = [](Json whole) {
+            if (whole.contains("program")) {
+                whole.erase("nodes");
+                whole.erase("connect");
+            }
+            return whole;
+        };
+        walk_inside(harness::scenario_shape(), {"", with_graph_or_program});
     }
 
     SchemaCases made;

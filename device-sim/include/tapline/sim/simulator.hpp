@@ -34,6 +34,8 @@ struct Fault {
         disconnect,
         /// The first `value` starts fail.
         fail_start,
+        /// The device sleeps for `length`, as a laptop's does.
+        suspend,
     };
 
     Kind kind = Kind::xrun;

@@ -91,6 +91,9 @@ struct DeviceEvent {
         lost,
         /// A start has failed. This comes from `DeviceHost`, which may try again, and never from a device.
         start_failed,
+        /// The device has gone to sleep, or has woken after `frames`.
+        suspend,
+        resume,
     };
 
     Kind kind = Kind::xrun;

@@ -15,7 +15,8 @@ struct ConformOptions {
     std::filesystem::path failures;
     /// How many threads share the checks. With more than one, units of the subject run side by side.
     std::size_t jobs = 1;
-    /// How long one call into a plugin or a module may take.
+    /// How long one call into a plugin or a module may take, and how much processor time a program may use
+    /// while its virtual time stands still.
     std::chrono::milliseconds timeout = std::chrono::seconds{10};
     /// As in `Options`.
     std::filesystem::path host_program = TAPLINE_HOST_PROGRAM;
@@ -30,6 +31,8 @@ struct ConformOptions {
     std::filesystem::path baseline;
     /// Hears, before the checks, of each value in a plugin's `params` that the plugin shows as another.
     std::function<void(const std::string&)> on_warning;
+    /// For a program: the virtual time after which one that still plays or records counts as endless.
+    std::chrono::milliseconds duration = std::chrono::seconds{120};
 };
 
 /// What came of the conformance checks on one subject.
@@ -50,6 +53,11 @@ struct [[nodiscard]] Conformance {
 /// a child process are skipped, and an exception from its `on_` functions that is no `Error` reaches the
 /// caller.
 Conformance conform(const Subject& subject, const ConformOptions& options = {});
+
+/// As `tapline conform program`: runs a whole program in the working folder, on the simulated device, with
+/// and without faults. Its checks are made one at a time, since runs of one program may share files. Throws
+/// `Error` for an unknown check, for a baseline that is no report, and if the program cannot be started.
+Conformance conform_program(const std::vector<std::string>& argv, const ConformOptions& options = {});
 
 /// Makes a new unit of the subject, plays the input into it in blocks of that size, and returns its first
 /// output for as long as the input lasts, or all of it if the unit changes the duration. Throws `Error` if

@@ -146,6 +146,9 @@ private:
         if (kind.needs == LogNeed::capture_stream && !node_ && !scenario_.device.capture) {
             report_absent({"a capture stream"});
         }
+        if (kind.needs == LogNeed::program && !scenario_.program) {
+            report_absent({"a program"});
+        }
         if (has_node_that_logs(kind)) {
             return;
         }
@@ -177,6 +180,7 @@ private:
         case DetailType::node:
         case DetailType::matrix:
         case DetailType::text: break;
+        case DetailType::stream: require_among({"playback", "capture"}, detail, value); break;
         case DetailType::bus: check_bus(detail, value); break;
         case DetailType::tap: check_tap(detail, value); break;
         case DetailType::parameter: check_parameter(detail, value); break;

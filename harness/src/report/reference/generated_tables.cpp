@@ -88,6 +88,7 @@ std::vector<GeneratedTable> generated_tables() {
         {"processing tap", key_table(keys_inside(section_shape("processing_taps")))},
         {"events", event_table()},
         {"transport", key_table(keys_inside(section_shape("transport")))},
+        {"program", key_table(keys_inside(section_shape("program")))},
         {"device", shared_device_table()},
         {"real device", device_table(backend_names().front())},
         {"simulator", device_table(simulator_backend)},

@@ -2,6 +2,7 @@
 
 #include "backends/backend_description.hpp"
 #include "conform/checks.hpp"
+#include "conform/program/program_checks.hpp"
 #include "diagnosis/cause_kinds.hpp"
 #include "expect/kinds.hpp"
 #include "golden/failure_kinds.hpp"
@@ -57,9 +58,7 @@ TableRow failure_row(const FailureKind* kind) {
 } // namespace
 
 std::vector<GeneratedTable> kind_tables() {
-    const auto check_row = [](const ConformanceCheck* check) {
-        return TableRow{as_code(check->id), check->help};
-    };
+    const auto check_row = [](const auto* check) { return TableRow{as_code(check->id), check->help}; };
     const auto cause_row = [](const CauseKind* kind) {
         return TableRow{as_code(kind->name), kind->help, details_cell(kind->figures)};
     };
@@ -73,6 +72,7 @@ std::vector<GeneratedTable> kind_tables() {
         {"expectations on a tap", expectation_table(true)},
         {"expectations on the graph", expectation_table(false)},
         {"conformance checks", table_of({"id", "fails if"}, all_checks(), check_row)},
+        {"program checks", table_of({"id", "fails if"}, all_program_checks(), check_row)},
         {"diagnoses", table_of({"kind", "meaning", "figures"}, cause_kinds(), cause_row)},
         {"failure kinds", table_of({"kind", "meaning", "details"}, failure_kind::all, failure_row)},
         {"log kinds", table_of({"kind", "when", "details"}, log_kind::all, log_row)},

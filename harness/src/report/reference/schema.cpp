@@ -149,6 +149,21 @@ Json whole_node_schema(const Registry& registry) {
     return schema;
 }
 
+/// A scenario has either a program or the sections of a graph.
+Json requirements_of_sections() {
+    Shape::Map graph;
+    Json with_program;
+    for (const Section& section : all_sections()) {
+        if (section.is_for_graphs) {
+            graph.keys.push_back({.name = section.name, .required = section.required});
+            with_program["properties"][section.name] = false;
+        }
+    }
+    return {{"if", {{"required", Json::array({"program"})}}},
+            {"then", with_program},
+            {"else", requirements_of(graph)}};
+}
+
 } // namespace
 
 std::string scenario_schema(const UnitTypes& types) {
@@ -159,7 +174,7 @@ std::string scenario_schema(const UnitTypes& types) {
     // A file is a whole scenario if it states a version and includes nothing.
     schema["if"] = {{"required", Json::array({"tapline"})},
                     {"not", {{"required", Json::array({"include"})}}}};
-    schema["then"] = requirements_of(sections);
+    schema["then"] = requirements_of_sections();
     for (const Key& key : sections.keys) {
         Json whole = key_schema(key, Portion::whole);
         if (Json part = schema["properties"][key.name]; part != whole) {

@@ -45,6 +45,10 @@ Place place_of(const Error& error, const std::optional<PreparedScenario>& prepar
 std::vector<std::filesystem::path> files_behind(const ScenarioSpec& scenario) {
     std::vector<std::filesystem::path> files = scenario.included;
     std::ranges::copy(scenario.code_files(), std::back_inserter(files));
+    if (const auto& program = scenario.program;
+        program && program->argv.front().find('/') != std::string::npos) {
+        files.push_back(scenario.resolve(program->folder) / program->argv.front());
+    }
     for (const std::string& path : input_files(scenario)) {
         files.push_back(scenario.resolve(path));
     }
@@ -77,6 +81,16 @@ std::optional<PreparedScenario> prepare_case(const Case& scenario, const Hosting
 
 } // namespace
 
+Failure failure_of(const ProgramFailed& failed) {
+    constexpr std::array kinds{&failure_kind::crash, &failure_kind::program, &failure_kind::escape,
+                               &failure_kind::timeout};
+    const ProgramFlaw::Kind kind = failed.take->flaw->kind;
+    return {.kind = kinds.at(static_cast<std::size_t>(kind))->name,
+            .frame = failed.take->run.card.length.count(),
+            .message = failed.what(),
+            .is_unchecked = kind == ProgramFlaw::Kind::escape};
+}
+
 Result with_prepared(const Case& scenario, Hosting hosting,
                      const std::function<void(const PreparedScenario&, Result&)>& job) {
     // A program that flushes denormals must get the results of one that does not.
@@ -100,6 +114,8 @@ Result with_prepared(const Case& scenario, Hosting hosting,
         }
     } catch (const TimedOut& late) {
         fail({.kind = failure_kind::timeout.name, .frame = late.frame, .message = late.what()});
+    } catch (const ProgramFailed& failed) {
+        fail(failure_of(failed));
     } catch (const Error& error) {
         const std::optional<Failure> failure = failure_of(error, prepared);
         failure ? fail(*failure) : diagnostics.error(place_of(error, prepared), error.what());
@@ -140,7 +156,8 @@ ManifestReading read_golden(const ScenarioInfo& scenario) {
 std::optional<std::string> why_not_on(const PreparedScenario& prepared, const RenderOptions& rendering) {
     const DeviceSpec& own = prepared.scenario.device;
     if (own.needs_simulator && rendering.device.value_or(own.choice) != own.choice) {
-        return "its faults, input or taps need its own simulated device";
+        return prepared.scenario.program ? "its program needs its own simulated device"
+                                         : "its faults, input or taps need its own simulated device";
     }
     return std::nullopt;
 }

@@ -11,6 +11,8 @@ namespace tapline::harness {
 Result with_prepared(const Case& scenario, Hosting hosting,
                      const std::function<void(const PreparedScenario&, Result&)>& job);
 
+Failure failure_of(const ProgramFailed& failed);
+
 /// Calls `render` for a second render. The code under test may not start again as it did the first time, so a
 /// scenario that has some is prepared anew.
 void again(const PreparedScenario& prepared, const std::function<void(const PreparedScenario&)>& render);

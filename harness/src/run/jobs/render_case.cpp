@@ -74,6 +74,9 @@ Trace record_whole_files(const PreparedScenario& prepared, const RenderOptions& 
                          const fs::path& folder) {
     try {
         return record_to_files(prepared, rendering, folder, FilesFor::listening);
+    } catch (const ProgramFailed& failed) {
+        write_file(folder / "trace.json", [&](std::ostream& out) { write_trace_json(*failed.trace, out); });
+        throw;
     } catch (...) {
         if (is_interrupted()) {
             remove_earlier_render(prepared, folder);

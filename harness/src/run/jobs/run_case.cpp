@@ -69,7 +69,12 @@ public:
                                                : ManifestReading{.state = ManifestReading::State::missing}) {}
 
     void judge() {
-        render(prepared_);
+        try {
+            render(prepared_);
+        } catch (const ProgramFailed& failed) {
+            judge_failed_program(failed);
+            return;
+        }
         // An xrun says nothing about the code under test, so such a run gets two more tries.
         for (int retry = 0; retry < 2 && result_.failures.size() == 1 &&
                             failure_kind::xrun.matches(result_.failures.front());
@@ -113,7 +118,7 @@ private:
     bool has_sound_golden() const { return golden_.state == ManifestReading::State::sound; }
 
     void render(const PreparedScenario& prepared) {
-        ActualAudio& audio = audio_.emplace(prepared);
+        ActualAudio& audio = audio_.emplace(prepared, prepared.program != nullptr);
         if (has_sound_golden()) {
             Comparison comparison =
                 compare_with_golden(prepared, rendering_, result_.scenario.golden, golden_.manifest, audio);
@@ -127,6 +132,17 @@ private:
         result_.failures = non_finite_failures(trace_);
         if (prepared.scenario.has_golden) {
             result_.failures.push_back(unusable_golden(golden_, result_.scenario));
+        }
+    }
+
+    /// What a failed program has played is kept to be heard, but nothing is held against it.
+    void judge_failed_program(const ProgramFailed& failed) {
+        trace_ = *failed.trace;
+        result_.failures = {failure_of(failed)};
+        const std::string& reason = prepared_.scenario.known_failure;
+        result_.status = Status::failed;
+        if (!reason.empty() && !result_.failures.front().is_unchecked) {
+            excuse_early_end(reason, prepared_.scenario.has_golden, result_);
         }
     }
 
@@ -242,7 +258,10 @@ private:
                 artifacts.keep_audio(tap.spec.name, audio_->file(tap.spec.name));
             }
         }
-        for (const Failure& failure : result_.failures) {
+        for (Failure failure : result_.failures) {
+            if (prepared_.program && failure.tap.empty()) {
+                failure.tap = prepared_.taps.front().spec.name;
+            }
             if (audio_->has(failure.tap) &&
                 std::ranges::count(evidence.audio, failure.tap, &Evidence::Audio::tap) == 0) {
                 const auto [name, reference] = reference_for(failure, artifacts);

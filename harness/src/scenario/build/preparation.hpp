@@ -49,6 +49,9 @@ struct Preparation {
 /// These nodes and all that they feed.
 std::set<const Node*> nodes_from(const Engine& engine, std::vector<const Node*> ahead);
 
+/// The only stage for a scenario with a program, which it runs unless foreign code is left alone.
+void plan_program(const Preparation& work);
+
 /// Makes the connections that only events name, and returns them.
 std::vector<Connection> add_event_connections(const Preparation& work);
 void plan_transport(const Preparation& work);

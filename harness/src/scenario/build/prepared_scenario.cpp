@@ -40,6 +40,10 @@ void assemble(PreparedScenario& prepared, Diagnostics& diagnostics) {
     prepared.engine = std::make_unique<Engine>();
     GraphBuilder graph(prepared.scenario, prepared.hosting, *prepared.engine, diagnostics);
     const Preparation work{.prepared = prepared, .graph = graph, .diagnostics = diagnostics};
+    if (prepared.scenario.program) {
+        plan_program(work);
+        return;
+    }
     const std::vector<Connection> added = add_event_connections(work);
     settle_format(prepared);
     plan_transport(work);

@@ -7,6 +7,8 @@
 
 namespace tapline::harness {
 
+struct ProgramTake;
+
 /// A tap whose bus has been found, and whose times are in frames.
 struct TapPlan {
     TapSpec spec;
@@ -34,7 +36,7 @@ struct PreparedScenario {
     FrameCount length;
     /// Where each node that changes the duration ended, by its name, if `length` rests on that.
     std::map<std::string, SampleTime> learnt_ends;
-    /// The audio taps. Those on `device` and `capture` have the output as their bus, but never listen to it.
+    /// The audio taps. Those that are on no node have the output as their bus, but never listen to it.
     std::vector<TapPlan> taps;
     std::vector<TapPlan> midi_taps;
     /// The units inside processing taps, by the tap's name.
@@ -46,6 +48,9 @@ struct PreparedScenario {
     std::map<std::string, std::string> events_text_by_node;
     /// The log entries that are known before rendering, such as when connections are switched.
     std::vector<LogEntry> known_log;
+    /// The finished run of the scenario's program, if it has one. The engine then has no nodes, and `length`
+    /// is the time that the program was allowed.
+    std::shared_ptr<const ProgramTake> program;
 
     /// Adds a line to both texts of the events.
     void spell_event(const std::string& node, const std::string& line) {

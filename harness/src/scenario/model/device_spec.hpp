@@ -71,6 +71,8 @@ struct DeviceSpec {
     SimulatorSetup simulator;
     /// The section or its profile gives a period.
     bool has_period = false;
+    /// The same for a sample format.
+    bool has_sample_format = false;
     /// It may be in frames, so it joins `simulator` only once the rate is known.
     Duration jitter;
     std::optional<CaptureSpec> capture;
@@ -85,6 +87,8 @@ struct DeviceSpec {
     Place place;
     /// Where to report an error, by the name of the field that it blames.
     std::map<std::string, Place> places;
+    /// Where each of `simulator.faults` is written.
+    std::vector<Place> fault_places;
 
     Place place_of(const std::string& key) const { return places.contains(key) ? places.at(key) : place; }
 };

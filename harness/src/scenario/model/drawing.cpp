@@ -20,6 +20,11 @@ Drawing::Drawing(const ScenarioSpec& scenario) {
     for (const NodeSpec* node : scenario.all_nodes()) {
         boxes[box_of(node->name)].type = node->description == nullptr ? "" : node->description->type;
     }
+    if (scenario.program && !scenario.program->argv.empty()) {
+        boxes[box_of("program")].type =
+            std::filesystem::path{scenario.program->argv.front()}.filename().string();
+        connect({.node = "program"}, {.node = "device"}, false);
+    }
     for (const auto& [from, to] : scenario.connections) {
         connect(from, to, false);
     }

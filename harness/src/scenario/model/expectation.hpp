@@ -47,6 +47,8 @@ public:
     virtual std::optional<AudioReference> reference_for(const std::string& /*tap*/) const {
         return std::nullopt;
     }
+    /// Whether a program's run must keep a fingerprint of each frame that the program writes.
+    virtual bool needs_written_frames() const { return false; }
     /// The files that it reads, as written in the scenario.
     virtual std::vector<std::string> files() const { return {}; }
 

@@ -23,6 +23,10 @@ struct Hosting {
     Replacements replaced_code;
     /// Whether plugins are asked how they show a bare number, for a warning. That runs more of their code.
     bool doubts_bare_numbers = true;
+    /// For a scenario's program: the processor time that it may use while the virtual time stands still, in
+    /// place of the usual, and how long its whole run may take.
+    std::optional<std::chrono::milliseconds> program_patience;
+    std::optional<std::chrono::milliseconds> program_timeout;
 
     bool has_own_type(const std::string& type) const;
 };

@@ -14,6 +14,7 @@ enum class LogNeed : std::uint8_t {
     plugin,
     processing_tap,
     capture_stream,
+    program,
     parameter_log,
     beat_log
 };
@@ -166,6 +167,86 @@ inline constexpr LogKind start_failed{.name = "start_failed", .help = "An attemp
 
 inline constexpr LogKind device_lost{.name = "device_lost", .help = "The device is gone for good"};
 
+inline constexpr LogKind device_suspend{
+    .name = "device_suspend", .help = "The device goes to sleep", .disturbs_audio = true};
+
+inline constexpr LogKind device_resume{
+    .name = "device_resume",
+    .help = "The device wakes",
+    .details = {{"frames", DetailType::integer, "How long it slept, at its own rate"}},
+    .disturbs_audio = true};
+
+inline constexpr DetailDescription stream_detail{"stream", DetailType::stream, "`playback` or `capture`"};
+
+inline constexpr LogKind program_opened{
+    .name = "program_opened",
+    .help =
+        "A [program](programs.md#the-log) has set up a stream. A stream that is only probed is not logged",
+    .details = {stream_detail,
+                {"sample_rate", DetailType::integer, "The rate"},
+                {"channels", DetailType::integer, "The channel count"},
+                {"format", DetailType::text, "The sample format, such as `S16_LE`"},
+                {"access", DetailType::text, "Such as `RW_INTERLEAVED` or `MMAP_NONINTERLEAVED`"},
+                {"period", DetailType::integer, "The frames in a period"},
+                {"buffer", DetailType::integer, "The frames in the ring"}},
+    .needs = LogNeed::program};
+
+inline constexpr LogKind program_started{.name = "program_started",
+                                         .help = "A program has started a stream",
+                                         .details = {stream_detail},
+                                         .needs = LogNeed::program};
+
+inline constexpr LogKind program_paused{.name = "program_paused",
+                                        .help = "A program has paused a stream",
+                                        .details = {stream_detail},
+                                        .needs = LogNeed::program};
+
+inline constexpr LogKind program_unpaused{.name = "program_unpaused",
+                                          .help = "A program has ended a pause",
+                                          .details = {stream_detail},
+                                          .needs = LogNeed::program};
+
+inline constexpr LogKind program_starved{
+    .name = "program_starved",
+    .help = "A program has let a stream's ring run dry or overflow, or a fault has made it",
+    .details = {stream_detail},
+    .needs = LogNeed::program};
+
+inline constexpr LogKind program_recovered{
+    .name = "program_recovered",
+    .help = "A program has got audio moving again after that, or after a suspend or a disconnection",
+    .details = {stream_detail,
+                {"frames", DetailType::integer, "How long that took once the device was usable"}},
+    .needs = LogNeed::program};
+
+inline constexpr LogKind program_drained{.name = "program_drained",
+                                         .help = "A program has let a stream play to its end",
+                                         .details = {stream_detail},
+                                         .needs = LogNeed::program};
+
+inline constexpr LogKind program_stopped{.name = "program_stopped",
+                                         .help = "A program has stopped a stream at once",
+                                         .details = {stream_detail},
+                                         .needs = LogNeed::program};
+
+inline constexpr LogKind program_dropped{
+    .name = "program_dropped",
+    .help = "A program has thrown away sound that it wrote and that was not played yet",
+    .details = {stream_detail,
+                {"frames", DetailType::integer, "The frames up to the last that is not silent"}},
+    .needs = LogNeed::program};
+
+inline constexpr LogKind program_closed{.name = "program_closed",
+                                        .help =
+                                            "A program has closed a stream that it had set up, or has ended",
+                                        .details = {stream_detail},
+                                        .needs = LogNeed::program};
+
+inline constexpr LogKind program_exited{.name = "program_exited",
+                                        .help = "A program has exited",
+                                        .details = {{"status", DetailType::integer, "Its status"}},
+                                        .needs = LogNeed::program};
+
 inline constexpr LogKind queue_call{
     .name = "queue_call",
     .help = "A call on a [queue](queues.md#in-a-scenario) has returned",
@@ -300,6 +381,19 @@ inline constexpr std::array all{&transport,
                                 &device_reconnect,
                                 &start_failed,
                                 &device_lost,
+                                &device_suspend,
+                                &device_resume,
+                                &program_opened,
+                                &program_started,
+                                &program_paused,
+                                &program_unpaused,
+                                &program_starved,
+                                &program_recovered,
+                                &program_drained,
+                                &program_stopped,
+                                &program_dropped,
+                                &program_closed,
+                                &program_exited,
                                 &queue_call,
                                 &queue_buffer,
                                 &queue_property,

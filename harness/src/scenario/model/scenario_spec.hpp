@@ -6,6 +6,7 @@
 #include "scenario/model/event_spec.hpp"
 #include "scenario/model/expectation.hpp"
 #include "scenario/model/hosting.hpp"
+#include "scenario/model/program_spec.hpp"
 #include "text/diagnostics.hpp"
 
 #include <tapline/graph/processing_tap.hpp>
@@ -64,8 +65,9 @@ const std::vector<std::string>& store_names();
 /// The highest `spectral` that a summary is precise enough for: 60 dB.
 inline constexpr double finest_summary_ratio = 1000;
 
-/// What a tap records: a node's bus, what a simulator played, or what its capture stream delivered.
-enum class TapTarget : std::uint8_t { bus, device, capture };
+/// What a tap records: a node's bus, what a simulator played, what its capture stream delivered, or the file
+/// that a program wrote.
+enum class TapTarget : std::uint8_t { bus, device, capture, program };
 
 struct TapSpec {
     std::string name;
@@ -89,6 +91,8 @@ struct ScenarioSpec {
     FrameCount block_size = default_block_size;
     std::optional<Duration> duration;
     Place duration_place;
+    /// If it is set, there are no nodes.
+    std::optional<ProgramSpec> program;
     std::vector<NodeSpec> nodes;
     std::vector<ConnectionSpec> connections;
     std::vector<EventSpec> events;
@@ -96,7 +100,7 @@ struct ScenarioSpec {
     std::vector<TapSpec> taps;
     std::vector<ProcessingTapSpec> processing_taps;
     DeviceSpec device;
-    /// The taps on `device` and on `capture`, which are not nodes.
+    /// The taps on `device`, `capture` and `program`, which are not nodes.
     std::vector<TapSpec> device_taps;
     bool has_golden = true;
     Expectations expectations;

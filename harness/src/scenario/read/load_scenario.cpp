@@ -2,6 +2,8 @@
 
 #include "scenario/read/sections.hpp"
 
+#include <fmt/core.h>
+
 namespace tapline::harness {
 
 std::optional<ScenarioSpec> load_scenario(const std::filesystem::path& file, const MatrixValues& values,
@@ -32,9 +34,16 @@ std::optional<ScenarioSpec> load_scenario(const ScenarioText& text, const std::f
         .root = *root, .hosting = hosting, .scenario = scenario, .diagnostics = diagnostics};
     MapReader top(*root, "a scenario", diagnostics);
     for (const Section& section : all_sections()) {
-        const YamlNode* node =
-            section.required ? top.require(section.name, section.takes) : top.find(section.name);
-        if (node != nullptr && section.read != nullptr) {
+        const bool is_out_of_place = section.is_for_graphs && scenario.program;
+        const YamlNode* node = section.required && !is_out_of_place ? top.require(section.name, section.takes)
+                                                                    : top.find(section.name);
+        if (node != nullptr && is_out_of_place) {
+            diagnostics.error(
+                node->place,
+                fmt::format(
+                    "'{}' is for a graph, and `program` stands in place of one; remove one of the two",
+                    section.name));
+        } else if (node != nullptr && section.read != nullptr) {
             section.read(*node, reading);
         } else if (node == nullptr && section.if_absent != nullptr) {
             section.if_absent(reading);

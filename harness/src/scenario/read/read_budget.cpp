@@ -63,7 +63,8 @@ Section budget_section() {
     return {.name = "budget",
             .help = "The limits on time and memory that `tapline bench` enforces",
             .shape = budget_shape,
-            .read = read_budget};
+            .read = read_budget,
+            .is_for_graphs = true};
 }
 
 } // namespace tapline::harness

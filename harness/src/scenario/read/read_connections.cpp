@@ -84,11 +84,13 @@ std::vector<ConnectionSpec> read_connections(const YamlNode& node, Diagnostics& 
 
 Section connect_section() {
     return {.name = "connect",
-            .help = "Chains of nodes, such as `source -> effect -> output`",
+            .help =
+                "Chains of nodes, such as `source -> effect -> output`. A scenario with a `program` has none",
             .required = true,
             .takes = "a list such as `- tone -> output`",
             .shape = connect_shape,
-            .read = read_connect};
+            .read = read_connect,
+            .is_for_graphs = true};
 }
 
 } // namespace tapline::harness

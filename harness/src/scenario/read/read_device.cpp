@@ -223,7 +223,7 @@ void read_simulator_profile(const SectionReader& map, ScenarioSpec& scenario) {
     DeviceSpec& device = scenario.device;
     try {
         device.simulator = load_profile(is_profile_file(*name) ? note_device_file(*name, scenario) : *name);
-        device.has_period = true;
+        device.has_period = device.has_sample_format = true;
         device.jitter = Duration::seconds(device.simulator.jitter.count(), std::nano::den);
     } catch (const Error& error) {
         map.error("profile", error.what());
@@ -284,6 +284,7 @@ void read_simulator(const SectionReader& map, ScenarioSpec& scenario) {
         setup.seed = static_cast<std::uint64_t>(*seed);
     }
     setup.samples = map.choice<SampleFormat>("format").value_or(setup.samples);
+    device.has_sample_format |= map.has("format");
     map.assign("output_latency", setup.output_latency);
     map.assign("input_latency", setup.input_latency);
     map.assign("drift_ppm", setup.drift_ppm);
@@ -302,6 +303,7 @@ void read_simulator(const SectionReader& map, ScenarioSpec& scenario) {
     for (const YamlNode* entry : map.items("faults")) {
         if (const std::optional<Fault> fault = read_fault(*entry, map.diagnostics())) {
             setup.faults.push_back(*fault);
+            device.fault_places.push_back(entry->place);
         }
     }
     if (const std::optional<SectionReader> capture = map.section("capture", "'capture'")) {

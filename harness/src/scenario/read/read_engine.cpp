@@ -85,7 +85,8 @@ Section duration_section() {
         .name = "duration",
         .help =
             "The length of the render. Unless set, it lasts until every source that reaches `output` or a "
-            "tap has ended, and its tail has too",
+            "tap has ended, and its tail has too. For a `program`, it is the most virtual time that it may "
+            "take, and 120 s unless set",
         .shape = duration_shape,
         .read = read_duration};
 }

@@ -346,7 +346,8 @@ Section events_section() {
     return {.name = "events",
             .help = "Changes to nodes, connections, taps and the transport, each at an exact frame",
             .shape = events_shape,
-            .read = read_events};
+            .read = read_events,
+            .is_for_graphs = true};
 }
 
 } // namespace tapline::harness

@@ -39,6 +39,11 @@ const std::vector<FaultKey>& fault_keys() {
                   "and the "
                   "timestamps jump by the whole periods. It logs `overrun`",
           .shape = length()}},
+        {suspend,
+         {.name = "suspend",
+          .help = "The device sleeps for that long, as a laptop's does. The engine goes on as after an xrun. "
+                  "It logs `device_suspend` and `device_resume`",
+          .shape = length()}},
         {sample_rate,
          {.name = "sample_rate",
           .help =
@@ -130,7 +135,7 @@ std::optional<Fault> read_fault(const YamlNode& entry, Diagnostics& diagnostics)
         diagnostics.error(
             entry.place,
             "a fault does one thing, for longer than 0; give it one of xrun, overrun, sample_rate, "
-            "channels, disconnect or fail_start");
+            "channels, disconnect, suspend or fail_start");
     }
     return std::nullopt;
 }

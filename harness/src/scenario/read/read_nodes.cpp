@@ -218,23 +218,26 @@ Section modules_section() {
     return {.name = "modules",
             .help = "Shared libraries of your own units. A bare name is also looked for in `TAPLINE_PATH`",
             .shape = modules_shape,
-            .read = read_modules};
+            .read = read_modules,
+            .is_for_graphs = true};
 }
 
 Section nodes_section() {
     return {.name = "nodes",
-            .help = "Each node's type and fields, by the node's name",
+            .help = "Each node's type and fields, by the node's name. A scenario with a `program` has none",
             .required = true,
             .takes = "a map such as `tone: {type: sine, frequency: 440}`",
             .shape = nodes_shape,
-            .read = read_nodes};
+            .read = read_nodes,
+            .is_for_graphs = true};
 }
 
 Section processing_taps_section() {
     return {.name = "processing_taps",
             .help = "Units to put into a source's path, by name",
             .shape = processing_taps_shape,
-            .read = read_processing_taps};
+            .read = read_processing_taps,
+            .is_for_graphs = true};
 }
 
 } // namespace tapline::harness

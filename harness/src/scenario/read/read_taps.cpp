@@ -166,6 +166,9 @@ TapSpec read_tap(const YamlNode& name, const YamlNode& body, const ScenarioReadi
 
 /// `device` and `capture` name parts of the simulator, unless the scenario has a node of that name.
 TapTarget source_named(const std::string& node, const ScenarioSpec& scenario) {
+    if (node == "program" && scenario.program) {
+        return TapTarget::program;
+    }
     if ((node != "device" && node != "capture") ||
         std::ranges::count(scenario.nodes, node, &NodeSpec::name) > 0) {
         return TapTarget::bus;
@@ -189,13 +192,22 @@ void read_taps(const YamlNode& node, ScenarioReading& reading) {
     }
 }
 
-void tap_the_output(ScenarioReading& reading) {
-    reading.scenario.taps = {{.name = "output",
-                              .bus = {.node = "output"},
-                              .tolerance = reading.tolerance,
-                              .store = reading.store}};
+void add_usual_taps(ScenarioReading& reading) {
+    ScenarioSpec& scenario = reading.scenario;
+    const auto tap_on = [&](const std::string& name) {
+        return TapSpec{.name = name,
+                       .bus = {.node = name},
+                       .tolerance = reading.tolerance,
+                       .store = reading.store,
+                       .source = source_named(name, scenario)};
+    };
+    std::vector<TapSpec>& taps = scenario.program ? scenario.device_taps : scenario.taps;
+    taps = {tap_on(scenario.program ? "device" : "output")};
+    if (scenario.program && scenario.program->writes_out()) {
+        taps.push_back(tap_on("program"));
+    }
     if (const YamlNode* store = reading.root.find("store")) {
-        check_store(reading.scenario.taps.front(), store->place, reading.diagnostics);
+        check_store(taps.front(), store->place, reading.diagnostics);
     }
 }
 
@@ -221,11 +233,11 @@ Section store_section() {
 
 Section taps_section() {
     return {.name = "taps",
-            .help =
-                "What is recorded, by each tap's name. Unless set, there is one tap, `output`, on the output",
+            .help = "What is recorded, by each tap's name. Unless set, there is one tap, `output`, on the "
+                    "output. A [program](programs.md#taps) has others",
             .shape = taps_shape,
             .read = read_taps,
-            .if_absent = tap_the_output};
+            .if_absent = add_usual_taps};
 }
 
 } // namespace tapline::harness

@@ -118,14 +118,16 @@ Section transport_section() {
     return {.name = "transport",
             .help = "The tempo and the time signature, which times in beats follow",
             .shape = transport_shape,
-            .read = read_transport};
+            .read = read_transport,
+            .is_for_graphs = true};
 }
 
 Section log_section() {
     return {.name = "log",
             .help = "What else to log: each change of a parameter, or each beat",
             .shape = log_section_shape,
-            .read = read_log_section};
+            .read = read_log_section,
+            .is_for_graphs = true};
 }
 
 } // namespace tapline::harness

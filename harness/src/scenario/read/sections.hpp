@@ -15,7 +15,7 @@ struct ScenarioReading {
     /// The scenario's tolerance and store, which its taps inherit.
     Tolerance tolerance;
     Store store = Store::audio;
-    /// Without its nodes a scenario is not built, since every name in it would be one more error.
+    /// Without nodes or a program, a scenario is not built, since every name in it would be one more error.
     bool has_nodes = false;
     /// An error has made it pointless to read on.
     bool is_abandoned = false;
@@ -34,6 +34,8 @@ struct Section {
     void (*read)(const YamlNode& node, ScenarioReading& reading) = nullptr;
     /// Null if a scenario without the key needs nothing done.
     void (*if_absent)(ScenarioReading& reading) = nullptr;
+    /// It is about a graph, so a scenario with a `program` neither needs it nor may have it.
+    bool is_for_graphs = false;
 };
 
 /// The function that describes each section. They are read in this order, so each may use those above it.
@@ -44,6 +46,7 @@ struct Section {
     SECTION(tags_section)                                                                                    \
     SECTION(engine_section)                                                                                  \
     SECTION(duration_section)                                                                                \
+    SECTION(program_section)                                                                                 \
     SECTION(modules_section)                                                                                 \
     SECTION(nodes_section)                                                                                   \
     SECTION(connect_section)                                                                                 \

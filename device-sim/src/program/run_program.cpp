@@ -1,0 +1,86 @@
+#include "program/run_program.hpp"
+
+#include "alsa/sound_devices.hpp"
+#include "clock/supervisor.hpp"
+
+#include <tapline/io/scratch_folder.hpp>
+
+#include <fmt/core.h>
+
+#include <future>
+
+namespace tapline::programs {
+namespace {
+
+platform::File scratch_file(const std::filesystem::path& path) {
+    std::error_code error;
+    platform::File file = platform::File::open(path, platform::File::Access::append, error);
+    if (error) {
+        throw Error(ErrorCode::file_unwritable,
+                    fmt::format("cannot write '{}': {}; set TMPDIR to another folder", path.string(),
+                                error.message()));
+    }
+    return file;
+}
+
+std::string end_of(const platform::File& file) {
+    const std::uint64_t size = file.size();
+    std::string text(std::min<std::uint64_t>(size, 8192), '\0');
+    std::error_code ignored;
+    text.resize(file.read_at(size - text.size(), std::as_writable_bytes(std::span{text}), ignored));
+    return text;
+}
+
+std::vector<std::string> environment_of(const ProgramSetup& setup, const std::filesystem::path& alsa_file) {
+    std::map<std::string, std::string> values = setup.variables;
+    // No server can be reached in any case. These keep libraries from starting one of their own.
+    values.insert({{"ALSA_CONFIG_PATH", alsa_file.string()},
+                   {"DBUS_SESSION_BUS_ADDRESS", "disabled:"},
+                   {"JACK_NO_START_SERVER", "1"},
+                   {"PULSE_SERVER", "unix:/run/pulse/native"},
+                   {"SDL_AUDIODRIVER", "alsa"},
+                   // The leak checker works by tracing the program, which only one tracer can do.
+                   {"LSAN_OPTIONS", "detect_leaks=0"}});
+    std::vector<std::string> variables;
+    variables.reserve(values.size());
+    for (const auto& [name, value] : values) {
+        variables.push_back(fmt::format("{}={}", name, value));
+    }
+    return variables;
+}
+
+} // namespace
+
+ProgramRun run_program(const ProgramSetup& setup, const Simulator::Listener& listener) {
+    const ScratchFolder scratch;
+    const std::filesystem::path alsa_file = scratch.path() / "alsa.conf";
+    if (const std::error_code error = scratch_file(alsa_file).write(alsa_configuration())) {
+        throw Error(ErrorCode::file_unwritable,
+                    fmt::format("cannot write '{}': {}", alsa_file.string(), error.message()));
+    }
+    const platform::File output = scratch_file(scratch.path() / "output");
+    const platform::File errors = scratch_file(scratch.path() / "errors");
+    const platform::Launch launch{.argv = setup.argv,
+                                  .folder = setup.folder,
+                                  .variables = environment_of(setup, alsa_file),
+                                  .output = &output,
+                                  .errors = &errors,
+                                  .fixed_addresses = !setup.has_other_luck};
+    const Supervision supervision{.seed = setup.card.simulator.seed + (setup.has_other_luck ? 271'828 : 0),
+                                  .patience = setup.patience,
+                                  .timeout = setup.timeout,
+                                  .may_idle = setup.may_idle};
+    VirtualTime time(supervision.seed);
+    Card card(setup.card, time, listener);
+    SoundDevices devices(card);
+    // A new thread has no other children, and the system kills the program if that thread dies.
+    ProgramEnd end =
+        std::async(std::launch::async, [&] { return supervise(launch, supervision, time, devices); }).get();
+    return {.end = std::move(end), .card = card.finish(), .output = end_of(output), .errors = end_of(errors)};
+}
+
+Timestamp card_timestamp(const SimulatorSetup& setup, SampleRate rate, SampleTime frame) {
+    return {frame + setup.start_time.frame(), in_host_time(elapsed_at(frame, rate), setup.drift_ppm)};
+}
+
+} // namespace tapline::programs

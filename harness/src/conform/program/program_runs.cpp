@@ -1,0 +1,34 @@
+#include "conform/program/program_checks.hpp"
+#include "program/program_flaw.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace tapline::harness {
+namespace {
+
+Verdict judge_running(const ProgramContext& context) {
+    const programs::CardReport& card = context.card();
+    const bool records = card.frames_read > 0;
+    const bool plays = std::ranges::any_of(card.written, [](std::uint32_t frame) { return frame != 0; });
+    if (!plays && !records) {
+        return {Grade::failed, "it plays only silence, so no check could tell what it loses; make it sound"};
+    }
+    const bool has_ended = context.take->run.end.cause == programs::ProgramEnd::Cause::ended;
+    return {
+        .message = fmt::format("it {}{}{} at {} Hz, and {} {}", plays ? "plays" : "",
+                               plays && records ? " and " : "", records ? "records" : "",
+                               card.format.rate.hz(), has_ended ? "exits at" : "still runs at",
+                               spell_seconds(card.length, card.format.rate)),
+        .figures = {{"seconds", static_cast<double>(card.length.count()) / card.format.rate.as_double()}}};
+}
+
+} // namespace
+
+const ProgramCheck runs_program_check{.id = "runs",
+                                      .help = "Without faults, the program crashes, hangs, spins, exits with "
+                                              "an error, or neither plays a sound nor records",
+                                      .judge = judge_running};
+
+} // namespace tapline::harness

@@ -1,0 +1,109 @@
+#include "scenario/read/sections.hpp"
+
+#include <tapline/core/wording.hpp>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace tapline::harness {
+namespace {
+
+const Shape& program_shape() {
+    static const Shape shape = map_of(
+        {{.name = "argv",
+          .help =
+              "The program and its arguments, which no shell reads. A program without a slash is looked for "
+              "on the `PATH`. `{out}` stands for a WAV file that the program writes",
+          .shape = not_empty(list_of(scalar(FieldKind::text))),
+          .required = true,
+          .takes = "a list such as `[aplay, speech.wav]`"},
+         {.name = "env",
+          .help = "Variables to add to its environment",
+          .shape = named(scalar(FieldKind::text))},
+         {.name = "folder",
+          .help = "The folder in which it runs. Unless set, it is the scenario's",
+          .shape = scalar(FieldKind::path)},
+         {.name = "exit",
+          .help =
+              "The status with which it must exit. With `never`, it must still run when `duration` is up, "
+              "and is then stopped. With `any`, it may do either",
+          .shape = one_of({scalar(FieldKind::integer, {0, 255}), words({"any", "never"})}),
+          .fallback = "0"}});
+    return shape;
+}
+
+/// Reports a value that is no text, or that the system cannot pass to a program.
+std::string read_program_text(const YamlNode& node, std::string_view name, Diagnostics& diagnostics) {
+    if (read_scalar(node, name, scalar(FieldKind::text), diagnostics) &&
+        node.text.find('\0') != std::string::npos) {
+        diagnostics.error(node.place, "a program cannot be given a zero byte; remove it");
+    }
+    return node.text;
+}
+
+bool is_named_as_audio(const std::filesystem::path& path) {
+    constexpr std::array endings{".wav", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".m4a", ".aac",
+                                 ".aif", ".aiff", ".au",  ".caf", ".w64",  ".raw", ".mid"};
+    return std::ranges::count(endings, lowercase(path.extension().string())) > 0;
+}
+
+void read_program(const YamlNode& node, ScenarioReading& reading) {
+    Diagnostics& diagnostics = reading.diagnostics;
+    const SectionReader map(node, program_shape(), "'program'", diagnostics);
+    ProgramSpec& program = reading.scenario.program.emplace();
+    reading.has_nodes = true;
+    program.place = map.place_of("argv");
+    const std::size_t errors_before = diagnostics.error_count();
+    for (const YamlNode* word : map.items("argv")) {
+        program.argv.push_back(read_program_text(*word, "argv", diagnostics));
+    }
+    if (map.has("argv") && diagnostics.error_count() == errors_before &&
+        (program.argv.empty() || program.argv[0].empty())) {
+        map.error("argv", "'argv' names no program; write it as [aplay, speech.wav]");
+    }
+    for (const auto& [name, value] : entries_of(map.find("env"), "env", diagnostics)) {
+        if (read_program_text(*name, "env", diagnostics).empty() ||
+            name->text.find('=') != std::string::npos) {
+            diagnostics.error(name->place, "this cannot name a variable; write it as {LANG: C}");
+        }
+        program.variables[name->text] = read_program_text(*value, name->text, diagnostics);
+    }
+    map.assign("folder", program.folder);
+    if (map.has_word("exit")) {
+        program.exit =
+            lowercase(map.find("exit")->text) == "any" ? ProgramSpec::Exit::any : ProgramSpec::Exit::never;
+    } else {
+        program.status = static_cast<int>(map.get<std::int64_t>("exit").value_or(0));
+    }
+    map.finish();
+
+    std::error_code unreadable;
+    if (!program.folder.empty() &&
+        !std::filesystem::is_directory(reading.scenario.resolve(program.folder), unreadable)) {
+        map.error("folder", fmt::format("there is no folder '{}'; give its path from the scenario's folder",
+                                        program.folder));
+    }
+    for (const std::string& word : program.argv) {
+        if (const std::string path = (std::filesystem::path{program.folder} / word).string();
+            is_named_as_audio(path) &&
+            std::filesystem::is_regular_file(reading.scenario.resolve(path), unreadable)) {
+            program.files.push_back(path);
+        }
+    }
+    // A `device` section replaces this.
+    reading.scenario.device = {
+        .choice = {.backend = simulator_backend}, .needs_simulator = true, .place = node.place};
+}
+
+} // namespace
+
+Section program_section() {
+    return {.name = "program",
+            .help = "A [whole program](programs.md) to run on the simulated device, in place of `nodes` and "
+                    "`connect`",
+            .shape = program_shape,
+            .read = read_program};
+}
+
+} // namespace tapline::harness
