@@ -78,13 +78,13 @@ struct CardReport {
     /// Whether the program tried to open a stream at all, and whether one ever moved.
     bool was_opened = false;
     bool has_moved = false;
-    /// The longest stretch from the start of a stream to the last write or read before one stops or starts.
+    /// The longest stretch from the start of a stream to the last write or read before the program stops one.
     TimeRange busy{.end = SampleTime{0}};
     SampleTime last_transfer;
     FrameCount frames_read;
     /// A fingerprint of each frame that the program wrote, played or not, if that was asked for. Silence
-    /// has 0.
-    std::vector<std::uint32_t> written;
+    /// has 0. Streams that follow each other share a list, and those that are open together have one each.
+    std::vector<std::vector<std::uint32_t>> written;
 };
 
 } // namespace tapline::programs

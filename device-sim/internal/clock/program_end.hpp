@@ -14,7 +14,7 @@ namespace tapline::programs {
 /// How the run of a program has ended.
 struct ProgramEnd {
     enum class Cause : std::uint8_t {
-        /// Its first process has exited or crashed, as `ending` says.
+        /// Its first process has ended, or another has crashed, as `ending` says.
         ended,
         /// It was still alive when its virtual time was up.
         outlived,
@@ -30,6 +30,10 @@ struct ProgramEnd {
 
     Cause cause = Cause::ended;
     platform::Ending ending;
+    /// The name of the thread that crashed, if it was not in the first process.
+    std::string crashed_child;
+    /// For `ended`: other processes were still running, and were killed.
+    bool has_killed_others = false;
     /// The virtual time of the end.
     std::chrono::nanoseconds at{0};
     /// What its threads were doing, as a clause such as "thread 'mixer' waits for a signal". It may be empty.

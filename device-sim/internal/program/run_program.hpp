@@ -19,8 +19,7 @@ struct ProgramSetup {
     std::chrono::nanoseconds patience{0};
     /// How long the run may take in real time.
     std::optional<std::chrono::nanoseconds> timeout;
-    /// The program need not end, so it is no hang if it sleeps for good.
-    bool may_idle = false;
+
     /// Gives the program other random numbers, another date and other addresses, but the same card.
     bool has_other_luck = false;
 };
@@ -28,7 +27,7 @@ struct ProgramSetup {
 struct ProgramRun {
     ProgramEnd end;
     CardReport card;
-    /// The last few thousand bytes that it printed.
+    /// The last 64 KB that it printed.
     std::string output;
     std::string errors;
 };

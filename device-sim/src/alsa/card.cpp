@@ -106,8 +106,9 @@ Time Card::next_event() const {
 }
 
 bool Card::is_active() const {
+    const Fault* fault = next_fault();
     return is_stalled() || std::ranges::any_of(streams_, &PcmStream::moves) ||
-           (!streams_.empty() && !coming_faults_.empty() && !is_gone());
+           (!streams_.empty() && fault != nullptr && fault->at.frames(rate_) > position_.frame());
 }
 
 void Card::advance() {
@@ -160,7 +161,13 @@ void Card::check_stream(PcmStream& stream) {
 }
 
 PcmStream& Card::open(bool is_capture) {
-    return streams_.emplace_back(is_capture);
+    std::size_t lane = 0;
+    while (std::ranges::any_of(streams_, [&](const PcmStream& other) {
+        return other.is_capture == is_capture && other.lane == lane;
+    })) {
+        ++lane;
+    }
+    return streams_.emplace_back(is_capture, lane);
 }
 
 void Card::close(PcmStream& stream) {
@@ -176,6 +183,7 @@ CardLimits Card::limits_for(const PcmStream& stream) const {
     CardLimits limits{.rate = simulator.rate, .channels = simulator.channels};
     limits.samples = setup_.has_sample_format ? std::optional{simulator.samples} : std::nullopt;
     limits.period = setup_.has_period ? std::optional{longest_step_} : std::nullopt;
+    limits.shortest_buffer = clock_->is_stepped() ? longest_step_ + longest_step_ : 1;
     if (simulator_) {
         const DeviceFormat format = simulator_->format();
         limits.rate = format.rate;
@@ -242,19 +250,23 @@ void Card::note(CardEvent::Kind kind, const PcmStream& stream, FrameCount frames
 }
 
 void Card::note_dropping(const PcmStream& stream) {
-    // What a fault has caught in the ring is not the program's doing.
-    const bool is_playable =
-        stream.moves() || stream.state == PcmState::prepared || stream.state == PcmState::paused;
+    // What an xrun or a disconnection has caught in the ring cannot be played. A suspended stream can be
+    // resumed.
+    const bool is_playable = stream.moves() || stream.state == PcmState::prepared ||
+                             stream.state == PcmState::paused || stream.state == PcmState::suspended;
     if (const FrameCount frames = is_playable ? stream.queued_sound() : 0; frames > 0) {
         note(CardEvent::Kind::dropped, stream, frames);
     }
 }
 
 void Card::note_transfer(const PcmStream& stream, ConstAudioView audio) {
-    journal_.note_transfer(stream.is_capture, audio, position_);
+    journal_.note_transfer(stream, audio, position_);
 }
 
-CardReport Card::finish() {
+CardReport Card::finish(bool has_ended) {
+    while (has_ended && !streams_.empty()) {
+        close(streams_.front());
+    }
     if (!simulator_) {
         settle(nullptr);
     }

@@ -27,8 +27,9 @@ public:
     Time next_event() const;
     bool is_active() const;
     bool is_out_of_time() const { return position_ >= limit(); }
-    /// Call this once the program has ended.
-    CardReport finish();
+    /// Call this once the run is over. If the program `has_ended` by itself, the streams that its other
+    /// processes have left open are closed.
+    CardReport finish(bool has_ended);
 
     /// The program tries to open a stream, which may fail.
     void note_opening() { journal_.report.was_opened = true; }
@@ -106,6 +107,7 @@ private:
     /// The indexes of the timed faults that have not begun, with the last first.
     std::vector<std::size_t> coming_faults_;
     std::optional<Outage> outage_;
+    SampleTime last_outage_end_;
     std::int64_t failing_starts_ = 0;
     CardJournal journal_;
 };

@@ -6,7 +6,7 @@ namespace tapline::programs {
 
 CardClock::CardClock(const SimulatorSetup& setup, SampleRate rate,
                      std::optional<std::pair<FrameCount, FrameCount>> steps)
-    : setup_(setup), rate_(rate), steps_(steps), callbacks_(setup, rate) {
+    : setup_(setup), rate_(rate), steps_(std::move(steps)), callbacks_(setup, rate) {
     if (steps_) {
         take_step();
         take_step();

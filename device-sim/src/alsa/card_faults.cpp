@@ -72,6 +72,7 @@ void Card::begin_fault(const Fault& fault) {
 
 void Card::end_outage() {
     const Outage over = *std::exchange(outage_, std::nullopt);
+    last_outage_end_ = position_;
     if (over.fault == Fault::Kind::suspend || over.fault == Fault::Kind::disconnect) {
         journal_.note({.kind = over.fault == Fault::Kind::suspend ? Event::resume : Event::reconnect,
                        .at = position_,
@@ -97,7 +98,10 @@ void Card::apply_faults() {
     };
     for (const Fault* fault = next_fault(); fault != nullptr && fault->at.frames(rate_) <= position_.frame();
          fault = next_fault()) {
-        if (fault->kind == Fault::Kind::xrun && std::ranges::any_of(streams_, still_plays)) {
+        // One that fell within another fault waits until the program has got over that.
+        const bool is_too_soon =
+            fault->at.frames(rate_) <= last_outage_end_.frame() && journal_.awaits_recovery();
+        if (is_too_soon || (fault->kind == Fault::Kind::xrun && std::ranges::any_of(streams_, still_plays))) {
             break;
         }
         begin_fault(*fault);

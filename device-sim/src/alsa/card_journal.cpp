@@ -14,7 +14,7 @@ void CardJournal::note(CardEvent event) {
                event.kind == paused) {
         last_start_.reset();
     } else if (event.kind == started || event.kind == unpaused) {
-        last_start_ = event.at;
+        last_start_ = last_start_.value_or(event.at);
     }
     report.events.push_back(std::move(event));
 }
@@ -39,17 +39,19 @@ void CardJournal::note_movement(bool is_capture, SampleTime at) {
     }
 }
 
-void CardJournal::note_transfer(bool is_capture, ConstAudioView audio, SampleTime at) {
+void CardJournal::note_transfer(const PcmStream& stream, ConstAudioView audio, SampleTime at) {
     report.last_transfer = at;
     if (last_start_ && at - *last_start_ >= report.busy.end - report.busy.start) {
         report.busy = {*last_start_, at};
     }
-    report.frames_read += is_capture ? audio.frames() : 0;
-    if (is_capture || !keeps_written_) {
+    report.frames_read += stream.is_capture ? audio.frames() : 0;
+    if (stream.is_capture || !keeps_written_) {
         return;
     }
-    report.written.resize(report.written.size() + audio.frames().size());
-    const std::span<std::uint32_t> prints = std::span{report.written}.last(audio.frames().size());
+    report.written.resize(std::max(report.written.size(), stream.lane + 1));
+    std::vector<std::uint32_t>& written = report.written[stream.lane];
+    written.resize(written.size() + audio.frames().size());
+    const std::span<std::uint32_t> prints = std::span{written}.last(audio.frames().size());
     for (std::size_t channel = 0; channel < audio.channels(); ++channel) {
         for (std::size_t frame = 0; const float sample : audio.channel(channel)) {
             // Adding 0 turns -0 into 0.
@@ -58,6 +60,11 @@ void CardJournal::note_transfer(bool is_capture, ConstAudioView audio, SampleTim
             ++frame;
         }
     }
+}
+
+bool CardJournal::awaits_recovery() const {
+    return std::ranges::any_of(report.disturbances,
+                               [](const Disturbance& disturbance) { return !disturbance.recovered_at; });
 }
 
 void CardJournal::change_rate(SampleRate from, SampleRate to) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "alsa/card_report.hpp"
+#include "alsa/pcm_stream.hpp"
 
 #include <array>
 
@@ -16,9 +17,12 @@ public:
     void note_disturbance(const Disturbance& disturbance);
     /// A stream is about to move by at least a frame.
     void note_movement(bool is_capture, SampleTime at);
-    void note_transfer(bool is_capture, ConstAudioView audio, SampleTime at);
+    void note_transfer(const PcmStream& stream, ConstAudioView audio, SampleTime at);
     /// For when the card settles on its rate. Until then no stream has moved.
     void change_rate(SampleRate from, SampleRate to);
+
+    /// Whether a stream that a fault has stopped has yet to move again.
+    bool awaits_recovery() const;
 
     CardReport report;
 

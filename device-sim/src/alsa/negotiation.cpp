@@ -188,7 +188,8 @@ void apply_limits(Space& space, const CardLimits& limits) {
                  limits.period ? exactly(limits.period->size()) : between(shortest_period, unbounded));
     space.narrow(SNDRV_PCM_HW_PARAM_PERIODS, between(2, unbounded));
     space.narrow(SNDRV_PCM_HW_PARAM_BUFFER_SIZE,
-                 between(1, std::max<std::uint64_t>(longest_buffer, 4 * limits.period.value_or(0).size())));
+                 between(limits.shortest_buffer.size(),
+                         std::max<std::uint64_t>(longest_buffer, 2 * limits.shortest_buffer.size())));
 }
 
 const SampleCoding& first_coding(const Space& space) {

@@ -11,6 +11,7 @@ struct CardLimits {
     std::optional<std::size_t> channels;
     std::optional<SampleFormat> samples;
     std::optional<FrameCount> period;
+    FrameCount shortest_buffer = 1;
 };
 
 /// One of the configurations that the card allows.

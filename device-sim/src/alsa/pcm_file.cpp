@@ -64,7 +64,6 @@ void PcmFile::serve(SystemCall& call) {
         serve_mapping(call);
     } else if (call.number == SYS_ioctl) {
         const auto progress = std::make_shared<Progress>();
-        call.waits_for = "the device";
         call.attempt = [this, &call, progress] { return attempt(call, *progress); };
         call.then([&call, progress](long result) {
             if (!progress->transfer) {
@@ -128,10 +127,16 @@ std::optional<long> PcmFile::attempt(SystemCall& call, Progress& progress) {
     if (is_closed_) {
         return -EBADF;
     }
+    call.waits_for = "the device";
     if (card_.is_stalled()) {
         return std::nullopt;
     }
     const unsigned request = request_of(call);
+    if (stream_.state == PcmState::prepared || stream_.state == PcmState::paused) {
+        call.waits_for = stream_.state == PcmState::paused
+                             ? "a stream that is paused"
+                             : "a stream that has not reached its start threshold";
+    }
     if (stream_.state == PcmState::xrun || stream_.state >= PcmState::suspended) {
         call.effort = Effort::device_error;
     } else if (stream_.moves()) {

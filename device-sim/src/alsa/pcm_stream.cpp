@@ -47,11 +47,11 @@ void PcmStream::play(AudioView audio, bool mixes) {
     for_each_piece(hardware, audio.frames(), [&](FrameCount done, AudioView piece) {
         for (std::size_t channel = 0; channel < piece.channels(); ++channel) {
             const std::span<float> samples = piece.channel(channel);
-            const auto out = audio.after(done).channel(channel).begin();
+            const std::span<float> out = audio.after(done).channel(channel);
             if (mixes) {
-                std::transform(samples.begin(), samples.end(), out, out, std::plus{});
+                std::ranges::transform(samples, out, out.begin(), std::plus{});
             } else {
-                std::ranges::copy(samples, out);
+                std::ranges::copy(samples, out.begin());
             }
         }
         if (thresholds.silences) {

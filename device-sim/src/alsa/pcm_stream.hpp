@@ -30,7 +30,7 @@ struct Thresholds {
 /// It holds the state, and `StreamControl` changes that.
 class PcmStream {
 public:
-    explicit PcmStream(bool captures) : is_capture(captures) {}
+    PcmStream(bool captures, std::size_t free_lane) : is_capture(captures), lane(free_lane) {}
 
     void configure(const Configuration& chosen);
     /// Empties the ring, and counts from 0 again.
@@ -69,6 +69,8 @@ public:
     }
 
     const bool is_capture;
+    /// The lowest number that no other stream in its direction had when it was opened.
+    const std::size_t lane;
     PcmState state = PcmState::open;
     PcmState state_before_suspend = PcmState::open;
     Configuration configuration{};

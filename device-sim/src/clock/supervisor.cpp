@@ -8,6 +8,7 @@
 #include "platform/interruption.hpp"
 
 #include <fmt/format.h>
+#include <sys/wait.h>
 
 #include <cerrno>
 #include <csignal>
@@ -27,6 +28,11 @@ struct Abandoned {
 
 std::string in_seconds(Time time) {
     return fmt::format("{:.3f} s", std::chrono::duration<double>(time).count());
+}
+
+bool is_crash(int signal) {
+    return signal == SIGSEGV || signal == SIGBUS || signal == SIGFPE || signal == SIGILL ||
+           signal == SIGABRT || signal == SIGTRAP;
 }
 
 class Supervisor {
@@ -55,6 +61,7 @@ public:
             end_.cause = abandoned.cause;
             end_.circumstances = abandoned.circumstances;
         }
+        end_.has_killed_others = has_ended_ && !threads_->one_of_each_process().empty();
         threads_.reset();
         if (const std::optional<std::string> pipe = kernel_.enclosure.pipe_to_outside()) {
             end_.cause = Cause::escaped;
@@ -199,8 +206,10 @@ private:
         if (signal == SIGSEGV && cycle_counter_.answer(thread, time_.origin(CLOCK_MONOTONIC) + time_.now())) {
             return note_effort(thread, Effort::poll);
         }
-        if (signal == SIGSEGV || signal == SIGBUS || signal == SIGFPE || signal == SIGILL) {
-            end_.location = thread.location();
+        if (is_crash(signal)) {
+            last_signalled_ = thread.name();
+            // An abort always happens inside the C library, so its place says nothing.
+            end_.location = signal == SIGABRT ? CodeAddress{} : thread.location();
         }
         thread.signal_to_pass = signal;
         return true;
@@ -213,8 +222,12 @@ private:
             kernel_.timers.forget(thread.process);
             kernel_.files.suspect_closing();
         }
-        if (thread.id == first_process_) {
+        // A script may hide the crash of the program that it runs, so that ends the run too.
+        const bool has_crashed =
+            thread.id == thread.process && WIFSIGNALED(status) && is_crash(WTERMSIG(status));
+        if (!has_ended_ && (thread.id == first_process_ || has_crashed)) {
             end_.ending = platform::Ending(status);
+            end_.crashed_child = thread.id == first_process_ ? "" : last_signalled_;
             has_ended_ = true;
         }
     }
@@ -289,7 +302,7 @@ private:
     void pass_time() {
         require_all_asleep();
         const std::optional<Time> deadline = next_deadline();
-        if (!deadline && !hardware_.is_active() && !supervision_.may_idle) {
+        if (!deadline && !hardware_.is_active()) {
             throw Abandoned{Cause::hung, what_threads_do()};
         }
         if (hardware_.is_out_of_time() && (!deadline || *deadline > time_.now())) {
@@ -394,6 +407,8 @@ private:
     /// The ids of the threads that wait for their turn.
     std::deque<int> ready_;
     TracedThread* running_ = nullptr;
+    /// The name of the last thread that has got the signal of a crash.
+    std::string last_signalled_;
     int calls_in_turn_ = 0;
     int first_process_ = 0;
     bool has_ended_ = false;

@@ -15,8 +15,6 @@ struct Supervision {
     Time patience{0};
     /// How long the whole run may take in real time.
     std::optional<Time> timeout;
-    /// A program whose threads all sleep for good is not stopped early, but runs out of time.
-    bool may_idle = false;
 };
 
 /// Runs a program and all that it starts in virtual time, by tracing their system calls. One thread runs at a

@@ -193,10 +193,7 @@ std::vector<std::string> input_files(const ScenarioSpec& scenario) {
     }
     paths.insert(paths.end(), scenario.device.files.begin(), scenario.device.files.end());
     if (scenario.program) {
-        // A program may have removed its input.
-        std::ranges::copy_if(
-            scenario.program->files, std::back_inserter(paths),
-            [&](const std::string& path) { return std::filesystem::exists(scenario.resolve(path)); });
+        paths.insert(paths.end(), scenario.program->files.begin(), scenario.program->files.end());
     }
     std::ranges::sort(paths);
     paths.erase(std::ranges::unique(paths).begin(), paths.end());

@@ -59,7 +59,10 @@ std::optional<ProgramFlaw> flaw_in_stopping(const programs::ProgramEnd& end, con
 
 std::optional<ProgramFlaw> flaw_in_ending(const platform::Ending& ending, const programs::ProgramEnd& end,
                                           const ProgramSpec& program, const std::string& when) {
-    const std::string what = fmt::format("the program {} at {}", ending.description(), when);
+    const std::string who = end.crashed_child.empty()
+                                ? "the program"
+                                : fmt::format("the program's child '{}'", end.crashed_child);
+    const std::string what = fmt::format("{} {} at {}", who, ending.description(), when);
     if (!ending.exit_status()) {
         return ProgramFlaw{FlawKind::crash, what + place_in_code(end.location)};
     }
@@ -113,6 +116,10 @@ std::string last_words_of(const programs::ProgramRun& run) {
     // A recorder may write its audio to the standard output.
     const bool has_text_output = run.output.find('\0') == std::string::npos;
     std::string_view text = trimmed(run.errors).empty() && has_text_output ? run.output : run.errors;
+    // A sanitizer sums up its report before a long legend.
+    if (const std::size_t summary = text.rfind("\nSUMMARY: "); summary != std::string_view::npos) {
+        text = text.substr(summary, text.find('\n', summary + 1) - summary);
+    }
     std::deque<std::string_view> lines;
     while (!text.empty() && lines.size() < most_lines) {
         const std::size_t start = text.find_last_of("\r\n") + 1;
@@ -154,8 +161,11 @@ std::optional<ProgramFlaw> flaw_in(const programs::ProgramRun& run, const Progra
     } else if (!flaw && !run.card.has_moved && !is_meant_to_fail) {
         add("opened the device, but never played or recorded a frame");
     } else if (!flaw && !out_problem.empty() &&
-               !(is_meant_to_fail && program.exit == ProgramSpec::Exit::any)) {
+               (!is_meant_to_fail || program.exit != ProgramSpec::Exit::any)) {
         add("has run, but " + out_problem);
+    }
+    if (flaw && end.has_killed_others && end.ending.exit_status()) {
+        flaw->message += "; the run ended with its first process, so keep it in the foreground";
     }
     if (flaw) {
         flaw->message +=

@@ -62,7 +62,7 @@ std::shared_ptr<const ProgramTake> take_program(const ScenarioSpec& scenario, co
                                  .card = card_of(scenario),
                                  .patience = hosting.program_patience.value_or(usual_patience),
                                  .timeout = hosting.program_timeout,
-                                 .may_idle = program.exit == ProgramSpec::Exit::never,
+
                                  .has_other_luck = changes.has_other_luck};
     setup.card.keeps_written = std::ranges::any_of(scenario.expectations, &Expectation::needs_written_frames);
     if (changes.leaves_out_faults) {

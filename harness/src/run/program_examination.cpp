@@ -69,11 +69,14 @@ ScenarioSpec ProgramExamination::scenario_of(const ProgramTrial& trial, const Pr
 
 Verdict ProgramExamination::run_trial(const ProgramTrial& trial, const ProgramCheck& check) const {
     const ScenarioSpec scenario = scenario_of(trial, check);
-    Verdict verdict =
-        judge_program(check, {scenario, hosting_,
-                              trial.fault.empty() ? healthy_ : take_program(scenario, hosting_), healthy_});
+    const auto take = trial.fault.empty() ? healthy_ : take_program(scenario, hosting_);
+    Verdict verdict = judge_program(check, {scenario, hosting_, take, healthy_});
     if (verdict.grade == Grade::failed && !trial.fault.empty()) {
-        verdict.message = fmt::format("with {}, {}", trial.fault, verdict.message);
+        const bool was_hit = !take->run.card.disturbances.empty();
+        verdict.message = was_hit ? fmt::format("with {}, {}", trial.fault, verdict.message)
+                                  : "it does not run alike twice, as when an earlier run has left a file in "
+                                    "its way: before any fault, " +
+                                        verdict.message;
     }
     return verdict;
 }
@@ -92,7 +95,7 @@ Finding ProgramExamination::make(const std::string& id, const std::filesystem::p
         for (const ProgramTrial& trial :
              check.trials == nullptr ? std::vector<ProgramTrial>{1} : check.trials(healthy_->run.card)) {
             if (Verdict verdict = run_trial(trial, check);
-                finding.verdict.grade == Grade::skipped || verdict.grade == Grade::failed) {
+                finding.verdict.grade == Grade::skipped || verdict.grade > finding.verdict.grade) {
                 finding.verdict = std::move(verdict);
                 worst = trial;
             }

@@ -79,6 +79,27 @@ TEST_F(ProgramCard, ASuspendedStreamGoesOnWhereItWas) {
     }
 }
 
+TEST_F(ProgramCard, PreparingASuspendedStreamDropsWhatItHeld) {
+    rendered(running(program("player", "flaw=prepares"), "faults: [{at: 10000, suspend: 1ms}]"));
+    EXPECT_THAT(logged("program_dropped", "frames"), ElementsAre(9600 + 1920 - 10000));
+}
+
+TEST_F(ProgramCard, AFaultWithinAnotherComesOnceTheProgramHasRecovered) {
+    for (const char* second : {"xrun", "overrun", "suspend"}) {
+        rendered(
+            running(program("player"),
+                    fmt::format("faults: [{{at: 10000, suspend: 4800}}, {{at: 11000, {}: 100}}]", second)));
+        EXPECT_THAT(logged("program_recovered", "at"), ElementsAre(14800, testing::Lt(18000))) << second;
+    }
+}
+
+TEST_F(ProgramCard, ARingHoldsAtLeastTwoOfTheCardsSteps) {
+    write_noise("0.1");
+    rendered(running("aplay, --buffer-size=256, noise.wav", "jitter: 10us"));
+    EXPECT_THAT(logged("program_opened", "buffer"), ElementsAre(1024));
+    EXPECT_THAT(logged("program_starved", "at"), IsEmpty());
+}
+
 TEST_F(ProgramCard, AnUnpluggedCardCanBeOpenedAgainOnceItIsBack) {
     // The player tries every 40 ms.
     EXPECT_EQ(played(program("player", "act=reopen"), "faults: [{at: 10000, disconnect: 100ms}]"),

@@ -76,6 +76,8 @@ TEST_F(ProgramClock, EachWayToFailIsNamed) {
         AllOf(StartsWith("program: the program spins at 0.45"), HasSubstr("since 0.200 s")));
     EXPECT_THAT(failure_of(running(program("player", "flaw=endless")) + "duration: 2s\n"),
                 StartsWith("program: the program outlives its 'duration' of 2.000 s"));
+    EXPECT_THAT(failure_of(running(program("player", "flaw=hangs"), "", "exit: never")),
+                HasSubstr("hangs at 0.500 s"));
     EXPECT_THAT(failure_of(running("'true'")), StartsWith("program: the program never opened the device"));
     EXPECT_THAT(failure_of(running(program("player", "frames=0"))), HasSubstr("never played or recorded"));
     EXPECT_THAT(failure_of(running(program("player"), "", "exit: 4")),
@@ -83,6 +85,16 @@ TEST_F(ProgramClock, EachWayToFailIsNamed) {
     EXPECT_THAT(failure_of(running(program("player"), "", "exit: never")), HasSubstr("should have run on"));
     EXPECT_THAT(failure_of(running(program("player", "'unused={out}'"))),
                 HasSubstr("did not write the file"));
+}
+
+TEST_F(ProgramClock, ASanitizersReportIsACrashAndIsKept) {
+    if (!std::filesystem::exists(fixture("programs/sanitized_player"))) {
+        GTEST_SKIP() << "this build has another sanitizer";
+    }
+    rendered(running(program("sanitized_player")));
+    EXPECT_THAT(failure_of(running(program("sanitized_player", "flaw=overflows"), "", "exit: any")),
+                AllOf(StartsWith("crash:"), HasSubstr("SUMMARY: AddressSanitizer: heap-buffer-overflow")));
+    EXPECT_THAT(read("tapline-failures/a/actual.stderr"), HasSubstr("WRITE of size 1"));
 }
 
 TEST_F(ProgramClock, ALoopWithoutSystemCallsIsNamedWithItsPlace) {
@@ -140,6 +152,7 @@ TEST_F(ProgramClock, APipeFromOutsideIsAnEscapeThatNothingExcuses) {
 TEST_F(ProgramClock, AServerOutsideIsNeverReached) {
     write_noise("0.1");
     const int server = socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    ASSERT_GE(server, 0);
     sockaddr_un address{.sun_family = AF_UNIX};
     path("server").string().copy(std::data(address.sun_path), sizeof address.sun_path - 1);
     ASSERT_EQ(bind(server, reinterpret_cast<sockaddr*>(&address), sizeof address), 0);

@@ -35,14 +35,19 @@ auto fails(const char* check, const char* words) {
 
 TEST_F(ConformProgram, SoundProgramsPass) {
     write_noise("2");
-    for (const char* option :
-         {"access=rw", "access=mmap", "wait=poll", "act=reopen", "act=pause", "flaw=slow", "flaw=endless"}) {
+    for (const char* option : {"access=rw", "access=mmap", "wait=poll", "act=reopen", "act=pause", "act=seek",
+                               "flaw=prepares", "flaw=slow", "flaw=endless"}) {
         EXPECT_THAT(failed_by_player(option), IsEmpty()) << option;
     }
     EXPECT_THAT(failed_checks({"aplay", "scenarios/noise.wav"}), IsEmpty());
     EXPECT_THAT(failed_checks({"aplay", "scenarios/noise.wav", "scenarios/noise.wav", "-s", "48000"}),
                 IsEmpty());
     EXPECT_THAT(failed_checks({"arecord", "-d", "2", "-f", "cd", "{out}"}), IsEmpty());
+    EXPECT_THAT(
+        failed_checks({"sh", "-c", "aplay scenarios/noise.wav & aplay scenarios/noise.wav$0 && wait $!", ""}),
+        IsEmpty());
+    EXPECT_THAT(failed_by_player("flaw=late"), IsEmpty());
+    EXPECT_EQ(json("r.json").at("checks").at(0).at("status"), "warning");
     EXPECT_FALSE(exists("conform-failures"));
 }
 
@@ -55,6 +60,8 @@ TEST_F(ConformProgram, EachFlawFailsItsChecksAndTheSavedScenariosFailToo) {
         {"random", ElementsAre(fails("repeatable", "with other random numbers"))},
         {"no_drain", ElementsAre(fails("drain", "drops the last 1920 frames"))},
         {"skips", ElementsAre(fails("suspend", "drops"), fails("xrun", "of its own"))},
+        {"falls_silent", ElementsAre(fails("suspend", "plays only"), fails("xrun", "plays only"))},
+        {"starts_over", ElementsAre(fails("suspend", "goes back by"), fails("xrun", "goes back by"))},
         {"gives_up",
          ElementsAre(fails("suspend", "exited with status 1"), fails("xrun", "exited with status 1"))},
         {"gives_up_quietly", ElementsAre(fails("disconnect", "cut short"), fails("suspend", "cut short"),
@@ -75,6 +82,14 @@ TEST_F(ConformProgram, EachFlawFailsItsChecksAndTheSavedScenariosFailToo) {
                     HasSubstr(fmt::format("0 passed, {} failed\n", failed.size())))
             << flaw;
     }
+}
+
+TEST_F(ConformProgram, AScriptHidesNeitherACrashNorAnEndThatWasCutOff) {
+    EXPECT_THAT(
+        failed_checks({"sh", "-c", R"("$0" flaw=crashes_on_error || exit 1)", fixture("programs/player")}),
+        testing::Contains(fails("disconnect", "child 'player' crashed with SIGABRT")));
+    EXPECT_THAT(failed_checks({"sh", "-c", R"("$0" & sleep 0.9)", fixture("programs/player")}),
+                testing::Contains(fails("drain", "drops the last 1920 frames")));
 }
 
 TEST_F(ConformProgram, ASavedFailurePassesOnceTheProgramIsMended) {

@@ -44,6 +44,16 @@ TEST_F(RealPrograms, WhatARecorderWritesBecomesATap) {
     }
 }
 
+TEST_F(RealPrograms, AChangedInputIsPointedOutAndAnOutputIsNoInput) {
+    write_noise("0.5");
+    write("scenarios/copy.wav", "old");
+    scenario(running("ffmpeg, -y, -i, noise.wav, copy.wav, -f, alsa, default"));
+    ASSERT_EQ(tapline({"update"}).status, 0);
+    write_noise("0.6");
+    EXPECT_THAT(tapline({"run"}).out,
+                AllOf(HasSubstr("the input file 'noise.wav' has changed"), Not(HasSubstr("copy.wav"))));
+}
+
 TEST_F(RealPrograms, TheCardIsTheOnlyOneThatIsListed) {
     write_noise("0.1");
     rendered(running(

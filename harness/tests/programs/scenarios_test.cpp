@@ -99,7 +99,8 @@ TEST_F(ProgramScenario, ItRunsInItsFolderWithItsVariablesAndWithoutAShell) {
         "env: {WORD: a b}"));
     EXPECT_EQ(tapline({"check"}).status, 0);
     EXPECT_FALSE(exists("scenarios/said"));
-    EXPECT_EQ(tapline({"update"}).status, 0);
+    std::filesystem::create_directory(path("a b:c"));
+    EXPECT_EQ(tapline({"update"}, {"TMPDIR=" + path("a b:c").string()}).status, 0);
     EXPECT_EQ(read("scenarios/said"), "$HOME; * a b\n");
     EXPECT_THAT(tapline({"run", "--device", "manual"}).out, HasSubstr("SKIP"));
     EXPECT_THAT(tapline({"graph", "scenarios/a.yaml"}).out, AllOf(HasSubstr("program"), HasSubstr("device")));

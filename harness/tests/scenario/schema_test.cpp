@@ -18,7 +18,7 @@ namespace {
 constexpr std::array rules_beyond_a_schema{
     // Names that must be defined elsewhere, and files that must exist.
     "unknown node type", "there is no node", "nothing uses", "there is no file", "there is no module",
-    "the profile is not sound", "there is no folder",
+    "the profile is not sound", "there is no folder", "names no program",
     // Rules between keys.
     "nothing would be checked", "goes with", "this expects nothing", "every value meets these bounds",
     "this band checks nothing", "'min' is above 'max'",

@@ -21,8 +21,9 @@ bool CycleCounter::answer(const TracedThread& thread, Time time) {
         reads_in_a_row_ = 0;
         blanked_.clear();
     }
+    ++reads_in_a_row_;
     if (std::error_code gone;
-        ++reads_in_a_row_ >= first_blanked && reads_in_a_row_ <= last_blanked &&
+        reads_in_a_row_ >= first_blanked && reads_in_a_row_ <= last_blanked &&
         thread.location().library !=
             std::filesystem::read_symlink(fmt::format("/proc/{}/exe", thread.id), gone)) {
         blanked_.emplace(blanked_.begin(), instruction,

@@ -77,7 +77,9 @@ std::pair<int, platform::File> fork_traced(const auto& prepare, const auto& work
 void prepare_program(const platform::Launch& launch) noexcept {
     ::dup2(launch.output->descriptor(), STDOUT_FILENO);
     ::dup2(launch.errors->descriptor(), STDERR_FILENO);
-    ::dup2(::open("/dev/null", O_RDONLY), STDIN_FILENO);
+    if (const int nothing = ::open("/dev/null", O_RDONLY); nothing >= 0) {
+        ::dup2(nothing, STDIN_FILENO);
+    }
     if (launch.fixed_addresses) {
         ::personality(static_cast<unsigned>(::personality(0xFFFF'FFFF)) | ADDR_NO_RANDOMIZE);
     }

@@ -1,5 +1,6 @@
 #include "conform/program/aftermath.hpp"
 
+#include "conform/program/slip.hpp"
 #include "program/program_flaw.hpp"
 
 #include <tapline/core/wording.hpp>
@@ -7,47 +8,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <tuple>
 
 namespace tapline::harness {
 namespace {
-
-using Fingerprints = std::span<const std::uint32_t>;
-
-Fingerprints after_silence(Fingerprints frames) {
-    return {std::ranges::find_if(frames, [](std::uint32_t frame) { return frame != 0; }), frames.end()};
-}
-
-/// How many frames of the healthy run's output the program has left out where the two runs first differ. It
-/// may put in silence, and what is wholly different counts as nothing left out.
-std::size_t frames_left_out(Fingerprints healthy, Fingerprints disturbed) {
-    constexpr std::size_t probe_frames = 256;
-    for (;;) {
-        const auto [expected, found] = std::ranges::mismatch(healthy, disturbed);
-        healthy = {expected, healthy.end()};
-        disturbed = {found, disturbed.end()};
-        if (healthy.empty() || disturbed.empty()) {
-            return 0;
-        }
-        if (healthy.front() != 0 && disturbed.front() != 0) {
-            break;
-        }
-        healthy = after_silence(healthy);
-        disturbed = after_silence(disturbed);
-    }
-    // A tone matches once in each of its periods, so the distance that lines up the two ends comes first.
-    const Fingerprints probe = disturbed.first(std::min(disturbed.size(), probe_frames));
-    if (healthy.size() > disturbed.size() && std::ranges::equal(healthy.last(disturbed.size()), disturbed)) {
-        return healthy.size() - disturbed.size();
-    }
-    // A program that writes again what the device has lost leaves nothing out.
-    if (disturbed.size() > healthy.size() && std::ranges::equal(disturbed.last(healthy.size()), healthy)) {
-        return 0;
-    }
-    const auto match = std::ranges::search(healthy, probe);
-    return match.empty() || probe.size() < probe_frames
-               ? 0
-               : static_cast<std::size_t>(match.begin() - healthy.begin());
-}
 
 FrameCount longest_ring(const programs::CardReport& card) {
     FrameCount longest = 0;
@@ -81,49 +45,60 @@ Verdict judge_giving_up(const ProgramContext& context, const programs::Disturban
                         last_words_of(run))};
 }
 
-/// `lost_time` is how long the faults have kept the audio from moving.
-std::optional<Verdict> loss_against_healthy_run(const ProgramContext& context, FrameCount lost_time,
-                                                bool may_give_up) {
-    const std::shared_ptr<const ProgramTake> healthy = context.healthy();
-    const programs::CardReport& before = healthy->run.card;
-    const programs::CardReport& card = context.card();
-    const SampleRate rate = card.format.rate;
+std::optional<Verdict> slip_in(const programs::CardReport& card, const programs::CardReport& healthy) {
     // What a program plays of its input is bound to have a gap.
-    if (const std::size_t frames =
-            may_give_up || card.frames_read > 0 ? 0 : frames_left_out(before.written, card.written);
-        frames > 0) {
-        return Verdict{.grade = Grade::failed,
-                       .message =
-                           fmt::format("it recovers, but drops {} of its own; write again what a short or "
-                                       "failed write has left",
-                                       counted(FrameCount{frames}, "frame")),
-                       .figures = {{"dropped_frames", static_cast<double>(frames)}}};
+    const std::size_t streams =
+        card.frames_read > 0 ? 0 : std::min(card.written.size(), healthy.written.size());
+    for (std::size_t stream = 0; stream < streams; ++stream) {
+        const FrameCount frames = frames_slipped(healthy.written[stream], card.written[stream]);
+        if (frames > 0) {
+            return Verdict{
+                .grade = Grade::failed,
+                .message = fmt::format(
+                    "it recovers, but drops {} of its own; write again what a short or failed write has left",
+                    counted(frames, "frame")),
+                .figures = {{"dropped_frames", static_cast<double>(frames.count())}}};
+        }
+        // It may write again what the device has lost, which is at most a ring.
+        if (frames + longest_ring(card) < 0) {
+            return Verdict{Grade::failed,
+                           fmt::format("it recovers, but goes back by {}", counted(0 - frames, "frame"))};
+        }
     }
-    if (!has_ended(*healthy)) {
-        return has_ended(*context.take) && context.take->run.end.ending.succeeded() &&
-                       card.length < before.length
-                   ? std::optional{Verdict{
-                         Grade::failed,
-                         "it recovers, but then exits with status 0, which it does not without the fault"}}
-                   : std::nullopt;
+    return std::nullopt;
+}
+
+/// `lost_time` is how long the faults have kept the audio from moving.
+std::optional<Verdict> shortfall_in(const ProgramTake& take, const ProgramTake& healthy,
+                                    FrameCount lost_time) {
+    const programs::CardReport& before = healthy.run.card;
+    const programs::CardReport& card = take.run.card;
+    const SampleRate rate = card.format.rate;
+    if (has_ended(take) && !take.run.end.ending.succeeded()) {
+        return std::nullopt;
     }
-    if (!has_ended(*context.take)) {
+    if (has_ended(take) && !has_ended(healthy)) {
+        return Verdict{Grade::failed,
+                       "it recovers, but then exits with status 0, which it does not without the fault"};
+    }
+    if (!has_ended(take) && has_ended(healthy)) {
         return Verdict{
             Grade::failed,
             fmt::format(
                 "it recovers, but hangs later: it still runs at {}, and exits at {} without the fault",
                 spell_seconds(card.length, rate), spell_seconds(before.length, rate))};
     }
-    // A program that stops by the clock has less time for its audio.
-    const auto moved = [](const programs::CardReport& report) {
-        return std::max<FrameCount>(report.written.size(), report.frames_read);
-    };
-    if (context.take->run.end.ending.succeeded() &&
-        moved(card) + lost_time + longest_ring(card) < moved(before)) {
-        return Verdict{
-            Grade::failed,
-            fmt::format("it recovers, but is cut short after {} of its {}, and yet it exits with status 0",
-                        spell_seconds(moved(card), rate), spell_seconds(moved(before), rate))};
+    // A program that stops by the clock has less time for its audio, and may start again with a ring of
+    // silence.
+    const FrameCount excused = (lost_time.size() + (3 * longest_ring(card).size())) *
+                               std::max<std::size_t>(before.written.size(), 1);
+    for (const auto& [verb, frames, usual] : {std::tuple{"plays", sound_written(card), sound_written(before)},
+                                              {"records", card.frames_read, before.frames_read}}) {
+        if (frames + excused < usual) {
+            return Verdict{Grade::failed,
+                           fmt::format("it recovers, but {} only {} of sound, and {} without the fault", verb,
+                                       spell_seconds(frames, rate), spell_seconds(usual, rate))};
+        }
     }
     return std::nullopt;
 }
@@ -165,10 +140,12 @@ Verdict judge_aftermath(const ProgramContext& context, std::initializer_list<Fau
         return Verdict::hindered(Hindrance::unmeasurable, "no such fault met a running stream");
     }
     const double milliseconds = 1000 * static_cast<double>(slowest.count()) / card.format.rate.as_double();
+    const std::shared_ptr<const ProgramTake> healthy = context.healthy();
+    std::optional<Verdict> loss = may_give_up ? std::nullopt : slip_in(card, healthy->run.card);
+    loss = loss ? loss : shortfall_in(*context.take, *healthy, lost_time);
     Verdict verdict =
-        loss_against_healthy_run(context, lost_time, may_give_up)
-            .value_or(Verdict{
-                .message = fmt::format("it recovers {:.0f} ms after the fault is over", milliseconds)});
+        loss.value_or(Verdict{milliseconds > 1000 ? Grade::warning : Grade::passed,
+                              fmt::format("it recovers {:.0f} ms after the fault is over", milliseconds)});
     verdict.frame = verdict.grade == Grade::failed ? std::optional{first->frame()} : std::nullopt;
     verdict.figures["recovery_seconds"] = milliseconds / 1000;
     return verdict;

@@ -8,6 +8,14 @@ std::shared_ptr<const ProgramTake> ProgramContext::healthy() const {
     return known_healthy ? known_healthy : take_program(scenario, hosting, {.leaves_out_faults = true});
 }
 
+FrameCount sound_written(const programs::CardReport& card) {
+    FrameCount frames = 0;
+    for (const std::vector<std::uint32_t>& stream : card.written) {
+        frames += std::ssize(stream) - std::ranges::count(stream, 0U);
+    }
+    return frames;
+}
+
 std::span<const ProgramCheck* const> all_program_checks() {
 #define TAPLINE_POINT_TO_PROGRAM_CHECK(id) &id##_program_check,
     static constexpr std::array checks{TAPLINE_PROGRAM_CHECKS(TAPLINE_POINT_TO_PROGRAM_CHECK)};

@@ -19,6 +19,9 @@ struct ProgramContext {
     std::shared_ptr<const ProgramTake> healthy() const;
 };
 
+/// How many of the frames that a program wrote are not silent.
+FrameCount sound_written(const programs::CardReport& card);
+
 /// How a scenario for a check differs from that of the run without faults.
 struct ProgramTrial {
     /// An entry of `faults` as it is written, or empty.

@@ -16,52 +16,52 @@ std::vector<ProgramTrial> trials_with(std::initializer_list<std::optional<std::s
     return trials;
 }
 
+std::vector<ProgramTrial> xrun_trials(const programs::CardReport& healthy) {
+    // An xrun holds up the write of its frame, which comes a ring's length before that frame is played.
+    const FrameCount later = healthy.written.empty() ? 0 : SampleTime::never().frame();
+    return trials_with(
+        {fault_amid_audio(healthy, "xrun: 20ms", later), fault_amid_audio(healthy, "overrun: 20ms")}, false);
+}
+
+Verdict judge_xruns(const ProgramContext& context) {
+    return judge_aftermath(context, {Fault::Kind::xrun, Fault::Kind::overrun}, false);
+}
+
+std::vector<ProgramTrial> suspend_trials(const programs::CardReport& healthy) {
+    return trials_with({fault_amid_audio(healthy, "suspend: 100ms")}, false);
+}
+
+Verdict judge_suspends(const ProgramContext& context) {
+    return judge_aftermath(context, {Fault::Kind::suspend}, false);
+}
+
+std::vector<ProgramTrial> disconnect_trials(const programs::CardReport& healthy) {
+    return trials_with({fault_amid_audio(healthy, "disconnect: 300ms")}, true);
+}
+
+Verdict judge_disconnections(const ProgramContext& context) {
+    return judge_aftermath(context, {Fault::Kind::disconnect}, true);
+}
+
 } // namespace
 
 const ProgramCheck xrun_program_check{
     .id = "xrun",
-    .help = "After an `xrun` or an `overrun` of 20 ms, the program does not go on to its end, or leaves out "
-            "some of "
-            "its own audio",
-    .trials =
-        [](const programs::CardReport& healthy) {
-            // An xrun holds up the write of its frame, which comes a ring's length before that frame is
-            // played.
-            const FrameCount later = healthy.written.empty() ? 0 : SampleTime::never().frame();
-            return trials_with(
-                {fault_amid_audio(healthy, "xrun: 20ms", later), fault_amid_audio(healthy, "overrun: 20ms")},
-                false);
-        },
-    .judge =
-        [](const ProgramContext& context) {
-            return judge_aftermath(context, {Fault::Kind::xrun, Fault::Kind::overrun}, false);
-        }};
+    .help = "After an `xrun` or an `overrun` of 20 ms, the program does not go on to its end, falls silent, "
+            "leaves out some of its own audio, or goes back by more than a ring",
+    .trials = xrun_trials,
+    .judge = judge_xruns};
 
-const ProgramCheck suspend_program_check{
-    .id = "suspend",
-    .help = "After a `suspend` of 100 ms, the program does not go on to its end, or leaves out some of its "
-            "own audio",
-    .trials =
-        [](const programs::CardReport& healthy) {
-            return trials_with({fault_amid_audio(healthy, "suspend: 100ms")}, false);
-        },
-    .judge =
-        [](const ProgramContext& context) {
-            return judge_aftermath(context, {Fault::Kind::suspend}, false);
-        }};
+const ProgramCheck suspend_program_check{.id = "suspend",
+                                         .help = "The same, after a `suspend` of 100 ms",
+                                         .trials = suspend_trials,
+                                         .judge = judge_suspends};
 
 const ProgramCheck disconnect_program_check{
     .id = "disconnect",
     .help = "After a `disconnect` of 300 ms, the program neither recovers nor exits with an error, or it "
-            "crashes, "
-            "hangs or spins",
-    .trials =
-        [](const programs::CardReport& healthy) {
-            return trials_with({fault_amid_audio(healthy, "disconnect: 300ms")}, true);
-        },
-    .judge =
-        [](const ProgramContext& context) {
-            return judge_aftermath(context, {Fault::Kind::disconnect}, true);
-        }};
+            "crashes, hangs or spins",
+    .trials = disconnect_trials,
+    .judge = judge_disconnections};
 
 } // namespace tapline::harness

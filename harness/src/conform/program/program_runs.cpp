@@ -11,9 +11,16 @@ namespace {
 Verdict judge_running(const ProgramContext& context) {
     const programs::CardReport& card = context.card();
     const bool records = card.frames_read > 0;
-    const bool plays = std::ranges::any_of(card.written, [](std::uint32_t frame) { return frame != 0; });
+    const bool plays = sound_written(card) > 0;
     if (!plays && !records) {
         return {Grade::failed, "it plays only silence, so no check could tell what it loses; make it sound"};
+    }
+    const auto gap =
+        std::ranges::find(card.events, programs::CardEvent::Kind::recovered, &programs::CardEvent::kind);
+    if (gap != card.events.end() && card.disturbances.empty()) {
+        return {Grade::warning, fmt::format("it starves by itself, with no fault and on an endlessly fast "
+                                            "machine, and first starts again at {}",
+                                            spell_seconds(gap->at.frame(), card.format.rate))};
     }
     const bool has_ended = context.take->run.end.cause == programs::ProgramEnd::Cause::ended;
     return {
@@ -26,9 +33,10 @@ Verdict judge_running(const ProgramContext& context) {
 
 } // namespace
 
-const ProgramCheck runs_program_check{.id = "runs",
-                                      .help = "Without faults, the program crashes, hangs, spins, exits with "
-                                              "an error, or neither plays a sound nor records",
-                                      .judge = judge_running};
+const ProgramCheck runs_program_check{
+    .id = "runs",
+    .help = "Without faults, the program crashes, hangs, spins, exits with "
+            "an error, or neither plays a sound nor records. It warns of one that starves by itself",
+    .judge = judge_running};
 
 } // namespace tapline::harness

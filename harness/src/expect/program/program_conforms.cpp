@@ -28,6 +28,9 @@ public:
         if (verdict.grade == Grade::passed) {
             return {};
         }
+        if (verdict.grade == Grade::warning) {
+            return {.note = fmt::format("{}: {}", check_->id, verdict.message)};
+        }
         const bool is_skipped = verdict.grade == Grade::skipped;
         return {.failure = Failure{.kind = failure_kind::conformance.name,
                                    .frame = verdict.frame,

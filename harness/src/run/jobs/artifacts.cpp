@@ -64,7 +64,8 @@ void clear_folder(const std::filesystem::path& folder) noexcept {
          entry.increment(absent)) {
         const std::string& name = entry->path().native();
         if (name.ends_with(".actual.wav") || name.ends_with(".difference.wav") ||
-            name.ends_with(".golden.wav") || name.ends_with("/actual.manifest")) {
+            name.ends_with(".golden.wav") || name.ends_with("/actual.manifest") ||
+            name.ends_with("/actual.stdout") || name.ends_with("/actual.stderr")) {
             std::filesystem::remove(entry->path(), absent);
         }
     }
@@ -117,6 +118,15 @@ void Artifacts::keep_difference(const std::string& tap, const std::filesystem::p
     const Clip is(actual(tap));
     if (was.format() == is.format()) {
         write_difference(was, is, difference(tap));
+    }
+}
+
+void Artifacts::keep_printed(std::string_view output, std::string_view errors) const {
+    for (const auto& stream : {std::pair{"actual.stdout", output}, {"actual.stderr", errors}}) {
+        if (!stream.second.empty()) {
+            make_folder();
+            write_file(folder_ / stream.first, [&](std::ostream& out) { out << stream.second; });
+        }
     }
 }
 

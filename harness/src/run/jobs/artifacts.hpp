@@ -29,6 +29,8 @@ public:
     void keep_audio(const std::string& tap, const std::filesystem::path& wav) const;
     void keep_difference(const std::string& tap, const std::filesystem::path& golden) const;
     void keep_manifest(const Manifest& actual) const;
+    /// Keeps what a program has printed, unless that is nothing.
+    void keep_printed(std::string_view output, std::string_view errors) const;
 
 private:
     void make_folder() const;

@@ -253,6 +253,9 @@ private:
     }
 
     void keep(const Artifacts& artifacts, Evidence& evidence) {
+        if (prepared_.program) {
+            artifacts.keep_printed(prepared_.program->run.output, prepared_.program->run.errors);
+        }
         for (const TapPlan& tap : prepared_.taps) {
             if (audio_->has(tap.spec.name)) {
                 artifacts.keep_audio(tap.spec.name, audio_->file(tap.spec.name));

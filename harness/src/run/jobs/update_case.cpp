@@ -71,7 +71,14 @@ void write_golden(const Case& scenario, const PreparedScenario& prepared, const 
     if (is_finite(manifest.trace, result)) {
         commit(staged, manifest, scenario);
         for (std::size_t tap = 0; tap < fitness.size(); ++tap) {
-            fitness[tap].caution(prepared.taps[tap].spec.name, result);
+            const bool is_unused_by_recorder =
+                prepared.program && prepared.taps[tap].source == TapTarget::device &&
+                std::ranges::all_of(prepared.program->run.card.events, [](const programs::CardEvent& event) {
+                    return event.is_capture || event.kind != programs::CardEvent::Kind::opened;
+                });
+            if (!is_unused_by_recorder) {
+                fitness[tap].caution(prepared.taps[tap].spec.name, result);
+            }
         }
     }
 }

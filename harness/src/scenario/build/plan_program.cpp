@@ -67,13 +67,28 @@ void check_taps_for_program(const Preparation& work) {
     }
 }
 
+/// Runs the program, and keeps as its input files only those that it has left alone.
+void run_and_sort_out_files(PreparedScenario& prepared) {
+    const auto changed_at = [&](const std::string& path) {
+        std::error_code gone;
+        return std::filesystem::last_write_time(prepared.scenario.resolve(path), gone);
+    };
+    std::vector<std::string>& files = prepared.scenario.program->files;
+    std::map<std::string, std::filesystem::file_time_type> before;
+    for (const std::string& path : files) {
+        before[path] = changed_at(path);
+    }
+    prepared.program = take_program(prepared.scenario, prepared.hosting);
+    std::erase_if(files, [&](const std::string& path) { return changed_at(path) != before.at(path); });
+}
+
 /// A fault that the program never felt tests nothing.
 void warn_of_missed_faults(const Preparation& work) {
     const programs::CardReport& card = work.prepared.program->run.card;
     for (const std::size_t index : card.missed_faults) {
         work.diagnostics.warning(work.prepared.scenario.device.fault_places.at(index),
-                                 fmt::format("this fault met no running stream; the program kept one going "
-                                             "from {} to {}, so move it there",
+                                 fmt::format("this fault met no running stream; the program's longest "
+                                             "stretch of writing or reading is from {} to {}",
                                              spell_seconds(card.busy.start.frame(), card.format.rate),
                                              spell_seconds(card.busy.end.frame(), card.format.rate)));
     }
@@ -91,7 +106,7 @@ void plan_program(const Preparation& work) {
         return;
     }
     try {
-        prepared.program = take_program(scenario, prepared.hosting);
+        run_and_sort_out_files(prepared);
     } catch (const Error& error) {
         work.diagnostics.error(error.code() == ErrorCode::load_failed
                                    ? scenario.program->place

@@ -32,7 +32,7 @@ struct ProgramSpec {
     std::string folder;
     Exit exit = Exit::status;
     int status = 0;
-    /// The arguments that name audio files which were there when the scenario was read, as paths from it.
+    /// The arguments that name audio files which it reads, as paths from the scenario.
     std::vector<std::string> files;
     /// Where `argv` is written.
     Place place;

@@ -15,7 +15,7 @@ const Shape& program_shape() {
           .help =
               "The program and its arguments, which no shell reads. A program without a slash is looked for "
               "on the `PATH`. `{out}` stands for a WAV file that the program writes",
-          .shape = not_empty(list_of(scalar(FieldKind::text))),
+          .shape = scalar(FieldKind::texts),
           .required = true,
           .takes = "a list such as `[aplay, speech.wav]`"},
          {.name = "env",
@@ -54,13 +54,14 @@ void read_program(const YamlNode& node, ScenarioReading& reading) {
     ProgramSpec& program = reading.scenario.program.emplace();
     reading.has_nodes = true;
     program.place = map.place_of("argv");
-    const std::size_t errors_before = diagnostics.error_count();
-    for (const YamlNode* word : map.items("argv")) {
-        program.argv.push_back(read_program_text(*word, "argv", diagnostics));
-    }
-    if (map.has("argv") && diagnostics.error_count() == errors_before &&
-        (program.argv.empty() || program.argv[0].empty())) {
-        map.error("argv", "'argv' names no program; write it as [aplay, speech.wav]");
+    const auto has_zero_byte = [](const std::string& word) { return word.find('\0') != std::string::npos; };
+    const YamlNode* written = map.find("argv");
+    const bool is_no_list =
+        written != nullptr && (!written->is(YamlNode::Kind::list) || written->children.empty());
+    if (is_no_list || (map.assign("argv", program.argv) && program.argv.front().empty())) {
+        map.error("argv", "'argv' names no program; write it as a list, such as [aplay, speech.wav]");
+    } else if (std::ranges::any_of(program.argv, has_zero_byte)) {
+        map.error("argv", "a program cannot be given a zero byte; remove it");
     }
     for (const auto& [name, value] : entries_of(map.find("env"), "env", diagnostics)) {
         if (read_program_text(*name, "env", diagnostics).empty() ||
