@@ -83,6 +83,12 @@ void StandInKernel::enter(TracedThread& thread, const Stop& entry) {
     }
 }
 
+void StandInKernel::postpone(TracedThread& thread, const Stop& entry) {
+    thread.call = std::make_unique<SystemCall>(SystemCall{
+        .number = entry.value, .arguments = entry.arguments, .kernel_number = -1, .answer = restart_always});
+    Registers(thread.id).replace_call(-1, entry.arguments);
+}
+
 bool StandInKernel::is_due(SystemCall& call) const {
     if (call.attempt) {
         make_attempt(call);

@@ -18,6 +18,9 @@ public:
 
     /// For a thread at the entry of a call. Sets `thread.call`.
     void enter(TracedThread& thread, const Stop& entry);
+    /// In place of `enter`, for a thread that was interrupted just as it made the call. It makes the call
+    /// again once that is over, since the interruption could cut it short.
+    static void postpone(TracedThread& thread, const Stop& entry);
     /// For a thread at the exit of a call. Returns that call and its result.
     static std::pair<std::unique_ptr<SystemCall>, long> leave(TracedThread& thread, long kernel_result);
     /// For a thread that sleeps: sets the call's answer and returns true, if it is time to end the call.

@@ -1,5 +1,6 @@
 #include "clock/supervisor.hpp"
 
+#include "clock/abandoned.hpp"
 #include "clock/stand_in_kernel.hpp"
 #include "clock/threads/cycle_counter.hpp"
 #include "clock/threads/one_processor.hpp"
@@ -19,16 +20,6 @@ namespace tapline::programs {
 namespace {
 
 using Cause = ProgramEnd::Cause;
-
-/// Ends a run from wherever its cause is found.
-struct Abandoned {
-    Cause cause;
-    std::string circumstances;
-};
-
-std::string in_seconds(Time time) {
-    return fmt::format("{:.3f} s", std::chrono::duration<double>(time).count());
-}
 
 bool is_crash(int signal) {
     return signal == SIGSEGV || signal == SIGBUS || signal == SIGFPE || signal == SIGILL ||
@@ -60,6 +51,8 @@ public:
         } catch (const Abandoned& abandoned) {
             end_.cause = abandoned.cause;
             end_.circumstances = abandoned.circumstances;
+            end_.location = abandoned.location;
+            end_.was_polling = abandoned.was_polling;
         }
         end_.has_killed_others = has_ended_ && !threads_->one_of_each_process().empty();
         threads_.reset();
@@ -83,6 +76,7 @@ private:
         running_ = threads_->find(ready_.front());
         ready_.pop_front();
         calls_in_turn_ = 0;
+        may_have_changed_memory_ = true;
         while (running_ != nullptr && !has_ended_ && step(*running_)) {
         }
         running_ = nullptr;
@@ -100,6 +94,14 @@ private:
         if (!stop.is_native) {
             throw Abandoned{Cause::escaped,
                             fmt::format("'{}' is built for another architecture", thread.name())};
+        }
+        const bool was_interrupted = std::exchange(is_looking_for_loop_, false);
+        if (was_interrupted && stop.kind == Stop::Kind::call_entry) {
+            StandInKernel::postpone(thread, stop);
+            return true;
+        }
+        if (was_interrupted && stop.kind == Stop::Kind::trap && threads_->is_in_closed_loop(thread)) {
+            thread.state = State::looping;
         }
         switch (stop.kind) {
         case Stop::Kind::call_entry:
@@ -124,17 +126,22 @@ private:
         is_unsettled_ |=
             call == nullptr ? thread.signal_to_pass != 0 : call->waits_for != nullptr && !call->is_inert;
         thread.resume();
+        is_computing_ = call == nullptr;
         if (call != nullptr && call->number == SYS_exit && thread.id == thread.process) {
             threads_->await_finish(thread);
             is_unsettled_ = may_have_killed_ = true;
         } else if (!threads_->await(thread, call != nullptr && call->waits_for != nullptr)) {
             thread.state = State::asleep;
         }
+        is_computing_ = false;
         return thread.state == State::ready;
     }
 
     bool leave_call(TracedThread& thread, long kernel_result) {
         const auto [call, result] = StandInKernel::leave(thread, kernel_result);
+        if (call->answer == restart_always) {
+            return true;
+        }
         is_unsettled_ |= !call->is_inert;
         may_have_killed_ |= call->number == SYS_kill || call->number == SYS_tgkill ||
                             call->number == SYS_tkill || call->number == SYS_pidfd_send_signal;
@@ -158,10 +165,7 @@ private:
     bool note_effort(TracedThread& thread, Effort effort) {
         const Time nap = thread.busy.note(effort, time_.now());
         if (const std::optional<Time> since = thread.busy.spinning_since()) {
-            throw Abandoned{Cause::spun,
-                            fmt::format("since {}, thread '{}' has asked the device again and again "
-                                        "without sleeping, and has got an error each time",
-                                        in_seconds(*since), thread.name())};
+            throw Abandoned::spinning_on_errors(thread, *since);
         }
         if (nap > Time{0} && thread.state == State::ready) {
             thread.state = State::napping;
@@ -246,28 +250,14 @@ private:
             if (std::exchange(may_have_killed_, false)) {
                 threads_->await_the_killed();
             }
-            await_the_woken();
+            threads_->await_the_woken();
         }
         if (kernel_.files.update(processes)) {
-            await_the_woken();
+            threads_->await_the_woken();
         }
         for (TracedThread& thread : threads_->all()) {
             if (thread.state == State::asleep && thread.report) {
                 make_ready(thread);
-            }
-        }
-    }
-
-    void await_the_woken() {
-        // A sleeper that moves data may wake one that was looked at before it, and go back to sleep.
-        bool may_cascade = true;
-        for (int pass = 0; may_cascade && pass < 2; ++pass) {
-            may_cascade = false;
-            for (TracedThread& thread : threads_->all()) {
-                if (thread.state == State::asleep) {
-                    may_cascade |= !thread.call->is_inert;
-                    threads_->await(thread, true);
-                }
             }
         }
     }
@@ -287,68 +277,49 @@ private:
         settle();
     }
 
-    std::optional<Time> next_deadline() {
-        std::optional<Time> next = kernel_.timers.next_expiry();
-        for (const TracedThread& thread : threads_->all()) {
-            if (thread.state == State::napping) {
-                next = earlier(next, thread.nap_end);
-            } else if (thread.state == State::asleep) {
-                next = earlier(next, thread.call->deadline);
+    /// Lets each thread that loops go round again, until one does something else. Returns whether one has.
+    bool wake_the_looping() {
+        for (TracedThread& thread : threads_->all()) {
+            if (thread.state != State::looping) {
+                continue;
+            }
+            const std::optional<std::string> before = Registers(thread.id).state_before_step();
+            const bool loops = threads_->is_in_closed_loop(thread);
+            if (!loops && thread.state == State::looping) {
+                make_ready(thread);
+            }
+            if (!loops || Registers(thread.id).state_before_step() != before) {
+                may_have_changed_memory_ = true;
+                return true;
             }
         }
-        return next;
+        return false;
     }
 
     void pass_time() {
-        require_all_asleep();
-        const std::optional<Time> deadline = next_deadline();
-        if (!deadline && !hardware_.is_active()) {
-            throw Abandoned{Cause::hung, what_threads_do()};
+        if (std::exchange(may_have_changed_memory_, false) && wake_the_looping()) {
+            return;
         }
-        if (hardware_.is_out_of_time() && (!deadline || *deadline > time_.now())) {
-            abandon_at_time_limit();
-        }
-        time_.advance_to(std::max(time_.now(), *earlier(deadline, hardware_.next_event())));
-        hardware_.advance();
-        is_unsettled_ |= kernel_.timers.expire();
-    }
-
-    /// No thread of the program has run since they all were seen to sleep, so whatever wakes one is outside.
-    void require_all_asleep() {
+        // No thread of the program has run since they all were seen to sleep, so whatever wakes one is
+        // outside.
         threads_->collect_waiting();
         for (const TracedThread& thread : threads_->all()) {
             if (thread.state == State::asleep && thread.report) {
-                throw Abandoned{Cause::escaped,
-                                fmt::format("something outside it woke thread '{}', which waited for {}",
-                                            thread.name(), thread.call->waits_for)};
+                throw Abandoned::woken_from_outside(thread);
             }
         }
-    }
-
-    [[noreturn]] void abandon_at_time_limit() {
-        constexpr std::chrono::milliseconds long_busy{250};
-        for (const TracedThread& thread : threads_->all()) {
-            if (const std::optional<Time> since = thread.busy.busy_since();
-                since && thread.state == State::napping && time_.now() - *since >= long_busy) {
-                end_.was_polling = true;
-                throw Abandoned{Cause::outlived,
-                                fmt::format("thread '{}' has polled without sleeping since {}", thread.name(),
-                                            in_seconds(*since))};
-            }
+        const std::optional<Time> deadline = earlier(kernel_.timers.next_expiry(), threads_->next_deadline());
+        if (!deadline && !hardware_.is_active()) {
+            throw Abandoned::for_good(threads_->all());
         }
-        throw Abandoned{Cause::outlived, what_threads_do()};
-    }
-
-    std::string what_threads_do() {
-        constexpr std::size_t most_shown = 4;
-        std::vector<std::string> clauses;
-        for (const TracedThread& thread : threads_->all()) {
-            if (thread.state == State::asleep && clauses.size() < most_shown) {
-                clauses.push_back(
-                    fmt::format("thread '{}' waits for {}", thread.name(), thread.call->waits_for));
-            }
+        if (hardware_.is_out_of_time() && (!deadline || *deadline > time_.now())) {
+            throw Abandoned::at_time_limit(threads_->all(), time_.now());
         }
-        return fmt::format("{}", fmt::join(clauses, ", "));
+        time_.advance_to(std::max(time_.now(), *earlier(deadline, hardware_.next_event())));
+        hardware_.advance();
+        if (kernel_.timers.expire()) {
+            is_unsettled_ = may_have_changed_memory_ = true;
+        }
     }
 
     void on_tick() {
@@ -363,28 +334,25 @@ private:
         const bool is_in_kernel = running_ != nullptr && running_->call != nullptr;
         switch (watchdog_.check(time_.now(), threads_->processor_time(), threads_->reports(),
                                 is_in_kernel && running_->sleeps())) {
-        case Watchdog::Finding::none: return;
-        case Watchdog::Finding::timed_out: throw Abandoned{Cause::timed_out, ""};
-        case Watchdog::Finding::stuck:
-            throw Abandoned{
-                Cause::escaped,
-                fmt::format("thread '{}' waits in system call {}, which the virtual clock does not cover",
-                            running_->name(), running_->call->number)};
-        case Watchdog::Finding::spinning: abandon_as_spinning();
+        case Watchdog::Finding::none: break;
+        case Watchdog::Finding::quiet: look_for_loop(); break;
+        case Watchdog::Finding::timed_out: throw Abandoned{Cause::timed_out};
+        case Watchdog::Finding::stuck: throw Abandoned::in_unknown_wait(*running_);
+        case Watchdog::Finding::spinning:
+            if (is_computing_) {
+                running_->interrupt();
+                threads_->await(*running_, false);
+            }
+            throw Abandoned::computing(running_, watchdog_.used());
         }
     }
 
-    [[noreturn]] void abandon_as_spinning() {
-        TracedThread* thread = std::exchange(running_, nullptr);
-        if (thread != nullptr && !thread->call) {
-            thread->interrupt();
-            threads_->await(*thread, false);
-            end_.location = thread->location();
+    /// When this happens depends on the machine. That cannot show, since a thread is set aside only if it
+    /// would have stayed in its loop for ever.
+    void look_for_loop() {
+        if (is_computing_ && !std::exchange(is_looking_for_loop_, true)) {
+            running_->interrupt();
         }
-        throw Abandoned{Cause::spun,
-                        fmt::format("{} has used {:.1f} s of processor time without letting any time pass",
-                                    thread == nullptr ? "it" : "thread '" + thread->name() + "'",
-                                    std::chrono::duration<double>(watchdog_.used()).count())};
     }
 
     /// Only the end of what a program prints is wanted, and one that floods must not fill the disk.
@@ -412,6 +380,11 @@ private:
     int calls_in_turn_ = 0;
     int first_process_ = 0;
     bool has_ended_ = false;
+    /// The running thread is outside any call, and has been interrupted there.
+    bool is_computing_ = false;
+    bool is_looking_for_loop_ = false;
+    /// A thread has run, or a signal has been sent, since the looping ones were last tried.
+    bool may_have_changed_memory_ = false;
     /// Something has happened that may have woken a sleeping thread, or may have killed a stopped one.
     bool is_unsettled_ = false;
     bool may_have_killed_ = false;

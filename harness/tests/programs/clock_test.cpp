@@ -34,8 +34,9 @@ INSTANTIATE_TEST_SUITE_P(EachWay, ProgramWait,
                                          "timerfd_in_epoll", "condition", "semaphore", "inheriting_lock",
                                          "signal_wait", "posix_timer", "interrupted_sleep", "ignored_signal",
                                          "socket_timeout", "udp", "full_pipe", "child", "shell",
-                                         "killed_child", "yielding", "busy_clock", "cycle_counter",
-                                         "other_thread", "without_first_thread"),
+                                         "killed_child", "yielding", "closed_loop", "closed_loop_until_alarm",
+                                         "after_computing", "busy_clock", "cycle_counter", "other_thread",
+                                         "without_first_thread"),
                          [](const auto& test) { return std::string{test.param}; });
 
 TEST_F(ProgramClock, AStaticBinaryKeepsVirtualTimeAndIsNamedIfItMissesTheDevice) {
@@ -98,9 +99,11 @@ TEST_F(ProgramClock, ASanitizersReportIsACrashAndIsKept) {
 }
 
 TEST_F(ProgramClock, ALoopWithoutSystemCallsIsNamedWithItsPlace) {
+    EXPECT_THAT(failure_of(running(program("player", "flaw=spins"))),
+                AllOf(HasSubstr("the program spins at 0.500 s"), HasSubstr("player.cpp:")));
     with_enough_time([&](const std::string& limit) {
         const std::string failure =
-            failure_of(running(program("player", "flaw=spins")), {"--timeout", limit});
+            failure_of(running(program("player", "flaw=counts")), {"--timeout", limit});
         return testing::Value(failure,
                               AllOf(HasSubstr("the program spins at 0.460 s"), HasSubstr("player.cpp:")));
     });
@@ -125,7 +128,7 @@ TEST_F(ProgramClock, NoProcessIsLeftBehind) {
 
     for (const int signal : {SIGINT, SIGKILL}) {
         std::filesystem::remove(path("scenarios/daemon"));
-        scenario(with_daemon("spins"));
+        scenario(with_daemon("counts"));
         Process run(path(""), {TAPLINE_PROGRAM, "run", "--timeout", "100s"}, {"TMPDIR=" + path("").string()});
         ASSERT_TRUE(
             comes_true([&] { return exists("scenarios/daemon") && !read("scenarios/daemon").empty(); }));

@@ -73,13 +73,31 @@ std::optional<std::uint64_t> Registers::answer_cycle_counter(std::chrono::nanose
     return is_rdtscp ? (code >> 24U << 24U) | 0x90'9090U : (code >> 16U << 16U) | 0x9090U;
 }
 
+std::optional<std::string> Registers::state_before_step() const {
+    const auto code = static_cast<std::uint16_t>(::ptrace(PTRACE_PEEKTEXT, thread_, values_.rip, nullptr));
+    constexpr std::array<std::uint16_t, 3> ways_into_the_kernel{0x050F, 0x340F, 0x80CD};
+    if (std::ranges::count(ways_into_the_kernel, code) > 0) {
+        return std::nullopt;
+    }
+    struct {
+        user_regs_struct general;
+        user_fpregs_struct vector;
+        std::array<std::byte, 512> stack;
+    } state{.general = values_};
+    ::ptrace(PTRACE_GETFPREGS, thread_, nullptr, &state.vector);
+    try {
+        ProgramMemory(thread_).read_bytes(values_.rsp - 128, state.stack);
+    } catch (const BadAddress&) {
+        return std::nullopt;
+    }
+    return std::string(reinterpret_cast<const char*>(&state), sizeof state);
+}
+
 #elif defined(__aarch64__)
 
 bool is_native_architecture(std::uint32_t audit_architecture) {
     return audit_architecture == AUDIT_ARCH_AARCH64;
 }
-
-void trap_cycle_counter() noexcept {}
 
 Address Registers::instruction() const {
     return values_.pc;
@@ -108,17 +126,12 @@ void Registers::finish_call(long number, const CallArguments& arguments, long re
     replace_call(number, with_result);
 }
 
-std::optional<std::uint64_t> Registers::answer_cycle_counter(std::chrono::nanoseconds /*time*/) {
-    return std::nullopt;
-}
-
 #else
 
 // No program counts as native here, so none gets as far as the other functions.
 bool is_native_architecture(std::uint32_t /*audit_architecture*/) {
     return false;
 }
-void trap_cycle_counter() noexcept {}
 Address Registers::instruction() const {
     return 0;
 }
@@ -127,7 +140,18 @@ Address Registers::stack() const {
 }
 void Registers::replace_call(long /*number*/, const CallArguments& /*arguments*/) {}
 void Registers::finish_call(long /*number*/, const CallArguments& /*arguments*/, long /*result*/) {}
+
+#endif
+
+#ifndef __x86_64__
+
+void trap_cycle_counter() noexcept {}
+
 std::optional<std::uint64_t> Registers::answer_cycle_counter(std::chrono::nanoseconds /*time*/) {
+    return std::nullopt;
+}
+
+std::optional<std::string> Registers::state_before_step() const {
     return std::nullopt;
 }
 

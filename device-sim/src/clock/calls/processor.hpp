@@ -8,6 +8,7 @@
 #include <array>
 #include <chrono>
 #include <optional>
+#include <string>
 
 /// All that tracing must know of the processor. It knows x86-64 and AArch64.
 namespace tapline::programs {
@@ -47,6 +48,10 @@ public:
     /// If the thread has trapped on a read of the processor's clock, gives it this time and returns a word of
     /// code that would do nothing in place of the one at that instruction.
     std::optional<std::uint64_t> answer_cycle_counter(std::chrono::nanoseconds time);
+
+    /// The registers, with the vector ones, and the top of the stack, for comparing. It returns none if the
+    /// next instruction is a system call, and on a processor whose atomic instructions fail when stepped.
+    std::optional<std::string> state_before_step() const;
 
 private:
     void set_arguments(const CallArguments& arguments);

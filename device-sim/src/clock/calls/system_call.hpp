@@ -14,9 +14,10 @@ namespace tapline::programs {
 using Time = std::chrono::nanoseconds;
 
 /// Results that never reach a program. They make the kernel start the call again after a signal: the first
-/// unless a handler without `SA_RESTART` ran, and the second unless any handler ran.
+/// unless a handler without `SA_RESTART` ran, the second unless any handler ran, and the third in any case.
 inline constexpr long restart_if_allowed = -512;
 inline constexpr long restart_unless_handled = -514;
+inline constexpr long restart_always = -513;
 
 /// What a call shows of a thread that does not sleep. `BusyMeter` judges by it.
 enum class Effort : std::uint8_t {

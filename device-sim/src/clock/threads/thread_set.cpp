@@ -65,6 +65,18 @@ Time ThreadSet::processor_time() const {
     return sum;
 }
 
+std::optional<Time> ThreadSet::next_deadline() const {
+    std::optional<Time> next;
+    for (const TracedThread& thread : threads_) {
+        if (thread.state == ThreadState::napping) {
+            next = earlier(next, thread.nap_end);
+        } else if (thread.state == ThreadState::asleep) {
+            next = earlier(next, thread.call->deadline);
+        }
+    }
+    return next;
+}
+
 TracedThread& ThreadSet::adopt(int id) {
     // Until it is listed with the others, this is how `kill_all` knows of it.
     const bool has_reported = !early_reports_.try_emplace(id, 0).second;
@@ -177,6 +189,38 @@ void ThreadSet::await_the_killed() {
             collect(true);
         }
     }
+}
+
+void ThreadSet::await_the_woken() {
+    // A sleeper that moves data may wake one that was looked at before it, and go back to sleep.
+    bool may_cascade = true;
+    for (int pass = 0; may_cascade && pass < 2; ++pass) {
+        may_cascade = false;
+        for (TracedThread& thread : threads_) {
+            if (thread.state == ThreadState::asleep) {
+                may_cascade |= !thread.call->is_inert;
+                await(thread, true);
+            }
+        }
+    }
+}
+
+bool ThreadSet::is_in_closed_loop(TracedThread& thread) {
+    constexpr int most_steps = 400;
+    std::set<std::string> states;
+    for (int steps = 0; steps < most_steps; ++steps) {
+        std::optional<std::string> state = Registers(thread.id).state_before_step();
+        if (!state || !states.insert(std::move(*state)).second) {
+            return state.has_value();
+        }
+        thread.step();
+        await(thread, false);
+        if (thread.state == ThreadState::ended || *thread.report >> 8 != SIGTRAP) {
+            return false;
+        }
+        thread.report.reset();
+    }
+    return false;
 }
 
 void ThreadSet::kill_all() noexcept {

@@ -31,6 +31,9 @@ public:
     /// The processor time that the living processes have used.
     Time processor_time() const;
 
+    /// The first time at which a sleep or a nap ends.
+    std::optional<Time> next_deadline() const;
+
     /// Takes in a thread that another has just made.
     TracedThread& adopt(int id);
     /// Forgets the threads that have ended. References to the others stay valid.
@@ -43,6 +46,11 @@ public:
     void await_finish(TracedThread& thread);
     /// Waits for the end of each thread that is being killed.
     void await_the_killed();
+    /// Waits until each sleeper that has been woken has either stopped or gone back to sleep.
+    void await_the_woken();
+    /// Steps a thread that is stopped outside a call, and returns whether it comes back to the very same
+    /// state. It then waits for memory to change. A stop of another kind is left in its report.
+    bool is_in_closed_loop(TracedThread& thread);
     /// Takes the reports that have come, without waiting.
     void collect_waiting();
     /// A count that grows with every report.

@@ -63,6 +63,10 @@ void TracedThread::resume() {
     ::ptrace(PTRACE_SYSCALL, id, nullptr, static_cast<long>(std::exchange(signal_to_pass, 0)));
 }
 
+void TracedThread::step() const {
+    ::ptrace(PTRACE_SINGLESTEP, id, nullptr, nullptr);
+}
+
 void TracedThread::interrupt() const {
     ::ptrace(PTRACE_INTERRUPT, id, nullptr, nullptr);
 }

@@ -47,6 +47,8 @@ public:
         asleep,
         /// It is stopped until `nap_end`.
         napping,
+        /// It is stopped in a loop that only another thread or a signal can end.
+        looping,
         /// It is stopped until the child of its `vfork` has ended or has called `exec`.
         lent,
         /// It was the first thread of a process that goes on. The system reports its end with the process's.
@@ -59,6 +61,8 @@ public:
 
     /// Lets it run until its next stop, with `signal_to_pass`.
     void resume();
+    /// Lets it run one instruction.
+    void step() const;
     /// Makes it stop soon, and cuts short a call in which it sleeps.
     void interrupt() const;
     /// Turns `report`, which must be set, into a stop.

@@ -3,6 +3,7 @@
 #include "clock/calls/virtual_time.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace tapline::programs {
 
@@ -10,7 +11,8 @@ namespace tapline::programs {
 /// busy machine does not set it off.
 class Watchdog {
 public:
-    enum class Finding : std::uint8_t { none, spinning, stuck, timed_out };
+    /// `quiet` means that no thread has stopped since the last check, which is no fault yet.
+    enum class Finding : std::uint8_t { none, quiet, spinning, stuck, timed_out };
 
     Watchdog(Time patience, std::optional<Time> timeout) : patience_(patience), timeout_(timeout) {}
 
@@ -27,7 +29,7 @@ public:
         stuck_since_ = sleeps_in_kernel && reports == last_reports_ ? stuck_since_ : real_time;
         last_virtual_time_ = virtual_time;
         last_total_ = total;
-        last_reports_ = reports;
+        const bool is_quiet = std::exchange(last_reports_, reports) == reports;
 
         const bool is_late = timeout_ && real_time - start_ > *timeout_;
         const Time limit = is_late ? patience_ / 4 : patience_;
@@ -41,7 +43,10 @@ public:
         if (real_time - stuck_since_ > limit) {
             return Finding::stuck;
         }
-        return is_late ? Finding::timed_out : Finding::none;
+        if (is_late) {
+            return Finding::timed_out;
+        }
+        return is_quiet ? Finding::quiet : Finding::none;
     }
 
     /// The processor time since the virtual time last moved.
