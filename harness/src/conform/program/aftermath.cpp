@@ -142,6 +142,12 @@ Verdict judge_aftermath(const ProgramContext& context, std::initializer_list<Fau
     const double milliseconds = 1000 * static_cast<double>(slowest.count()) / card.format.rate.as_double();
     const std::shared_ptr<const ProgramTake> healthy = context.healthy();
     std::optional<Verdict> loss = may_give_up ? std::nullopt : slip_in(card, healthy->run.card);
+    // In a program that differs from run to run, what looks like a slip may be chance.
+    if (loss &&
+        take_program(context.scenario, context.hosting, {.leaves_out_faults = true})->run.card.written !=
+            healthy->run.card.written) {
+        loss.reset();
+    }
     loss = loss ? loss : shortfall_in(*context.take, *healthy, lost_time);
     Verdict verdict =
         loss.value_or(Verdict{milliseconds > 1000 ? Grade::warning : Grade::passed,

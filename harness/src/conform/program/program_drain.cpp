@@ -42,7 +42,7 @@ Verdict judge_draining(const ProgramContext& context) {
         return {Grade::skipped, "it plays nothing"};
     }
     if (context.take->run.end.cause != programs::ProgramEnd::Cause::ended) {
-        return {Grade::skipped, "it does not end"};
+        return {Grade::skipped, "it does not end within its virtual time, which --duration sets"};
     }
     return {.message = "all that it wrote was played", .figures = {{"dropped_frames", 0}}};
 }
