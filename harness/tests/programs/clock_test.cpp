@@ -155,11 +155,12 @@ TEST_F(ProgramClock, APipeFromOutsideIsAnEscapeThatNothingExcuses) {
 TEST_F(ProgramClock, AServerOutsideIsNeverReached) {
     write_noise("0.1");
     const int server = socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-    ASSERT_GE(server, 0);
+
     sockaddr_un address{.sun_family = AF_UNIX};
     path("server").string().copy(std::data(address.sun_path), sizeof address.sun_path - 1);
-    ASSERT_EQ(bind(server, reinterpret_cast<sockaddr*>(&address), sizeof address), 0);
-    ASSERT_EQ(listen(server, 1), 0);
+    ASSERT_TRUE(server >= 0 && bind(server, reinterpret_cast<sockaddr*>(&address), sizeof address) == 0 &&
+                listen(server, 1) == 0);
+
     EXPECT_THAT(failure_of(running("ffmpeg, -i, noise.wav, -f, pulse, test", "",
                                    fmt::format("env: {{PULSE_SERVER: 'unix:{}'}}", path("server").string()))),
                 AllOf(HasSubstr("never opened the device"), HasSubstr("outside the virtual clock: "),
