@@ -28,6 +28,9 @@ struct ProgramEnd {
         timed_out
     };
 
+    /// Whether it came to its end by itself, and did not have to be stopped.
+    bool has_ended() const { return cause == Cause::ended; }
+
     Cause cause = Cause::ended;
     platform::Ending ending;
     /// The name of the thread that crashed, if it was not in the first process.

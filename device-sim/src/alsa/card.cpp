@@ -229,7 +229,7 @@ void Card::halt(PcmStream& stream, PcmState state) {
 
 void Card::starve(PcmStream& stream) {
     for (PcmStream& other : streams_) {
-        if (other.moves() && (&other == &stream || (stream.link != 0 && other.link == stream.link))) {
+        if (other.moves() && stream.goes_with(other)) {
             note(CardEvent::Kind::starved, other);
             halt(other, PcmState::xrun);
         }

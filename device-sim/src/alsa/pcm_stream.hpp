@@ -48,6 +48,10 @@ public:
     /// How far it can move before it has drained or has reached its stop threshold.
     FrameCount frames_until_stop() const;
     FrameCount frames_until_period() const;
+    /// Whether the two start and stop together, as a stream does with itself.
+    bool goes_with(const PcmStream& other) const {
+        return &other == this || (link != 0 && other.link == link);
+    }
 
     /// The card's side. `play` adds to the audio if it `mixes`, and otherwise replaces it.
     void play(AudioView audio, bool mixes);

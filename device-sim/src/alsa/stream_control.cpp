@@ -11,7 +11,7 @@ using enum PcmState;
 std::vector<PcmStream*> StreamControl::group() const {
     std::vector<PcmStream*> members;
     for (PcmStream& other : card_.streams()) {
-        if (&other == &stream_ || (stream_.link != 0 && other.link == stream_.link)) {
+        if (stream_.goes_with(other)) {
             members.push_back(&other);
         }
     }

@@ -31,7 +31,6 @@ public:
     Supervisor(const platform::Launch& launch, const Supervision& supervision, VirtualTime& time,
                Hardware& hardware)
         : launch_(launch),
-          supervision_(supervision),
           time_(time),
           hardware_(hardware),
           kernel_(time, hardware, supervision.seed),
@@ -364,7 +363,6 @@ private:
     }
 
     const platform::Launch& launch_;
-    const Supervision& supervision_;
     VirtualTime& time_;
     Hardware& hardware_;
     StandInKernel kernel_;

@@ -83,7 +83,7 @@ ProgramRun run_program(const ProgramSetup& setup, const Simulator::Listener& lis
     // A new thread has no other children, and the system kills the program if that thread dies.
     ProgramEnd end =
         std::async(std::launch::async, [&] { return supervise(launch, supervision, time, devices); }).get();
-    const bool has_ended = end.cause == ProgramEnd::Cause::ended;
+    const bool has_ended = end.has_ended();
     return {.end = std::move(end),
             .card = card.finish(has_ended),
             .output = end_of(output),

@@ -29,6 +29,9 @@ struct Launch {
     bool fixed_addresses = false;
 };
 
+/// Returns the arguments with `text` wherever `mark`, such as "{out}", stands in one of them.
+std::vector<std::string> fill_in(std::vector<std::string> argv, std::string_view mark, std::string_view text);
+
 /// A launch's arguments and environment as `exec` takes them: pointers, with a null after the last.
 struct ProgramArguments {
     explicit ProgramArguments(const Launch& launch);

@@ -74,6 +74,17 @@ void set_signals_and_group(const Launch& launch, posix_spawnattr_t& attributes) 
 
 } // namespace
 
+std::vector<std::string> fill_in(std::vector<std::string> argv, std::string_view mark,
+                                 std::string_view text) {
+    for (std::string& word : argv) {
+        for (std::size_t at = word.find(mark); at != std::string::npos;
+             at = word.find(mark, at + text.size())) {
+            word.replace(at, mark.size(), text);
+        }
+    }
+    return argv;
+}
+
 ProgramArguments::ProgramArguments(const Launch& launch)
     : words(launch.argv),
       variables(launch.variables),

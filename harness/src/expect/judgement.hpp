@@ -3,6 +3,7 @@
 #include "scenario/build/prepared_scenario.hpp"
 
 #include <tapline/harness/failure.hpp>
+#include <tapline/harness/finding.hpp>
 #include <tapline/harness/trace.hpp>
 
 #include <functional>
@@ -35,5 +36,9 @@ struct Shortfall {
 
 /// Turns a shortfall, if there is one, into a failure about the tap or the node.
 Judgement judgement_of(std::optional<Shortfall> shortfall, std::string tap = {}, std::string node = {});
+
+/// Turns the verdict of a conformance check, on the node if there is one, into a judgement. A check that was
+/// skipped fails.
+Judgement judgement_of(const Verdict& verdict, std::string_view check, const std::string& node = {});
 
 } // namespace tapline::harness

@@ -57,8 +57,9 @@ std::optional<ProgramFlaw> flaw_in_stopping(const programs::ProgramEnd& end, con
                     end.was_polling ? "spins, and " : "", when, doing)};
 }
 
-std::optional<ProgramFlaw> flaw_in_ending(const platform::Ending& ending, const programs::ProgramEnd& end,
-                                          const ProgramSpec& program, const std::string& when) {
+std::optional<ProgramFlaw> flaw_in_ending(const programs::ProgramEnd& end, const ProgramSpec& program,
+                                          const std::string& when) {
+    const platform::Ending& ending = end.ending;
     const std::string who = end.crashed_child.empty()
                                 ? "the program"
                                 : fmt::format("the program's child '{}'", end.crashed_child);
@@ -140,9 +141,8 @@ std::optional<ProgramFlaw> flaw_in(const programs::ProgramRun& run, const Progra
                                    const std::string& out_problem) {
     const programs::ProgramEnd& end = run.end;
     const std::string when = fmt::format("{:.3f} s", std::chrono::duration<double>(end.at).count());
-    std::optional<ProgramFlaw> flaw = end.cause == EndCause::ended
-                                          ? flaw_in_ending(end.ending, end, program, when)
-                                          : flaw_in_stopping(end, program, when);
+    std::optional<ProgramFlaw> flaw =
+        end.has_ended() ? flaw_in_ending(end, program, when) : flaw_in_stopping(end, program, when);
     // A program that is meant to end with an error need not get as far as the audio.
     const bool is_meant_to_fail = program.exit != ProgramSpec::Exit::never && end.ending.exit_status() > 0;
     const auto add = [&](const std::string& clause) {

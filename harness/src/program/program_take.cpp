@@ -1,5 +1,6 @@
 #include "program/program_take.hpp"
 
+#include "platform/process.hpp"
 #include "program/program_flaw.hpp"
 
 #include <fmt/core.h>
@@ -8,17 +9,6 @@
 
 namespace tapline::harness {
 namespace {
-
-std::vector<std::string> with_out_file(std::vector<std::string> argv, const std::string& file) {
-    const std::string_view mark = ProgramSpec::out_mark;
-    for (std::string& word : argv) {
-        for (std::size_t at = word.find(mark); at != std::string::npos;
-             at = word.find(mark, at + file.size())) {
-            word.replace(at, mark.size(), file);
-        }
-    }
-    return argv;
-}
 
 /// Returns what is wrong with the file that the program was to write, or an empty text.
 std::string read_out_format(ProgramTake& take) {
@@ -56,14 +46,14 @@ std::shared_ptr<const ProgramTake> take_program(const ScenarioSpec& scenario, co
     constexpr std::chrono::seconds usual_patience{10};
     const ProgramSpec& program = scenario.program.value();
     const auto take = std::make_shared<ProgramTake>();
-    programs::ProgramSetup setup{.argv = with_out_file(program.argv, take->out_file().string()),
-                                 .folder = scenario.resolve(program.folder),
-                                 .variables = program.variables,
-                                 .card = card_of(scenario),
-                                 .patience = hosting.program_patience.value_or(usual_patience),
-                                 .timeout = hosting.program_timeout,
-
-                                 .has_other_luck = changes.has_other_luck};
+    programs::ProgramSetup setup{
+        .argv = platform::fill_in(program.argv, ProgramSpec::out_mark, take->out_file().string()),
+        .folder = scenario.resolve(program.folder),
+        .variables = program.variables,
+        .card = card_of(scenario),
+        .patience = hosting.program_patience.value_or(usual_patience),
+        .timeout = hosting.program_timeout,
+        .has_other_luck = changes.has_other_luck};
     setup.card.keeps_written = std::ranges::any_of(scenario.expectations, &Expectation::needs_written_frames);
     if (changes.leaves_out_faults) {
         setup.card.simulator.faults.clear();

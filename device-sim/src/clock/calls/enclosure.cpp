@@ -80,18 +80,22 @@ void Enclosure::refuse(SystemCall& call, int error, const std::string& what) {
 }
 
 bool Enclosure::has_udp_port(unsigned port) {
+    if (udp_ports_.contains(port)) {
+        return true;
+    }
     for (const char* table : {"/proc/net/udp", "/proc/net/udp6"}) {
         std::ifstream lines(table);
-        for (std::string line; !udp_ports_.contains(port) && std::getline(lines, line);) {
+        for (std::string line; std::getline(lines, line);) {
             std::istringstream words(line);
             const std::vector<std::string> columns{std::istream_iterator<std::string>(words), {}};
             if (columns.size() > 9 && columns[1].ends_with(fmt::format(":{:04X}", port)) &&
                 udp_sockets_.contains(std::stoull(columns[9]))) {
                 udp_ports_.insert(port);
+                return true;
             }
         }
     }
-    return udp_ports_.contains(port);
+    return false;
 }
 
 void Enclosure::guard_address(SystemCall& call, Address address, std::size_t size) {

@@ -34,10 +34,6 @@ Address Registers::instruction() const {
     return values_.rip;
 }
 
-Address Registers::stack() const {
-    return values_.rsp;
-}
-
 void Registers::set_arguments(const CallArguments& arguments) {
     const std::array places{&values_.rdi, &values_.rsi, &values_.rdx, &values_.r10, &values_.r8, &values_.r9};
     for (std::size_t index = 0; index < places.size(); ++index) {
@@ -103,10 +99,6 @@ Address Registers::instruction() const {
     return values_.pc;
 }
 
-Address Registers::stack() const {
-    return values_.sp;
-}
-
 void Registers::set_arguments(const CallArguments& arguments) {
     std::ranges::copy(arguments, std::begin(values_.regs));
 }
@@ -133,9 +125,6 @@ bool is_native_architecture(std::uint32_t /*audit_architecture*/) {
     return false;
 }
 Address Registers::instruction() const {
-    return 0;
-}
-Address Registers::stack() const {
     return 0;
 }
 void Registers::replace_call(long /*number*/, const CallArguments& /*arguments*/) {}

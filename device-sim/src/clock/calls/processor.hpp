@@ -39,7 +39,6 @@ public:
     explicit Registers(int thread);
 
     Address instruction() const;
-    Address stack() const;
 
     /// At the entry of a system call: makes the thread run this one in its place. The number -1 runs none.
     void replace_call(long number, const CallArguments& arguments);

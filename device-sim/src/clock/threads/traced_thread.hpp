@@ -23,9 +23,7 @@ struct Stop {
         /// The signal `value` has stopped its process.
         group_stop,
         /// It is new, or was interrupted.
-        trap,
-        asleep,
-        ended
+        trap
     };
 
     Kind kind = Kind::trap;

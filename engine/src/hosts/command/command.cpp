@@ -170,16 +170,8 @@ private:
         std::error_code ignored;
         std::filesystem::remove(file("out"), ignored);
         platform::Launch program{.argv = settings_.texts("argv"), .folder = settings_.text("folder")};
-        for (std::string& word : program.argv) {
-            for (const std::string_view name : {"in", "out"}) {
-                const std::string mark = fmt::format("{{{}}}", name);
-                const std::string path = file(name);
-                for (std::size_t at = word.find(mark); at != std::string::npos;
-                     at = word.find(mark, at + path.size())) {
-                    word.replace(at, mark.size(), path);
-                }
-            }
-        }
+        program.argv = platform::fill_in(program.argv, "{in}", file("in").string());
+        program.argv = platform::fill_in(program.argv, "{out}", file("out").string());
         if (const platform::Ending ending =
                 platform::Process(program, "install it, or correct 'argv'").wait();
             !ending.succeeded()) {

@@ -21,10 +21,6 @@ FrameCount longest_ring(const programs::CardReport& card) {
     return longest;
 }
 
-bool has_ended(const ProgramTake& take) {
-    return take.run.end.cause == programs::ProgramEnd::Cause::ended;
-}
-
 Verdict judge_giving_up(const ProgramContext& context, const programs::Disturbance& fault, bool may_give_up) {
     const programs::ProgramRun& run = context.take->run;
     const std::string when = spell_seconds(run.card.length, run.card.format.rate);
@@ -35,7 +31,7 @@ Verdict judge_giving_up(const ProgramContext& context, const programs::Disturban
                 fmt::format("it does not recover, and exits with status {}{}", status,
                             may_give_up ? "" : last_words_of(run))};
     }
-    if (has_ended(*context.take)) {
+    if (context.take->run.end.has_ended()) {
         return {Grade::failed, fmt::format("its {} is cut short, and yet it exits with status 0 at {}{}",
                                            stream, when, last_words_of(run))};
     }
@@ -74,14 +70,14 @@ std::optional<Verdict> shortfall_in(const ProgramTake& take, const ProgramTake& 
     const programs::CardReport& before = healthy.run.card;
     const programs::CardReport& card = take.run.card;
     const SampleRate rate = card.format.rate;
-    if (has_ended(take) && !take.run.end.ending.succeeded()) {
+    if (take.run.end.has_ended() && !take.run.end.ending.succeeded()) {
         return std::nullopt;
     }
-    if (has_ended(take) && !has_ended(healthy)) {
+    if (take.run.end.has_ended() && !healthy.run.end.has_ended()) {
         return Verdict{Grade::failed,
                        "it recovers, but then exits with status 0, which it does not without the fault"};
     }
-    if (!has_ended(take) && has_ended(healthy)) {
+    if (!take.run.end.has_ended() && healthy.run.end.has_ended()) {
         return Verdict{
             Grade::failed,
             fmt::format(

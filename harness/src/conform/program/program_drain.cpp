@@ -41,7 +41,7 @@ Verdict judge_draining(const ProgramContext& context) {
     if (card.written.empty()) {
         return {Grade::skipped, "it plays nothing"};
     }
-    if (context.take->run.end.cause != programs::ProgramEnd::Cause::ended) {
+    if (!context.take->run.end.has_ended()) {
         return {Grade::skipped, "it does not end within its virtual time, which --duration sets"};
     }
     return {.message = "all that it wrote was played", .figures = {{"dropped_frames", 0}}};

@@ -22,7 +22,7 @@ Verdict judge_running(const ProgramContext& context) {
                                             "machine, and first starts again at {}",
                                             spell_seconds(gap->at.frame(), card.format.rate))};
     }
-    const bool has_ended = context.take->run.end.cause == programs::ProgramEnd::Cause::ended;
+    const bool has_ended = context.take->run.end.has_ended();
     return {
         .message = fmt::format("it {}{}{} at {} Hz, and {} {}", plays ? "plays" : "",
                                plays && records ? " and " : "", records ? "records" : "",

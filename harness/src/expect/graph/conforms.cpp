@@ -1,9 +1,6 @@
 #include "conform/checks.hpp"
 #include "expect/judgement.hpp"
 #include "expect/kinds.hpp"
-#include "golden/failure_kinds.hpp"
-
-#include <fmt/core.h>
 
 namespace tapline::harness {
 namespace {
@@ -20,20 +17,7 @@ public:
     Judgement judge(const Rendered& render) const override {
         const Verdict verdict = harness::judge(
             *check_, CheckContext(render.prepared.scenario, render.prepared.hosting, node_.text));
-        const bool is_skipped = verdict.grade == Grade::skipped;
-        const std::string message = fmt::format("{}: {}{}", check_->id, verdict.message,
-                                                is_skipped ? "; so nothing was checked" : "");
-        if (verdict.grade == Grade::passed) {
-            return {};
-        }
-        if (verdict.grade == Grade::warning) {
-            return {.note = fmt::format("node '{}': {}", node_.text, message)};
-        }
-        return {.failure = Failure{.kind = failure_kind::conformance.name,
-                                   .node = node_.text,
-                                   .frame = verdict.frame,
-                                   .message = message,
-                                   .is_unchecked = is_skipped}};
+        return judgement_of(verdict, check_->id, node_.text);
     }
 
 private:

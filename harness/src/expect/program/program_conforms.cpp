@@ -1,9 +1,6 @@
 #include "conform/program/program_checks.hpp"
 #include "expect/judgement.hpp"
 #include "expect/kinds.hpp"
-#include "golden/failure_kinds.hpp"
-
-#include <fmt/core.h>
 
 namespace tapline::harness {
 namespace {
@@ -25,18 +22,7 @@ public:
         const PreparedScenario& prepared = render.prepared;
         const Verdict verdict =
             judge_program(*check_, {prepared.scenario, prepared.hosting, prepared.program});
-        if (verdict.grade == Grade::passed) {
-            return {};
-        }
-        if (verdict.grade == Grade::warning) {
-            return {.note = fmt::format("{}: {}", check_->id, verdict.message)};
-        }
-        const bool is_skipped = verdict.grade == Grade::skipped;
-        return {.failure = Failure{.kind = failure_kind::conformance.name,
-                                   .frame = verdict.frame,
-                                   .message = fmt::format("{}: {}{}", check_->id, verdict.message,
-                                                          is_skipped ? "; so nothing was checked" : ""),
-                                   .is_unchecked = is_skipped}};
+        return judgement_of(verdict, check_->id);
     }
 
 private:
