@@ -9,7 +9,7 @@ set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # A user's project needs these to link with the static libraries. dpkg-shlibdeps adds what the programs need.
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
-    "libebur128-dev, libflac-dev, libfmt-dev, libpugixml-dev, libsleef-dev, libsndfile1-dev, libxxhash-dev, libyaml-cpp-dev, pkg-config")
+    "libebur128-dev, libflac-dev, libfmt-dev, libpugixml-dev, libsleef-dev, libsndfile1-dev, libxxhash-dev, libyaml-cpp-dev, libyaml-dev, pkg-config")
 
 # The optional libraries are loaded on first use, so dpkg-shlibdeps cannot see that they are needed.
 string(REGEX MATCH "^[0-9]+" libav_major "${LIBAV_libavformat_VERSION}")

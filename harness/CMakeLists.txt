@@ -2,13 +2,16 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 list(FILTER sources EXCLUDE REGEX "/src/gtest/[^/]*$")
 add_library(tapline_harness_code STATIC ${sources})
 tapline_configure_target(tapline_harness_code)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  set_source_files_properties(src/trace/hash_update.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -mavx2)
+endif()
 file(GLOB pages CONFIGURE_DEPENDS web/*.html web/*.css web/*.js)
 tapline_embed(tapline_harness_code tapline::harness web_file ${pages})
 tapline_publish_library(harness_code)
 set_target_properties(tapline_harness_code PROPERTIES OUTPUT_NAME tapline_harness)
 target_link_libraries(tapline_harness_code
   PUBLIC tapline::device_sim
-  PRIVATE fmt::fmt yaml-cpp pugixml::pugixml PkgConfig::XxHash PkgConfig::Ebur128 PkgConfig::Flac Threads::Threads
+  PRIVATE fmt::fmt yaml-cpp PkgConfig::Yaml pugixml::pugixml PkgConfig::XxHash PkgConfig::Ebur128 PkgConfig::Flac Threads::Threads
           $<BUILD_INTERFACE:tapline_engine_internal> $<BUILD_INTERFACE:tapline_device_sim_internal>
           $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> $<BUILD_INTERFACE:Eigen3::Eigen>)
 target_include_directories(tapline_harness_code PRIVATE internal)
@@ -47,7 +50,7 @@ if(TAPLINE_TESTS)
   target_link_libraries(tapline_fuzz PRIVATE tapline_harness_internal)
   target_include_directories(tapline_fuzz PRIVATE src)
 
-  tapline_add_tests(harness_tests tests tapline_harness_internal tapline::gtest nlohmann_json::nlohmann_json pugixml::pugixml)
+  tapline_add_tests(harness_tests tests tapline_harness_internal tapline::gtest nlohmann_json::nlohmann_json pugixml::pugixml yaml-cpp)
   target_compile_definitions(harness_tests PRIVATE
     TAPLINE_PROGRAM="$<TARGET_FILE:tapline>" TAPLINE_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
     TAPLINE_BUILD_DIR="${PROJECT_BINARY_DIR}")

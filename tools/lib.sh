@@ -30,7 +30,7 @@ install_packages() {
 
 install_build_packages() {
     install_packages g++ cmake ninja-build ccache pkg-config libsndfile1-dev libhwy-dev libsleef-dev libfmt-dev \
-        libyaml-cpp-dev libxxhash-dev libcli11-dev nlohmann-json3-dev libpugixml-dev \
+        libyaml-cpp-dev libyaml-dev libxxhash-dev libcli11-dev nlohmann-json3-dev libpugixml-dev \
         libflac-dev libasound2-dev libjack-jackd2-dev libpulse-dev libavformat-dev liblilv-dev dpf-source \
         libdw-dev libeigen3-dev libebur128-dev libbenchmark-dev libgmock-dev "$@"
 }

@@ -11,16 +11,15 @@ class Fft {
 public:
     /// `size` is N, which must be a power of two and at least 256.
     explicit Fft(std::size_t size);
+    /// Returns a transform that lasts as long as the program.
+    static const Fft& of_size(std::size_t size);
 
-    /// Each direction takes 2N floats, and overwrites its input. The two together scale by N.
-    void forward(std::span<float> samples, std::span<float> spectrum) const noexcept;
-    void inverse(std::span<float> spectrum, std::span<float> samples) const noexcept;
+    /// Each direction transforms 2N floats in place. The two together scale by N.
+    void forward(std::span<float> samples) const noexcept { kernels().fft_split(roots_, samples); }
+    void inverse(std::span<float> spectrum) const noexcept { kernels().fft_join(roots_, spectrum); }
 
 private:
-    /// The last passes work within sixteen neighbours. A transposition spreads those over rows, so that
-    /// these passes fill whole vectors too.
-    std::vector<FftPass> before_transposing_;
-    std::vector<FftPass> after_transposing_;
+    FftRoots roots_;
 };
 
 } // namespace tapline::dsp

@@ -92,12 +92,19 @@ struct FirKernels {
     void (*blend_rows)(const Tap* rows, std::span<const Tap, 4> weights, std::span<Tap> out);
 };
 
-/// One pass of an FFT over blocks of `2 * half` complex values. Complex arrays hold all their real parts,
-/// then all their imaginary parts.
-struct FftPass {
-    std::size_t half = 0;
-    /// The factors of the butterflies: one for each block, or one for each pair of values.
-    AlignedVector<float> roots;
+/// An FFT splits its values in halves, and those again, until a block is a *square* of this many rows and
+/// columns. The square is then split into its rows, and transposed so that splitting those fills vectors too.
+inline constexpr std::size_t fft_side = 16;
+inline constexpr std::size_t fft_square = fft_side * fft_side;
+
+/// The factor by which an FFT splits each block. The whole is block 1, and the halves of block n are 2n and
+/// 2n + 1. Complex arrays hold all their real parts, then all their imaginary parts.
+struct FftRoots {
+    /// The real and the imaginary part in turn, for each block that is longer than a row.
+    AlignedVector<float> blocks;
+    /// For each square, a square of roots. Column c belongs to row c of the values, and its row n is for the
+    /// block of that row which is numbered n if the row is numbered 1.
+    AlignedVector<float> columns;
 };
 
 /// Several complex arrays are stored *in strips*, so that summing over them reads memory in order. A strip is
@@ -109,9 +116,9 @@ inline constexpr std::size_t strip_values = 64;
 /// so every path gives the same bits. Where `in` and `out` have one type they may be the same memory.
 struct Kernels {
     /// `out = in * gain`; silence in gives positive zeros, whatever the gain's sign.
-    void (*scale)(std::span<const float> in, GainLine gain, std::span<float> out);
+    void (*scale)(std::span<const float> in, const GainLine& gain, std::span<float> out);
     /// `out += in * gain`
-    void (*add_scaled)(std::span<const float> in, GainLine gain, std::span<float> out);
+    void (*add_scaled)(std::span<const float> in, const GainLine& gain, std::span<float> out);
     /// `out[i] = sin(phase + i * step)`, where 2^64 is one cycle.
     void (*sine)(std::uint64_t phase, std::uint64_t step, std::span<float> out);
     /// The same wave with far less work. Runs start at the multiples of `sine_run`, and `out` at `frame`.
@@ -131,18 +138,20 @@ struct Kernels {
     void (*interleave_stereo)(std::span<const float> left, std::span<const float> right,
                               std::span<float> out);
     void (*deinterleave_stereo)(std::span<const float> in, std::span<float> left, std::span<float> right);
+    /// Whether no sample is infinite or NaN.
+    bool (*are_finite)(std::span<const float> samples);
+
     FirKernels<float> fir_float;
     FirKernels<double> fir_double;
-    /// In each pass, the halves (a, b) of each block become (a + root b, a - root b). `fft_join` undoes that,
-    /// and doubles the values in each pass.
-    void (*fft_split)(std::span<const FftPass> passes, std::span<float> values);
-    void (*fft_join)(std::span<const FftPass> passes, std::span<float> values);
-    /// Transposes a matrix with `rows` rows. Its rows and its columns must each number a multiple of 16.
-    void (*transpose)(std::span<const float> in, std::size_t rows, std::span<float> out);
-    /// `a` and `b` hold equally many complex arrays, in strips. `sum` gets the sum over k of `b[k] * a[first
-    /// + k]`, element by element, where `a` wraps around.
-    void (*sum_products)(std::span<const float> a, std::size_t first, std::span<const float> b,
-                         std::span<float> sum);
+    /// Splits blocks down to single values: the halves (a, b) of each become (a + root b, a - root b).
+    /// `fft_join` undoes that, and doubles the values at each level.
+    void (*fft_split)(const FftRoots& roots, std::span<float> values);
+    void (*fft_join)(const FftRoots& roots, std::span<float> values);
+    /// `ring` and `factors` hold equally many complex arrays, in strips. This stores `values` as
+    /// `ring[newest]`, and replaces them with the sum over k of `factors[k] * ring[newest + k]`, element by
+    /// element.
+    void (*sum_products)(std::span<float> ring, std::size_t newest, std::span<const float> factors,
+                         std::span<float> values);
 };
 
 struct CodePath {

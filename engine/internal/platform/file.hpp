@@ -58,6 +58,9 @@ public:
     }
     /// Waits until what was written is on the disk.
     std::error_code sync() const noexcept;
+    /// Sets disk space aside for these bytes, if it can, which makes writing them faster. The size stays as
+    /// it is, and `truncate` gives back what lies past the end.
+    void reserve(std::uint64_t at, std::uint64_t bytes) const noexcept;
     /// Cuts the file to this size, if it can.
     void truncate(std::uint64_t bytes) const noexcept;
 

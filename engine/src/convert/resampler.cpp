@@ -27,6 +27,21 @@ Resampler::Resampler(const Conversion& conversion, FrameCount max_input_frames)
     history_ = AudioBuffer(conversion.channels, margin_ + kept_ + kept_ + max_input_frames + margin_);
 }
 
+std::vector<Resampler> Resampler::in_shares(const Conversion& conversion, FrameCount max_input_frames) {
+    std::vector<Resampler> shares;
+    shares.reserve(2);
+    Resampler& first = shares.emplace_back(conversion, max_input_frames);
+    const auto split = [&](auto& bank) {
+        if constexpr (requires { bank.split(); }) {
+            shares.emplace_back(first).bank_.emplace(bank.split());
+        }
+    };
+    if (first.bank_) {
+        std::visit(split, *first.bank_);
+    }
+    return shares;
+}
+
 template <typename Tap>
 void Resampler::design() {
     if (TiledBank<Tap>::suits(conversion_)) {

@@ -14,6 +14,9 @@ class Resampler {
 public:
     /// [setup] No call of `process` may bring more than `max_input_frames`.
     Resampler(const Conversion& conversion, FrameCount max_input_frames);
+    /// [setup] Returns one resampler, or two that share the work. Each needs all of the input, and writes
+    /// some of the output's frames. They may run on different threads.
+    static std::vector<Resampler> in_shares(const Conversion& conversion, FrameCount max_input_frames);
 
     /// [render] Takes the input from `input_time` on, and writes the output from `time` on. Input that does
     /// not follow on from the last call starts a new stream, with silence before it.

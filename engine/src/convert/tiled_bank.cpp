@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <numeric>
+#include <utility>
 
 namespace tapline {
 namespace {
@@ -86,12 +87,14 @@ TiledBank<Tap>::TiledBank(const Conversion& conversion)
     const std::int64_t half_length = sinc.half_length().count();
     const auto centre = [&](std::int64_t frame) { return frame * input_period_ / period_; };
     const std::size_t room = 2 * (overreach(conversion) + half_length).size() * dsp::tile_frames;
-    taps_.resize(room * static_cast<std::size_t>((period_ + tile_width - 1) / tile_width));
+    const auto all_taps = std::make_shared<AlignedVector<Tap>>(
+        room * static_cast<std::size_t>((period_ + tile_width - 1) / tile_width));
+    taps_ = all_taps;
 
     for (std::int64_t first = 0; first < period_; first += tile_width) {
         const std::int64_t frames = std::min(tile_width, period_ - first);
         const std::int64_t spread = centre(first + frames - 1) - centre(first);
-        const std::span<Tap> taps = std::span{taps_}.subspan(
+        const std::span<Tap> taps = std::span{*all_taps}.subspan(
             tiles_.size() * room, static_cast<std::size_t>(2 * (spread + half_length) * tile_width));
         for (std::int64_t lane = 0; lane < frames; ++lane) {
             const std::int64_t frame = first + lane;
@@ -110,6 +113,27 @@ TiledBank<Tap>::TiledBank(const Conversion& conversion)
                           .frames = frames,
                           .rows = {.taps = taps, .spread = static_cast<std::size_t>(spread)}});
     }
+}
+
+template <typename Tap>
+TiledBank<Tap> TiledBank<Tap>::split() {
+    // Two periods have an even number of tiles.
+    if (const std::size_t count = tiles_.size(); count % 2 == 1) {
+        for (std::size_t index = 0; index < count; ++index) {
+            Tile& again = tiles_.emplace_back(Tile{tiles_[index]});
+            again.output += period_;
+            again.input += input_period_;
+        }
+        period_ *= 2;
+        input_period_ *= 2;
+    }
+    TiledBank other = *this;
+    const std::vector<Tile> all = std::exchange(tiles_, {});
+    other.tiles_.clear();
+    for (std::size_t index = 0; index < all.size(); ++index) {
+        (index % 2 == 0 ? tiles_ : other.tiles_).push_back(all[index]);
+    }
+    return other;
 }
 
 template <typename Tap>

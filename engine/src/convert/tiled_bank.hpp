@@ -4,6 +4,7 @@
 
 #include <tapline/convert/converter.hpp>
 
+#include <memory>
 #include <vector>
 
 namespace tapline {
@@ -22,6 +23,9 @@ public:
 
     explicit TiledBank(const Conversion& conversion);
 
+    /// Returns a bank that takes over every second tile, and shares the taps. Call it only once.
+    TiledBank split();
+
     /// [render] Writes the frames from `time` on. `history` starts at `history_start`, and holds the
     /// filter's half length and the overreach on both sides of each of them.
     void filter(ConstAudioView history, SampleTime history_start, SampleTime time, AudioView out) noexcept;
@@ -37,7 +41,7 @@ private:
 
     std::int64_t period_;
     std::int64_t input_period_;
-    AlignedVector<Tap> taps_;
+    std::shared_ptr<const AlignedVector<Tap>> taps_;
     std::vector<Tile> tiles_;
 };
 

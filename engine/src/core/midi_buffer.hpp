@@ -20,6 +20,7 @@ public:
 
     std::span<const MidiEvent> events() const noexcept { return events_; }
     std::size_t most_events() const noexcept { return events_.capacity(); }
+    std::size_t most_bytes() const noexcept { return bytes_.capacity(); }
 
     /// Copies the event and its bytes. Returns false if there is no room.
     [[nodiscard]] bool push(const MidiEvent& event) noexcept {

@@ -2,63 +2,43 @@
 
 #include "dsp/stable_math.hpp"
 
+#include <bit>
+#include <map>
+#include <mutex>
+
 namespace tapline::dsp {
-namespace {
 
-constexpr std::size_t neighbours = 16;
-
-/// Transposes the real parts and the imaginary parts, each a matrix with `rows` rows.
-void transpose_parts(std::span<const float> in, std::size_t rows, std::span<float> out) {
-    const std::size_t size = in.size() / 2;
-    kernels().transpose(in.first(size), rows, out.first(size));
-    kernels().transpose(in.last(size), rows, out.last(size));
-}
-
-/// `angle_at` gives the angle of each root, in half turns.
-template <typename AngleAt>
-FftPass pass_with_roots(std::size_t half, std::size_t count, AngleAt angle_at) {
-    FftPass pass{.half = half, .roots = AlignedVector<float>(2 * count)};
-    for (std::size_t index = 0; index < count; ++index) {
-        pass.roots[index] = static_cast<float>(cos_pi(angle_at(index)));
-        pass.roots[count + index] = static_cast<float>(sin_pi(angle_at(index)));
+Fft::Fft(std::size_t size)
+    : roots_{.blocks = AlignedVector<float>(2 * size / fft_side), .columns = AlignedVector<float>(2 * size)} {
+    // Each block is a remainder modulo X^length - c. These are the angles of each c's square root, in half
+    // turns.
+    std::vector<double> angles(size, 0.25);
+    for (std::size_t block = 2; block < size; ++block) {
+        angles[block] = (angles[block / 2] + static_cast<double>(block % 2)) / 2;
     }
-    return pass;
-}
-
-} // namespace
-
-Fft::Fft(std::size_t size) {
-    const std::size_t groups = size / neighbours;
-    // Each block is a remainder modulo X^length - c. These are the angles of each c's square root.
-    std::vector<double> angles{0.25};
-    for (std::size_t half = size / 2; half > 0; half /= 2) {
-        if (half >= neighbours) {
-            before_transposing_.push_back(
-                pass_with_roots(half, angles.size(), [&](std::size_t block) { return angles[block]; }));
-        } else {
-            after_transposing_.push_back(pass_with_roots(half * groups, size / 2, [&](std::size_t pair) {
-                return angles[(pair % groups * (angles.size() / groups)) + (pair / (half * groups))];
-            }));
+    const auto put = [&](std::size_t block, float& real, float& imaginary) {
+        real = static_cast<float>(cos_pi(angles[block]));
+        imaginary = static_cast<float>(sin_pi(angles[block]));
+    };
+    const std::size_t rows = size / fft_side;
+    for (std::size_t block = 1; block < rows; ++block) {
+        put(block, roots_.blocks[2 * block], roots_.blocks[(2 * block) + 1]);
+    }
+    for (std::size_t row = 0; row < rows; ++row) {
+        float* const column = &roots_.columns[(row / fft_side * 2 * fft_square) + (row % fft_side)];
+        for (std::size_t part = 1; part < fft_side; ++part) {
+            const std::size_t siblings = std::bit_floor(part);
+            put(((rows + row) * siblings) + (part - siblings), column[part * fft_side],
+                column[fft_square + (part * fft_side)]);
         }
-        std::vector<double> halved;
-        halved.reserve(2 * angles.size());
-        for (const double angle : angles) {
-            halved.insert(halved.end(), {angle / 2, (angle + 1) / 2});
-        }
-        angles = std::move(halved);
     }
 }
 
-void Fft::forward(std::span<float> samples, std::span<float> spectrum) const noexcept {
-    kernels().fft_split(before_transposing_, samples);
-    transpose_parts(samples, samples.size() / 2 / neighbours, spectrum);
-    kernels().fft_split(after_transposing_, spectrum);
-}
-
-void Fft::inverse(std::span<float> spectrum, std::span<float> samples) const noexcept {
-    kernels().fft_join(after_transposing_, spectrum);
-    transpose_parts(spectrum, neighbours, samples);
-    kernels().fft_join(before_transposing_, samples);
+const Fft& Fft::of_size(std::size_t size) {
+    static std::mutex mutex;
+    static std::map<std::size_t, Fft> transforms;
+    const std::scoped_lock lock(mutex);
+    return transforms.try_emplace(size, size).first->second;
 }
 
 } // namespace tapline::dsp

@@ -45,54 +45,80 @@ float dot(std::span<const Tap> taps, const float* in) {
     return static_cast<float>(fold_lanes(tag, sums[0]));
 }
 
-/// Adds one row of a tile to the sums of several uses, which share the loading of its taps.
-template <bool Ragged, typename Tag, std::size_t Uses>
-HWY_INLINE void add_row(Tag tag, const hn::TFromD<Tag>* taps, std::size_t input,
-                        std::span<const TileUse, Uses> uses, hn::Vec<Tag>* sums) {
-    const auto weights = hn::LoadU(tag, taps);
-    HWY_UNROLL(8)
-    for (std::size_t use = 0; use < Uses; ++use) {
-        auto sample = hn::Set(tag, static_cast<hn::TFromD<Tag>>(uses[use].in[input]));
-        if constexpr (Ragged) {
-            sample = hn::IfThenElseZero(hn::Ne(weights, hn::Zero(tag)), sample);
+/// The sums of one half of a tile's filters, for `Width` neighbouring vectors of frames in each of its uses.
+template <typename Tag, std::size_t Width, std::size_t Uses>
+struct TileSums {
+    HWY_INLINE TileSums() {
+        HWY_UNROLL(16)
+        for (auto& sum : sums) {
+            sum = hn::Zero(Tag{});
         }
-        sums[use] = fused(weights, sample, sums[use]);
     }
-}
 
-template <typename Tap, std::size_t Uses>
-void apply_tile_to(const FirTile<Tap>& tile, std::span<const TileUse, Uses> uses) {
-    const Wide<Tap> tag;
-    const std::size_t pairs = tile.taps.size() / (2 * tile_frames);
-    const std::size_t last = (2 * pairs) - tile.spread - 1;
-    for (std::size_t lane = 0; lane < tile_frames; lane += hn::Lanes(tag)) {
-        Vectors<Wide<Tap>, Uses> early;
-        Vectors<Wide<Tap>, Uses> late;
+    /// The uses share the loading of the row's taps, and a use's vectors share that of its input.
+    template <bool Ragged>
+    HWY_INLINE void add_row(const hn::TFromD<Tag>* taps, std::size_t input,
+                            std::span<const TileUse, Uses> uses) {
+        const Tag tag;
+        Vectors<Tag, Width> weights;
+        HWY_UNROLL(2)
+        for (std::size_t v = 0; v < Width; ++v) {
+            weights[v] = in_register(hn::LoadU(tag, taps + (v * hn::Lanes(tag))));
+        }
         HWY_UNROLL(8)
         for (std::size_t use = 0; use < Uses; ++use) {
-            early[use] = late[use] = hn::Zero(tag);
+            const auto sample = hn::Set(tag, static_cast<hn::TFromD<Tag>>(uses[use].in[input]));
+            HWY_UNROLL(2)
+            for (std::size_t v = 0; v < Width; ++v) {
+                const auto reached =
+                    Ragged ? hn::IfThenElseZero(hn::Ne(weights[v], hn::Zero(tag)), sample) : sample;
+                sums[(use * Width) + v] = fused(weights[v], reached, sums[(use * Width) + v]);
+            }
         }
+    }
+
+    Vectors<Tag, Width * Uses> sums;
+};
+
+/// How many of a tile's vectors are computed at once.
+template <typename Tap>
+constexpr std::size_t tile_vectors = std::min<std::size_t>(tile_frames / hn::MaxLanes(Wide<Tap>{}), 2);
+
+template <typename Tap, std::size_t Uses>
+HWY_NOINLINE void apply_tile_to(const FirTile<Tap>& tile, std::span<const TileUse, Uses> uses) {
+    const Wide<Tap> tag;
+    constexpr std::size_t width = tile_vectors<Tap>;
+    const std::size_t pairs = tile.taps.size() / (2 * tile_frames);
+    const std::size_t last = (2 * pairs) - tile.spread - 1;
+    for (std::size_t lane = 0; lane < tile_frames; lane += width * hn::Lanes(tag)) {
+        TileSums<Wide<Tap>, width, Uses> early;
+        TileSums<Wide<Tap>, width, Uses> late;
         const Tap* taps = &tile.taps[lane];
         std::size_t pair = 0;
         for (; pair < tile.spread; ++pair, taps += 2 * tile_frames) {
-            add_row<true>(tag, taps, pair, uses, early);
-            add_row<true>(tag, taps + tile_frames, last - pair, uses, late);
+            early.template add_row<true>(taps, pair, uses);
+            late.template add_row<true>(taps + tile_frames, last - pair, uses);
         }
         for (; pair < pairs; ++pair, taps += 2 * tile_frames) {
-            add_row<false>(tag, taps, pair, uses, early);
-            add_row<false>(tag, taps + tile_frames, last - pair, uses, late);
+            early.template add_row<false>(taps, pair, uses);
+            late.template add_row<false>(taps + tile_frames, last - pair, uses);
         }
-        HWY_UNROLL(8)
-        for (std::size_t use = 0; use < Uses; ++use) {
-            store_as_float(tag, hn::Add(early[use], late[use]), uses[use].out + lane);
+        HWY_UNROLL(16)
+        for (std::size_t sum = 0; sum < width * Uses; ++sum) {
+            store_as_float(tag, hn::Add(early.sums[sum], late.sums[sum]),
+                           uses[sum / width].out + lane + (sum % width * hn::Lanes(tag)));
         }
     }
 }
 
-template <typename Tap, std::size_t Uses = 6>
+/// Twelve sums hide a multiply-add's latency, and still fit in sixteen registers.
+template <typename Tap, std::size_t Uses = 6 / tile_vectors<Tap>>
 void apply_tile(const FirTile<Tap>& tile, std::span<const TileUse> uses) {
-    // Eight uses go faster as two groups of four than as six and two.
-    for (; uses.size() >= Uses && (Uses < 5 || uses.size() != 8); uses = uses.subspan(Uses)) {
+    // A last group must have eight sums too, so two smaller groups go faster than a full one and a scrap.
+    const auto leaves_scrap = [&] {
+        return Uses * tile_vectors<Tap> > 4 && uses.size() == 8 / tile_vectors<Tap>;
+    };
+    for (; uses.size() >= Uses && !leaves_scrap(); uses = uses.subspan(Uses)) {
         apply_tile_to(tile, uses.first<Uses>());
     }
     if constexpr (Uses > 1) {
@@ -100,31 +126,43 @@ void apply_tile(const FirTile<Tap>& tile, std::span<const TileUse> uses) {
     }
 }
 
-/// Each lane is one output. Taps that lie sixteen apart come one after another, because they multiply the
-/// same vectors of input for different outputs; so each is loaded once.
+/// Adds the products of `Rounds` taps, from tap k down in steps of sixteen. These multiply the same vectors
+/// of input for different sums, so each vector is loaded once.
+template <std::size_t Rounds, std::size_t Count, typename Tag, typename Tap>
+HWY_INLINE void add_taps(Tag tag, const Tap* taps, std::size_t k, const float* in, hn::Vec<Tag>* sums) {
+    Vectors<Tag, Rounds> weights;
+    HWY_UNROLL(8)
+    for (std::size_t round = 0; round < Rounds; ++round) {
+        weights[round] = hn::Set(tag, taps[k - (round * fir_lanes)]);
+    }
+    HWY_UNROLL(16)
+    for (std::size_t row = 0; row + 1 < Count + Rounds; ++row) {
+        const auto samples = in_register(load_as(tag, in - k + (row * fir_lanes)));
+        HWY_UNROLL(8)
+        for (std::size_t round = 0; round < Rounds; ++round) {
+            if (round <= row && row - round < Count) {
+                sums[row - round] = fused(weights[round], samples, sums[row - round]);
+            }
+        }
+    }
+}
+
+/// Each lane is one output. Taps that lie sixteen apart come one after another, from the last.
 template <std::size_t Count, typename Tag, typename Tap>
 HWY_INLINE void convolve_lanes(Tag tag, std::span<const Tap> taps, const float* in, float* out) {
+    constexpr std::size_t rounds = 8;
     Vectors<Tag, Count> sums;
-    Vectors<Tag, Count> window;
     HWY_UNROLL(8)
     for (auto& sum : sums) {
         sum = hn::Zero(tag);
     }
     for (std::size_t first = 0; first < std::min(fir_lanes, taps.size()); ++first) {
-        std::size_t k = first + ((taps.size() - 1 - first) / fir_lanes * fir_lanes);
-        HWY_UNROLL(8)
-        for (std::size_t v = 1; v < Count; ++v) {
-            window[v] = load_as(tag, in + ((v - 1) * fir_lanes) - k);
+        std::size_t left = ((taps.size() - 1 - first) / fir_lanes) + 1;
+        for (; left >= rounds; left -= rounds) {
+            add_taps<rounds, Count>(tag, taps.data(), first + ((left - 1) * fir_lanes), in, sums);
         }
-        const std::size_t rounds = (k / fir_lanes) + 1;
-        HWY_UNROLL(8)
-        for (std::size_t round = 0; round < rounds; ++round, k -= fir_lanes) {
-            const auto tap = hn::Set(tag, taps[k]);
-            HWY_UNROLL(8)
-            for (std::size_t v = 0; v < Count; ++v) {
-                window[v] = v + 1 < Count ? window[(v + 1) % Count] : load_as(tag, in + (v * fir_lanes) - k);
-                sums[v] = fused(tap, window[v], sums[v]);
-            }
+        for (; left > 0; --left) {
+            add_taps<1, Count>(tag, taps.data(), first + ((left - 1) * fir_lanes), in, sums);
         }
     }
     HWY_UNROLL(8)

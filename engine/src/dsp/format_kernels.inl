@@ -17,9 +17,8 @@ void from_int16_stereo(std::span<const std::int16_t> in, std::span<float> left, 
     static_assert(std::endian::native == std::endian::little);
     for_each_vector<float>(left.size(), [=](auto tag, std::size_t i) HWY_ATTR {
         const hn::RebindToSigned<decltype(tag)> pairs;
-        std::array<std::int32_t, hn::MaxLanes(decltype(tag){})> frames; // NOLINT(*-member-init): copied over.
-        std::memcpy(frames.data(), &in[2 * i], sizeof frames);
-        const auto both = hn::LoadU(pairs, frames.data());
+        // Highway's loads copy bytes, so they may read memory of any type.
+        const auto both = hn::LoadU(pairs, reinterpret_cast<const std::int32_t*>(&in[2 * i]));
         const auto scale = hn::Set(tag, 0x1p-15F);
         hn::StoreU(hn::Mul(hn::ConvertTo(tag, hn::ShiftRight<16>(hn::ShiftLeft<16>(both))), scale), tag,
                    &left[i]);
@@ -48,6 +47,16 @@ void deinterleave_stereo(std::span<const float> in, std::span<float> left, std::
         hn::StoreU(shuffle<every_other<0>>(front, back), tag, &left[i]);
         hn::StoreU(shuffle<every_other<1>>(front, back), tag, &right[i]);
     });
+}
+
+bool are_finite(std::span<const float> samples) {
+    // Without an early exit the compiler vectorises this: only a full exponent carries into the sign bit.
+    std::uint32_t carries = 0;
+    HWY_UNROLL(4)
+    for (const float sample : samples) {
+        carries |= (std::bit_cast<std::uint32_t>(sample) & 0x7F80'0000U) + 0x0080'0000U;
+    }
+    return carries >> 31U == 0;
 }
 
 } // namespace

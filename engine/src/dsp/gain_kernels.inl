@@ -9,8 +9,34 @@ HWY_INLINE void store_scaled(Tag tag, const float* in, hn::Vec<Tag> gain, float*
     hn::StoreU(fused(hn::LoadU(tag, in), gain, Add ? hn::LoadU(tag, out) : hn::Zero(tag)), tag, out);
 }
 
+/// Applies a moving gain from element `first` on, `Count` vectors at a time. Returns where it has stopped.
+template <bool Add, std::size_t Count, typename Tag>
+HWY_INLINE std::size_t ramp_gain(Tag tag, std::span<const float> in, GainLine gain, std::size_t first,
+                                 std::span<float> out) {
+    constexpr std::size_t lanes = hn::MaxLanes(Tag{});
+    const hn::Rebind<float, Tag> narrow;
+    // Each vector counts its own frames, so that none waits for another. They are whole numbers, so adding is
+    // exact.
+    Vectors<Tag, Count> elapsed;
+    HWY_UNROLL(4)
+    for (std::size_t v = 0; v < Count; ++v) {
+        elapsed[v] = hn::Add(hn::Set(tag, gain.elapsed + static_cast<double>(first)),
+                             hn::Iota(tag, static_cast<double>(v * lanes)));
+    }
+    for (; first + (Count * lanes) <= in.size(); first += Count * lanes) {
+        HWY_UNROLL(4)
+        for (std::size_t v = 0; v < Count; ++v) {
+            const auto level = fused(elapsed[v], hn::Set(tag, gain.step), hn::Set(tag, gain.from));
+            store_scaled<Add>(narrow, &in[first + (v * lanes)], hn::DemoteTo(narrow, level),
+                              &out[first + (v * lanes)]);
+            elapsed[v] = hn::Add(elapsed[v], hn::Set(tag, static_cast<double>(Count * lanes)));
+        }
+    }
+    return first;
+}
+
 template <bool Add>
-void apply_gain(std::span<const float> in, GainLine gain, std::span<float> out) {
+void apply_gain(std::span<const float> in, const GainLine& gain, std::span<float> out) {
     if (gain.step == 0) {
         const auto level = static_cast<float>(gain.from);
         for_each_vector<float>(in.size(), [=](auto tag, std::size_t i) HWY_ATTR {
@@ -18,20 +44,9 @@ void apply_gain(std::span<const float> in, GainLine gain, std::span<float> out) 
         });
         return;
     }
-    const auto ramp = [&](auto tag, std::size_t first, std::size_t end) HWY_ATTR {
-        const hn::Rebind<float, decltype(tag)> narrow;
-        const auto lanes = hn::Set(tag, static_cast<double>(hn::Lanes(tag)));
-        // The elapsed frames are whole numbers, so adding to them is exact.
-        auto elapsed = hn::Add(hn::Set(tag, gain.elapsed + static_cast<double>(first)), hn::Iota(tag, 0));
-        HWY_UNROLL(4)
-        for (std::size_t i = first; i < end; i += hn::Lanes(tag), elapsed = hn::Add(elapsed, lanes)) {
-            const auto level = fused(elapsed, hn::Set(tag, gain.step), hn::Set(tag, gain.from));
-            store_scaled<Add>(narrow, &in[i], hn::DemoteTo(narrow, level), &out[i]);
-        }
-    };
-    const std::size_t whole = in.size() - (in.size() % hn::Lanes(Wide<double>{}));
-    ramp(Wide<double>{}, 0, whole);
-    ramp(hn::CappedTag<double, 1>{}, whole, in.size());
+    std::size_t done = ramp_gain<Add, 4>(Wide<double>{}, in, gain, 0, out);
+    done = ramp_gain<Add, 1>(Wide<double>{}, in, gain, done, out);
+    ramp_gain<Add, 1>(hn::CappedTag<double, 1>{}, in, gain, done, out);
 }
 
 } // namespace

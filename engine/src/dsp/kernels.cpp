@@ -48,11 +48,11 @@ constexpr Kernels table{
     .from_int16_stereo = from_int16_stereo,
     .interleave_stereo = interleave_stereo,
     .deinterleave_stereo = deinterleave_stereo,
+    .are_finite = are_finite,
     .fir_float = fir_table<float>,
     .fir_double = fir_table<double>,
-    .fft_split = fft_passes<false>,
-    .fft_join = fft_passes<true>,
-    .transpose = transpose,
+    .fft_split = fft<false>,
+    .fft_join = fft<true>,
     .sum_products = sum_products,
 };
 

@@ -62,6 +62,35 @@ HWY_INLINE Vector fused(Vector a, Vector b, Vector c) {
 #endif
 }
 
+/// `a * b - c`, rounded once.
+template <typename Vector>
+HWY_INLINE Vector product_minus(Vector a, Vector b, Vector c) {
+#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3
+    return hn::MulSub(a, b, c);
+#else
+    return fused(a, b, hn::Neg(c));
+#endif
+}
+
+/// `c - a * b`, rounded once.
+template <typename Vector>
+HWY_INLINE Vector minus_product(Vector a, Vector b, Vector c) {
+#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3
+    return hn::NegMulAdd(a, b, c);
+#else
+    return fused(hn::Neg(a), b, c);
+#endif
+}
+
+/// Keeps the compiler from loading a vector again for each use, which would leave the arithmetic waiting.
+template <typename Vector>
+HWY_INLINE Vector in_register(Vector vector) {
+#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3
+    __asm__("" : "+v"(vector.raw));
+#endif
+    return vector;
+}
+
 /// Calls `body(tag, index)` over whole vectors, then over single lanes, so the tail shares its arithmetic.
 template <typename Lane, typename Body>
 HWY_INLINE void for_each_vector(std::size_t count, Body body) {

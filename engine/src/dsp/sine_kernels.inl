@@ -54,14 +54,46 @@ void sine(std::uint64_t phase, std::uint64_t step, std::span<float> out) {
 }
 
 /// sin(a + b) = sin a cos b + cos a sin b, where a is the phase at a run's start. Nothing accumulates.
-HWY_INLINE void turn_sine(const SineTurns& turns, std::size_t place, double sin, double cos,
-                          std::span<float> out) {
-    const double* const sines = &turns.sines[place];
-    const double* const cosines = &turns.cosines[place];
+template <typename Tag>
+HWY_INLINE void turn_sine(Tag tag, double sin, double cos, hn::Vec<Tag> sines, hn::Vec<Tag> cosines,
+                          float* out) {
+    store_as_float(tag, fused(hn::Set(tag, sin), cosines, fused(hn::Set(tag, cos), sines, hn::Zero(tag))),
+                   out);
+}
+
+/// Draws a run's frames from `place` on.
+HWY_INLINE void draw_part_of_run(const SineTurns& turns, std::size_t place, double sin, double cos,
+                                 std::span<float> out) {
+    const double* const sines = turns.sines.data() + place;
+    const double* const cosines = turns.cosines.data() + place;
     for_each_vector<double>(out.size(), [=](auto tag, std::size_t i) HWY_ATTR {
-        const auto part = fused(hn::Set(tag, cos), hn::LoadU(tag, sines + i), hn::Zero(tag));
-        store_as_float(tag, fused(hn::Set(tag, sin), hn::LoadU(tag, cosines + i), part), &out[i]);
+        turn_sine(tag, sin, cos, hn::LoadU(tag, sines + i), hn::LoadU(tag, cosines + i), &out[i]);
     });
+}
+
+/// Draws the same few frames of every run before the next few, so that their turns stay in registers.
+HWY_INLINE void draw_whole_runs(const SineTurns& turns, const double* sin, const double* cos,
+                                std::span<float> out) {
+    constexpr std::size_t count = 4;
+    const Wide<double> tag;
+    for (std::size_t place = 0; place < sine_run; place += count * hn::Lanes(tag)) {
+        Vectors<Wide<double>, count> sines;
+        Vectors<Wide<double>, count> cosines;
+        HWY_UNROLL(4)
+        for (std::size_t v = 0; v < count; ++v) {
+            sines[v] = hn::LoadU(tag, &turns.sines[place + (v * hn::Lanes(tag))]);
+            cosines[v] = hn::LoadU(tag, &turns.cosines[place + (v * hn::Lanes(tag))]);
+        }
+        for (std::size_t run = 0; run < out.size() / sine_run; ++run) {
+            const double run_sin = sin[run];
+            const double run_cos = cos[run];
+            HWY_UNROLL(4)
+            for (std::size_t v = 0; v < count; ++v) {
+                turn_sine(tag, run_sin, run_cos, sines[v], cosines[v],
+                          &out[(run * sine_run) + place + (v * hn::Lanes(tag))]);
+            }
+        }
+    }
 }
 
 void steady_sine(const SineTurns& turns, std::uint64_t phase, std::uint64_t frame, std::span<float> out) {
@@ -70,7 +102,7 @@ void steady_sine(const SineTurns& turns, std::uint64_t phase, std::uint64_t fram
     const Wide<double> wide;
     const std::uint64_t run_step = sine_run * turns.step;
     std::size_t place = frame % sine_run;
-    for (phase -= place * turns.step; !out.empty(); phase += runs * run_step) {
+    for (phase -= place * turns.step; !out.empty(); phase += runs * run_step, place = 0) {
         std::array<double, runs> sines;   // NOLINT(*-member-init): filled as far as they are read.
         std::array<double, runs> cosines; // NOLINT(*-member-init)
         for (std::size_t run = 0; run < runs && run * sine_run < place + out.size(); run += hn::Lanes(wide)) {
@@ -78,16 +110,16 @@ void steady_sine(const SineTurns& turns, std::uint64_t phase, std::uint64_t fram
             hn::StoreU(sines_from(wide, start, run_step), wide, &sines[run]);
             hn::StoreU(sines_from(wide, start + quarter_cycle, run_step), wide, &cosines[run]);
         }
-        for (std::size_t run = 0; run < runs && !out.empty(); ++run, place = 0) {
-            // With a count that the compiler knows, a whole run has no branch.
-            if (place == 0 && out.size() >= sine_run) {
-                turn_sine(turns, 0, sines[run], cosines[run], out.first(sine_run));
-                out = out.subspan(sine_run);
+        for (std::size_t run = 0; run < runs && !out.empty(); place = 0) {
+            const std::size_t whole = place == 0 ? std::min(runs - run, out.size() / sine_run) : 0;
+            const std::size_t frames = whole > 0 ? whole * sine_run : std::min(sine_run - place, out.size());
+            if (whole > 0) {
+                draw_whole_runs(turns, &sines[run], &cosines[run], out.first(frames));
             } else {
-                const std::size_t frames = std::min(sine_run - place, out.size());
-                turn_sine(turns, place, sines[run], cosines[run], out.first(frames));
-                out = out.subspan(frames);
+                draw_part_of_run(turns, place, sines[run], cosines[run], out.first(frames));
             }
+            out = out.subspan(frames);
+            run += std::max<std::size_t>(whole, 1);
         }
     }
 }

@@ -1,6 +1,7 @@
 #include "core/speakers.hpp"
 #include "io/file_errors.hpp"
 #include "io/sound_file.hpp"
+#include "platform/file.hpp"
 
 #include <tapline/convert/interleave.hpp>
 #include <tapline/io/audio_file.hpp>
@@ -12,7 +13,11 @@
 namespace tapline {
 namespace {
 
-constexpr std::size_t pending_samples = std::size_t{1} << 15U;
+/// A long file is written in larger pieces, into disk space that is set aside ahead. That halves the system's
+/// work.
+constexpr std::size_t long_file_samples = std::size_t{1} << 21U;
+constexpr std::size_t piece_samples = std::size_t{1} << 15U;
+constexpr std::size_t long_file_piece_samples = std::size_t{1} << 18U;
 /// A WAV holds 4 GB, less room for its header.
 constexpr std::size_t most_wav_samples = ((std::size_t{1} << 32U) - 4096) / sizeof(float);
 
@@ -47,10 +52,46 @@ std::vector<int> channel_map_of(const Format& format) {
     return map;
 }
 
+/// Keeps disk space set aside ahead of what a writer has written, up to the length that it expects.
+class ReservedSpace {
+public:
+    ReservedSpace(const std::filesystem::path& path, std::uint64_t expected_bytes)
+        : expected_(expected_bytes) {
+        if (std::error_code ignored; std::filesystem::is_regular_file(path, ignored)) {
+            file_ = platform::File::open(path, platform::File::Access::append, ignored);
+        }
+    }
+    ReservedSpace(const ReservedSpace&) = delete;
+    ReservedSpace& operator=(const ReservedSpace&) = delete;
+    ~ReservedSpace() {
+        if (const std::uint64_t size = file_.size(); size < reserved_) {
+            file_.truncate(size);
+        }
+    }
+
+    void make_room_for(std::uint64_t bytes) noexcept {
+        constexpr std::uint64_t step = 1U << 24U;
+        written_ += bytes;
+        if (written_ > reserved_ && reserved_ < expected_) {
+            const std::uint64_t more = std::min(step, expected_ - reserved_);
+            file_.reserve(reserved_, more);
+            reserved_ += more;
+        }
+    }
+
+private:
+    platform::File file_;
+    std::uint64_t expected_;
+    std::uint64_t written_ = 0;
+    std::uint64_t reserved_ = 0;
+};
+
 } // namespace
 
 struct AudioFileWriter::State {
     std::filesystem::path path;
+    /// It is null for a short file, and it goes after the file is closed.
+    std::unique_ptr<ReservedSpace> space;
     SoundFile file;
     std::size_t channels;
     /// How many more samples the file can hold.
@@ -59,6 +100,9 @@ struct AudioFileWriter::State {
     std::size_t filled = 0;
 
     bool flush() noexcept {
+        if (space) {
+            space->make_room_for(filled * sizeof(float));
+        }
         const auto samples = static_cast<sf_count_t>(std::exchange(filled, 0));
         return sf_write_float(file.get(), pending.data(), samples) == samples;
     }
@@ -73,17 +117,23 @@ struct AudioFileWriter::State {
 AudioFileWriter::AudioFileWriter(const std::filesystem::path& path, const Format& format,
                                  FrameCount expected_length) {
     require_valid(format);
-    const bool fits_wav = expected_length.size() * format.channels <= most_wav_samples;
+    const std::size_t samples = expected_length.size() * format.channels;
+    const bool fits_wav = samples <= most_wav_samples;
+    const bool is_long = samples >= long_file_samples;
     std::vector<int> map = channel_map_of(format);
     const int wav = map.empty() ? SF_FORMAT_WAV : SF_FORMAT_WAVEX;
     SF_INFO info{.samplerate = static_cast<int>(format.rate.hz()),
                  .channels = static_cast<int>(format.channels),
                  .format = (fits_wav ? wav : SF_FORMAT_RF64) | SF_FORMAT_FLOAT};
-    state_ = std::make_unique<State>(State{.path = path,
-                                           .file = write_sound_file(path, info),
-                                           .channels = format.channels,
-                                           .room = fits_wav ? most_wav_samples : SIZE_MAX,
-                                           .pending = std::vector<float>(pending_samples)});
+    state_ = std::make_unique<State>(
+        State{.path = path,
+              .file = write_sound_file(path, info),
+              .channels = format.channels,
+              .room = fits_wav ? most_wav_samples : SIZE_MAX,
+              .pending = std::vector<float>(is_long ? long_file_piece_samples : piece_samples)});
+    if (is_long) {
+        state_->space = std::make_unique<ReservedSpace>(path, samples * sizeof(float));
+    }
     if (!map.empty()) {
         sf_command(state_->file.get(), SFC_SET_CHANNEL_MAP_INFO, map.data(),
                    static_cast<int>(map.size() * sizeof(int)));
@@ -135,7 +185,9 @@ void AudioFileWriter::close() {
         return;
     }
     state_->flush_or_throw();
-    if (const int error = sf_close(state_->file.release()); error != SF_ERR_NO_ERROR) {
+    const int error = sf_close(state_->file.release());
+    state_->space.reset();
+    if (error != SF_ERR_NO_ERROR) {
         throw_unwritable(state_->path, sf_error_number(error));
     }
 }

@@ -9,6 +9,7 @@ namespace tapline {
 namespace {
 
 constexpr std::uint64_t search_piece = 4096;
+constexpr std::size_t head_bytes = 512;
 
 platform::File open_to_read(const std::filesystem::path& path) {
     std::error_code error;
@@ -23,8 +24,12 @@ platform::File open_to_read(const std::filesystem::path& path) {
 
 FileBytes::FileBytes(const std::filesystem::path& path) : FileBytes(open_to_read(path)) {}
 
-FileBytes::FileBytes(platform::File file)
-    : file_(std::make_shared<platform::File>(std::move(file))), size_(file_->size()) {}
+FileBytes::FileBytes(platform::File file) : size_(file.size()) {
+    std::string head(head_bytes, '\0');
+    std::error_code shows_as_short_read;
+    head.resize(file.read_at(0, std::as_writable_bytes(std::span{head}), shows_as_short_read));
+    file_ = std::make_shared<OpenFile>(OpenFile{std::move(file), std::move(head)});
+}
 
 FileBytes FileBytes::joined(std::span<const FileBytes> parts) {
     platform::File copy = platform::File::in_memory("joined");
@@ -46,14 +51,17 @@ FileBytes FileBytes::part(std::uint64_t at, std::uint64_t count) const {
 
 FileBytes FileBytes::to_end_of_file() const {
     FileBytes longer = *this;
-    longer.size_ = std::max(file_->size(), start_) - start_;
+    longer.size_ = std::max(file_->file.size(), start_) - start_;
     return longer;
 }
 
 std::size_t FileBytes::read(std::uint64_t at, void* memory, std::size_t count) const noexcept {
     count = at < size_ ? std::min<std::uint64_t>(count, size_ - at) : 0;
+    if (count > 0 && start_ + at + count <= file_->head.size()) {
+        return file_->head.copy(static_cast<char*>(memory), count, start_ + at);
+    }
     std::error_code shows_as_short_read;
-    return file_->read_at(start_ + at, {static_cast<std::byte*>(memory), count}, shows_as_short_read);
+    return file_->file.read_at(start_ + at, {static_cast<std::byte*>(memory), count}, shows_as_short_read);
 }
 
 std::string FileBytes::text(std::uint64_t at, std::size_t count) const {

@@ -44,7 +44,13 @@ public:
     std::uint64_t end_before_zeros() const;
 
 private:
-    std::shared_ptr<const platform::File> file_;
+    /// Headers are read a few bytes at a time, so the file's first bytes are kept in memory.
+    struct OpenFile {
+        platform::File file;
+        std::string head;
+    };
+
+    std::shared_ptr<const OpenFile> file_;
     std::uint64_t start_ = 0;
     std::uint64_t size_ = 0;
 };

@@ -161,41 +161,63 @@ void Child::report_end() {
     throw Error(ErrorCode::unit_crashed, crash_message_);
 }
 
-void Child::await(platform::Transfer transfer) {
-    while (true) {
-        const auto left = std::chrono::ceil<std::chrono::milliseconds>(deadline_ - Clock::now());
-        if (left.count() <= 0) {
-            process_->signal(platform::stack_request_signal());
-            let_finish();
-            give_up(fmt::format("it hung: one call took over {} s",
-                                std::chrono::duration<double>(patience_).count()));
-        }
-        if (interruption != 0) {
-            give_up("it was interrupted");
-        }
-        const platform::Readiness ready =
-            platform::wait_for_child(socket_, transfer, output_, std::min(left, time_between_looks));
-        if (ready.pipe && read_output() && bytes_printed_ > most_output) {
-            give_up(fmt::format("it flooded its output with over {} MB", most_output >> 20U));
-        }
-        if (ready.socket) {
-            return;
-        }
-        // The socket can outlive the child, if a process that it forked holds it open.
-        if (ready.timed_out && process_->has_ended()) {
-            report_end();
-        }
+bool Child::look(platform::Transfer transfer) {
+    deadline_ = deadline_.value_or(Clock::now() + patience_);
+    const auto left = std::chrono::ceil<std::chrono::milliseconds>(*deadline_ - Clock::now());
+    if (left.count() <= 0) {
+        process_->signal(platform::stack_request_signal());
+        let_finish();
+        give_up(fmt::format("it hung: one call took over {} s",
+                            std::chrono::duration<double>(patience_).count()));
+    }
+    if (interruption != 0) {
+        give_up("it was interrupted");
+    }
+    const platform::Readiness ready =
+        platform::wait_for_child(socket_, transfer, output_, std::min(left, time_between_looks));
+    if (ready.pipe && read_output() && bytes_printed_ > most_output) {
+        give_up(fmt::format("it flooded its output with over {} MB", most_output >> 20U));
+    }
+    // The socket can outlive the child, if a process that it forked holds it open.
+    if (ready.timed_out && process_->has_ended() && !(pipe_ && pipe_->incoming() > 0)) {
+        report_end();
+    }
+    return ready.socket;
+}
+
+bool Child::await(platform::Transfer transfer) {
+    if (!pipe_) {
+        look(transfer);
+        return true;
+    }
+    const auto is_ready = [this, transfer] {
+        return (transfer == platform::Transfer::send ? pipe_->room() : pipe_->incoming()) > 0;
+    };
+    wake();
+    if (is_quick_ && pipe_->spin_until(is_ready)) {
+        return true;
+    }
+    bool is_open = true;
+    for (pipe_->set_sleeping(true); is_open && !is_ready(); pipe_->set_sleeping(true)) {
+        std::array<char, 64> wakings{};
+        is_open = !look(platform::Transfer::receive) || platform::try_receive(socket_, wakings);
+    }
+    pipe_->set_sleeping(false);
+    return is_ready();
+}
+
+void Child::wake() noexcept {
+    if (pipe_->must_wake_other()) {
+        std::ignore = platform::try_send(socket_, "!");
     }
 }
 
 bool Child::send(std::string_view bytes) {
     while (!bytes.empty()) {
-        const std::optional<std::size_t> sent = platform::try_send(socket_, bytes);
-        if (!sent) {
+        const std::optional<std::size_t> sent =
+            pipe_ ? pipe_->write(bytes) : platform::try_send(socket_, bytes);
+        if (!sent || (*sent == 0 && !await(platform::Transfer::send))) {
             return false;
-        }
-        if (*sent == 0) {
-            await(platform::Transfer::send);
         }
         bytes.remove_prefix(*sent);
     }
@@ -204,9 +226,9 @@ bool Child::send(std::string_view bytes) {
 
 bool Child::receive(void* memory, std::size_t size) {
     for (std::span rest{static_cast<char*>(memory), size}; !rest.empty();) {
-        await(platform::Transfer::receive);
-        const std::optional<std::size_t> got = platform::try_receive(socket_, rest);
-        if (!got) {
+        const std::optional<std::size_t> got =
+            pipe_ ? pipe_->read(rest) : platform::try_receive(socket_, rest);
+        if (!got || (*got == 0 && !await(platform::Transfer::receive))) {
             return false;
         }
         rest = rest.subspan(*got);
@@ -214,22 +236,47 @@ bool Child::receive(void* memory, std::size_t size) {
     return true;
 }
 
-void Child::exchange(Wire& message) {
+bool Child::receive(Wire& message) {
+    std::uint64_t size = 0;
+    if (!receive(&size, sizeof size)) {
+        return false;
+    }
+    if (size > largest_message) {
+        give_up("its process sent a garbled message, so it may have overwritten memory");
+    }
+    return receive(message.room_for(size), size);
+}
+
+void Child::begin_call(bool is_quick) {
     if (!is_alive()) {
         throw Error(ErrorCode::unit_crashed, crash_message_);
     }
-    deadline_ = Clock::now() + patience_;
-    std::uint64_t size = 0;
-    if (send(message.sealed()) && receive(&size, sizeof size)) {
-        if (size > largest_message) {
-            give_up("its process sent a garbled message, so it may have overwritten memory");
-        }
-        if (receive(message.room_for(size), size)) {
-            return;
-        }
+    deadline_.reset();
+    is_quick_ = is_quick;
+}
+
+void Child::exchange(Wire& message, bool is_quick) {
+    begin_call(is_quick);
+    if (!send(message.sealed()) || !receive(message)) {
+        let_finish();
+        report_end();
     }
-    let_finish();
-    report_end();
+}
+
+void Child::collect(Wire& reply, bool is_quick) {
+    begin_call(is_quick);
+    if (!receive(reply)) {
+        let_finish();
+        report_end();
+    }
+}
+
+void Child::share_memory() {
+    platform::SharedMemory memory = platform::SharedMemory::offer(socket_, SharedPipe::memory_bytes);
+    if (!memory) {
+        throw Error(ErrorCode::load_failed, "cannot share memory with a unit's process; use fewer jobs");
+    }
+    pipe_.emplace(std::move(memory), SharedPipe::Side::parent);
 }
 
 } // namespace tapline

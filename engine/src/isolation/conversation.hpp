@@ -9,6 +9,7 @@
 #include <tapline/hosts/module.hpp>
 
 #include <algorithm>
+#include <deque>
 #include <mutex>
 
 namespace tapline {
@@ -20,6 +21,7 @@ public:
         : child(isolation, sanitizers), has_sanitizers(!sanitizers.empty()) {
         ask(nullptr, Request::greet, std::string_view{TAPLINE_MODULE_ABI}, child.folder(),
             isolation.heap_fill, static_cast<bool>(isolation.on_render), isolation.modules);
+        child.share_memory();
     }
 
     /// Leaves the result in `wire`. Throws the child's error.
@@ -27,12 +29,64 @@ public:
     void ask(const UnitMirror* listener, Request request, const Arguments&... arguments) {
         wire.begin();
         wire.put(request, arguments...);
-        finish(listener);
+        finish(listener, false);
     }
 
     /// Sends `wire`, and passes on to `listener` what its unit sent meanwhile.
-    void finish(const UnitMirror* listener) {
-        child.exchange(wire);
+    void finish(const UnitMirror* listener, bool is_hook) {
+        // Another thread may make a request while calls are sent ahead, whose replies come first.
+        while (early_replies_.size() < sent_ahead_) {
+            Wire reply;
+            child.collect(reply, false);
+            early_replies_.push_back(std::move(reply));
+        }
+        child.exchange(wire, is_hook);
+        read_reply(listener);
+    }
+
+    /// Sends `wire`, for which the child must have room, and leaves its reply for `finish_sent`.
+    void send_ahead() {
+        child.send_ahead(wire);
+        ++sent_ahead_;
+    }
+    /// How many such replies are still to be taken.
+    std::size_t sent_ahead() const { return sent_ahead_; }
+    /// Does the rest of `finish` for the oldest of them.
+    void finish_sent(const UnitMirror& listener) {
+        take_sent();
+        read_reply(&listener);
+    }
+    /// Throws all of them away. A crash among them is no error, since nobody wanted that call.
+    void drop_sent() noexcept {
+        child.set_dropping(true);
+        while (sent_ahead_ > 0) {
+            try {
+                take_sent();
+            } catch (const std::exception&) { // NOLINT(bugprone-empty-catch): the next request will throw it.
+            }
+        }
+        child.set_dropping(false);
+    }
+
+    Child child;
+    bool has_sanitizers;
+    Wire wire;
+    /// State may be saved and restored while another thread renders.
+    std::mutex mutex;
+
+private:
+    void take_sent() {
+        --sent_ahead_;
+        if (early_replies_.empty()) {
+            // While more is owed, sleeping lets the replies gather.
+            child.collect(wire, sent_ahead_ == 0);
+        } else {
+            wire = std::move(early_replies_.front());
+            early_replies_.pop_front();
+        }
+    }
+
+    void read_reply(const UnitMirror* listener) {
         for (auto reply = wire.take<Reply>(); reply != Reply::done; reply = wire.take<Reply>()) {
             if (reply == Reply::needs_sanitizers) {
                 throw SanitizersMissing("its process lacks a sanitizer's runtime",
@@ -49,13 +103,6 @@ public:
         }
     }
 
-    Child child;
-    bool has_sanitizers;
-    Wire wire;
-    /// State may be saved and restored while another thread renders.
-    std::mutex mutex;
-
-private:
     void pass_on(Reply reply, const UnitMirror& stand_in) {
         if (reply == Reply::midi) {
             stand_in.relay(take_midi(wire));
@@ -63,7 +110,7 @@ private:
             const MidiStatus status = stand_in.relay(take_midi(wire));
             wire.begin();
             wire.put(status);
-            child.exchange(wire);
+            child.exchange(wire, true);
         } else if (reply == Reply::latency) {
             stand_in.relay(wire.take<LatencyHistory::Change>());
         } else if (reply == Reply::profile) {
@@ -82,6 +129,8 @@ private:
         }
     }
 
+    std::size_t sent_ahead_ = 0;
+    std::deque<Wire> early_replies_;
     std::vector<Notice::Detail> details_ = std::vector<Notice::Detail>(16);
 };
 

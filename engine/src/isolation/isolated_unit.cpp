@@ -1,6 +1,8 @@
 #include "isolation/conversation.hpp"
 #include "isolation/plugin_calls.hpp"
+#include "unit/hosting/renderer_access.hpp"
 #include "unit/jump_log.hpp"
+#include "unit/remote_unit.hpp"
 
 #include <algorithm>
 #include <atomic>
@@ -9,6 +11,9 @@
 namespace tapline {
 namespace {
 
+/// What one changed ramp adds to a request, at most.
+constexpr std::size_t ramp_bytes = 32;
+
 /// An exception that is no `Error` means that the unit has damaged a reply, and so counts as its failure.
 ErrorCode code_of(const std::exception& thrown) {
     const auto* error = dynamic_cast<const Error*>(&thrown);
@@ -16,7 +21,7 @@ ErrorCode code_of(const std::exception& thrown) {
 }
 
 /// Stands in for a unit that lives in a child.
-class IsolatedUnit : public Unit {
+class IsolatedUnit : public Unit, public RemoteUnit {
 public:
     /// The conversation holds the reply to `Request::make`, of which the description has been read.
     IsolatedUnit(const UnitDescription& description, std::unique_ptr<Conversation> conversation,
@@ -29,6 +34,7 @@ public:
             add_preset(std::move(preset));
         }
         mirror_.set_current_preset(chosen);
+        RendererAccess::roles(*this).remote = this;
     }
     IsolatedUnit(const IsolatedUnit&) = delete;
     IsolatedUnit& operator=(const IsolatedUnit&) = delete;
@@ -59,6 +65,32 @@ public:
         // declares.
         const bool plays_on = description().midi_cables > 0 && Unit::extent().end > declared_.extent.end;
         return plays_on ? Unit::extent() : declared_.extent;
+    }
+
+    bool send_ahead(const RenderContext& context, bool inputs_silent) noexcept override {
+        const std::scoped_lock lock(conversation_->mutex);
+        const bool follows_sent = conversation_->sent_ahead() > 0;
+        if (!mirror_.can_send_ahead({context.time(), context.frames()}, follows_sent) ||
+            !conversation_->child.has_room_for(most_request_bytes(context))) {
+            return false;
+        }
+        CallState state = mirror_.take_call_state();
+        state.is_ahead = true;
+        state.silent_for = follows_sent ? silent_after_sent_ : state.silent_for;
+        silent_after_sent_ = inputs_silent ? state.silent_for + context.input_frames() : 0;
+        begin_request(Request::render, state);
+        put_render_call(context, inputs_silent);
+        conversation_->send_ahead();
+        mirror_.set_sent_ahead(true);
+        return true;
+    }
+
+    void start_on_sent() noexcept override { conversation_->child.wake(); }
+
+    void drop_sent() noexcept override {
+        const std::scoped_lock lock(conversation_->mutex);
+        conversation_->drop_sent();
+        mirror_.set_sent_ahead(false);
     }
 
 protected:
@@ -136,8 +168,8 @@ protected:
         for (const std::vector<Format>* side : {&formats().inputs, &formats().outputs}) {
             std::ranges::for_each(*side, [&](const Format& format) { channels += format.channels; });
         }
-        conversation_->wire.reserve((channels * frames.size() * sizeof(float)) + (sent_ramps_.size() * 32) +
-                                    (midi_bytes * 10) + 16'384);
+        conversation_->wire.reserve((channels * frames.size() * sizeof(float)) +
+                                    (sent_ramps_.size() * ramp_bytes) + (midi_bytes * 10) + 16'384);
         just_allocated_ = true;
     }
 
@@ -162,26 +194,60 @@ protected:
 
     std::size_t cue_count() const noexcept override { return cue_count_; }
 
-    /// Calls a [render] hook in the child: `write` adds the arguments, and `read` takes the result. If
-    /// anything goes wrong, this fails the render and returns false.
+    /// Begins the request for a [render] hook.
+    void begin_request(Request request, const CallState& state) {
+        Wire& wire = conversation_->wire;
+        wire.begin();
+        wire.put(request, state);
+        sent_ramps_.resize(parameters().size(), Ramp{.start = SampleTime::never()});
+        for (std::uint32_t index = 0; index < sent_ramps_.size(); ++index) {
+            if (const Ramp& ramp = parameter(ParameterId{index}); ramp != sent_ramps_[index]) {
+                wire.put(true, ParameterId{index}, sent_ramps_[index] = ramp);
+            }
+        }
+        wire.put(false);
+    }
+
+    void put_render_call(const RenderContext& context, bool inputs_silent) const {
+        Wire& wire = conversation_->wire;
+        wire.put(RenderCall{.input = {context.input_time(), context.input_frames()},
+                            .output = {context.time(), context.frames()},
+                            .inputs_silent = inputs_silent,
+                            .watched = static_cast<bool>(isolation_.on_render),
+                            .transport = description().follows_transport
+                                             ? std::optional{timeline().transport(context.time(), rate())}
+                                             : std::nullopt});
+        for (std::size_t bus = 0; bus < formats().inputs.size(); ++bus) {
+            wire.put(context.input(bus));
+        }
+    }
+
+    /// No request to render these frames is longer than this.
+    std::size_t most_request_bytes(const RenderContext& context) const noexcept {
+        std::size_t bytes = 256 + (parameters().size() * ramp_bytes);
+        for (const Format& format : formats().inputs) {
+            bytes += format.channels * context.input_frames().size() * sizeof(float);
+        }
+        return bytes;
+    }
+
+    /// Calls a [render] hook in the child, unless that call was sent ahead: `write` adds the arguments, and
+    /// `read` takes the result. If anything goes wrong, this fails the render and returns false.
     bool call(Request request, const auto& write, const auto& read) noexcept {
         try {
             const std::scoped_lock lock(conversation_->mutex);
             Wire& wire = conversation_->wire;
-            wire.begin();
-            const CallState state = mirror_.take_call_state();
-            wire.put(request, state);
-            sent_ramps_.resize(parameters().size(), Ramp{.start = SampleTime::never()});
-            for (std::uint32_t index = 0; index < sent_ramps_.size(); ++index) {
-                if (const Ramp& ramp = parameter(ParameterId{index}); ramp != sent_ramps_[index]) {
-                    wire.put(true, ParameterId{index}, sent_ramps_[index] = ramp);
+            if (request == Request::render && conversation_->sent_ahead() > 0) {
+                mirror_.set_sent_ahead(conversation_->sent_ahead() > 1);
+                conversation_->finish_sent(mirror_);
+            } else {
+                const CallState state = mirror_.take_call_state();
+                begin_request(request, state);
+                write(wire);
+                conversation_->finish(&mirror_, true);
+                if (state.wants_latency) {
+                    latency_ = wire.take<double>();
                 }
-            }
-            wire.put(false);
-            write(wire);
-            conversation_->finish(&mirror_);
-            if (state.wants_latency) {
-                latency_ = wire.take<double>();
             }
             read(wire);
             return true;
@@ -198,18 +264,7 @@ protected:
     /// Returns whether the unit was quiet.
     bool render(const RenderContext& context, bool inputs_silent) noexcept {
         RenderAnswer answer;
-        const auto write = [&](Wire& wire) {
-            wire.put(RenderCall{.input = {context.input_time(), context.input_frames()},
-                                .output = {context.time(), context.frames()},
-                                .inputs_silent = inputs_silent,
-                                .watched = static_cast<bool>(isolation_.on_render),
-                                .transport = description().follows_transport
-                                                 ? std::optional{timeline().transport(context.time(), rate())}
-                                                 : std::nullopt});
-            for (std::size_t bus = 0; bus < formats().inputs.size(); ++bus) {
-                wire.put(context.input(bus));
-            }
-        };
+        const auto write = [&](Wire&) { put_render_call(context, inputs_silent); };
         const auto read = [&](Wire& wire) {
             std::string_view first_unsafe_call;
             std::vector<UnsafeCall> new_unsafe_calls;
@@ -283,6 +338,8 @@ private:
     std::vector<Ramp> sent_ramps_;
     /// A copy of the child's log of jumps, if that keeps one.
     JumpLog* jumps_ = nullptr;
+    /// What `silent_for` will be after the calls that were sent ahead.
+    FrameCount silent_after_sent_;
     bool just_allocated_ = false;
     /// `is_quiet` has already rendered the call that `on_render` is about to be asked for.
     bool rendered_ = false;

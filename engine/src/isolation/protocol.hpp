@@ -12,6 +12,7 @@ inline constexpr const char* last_stack_file = "last-stack";
 
 enum class Request : std::uint8_t {
     /// This comes first, and begins with the name of the ABI, which is checked before anything else is read.
+    /// It crosses the socket, and all later messages cross shared memory.
     greet,
     describe,
     make,
@@ -59,6 +60,8 @@ struct CallState {
     bool has_midi_receivers = false;
     /// The result begins with the unit's latency.
     bool wants_latency = false;
+    /// The call was sent before those ahead of it were answered. It is skipped once one of them has failed.
+    bool is_ahead = false;
 };
 
 /// A parameter that the unit has added or changed.
@@ -123,8 +126,8 @@ inline auto parts(HostSettings& s) {
 }
 
 inline auto parts(CallState& value) {
-    auto& [a, b, c, d, e, f] = value;
-    return std::tie(a, b, c, d, e, f);
+    auto& [a, b, c, d, e, f, g] = value;
+    return std::tie(a, b, c, d, e, f, g);
 }
 
 inline auto parts(ParameterNews& value) {

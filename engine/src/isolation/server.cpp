@@ -1,5 +1,6 @@
 #include "hosts/code_library.hpp"
 #include "isolation/call_tracer.hpp"
+#include "isolation/parent_link.hpp"
 #include "isolation/plugin_calls.hpp"
 #include "isolation/protocol.hpp"
 #include "isolation/serve_unit.hpp"
@@ -53,29 +54,34 @@ public:
 class Server {
 public:
     void run() {
-        for (bool going = true; going && receive(in_);) {
-            out_.begin();
-            try {
-                const auto request = in_.take<Request>();
-                going = request != Request::destroy;
-                request >= Request::render ? call_hook(request) : set_up(request);
-            } catch (const SanitizersMissing& missing) {
-                out_.begin();
-                out_.put(Reply::needs_sanitizers, missing.runtimes);
-            } catch (const Error& error) {
-                refuse(error);
-            } catch (const std::exception& error) {
-                refuse({ErrorCode::unit_failed, fmt::format("it threw: {}", error.what())});
+        if (serve_request() && parent_.share_memory()) {
+            while (serve_request()) {
             }
-            going &= platform::send_to_parent(out_.sealed());
         }
     }
 
 private:
-    static bool receive(Wire& wire) {
-        std::uint64_t size = 0;
-        return platform::receive_from_parent(&size, sizeof size) &&
-               platform::receive_from_parent(wire.room_for(size), size);
+    /// Returns whether another may follow.
+    bool serve_request() {
+        if (!parent_.receive(in_)) {
+            return false;
+        }
+        bool is_last = false;
+        out_.begin();
+        try {
+            const auto request = in_.take<Request>();
+            is_last = request == Request::destroy;
+            parent_.is_rendering = request >= Request::render;
+            parent_.is_rendering ? call_hook(request) : set_up(request);
+        } catch (const SanitizersMissing& missing) {
+            out_.begin();
+            out_.put(Reply::needs_sanitizers, missing.runtimes);
+        } catch (const Error& error) {
+            refuse(error);
+        } catch (const std::exception& error) {
+            refuse({ErrorCode::unit_failed, fmt::format("it threw: {}", error.what())});
+        }
+        return parent_.send(out_) && !is_last;
     }
 
     UnitMirror mirror() const { return UnitMirror(*unit_); }
@@ -96,7 +102,10 @@ private:
             return;
         case Request::configure: configure(); return;
         case Request::allocate: allocate(); return;
-        case Request::deallocate: unit_->deallocate(); break;
+        case Request::deallocate:
+            unit_->deallocate();
+            is_skipping_ = false;
+            break;
         case Request::save: out_.put(Reply::done, mirror().on_save()); return;
         case Request::restore:
             mirror().on_restore(in_.take<std::string>());
@@ -188,7 +197,7 @@ private:
         if (!has_midi_receivers_) {
             return 0;
         }
-        const bool is_answered = platform::send_to_parent(out_.sealed()) && receive(answer_);
+        const bool is_answered = parent_.send(out_) && parent_.receive(answer_);
         out_.begin();
         return is_answered ? answer_.take<MidiStatus>() : 0;
     }
@@ -284,6 +293,10 @@ private:
             const auto [id, ramp] = in_.take<std::pair<ParameterId, Ramp>>();
             hooks.set_ramp(id, ramp);
         }
+        is_skipping_ = state.is_ahead && (is_skipping_ || parent_.is_dropping());
+        if (is_skipping_) {
+            return;
+        }
         const FloatEnvironment environment;
         unsafe_calls.listener = traces_calls_ ? &tracer_ : nullptr;
         // A reset may allocate or lock, because LV2 and VST3 plugins can only be reset by restarting them.
@@ -309,6 +322,7 @@ private:
         const double latency = state.wants_latency ? unit_->latency() : 0;
         unsafe_calls.watched = false;
         if (hooks.has_failed()) {
+            is_skipping_ = true;
             throw Error(unit_->failure_code(), std::string{unit_->failure()});
         }
         for (std::size_t number = known_latencies; plugin_ != nullptr && number < plugin_->latencies.count();
@@ -358,11 +372,14 @@ private:
                 .cpu_time = call.watched ? platform::thread_processor_time() - start : start};
     }
 
+    ParentLink parent_;
     Wire in_;
     Wire out_;
     /// The answer to a MIDI message comes while the unit may still be reading `in_`.
     Wire answer_;
     bool has_midi_receivers_ = false;
+    /// No call that was sent ahead is wanted any more, until a call comes that was not.
+    bool is_skipping_ = false;
     bool traces_calls_ = false;
     CallTracer tracer_;
     Registry registry_ = builtin_units();

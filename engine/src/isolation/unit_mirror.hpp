@@ -62,6 +62,15 @@ public:
                 .has_midi_receivers = !state_.midi_receivers.empty(),
                 .wants_latency = state_.latency_is_due};
     }
+    /// Whether the stand-in's render call for these frames will be one plain call of `on_render`, whose reply
+    /// nothing depends on before it is over. `follows_sent` says that the frames before it have been sent
+    /// ahead.
+    bool can_send_ahead(RenderContext::Span span, bool follows_sent) const noexcept {
+        return (follows_sent || span.time == state_.next_time) && !state_.rehearsal &&
+               !state_.events.has_posted() && state_.midi_receivers.empty() &&
+               state_.is_uneventful(unit_, span);
+    }
+    void set_sent_ahead(bool is_sent) const noexcept { state_.is_sent_ahead = is_sent; }
     /// Comes before each [render] hook below, as do the ramps that have changed.
     void begin_call(const CallState& call) const noexcept {
         state_.silent_for = call.silent_for;

@@ -102,6 +102,10 @@ std::error_code File::sync() const noexcept {
     return ::fsync(descriptor_) == 0 ? std::error_code{} : last_error();
 }
 
+void File::reserve(std::uint64_t at, std::uint64_t bytes) const noexcept {
+    ::fallocate(descriptor_, FALLOC_FL_KEEP_SIZE, static_cast<off_t>(at), static_cast<off_t>(bytes));
+}
+
 void File::truncate(std::uint64_t bytes) const noexcept {
     std::ignore = ::ftruncate(descriptor_, static_cast<off_t>(bytes));
 }

@@ -1,5 +1,7 @@
 #include "units/builtin_unit.hpp"
 
+#include "unit/hosting/renderer_access.hpp"
+
 #include <fmt/core.h>
 
 namespace tapline::units {
@@ -9,6 +11,10 @@ Identity builtin_identity(FourCC type, FourCC subtype, const std::string& name) 
             .manufacturer = "Tapline",
             .name = name,
             .short_name = name.substr(name.rfind(' ') + 1)};
+}
+
+void declare_self_contained(Unit& unit) {
+    RendererAccess::declare_self_contained(unit);
 }
 
 Field layout_field() {

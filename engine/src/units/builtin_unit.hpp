@@ -10,6 +10,10 @@ namespace tapline::units {
 /// The identity of a unit that Tapline makes. No two may have both the same type and the same subtype.
 Identity builtin_identity(FourCC type, FourCC subtype, const std::string& name);
 
+/// Makes a unit's calls in a graph cheaper. Its `on_render` must call no library but the engine's own `dsp`,
+/// and must send no MIDI and no notice. Its latency must be fixed.
+void declare_self_contained(Unit& unit);
+
 /// The `layout` field, for a unit that lets its user say which speakers its output is for.
 Field layout_field();
 /// The value of that field.

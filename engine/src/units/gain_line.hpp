@@ -14,7 +14,7 @@ inline dsp::GainLine gain_line(const Ramp& gain, SampleTime time) {
 }
 
 /// Scales every channel by a ramp. `in` and `out` may be the same memory.
-inline void apply_gain(const Ramp& gain, SampleTime time, ConstAudioView in, AudioView out) {
+inline void apply_gain(const Ramp& gain, SampleTime time, const ConstAudioView& in, const AudioView& out) {
     for (std::size_t channel = 0; channel < out.channels(); ++channel) {
         dsp::kernels().scale(in.channel(channel), gain_line(gain, time), out.channel(channel));
     }

@@ -49,6 +49,20 @@ TEST(Kernels, ANegativeGainLeavesSilencePositive) {
     });
 }
 
+TEST(Kernels, FindASampleThatIsNotFiniteAnywhere) {
+    on_every_simd_path([] {
+        Signal samples(length, std::numeric_limits<float>::max());
+        EXPECT_TRUE(dsp::kernels().are_finite(samples));
+        for (float& sample : samples) {
+            for (const float bad : {-INFINITY, NAN}) {
+                sample = bad;
+                EXPECT_FALSE(dsp::kernels().are_finite(samples));
+            }
+            sample = -1;
+        }
+    });
+}
+
 TEST(Kernels, IntegersScaleByAPowerOfTwo) {
     std::vector<std::int16_t> shorts(length, -32768);
     shorts[1] = shorts.back() = 32767;

@@ -54,6 +54,7 @@ std::vector<Sample> chosen_samples(const std::string& audio) {
         {"fir", {{"coefficients", std::vector(37, 0.027)}}},
         {"convolver", {{"path", audio + "/room.wav"}}, "short"},
         {"convolver", speech, "long"},
+        {"convolver", {{"path", speech.text("path")}, {"method", "fast"}}, "fast"},
         {"delay", {{"time", "1.1ms"}}},
         {"limiter", {{"ceiling", "-9dB"}}},
         {"normalize", {{"peak", "-2dB"}}},

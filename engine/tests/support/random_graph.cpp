@@ -171,6 +171,7 @@ private:
                                    {{"compensate_latency", true},
                                     {"inputs", std::vector<Settings>{{{"pan", between(-1, 1)}}, {}}}}},
                                   {"normalize", {}},
+                                  {"convolver", {{"path", file("response.wav")}, {"method", "fast"}}},
                                   {"codec", {{"codec", "ulaw"}}},
                                   {"recording_queue", {{"buffer_bytes", 1000}}},
                                   {"pan", {}},

@@ -38,10 +38,11 @@ TEST(Fir, IsTheConvolutionRoundedOnce) {
 
 class Convolver : public testing::Test {
 protected:
-    Node& load(const Channels& response, const Channels& in) {
+    Node& load(const Channels& response, const Channels& in, const char* method = "standard") {
         write_wav(folder / "response.wav", response);
         feed(engine, in);
-        Node& node = add(engine, "convolver", "convolver", {{"path", (folder / "response.wav").string()}});
+        Node& node = add(engine, "convolver", "convolver",
+                         {{"path", (folder / "response.wav").string()}, {"method", method}});
         chain(engine, {engine.input(), node});
         return node;
     }
@@ -54,11 +55,14 @@ TEST_F(Convolver, MatchesADirectSumAtEveryLengthAroundItsPartitions) {
     const Signal in = random_signal(700);
     for (const std::size_t length : {1U, 256U, 257U, 513U, 2048U, 2049U, 16384U, 16385U, 50000U}) {
         const Signal response = decaying_noise(length, 3);
-        Node& node = load({response}, {in});
-        EXPECT_EQ(node.latency(), 0);
-        EXPECT_EQ(node.unit().tail(), length - 1);
-        EXPECT_LT(max_error(render(engine, 699 + length)[0], convolved(in, response)), 4e-7) << length;
-        engine.detach(node);
+        const Reference expected = convolved(in, response);
+        for (const char* method : {"standard", "fast"}) {
+            Node& node = load({response}, {in}, method);
+            EXPECT_EQ(node.latency(), 0);
+            EXPECT_EQ(node.unit().tail(), length - 1);
+            EXPECT_LT(max_error(render(engine, 699 + length)[0], expected), 4e-7) << length << " " << method;
+            engine.detach(node);
+        }
     }
 }
 
@@ -81,6 +85,37 @@ TEST_F(Convolver, WakesFromSilenceAsIfItHadNeverSlept) {
     engine.connect(add(engine, "first", "noise", {{"stop", 100}}), node);
     engine.connect(add(engine, "second", "noise", {{"start", 15001}, {"stop", 15100}}), node);
     EXPECT_TRUE(same_bits(render(engine, 19000, 61), render(engine, 19000, 19000)));
+}
+
+TEST_F(Convolver, ByTheFastMethodGivesTheSameBitsAnyhow) {
+    load({decaying_noise(9000, 4), decaying_noise(9000, 5)}, {random_signal(5000)}, "fast");
+    const Channels out = render(engine, 14'000);
+    EXPECT_TRUE(same_bits(render(engine, 14'000, 1), out));
+    on_every_simd_path([&] { EXPECT_TRUE(same_bits(render(engine, 14'000, 4099), out)); });
+}
+
+TEST_F(Convolver, ByTheFastMethodForgetsOnlyWhatCameBeforeAReset) {
+    const Signal response = decaying_noise(9000, 7);
+    // The partitions have 1024 frames.
+    for (const std::ptrdiff_t reset : {1, 1023, 1024, 1025, 3000}) {
+        Signal in = random_signal(5000);
+        Node& node = load({response}, {in}, "fast");
+        node.unit().schedule(SampleTime{reset}, action::Reset{});
+        const Reference before = convolved(in, response);
+        std::fill_n(in.begin(), reset, 0.0F);
+        Reference expected = convolved(in, response);
+        std::copy_n(before.begin(), reset, expected.begin());
+        EXPECT_LT(max_error(render(engine, expected.size(), 100)[0], expected), 1e-6) << reset;
+        engine.detach(node);
+    }
+}
+
+TEST_F(Convolver, ByTheFastMethodCannotBeInALoop) {
+    Node& node = load({decaying_noise(300, 8)}, {{0}}, "fast");
+    Node& delay = add(engine, "delay", "delay", {{"time", 1000}});
+    engine.connect(node, delay);
+    engine.connect(delay, node);
+    EXPECT_THAT(message_from([&] { render(engine, 10); }), HasSubstr("reads ahead"));
 }
 
 TEST(Limiter, MatchesAPlainReferenceAndNeverPassesItsCeiling) {

@@ -27,10 +27,9 @@ Stretches::Stretches(SampleRate rate, FrameCount frames)
     }
     // The transform's bins lie halfway between the usual ones, in an order of its own. A delay of one frame
     // turns each by its frequency, which tells them apart.
-    AlignedVector<float> delay(2 * size);
     AlignedVector<float> turns(2 * size);
-    delay[1] = 1;
-    fft_.forward(delay, turns);
+    turns[1] = 1;
+    fft_.forward(turns);
     for (std::size_t index = 0; index < size; ++index) {
         const double angle = std::abs(std::atan2(double{turns[size + index]}, double{turns[index]}));
         bins_[index] = static_cast<std::size_t>(angle / std::numbers::pi * static_cast<double>(size));
@@ -57,12 +56,11 @@ std::vector<std::vector<double>> Stretches::spectra(const Clip& clip, std::int64
     const std::span<const float> weights = std::span{window_}.subspan((first - start(stretch)).size());
     const std::size_t size = hertz_.size();
     std::vector<std::vector<double>> spectra(audio.channels(), std::vector<double>(size));
-    AlignedVector<float> samples(2 * size);
     AlignedVector<float> parts(2 * size);
     for (std::size_t channel = 0; channel < audio.channels(); ++channel) {
-        std::ranges::fill(samples, 0.0F);
-        std::ranges::transform(audio.channel(channel), weights, samples.begin(), std::multiplies{});
-        fft_.forward(samples, parts);
+        std::ranges::fill(parts, 0.0F);
+        std::ranges::transform(audio.channel(channel), weights, parts.begin(), std::multiplies{});
+        fft_.forward(parts);
         for (std::size_t index = 0; index < size; ++index) {
             const double real = parts[index];
             const double imaginary = parts[size + index];

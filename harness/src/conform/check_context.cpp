@@ -98,7 +98,7 @@ bool CheckContext::is_in_a_child() const {
 }
 
 bool CheckContext::is_always_bypassed() const {
-    return spec().bypassed && std::ranges::none_of(scenario_.events, [&](const EventSpec& event) {
+    return spec().bypassed && std::ranges::none_of(scenario_.events.all(), [&](const EventSpec& event) {
                const auto* bypass = event.action_on<verb::Bypass>(node_);
                return bypass != nullptr && !bypass->on;
            });
@@ -106,8 +106,8 @@ bool CheckContext::is_always_bypassed() const {
 
 CheckContext CheckContext::without_changes() const {
     CheckContext plain = *this;
-    std::erase_if(plain.scenario_.events,
-                  [&](const EventSpec& event) { return event.action_on<verb::Set>(node_) != nullptr; });
+    plain.scenario_.events.erase_if(
+        [&](const EventSpec& event) { return event.action_on<verb::Set>(node_) != nullptr; });
     return plain;
 }
 
@@ -125,7 +125,7 @@ CheckContext CheckContext::without_input(std::size_t bus) const {
     };
     CheckContext cut = *this;
     std::erase_if(cut.scenario_.connections, leads_there);
-    std::erase_if(cut.scenario_.events, [&](const EventSpec& event) {
+    cut.scenario_.events.erase_if([&](const EventSpec& event) {
         const auto* change = std::get_if<ConnectionEvent>(&event.change);
         return change != nullptr && leads_there(change->connection);
     });

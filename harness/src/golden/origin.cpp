@@ -117,7 +117,7 @@ std::map<std::string, std::vector<std::string>> lines_of_nodes(const PreparedSce
 std::map<std::string, std::string> hashes_of_nodes(const PreparedScenario& prepared) {
     const auto events_of = [&](const std::string& node) {
         const auto found = prepared.events_text_by_node.find(node);
-        return found == prepared.events_text_by_node.end() ? "" : found->second;
+        return found == prepared.events_text_by_node.end() ? std::string_view{} : found->second;
     };
     const std::string shared =
         fmt::format("{} {} {}\n{}\n{}\n{}", prepared.format.rate.hz(), prepared.format.channels,
@@ -129,7 +129,8 @@ std::map<std::string, std::string> hashes_of_nodes(const PreparedScenario& prepa
         const FrameCount length = prepared.unit_of(name).description().offline ? prepared.length : 0;
         Hash hash;
         hash.add(shared);
-        hash.add(fmt::format("{}\n{}\n{}", length.count(), fmt::join(lines, "\n"), events_of(name)));
+        hash.add(fmt::format("{}\n{}\n", length.count(), fmt::join(lines, "\n")));
+        hash.add(events_of(name));
         hashes[name] = hash.text().substr(0, 16);
     }
     return hashes;

@@ -1,6 +1,7 @@
 #include "text/section_reader.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace tapline::harness {
 namespace {
@@ -77,6 +78,13 @@ void SectionReader::error(std::string_view key, std::string message) const {
 
 void SectionReader::finish() const {
     const Shape::Map& map = shape_.as_map();
+    // Most maps are sound, and finding that allocates nothing.
+    const auto is_there = [this](const Key& key) { return node_.find(key.name) != nullptr; };
+    if (node_.is(YamlNode::Kind::map) &&
+        std::cmp_equal(std::ranges::count_if(map.keys, is_there), node_.entries()) &&
+        std::ranges::all_of(map.keys, [&](const Key& key) { return !key.required || is_there(key); })) {
+        return;
+    }
     MapReader keys(node_, subject_, diagnostics_);
     for (const Key& key : map.keys) {
         if (key.required && !keys.has(key.name)) {

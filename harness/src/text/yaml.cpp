@@ -1,199 +1,22 @@
 #include "text/yaml.hpp"
 
 #include "text/encoding.hpp"
-#include "text/yaml_lexer.hpp"
+#include "text/parse/quick_parser.hpp"
+#include "text/parse/tree_builder.hpp"
+#include "text/parse/yaml_lexer.hpp"
 
 #include <tapline/core/error.hpp>
 
 #include <fmt/core.h>
-#include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/exceptions.h>
 #include <yaml-cpp/parser.h>
 
 #include <algorithm>
 #include <array>
 #include <sstream>
-#include <unordered_map>
 
 namespace tapline::harness {
 namespace {
-
-using Kind = YamlNode::Kind;
-
-/// Aliases may stand for this many values, and for so many more for each value or alias that is written out.
-constexpr std::size_t most_aliased_values = 1'000'000;
-constexpr std::size_t most_aliased_for_each = 50;
-
-Place place_of(const YAML::Mark& mark) {
-    return {.line = std::max(mark.line, 0) + 1, .column = std::max(mark.column, 0) + 1};
-}
-
-/// Builds the tree from the parser's events, which alone show duplicate keys and aliases.
-class TreeBuilder final : public YAML::EventHandler {
-public:
-    TreeBuilder(std::string_view source, std::deque<YamlNode>& nodes, Diagnostics& diagnostics)
-        : source_(source), nodes_(nodes), diagnostics_(diagnostics) {}
-
-    const YamlNode* root() const { return root_; }
-
-    void OnDocumentStart(const YAML::Mark& /*mark*/) override {}
-    void OnDocumentEnd() override {}
-
-    void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override {
-        // An empty value has the next token's mark; its key is the better place.
-        const bool after_key =
-            !open_.empty() && open_.back().node->is(Kind::map) && open_.back().node->children.size() % 2 == 1;
-        const Place place = after_key ? open_.back().node->children.back()->place : place_of(mark);
-        finish({.node = &nodes_.emplace_back(YamlNode{.place = place}), .anchor = anchor}, mark);
-    }
-
-    void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
-                  const std::string& text) override {
-        YamlNode node{.kind = Kind::scalar,
-                      .quoted = tag == "!",
-                      .place = place_of(mark),
-                      .text = as_written(text, tag != "!")};
-        drop_line_break(node.text, mark);
-        // A long text weighs as much as many values.
-        finish({.node = &nodes_.emplace_back(std::move(node)),
-                .anchor = anchor,
-                .size = 1 + (text.size() / 100)},
-               mark);
-    }
-
-    void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
-        const auto target = anchors_.find(anchor);
-        if (target == anchors_.end()) {
-            throw YAML::ParserException(mark,
-                                        "this alias is inside the value that it names; point it elsewhere");
-        }
-        aliased_ += target->second.size;
-        ++aliases_;
-        if (const std::size_t most =
-                most_aliased_values + (most_aliased_for_each * (nodes_.size() + aliases_));
-            aliased_ > most) {
-            throw YAML::ParserException(
-                mark, fmt::format("the aliases expand to over {} values; nest them less", most));
-        }
-        finish({.node = target->second.node, .size = target->second.size}, mark);
-    }
-
-    void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
-                         YAML::EmitterStyle::value /*style*/) override {
-        open(Kind::list, mark, anchor);
-    }
-
-    void OnMapStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
-                    YAML::EmitterStyle::value /*style*/) override {
-        open(Kind::map, mark, anchor);
-    }
-
-    void OnSequenceEnd() override { close(); }
-
-    void OnMapEnd() override {
-        settle_keys(*open_.back().node);
-        close();
-    }
-
-private:
-    struct Subtree {
-        YamlNode* node = nullptr;
-        YAML::anchor_t anchor = YAML::NullAnchor;
-        /// How many values it has once its aliases are expanded.
-        std::size_t size = 1;
-        YAML::Mark start;
-    };
-
-    /// A value of one line means the same in a block, after `>` or `|`, although YAML ends it with a line
-    /// break.
-    void drop_line_break(std::string& text, const YAML::Mark& mark) const {
-        const std::size_t end = text.find('\n');
-        if (end != std::string::npos && text.find_first_not_of('\n', end) == std::string::npos) {
-            const std::size_t style = source_.find_first_of("|>\"'", static_cast<std::size_t>(mark.pos));
-            const bool is_block =
-                style != std::string_view::npos && (source_[style] == '|' || source_[style] == '>');
-            text.resize(is_block ? end : text.size());
-        }
-    }
-
-    void open(Kind kind, const YAML::Mark& mark, YAML::anchor_t anchor) {
-        if (open_.size() == deepest_yaml) {
-            throw YAML::ParserException(mark, too_deep_message());
-        }
-        YamlNode& node = nodes_.emplace_back(YamlNode{.kind = kind, .place = place_of(mark)});
-        open_.push_back({.node = &node, .anchor = anchor, .start = mark});
-    }
-
-    void close() {
-        const Subtree closed = open_.back();
-        open_.pop_back();
-        finish(closed, closed.start);
-    }
-
-    void finish(const Subtree& subtree, const YAML::Mark& mark) {
-        if (subtree.anchor != YAML::NullAnchor) {
-            anchors_[subtree.anchor] = subtree;
-        }
-        if (!open_.empty()) {
-            open_.back().node->children.push_back(subtree.node);
-            open_.back().size += subtree.size;
-        } else if (root_ == nullptr) {
-            root_ = subtree.node;
-        } else if (!subtree.node->is(Kind::nothing)) {
-            throw YAML::ParserException(mark, "a second document begins here; give it a file of its own");
-        }
-    }
-
-    /// Drops bad and repeated keys, and brings in what `<<` names.
-    void settle_keys(YamlNode& map) {
-        std::vector<const YamlNode*> kept;
-        std::unordered_map<std::string_view, Place> seen;
-        const YamlNode* merge = nullptr;
-        for (std::size_t entry = 0; entry < map.entries(); ++entry) {
-            const YamlNode& key = map.key(entry);
-            if (!key.is(Kind::scalar)) {
-                diagnostics_.error(key.place, "a key must be a name; put it in quotes if it is one");
-            } else if (const auto [first, is_new] = seen.emplace(key.text, key.place); !is_new) {
-                diagnostics_.error(key.place,
-                                   fmt::format("duplicate key '{}', first on line {}; keep one of them",
-                                               key.text, first->second.line));
-            } else if (key.text == "<<" && !key.quoted) {
-                merge = &map.value(entry);
-            } else {
-                kept.insert(kept.end(), {&key, &map.value(entry)});
-            }
-        }
-        for (const YamlNode* other : maps_to_merge(merge)) {
-            for (std::size_t entry = 0; entry < other->entries(); ++entry) {
-                if (seen.emplace(other->key(entry).text, other->place).second) {
-                    kept.insert(kept.end(), {&other->key(entry), &other->value(entry)});
-                }
-            }
-        }
-        map.children = std::move(kept);
-    }
-
-    std::vector<const YamlNode*> maps_to_merge(const YamlNode* merge) {
-        if (merge == nullptr) {
-            return {};
-        }
-        std::vector<const YamlNode*> maps = merge->is(Kind::list) ? merge->children : std::vector{merge};
-        if (std::erase_if(maps, [](const YamlNode* node) { return !node->is(Kind::map); }) > 0) {
-            diagnostics_.error(merge->place,
-                               "'<<' merges maps; give it one, such as *name, or a list of them");
-        }
-        return maps;
-    }
-
-    std::string_view source_;
-    std::deque<YamlNode>& nodes_;
-    Diagnostics& diagnostics_;
-    std::vector<Subtree> open_;
-    std::unordered_map<YAML::anchor_t, Subtree> anchors_;
-    std::size_t aliases_ = 0;
-    std::size_t aliased_ = 0;
-    const YamlNode* root_ = nullptr;
-};
 
 /// Names what is behind a syntax error, where that can be seen in the lines up to it.
 void explain(const std::string& text, const YAML::Exception& error, Diagnostics& diagnostics) {
@@ -227,6 +50,18 @@ void explain(const std::string& text, const YAML::Exception& error, Diagnostics&
                                   error.msg));
 }
 
+/// Returns the root, or null if the text needs yaml-cpp, as any mistake does.
+const YamlNode* build_quickly(std::string_view text, std::string_view packed_list,
+                              std::deque<YamlNode>& nodes) {
+    Diagnostics mistakes("");
+    TreeBuilder builder(text, packed_list, nodes, mistakes);
+    try {
+        return parse_quickly(text, builder) && mistakes.error_count() == 0 ? builder.root() : nullptr;
+    } catch (const YAML::Exception&) {
+        return nullptr;
+    }
+}
+
 } // namespace
 
 std::string read_yaml_text(const std::filesystem::path& file) {
@@ -250,7 +85,8 @@ const YamlNode* YamlNode::find(std::string_view name) const {
     return nullptr;
 }
 
-YamlDocument::YamlDocument(const std::filesystem::path& file, Diagnostics& diagnostics) {
+YamlDocument::YamlDocument(const std::filesystem::path& file, Diagnostics& diagnostics,
+                           std::string_view packed_list) {
     std::string contents;
     try {
         contents = read_yaml_text(file);
@@ -262,8 +98,12 @@ YamlDocument::YamlDocument(const std::filesystem::path& file, Diagnostics& diagn
     if (!prepared) {
         return;
     }
+    if ((root_ = build_quickly(*prepared, packed_list, nodes_)) != nullptr) {
+        return;
+    }
+    nodes_.clear();
     std::istringstream text(std::move(*prepared));
-    TreeBuilder builder(text.view(), nodes_, diagnostics);
+    TreeBuilder builder(text.view(), packed_list, nodes_, diagnostics);
     try {
         YAML::Parser parser(text);
         // The parser can yield empty documents without end on a stray comma.

@@ -8,7 +8,8 @@
 namespace tapline::harness {
 
 struct YamlNode {
-    enum class Kind : std::uint8_t { nothing, scalar, list, map };
+    /// A `packed` node stands for several items of a list, which `for_each_unpacked` gives.
+    enum class Kind : std::uint8_t { nothing, scalar, list, map, packed };
 
     Kind kind = Kind::nothing;
     /// Whether a scalar is in quotes, so that its text starts one column after `place`.
@@ -33,7 +34,9 @@ std::string read_yaml_text(const std::filesystem::path& file);
 class YamlDocument {
 public:
     /// Reports duplicate keys and carries on. Anything worse leaves it without a root.
-    YamlDocument(const std::filesystem::path& file, Diagnostics& diagnostics);
+    /// `packed_list` names a key at the top whose list may be so long that its items should be packed.
+    YamlDocument(const std::filesystem::path& file, Diagnostics& diagnostics,
+                 std::string_view packed_list = {});
     YamlDocument(const YamlDocument&) = delete;
     YamlDocument& operator=(const YamlDocument&) = delete;
     ~YamlDocument() = default;

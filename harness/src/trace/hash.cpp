@@ -1,9 +1,14 @@
 #include "trace/hash.hpp"
 
+#include "trace/hash_update.hpp"
+
 #include <tapline/convert/interleave.hpp>
 #include <tapline/core/error.hpp>
+#include <tapline/dsp/simd.hpp>
 
 #include <fmt/core.h>
+// Both files that work on the state must have the same version of it, so neither takes the shared library's.
+#define XXH_INLINE_ALL
 #include <xxhash.h>
 
 #include <algorithm>
@@ -14,18 +19,28 @@ namespace tapline::harness {
 
 static_assert(std::endian::native == std::endian::little);
 
-Hash::Hash() : state_(XXH3_createState(), [](XXH3_state_t* state) { XXH3_freeState(state); }) {
+Hash::Hash()
+    : state_(XXH3_createState(), [](void* state) { XXH3_freeState(static_cast<XXH3_state_t*>(state)); }),
+      has_avx2_(simd_path().starts_with("avx")) {
     if (!state_) {
         throw std::bad_alloc();
     }
-    XXH3_128bits_reset(state_.get());
+    XXH3_128bits_reset(static_cast<XXH3_state_t*>(state_.get()));
 }
 
 void Hash::add(std::span<const std::byte> bytes) {
-    XXH3_128bits_update(state_.get(), bytes.data(), bytes.size());
+    if (has_avx2_) {
+        update_hash_with_avx2(state_.get(), bytes.data(), bytes.size());
+    } else {
+        XXH3_128bits_update(static_cast<XXH3_state_t*>(state_.get()), bytes.data(), bytes.size());
+    }
 }
 
 void Hash::add(ConstAudioView audio) {
+    if (audio.channels() == 1) {
+        add(std::as_bytes(audio.channel(0)));
+        return;
+    }
     constexpr FrameCount piece_frames = 1024;
     interleaved_.resize(piece_frames.size() * audio.channels());
     while (audio.frames() > 0) {
@@ -37,7 +52,7 @@ void Hash::add(ConstAudioView audio) {
 }
 
 std::string Hash::text() const {
-    const XXH128_hash_t hash = XXH3_128bits_digest(state_.get());
+    const XXH128_hash_t hash = XXH3_128bits_digest(static_cast<const XXH3_state_t*>(state_.get()));
     return fmt::format("{:016x}{:016x}", hash.high64, hash.low64);
 }
 

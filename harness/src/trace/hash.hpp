@@ -6,8 +6,6 @@
 #include <memory>
 #include <string>
 
-struct XXH3_state_s;
-
 namespace tapline::harness {
 
 /// XXH3-128 of a stream of bytes.
@@ -24,7 +22,9 @@ public:
     std::string text() const;
 
 private:
-    std::unique_ptr<XXH3_state_s, void (*)(XXH3_state_s*)> state_;
+    /// It is an `XXH3_state_t`.
+    std::unique_ptr<void, void (*)(void*)> state_;
+    bool has_avx2_;
     std::vector<float> interleaved_;
 };
 

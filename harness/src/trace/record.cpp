@@ -1,5 +1,6 @@
 #include "trace/record.hpp"
 
+#include "dsp/kernels.hpp"
 #include "platform/interruption.hpp"
 #include "program/program_log.hpp"
 #include "trace/buffer_times.hpp"
@@ -58,12 +59,7 @@ std::optional<SamplePosition> first_non_finite(ConstAudioView audio, SampleTime 
     std::optional<SamplePosition> first;
     for (std::size_t channel = 0; channel < audio.channels(); ++channel) {
         const std::span<const float> samples = audio.channel(channel);
-        // Without an early exit this vectorises: only a full exponent carries into the sign bit.
-        std::uint32_t carries = 0;
-        for (const float sample : samples) {
-            carries |= (std::bit_cast<std::uint32_t>(sample) & 0x7F80'0000U) + 0x0080'0000U;
-        }
-        if (carries >> 31U != 0) {
+        if (!dsp::kernels().are_finite(samples)) {
             const auto bad =
                 std::ranges::find_if(samples, [](float sample) { return !std::isfinite(sample); });
             const SamplePosition position{.frame = time + (bad - samples.begin()), .channel = channel};
@@ -112,26 +108,35 @@ void render_manually(const PreparedScenario& prepared, BlockSizes& blocks, const
                      FrameCount length) {
     const auto start = std::chrono::steady_clock::now();
     FrameCount left = length;
-    const auto next_block = [&] {
+    const auto check = [&] {
         stop_if_interrupted();
-        if (rendering.timeout && left > 0 && left < length &&
+        const std::int64_t reached = prepared.engine->sample_time().frame();
+        if (rendering.timeout && reached > 0 && reached < length.count() &&
             std::chrono::steady_clock::now() - start > *rendering.timeout) {
-            const std::int64_t reached = prepared.engine->sample_time().frame();
             throw TimedOut(fmt::format("the render took over {} s, and had reached frame {} of {}",
                                        std::chrono::duration<double>(*rendering.timeout).count(), reached,
                                        prepared.length.count()),
                            reached);
         }
+    };
+    const auto next_block = [&] {
+        check();
         const FrameCount frames = left > 0 ? std::min(left, blocks.next()) : 0;
         left -= frames;
         return frames;
     };
-    // Foreign code may count on one audio thread, and its instances may share state without a lock.
-    const bool second_core = rendering.second_core &&
-                             std::ranges::none_of(prepared.scenario.all_nodes(), [&](const NodeSpec* node) {
-                                 return node->isolated || prepared.scenario.is_foreign(*node);
-                             });
-    if (prepared.engine->render_offline(next_block, second_core) != RenderStatus::success) {
+    // A user's code in this process may count on one audio thread, and on being called in step with the
+    // graph.
+    const auto is_users_and_here = [&](const NodeSpec* node) {
+        return (prepared.scenario.is_foreign(*node) &&
+                prepared.hosting.foreign_code != ForeignCode::isolated) ||
+               (node->description != nullptr && prepared.hosting.has_own_type(node->description->type));
+    };
+    const RenderStatus status = std::ranges::any_of(prepared.scenario.all_nodes(), is_users_and_here)
+                                    ? prepared.engine->render_offline(next_block)
+                                    : prepared.engine->render_ahead(
+                                          next_block, {.second_core = rendering.second_core, .check = check});
+    if (status != RenderStatus::success) {
         throw Error(prepared.engine->last_render_error().value_or(
             Error(ErrorCode::unit_failed, "the render stalled")));
     }

@@ -20,7 +20,7 @@ struct RenderOptions {
     bool after_reset = false;
     /// That first render ends this many frames early.
     FrameCount reset_early;
-    /// In manual mode, a long render of built-in units may use two threads.
+    /// In manual mode, a long render may use two threads, unless a user's code runs in this process.
     bool second_core = false;
     /// How long a render in manual mode may take.
     std::optional<std::chrono::nanoseconds> timeout;

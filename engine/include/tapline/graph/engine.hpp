@@ -34,6 +34,16 @@ struct GraphProblem {
     std::optional<Connection> connection;
 };
 
+/// How `Engine::render_ahead` may work.
+struct AheadOptions {
+    /// A long render may share its units with a second thread, where their observers are then called too.
+    /// Taps' callbacks stay on the calling thread.
+    bool second_core = false;
+    /// If set, it is called now and then on the calling thread, even while no block is asked for. It may
+    /// throw to end the render, as `next_block` may.
+    std::function<void()> check;
+};
+
 /// Owns a graph of nodes and renders every one of them.
 ///
 /// Unless marked, calls come from one controlling thread. That thread or another one renders. A call marked
@@ -155,10 +165,15 @@ public:
     /// and returns the last status. It may allocate and wait. It throws `too_many_frames` for a block over
     /// the maximum, and what `next_block` throws, after which the engine needs a reset.
     ///
-    /// With `second_core`, a long render of a graph without an input callback moves some of its units to
-    /// another thread, with the same bits. Their observers are then called there, `next_block` is asked
-    /// ahead, and a tap that is installed meanwhile may hear nothing. Taps' callbacks stay on this thread.
+    /// With `second_core`, it works as `render_ahead` does with that option.
     RenderStatus render_offline(const BlockSource& next_block, bool second_core = false);
+    /// Gives the bits of `render_offline` sooner, by rendering a unit some blocks ahead of those that it
+    /// feeds. An isolated unit then gets many blocks at once, and works while this process does. A graph with
+    /// an input callback, or with a processing tap that pulls, is rendered block by block.
+    ///
+    /// `next_block` is asked ahead. So an event or a value that is set meanwhile may act some blocks late,
+    /// and a tap that is installed meanwhile may hear nothing. Context latencies follow only afterwards.
+    RenderStatus render_ahead(const BlockSource& next_block, const AheadOptions& options = {});
     /// [any thread] Sets the device's latency, in the engine's frames, which `Node::presentation_latency`
     /// includes.
     void set_output_latency(double frames) noexcept;

@@ -9,14 +9,13 @@ namespace tapline {
 /// Hands out buffers in step order, and takes each back when nothing more will read it.
 class BufferPool {
 public:
-    explicit BufferPool(std::deque<BusBuffer>& buffers) : buffers_(buffers) {}
+    explicit BufferPool(BufferStore& buffers) : buffers_(buffers) {}
 
     BusBuffer* acquire(std::size_t channels, const Clock& clock) {
         // A branch runs in the middle of other steps, so it shares no buffer with them.
         std::vector<BusBuffer*>& free = free_[{channels, clock.max_frames, clock.root}];
         if (free.empty()) {
-            free.push_back(
-                &buffers_.emplace_back(BusBuffer{.audio = AudioBuffer(channels, clock.max_frames)}));
+            free.push_back(buffers_.add(channels, clock.max_frames));
         }
         BusBuffer* buffer = free.back();
         free.pop_back();
@@ -38,7 +37,7 @@ private:
         std::vector<BusBuffer*>* home = nullptr;
     };
 
-    std::deque<BusBuffer>& buffers_;
+    BufferStore& buffers_;
     std::unordered_map<const BusBuffer*, Use> uses_;
     std::map<std::tuple<std::size_t, FrameCount, std::size_t>, std::vector<BusBuffer*>> free_;
 };

@@ -169,6 +169,12 @@ void Clocks::rewind() noexcept {
     }
 }
 
+void Clocks::catch_up_with(const Clocks& copy) noexcept {
+    for (std::size_t index = 0; index < clocks_.size(); ++index) {
+        clocks_[index].span = copy.clocks_[index].span;
+    }
+}
+
 bool Clocks::can_resume(const Clock& clock, const Reached& reached) const noexcept {
     if (!reached.position || clock.root == index_of(clock)) {
         return reached.position.has_value();

@@ -78,6 +78,8 @@ public:
     /// [render] Sets `last` for each clock that a root drives.
     void set_last(SampleTime time, std::size_t root = engine) noexcept;
     void rewind() noexcept;
+    /// Moves each clock to where it is in a copy of this object.
+    void catch_up_with(const Clocks& copy) noexcept;
     /// [render] Puts each clock where its nodes had got to, if that is near enough to the engine's `time`,
     /// and otherwise where its readers need it to start. `reached` has an entry for each clock.
     void resume(SampleTime time, std::span<const Reached> reached) noexcept;

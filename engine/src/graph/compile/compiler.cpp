@@ -247,7 +247,7 @@ private:
             }
         }
         if (index_of(&node) == output_index) {
-            program_.output = outputs.front()->audio.view();
+            program_.output = outputs.front()->audio;
         } else {
             std::ranges::for_each(outputs, [&](BusBuffer* buffer) { pool_.release(buffer); });
         }

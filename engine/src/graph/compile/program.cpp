@@ -3,7 +3,7 @@
 namespace tapline {
 
 void RenderUnit::prepare() {
-    const auto view = [](BusBuffer* buffer) { return buffer->audio.view(); };
+    const auto view = [](BusBuffer* buffer) { return buffer->audio; };
     inputs.resize(input_buffers.size());
     outputs.resize(output_buffers.size());
     std::ranges::transform(input_buffers, inputs.begin(), view);

@@ -13,11 +13,24 @@
 namespace tapline {
 
 struct BusBuffer {
-    AudioBuffer audio;
+    AudioView audio;
     /// The current cycle's frames are known to be zeros.
     bool silent = false;
 };
 
+/// Owns buffers and their memory. None of them moves.
+class BufferStore {
+public:
+    BusBuffer* add(std::size_t channels, FrameCount frames) {
+        return &buffers_.emplace_back(BusBuffer{.audio = memory_.emplace_back(channels, frames).view()});
+    }
+
+private:
+    std::deque<AudioBuffer> memory_;
+    std::deque<BusBuffer> buffers_;
+};
+
+class DivisibleUnit;
 class TapUnit;
 
 /// Makes one render call of a unit.
@@ -38,9 +51,22 @@ struct RenderUnit {
     /// This is set if the unit is a processing tap.
     TapUnit* tap = nullptr;
     const TapFeed* feed = nullptr;
+    /// `RenderPart` steps have filled the output already.
+    bool is_divided = false;
 
     /// Makes the views of the buffers, and reserves room for the merged MIDI.
     void prepare();
+};
+
+/// Renders one part of a divided unit. Only an offline run has such steps.
+struct RenderPart {
+    DivisibleUnit* unit;
+    std::size_t part;
+    const Clock* input_clock;
+    BusBuffer* from;
+    BusBuffer* to;
+    /// For how many frames the input has been known to be silent.
+    FrameCount silent_for;
 };
 
 /// Mixes one bus to the channels of another, and replaces that or adds to it.
@@ -110,8 +136,8 @@ struct Step {
     const Node* owner;
     std::size_t owner_index = index_of(owner);
     const Clock* clock;
-    std::variant<RenderUnit, MixBus, SilenceBus, SwitchBus, WriteRing, ReadRing, FollowRing, FeedTap,
-                 PassMidi>
+    std::variant<RenderUnit, RenderPart, MixBus, SilenceBus, SwitchBus, WriteRing, ReadRing, FollowRing,
+                 FeedTap, PassMidi>
         action;
 };
 
@@ -164,7 +190,7 @@ struct Program {
     std::map<std::size_t, MidiBuffer*> farewells;
     std::vector<std::shared_ptr<const Link>> links;
     std::deque<std::string> names;
-    std::deque<BusBuffer> buffers;
+    BufferStore buffers;
     std::deque<FrameRing> rings;
     std::deque<MidiBuffer> midi;
     std::deque<HeldNotes> held_notes;

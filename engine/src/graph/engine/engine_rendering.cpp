@@ -1,8 +1,8 @@
 // The engine's calls that start, stop and render.
 
 #include "graph/engine/live_edit.hpp"
+#include "graph/offline/offline_run.hpp"
 #include "graph/render/allocation.hpp"
-#include "graph/render/offline_run.hpp"
 
 #include <fmt/core.h>
 
@@ -60,16 +60,17 @@ void note_failure(EngineState& engine, Schedule& schedule) noexcept {
     engine.has_failed = true;
 }
 
-RenderStatus run_on_two_cores(EngineState& engine, Schedule& schedule,
-                              const Engine::BlockSource& next_block) {
+RenderStatus run_ahead(EngineState& engine, Schedule& schedule, const Engine::BlockSource& next_block,
+                       const AheadOptions& options) {
     engine.heard = schedule.generation();
     try {
-        OfflineRun(schedule, engine.time, next_block).run();
+        OfflineRun(schedule, engine.time, next_block, options).run();
     } catch (...) {
         // Some units may have run ahead of the others, so nothing can be rendered until a reset.
         schedule.failure() = {.code = ErrorCode::callback_failed, .exception = std::current_exception()};
         throw;
     }
+    schedule.follow_latencies(engine.device_latency());
     if (schedule.failure()) {
         note_failure(engine, schedule);
     }
@@ -86,6 +87,35 @@ void end_run(EngineState& engine, Finish finish) {
         throw;
     }
     finish();
+}
+
+RenderStatus render_blocks(Engine& engine, EngineState& state, const Engine::BlockSource& next_block,
+                           const std::optional<AheadOptions>& ahead) {
+    AudioBuffer block(state.format ? state.format->channels : 0, state.max_frames);
+    const Engine::BlockSource checked = [&] {
+        const FrameCount frames = next_block();
+        if (frames < 0 || frames > block.frames()) {
+            throw Error(ErrorCode::too_many_frames,
+                        fmt::format("cannot render a block of {} frames; give 0 to the maximum, {}",
+                                    frames.count(), block.frames().count()));
+        }
+        return frames;
+    };
+    // A render of no frames finds any misuse, and puts the taps on the engine's own clock.
+    RenderStatus status = engine.render(block.view().first(0));
+    if (status == RenderStatus::success && ahead && !state.input->is_fed()) {
+        const auto lock = state.lock_for("render");
+        if (!state.running) {
+            return RenderStatus::cannot_do_in_context;
+        }
+        if (Schedule& schedule = state.schedules.newest(state.time); OfflineRun::may_help(schedule, *ahead)) {
+            return flush_removed_taps(state, run_ahead(state, schedule, checked, *ahead));
+        }
+    }
+    for (FrameCount frames; status == RenderStatus::success && (frames = checked()) > 0;) {
+        status = engine.render(block.view().first(frames));
+    }
+    return status;
 }
 
 } // namespace
@@ -199,32 +229,12 @@ RenderStatus Engine::render(AudioView output, const StreamClock& clock) noexcept
 }
 
 RenderStatus Engine::render_offline(const BlockSource& next_block, bool second_core) {
-    EngineState& state = *state_;
-    AudioBuffer block(state.format ? state.format->channels : 0, state.max_frames);
-    const BlockSource checked = [&] {
-        const FrameCount frames = next_block();
-        if (frames < 0 || frames > block.frames()) {
-            throw Error(ErrorCode::too_many_frames,
-                        fmt::format("cannot render a block of {} frames; give 0 to the maximum, {}",
-                                    frames.count(), block.frames().count()));
-        }
-        return frames;
-    };
-    // A render of no frames finds any misuse, and puts the taps on the engine's own clock.
-    RenderStatus status = render(block.view().first(0));
-    if (status == RenderStatus::success && second_core && !state.input->is_fed()) {
-        const auto lock = state.lock_for("render");
-        if (!state.running) {
-            return RenderStatus::cannot_do_in_context;
-        }
-        if (Schedule& schedule = state.schedules.newest(state.time); schedule.can_be_cut()) {
-            return flush_removed_taps(state, run_on_two_cores(state, schedule, checked));
-        }
-    }
-    for (FrameCount frames; status == RenderStatus::success && (frames = checked()) > 0;) {
-        status = render(block.view().first(frames));
-    }
-    return status;
+    return render_blocks(*this, *state_, next_block,
+                         second_core ? std::optional{AheadOptions{.second_core = true}} : std::nullopt);
+}
+
+RenderStatus Engine::render_ahead(const BlockSource& next_block, const AheadOptions& options) {
+    return render_blocks(*this, *state_, next_block, options);
 }
 
 void Engine::set_output_latency(double frames) noexcept {

@@ -205,11 +205,11 @@ bool Schedule::run_cycle(SampleTime end, std::size_t root) noexcept {
 ConstAudioView Schedule::BranchPuller::render(FrameCount most) noexcept {
     const FrameCount frames = std::min(most, schedule_.clocks_.cycle_frames(root_));
     const bool succeeded = !schedule_.runner_.failure && schedule_.run_cycle(position() + frames, root_);
-    return branch_.result->audio.view().first(succeeded ? frames : 0);
+    return branch_.result->audio.first(succeeded ? frames : 0);
 }
 
 AudioView Schedule::BranchPuller::bypass_input(SampleTime time, FrameCount frames) noexcept {
-    return branch_.bypass_input->audio.view().slice(time - input_clock->span.time, frames);
+    return branch_.bypass_input->audio.slice(time - input_clock->span.time, frames);
 }
 
 } // namespace tapline

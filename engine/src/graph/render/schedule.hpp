@@ -37,6 +37,8 @@ public:
     RenderStatus render(SampleTime time, AudioView output, const StreamClock& clock,
                         const Surroundings& around) noexcept;
     void rewind() noexcept;
+    /// [render] Brings the context latencies up to date, as `render` does.
+    void follow_latencies(const DeviceLatency& device) noexcept { follower_.tell_units(device); }
 
     /// After a failure, the graph is part way through a cycle and must be rewound.
     std::optional<RenderFailure>& failure() { return runner_.failure; }
@@ -48,8 +50,6 @@ public:
     std::optional<Format> format_at(const TapSlot& slot) const;
     const Clocks& clocks() const { return clocks_; }
     Generation generation() const { return generation_; }
-    /// A mixer that follows a latency must run in step with its sources, and so must a tap that pulls.
-    bool can_be_cut() const { return !follower_.follows_any() && program_.branches.empty(); }
 
 private:
     friend class OfflineRun;

@@ -45,6 +45,13 @@ std::string what_of(const std::exception_ptr& exception) {
 
 } // namespace
 
+RenderFailure RenderFailure::too_much_midi(const Node& node, SampleTime time) noexcept {
+    return {.code = ErrorCode::event_queue_full,
+            .reason = "more MIDI came than it has room for; render smaller blocks",
+            .node = &node,
+            .time = time};
+}
+
 Error RenderFailure::to_error() const {
     if (kept) {
         return *kept;
@@ -60,6 +67,7 @@ Error RenderFailure::to_error() const {
 }
 
 bool StepRunner::run(std::span<Stage> stages) noexcept {
+    const FloatEnvironment environment;
     return std::ranges::all_of(stages, [this](Stage& stage) { return run(stage); });
 }
 
@@ -115,8 +123,8 @@ bool StepRunner::run(RenderUnit& step, const Step& whole, const Slice& slice) no
         return true;
     }
     const bool shown = preflight && preflight->node == whole.owner;
-    const RenderCycle cycle{.flags = shown ? ActionFlags::offline_preflight : ActionFlags::none,
-                            .rehearsal = preflight.has_value()};
+    RenderCycle cycle{.flags = shown ? ActionFlags::offline_preflight : ActionFlags::none,
+                      .rehearsal = preflight.has_value()};
     const RenderStatus status = render_unit(step, slice, cycle);
     // A node that a processing tap has pulled from may have failed meanwhile.
     if (step.tap != nullptr && failure) {
@@ -133,8 +141,15 @@ bool StepRunner::run(RenderUnit& step, const Step& whole, const Slice& slice) no
     return true;
 }
 
+bool StepRunner::run(RenderPart& step, const Step& whole, const Slice& slice) noexcept {
+    if (!is_off(whole)) {
+        render_part(step, slice);
+    }
+    return true;
+}
+
 bool StepRunner::run(FollowRing& step, const Step& whole, const Slice& slice) noexcept {
-    for (FrameCount done = 0; done < slice.span.frames && !nodes_[whole.owner_index].is_off;) {
+    for (FrameCount done = 0; done < slice.span.frames && !is_off(whole);) {
         const SampleTime time = slice.span.time + done;
         const auto [delay, until] = step.follower->compensation_at(step.link, time, slice.clock->rate);
         if (delay > step.longest) {
@@ -147,6 +162,7 @@ bool StepRunner::run(FollowRing& step, const Step& whole, const Slice& slice) no
             return false;
         }
         if (std::exchange(step.delay, delay) != delay && !preflight) {
+            const FloatEnvironment environment;
             RendererAccess::notify(
                 whole.owner->unit(),
                 {time, "compensation",
@@ -161,7 +177,7 @@ bool StepRunner::run(FollowRing& step, const Step& whole, const Slice& slice) no
 }
 
 bool StepRunner::run(const FeedTap& step, const Step& whole, const Slice& slice) noexcept {
-    if (preflight || nodes_[whole.owner_index].is_off) {
+    if (preflight || is_off(whole)) {
         return true;
     }
     try {
@@ -180,13 +196,10 @@ bool StepRunner::run(const FeedTap& step, const Step& whole, const Slice& slice)
 }
 
 bool StepRunner::run(const PassMidi& step, const Step& whole, const Slice& slice) noexcept {
-    if (step.from->is_off || nodes_[whole.owner_index].is_off || pass_midi(step, slice)) {
+    if (step.from->is_off || is_off(whole) || pass_midi(step, slice)) {
         return true;
     }
-    failure = {.code = ErrorCode::event_queue_full,
-               .reason = "more MIDI came than it has room for; render smaller blocks",
-               .node = whole.owner,
-               .time = slice.span.time};
+    failure = RenderFailure::too_much_midi(*whole.owner, slice.span.time);
     return false;
 }
 

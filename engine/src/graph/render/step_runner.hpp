@@ -17,6 +17,8 @@ struct RenderFailure {
     /// The error as `outlive_node` has kept it.
     std::shared_ptr<const Error> kept;
 
+    static RenderFailure too_much_midi(const Node& node, SampleTime time) noexcept;
+
     Error to_error() const;
     /// [setup] Copies what it needs of its node, which may then go.
     void outlive_node() { kept = std::make_shared<Error>(to_error()); }
@@ -35,10 +37,12 @@ public:
     /// The nodes are in the order of their indices.
     explicit StepRunner(std::span<ScheduledNode> nodes) : nodes_(nodes) {}
 
-    /// [render] Each of these returns false after setting `failure`.
+    /// [render] Each of these returns false after setting `failure`. The last two need a `FloatEnvironment`.
     bool run(std::span<Stage> stages) noexcept;
     bool run(Stage& stage) noexcept;
     bool run(Step& step, const Slice& slice) noexcept;
+
+    bool is_off(const Step& step) const noexcept { return nodes_[step.owner_index].is_off; }
 
     StreamClock clock;
     std::optional<Preflight> preflight;
@@ -46,6 +50,7 @@ public:
 
 private:
     bool run(RenderUnit& step, const Step& whole, const Slice& slice) noexcept;
+    bool run(RenderPart& step, const Step& whole, const Slice& slice) noexcept;
     bool run(FollowRing& step, const Step& whole, const Slice& slice) noexcept;
     bool run(const FeedTap& step, const Step& whole, const Slice& slice) noexcept;
     bool run(const PassMidi& step, const Step& whole, const Slice& slice) noexcept;

@@ -1,6 +1,8 @@
 #include "graph/render/steps.hpp"
 
 #include "graph/taps/tap_unit.hpp"
+#include "unit/divisible_unit.hpp"
+#include "unit/hosting/renderer_access.hpp"
 
 namespace tapline {
 namespace {
@@ -88,6 +90,15 @@ void move_audio(const ReadRing& step, const Slice& slice) noexcept {
     step.to->silent = false;
 }
 
+void render_part(RenderPart& step, const Slice& slice) noexcept {
+    const RenderContext::Span input = step.input_clock->span;
+    if (!step.from->silent || step.silent_for < step.unit->memory()) {
+        const ConstAudioView in = step.from->audio;
+        step.unit->render_divided(step.part, {input, {&in, 1}, slice.span, {&step.to->audio, 1}});
+    }
+    step.silent_for = step.from->silent ? step.silent_for + input.frames : 0;
+}
+
 bool pass_midi(const PassMidi& step, const Slice& slice) noexcept {
     const Unit& source = *step.from->unit;
     bool fits = true;
@@ -112,7 +123,7 @@ bool pass_midi(const PassMidi& step, const Slice& slice) noexcept {
     return fits;
 }
 
-RenderStatus render_unit(RenderUnit& step, const Slice& slice, RenderCycle cycle) noexcept {
+RenderStatus render_unit(RenderUnit& step, const Slice& slice, RenderCycle& cycle) noexcept {
     if (step.tap != nullptr) {
         step.tap->hear_from(*step.feed);
     }
@@ -123,7 +134,7 @@ RenderStatus render_unit(RenderUnit& step, const Slice& slice, RenderCycle cycle
         merge_midi(step, slice.span.time + slice.span.frames);
         cycle.midi = step.midi;
     }
-    const RenderStatus status = step.unit->process(context_of(step, slice), cycle);
+    const RenderStatus status = RendererAccess::process_in_graph(*step.unit, context_of(step, slice), cycle);
     for (auto& [buffer, taken] : step.midi_links) {
         buffer->drop_first(std::exchange(taken, 0));
     }

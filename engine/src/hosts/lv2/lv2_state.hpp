@@ -1,7 +1,7 @@
 #pragma once
 
 #include "hosts/lv2/lv2_urids.hpp"
-#include "hosts/lv2/lv2_world.hpp"
+#include "hosts/lv2/turtle/lv2_world.hpp"
 #include "hosts/plugin.hpp"
 
 #include <lv2/state/state.h>

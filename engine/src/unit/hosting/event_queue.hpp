@@ -53,8 +53,10 @@ public:
     /// that it returns comes after an event that is still to be collected.
     Order collect(SampleTime now) noexcept {
         const Order end = orders_ + 1;
-        return collected_ == posted_.load(std::memory_order_relaxed) || empty_inbox(now) ? end : 0;
+        return !has_posted() || empty_inbox(now) ? end : 0;
     }
+    /// [render] Whether there is an event to collect.
+    bool has_posted() const noexcept { return collected_ != posted_.load(std::memory_order_relaxed); }
     /// [render] The time of the earliest event, or `SampleTime::never()` if there is none.
     SampleTime next_time() const noexcept {
         return live_.empty() ? next_planned_time() : std::min(next_planned_time(), live_.front().at);

@@ -20,30 +20,27 @@ public:
                          has(cycle.flags, ActionFlags::input_is_silence)) {}
 
     /// Returns whether the output is known to be silent.
-    bool run(const RenderContext& context) noexcept {
+    [[gnu::always_inline]] bool run(const RenderContext& context) noexcept {
         now_ = context.time();
         if (now_ != own_.next_time) {
             own_.seek(now_);
         }
         const SampleTime end = own_.next_time = now_ + context.frames();
-        requests_end_ = own_.events.collect(now_);
-        const bool is_uneventful =
-            now_ < end && !own_.offline && !own_.has_requests && !own_.latency_is_due && next_change() >= end;
-        const bool silent = is_uneventful ? render(context) : render_in_slices(context);
+        requests_end_ = own_.is_sent_ahead ? 0 : own_.events.collect(now_);
+        const bool is_whole =
+            own_.is_sent_ahead || (midi_.empty() && own_.is_uneventful(unit_, {now_, context.frames()}));
+        const bool silent = is_whole ? render(context) : render_in_slices(context);
         if (own_.parameters.next_arrival() != SampleTime::never()) {
             own_.parameters.publish(end);
         }
         return silent;
     }
 
-    /// Where an offline unit's present pass is complete.
-    SampleTime offline_end() const noexcept {
-        return own_.has_own_length && !own_.preflight ? unit_.extent().end : own_.setup.offline_end;
-    }
-
 private:
     /// It is kept out of line, so that the usual call without events stays short.
     [[gnu::noinline]] bool render_in_slices(RenderContext context) noexcept {
+        // Events call observers, even in a self-contained unit.
+        const FloatEnvironment environment;
         if (context.frames() > 0 && own_.has_requests && own_.has_requests.exchange(false)) {
             own_.parameters.refit(now_);
             next_request_ = 0;
@@ -57,7 +54,7 @@ private:
             // that has passed.
             const auto frames = std::clamp<FrameCount>(end - now_, 1, context.frames());
             silent &= render(context.take(input_share(context, frames), frames));
-            if (own_.offline && context.time() == offline_end()) {
+            if (own_.offline && context.time() == own_.offline_end(unit_)) {
                 own_.notify(context.time(), "offline_complete");
             }
         }
@@ -181,19 +178,9 @@ private:
         }
     }
 
-    [[gnu::always_inline]] SampleTime next_change() const noexcept {
-        SampleTime next = std::min({own_.events.next_time(), own_.parameters.next_arrival(),
-                                    midi_.empty() ? SampleTime::never() : midi_.front().at});
-        if (own_.follows_transport) {
-            const Transport transport = own_.timeline->transport(now_, own_.rate);
-            const SampleTime change = own_.timeline->tempo().next_change(transport.position, own_.rate);
-            next = std::min(
-                {next, transport.until, transport.moving ? now_ + (change - transport.position) : next});
-        }
-        if (own_.offline && now_ < offline_end()) {
-            next = std::min(next, offline_end());
-        }
-        return next;
+    SampleTime next_change() const noexcept {
+        return std::min(own_.next_change(unit_, now_),
+                        midi_.empty() ? SampleTime::never() : midi_.front().at);
     }
 
     /// How much of the input belongs to the first `frames` of the output.
@@ -253,10 +240,15 @@ private:
 
 RenderStatus HostedUnit::Internals::process(HostedUnit& unit, const RenderContext& context,
                                             RenderCycle& cycle, bool is_observed) noexcept {
+    const FloatEnvironment environment;
+    return process_unguarded(unit, context, cycle, is_observed);
+}
+
+RenderStatus HostedUnit::Internals::process_unguarded(HostedUnit& unit, const RenderContext& context,
+                                                      RenderCycle& cycle, bool is_observed) noexcept {
     if (!allocated.load(std::memory_order_relaxed)) {
         return fail("it has no render resources; allocate them first", ErrorCode::not_allocated);
     }
-    const FloatEnvironment environment;
     failed = false;
     preflight = offline && has(cycle.flags, ActionFlags::offline_preflight);
     rehearsal = cycle.rehearsal || preflight;
@@ -281,9 +273,8 @@ RenderStatus HostedUnit::Internals::process(HostedUnit& unit, const RenderContex
         fail("it must see its whole input first; render it with the preflight flag until that is complete",
              ErrorCode::not_preflighted);
     } else {
-        Pass pass(unit, context, cycle);
-        add_flag(ActionFlags::output_is_silence, pass.run(context) && !failed);
-        if (offline && !failed && next_time >= pass.offline_end()) {
+        add_flag(ActionFlags::output_is_silence, Pass(unit, context, cycle).run(context) && !failed);
+        if (offline && !failed && next_time >= offline_end(unit)) {
             add_flag(ActionFlags::offline_complete, true);
             preflighted = true;
         }
@@ -291,6 +282,26 @@ RenderStatus HostedUnit::Internals::process(HostedUnit& unit, const RenderContex
     tell_observers(failed ? ActionFlags::post_render | ActionFlags::post_render_error
                           : ActionFlags::post_render);
     return failed ? RenderStatus::error : RenderStatus::success;
+}
+
+SampleTime HostedUnit::Internals::next_change(const HostedUnit& unit, SampleTime now) const noexcept {
+    SampleTime next = std::min(events.next_time(), parameters.next_arrival());
+    if (follows_transport) {
+        const Transport transport = timeline->transport(now, rate);
+        const SampleTime change = timeline->tempo().next_change(transport.position, rate);
+        next =
+            std::min({next, transport.until, transport.moving ? now + (change - transport.position) : next});
+    }
+    return offline && now < offline_end(unit) ? std::min(next, offline_end(unit)) : next;
+}
+
+bool HostedUnit::Internals::is_uneventful(const HostedUnit& unit, RenderContext::Span span) const noexcept {
+    return span.frames > 0 && !offline && !has_requests && !latency_is_due &&
+           next_change(unit, span.time) >= span.time + span.frames;
+}
+
+SampleTime HostedUnit::Internals::offline_end(const HostedUnit& unit) const noexcept {
+    return has_own_length && !preflight ? unit.extent().end : setup.offline_end;
 }
 
 bool HostedUnit::Internals::record_latency(const HostedUnit& unit, SampleTime at) noexcept {

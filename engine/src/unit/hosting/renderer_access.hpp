@@ -13,6 +13,9 @@ struct RendererAccess {
         return unit.internals_->parameters.ramp_memory();
     }
     static UnitRoles& roles(const HostedUnit& unit) noexcept { return unit.internals_->roles; }
+    static std::span<const Event> planned_events(const HostedUnit& unit) noexcept {
+        return unit.internals_->events.planned();
+    }
     /// [render] Tells the unit's observers what the graph has done for it.
     static void notify(const HostedUnit& unit, const Notice& notice) noexcept {
         unit.internals_->notice_observers.call(notice);
@@ -30,6 +33,20 @@ struct RendererAccess {
     /// not exist is ignored.
     static void set_context_latency(HostedUnit& unit, Side side, std::size_t bus, double frames) noexcept {
         unit.internals_->store_context_latency(side, bus, frames);
+    }
+
+    /// [setup] Says that the unit's `on_render` calls no library, callback or observer.
+    static void declare_self_contained(HostedUnit& unit) noexcept {
+        unit.internals_->is_self_contained = true;
+    }
+    /// [render] This is `HostedUnit::process` for a caller that has a `FloatEnvironment`. Checking that twice
+    /// costs as much as all the rest of hosting a call, so it is left out where nothing can change it.
+    static RenderStatus process_in_graph(HostedUnit& unit, const RenderContext& context,
+                                         RenderCycle& cycle) noexcept {
+        HostedUnit::Internals& own = *unit.internals_;
+        return own.is_self_contained && own.render_observers.empty()
+                   ? own.process_unguarded(unit, context, cycle, false)
+                   : own.process(unit, context, cycle, true);
     }
 
     // `UnitRenderer` has more to do between the render observers' two calls than `process` has.

@@ -11,15 +11,19 @@
 
 namespace tapline {
 
+class DivisibleUnit;
 class JumpLog;
+class RemoteUnit;
 class TapUnit;
 
 /// What a graph must know of the engine's own units. A `dynamic_cast` cannot ask, since a user's unit may be
 /// compiled without run-time types.
 struct UnitRoles {
     std::shared_ptr<JumpLog> jumps;
-    /// The unit itself, if it is a processing tap.
+    /// The unit itself, as each of these that it is.
     TapUnit* tap = nullptr;
+    DivisibleUnit* divisible = nullptr;
+    RemoteUnit* remote = nullptr;
 };
 
 /// The state with which a unit is hosted.
@@ -55,6 +59,10 @@ struct HostedUnit::Internals {
     bool rehearsal = false;
     bool failed = false;
     bool has_own_length = false;
+    /// A stand-in has sent its next block ahead, so live events and requests must wait for a later one.
+    bool is_sent_ahead = false;
+    /// Its `on_render` runs no code but the engine's own arithmetic.
+    bool is_self_contained = false;
     FrameCount silent_for;
     /// Where the next render call starts, unless the host seeks.
     SampleTime next_time;
@@ -197,6 +205,16 @@ struct HostedUnit::Internals {
 
     RenderStatus process(HostedUnit& unit, const RenderContext& context, RenderCycle& cycle,
                          bool is_observed) noexcept;
+    /// Does that for a caller that has a `FloatEnvironment`, which no hook or observer may then leave
+    /// changed.
+    RenderStatus process_unguarded(HostedUnit& unit, const RenderContext& context, RenderCycle& cycle,
+                                   bool is_observed) noexcept;
+    /// The first frame after `now` at which a render call must be cut, leaving MIDI from other units aside.
+    SampleTime next_change(const HostedUnit& unit, SampleTime now) const noexcept;
+    /// Whether these frames, which may lie some calls ahead, take one call of `on_render` and no other hook.
+    bool is_uneventful(const HostedUnit& unit, RenderContext::Span span) const noexcept;
+    /// Where an offline unit's present pass is complete.
+    SampleTime offline_end(const HostedUnit& unit) const noexcept;
     /// Asks the unit for its latency, and returns whether that has changed at this frame.
     bool record_latency(const HostedUnit& unit, SampleTime at) noexcept;
     void switch_bypass(SampleTime at, bool on) noexcept;

@@ -20,7 +20,9 @@ public:
                 .has_fixed_latency = true};
     }
 
-    explicit Gain(const Settings& settings) : Unit(describe(), settings), gain_(parameter_id("gain")) {}
+    explicit Gain(const Settings& settings) : Unit(describe(), settings), gain_(parameter_id("gain")) {
+        declare_self_contained(*this);
+    }
 
 private:
     bool is_quiet(const RenderContext& /*context*/) const noexcept override { return true; }

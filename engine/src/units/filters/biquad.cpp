@@ -64,7 +64,9 @@ public:
           mode_(parameter_id("mode")),
           frequency_(parameter_id("frequency")),
           q_(parameter_id("q")),
-          gain_(parameter_id("gain")) {}
+          gain_(parameter_id("gain")) {
+        declare_self_contained(*this);
+    }
 
 private:
     void on_prepare(const RenderSetup& /*setup*/) override {

@@ -1,4 +1,5 @@
 #include "convert/resampler.hpp"
+#include "unit/divisible_unit.hpp"
 #include "units/builtin_unit.hpp"
 
 #include <algorithm>
@@ -14,7 +15,7 @@ std::vector<std::string> prime_names() {
     return {"pre", "normal", "none"};
 }
 
-class RateConverter final : public Unit {
+class RateConverter final : public DivisibleUnit {
 public:
     static UnitDescription describe() {
         return {
@@ -42,7 +43,7 @@ public:
     }
 
     explicit RateConverter(const Settings& settings)
-        : Unit(describe(), settings),
+        : DivisibleUnit(describe(), settings),
           conversion_{.to = SampleRate{settings.integer("sample_rate")},
                       .quality = settings.choice<Quality>("quality", quality_names()),
                       .prime = settings.choice<PrimeMethod>("prime", prime_names())} {}
@@ -50,6 +51,7 @@ public:
     std::optional<SampleRate> own_rate() const override { return conversion_.to; }
     double latency() const override { return conversion_.latency(); }
     std::optional<Priming> priming() const override { return conversion_.priming(); }
+    std::size_t part_count() const noexcept override { return shares_.size(); }
 
 private:
     void on_configure(BusFormats& formats) override {
@@ -58,22 +60,21 @@ private:
     }
 
     void on_prepare(const RenderSetup& setup) override {
-        resampler_ = std::make_unique<Resampler>(conversion_, setup.max_input_frames);
+        shares_ = Resampler::in_shares(conversion_, setup.max_input_frames);
         end_ = setup.excerpt_end;
     }
 
-    void on_release() noexcept override { resampler_.reset(); }
-    void on_reset() noexcept override { resampler_->forget(); }
+    void on_release() noexcept override { shares_.clear(); }
+    void reset_part(std::size_t part) noexcept override { shares_[part].forget(); }
 
-    RenderStatus on_render(const RenderContext& context) noexcept override {
+    void render_part(std::size_t part, const RenderContext& context) noexcept override {
         const AudioView out = context.output();
-        resampler_->process(context.input_time(), context.input(), context.time(), out);
+        shares_[part].process(context.input_time(), context.input(), context.time(), out);
         silence(out.after(std::clamp<FrameCount>(end_ - context.time(), 0, out.frames())));
-        return RenderStatus::success;
     }
 
     Conversion conversion_;
-    std::unique_ptr<Resampler> resampler_;
+    std::vector<Resampler> shares_;
     SampleTime end_;
 };
 

@@ -1,4 +1,5 @@
 #include "dsp/convolution.hpp"
+#include "unit/divisible_unit.hpp"
 #include "units/builtin_unit.hpp"
 #include "units/sources/file_stretch.hpp"
 
@@ -9,22 +10,34 @@
 namespace tapline::units {
 namespace {
 
-class Convolver final : public Unit {
+/// A part is one term of one channel, or with `method: fast` a whole channel.
+class Convolver final : public DivisibleUnit {
 public:
     static UnitDescription describe() {
-        return {.type = "convolver",
-                .help = "Convolves with an impulse response, channel by channel and with no latency. A mono "
-                        "response serves "
-                        "every channel; otherwise the input is mixed to the response's channels",
-                .identity = builtin_identity(component_type::effect, "conv", "Convolver"),
-                .fields = {{.name = "path",
-                            .kind = FieldKind::path,
-                            .help = "The response, taken as it is: neither scaled nor converted",
-                            .required = true}}};
+        return {
+            .type = "convolver",
+            .help = "Convolves with an impulse response, channel by channel and with no latency. A mono "
+                    "response serves "
+                    "every channel; otherwise the input is mixed to the response's channels",
+            .identity = builtin_identity(component_type::effect, "conv", "Convolver"),
+            .fields = {
+                {.name = "path",
+                 .kind = FieldKind::path,
+                 .help = "The response, taken as it is: neither scaled nor converted",
+                 .required = true},
+                {.name = "method",
+                 .kind = FieldKind::choice,
+                 .help =
+                     "`fast` rounds otherwise, and reads its input ahead, so it cannot be in a feedback loop",
+                 .fallback = "standard",
+                 .choices = {"standard", "fast"}}}};
     }
 
     explicit Convolver(const Settings& settings)
-        : Unit(describe(), settings), path_(settings.text("path")), file_(open_audio(path_)) {
+        : DivisibleUnit(describe(), settings),
+          path_(settings.text("path")),
+          file_(open_audio(path_)),
+          is_fast_(settings.text("method") == "fast") {
         constexpr std::size_t most_response_samples = std::size_t{1} << 26U;
         if (file_->length().size() * file_->format().channels > most_response_samples) {
             throw Error(ErrorCode::invalid_value,
@@ -36,6 +49,15 @@ public:
     bool is_lossy() const override { return file_->is_lossy(); }
     FrameCount tail() const override { return file_->length() - 1; }
 
+    std::optional<Priming> priming() const override {
+        return is_fast_ ? std::optional{Priming{.trailing = partition_size() - 1}} : std::nullopt;
+    }
+    std::size_t part_count() const noexcept override {
+        return is_fast_ ? fast_channels_.size() : channels_.size() * terms();
+    }
+    FrameCount memory() const noexcept override {
+        return is_fast_ ? DivisibleUnit::memory() : channels_.front().memory();
+    }
     std::string warning() const override {
         return file_->format().rate == rate() ? file_->warning()
                                               : fmt::format("the response is at {} Hz and is used as it is "
@@ -51,37 +73,60 @@ private:
         }
     }
 
+    std::size_t partition_size() const {
+        return dsp::LookAheadConvolution::partition_size(file_->length().size());
+    }
+    std::size_t terms() const noexcept { return channels_.front().terms(); }
+
     void on_prepare(const RenderSetup& /*setup*/) override {
-        if (responses_.empty()) {
+        if (is_fast_) {
+            prepare(fast_responses_, fast_channels_, partition_size());
+        } else {
+            prepare(responses_, channels_);
+        }
+    }
+
+    void prepare(auto& responses, auto& channels, auto... arguments) {
+        if (responses.empty()) {
             const AudioBuffer response = load_audio(*file_, path_);
             for (std::size_t channel = 0; channel < response.channels(); ++channel) {
-                responses_.emplace_back(response.channel(channel));
+                responses.emplace_back(response.channel(channel), arguments...);
             }
         }
-        channels_.clear();
+        channels.clear();
         for (std::size_t channel = 0; channel < formats().outputs.front().channels; ++channel) {
-            channels_.emplace_back(responses_[channel % responses_.size()]);
+            channels.emplace_back(responses[channel % responses.size()]);
         }
     }
 
-    void on_release() noexcept override { channels_.clear(); }
-    void on_reset() noexcept override { std::ranges::for_each(channels_, &dsp::Convolution::clear); }
-    bool is_quiet(const RenderContext& /*context*/) const noexcept override {
-        return silent_for() >= channels_.front().memory();
+    void on_release() noexcept override {
+        channels_.clear();
+        fast_channels_.clear();
     }
 
-    RenderStatus on_render(const RenderContext& context) noexcept override {
-        for (std::size_t channel = 0; channel < channels_.size(); ++channel) {
-            channels_[channel].process(context.time().frame(), context.input().channel(channel),
-                                       context.output().channel(channel));
+    void reset_part(std::size_t part) noexcept override {
+        is_fast_ ? fast_channels_[part].forget() : channels_[part / terms()].clear_term(part % terms());
+    }
+
+    void render_part(std::size_t part, const RenderContext& context) noexcept override {
+        const std::size_t channel = is_fast_ ? part : part / terms();
+        const std::span<const float> in = context.input().channel(channel);
+        const std::span<float> out = context.output().channel(channel);
+        if (is_fast_) {
+            fast_channels_[channel].process(context.input_time().frame(), in, context.time().frame(), out);
+        } else {
+            channels_[channel].process_term(part % terms(), context.time().frame(), in, out);
         }
-        return RenderStatus::success;
     }
 
     std::string path_;
     std::shared_ptr<AudioFileReader> file_;
+    bool is_fast_;
+    /// Only the pair for the chosen method is filled.
     std::deque<dsp::PartitionedResponse> responses_;
     std::vector<dsp::Convolution> channels_;
+    std::deque<dsp::Partitions> fast_responses_;
+    std::vector<dsp::LookAheadConvolution> fast_channels_;
 };
 
 } // namespace

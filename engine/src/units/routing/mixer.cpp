@@ -51,6 +51,7 @@ public:
           volume_(parameter_id("volume")),
           compensates_(settings.boolean("compensate_latency")),
           stated_(settings.list("inputs")) {
+        declare_self_contained(*this);
         offer_bus(Side::input, std::max<std::size_t>(stated_.size(), 1) - 1);
     }
 

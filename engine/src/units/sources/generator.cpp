@@ -67,18 +67,22 @@ void Generator::generate_other(std::size_t channel, SampleTime /*time*/, AudioVi
 }
 
 RenderStatus Generator::on_render(const RenderContext& context) noexcept {
-    const auto sounding = window_.cut(context.time(), context.output());
-    if (const AudioView audio = sounding.audio; audio.frames() > 0) {
-        const SampleTime time = sounding.time;
-        generate(time, audio.channel(0));
-        for (std::size_t channel = 1; channel < audio.channels(); ++channel) {
-            generate_other(channel, time, audio);
-        }
-        if (const Ramp& level = parameter(level_); level.moving() || level.from != 1) {
-            apply_gain(level, time, audio, audio);
-        }
+    if (window_.covers(context.time(), context.frames())) {
+        sound(context.time(), context.output());
+    } else if (const auto [time, audio] = window_.cut(context.time(), context.output()); audio.frames() > 0) {
+        sound(time, audio);
     }
     return RenderStatus::success;
+}
+
+void Generator::sound(SampleTime time, const AudioView& audio) noexcept {
+    generate(time, audio.channel(0));
+    for (std::size_t channel = 1; channel < audio.channels(); ++channel) {
+        generate_other(channel, time, audio);
+    }
+    if (const Ramp& level = parameter(level_); level.moving() || level.from != 1) {
+        apply_gain(level, time, audio, audio);
+    }
 }
 
 } // namespace tapline::units

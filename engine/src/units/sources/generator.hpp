@@ -41,6 +41,8 @@ private:
         return window_.misses(context.time(), context.frames());
     }
 
+    void sound(SampleTime time, const AudioView& audio) noexcept;
+
     ParameterId level_;
     Duration start_;
     std::optional<Duration> stop_;

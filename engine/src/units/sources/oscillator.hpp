@@ -1,6 +1,7 @@
 #pragma once
 
 #include "dsp/stable_math.hpp"
+#include "units/builtin_unit.hpp"
 #include "units/sources/generator.hpp"
 #include "units/sources/waveforms.hpp"
 
@@ -27,7 +28,9 @@ protected:
     Oscillator(const UnitDescription& description, const Settings& settings)
         : Generator(description, settings),
           frequency_(parameter_id("frequency")),
-          first_phase_(dsp::phase_from_cycles(settings.number("phase"))) {}
+          first_phase_(dsp::phase_from_cycles(settings.number("phase"))) {
+        declare_self_contained(*this);
+    }
 
 private:
     void on_prepare(const RenderSetup& /*setup*/) override {

@@ -21,10 +21,14 @@ struct SourceWindow {
         return time >= end || (start != SampleTime{0} && time + frames <= start);
     }
 
+    bool covers(SampleTime time, FrameCount frames) const noexcept {
+        return time >= start && time + frames <= end;
+    }
+
     /// Silences the output outside the window and returns the part inside.
     /// A source that starts at 0 also sounds before it, where only a converter's leading frames lie.
     Part cut(SampleTime time, AudioView out) const noexcept {
-        if (time >= start && time + out.frames() <= end) {
+        if (covers(time, out.frames())) {
             return {.time = time, .audio = out};
         }
         const FrameCount wait = start == SampleTime{0} ? 0 : start - time;

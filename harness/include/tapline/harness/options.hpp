@@ -30,7 +30,8 @@ struct Options {
     /// How long a render may take, and one call into a plugin or a module. Unless set, only such a call has a
     /// limit, of 60 s.
     std::optional<std::chrono::milliseconds> timeout;
-    /// Lets a long render of built-in units use two threads. The bits are the same.
+    /// Lets a long render use two threads, unless it has a unit that is part of your program. The bits are
+    /// the same.
     bool second_core = false;
     /// Where a failing `run` leaves its audio. Unless set, it leaves none.
     std::filesystem::path artifacts;

@@ -92,7 +92,7 @@ std::optional<FrameCount> start_of(const Failure& failure, const TapPlan& tap,
 std::string last_event(const PreparedScenario& prepared, const Trace& trace,
                        const std::vector<std::string>& nodes, FrameCount frame) {
     std::pair<FrameCount, std::string> last{-1, ""};
-    for (const EventSpec& event : prepared.scenario.events) {
+    for (const EventSpec& event : prepared.scenario.events.all()) {
         if (const FrameCount at = prepared.frames_of(event.at);
             event.affects_any(nodes) && at <= frame && at >= last.first) {
             last = {at, fmt::format("`{}` at frame {} (line {})", event.summary(), at.count(),

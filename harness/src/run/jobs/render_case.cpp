@@ -1,3 +1,4 @@
+#include "platform/file.hpp"
 #include "run/interruptible.hpp"
 #include "run/jobs/job_steps.hpp"
 #include "run/jobs/jobs.hpp"
@@ -9,6 +10,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <thread>
 
 namespace tapline::harness {
 namespace {
@@ -56,16 +58,25 @@ void require_nothing_overwritten(const PreparedScenario& prepared, const fs::pat
 }
 
 /// The old files are removed first, because ext4 sends a file that is overwritten to the disk at once, which
-/// is much slower.
-void remove_earlier_render(const PreparedScenario& prepared, const fs::path& folder) {
+/// is much slower. Freeing a long file takes a while too, and happens when it is last closed. So the thread
+/// that this returns does that.
+std::jthread remove_earlier_render(const PreparedScenario& prepared, const fs::path& folder) {
+    constexpr std::uintmax_t long_file_bytes = 1U << 22U;
+    constexpr std::size_t most_held = 16;
+    std::vector<platform::File> held;
     std::vector<fs::path> files{folder / "trace.json"};
     std::ranges::transform(prepared.taps, std::back_inserter(files),
                            [&](const TapPlan& tap) { return tap_file(folder, tap.spec.name); });
     for (const fs::path& file : files) {
         if (std::error_code ignored; fs::is_regular_file(fs::symlink_status(file, ignored))) {
+            if (held.size() < most_held && fs::file_size(file, ignored) > long_file_bytes) {
+                held.push_back(platform::File::open(file, platform::File::Access::read, ignored));
+            }
             fs::remove(file, ignored);
         }
     }
+    return held.empty() ? std::jthread{}
+                        : std::jthread([closed = std::move(held)]() mutable { closed.clear(); });
 }
 
 /// The audio before a failure is kept, since it is worth hearing. That of an interrupted render is removed,
@@ -93,7 +104,7 @@ Result render_case(const Case& scenario, const Hosting& hosting, const RenderOpt
         require_nothing_overwritten(prepared, folder);
         require_renderable(prepared, rendering, result);
         fs::create_directories(folder);
-        remove_earlier_render(prepared, folder);
+        const std::jthread freeing = remove_earlier_render(prepared, folder);
         const Trace trace = record_whole_files(prepared, rendering, folder);
         write_file(folder / "trace.json", [&](std::ostream& out) { write_trace_json(trace, out); });
         for (const auto& [name, tap] : trace.taps) {

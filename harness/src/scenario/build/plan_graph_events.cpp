@@ -68,14 +68,14 @@ private:
 
 std::vector<Connection> add_event_connections(const Preparation& work) {
     std::vector<Connection> added;
-    for (const EventSpec& event : work.prepared.scenario.events) {
-        const auto* change = std::get_if<ConnectionEvent>(&event.change);
-        if (change == nullptr || !change->connects) {
+    for (const EventSpec& event : work.prepared.scenario.events.of<ConnectionEvent>()) {
+        const auto& change = std::get<ConnectionEvent>(event.change);
+        if (!change.connects) {
             continue;
         }
-        const std::optional<Connection> wanted = work.graph.connection(change->connection);
+        const std::optional<Connection> wanted = work.graph.connection(change.connection);
         if (wanted && !is_among(work.engine().connections_from(*wanted->from.node), *wanted) &&
-            work.graph.connect(change->connection)) {
+            work.graph.connect(change.connection)) {
             added.push_back(*wanted);
         }
     }
@@ -86,13 +86,13 @@ void plan_transport(const Preparation& work) {
     PreparedScenario& prepared = work.prepared;
     auto timeline = std::make_shared<Timeline>(prepared.format.rate, prepared.scenario.tempo);
     for (const auto& [event, change] : work.events<TransportEvent>()) {
-        const SampleTime at{prepared.frames_of(event->at)};
+        const SampleTime at{prepared.frames_of(event.at)};
         try {
             const std::string arguments =
-                std::visit(TransportPlanner(prepared, *timeline, at), change->action);
-            prepared.spell_event("", fmt::format("{} {} {}", event->key, at.frame(), arguments));
+                std::visit(TransportPlanner(prepared, *timeline, at), change.action);
+            prepared.spell_event("", fmt::format("{} {} {}", event.key, at.frame(), arguments));
         } catch (const Error& error) {
-            work.diagnostics.error(event->place, error.what());
+            work.diagnostics.error(event.place, error.what());
         }
     }
     prepared.timeline = timeline;
@@ -102,12 +102,12 @@ void plan_transport(const Preparation& work) {
 void plan_connection_switches(const Preparation& work, const std::vector<Connection>& added) {
     std::vector<Connection> switched;
     for (const auto& [event, change] : work.events<ConnectionEvent>()) {
-        const std::optional<Connection> connection = work.graph.connection(change->connection);
+        const std::optional<Connection> connection = work.graph.connection(change.connection);
         if (!connection) {
             continue;
         }
         const auto& [from, to] = *connection;
-        const bool connects = change->connects;
+        const bool connects = change.connects;
         if (!is_among(switched, *connection)) {
             if (!is_among(work.engine().connections_from(*from.node), *connection) && connects) {
                 // Making the connection failed, which is reported already.
@@ -116,18 +116,18 @@ void plan_connection_switches(const Preparation& work, const std::vector<Connect
             switched.push_back(*connection);
             if (connects != is_among(added, *connection)) {
                 work.diagnostics.error(
-                    event->place, connects
-                                      ? "this connection is there from the start; take it out of 'connect'"
-                                      : "this connection is not there yet; add it to 'connect'");
+                    event.place, connects
+                                     ? "this connection is there from the start; take it out of 'connect'"
+                                     : "this connection is not there yet; add it to 'connect'");
                 continue;
             }
         }
-        const FrameCount frame = work.prepared.frames_of(event->at);
+        const FrameCount frame = work.prepared.frames_of(event.at);
         try {
             work.engine().schedule_connection(from, to, work.at_rate(frame, from.node->unit().rate()),
                                               connects);
         } catch (const Error& error) {
-            work.diagnostics.error(event->place, error.what());
+            work.diagnostics.error(event.place, error.what());
         }
         const LogEntry& entry = work.prepared.known_log.emplace_back(
             (connects ? log_kind::connect : log_kind::disconnect)

@@ -49,12 +49,12 @@ void plan_tap_events(const Preparation& work) {
     std::ranges::transform(work.prepared.scenario.taps, std::back_inserter(names), &TapSpec::name);
     std::set<const TapPlan*> switched;
     for (const auto& [event, change] : work.events<TapEvent>()) {
-        const std::string& name = change->tap;
+        const std::string& name = change.tap;
         if (const auto tap = taps.find(name); tap != taps.end()) {
-            switch_tap(work, *event, change->adds, *tap->second, switched.insert(tap->second).second);
+            switch_tap(work, event, change.adds, *tap->second, switched.insert(tap->second).second);
         } else if (std::ranges::count(names, name) == 0) {
             work.diagnostics.error(
-                event->place, fmt::format("there is no tap '{}' in 'taps'; {}", name, suggest(name, names)));
+                event.place, fmt::format("there is no tap '{}' in 'taps'; {}", name, suggest(name, names)));
         }
     }
 }

@@ -141,9 +141,9 @@ private:
 
 void plan_unit_events(const Preparation& work) {
     for (const auto& [event, change] : work.events<UnitEvent>()) {
-        const Node* node = work.graph.node(change->node, event->place);
+        const Node* node = work.graph.node(change.node, event.place);
         if (node != nullptr && !work.graph.is_stand_in(*node)) {
-            UnitEventPlanner(work, *event, *node).plan(*change);
+            UnitEventPlanner(work, event, *node).plan(change);
         }
     }
 }

@@ -8,13 +8,6 @@
 /// on, so that the user sees every error at once.
 namespace tapline::harness {
 
-/// An event, with its change as the type that it has.
-template <typename Change>
-struct EventOf {
-    const EventSpec* event = nullptr;
-    const Change* change = nullptr;
-};
-
 /// What the stages work on.
 struct Preparation {
     PreparedScenario& prepared;
@@ -23,20 +16,21 @@ struct Preparation {
 
     Engine& engine() const { return *prepared.engine; }
 
-    /// The events that make this type of change, in order of time and then as written.
+    /// The events that make this type of change, in order of time and then as written. Each comes in a pair
+    /// with its change.
     template <typename Change>
-    std::vector<EventOf<Change>> events() const {
-        std::vector<EventOf<Change>> found;
-        for (const EventSpec& event : prepared.scenario.events) {
-            if (const auto* change = std::get_if<Change>(&event.change)) {
-                found.push_back({&event, change});
-            }
+    auto events() const {
+        const EventList& list = prepared.scenario.events;
+        std::vector<std::pair<FrameCount, std::size_t>> order;
+        for (const std::size_t index : list.indices_of<Change>()) {
+            order.emplace_back(prepared.frames_of(list.time_of(index)), index);
         }
-        std::ranges::stable_sort(
-            found, {}, [&](const EventOf<Change>& one) { return prepared.frames_of(one.event->at); });
-        return found;
+        std::ranges::sort(order);
+        return std::move(order) | std::views::transform([&list](const auto& entry) {
+                   const EventSpec event = list[entry.second];
+                   return std::pair{event, std::get<Change>(event.change)};
+               });
     }
-
     /// Converts one of the engine's frames to the nearest frame at another rate.
     SampleTime at_rate(FrameCount frame, SampleRate rate) const {
         return rescale(SampleTime{frame}, prepared.format.rate, rate, Rounding::nearest);

@@ -85,12 +85,12 @@ void warn_of_late_events(const Preparation& work) {
                             [](const Node* node) { return node->unit().description().offline; })) {
         return;
     }
-    const auto late = std::ranges::find_if(prepared.scenario.events, [&](const EventSpec& event) {
-        return prepared.frames_of(event.at) >= prepared.length;
-    });
-    if (late != prepared.scenario.events.end()) {
+    const auto events = prepared.scenario.events.all();
+    const auto late = std::ranges::find_if(
+        events, [&](const EventSpec& event) { return prepared.frames_of(event.at) >= prepared.length; });
+    if (late != events.end()) {
         work.diagnostics.warning(
-            late->at_place,
+            (*late).at_place,
             fmt::format("the render ends at frame {}, before this event; move it earlier, or set a "
                         "longer 'duration'",
                         prepared.length.count()));
@@ -122,7 +122,7 @@ void warn_of_bare_numbers(const Preparation& work, const NodeSpec& spec) {
          spec.settings.has("params") ? spec.settings.named_values("params") : NamedValues{}) {
         doubt(name, written, work.graph.place_of(*work.engine().find(spec.name), "params." + name));
     }
-    for (const EventSpec& event : work.prepared.scenario.events) {
+    for (const EventSpec& event : work.prepared.scenario.events.of<UnitEvent>()) {
         if (const auto* set = event.action_on<verb::Set>(spec.name)) {
             doubt(set->parameter, set->value.text, set->value.place);
         }

@@ -28,7 +28,7 @@ Drawing::Drawing(const ScenarioSpec& scenario) {
     for (const auto& [from, to] : scenario.connections) {
         connect(from, to, false);
     }
-    for (const EventSpec& event : scenario.events) {
+    for (const EventSpec& event : scenario.events.of<ConnectionEvent>()) {
         const auto* change = std::get_if<ConnectionEvent>(&event.change);
         const auto is_drawn = [&](const Arrow& arrow) {
             return boxes[arrow.from].name == change->connection.from.node &&

@@ -3,7 +3,7 @@
 #include "scenario/model/budget.hpp"
 #include "scenario/model/bus_spec.hpp"
 #include "scenario/model/device_spec.hpp"
-#include "scenario/model/event_spec.hpp"
+#include "scenario/model/event_list.hpp"
 #include "scenario/model/expectation.hpp"
 #include "scenario/model/hosting.hpp"
 #include "scenario/model/program_spec.hpp"
@@ -95,7 +95,7 @@ struct ScenarioSpec {
     std::optional<ProgramSpec> program;
     std::vector<NodeSpec> nodes;
     std::vector<ConnectionSpec> connections;
-    std::vector<EventSpec> events;
+    EventList events;
     /// The taps on nodes.
     std::vector<TapSpec> taps;
     std::vector<ProcessingTapSpec> processing_taps;

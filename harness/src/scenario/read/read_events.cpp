@@ -1,4 +1,5 @@
 #include "scenario/read/sections.hpp"
+#include "text/parse/packed_items.hpp"
 #include "text/written_value.hpp"
 
 #include <tapline/core/wording.hpp>
@@ -76,7 +77,7 @@ using EventChange = EventSpec::Change;
 struct EventVerb {
     /// `keys` are all but `at`.
     EventVerb(std::string verb, std::vector<Key> keys, EventChange (*reader)(EventReader&))
-        : name(std::move(verb)), read(reader) {
+        : name(std::move(verb)), subject(fmt::format("a '{}' event", name)), read(reader) {
         keys.insert(keys.begin(), {.name = "at",
                                    .help = "When it acts, from the start of the render",
                                    .shape = scalar(FieldKind::time),
@@ -85,6 +86,8 @@ struct EventVerb {
     }
 
     std::string name;
+    /// What errors call such an event.
+    std::string subject;
     Shape shape;
     EventChange (*read)(EventReader&);
 };
@@ -299,7 +302,7 @@ std::optional<EventSpec> read_event(const YamlNode& item, Diagnostics& diagnosti
         report_missing_verb(item, diagnostics);
         return std::nullopt;
     }
-    const SectionReader map(item, verb->shape, fmt::format("a '{}' event", verb->name), diagnostics);
+    const SectionReader map(item, verb->shape, verb->subject, diagnostics);
     EventReader reader(map, verb->name);
     EventSpec event{.at = map.get<Duration>("at").value_or(Duration{}),
                     .at_place = map.place_of("at"),
@@ -326,9 +329,11 @@ const Shape& events_shape() {
 
 void read_events(const YamlNode& node, ScenarioReading& reading) {
     for (const YamlNode* item : items_of(&node, "events", reading.diagnostics)) {
-        if (std::optional<EventSpec> event = read_event(*item, reading.diagnostics)) {
-            reading.scenario.events.push_back(std::move(*event));
-        }
+        for_each_unpacked(*item, [&](const YamlNode& written) {
+            if (const std::optional<EventSpec> event = read_event(written, reading.diagnostics)) {
+                reading.scenario.events.push_back(*event);
+            }
+        });
     }
 }
 

@@ -1,8 +1,8 @@
 // The units of a scenario: the modules that bring types, the nodes, and the units inside processing taps.
 
 #include "scenario/read/sections.hpp"
+#include "text/parse/yaml_lexer.hpp"
 #include "text/text.hpp"
-#include "text/yaml_lexer.hpp"
 
 #include <fmt/core.h>
 

@@ -92,7 +92,7 @@ ScenarioText::ScenarioText(Diagnostics& diagnostics)
 const YamlNode* ScenarioText::load(const std::filesystem::path& file, const IncludedFile* as,
                                    std::vector<std::filesystem::path> chain) {
     Diagnostics own(file);
-    YamlDocument& document = *documents_.emplace_back(std::make_unique<YamlDocument>(file, own));
+    YamlDocument& document = *documents_.emplace_back(std::make_unique<YamlDocument>(file, own, "events"));
     std::ranges::for_each(own.sorted(), [&](const Diagnostic& diagnostic) { diagnostics_.add(diagnostic); });
     for (YamlNode& node : document.nodes()) {
         node.place.file = as;
@@ -215,7 +215,7 @@ void ScenarioText::add(const Addition& addition) {
 bool ScenarioText::mentions(const std::string& name) const {
     return std::ranges::any_of(documents_, [mark = "${" + name + "}"](const auto& document) {
         return std::ranges::any_of(document->nodes(), [&](const YamlNode& node) {
-            return node.text.find(mark) != std::string::npos;
+            return node.is(YamlNode::Kind::scalar) && node.text.find(mark) != std::string::npos;
         });
     });
 }
@@ -284,7 +284,9 @@ bool ScenarioText::has_misspelt_tags() const {
 void ScenarioText::substitute(const MatrixValues& values) {
     for (const auto& document : documents_) {
         for (YamlNode& node : document->nodes()) {
-            substitute_in(node.text, values.empty() ? cases_.front() : values);
+            if (node.is(YamlNode::Kind::scalar)) {
+                substitute_in(node.text, values.empty() ? cases_.front() : values);
+            }
         }
     }
 }

@@ -6,15 +6,9 @@
 #include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
-#include <map>
 
 namespace tapline::harness {
 namespace {
-
-const dsp::Fft& transform_of(std::size_t length) {
-    thread_local std::map<std::size_t, dsp::Fft> transforms;
-    return transforms.try_emplace(length, length).first->second;
-}
 
 /// Adds the product of two spectra to `sum`. With a `sign` of -1, the first is conjugated.
 void add_product(std::span<const float> a, std::span<const float> b, float sign, std::span<float> sum) {
@@ -109,7 +103,7 @@ ChannelFilter ChannelFilter::widened(std::size_t to_length, std::vector<std::siz
 }
 
 FilterSolver::FilterSolver(const Excerpt& excerpt, std::size_t length, std::vector<std::size_t> inputs)
-    : excerpt_(excerpt), length_(length), inputs_(std::move(inputs)), fft_(transform_of(length)) {
+    : excerpt_(excerpt), length_(length), inputs_(std::move(inputs)), fft_(dsp::Fft::of_size(length)) {
     for (const std::size_t input : inputs_) {
         std::vector<Bins>& blocks = blocks_.emplace_back();
         const std::span<const float> golden = excerpt.golden.channel(input);
@@ -123,16 +117,14 @@ FilterSolver::FilterSolver(const Excerpt& excerpt, std::size_t length, std::vect
 FilterSolver::Bins FilterSolver::transform(std::span<const float> samples, std::size_t at) const {
     Bins padded(2 * length_);
     std::ranges::copy(samples, std::span{padded}.subspan(at).begin());
-    Bins spectrum(2 * length_);
-    fft_.forward(padded, spectrum);
-    return spectrum;
+    fft_.forward(padded);
+    return padded;
 }
 
 std::vector<float> FilterSolver::first_half_of(Bins spectrum) const {
-    Bins samples(2 * length_);
-    fft_.inverse(spectrum, samples);
+    fft_.inverse(spectrum);
     std::vector<float> half(length_);
-    add_scaled(half, samples, 1 / static_cast<double>(length_));
+    add_scaled(half, spectrum, 1 / static_cast<double>(length_));
     return half;
 }
 
@@ -142,14 +134,13 @@ std::vector<float> FilterSolver::filtered(const Taps& taps) const {
                            [&](const auto& own) { return transform(own); });
     std::vector<float> output(excerpt_.frames);
     Bins sum(2 * length_);
-    Bins samples(2 * length_);
     for (std::size_t block = 0; block < blocks_.front().size(); ++block) {
         std::ranges::fill(sum, 0);
         for (std::size_t input = 0; input < taps.size(); ++input) {
             add_product(blocks_[input][block], responses[input], 1, sum);
         }
-        fft_.inverse(sum, samples);
-        add_scaled(std::span{output}.subspan(block * length_), std::span{samples}.last(length_),
+        fft_.inverse(sum);
+        add_scaled(std::span{output}.subspan(block * length_), std::span{sum}.last(length_),
                    1 / static_cast<double>(length_));
     }
     return output;

@@ -1,4 +1,4 @@
-#include "text/yaml_lexer.hpp"
+#include "text/parse/yaml_lexer.hpp"
 
 #include <tapline/core/error.hpp>
 

@@ -1,16 +1,22 @@
 #ifdef TAPLINE_HAS_LILV
 
-#include "hosts/lv2/lv2_world.hpp"
+#include "hosts/lv2/turtle/lv2_world.hpp"
+
+#include "hosts/lv2/turtle/bundle_search.hpp"
 
 #include <tapline/core/wording.hpp>
 
 #include <fmt/core.h>
+#include <lv2/patch/patch.h>
+#include <lv2/port-groups/port-groups.h>
 #include <lv2/presets/presets.h>
+#include <lv2/units/units.h>
 
 #include <algorithm>
 #include <charconv>
 #include <filesystem>
 #include <limits>
+#include <set>
 
 namespace tapline {
 namespace {
@@ -27,6 +33,28 @@ std::vector<Lv2Node> sorted_nodes(LilvWorld* world, LilvNodes* collection) {
     }
     std::ranges::sort(nodes, {}, &Lv2Node::text);
     return nodes;
+}
+
+/// Whether a plugin or a port rests on something that another bundle or one of LV2's specifications may
+/// describe.
+bool may_be_described_elsewhere(const Lv2Node& subject) {
+    const auto is_foreign = [](const Lv2Node& object) {
+        // The host knows the standard units by their names.
+        return lilv().lilv_node_is_uri(object.get()) && !object.text().starts_with(LV2_UNITS_PREFIX) &&
+               (object.text().starts_with("http://lv2plug.in/ns/") || !object.first(LILV_NS_RDF "type"));
+    };
+    const auto has_foreign = [&](const Lv2Node& node, const char* predicate) {
+        return std::ranges::any_of(node.all(predicate), is_foreign);
+    };
+    const auto has_foreign_unit = [&](const Lv2Node& property) {
+        return has_foreign(property, LV2_UNITS__unit);
+    };
+    return subject.first(LV2_CORE__prototype) || has_foreign_unit(subject) ||
+           std::ranges::any_of(std::array{LV2_PORT_GROUPS__group, LV2_PATCH__writable, LV2_PATCH__readable},
+                               [&](const char* predicate) {
+                                   return has_foreign(subject, predicate) ||
+                                          std::ranges::any_of(subject.all(predicate), has_foreign_unit);
+                               });
 }
 
 } // namespace
@@ -76,18 +104,16 @@ bool Lv2Node::has(const char* predicate, std::string_view object) const {
     return std::ranges::count(all(predicate), object, &Lv2Node::text) > 0;
 }
 
-Lv2World::Lv2World(const Settings& settings) : world_(lilv().lilv_world_new(), lilv().lilv_world_free) {
-    load(settings);
+Lv2World::Lv2World(const Settings& settings) {
     const std::string wanted = settings.has("uri") ? settings.text("uri") : "";
-    const LilvPlugins* all = lilv().lilv_world_get_all_plugins(get());
-    std::vector<std::string> uris;
-    for (LilvIter* at = lilv().lilv_plugins_begin(all); !lilv().lilv_plugins_is_end(all, at);
-         at = lilv().lilv_plugins_next(all, at)) {
-        plugin_ = lilv().lilv_plugins_get(all, at);
-        uris.emplace_back(lilv().lilv_node_as_string(lilv().lilv_plugin_get_uri(plugin_)));
-        if (settings.has("uri") ? uris.back() == wanted : lilv().lilv_plugins_size(all) == 1) {
-            return;
-        }
+    if (!wanted.empty() && !settings.has("path") && load_only_what_mentions(wanted)) {
+        return;
+    }
+    load(settings);
+    const std::vector<std::string> uris =
+        find_plugin(settings.has("uri") ? std::optional{wanted} : std::nullopt);
+    if (plugin_ != nullptr) {
+        return;
     }
     const std::string near = suggest(wanted, uris);
     if (settings.has("path")) {
@@ -100,18 +126,68 @@ Lv2World::Lv2World(const Settings& settings) : world_(lilv().lilv_world_new(), l
                 "uri");
 }
 
-void Lv2World::load(const Settings& settings) const {
+std::vector<std::string> Lv2World::find_plugin(const std::optional<std::string>& uri) {
+    const LilvPlugins* all = lilv().lilv_world_get_all_plugins(get());
+    std::vector<std::string> uris;
+    for (LilvIter* at = lilv().lilv_plugins_begin(all); !lilv().lilv_plugins_is_end(all, at);
+         at = lilv().lilv_plugins_next(all, at)) {
+        const LilvPlugin* plugin = lilv().lilv_plugins_get(all, at);
+        uris.emplace_back(lilv().lilv_node_as_string(lilv().lilv_plugin_get_uri(plugin)));
+        if (uri ? uris.back() == *uri : lilv().lilv_plugins_size(all) == 1) {
+            plugin_ = plugin;
+        }
+    }
+    return uris;
+}
+
+void Lv2World::start_afresh() {
+    world_ = {lilv().lilv_world_new(), lilv().lilv_world_free};
+    plugin_ = nullptr;
+}
+
+void Lv2World::load_bundle(const std::filesystem::path& bundle) const {
+    lilv().lilv_world_load_bundle(
+        get(), owned(lilv().lilv_new_file_uri(get(), nullptr, (bundle / "").c_str())).get());
+}
+
+bool Lv2World::load_only_what_mentions(const std::string& uri) {
+    start_afresh();
+    std::set<std::filesystem::path> loaded;
+    const auto load_mentions_of = [&](const std::string& subject) {
+        for (const std::filesystem::path& bundle : bundles_that_mention(subject)) {
+            if (loaded.insert(bundle).second) {
+                load_bundle(bundle);
+            }
+        }
+    };
+    load_mentions_of(uri);
+    find_plugin(uri);
+    if (plugin_ == nullptr) {
+        return false;
+    }
+    // Asking for the ports loads the plugin's files.
+    std::vector<Lv2Node> subjects = ports();
+    subjects.push_back(copied(lilv().lilv_plugin_get_uri(plugin_)));
+    // Its project may name its maker.
+    if (const Lv2Node project = subjects.back().first(LV2_CORE__project);
+        project && !project.first(LILV_NS_RDF "type")) {
+        load_mentions_of(project.text());
+    }
+    return std::ranges::none_of(subjects, may_be_described_elsewhere);
+}
+
+void Lv2World::load(const Settings& settings) {
+    start_afresh();
     if (settings.has("path")) {
         const std::filesystem::path bundle =
-            std::filesystem::absolute(settings.text("path")).lexically_normal() / "";
+            std::filesystem::absolute(settings.text("path")).lexically_normal();
         if (std::error_code error; !std::filesystem::exists(bundle / "manifest.ttl", error)) {
             throw Error(ErrorCode::file_unreadable,
                         fmt::format("'{}' is not an LV2 bundle; name the folder that holds manifest.ttl",
                                     settings.text("path")),
                         "path");
         }
-        lilv().lilv_world_load_bundle(get(),
-                                      owned(lilv().lilv_new_file_uri(get(), nullptr, bundle.c_str())).get());
+        load_bundle(bundle);
     } else if (settings.has("uri")) {
         lilv().lilv_world_load_all(get());
     } else {

@@ -6,7 +6,9 @@
 
 #include <lilv/lilv.h>
 
+#include <filesystem>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -28,6 +30,7 @@ struct Lilv {
     TAPLINE_BIND(lilv_node_duplicate);
     TAPLINE_BIND(lilv_node_free);
     TAPLINE_BIND(lilv_node_is_literal);
+    TAPLINE_BIND(lilv_node_is_uri);
     TAPLINE_BIND(lilv_node_is_float);
     TAPLINE_BIND(lilv_node_as_string);
     TAPLINE_BIND(lilv_node_as_float);
@@ -106,9 +109,16 @@ public:
     std::vector<Lv2Node> presets() const;
 
 private:
-    void load(const Settings& settings) const;
+    void start_afresh();
+    void load_bundle(const std::filesystem::path& bundle) const;
+    /// Loads the bundle that the settings name, or else everything that is installed.
+    void load(const Settings& settings);
+    /// A quicker way to an installed plugin. Returns false if that may know less of it than `load` would.
+    bool load_only_what_mentions(const std::string& uri);
+    /// Sets `plugin_`, if the world has that plugin or, without a URI, only one. Returns the URIs of all.
+    std::vector<std::string> find_plugin(const std::optional<std::string>& uri);
 
-    std::unique_ptr<LilvWorld, void (*)(LilvWorld*)> world_;
+    std::unique_ptr<LilvWorld, void (*)(LilvWorld*)> world_{nullptr, nullptr};
     const LilvPlugin* plugin_ = nullptr;
 };
 
