@@ -45,7 +45,9 @@ public:
     void run() noexcept {
         dsp::fir_kernels<Tap>().apply_tile(tile_, std::span{uses_}.first(count_));
         for (std::size_t use = 0; use < count_; ++use) {
-            std::copy_n(&results_[use][parts_[use].first], parts_[use].count, parts_[use].out);
+            if (const Part& part = parts_[use]; part.count > 0) {
+    std::copy_n(&results_[use][part.first], part.count, part.out);
+}
         }
         count_ = 0;
     }

@@ -56,7 +56,7 @@ struct TileSums {
     }
 
     /// The uses share the loading of the row's taps, and a use's vectors share that of its input.
-    template <bool Ragged>
+    template <bool Masked>
     HWY_INLINE void add_row(const hn::TFromD<Tag>* taps, std::size_t input,
                             std::span<const TileUse, Uses> uses) {
         const Tag tag;
@@ -71,7 +71,7 @@ struct TileSums {
             HWY_UNROLL(2)
             for (std::size_t v = 0; v < Width; ++v) {
                 const auto reached =
-                    Ragged ? hn::IfThenElseZero(hn::Ne(weights[v], hn::Zero(tag)), sample) : sample;
+                    Masked ? hn::IfThenElseZero(hn::Ne(weights[v], hn::Zero(tag)), sample) : sample;
                 sums[(use * Width) + v] = fused(weights[v], reached, sums[(use * Width) + v]);
             }
         }
@@ -84,18 +84,21 @@ struct TileSums {
 template <typename Tap>
 constexpr std::size_t tile_vectors = std::min<std::size_t>(tile_frames / hn::MaxLanes(Wide<Tap>{}), 2);
 
-template <typename Tap, std::size_t Uses>
+/// A frame's taps are zero in the rows that it does not reach, which keeps finite input from having any effect on it.
+/// Masking that input is slower, so it is done only after a result has turned out to be NaN.
+template <bool Masked, typename Tap, std::size_t Uses>
 HWY_NOINLINE void apply_tile_to(const FirTile<Tap>& tile, std::span<const TileUse, Uses> uses) {
     const Wide<Tap> tag;
     constexpr std::size_t width = tile_vectors<Tap>;
     const std::size_t pairs = tile.taps.size() / (2 * tile_frames);
     const std::size_t last = (2 * pairs) - tile.spread - 1;
+    auto total = hn::Zero(tag);
     for (std::size_t lane = 0; lane < tile_frames; lane += width * hn::Lanes(tag)) {
         TileSums<Wide<Tap>, width, Uses> early;
         TileSums<Wide<Tap>, width, Uses> late;
         const Tap* taps = &tile.taps[lane];
         std::size_t pair = 0;
-        for (; pair < tile.spread; ++pair, taps += 2 * tile_frames) {
+        for (; Masked && pair < tile.spread; ++pair, taps += 2 * tile_frames) {
             early.template add_row<true>(taps, pair, uses);
             late.template add_row<true>(taps + tile_frames, last - pair, uses);
         }
@@ -105,8 +108,14 @@ HWY_NOINLINE void apply_tile_to(const FirTile<Tap>& tile, std::span<const TileUs
         }
         HWY_UNROLL(16)
         for (std::size_t sum = 0; sum < width * Uses; ++sum) {
-            store_as_float(tag, hn::Add(early.sums[sum], late.sums[sum]),
-                           uses[sum / width].out + lane + (sum % width * hn::Lanes(tag)));
+            const auto result = hn::Add(early.sums[sum], late.sums[sum]);
+            store_as_float(tag, result, uses[sum / width].out + lane + (sum % width * hn::Lanes(tag)));
+            total = hn::Add(total, result);
+        }
+    }
+    if constexpr (!Masked) {
+        if (!hn::AllTrue(tag, hn::Eq(total, total))) {
+            apply_tile_to<true>(tile, uses);
         }
     }
 }
@@ -119,7 +128,7 @@ void apply_tile(const FirTile<Tap>& tile, std::span<const TileUse> uses) {
         return Uses * tile_vectors<Tap> > 4 && uses.size() == 8 / tile_vectors<Tap>;
     };
     for (; uses.size() >= Uses && !leaves_scrap(); uses = uses.subspan(Uses)) {
-        apply_tile_to(tile, uses.first<Uses>());
+        apply_tile_to<false>(tile, uses.first<Uses>());
     }
     if constexpr (Uses > 1) {
         apply_tile<Tap, Uses - 1>(tile, uses);

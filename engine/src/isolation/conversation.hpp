@@ -29,18 +29,18 @@ public:
     void ask(const UnitMirror* listener, Request request, const Arguments&... arguments) {
         wire.begin();
         wire.put(request, arguments...);
-        finish(listener, false);
+        finish(listener, request);
     }
 
     /// Sends `wire`, and passes on to `listener` what its unit sent meanwhile.
-    void finish(const UnitMirror* listener, bool is_hook) {
+    void finish(const UnitMirror* listener, Request request) {
         // Another thread may make a request while calls are sent ahead, whose replies come first.
         while (early_replies_.size() < sent_ahead_) {
             Wire reply;
             child.collect(reply, false);
             early_replies_.push_back(std::move(reply));
         }
-        child.exchange(wire, is_hook);
+        child.exchange(wire, is_quick(request));
         read_reply(listener);
     }
 

@@ -244,7 +244,7 @@ protected:
                 const CallState state = mirror_.take_call_state();
                 begin_request(request, state);
                 write(wire);
-                conversation_->finish(&mirror_, true);
+                conversation_->finish(&mirror_, request);
                 if (state.wants_latency) {
                     latency_ = wire.take<double>();
                 }

@@ -19,7 +19,7 @@ void ParentLink::wake_parent() {
 
 bool ParentLink::wait_until(const std::function<bool()>& is_ready) {
     wake_parent();
-    if (is_rendering && pipe_->spin_until(is_ready)) {
+    if (expects_more_soon && pipe_->spin_until(is_ready)) {
         return true;
     }
     for (pipe_->set_sleeping(true); !is_ready(); pipe_->set_sleeping(true)) {

@@ -17,9 +17,8 @@ public:
     /// Whether the parent no longer wants the calls that it has sent ahead.
     bool is_dropping() const { return pipe_ && pipe_->is_dropping(); }
 
-    /// While the unit renders, the next message may come within microseconds, and so is worth a moment's wait
-    /// without sleeping.
-    bool is_rendering = false;
+    /// The next message may come within microseconds, and so is worth a moment's wait without sleeping.
+    bool expects_more_soon = false;
 
 private:
     bool receive(void* memory, std::size_t size);

@@ -35,6 +35,12 @@ enum class Request : std::uint8_t {
     rewind,
 };
 
+/// Whether such requests may come by the thousand, and be answered within microseconds. Both sides then wait a
+/// moment for each other before they sleep.
+inline bool is_quick(Request request) {
+    return request >= Request::render || request == Request::plugin_call;
+}
+
 /// A reply lists what the unit sent during the call. It ends with `error`, with `needs_sanitizers` and their
 /// runtimes, or with `done` and the result. It breaks off after `midi_to_answer`, until the stand-in has sent
 /// a `MidiStatus`.

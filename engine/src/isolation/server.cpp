@@ -71,8 +71,8 @@ private:
         try {
             const auto request = in_.take<Request>();
             is_last = request == Request::destroy;
-            parent_.is_rendering = request >= Request::render;
-            parent_.is_rendering ? call_hook(request) : set_up(request);
+            parent_.expects_more_soon = is_quick(request);
+            request >= Request::render ? call_hook(request) : set_up(request);
         } catch (const SanitizersMissing& missing) {
             out_.begin();
             out_.put(Reply::needs_sanitizers, missing.runtimes);
