@@ -1,5 +1,6 @@
 #include "graph/offline/pipeline.hpp"
 
+#include "platform/float_environment.hpp"
 #include "unit/remote_unit.hpp"
 
 namespace tapline {
@@ -115,9 +116,11 @@ void Pipeline::run_section(std::size_t section, std::unique_lock<std::mutex>& lo
     progress.is_taken = true;
     lock.unlock();
     Batch& batch = batch_at(progress.done);
+    const FloatEnvironment environment;
     for (std::size_t cycle = 0; cycle < batch.ends.size() && !is_over_; ++cycle) {
         // A unit of another process may take any time at all.
         if (time != nullptr && options_.check && (cycle == 0 || entry.remote != nullptr)) {
+            const FloatEnvironment kept_from_the_check;
             options_.check();
         }
         if (entry.remote != nullptr) {

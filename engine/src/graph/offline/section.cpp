@@ -1,11 +1,14 @@
 #include "graph/offline/section.hpp"
 
+#include "platform/prefetch.hpp"
 #include "unit/remote_unit.hpp"
 
 #include <algorithm>
 
 namespace tapline {
 namespace {
+
+constexpr FrameCount most_prefetched = 1024;
 
 auto messages_in(const Batch& batch, std::size_t link, std::size_t cycle) {
     return std::ranges::equal_range(batch.midi[link], cycle, {}, &Batch::Message::cycle);
@@ -21,9 +24,13 @@ void Section::move_to(Batch& batch, std::size_t cycle) noexcept {
     for (Window& window : windows_) {
         Batch::Track& track = batch.tracks[window.track];
         window.start = cycle == 0 ? window.clock->span.time : window.start;
+        const AudioView rest = track.audio.view().after(window.clock->span.time - window.start);
+        const FrameCount frames = window.clock->span.frames;
+        // Another core may have had the next cycle's audio last.
+        const AudioView next = rest.slice(frames, std::min({frames, rest.frames() - frames, most_prefetched}));
         for (std::size_t channel = 0; channel < window.channels.size(); ++channel) {
-            window.channels[channel] =
-                track.audio.channel(channel).data() + (window.clock->span.time - window.start).size();
+            window.channels[channel] = rest.channel(channel).data();
+            platform::prefetch_for_writing(next.channel(channel));
         }
         window.buffer.silent = track.silent[cycle];
     }
@@ -56,7 +63,7 @@ void Section::hand_over(Batch& batch, std::size_t cycle) {
 
 bool Section::render(Batch& batch, std::size_t cycle) {
     move_to(batch, cycle);
-    if (!receive_midi(batch, cycle) || !runner_.run(stages_)) {
+    if (!receive_midi(batch, cycle) || !std::ranges::all_of(stages_, [this](Stage& stage) { return runner_.run(stage); })) {
         batch.ends.resize(cycle);
         batch.failure = runner_.failure;
         return false;
