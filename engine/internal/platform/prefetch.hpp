@@ -4,8 +4,8 @@
 
 namespace tapline::platform {
 
-/// Starts to bring samples into this core's cache, ready to be changed. Between some cores, each cache line takes as
-/// long to come as hundreds of samples take to filter.
+/// Starts to bring samples into this core's cache, ready to be changed. Between some cores, each cache line
+/// takes as long to come as hundreds of samples take to filter.
 inline void prefetch_for_writing(std::span<const float> samples) noexcept {
     constexpr std::size_t line = 64 / sizeof(float);
     for (std::size_t index = 0; index < samples.size(); index += line) {

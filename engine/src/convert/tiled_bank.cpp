@@ -46,8 +46,8 @@ public:
         dsp::fir_kernels<Tap>().apply_tile(tile_, std::span{uses_}.first(count_));
         for (std::size_t use = 0; use < count_; ++use) {
             if (const Part& part = parts_[use]; part.count > 0) {
-    std::copy_n(&results_[use][part.first], part.count, part.out);
-}
+                std::copy_n(&results_[use][part.first], part.count, part.out);
+            }
         }
         count_ = 0;
     }

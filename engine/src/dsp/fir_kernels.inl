@@ -84,8 +84,8 @@ struct TileSums {
 template <typename Tap>
 constexpr std::size_t tile_vectors = std::min<std::size_t>(tile_frames / hn::MaxLanes(Wide<Tap>{}), 2);
 
-/// A frame's taps are zero in the rows that it does not reach, which keeps finite input from having any effect on it.
-/// Masking that input is slower, so it is done only after a result has turned out to be NaN.
+/// A frame's taps are zero in the rows that it does not reach, which keeps finite input from having any
+/// effect on it. Masking that input is slower, so it is done only after a result has turned out to be NaN.
 template <bool Masked, typename Tap, std::size_t Uses>
 HWY_NOINLINE void apply_tile_to(const FirTile<Tap>& tile, std::span<const TileUse, Uses> uses) {
     const Wide<Tap> tag;

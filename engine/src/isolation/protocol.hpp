@@ -35,8 +35,8 @@ enum class Request : std::uint8_t {
     rewind,
 };
 
-/// Whether such requests may come by the thousand, and be answered within microseconds. Both sides then wait a
-/// moment for each other before they sleep.
+/// Whether such requests may come by the thousand, and be answered within microseconds. Both sides then wait
+/// a moment for each other before they sleep.
 inline bool is_quick(Request request) {
     return request >= Request::render || request == Request::plugin_call;
 }

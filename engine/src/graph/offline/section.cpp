@@ -27,7 +27,8 @@ void Section::move_to(Batch& batch, std::size_t cycle) noexcept {
         const AudioView rest = track.audio.view().after(window.clock->span.time - window.start);
         const FrameCount frames = window.clock->span.frames;
         // Another core may have had the next cycle's audio last.
-        const AudioView next = rest.slice(frames, std::min({frames, rest.frames() - frames, most_prefetched}));
+        const AudioView next =
+            rest.slice(frames, std::min({frames, rest.frames() - frames, most_prefetched}));
         for (std::size_t channel = 0; channel < window.channels.size(); ++channel) {
             window.channels[channel] = rest.channel(channel).data();
             platform::prefetch_for_writing(next.channel(channel));
@@ -63,7 +64,8 @@ void Section::hand_over(Batch& batch, std::size_t cycle) {
 
 bool Section::render(Batch& batch, std::size_t cycle) {
     move_to(batch, cycle);
-    if (!receive_midi(batch, cycle) || !std::ranges::all_of(stages_, [this](Stage& stage) { return runner_.run(stage); })) {
+    if (!receive_midi(batch, cycle) ||
+        !std::ranges::all_of(stages_, [this](Stage& stage) { return runner_.run(stage); })) {
         batch.ends.resize(cycle);
         batch.failure = runner_.failure;
         return false;

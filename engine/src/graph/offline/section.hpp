@@ -16,7 +16,8 @@ public:
 
     // Each cycle of each batch must be passed to one of the next two, in order.
 
-    /// Renders a cycle, for which it needs a `FloatEnvironment`. If that fails, it ends the batch there, and returns false.
+    /// Renders a cycle, for which it needs a `FloatEnvironment`. If that fails, it ends the batch there, and
+    /// returns false.
     bool render(Batch& batch, std::size_t cycle);
     /// For a section whose one step is that of `unit`: sends it the cycle ahead. If this returns false, the
     /// cycle may be passed again.
