@@ -71,6 +71,9 @@ struct FirTile {
     std::span<const Tap> taps;
     /// How much later the last frame's input lies than the first's.
     std::size_t spread;
+    /// For this many pairs of rows at the start, only the first half of the frames has taps in the first row
+    /// of a pair, and only the second half in the second. For as many at the end, it is the other way round.
+    std::size_t half_lag = 0;
 };
 
 /// One use of a tile: its first row's input, and room for its `tile_frames` results.

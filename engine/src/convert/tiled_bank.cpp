@@ -34,9 +34,11 @@ public:
 
     /// `out` takes the tile's frames from `first` on.
     void add(const float* in, std::size_t first, std::span<float> out) noexcept {
-        const bool whole = out.size() == dsp::tile_frames;
-        uses_[count_] = {.in = in, .out = whole ? out.data() : results_[count_].data()};
-        parts_[count_] = {.first = first, .count = whole ? 0 : out.size(), .out = out.data()};
+        uses_[count_] = {.in = in, .out = out.data()};
+        if (out.size() < dsp::tile_frames) {
+            uses_[count_].out = results_[part_count_].data();
+            parts_[part_count_++] = {.first = first, .count = out.size(), .out = out.data()};
+        }
         if (++count_ == most) {
             run();
         }
@@ -44,12 +46,10 @@ public:
 
     void run() noexcept {
         dsp::fir_kernels<Tap>().apply_tile(tile_, std::span{uses_}.first(count_));
-        for (std::size_t use = 0; use < count_; ++use) {
-            if (const Part& part = parts_[use]; part.count > 0) {
-                std::copy_n(&results_[use][part.first], part.count, part.out);
-            }
+        for (std::size_t part = 0; part < part_count_; ++part) {
+            std::copy_n(&results_[part][parts_[part].first], parts_[part].count, parts_[part].out);
         }
-        count_ = 0;
+        count_ = part_count_ = 0;
     }
 
 private:
@@ -63,6 +63,7 @@ private:
 
     const dsp::FirTile<Tap>& tile_;
     std::size_t count_ = 0;
+    std::size_t part_count_ = 0;
     std::array<dsp::TileUse, most> uses_;
     std::array<Part, most> parts_;
     std::array<std::array<float, dsp::tile_frames>, most> results_;
@@ -110,10 +111,17 @@ TiledBank<Tap>::TiledBank(const Conversion& conversion)
                     static_cast<Tap>(sinc.at(static_cast<double>(tap + 1 - half_length) - offset));
             }
         }
+        const std::int64_t middle = first + (tile_width / 2);
+        const std::int64_t half_lag =
+            frames < tile_width
+                ? 0
+                : std::min(centre(middle) - centre(first), centre(first) + spread - centre(middle - 1));
         tiles_.push_back({.output = first,
                           .input = centre(first) + 1 - half_length,
                           .frames = frames,
-                          .rows = {.taps = taps, .spread = static_cast<std::size_t>(spread)}});
+                          .rows = {.taps = taps,
+                                   .spread = static_cast<std::size_t>(spread),
+                                   .half_lag = static_cast<std::size_t>(half_lag)}});
     }
 }
 
@@ -153,7 +161,8 @@ void TiledBank<Tap>::filter(ConstAudioView history, SampleTime history_start, Sa
             const FrameCount row = SampleTime{(period * input_period_) + tile.input} - history_start;
             for (std::size_t channel = 0; from < to && channel < out.channels(); ++channel) {
                 batch.add(&history.channel(channel)[row.size()], static_cast<std::size_t>(from - start),
-                          out.slice(from - begin, to - from).channel(channel));
+                          {&out.channel(channel)[static_cast<std::size_t>(from - begin)],
+                           static_cast<std::size_t>(to - from)});
             }
         }
         batch.run();

@@ -55,21 +55,22 @@ struct TileSums {
         }
     }
 
-    /// The uses share the loading of the row's taps, and a use's vectors share that of its input.
-    template <bool Masked>
+    /// Adds a row to the vectors from `First` up to `End`. The uses share the loading of the row's taps, and
+    /// a use's vectors share that of its input.
+    template <bool Masked, std::size_t First = 0, std::size_t End = Width>
     HWY_INLINE void add_row(const hn::TFromD<Tag>* taps, std::size_t input,
                             std::span<const TileUse, Uses> uses) {
         const Tag tag;
         Vectors<Tag, Width> weights;
         HWY_UNROLL(2)
-        for (std::size_t v = 0; v < Width; ++v) {
+        for (std::size_t v = First; v < End; ++v) {
             weights[v] = in_register(hn::LoadU(tag, taps + (v * hn::Lanes(tag))));
         }
         HWY_UNROLL(8)
         for (std::size_t use = 0; use < Uses; ++use) {
             const auto sample = hn::Set(tag, static_cast<hn::TFromD<Tag>>(uses[use].in[input]));
             HWY_UNROLL(2)
-            for (std::size_t v = 0; v < Width; ++v) {
+            for (std::size_t v = First; v < End; ++v) {
                 const auto reached =
                     Masked ? hn::IfThenElseZero(hn::Ne(weights[v], hn::Zero(tag)), sample) : sample;
                 sums[(use * Width) + v] = fused(weights[v], reached, sums[(use * Width) + v]);
@@ -84,37 +85,49 @@ struct TileSums {
 template <typename Tap>
 constexpr std::size_t tile_vectors = std::min<std::size_t>(tile_frames / hn::MaxLanes(Wide<Tap>{}), 2);
 
-/// A frame's taps are zero in the rows that it does not reach, which keeps finite input from having any
-/// effect on it. Masking that input is slower, so it is done only after a result has turned out to be NaN.
-template <bool Masked, typename Tap, std::size_t Uses>
+/// A frame's taps are zero in the rows that it does not reach. The `Careful` way masks the input of those
+/// rows at both ends of the filter. The quick way does not, and leaves out vectors of taps that are all zero.
+/// That can only change a result that is not finite or is a negative zero, so after such a result the tile is
+/// done again with care.
+template <bool Careful, typename Tap, std::size_t Uses>
 HWY_NOINLINE void apply_tile_to(const FirTile<Tap>& tile, std::span<const TileUse, Uses> uses) {
     const Wide<Tap> tag;
+    const hn::RebindToUnsigned<Wide<Tap>> bits;
     constexpr std::size_t width = tile_vectors<Tap>;
+    constexpr bool has_two_halves = !Careful && 2 * hn::MaxLanes(Wide<Tap>{}) == tile_frames;
     const std::size_t pairs = tile.taps.size() / (2 * tile_frames);
     const std::size_t last = (2 * pairs) - tile.spread - 1;
+    const std::size_t lag = has_two_halves ? tile.half_lag : 0;
     auto total = hn::Zero(tag);
+    auto negative_zeros = hn::FirstN(bits, 0);
     for (std::size_t lane = 0; lane < tile_frames; lane += width * hn::Lanes(tag)) {
         TileSums<Wide<Tap>, width, Uses> early;
         TileSums<Wide<Tap>, width, Uses> late;
         const Tap* taps = &tile.taps[lane];
         std::size_t pair = 0;
-        for (; Masked && pair < tile.spread; ++pair, taps += 2 * tile_frames) {
-            early.template add_row<true>(taps, pair, uses);
-            late.template add_row<true>(taps + tile_frames, last - pair, uses);
+        for (; pair < (Careful ? tile.spread : lag); ++pair, taps += 2 * tile_frames) {
+            early.template add_row<Careful, 0, Careful ? width : 1>(taps, pair, uses);
+            late.template add_row<Careful, Careful ? 0 : width - 1>(taps + tile_frames, last - pair, uses);
         }
-        for (; pair < pairs; ++pair, taps += 2 * tile_frames) {
+        for (; pair < pairs - lag; ++pair, taps += 2 * tile_frames) {
             early.template add_row<false>(taps, pair, uses);
             late.template add_row<false>(taps + tile_frames, last - pair, uses);
+        }
+        for (; pair < pairs; ++pair, taps += 2 * tile_frames) {
+            early.template add_row<false, width - 1>(taps, pair, uses);
+            late.template add_row<false, 0, 1>(taps + tile_frames, last - pair, uses);
         }
         HWY_UNROLL(16)
         for (std::size_t sum = 0; sum < width * Uses; ++sum) {
             const auto result = hn::Add(early.sums[sum], late.sums[sum]);
             store_as_float(tag, result, uses[sum / width].out + lane + (sum % width * hn::Lanes(tag)));
             total = hn::Add(total, result);
+            negative_zeros = hn::Or(negative_zeros,
+                                    hn::Eq(hn::BitCast(bits, result), hn::BitCast(bits, hn::SignBit(tag))));
         }
     }
-    if constexpr (!Masked) {
-        if (!hn::AllTrue(tag, hn::Eq(total, total))) {
+    if constexpr (!Careful) {
+        if (!hn::AllTrue(tag, hn::IsFinite(total)) || !hn::AllFalse(bits, negative_zeros)) {
             apply_tile_to<true>(tile, uses);
         }
     }

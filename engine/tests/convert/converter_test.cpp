@@ -160,6 +160,25 @@ TEST(Converter, TurnsNFramesIntoTheCeilingOfTheirShare) {
     }
 }
 
+TEST(Converter, GivesTheSameZerosAndInfinitiesOnAnyPath) {
+    // Products of the least denormal round to zeros of either sign.
+    Signal in = random_signal(20'000);
+    std::ranges::transform(in, in.begin(), [](float sample) {
+        return std::copysign(std::abs(sample) > 0.9F ? 0x1p-149F : 0, sample);
+    });
+    in[10'000] = INFINITY;
+    for (const auto& [rate, quality] : {std::pair{44'100, "high"}, {96'000, "low"}, {32'000, "max"}}) {
+        const auto converted = [&] {
+            Signal out =
+                render_unit("converter", {{"sample_rate", rate}, {"quality", quality}}, 13'000, {in})[0];
+            std::ranges::replace_if(out, [](float sample) { return std::isnan(sample); }, 1.0F);
+            return Channels{out};
+        };
+        const Channels expected = converted();
+        on_every_simd_path([&] { EXPECT_TRUE(same_bits(converted(), expected)) << rate; });
+    }
+}
+
 TEST(Converter, GivesTheSameBitsInAnyChunksOnAnyPath) {
     const Signal in = random_signal(2000);
     for (const auto& [to, quality] : {std::pair{48000, Quality::high},

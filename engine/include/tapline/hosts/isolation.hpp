@@ -54,7 +54,7 @@ struct Isolation {
     /// The path of `tapline-host`. If it is empty, the variable `TAPLINE_HOST` is tried, then the folder of
     /// this program, and then the `PATH`.
     std::filesystem::path host_program;
-    /// If set, it is called on the render thread after each render call of the unit.
+    /// If set, it is called after each render call of the unit, on the thread that renders it.
     std::function<void(const RenderReport&)> on_render;
     /// If set, it is told of a crash while the unit is deallocated or destroyed, when no error can be thrown.
     std::function<void(const Error&)> on_late_crash;
