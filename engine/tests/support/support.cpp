@@ -82,6 +82,14 @@ void append(Channels& channels, ConstAudioView audio) {
     }
 }
 
+Engine::BlockSource blocks_of(FrameCount length, FrameCount size) {
+    return [=]() mutable {
+        const FrameCount frames = std::min(length, size);
+        length -= frames;
+        return frames;
+    };
+}
+
 Channels pull(Engine& engine, FrameCount frames, FrameCount block) {
     Channels channels;
     AudioBuffer buffer(engine.output().output_format().channels, block);

@@ -49,6 +49,8 @@ void chain(Engine& engine, const std::vector<Bus>& buses);
 void feed(Engine& engine, const Channels& channels, SampleRate rate = studio_rate);
 
 void append(Channels& channels, ConstAudioView audio);
+/// Gives blocks of one size until the length is reached.
+Engine::BlockSource blocks_of(FrameCount length, FrameCount size);
 /// Renders from a started engine.
 Channels pull(Engine& engine, FrameCount frames, FrameCount block = 512);
 /// Starts the engine in its graph's own format, renders and stops.

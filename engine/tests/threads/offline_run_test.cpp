@@ -8,21 +8,13 @@
 namespace tapline::test {
 namespace {
 
-Engine::BlockSource blocks(FrameCount length, FrameCount size) {
-    return [=]() mutable {
-        const FrameCount frames = std::min(length, size);
-        length -= frames;
-        return frames;
-    };
-}
-
 EngineState& inside(Engine& engine) {
     return *state_of(engine.output()).engine;
 }
 
 OfflineRun offline_run(Engine& engine, FrameCount length, FrameCount block,
                        AheadOptions options = {.second_core = true}) {
-    return {inside(engine).schedules.current(), inside(engine).time, blocks(length, block),
+    return {inside(engine).schedules.current(), inside(engine).time, blocks_of(length, block),
             std::move(options)};
 }
 
@@ -43,7 +35,7 @@ Everything render_cut(Engine& engine, FrameCount length, std::size_t tap_every, 
         run.steps().divide_units();
         run.run_cut_at(choose(possible_cuts(run.steps())), 100);
     } else {
-        EXPECT_EQ(engine.render_offline(blocks(length, 512)), RenderStatus::success);
+        EXPECT_EQ(engine.render_offline(blocks_of(length, 512)), RenderStatus::success);
     }
     EXPECT_EQ(engine.sample_time(), SampleTime{length});
     everything.finish(engine);
@@ -237,7 +229,7 @@ TEST_F(TwoThreads, AreUsedOnlyWhenAllowedAndKeepTapsOnTheCallersThread) {
             0, {}, [&](ConstAudioView, const Timestamp&) { tappers.insert(std::this_thread::get_id()); });
         engine.enable_manual_rendering(mono, 1024);
         engine.start();
-        EXPECT_EQ(engine.render_offline(blocks(50'000, 1024), second_core), RenderStatus::success);
+        EXPECT_EQ(engine.render_offline(blocks_of(50'000, 1024), second_core), RenderStatus::success);
         engine.stop();
         EXPECT_EQ(renderers.size(), second_core ? 2 : 1);
         EXPECT_THAT(tappers, ElementsAre(std::this_thread::get_id()));
@@ -247,10 +239,11 @@ TEST_F(TwoThreads, AreUsedOnlyWhenAllowedAndKeepTapsOnTheCallersThread) {
 TEST(RenderOffline, RefusesMisuse) {
     Engine engine;
     engine.enable_manual_rendering(mono, 64);
-    EXPECT_EQ(engine.render_offline(blocks(10, 10)), RenderStatus::error);
+    EXPECT_EQ(engine.render_offline(blocks_of(10, 10)), RenderStatus::error);
     EXPECT_EQ(engine.last_render_error()->code(), ErrorCode::engine_not_running);
     engine.start();
-    EXPECT_EQ(code_from([&] { engine.render_offline(blocks(100, 65), true); }), ErrorCode::too_many_frames);
+    EXPECT_EQ(code_from([&] { engine.render_offline(blocks_of(100, 65), true); }),
+              ErrorCode::too_many_frames);
 }
 
 } // namespace

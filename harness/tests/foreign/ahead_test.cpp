@@ -6,14 +6,6 @@
 namespace tapline::test {
 namespace {
 
-Engine::BlockSource blocks_of(FrameCount size, FrameCount length) {
-    return [=]() mutable {
-        const FrameCount frames = std::min(length, size);
-        length -= frames;
-        return frames;
-    };
-}
-
 class SentAhead : public testing::TestWithParam<bool> {
 protected:
     Node& isolated(const std::string& name, const char* type, const Settings& settings = {}) {
@@ -36,7 +28,7 @@ protected:
     }
 
     RenderStatus run(FrameCount block, FrameCount length) {
-        return engine.render_ahead(blocks_of(block, length), {.second_core = GetParam()});
+        return engine.render_ahead(blocks_of(length, block), {.second_core = GetParam()});
     }
 
     Channels rendered_ahead(FrameCount block, FrameCount length) {
@@ -93,7 +85,7 @@ TEST_P(SentAhead, HasTheChildRenderBlocksBeforeTheirCallsAndKeepsRequestsApart) 
         }
     });
     start(10);
-    EXPECT_EQ(engine.render_ahead(blocks_of(10, 5000)), RenderStatus::error);
+    EXPECT_EQ(engine.render_ahead(blocks_of(5000, 10)), RenderStatus::error);
     EXPECT_LT(found_crashed.value(), SampleTime{100});
     EXPECT_EQ(engine.last_render_error()->frame(), 1000);
 }
