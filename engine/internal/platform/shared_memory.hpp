@@ -22,7 +22,7 @@ public:
     void* data() const noexcept { return bytes_.data(); }
 
 private:
-    /// A size of 0 makes one that converts to false.
+    SharedMemory() = default;
     SharedMemory(const File& file, std::size_t bytes) noexcept;
 
     std::span<std::byte> bytes_;

@@ -27,7 +27,7 @@ HWY_INLINE std::size_t ramp_gain(Tag tag, std::span<const float> in, GainLine ga
         HWY_UNROLL(4)
         for (std::size_t v = 0; v < Count; ++v) {
             const auto level = fused(elapsed[v], hn::Set(tag, gain.step), hn::Set(tag, gain.from));
-            store_scaled<Add>(narrow, &in[first + (v * lanes)], hn::DemoteTo(narrow, level),
+            store_scaled<Add>(narrow, &in[first + (v * lanes)], to_floats(narrow, level),
                               &out[first + (v * lanes)]);
             elapsed[v] = hn::Add(elapsed[v], hn::Set(tag, static_cast<double>(Count * lanes)));
         }

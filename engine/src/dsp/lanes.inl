@@ -116,13 +116,23 @@ HWY_INLINE auto load_as(Tag tag, const Value* values) {
     }
 }
 
+/// Rounds doubles to floats. Highway's own turns an infinity into the largest float on its portable targets.
+template <typename Narrow, typename Doubles>
+HWY_INLINE hn::Vec<Narrow> to_floats(Narrow narrow, Doubles values) {
+#if HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_EMU128
+    return hn::Set(narrow, static_cast<float>(hn::GetLane(values)));
+#else
+    return hn::DemoteTo(narrow, values);
+#endif
+}
+
 template <typename Tag>
 HWY_INLINE void store_as_float(Tag /*tag*/, hn::Vec<Tag> values, float* out) {
     const hn::Rebind<float, Tag> narrow;
     if constexpr (std::is_same_v<hn::TFromD<Tag>, float>) {
         hn::StoreU(values, narrow, out);
     } else {
-        hn::StoreU(hn::DemoteTo(narrow, values), narrow, out);
+        hn::StoreU(to_floats(narrow, values), narrow, out);
     }
 }
 

@@ -179,7 +179,7 @@ bool Child::look(platform::Transfer transfer) {
         give_up(fmt::format("it flooded its output with over {} MB", most_output >> 20U));
     }
     // The socket can outlive the child, if a process that it forked holds it open.
-    if (ready.timed_out && process_->has_ended() && !(pipe_ && pipe_->incoming() > 0)) {
+    if (ready.timed_out && process_->has_ended() && (!pipe_ || pipe_->incoming() == 0)) {
         report_end();
     }
     return ready.socket;

@@ -35,6 +35,7 @@ public:
         }
         mirror_.set_current_preset(chosen);
         RendererAccess::roles(*this).remote = this;
+        RendererAccess::roles(*this).hides_priming = declared_.hides_priming;
     }
     IsolatedUnit(const IsolatedUnit&) = delete;
     IsolatedUnit& operator=(const IsolatedUnit&) = delete;

@@ -112,6 +112,7 @@ struct Declarations {
     std::size_t cue_count = 0;
     bool has_own_length = false;
     bool logs_jumps = false;
+    bool hides_priming = false;
 };
 
 /// What a host has set on the stand-in through calls that have no hook. It is sent with `configure` and
@@ -152,8 +153,8 @@ inline auto parts(RenderAnswer& value) {
 }
 
 inline auto parts(Declarations& value) {
-    auto& [a, b, c, d, e, f, g, h, i, j, k, l] = value;
-    return std::tie(a, b, c, d, e, f, g, h, i, j, k, l);
+    auto& [a, b, c, d, e, f, g, h, i, j, k, l, m] = value;
+    return std::tie(a, b, c, d, e, f, g, h, i, j, k, l, m);
 }
 
 inline std::string_view as_text(MidiBytes bytes) {

@@ -10,6 +10,7 @@
 #include "platform/parent.hpp"
 #include "platform/unsafe_calls.hpp"
 #include "platform/usage.hpp"
+#include "unit/hidden_priming.hpp"
 #include "unit/jump_log.hpp"
 #include "unit/make_waiting.hpp"
 
@@ -231,6 +232,7 @@ private:
         }
         declared.has_own_length = unit.has_own_length();
         declared.logs_jumps = jump_log_of(unit) != nullptr;
+        declared.hides_priming = is_priming_hidden(unit);
         out_.put(Reply::done, results..., declared, timeline_ ? unit.warning() : "", take_parameter_news());
     }
 

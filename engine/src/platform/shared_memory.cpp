@@ -73,7 +73,7 @@ SharedMemory SharedMemory::offer(const File& socket, std::size_t bytes) noexcept
     const bool is_sent = ::ftruncate(file.descriptor(), static_cast<off_t>(bytes)) == 0 &&
                          ::fcntl(file.descriptor(), F_ADD_SEALS, F_SEAL_SHRINK) == 0 &&
                          send_file(socket, file);
-    return {file, is_sent ? bytes : 0};
+    return is_sent ? SharedMemory(file, bytes) : SharedMemory();
 }
 
 SharedMemory SharedMemory::take_from_parent(std::size_t bytes) noexcept {

@@ -63,6 +63,18 @@ TEST(Kernels, FindASampleThatIsNotFiniteAnywhere) {
     });
 }
 
+TEST(Kernels, AResultTooLargeForAFloatIsInfiniteOnEveryPath) {
+    const Signal in(length, 1);
+    on_every_simd_path([&] {
+        Signal out(length);
+        dsp::kernels().scale(in, {.from = 1e300, .step = 1}, out);
+        EXPECT_THAT(out, Each(INFINITY));
+        dsp::BiquadState state;
+        dsp::kernels().biquad_ahead({.b0 = -1e300}, state, in, out);
+        EXPECT_THAT(out, Each(-INFINITY));
+    });
+}
+
 TEST(Kernels, IntegersScaleByAPowerOfTwo) {
     std::vector<std::int16_t> shorts(length, -32768);
     shorts[1] = shorts.back() = 32767;

@@ -153,15 +153,23 @@ TEST_F(TwoThreads, ReportTheFailureThatOneWould) {
         return engine.attach(name,
                              std::make_unique<Probe>(std::chrono::microseconds{0}, SampleTime{failure}));
     };
-    chain(engine, {add(engine, "noise", "noise"), probe("later", 31'000), probe("sooner", 30'000)});
+    Node& later = probe("later", 31'000);
+    chain(engine, {add(engine, "noise", "noise"), later, probe("sooner", 30'000)});
+    Captured before;
+    Captured after;
+    later.install_tap(0, {}, before.callback());
+    engine.output().install_tap(0, {}, after.callback());
     engine.enable_manual_rendering(mono, 512);
-    for (const std::vector<Cut>& cuts : std::vector<std::vector<Cut>>{{1}, {2}, {3}, {1, 2, 3}}) {
+    for (const std::vector<Cut>& cuts :
+         std::vector<std::vector<Cut>>{{}, {1}, {2}, {3}, {4}, {1, 2, 3, 4, 5}}) {
         engine.start();
         offline_run(engine, 100'000, 512).run_cut_at(cuts, 8192);
         EXPECT_EQ(inside(engine).schedules.current().failure()->to_error().what(),
                   std::string{"node 'sooner' failed in the block at frame 29696: it was told to"});
         EXPECT_EQ(engine.sample_time(), SampleTime{29'696});
         engine.stop();
+        EXPECT_EQ(std::exchange(before.audio, {}).at(0).size(), 29'696 + 512);
+        EXPECT_EQ(std::exchange(after.audio, {}).at(0).size(), 29'696);
     }
 }
 

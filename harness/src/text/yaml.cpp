@@ -98,7 +98,8 @@ YamlDocument::YamlDocument(const std::filesystem::path& file, Diagnostics& diagn
     if (!prepared) {
         return;
     }
-    if ((root_ = build_quickly(*prepared, packed_list, nodes_)) != nullptr) {
+    root_ = build_quickly(*prepared, packed_list, nodes_);
+    if (root_ != nullptr) {
         return;
     }
     nodes_.clear();

@@ -8,6 +8,7 @@
 #include "trace/event_recorder.hpp"
 #include "trace/hash.hpp"
 #include "trace/program_playback.hpp"
+#include "unit/hidden_priming.hpp"
 
 #include <tapline/io/audio_file.hpp>
 
@@ -111,7 +112,7 @@ void render_manually(const PreparedScenario& prepared, BlockSizes& blocks, const
     const auto check = [&] {
         stop_if_interrupted();
         const std::int64_t reached = prepared.engine->sample_time().frame();
-        if (rendering.timeout && reached > 0 && reached < length.count() &&
+        if (rendering.timeout && reached < length.count() &&
             std::chrono::steady_clock::now() - start > *rendering.timeout) {
             throw TimedOut(fmt::format("the render took over {} s, and had reached frame {} of {}",
                                        std::chrono::duration<double>(*rendering.timeout).count(), reached,
@@ -120,7 +121,7 @@ void render_manually(const PreparedScenario& prepared, BlockSizes& blocks, const
         }
     };
     const auto next_block = [&] {
-        check();
+        left < length ? check() : stop_if_interrupted();
         const FrameCount frames = left > 0 ? std::min(left, blocks.next()) : 0;
         left -= frames;
         return frames;
@@ -157,7 +158,8 @@ void require_learnt_lengths(const PreparedScenario& prepared) {
 
 NodeTrace trace_of(const Node& node) {
     NodeTrace trace{.latency = node.latency(), .presentation_latency = node.presentation_latency()};
-    if (const std::optional<Priming> priming = node.unit().priming()) {
+    if (const std::optional<Priming> priming = node.unit().priming();
+        priming && !is_priming_hidden(node.unit())) {
         trace.priming = {.leading = priming->leading,
                          .trailing = priming->trailing,
                          .extra_requested = priming->extra_frames()};

@@ -148,6 +148,25 @@ TEST_P(SentAhead, LetsAValueThatIsSetMeanwhileActOnALaterBlock) {
     EXPECT_THAT(Signal(change, out.end()), AllOf(Each(0.5), Not(IsEmpty())));
 }
 
+using SendingAhead = Workspace;
+
+TEST_F(SendingAhead, AHangIsNamedThoughItUsesUpTheTimeOfTheWholeRender) {
+    scenario(through_faulty("hang"));
+    edit("scenarios/a.yaml", "duration: 4000", "duration: 10s");
+    edit("scenarios/a.yaml", "dut -> output", "dut -> after -> output");
+    edit("scenarios/a.yaml", "nodes:", "engine: {block_size: 1}\nnodes:\n  after: {type: faulty}");
+    for (const char* jobs : {"1", "2"}) {
+        std::string said;
+        with_enough_time([&](const std::string& limit) {
+            const Outcome outcome =
+                tapline({"render", "scenarios/a.yaml", "-o", "out", "-j", jobs, "--timeout", limit});
+            said = outcome.out + outcome.err;
+            return said.find("at frame 1000:") != std::string::npos;
+        });
+        EXPECT_THAT(said, HasSubstr("node 'dut' failed in the block at frame 1000: it hung"));
+    }
+}
+
 INSTANTIATE_TEST_SUITE_P(OnOneCoreAndTwo, SentAhead, testing::Bool());
 
 } // namespace

@@ -31,7 +31,7 @@ TEST_F(Lv2Search, FindsAPresetInAnotherFolderHoweverItSpellsTheUri) {
     add_bundle("own/prefixed", "@prefix mine: <urn:tapline:> .\n<urn:a> a pset:Preset ; lv2:appliesTo "
                                "mine:probe ; rdfs:label \"Prefixed\" .");
     add_bundle("own/escaped",
-               "<urn:b> a pset:Preset ; lv2:appliesTo <urn:tapline:\\u0070robe> ; rdfs:label \"Escaped\" .");
+               R"(<urn:b> a pset:Preset ; lv2:appliesTo <urn:tapline:\u0070robe> ; rdfs:label "Escaped" .)");
     EXPECT_THAT(describe_probe().out, AllOf(HasSubstr("Loud"), HasSubstr("Prefixed"), HasSubstr("Escaped")));
 }
 

@@ -39,8 +39,8 @@ struct AheadOptions {
     /// A long render may share its units with a second thread, where their observers are then called too.
     /// Taps' callbacks stay on the calling thread.
     bool second_core = false;
-    /// If set, it is called now and then on the calling thread, even while no block is asked for. It may
-    /// throw to end the render, as `next_block` may.
+    /// If set, it is called now and then between blocks, on either thread or on both at once. It may throw to
+    /// end the render, as `next_block` may, which is asked too far ahead to notice that a render is slow.
     std::function<void()> check;
 };
 

@@ -139,6 +139,8 @@ struct Step {
     std::variant<RenderUnit, RenderPart, MixBus, SilenceBus, SwitchBus, WriteRing, ReadRing, FollowRing,
                  FeedTap, PassMidi>
         action;
+    /// In an offline run: its index among all steps, or in a loop that of the loop's first step.
+    std::size_t place = 0;
 };
 
 /// Steps that run once a cycle, or again and again on a few frames at a time.

@@ -19,13 +19,22 @@ struct Batch {
         std::vector<std::uint8_t> bytes;
     };
 
+    struct Failure {
+        RenderFailure cause;
+        std::size_t cycle;
+        /// The `place` of the step that failed.
+        std::size_t place;
+    };
+
+    /// How many cycles are to be rendered, which is all that come before a failure.
+    std::size_t cycles() const { return failure ? failure->cycle : ends.size(); }
+
     /// The engine's frame at which each cycle ends.
     std::vector<SampleTime> ends;
     std::vector<Track> tracks;
     /// The messages of each MIDI link that crosses a cut, in order.
     std::vector<std::vector<Message>> midi;
-    /// If this is set, it happened in the cycle after the last of `ends`.
-    std::optional<RenderFailure> failure;
+    std::optional<Failure> failure;
 };
 
 } // namespace tapline

@@ -23,6 +23,16 @@ constexpr double batch_seconds = 400e-6;
 constexpr double fewest_batch_frames = 8192;
 constexpr double most_batch_frames = 32'768;
 
+/// Calls `work` once, and then until the time is up. Returns false as soon as that does.
+bool repeat_for(std::chrono::milliseconds time, const std::function<bool()>& work) {
+    for (const auto end = Stopwatch::now() + time; work();) {
+        if (Stopwatch::now() >= end) {
+            return true;
+        }
+    }
+    return false;
+}
+
 } // namespace
 
 OfflineRun::OfflineRun(Schedule& schedule, std::atomic<SampleTime>& time, Engine::BlockSource next_block,
@@ -95,35 +105,41 @@ bool OfflineRun::time_cycle(std::span<double> seconds) {
     return true;
 }
 
+OfflineRun::Sharing OfflineRun::time_steps() {
+    std::vector<double> seconds(steps_.size());
+    const SampleTime first = planned_;
+    const SampleTime last = first + schedule_.clocks_.at_engine_rate(timed_frames);
+    repeat_for(longest_timing, [&] { return planned_ < last && time_cycle(seconds); });
+    const FrameCount frames = planned_ - first;
+    const double frames_a_second =
+        static_cast<double>(frames.count()) / std::reduce(seconds.begin(), seconds.end(), 1e-9);
+    return {.cuts = cuts_for_two_threads(steps_, seconds, frames),
+            .batch_frames = std::llround(
+                std::clamp(frames_a_second * batch_seconds, fewest_batch_frames, most_batch_frames))};
+}
+
 void OfflineRun::run() {
-    const auto keeps_on_for = [](std::chrono::milliseconds limit, const auto& run_one) {
-        for (const auto start = Stopwatch::now(); Stopwatch::now() - start < limit;) {
-            if (!run_one()) {
-                return false;
-            }
-        }
-        return true;
-    };
-    std::vector<Cut> cuts;
-    double batch_frames = fewest_batch_frames;
-    if (options_.second_core && keeps_on_for(warm_up, [this] { return run_cycle(); })) {
+
+    Sharing sharing{.batch_frames = std::llround(fewest_batch_frames)};
+    std::vector<Cut>& cuts = sharing.cuts;
+    if (options_.second_core) {
         steps_.divide_units();
-        std::vector<double> seconds(steps_.size());
-        const SampleTime first = planned_;
-        const SampleTime last = first + schedule_.clocks_.at_engine_rate(timed_frames);
-        keeps_on_for(longest_timing, [&] { return planned_ < last && time_cycle(seconds); });
-        cuts = cuts_for_two_threads(steps_, seconds, planned_ - first);
-        const double frames_a_second = static_cast<double>((planned_ - first).count()) /
-                                       std::reduce(seconds.begin(), seconds.end(), 1e-9);
-        batch_frames = std::clamp(frames_a_second * batch_seconds, fewest_batch_frames, most_batch_frames);
     }
-    if (ended_ || schedule_.failure()) {
-        return;
-    }
-    std::ranges::copy(cuts_for_remote_units(steps_), std::back_inserter(cuts));
+    // A graph may have more to share later on, and a busy machine may have spoilt a timing.
+    auto pause = warm_up;
+    do {
+        if (options_.second_core && repeat_for(pause, [this] { return run_cycle(); })) {
+            sharing = time_steps();
+        }
+        if (ended_ || schedule_.failure()) {
+            return;
+        }
+        std::ranges::copy(cuts_for_remote_units(steps_), std::back_inserter(cuts));
+        pause *= 4;
+    } while (options_.second_core && cuts.empty());
     std::ranges::sort(cuts);
     cuts.erase(std::ranges::unique(cuts).begin(), cuts.end());
-    run_cut_at(cuts, schedule_.clocks_.at_engine_rate(std::llround(batch_frames)));
+    run_cut_at(cuts, schedule_.clocks_.at_engine_rate(sharing.batch_frames));
 }
 
 void OfflineRun::run_cut_at(std::span<const Cut> cuts, FrameCount batch_frames) {
@@ -132,8 +148,8 @@ void OfflineRun::run_cut_at(std::span<const Cut> cuts, FrameCount batch_frames) 
         Sections sections = cut_into_sections(steps_, cuts, clocks, schedule_.runner_);
         batch_frames = std::min(batch_frames, Pipeline::longest_batch(sections, clocks));
         if (batch_frames > 0) {
-            Pipeline pipeline(std::move(sections), clocks, batch_frames, options_);
-            schedule_.failure() = pipeline.run([this] { return plan_cycle(); }, time_);
+            Pipeline pipeline(std::move(sections), clocks, batch_frames, options_, time_);
+            schedule_.failure() = pipeline.run([this] { return plan_cycle(); });
             clocks.catch_up_with(pipeline.clocks());
             return;
         }

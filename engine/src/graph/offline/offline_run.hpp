@@ -27,12 +27,19 @@ public:
     StepList& steps() { return steps_; }
 
 private:
+    struct Sharing {
+        std::vector<Cut> cuts;
+        FrameCount batch_frames;
+    };
+
     /// Where the next cycle ends, if there is one.
     std::optional<SampleTime> plan_cycle();
     /// Returns false at the end, and on a failure.
     bool run_cycle();
     /// Runs a cycle as above, and adds the time that each step takes to `seconds`.
     bool time_cycle(std::span<double> seconds);
+    /// Times some cycles, and returns how two threads could share the rest. There may be no cuts.
+    Sharing time_steps();
 
     Schedule& schedule_;
     StepList steps_;

@@ -6,11 +6,12 @@
 namespace tapline {
 
 Pipeline::Pipeline(Sections sections, const Clocks& clocks, FrameCount batch_frames,
-                   const AheadOptions& options)
+                   const AheadOptions& options, std::atomic<SampleTime>& time)
     : sections_(std::move(sections)),
       clocks_(clocks),
       batch_frames_(batch_frames),
       options_(options),
+      time_(time),
       progress_(sections_.entries.size()) {}
 
 Pipeline::~Pipeline() {
@@ -93,11 +94,11 @@ void Pipeline::scout(std::size_t section, Position now, std::size_t offered) {
     const auto& [own, remote, scout] = sections_.entries[section];
     Position& next = progress_[section].scout;
     const auto advance = [&] {
-        next = next.second + 1 < batch_at(next.first).ends.size() ? Position{next.first, next.second + 1}
-                                                                  : Position{next.first + 1, 0};
+        next = next.second + 1 < batch_at(next.first).cycles() ? Position{next.first, next.second + 1}
+                                                               : Position{next.first + 1, 0};
     };
     const Position first = next;
-    while (next.first < offered && next.second < batch_at(next.first).ends.size() &&
+    while (next.first < offered && next.second < batch_at(next.first).cycles() &&
            scout->send_ahead(*remote, batch_at(next.first), next.second)) {
         advance();
     }
@@ -108,27 +109,32 @@ void Pipeline::scout(std::size_t section, Position now, std::size_t offered) {
     }
 }
 
-void Pipeline::run_section(std::size_t section, std::unique_lock<std::mutex>& lock,
-                           std::atomic<SampleTime>* time) {
+void Pipeline::run_section(std::size_t section, std::unique_lock<std::mutex>& lock) {
     Progress& progress = progress_[section];
     const Sections::Entry& entry = sections_.entries[section];
     const std::size_t offered = offered_to(section);
+    const bool is_last = section + 1 == progress_.size();
     progress.is_taken = true;
     lock.unlock();
     Batch& batch = batch_at(progress.done);
     const FloatEnvironment environment;
-    for (std::size_t cycle = 0; cycle < batch.ends.size() && !is_over_; ++cycle) {
+    for (std::size_t cycle = 0; cycle < batch.cycles() && !is_over_; ++cycle) {
         // A unit of another process may take any time at all.
-        if (time != nullptr && options_.check && (cycle == 0 || entry.remote != nullptr)) {
+        if (options_.check && (cycle == 0 || entry.remote != nullptr) && !has_failed_) {
             const FloatEnvironment kept_from_the_check;
             options_.check();
         }
         if (entry.remote != nullptr) {
             scout(section, {progress.done, cycle}, offered);
         }
-        if (entry.section->render(batch, cycle) && section + 1 == progress_.size()) {
-            time->store(batch.ends[cycle], std::memory_order_relaxed);
+        if (!entry.section->render(batch, cycle)) {
+            has_failed_ = true;
+        } else if (is_last) {
+            time_.store(batch.ends[cycle], std::memory_order_relaxed);
         }
+    }
+    if (is_last) {
+        entry.section->feed_taps_before_failure(batch);
     }
     lock.lock();
     progress.is_taken = batch.failure.has_value();
@@ -140,7 +146,7 @@ void Pipeline::help() {
     try {
         for (std::unique_lock lock(mutex_); !is_over_;) {
             if (const std::optional<std::size_t> section = choose_section(false)) {
-                run_section(*section, lock, nullptr);
+                run_section(*section, lock);
             } else {
                 changed_.wait(lock);
             }
@@ -148,22 +154,22 @@ void Pipeline::help() {
     } catch (...) {
         const std::scoped_lock lock(mutex_);
         helpers_exception_ = std::current_exception();
+        changed_.notify_all();
     }
 }
 
-std::optional<RenderFailure> Pipeline::run(const CycleSource& next_cycle, std::atomic<SampleTime>& time) {
-    constexpr std::chrono::milliseconds time_between_checks{20};
+std::optional<RenderFailure> Pipeline::run(const CycleSource& next_cycle) {
     const std::size_t& finished = progress_.back().done;
-    SampleTime start = time;
+    SampleTime start = time_;
     bool has_more = true;
-    for (std::unique_lock lock(mutex_); has_more || finished < planned_;) {
+    for (std::unique_lock lock(mutex_); has_more || finished < planned_ || has_failed_;) {
         if (helpers_exception_) {
             std::rethrow_exception(helpers_exception_);
         }
-        if (finished > 0 && progress_.back().is_taken) {
-            break;
+        if (progress_.back().is_taken) {
+            return batch_at(finished - 1).failure.value_or(Batch::Failure{}).cause;
         }
-        if (has_more && planned_ < finished + batches_at_once) {
+        if (has_more && !has_failed_ && planned_ < finished + batches_at_once) {
             lock.unlock();
             has_more = plan_batch(next_cycle, start);
             lock.lock();
@@ -173,13 +179,12 @@ std::optional<RenderFailure> Pipeline::run(const CycleSource& next_cycle, std::a
                 helper_ = std::thread(&Pipeline::help, this);
             }
         } else if (const std::optional<std::size_t> section = choose_section(true)) {
-            run_section(*section, lock, &time);
-        } else if (changed_.wait_for(lock, time_between_checks) == std::cv_status::timeout &&
-                   options_.check) {
-            options_.check();
+            run_section(*section, lock);
+        } else {
+            changed_.wait(lock);
         }
     }
-    return finished > 0 ? batch_at(finished - 1).failure : std::nullopt;
+    return std::nullopt;
 }
 
 } // namespace tapline

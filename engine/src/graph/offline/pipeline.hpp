@@ -16,8 +16,9 @@ public:
     using CycleSource = std::function<std::optional<SampleTime>()>;
 
     /// `clocks` are the ones that the sections were cut with. A batch has at least `batch_frames` frames,
-    /// unless it is the last.
-    Pipeline(Sections sections, const Clocks& clocks, FrameCount batch_frames, const AheadOptions& options);
+    /// unless it is the last. `time` follows the last section.
+    Pipeline(Sections sections, const Clocks& clocks, FrameCount batch_frames, const AheadOptions& options,
+             std::atomic<SampleTime>& time);
     Pipeline(const Pipeline&) = delete;
     Pipeline& operator=(const Pipeline&) = delete;
     ~Pipeline();
@@ -25,9 +26,9 @@ public:
     /// The longest batch with which these sections stay within a fixed amount of memory, or 0 if none does.
     static FrameCount longest_batch(const Sections& sections, const Clocks& clocks);
 
-    /// Renders until there are no more cycles, and advances `time` meanwhile. Returns the failure that one
+    /// Renders until there are no more cycles. Returns the failure that one
     /// thread would have met first.
-    std::optional<RenderFailure> run(const CycleSource& next_cycle, std::atomic<SampleTime>& time);
+    std::optional<RenderFailure> run(const CycleSource& next_cycle);
     /// Where the last section has got to.
     const Clocks& clocks() const { return sections_.entries.back().section->clocks(); }
 
@@ -54,8 +55,8 @@ private:
     /// Fills the next batch. Returns false if there were no more cycles.
     bool plan_batch(const CycleSource& next_cycle, SampleTime& start);
     std::optional<std::size_t> choose_section(bool is_caller) const;
-    /// Runs a section on its next batch, without the lock meanwhile. Only the calling thread passes `time`.
-    void run_section(std::size_t section, std::unique_lock<std::mutex>& lock, std::atomic<SampleTime>* time);
+    /// Runs a section on its next batch, without the lock meanwhile.
+    void run_section(std::size_t section, std::unique_lock<std::mutex>& lock);
     /// Sends ahead what it can of the first `offered` batches, from the cycle that is about to be rendered.
     void scout(std::size_t section, Position now, std::size_t offered);
     void help();
@@ -64,6 +65,7 @@ private:
     const Clocks& clocks_;
     FrameCount batch_frames_;
     const AheadOptions& options_;
+    std::atomic<SampleTime>& time_;
     std::array<Batch, batches_at_once> batches_;
 
     std::mutex mutex_;
@@ -71,6 +73,9 @@ private:
     std::size_t planned_ = 0;
     std::vector<Progress> progress_;
     std::exception_ptr helpers_exception_;
+    /// The run then only goes on to find the earliest failure, and no check may hide that. A call that hung
+    /// has used up the time.
+    std::atomic<bool> has_failed_ = false;
     std::atomic<bool> is_over_ = false;
     std::thread helper_;
 };

@@ -1,5 +1,6 @@
 #include "graph/offline/section.hpp"
 
+#include "graph/offline/step_list.hpp"
 #include "platform/prefetch.hpp"
 #include "unit/remote_unit.hpp"
 
@@ -66,12 +67,26 @@ bool Section::render(Batch& batch, std::size_t cycle) {
     move_to(batch, cycle);
     if (!receive_midi(batch, cycle) ||
         !std::ranges::all_of(stages_, [this](Stage& stage) { return runner_.run(stage); })) {
-        batch.ends.resize(cycle);
-        batch.failure = runner_.failure;
+        batch.failure = {.cause = runner_.failure.value_or(RenderFailure{}),
+                         .cycle = cycle,
+                         .place = runner_.failed_place};
         return false;
     }
     hand_over(batch, cycle);
     return true;
+}
+
+void Section::feed_taps_before_failure(Batch& batch) noexcept {
+    if (!batch.failure || runner_.failure) {
+        return;
+    }
+    move_to(batch, batch.failure->cycle);
+    for (Step& step : steps_of(stages_)) {
+        if (std::holds_alternative<FeedTap>(step.action) && step.place < batch.failure->place &&
+            !runner_.run(step, {.clock = step.clock})) {
+            return;
+        }
+    }
 }
 
 bool Section::send_ahead(RemoteUnit& unit, Batch& batch, std::size_t cycle) noexcept {

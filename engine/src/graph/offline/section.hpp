@@ -16,12 +16,16 @@ public:
 
     // Each cycle of each batch must be passed to one of the next two, in order.
 
-    /// Renders a cycle, for which it needs a `FloatEnvironment`. If that fails, it ends the batch there, and
-    /// returns false.
+    /// Renders a cycle, for which it needs a `FloatEnvironment`. If that fails, it notes the failure in the
+    /// batch, and returns false.
     bool render(Batch& batch, std::size_t cycle);
     /// For a section whose one step is that of `unit`: sends it the cycle ahead. If this returns false, the
     /// cycle may be passed again.
     bool send_ahead(RemoteUnit& unit, Batch& batch, std::size_t cycle) noexcept;
+
+    /// For the last section, once it has rendered the batch: if an earlier section has failed, gives that
+    /// cycle to the taps that come before the failure, as one thread would have.
+    void feed_taps_before_failure(Batch& batch) noexcept;
 
     const Clocks& clocks() const { return clocks_; }
 

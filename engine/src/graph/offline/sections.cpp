@@ -10,6 +10,8 @@ struct Placement {
     const Step* step;
     const Stage* stage;
     std::size_t section;
+    /// As in `Step`.
+    std::size_t place;
     /// It has been put off from an earlier section, and so comes before this one's own steps.
     bool is_put_off = false;
     /// The content of each of its buffers, in the order of `visit_buffers`.
@@ -44,11 +46,16 @@ std::vector<Placement> place_steps(const StepList& list, std::span<const Cut> cu
     std::vector<Placement> placements;
     std::unordered_map<const FrameRing*, std::size_t> readers;
     for (const Stage& stage : list.stages) {
+        const std::size_t first = placements.size();
         for (const Step& step : stage.steps) {
+            const std::size_t index = placements.size();
             const auto section =
-                static_cast<std::size_t>(std::ranges::upper_bound(cuts, placements.size()) - cuts.begin());
-            placements.push_back(
-                {.step = &step, .stage = &stage, .section = readers[ring_read_by(step)] = section});
+                static_cast<std::size_t>(std::ranges::upper_bound(cuts, index) - cuts.begin());
+            readers[ring_read_by(step)] = section;
+            placements.push_back({.step = &step,
+                                  .stage = &stage,
+                                  .section = section,
+                                  .place = stage.loop_frames > 0 ? first : index});
         }
     }
     for (Placement& placement : placements) {
@@ -130,6 +137,7 @@ public:
         }
         Step& step = section_->stages_.back().steps.emplace_back(*placement.step);
         step.clock = own(step.clock);
+        step.place = placement.place;
         auto content = placement.contents.begin();
         const auto replace = [&](BusBuffer*& buffer, bool /*builds_on*/ = false) {
             buffer = own(buffer, contents_[*content++]);

@@ -7,16 +7,14 @@ namespace tapline {
 namespace {
 
 /// A reset is at an exact frame, which parts that run ahead of their unit would miss.
-DivisibleUnit* unit_to_divide(const Step& step) {
+bool can_be_divided(const Step& step) {
     const auto* render = std::get_if<RenderUnit>(&step.action);
-    DivisibleUnit* unit = render == nullptr ? nullptr : RendererAccess::roles(*render->unit).divisible;
+    const DivisibleUnit* unit = render == nullptr ? nullptr : RendererAccess::roles(*render->unit).divisible;
     const auto resets = [](const Event& event) {
         return std::holds_alternative<action::Reset>(event.action);
     };
     return unit != nullptr && unit->part_count() > 1 &&
-                   std::ranges::none_of(RendererAccess::planned_events(*unit), resets)
-               ? unit
-               : nullptr;
+           std::ranges::none_of(RendererAccess::planned_events(*unit), resets);
 }
 
 } // namespace
@@ -47,9 +45,10 @@ StepList::~StepList() {
 void StepList::divide_units() {
     for (Stage& stage : stages) {
         for (Step& step : std::exchange(stage.steps, {})) {
-            if (DivisibleUnit* unit = stage.loop_frames == 0 ? unit_to_divide(step) : nullptr) {
+            if (stage.loop_frames == 0 && can_be_divided(step)) {
                 auto& render = std::get<RenderUnit>(step.action);
-                divided_.emplace_back(unit)->divide();
+                DivisibleUnit* unit = divided_.emplace_back(RendererAccess::roles(*render.unit).divisible);
+                unit->divide();
                 render.is_divided = true;
                 for (std::size_t part = 0; part < unit->part_count(); ++part) {
                     stage.steps.push_back({.owner = step.owner,

@@ -113,7 +113,11 @@ bool StepRunner::run(Step& step, const Slice& slice) noexcept {
             return run(action, step, slice);
         }
     };
-    return std::visit(act, step.action);
+    if (!std::visit(act, step.action)) {
+        failed_place = step.place;
+        return false;
+    }
+    return true;
 }
 
 bool StepRunner::run(RenderUnit& step, const Step& whole, const Slice& slice) noexcept {

@@ -47,6 +47,8 @@ public:
     StreamClock clock;
     std::optional<Preflight> preflight;
     std::optional<RenderFailure> failure;
+    /// The `place` of the step that has failed.
+    std::size_t failed_place = 0;
 
 private:
     bool run(RenderUnit& step, const Step& whole, const Slice& slice) noexcept;

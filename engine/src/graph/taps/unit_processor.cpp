@@ -16,6 +16,12 @@ public:
         unit_->set_timeline({std::shared_ptr<void>{}, &timeline});
         unit_->configure({format}, format.rate);
         const BusFormats& formats = unit_->formats();
+        if (unit_->priming() && !unit_->description().converts_rate) {
+            throw Error(ErrorCode::unsupported,
+                        fmt::format("this {} reads its input ahead, so it cannot be a tap's processor; "
+                                    "choose settings with which it does not, or make it a node",
+                                    unit_->type()));
+        }
         if (formats.inputs != std::vector{format} || formats.outputs != formats.inputs || unit_->priming() ||
             unit_->description().offline) {
             throw Error(ErrorCode::unsupported, fmt::format("a {} cannot be a tap's processor here; use an "

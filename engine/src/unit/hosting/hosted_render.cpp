@@ -23,6 +23,7 @@ public:
     [[gnu::always_inline]] bool run(const RenderContext& context) noexcept {
         now_ = context.time();
         if (now_ != own_.next_time) {
+            const FloatEnvironment kept_from_observers;
             own_.seek(now_);
         }
         const SampleTime end = own_.next_time = now_ + context.frames();

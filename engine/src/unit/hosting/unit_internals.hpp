@@ -24,6 +24,7 @@ struct UnitRoles {
     TapUnit* tap = nullptr;
     DivisibleUnit* divisible = nullptr;
     RemoteUnit* remote = nullptr;
+    bool hides_priming = false;
 };
 
 /// The state with which a unit is hosted.
@@ -58,7 +59,7 @@ struct HostedUnit::Internals {
     bool preflight = false;
     bool rehearsal = false;
     bool failed = false;
-    bool has_own_length = false;
+
     /// A stand-in has sent its next block ahead, so live events and requests must wait for a later one.
     bool is_sent_ahead = false;
     /// Its `on_render` runs no code but the engine's own arithmetic.
@@ -123,6 +124,7 @@ struct HostedUnit::Internals {
     bool has_jumped = false;
 
     bool preflighted = false;
+    bool has_own_length = false;
     ErrorCode failure_code = ErrorCode::unit_failed;
     std::string_view failure;
 

@@ -1,5 +1,6 @@
 #include "dsp/convolution.hpp"
 #include "unit/divisible_unit.hpp"
+#include "unit/hidden_priming.hpp"
 #include "units/builtin_unit.hpp"
 #include "units/sources/file_stretch.hpp"
 
@@ -14,23 +15,21 @@ namespace {
 class Convolver final : public DivisibleUnit {
 public:
     static UnitDescription describe() {
-        return {
-            .type = "convolver",
-            .help = "Convolves with an impulse response, channel by channel and with no latency. A mono "
-                    "response serves "
-                    "every channel; otherwise the input is mixed to the response's channels",
-            .identity = builtin_identity(component_type::effect, "conv", "Convolver"),
-            .fields = {
-                {.name = "path",
-                 .kind = FieldKind::path,
-                 .help = "The response, taken as it is: neither scaled nor converted",
-                 .required = true},
-                {.name = "method",
-                 .kind = FieldKind::choice,
-                 .help =
-                     "`fast` rounds otherwise, and reads its input ahead, so it cannot be in a feedback loop",
-                 .fallback = "standard",
-                 .choices = {"standard", "fast"}}}};
+        return {.type = "convolver",
+                .help = "Convolves with an impulse response, channel by channel and with no latency. A mono "
+                        "response serves "
+                        "every channel; otherwise the input is mixed to the response's channels",
+                .identity = builtin_identity(component_type::effect, "conv", "Convolver"),
+                .fields = {{.name = "path",
+                            .kind = FieldKind::path,
+                            .help = "The response, taken as it is: neither scaled nor converted",
+                            .required = true},
+                           {.name = "method",
+                            .kind = FieldKind::choice,
+                            .help = "`fast` rounds differently and reads its input ahead, so it cannot be in "
+                                    "a feedback loop or a processing tap",
+                            .fallback = "standard",
+                            .choices = {"standard", "fast"}}}};
     }
 
     explicit Convolver(const Settings& settings)
@@ -38,6 +37,7 @@ public:
           path_(settings.text("path")),
           file_(open_audio(path_)),
           is_fast_(settings.text("method") == "fast") {
+        hide_priming(*this);
         constexpr std::size_t most_response_samples = std::size_t{1} << 26U;
         if (file_->length().size() * file_->format().channels > most_response_samples) {
             throw Error(ErrorCode::invalid_value,

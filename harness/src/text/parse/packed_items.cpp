@@ -23,14 +23,11 @@ class ItemUnpacker {
 public:
     explicit ItemUnpacker(const YamlNode& packed) : rest_(packed.text), start_(packed.place) {}
 
-    /// Returns null after the last.
-    const YamlNode* next() {
-        if (rest_.empty()) {
-            return nullptr;
-        }
+    bool has_more() const { return !rest_.empty(); }
+    const YamlNode& next() {
         used_ = 0;
         start_.line = next_int();
-        return &next_node();
+        return next_node();
     }
 
 private:
@@ -68,8 +65,8 @@ void for_each_unpacked(const YamlNode& item, const std::function<void(const Yaml
         visit(item);
         return;
     }
-    for (ItemUnpacker unpacker(item); const YamlNode* next = unpacker.next();) {
-        visit(*next);
+    for (ItemUnpacker unpacker(item); unpacker.has_more();) {
+        visit(unpacker.next());
     }
 }
 
