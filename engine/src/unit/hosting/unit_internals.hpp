@@ -31,6 +31,7 @@ struct UnitRoles {
 ///
 /// A module has its own copy of the engine's code, and both that copy and the host's work on this struct. So
 /// its layout, with those of its members, must stay the same for as long as `TAPLINE_MODULE_ABI` does.
+// NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): the members are in order of use, not of size.
 struct HostedUnit::Internals {
     static constexpr std::size_t no_preset = SIZE_MAX;
     static constexpr std::size_t most_buses = 16'384;
