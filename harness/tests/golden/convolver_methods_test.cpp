@@ -1,5 +1,7 @@
 #include "workspace.hpp"
 
+#include <nlohmann/json.hpp>
+
 namespace tapline::test {
 namespace {
 
