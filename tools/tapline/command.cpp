@@ -5,7 +5,7 @@
 #include <tapline/version.hpp>
 
 #include <CLI/CLI.hpp>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::cli {
 namespace {

@@ -1,6 +1,7 @@
 #include "clock/abandoned.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <vector>
 

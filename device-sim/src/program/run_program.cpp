@@ -5,7 +5,7 @@
 
 #include <tapline/io/scratch_folder.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdlib>
 #include <future>

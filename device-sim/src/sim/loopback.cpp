@@ -5,7 +5,7 @@
 #include <tapline/convert/converter.hpp>
 #include <tapline/io/audio_file.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

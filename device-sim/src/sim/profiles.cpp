@@ -1,7 +1,7 @@
 #include <tapline/core/wording.hpp>
 #include <tapline/sim/simulator.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline {
 

@@ -2,7 +2,7 @@
 
 #include "platform/float_environment.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline {
 

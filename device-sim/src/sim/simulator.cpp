@@ -1,7 +1,7 @@
 #include "sim/simulated_input.hpp"
 #include "sim/virtual_clock.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <atomic>
 

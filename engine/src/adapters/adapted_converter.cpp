@@ -1,6 +1,6 @@
 #include "adapters/adapted_converter.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

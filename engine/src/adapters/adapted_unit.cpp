@@ -1,6 +1,6 @@
 #include "adapters/adapted_unit.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <filesystem>

@@ -1,6 +1,6 @@
 #include "adapters/instance.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::adapting {
 

@@ -1,7 +1,7 @@
 #include "adapters/adapted_converter.hpp"
 #include "core/frame_ring.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::adapting {
 namespace {

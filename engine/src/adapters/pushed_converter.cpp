@@ -2,7 +2,7 @@
 #include "adapters/pusher.hpp"
 #include "core/frame_ring.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::adapting {
 namespace {

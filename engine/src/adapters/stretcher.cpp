@@ -3,7 +3,7 @@
 
 #include <tapline/convert/interleave.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdlib>
 #include <utility>

@@ -2,7 +2,7 @@
 #include "core/frame_ring.hpp"
 #include "platform/semaphore.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -5,7 +5,7 @@
 #include <tapline/capture/capture_stream.hpp>
 #include <tapline/convert/stream_adapter.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <atomic>

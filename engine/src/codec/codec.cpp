@@ -1,6 +1,6 @@
 #include "codec/codecs.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline {
 namespace {

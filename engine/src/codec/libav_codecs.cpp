@@ -6,7 +6,7 @@
 
 #include <tapline/convert/interleave.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstring>
 #include <utility>

@@ -2,7 +2,7 @@
 
 #include "codec/codecs.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <deque>
 #include <mutex>

@@ -1,6 +1,7 @@
 #include <tapline/core/midi.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -4,7 +4,7 @@
 
 #include <tapline/core/error.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <atomic>
 #include <map>

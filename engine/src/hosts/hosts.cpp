@@ -5,7 +5,7 @@
 
 #include <tapline/hosts/hosts.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline {
 namespace {

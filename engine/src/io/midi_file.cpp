@@ -4,7 +4,7 @@
 #include <tapline/core/error.hpp>
 #include <tapline/io/midi_file.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -4,7 +4,7 @@
 #include "isolation/protocol.hpp"
 #include "platform/interruption.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

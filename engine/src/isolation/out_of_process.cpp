@@ -6,7 +6,7 @@
 #include <tapline/hosts/isolation.hpp>
 #include <tapline/units/builtin.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -18,7 +18,7 @@
 #include <tapline/hosts/module.hpp>
 #include <tapline/units/builtin.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cfenv>
 #include <thread>

@@ -6,7 +6,7 @@
 #include <tapline/core/error.hpp>
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <spawn.h>
 #include <sys/personality.h>
 #include <sys/wait.h>

@@ -1,7 +1,7 @@
 #include "platform/shared_library.hpp"
 
 #include <dlfcn.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::platform {
 

@@ -1,7 +1,7 @@
 #include <tapline/core/error.hpp>
 #include <tapline/unit/component.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline {
 

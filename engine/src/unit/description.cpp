@@ -2,6 +2,7 @@
 #include <tapline/unit/description.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 #include <utility>

@@ -4,7 +4,7 @@
 #include <tapline/core/wording.hpp>
 #include <tapline/unit/registry.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <thread>

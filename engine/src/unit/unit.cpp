@@ -6,7 +6,7 @@
 
 #include <tapline/unit/unit.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -2,7 +2,7 @@
 
 #include "unit/hosting/renderer_access.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::units {
 

@@ -7,7 +7,7 @@
 #include <tapline/graph/engine.hpp>
 #include <tapline/units/builtin.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -3,7 +3,7 @@
 #include <tapline/convert/converter.hpp>
 #include <tapline/core/error.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

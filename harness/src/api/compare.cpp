@@ -11,7 +11,7 @@
 #include <tapline/harness/compare.hpp>
 #include <tapline/io/scratch_folder.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -12,7 +12,7 @@
 #include <tapline/graph/engine.hpp>
 #include <tapline/harness/conform.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

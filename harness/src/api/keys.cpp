@@ -5,7 +5,7 @@
 #include <tapline/harness/keys.hpp>
 #include <tapline/io/scratch_folder.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::harness {
 

@@ -5,7 +5,7 @@
 #include "hosts/plugin_format.hpp"
 #include "run/jobs/job_steps.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <set>

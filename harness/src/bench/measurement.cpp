@@ -3,7 +3,7 @@
 #include "conform/watching.hpp"
 #include "golden/failure_kinds.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

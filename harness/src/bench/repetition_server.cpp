@@ -6,7 +6,7 @@
 #include "platform/usage.hpp"
 #include "run/jobs/job_steps.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <optional>

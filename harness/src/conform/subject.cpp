@@ -3,6 +3,7 @@
 #include "hosts/plugin_format.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace tapline::harness {
 

@@ -1,6 +1,6 @@
 #include "diagnosis/picture.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -2,7 +2,7 @@
 
 #include "golden/failure_kinds.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::harness {
 

@@ -4,7 +4,7 @@
 #include "golden/failure_kinds.hpp"
 #include "golden/stored/golden_tap.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -3,7 +3,7 @@
 #include "scenario/model/log_kinds.hpp"
 #include "trace/buffer_times.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -6,6 +6,7 @@
 #include "trace/hash.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -3,7 +3,7 @@
 #include "analysis/levels.hpp"
 #include "golden/failure_kinds.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

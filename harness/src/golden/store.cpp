@@ -5,7 +5,7 @@
 #include "golden/stored/tap_files.hpp"
 #include "platform/process.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <atomic>

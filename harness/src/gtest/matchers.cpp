@@ -4,7 +4,7 @@
 #include <tapline/gtest/matchers.hpp>
 #include <tapline/harness/harness.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

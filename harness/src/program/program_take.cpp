@@ -3,7 +3,7 @@
 #include "platform/process.hpp"
 #include "program/program_flaw.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -10,6 +10,7 @@
 #include <tapline/units/builtin.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

@@ -5,7 +5,7 @@
 #include "run/jobs/jobs.hpp"
 #include "text/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::harness {
 

@@ -2,7 +2,7 @@
 
 #include <tapline/core/error.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

@@ -2,7 +2,7 @@
 
 #include "text/shape.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::harness {
 

@@ -6,7 +6,7 @@
 #include <tapline/core/error.hpp>
 #include <tapline/dsp/simd.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 // Both files that work on the state must have the same version of it, so neither takes the shared library's.
 #define XXH_INLINE_ALL
 #include <xxhash.h>

@@ -12,7 +12,7 @@
 
 #include <tapline/io/audio_file.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <bit>

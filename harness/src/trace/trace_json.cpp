@@ -4,7 +4,7 @@
 #include "text/text.hpp"
 #include "trace/buffer_times.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

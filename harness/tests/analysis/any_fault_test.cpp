@@ -2,7 +2,7 @@
 
 #include "analysis/any_fault.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include <random>

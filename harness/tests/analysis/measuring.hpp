@@ -2,7 +2,7 @@
 
 #include "analysis/expecting.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

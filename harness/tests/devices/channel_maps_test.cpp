@@ -3,7 +3,7 @@
 #include "devices/sound_server.hpp"
 #include "workspace.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstring>
 

@@ -2,7 +2,7 @@
 
 #include "history/history.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <random>
 

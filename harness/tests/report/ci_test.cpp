@@ -2,7 +2,7 @@
 
 #include "workspace.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <pugixml.hpp>
 
 #include <set>

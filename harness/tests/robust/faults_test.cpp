@@ -1,6 +1,6 @@
 #include "foreign/fixtures.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <pugixml.hpp>
 
 #include <csignal>

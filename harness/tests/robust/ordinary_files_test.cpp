@@ -1,6 +1,6 @@
 #include "workspace.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 namespace tapline::test {

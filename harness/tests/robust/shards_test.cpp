@@ -1,7 +1,7 @@
 #include "report/browser.hpp"
 #include "workspace.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <pugixml.hpp>
 
 namespace tapline::test {

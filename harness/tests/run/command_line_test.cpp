@@ -104,7 +104,7 @@ TEST_F(CommandLine, NeitherAReportNorARenderOverwritesAScenarioOrAGolden) {
 TEST_F(CommandLine, NodesDescribesEachTypeAndTheReferencePageIsCurrent) {
     EXPECT_THAT(tapline({"nodes", "biquad"}).out,
                 AllOf(HasSubstr("lowshelf"), HasSubstr("required"), Not(HasSubstr("sine"))));
-    EXPECT_EQ(tapline({"nodes", "--markdown"}).out, read_bytes(in_project("docs/nodes.md")))
+    EXPECT_EQ(tapline({"nodes", "--markdown"}).out, read_bytes(in_project("docs/reference/nodes.md")))
         << "run `tools/generate`";
 }
 

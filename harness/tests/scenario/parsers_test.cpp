@@ -4,7 +4,7 @@
 #include "text/parse/yaml_lexer.hpp"
 #include "workspace.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <yaml-cpp/exceptions.h>
 #include <yaml-cpp/parser.h>
 

@@ -6,7 +6,7 @@
 #include "run/interruptible.hpp"
 #include "shared_options.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::cli {
 namespace {

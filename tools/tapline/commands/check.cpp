@@ -4,7 +4,7 @@
 #include <tapline/core/wording.hpp>
 #include <tapline/harness/run.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::cli {
 namespace {

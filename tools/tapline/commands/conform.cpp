@@ -9,6 +9,7 @@
 #include <tapline/harness/conform.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace tapline::cli {
 namespace {

@@ -8,7 +8,7 @@
 #include <tapline/backends/backends.hpp>
 #include <tapline/sim/simulator.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::cli {
 namespace {

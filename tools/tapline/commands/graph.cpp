@@ -2,7 +2,7 @@
 #include "report/terminal/graph_picture.hpp"
 #include "shared_options.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::cli {
 namespace {

@@ -5,7 +5,7 @@
 
 #include <tapline/harness/run.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::cli {
 

@@ -3,7 +3,7 @@
 #include "report/files.hpp"
 #include "shared_options.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::cli {
 namespace {

@@ -11,7 +11,7 @@
 #include <tapline/core/wording.hpp>
 #include <tapline/harness/run.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <fstream>

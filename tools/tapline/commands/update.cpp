@@ -7,7 +7,7 @@
 #include <tapline/core/wording.hpp>
 #include <tapline/harness/run.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <iostream>
 

@@ -1,7 +1,7 @@
 #include "clock/calls/system_call.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <fstream>
 

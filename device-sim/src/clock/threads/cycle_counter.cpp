@@ -1,6 +1,6 @@
 #include "clock/threads/cycle_counter.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/ptrace.h>
 
 #include <utility>

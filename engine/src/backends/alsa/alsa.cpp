@@ -6,7 +6,7 @@
 #include "platform/shared_library.hpp"
 
 #include <alsa/asoundlib.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

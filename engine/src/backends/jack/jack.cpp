@@ -5,7 +5,7 @@
 #include "backends/backend.hpp"
 #include "platform/shared_library.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <jack/jack.h>
 
 #include <algorithm>

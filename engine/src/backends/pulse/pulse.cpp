@@ -5,7 +5,7 @@
 #include "backends/looping_device.hpp"
 #include "platform/shared_library.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <pulse/pulseaudio.h>
 
 #include <algorithm>

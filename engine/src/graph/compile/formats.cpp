@@ -1,7 +1,7 @@
 #include "graph/compile/layout.hpp"
 #include "unit/hosted_plugin.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline {
 namespace {

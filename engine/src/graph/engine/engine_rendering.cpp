@@ -4,7 +4,7 @@
 #include "graph/offline/offline_run.hpp"
 #include "graph/render/allocation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline {
 namespace {

@@ -3,7 +3,7 @@
 #include "graph/render/allocation.hpp"
 #include "unit/hosting/renderer_access.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

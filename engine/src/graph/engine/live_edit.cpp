@@ -2,7 +2,7 @@
 
 #include "graph/render/allocation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline {
 namespace {

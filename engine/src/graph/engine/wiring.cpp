@@ -2,7 +2,7 @@
 
 #include "graph/engine/live_edit.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

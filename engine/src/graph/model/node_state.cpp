@@ -1,6 +1,6 @@
 #include "graph/model/node_state.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline {
 

@@ -2,7 +2,7 @@
 
 #include "graph/taps/tap_unit.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline {
 namespace {

@@ -3,7 +3,7 @@
 #include "graph/compile/tap_feeds.hpp"
 #include "platform/float_environment.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numeric>
 

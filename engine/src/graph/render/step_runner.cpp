@@ -3,7 +3,7 @@
 #include "platform/float_environment.hpp"
 #include "unit/hosting/renderer_access.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 

@@ -1,6 +1,6 @@
 #include "graph/taps/tap_unit.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

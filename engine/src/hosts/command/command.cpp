@@ -7,7 +7,7 @@
 #include <tapline/io/audio_file.hpp>
 #include <tapline/io/scratch_folder.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <bit>

@@ -4,7 +4,7 @@
 
 #include "platform/unsafe_calls.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <lv2/buf-size/buf-size.h>
 #include <lv2/parameters/parameters.h>
 

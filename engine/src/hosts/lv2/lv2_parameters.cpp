@@ -4,7 +4,7 @@
 
 #include <tapline/core/wording.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <lv2/port-props/port-props.h>
 #include <lv2/units/units.h>
 

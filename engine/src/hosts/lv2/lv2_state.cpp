@@ -5,6 +5,7 @@
 #include "hosts/lv2/lv2_type.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <lv2/core/lv2_util.h>
 
 #include <algorithm>

@@ -2,7 +2,7 @@
 
 #include "hosts/lv2/lv2_type.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <lv2/buf-size/buf-size.h>
 #include <lv2/log/log.h>
 #include <lv2/options/options.h>

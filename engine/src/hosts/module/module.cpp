@@ -3,7 +3,7 @@
 #include <tapline/hosts/hosts.hpp>
 #include <tapline/hosts/module.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline {
 

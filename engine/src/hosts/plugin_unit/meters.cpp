@@ -2,7 +2,7 @@
 
 #include <tapline/core/wording.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "hosts/plugin_unit/plugin_source.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <fstream>

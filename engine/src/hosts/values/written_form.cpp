@@ -1,6 +1,6 @@
 #include "hosts/written_form.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline {
 namespace {

@@ -9,7 +9,7 @@
 #include "hosts/vst3/vst3_text.hpp"
 #include "platform/machine.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <fstream>

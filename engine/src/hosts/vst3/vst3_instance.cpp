@@ -5,7 +5,7 @@
 #include "hosts/vst3/vst3_preset.hpp"
 #include "hosts/vst3/vst3_processing.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -7,7 +7,7 @@
 #include <tapline/core/error.hpp>
 #include <tapline/core/wording.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::vst3 {
 namespace {

@@ -3,6 +3,7 @@
 #include "hosts/vst3/vst3_text.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <bit>

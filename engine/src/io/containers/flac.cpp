@@ -1,7 +1,7 @@
 #include "io/containers/container.hpp"
 #include "io/decoders/flac_stream.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 

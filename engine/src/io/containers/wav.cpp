@@ -2,7 +2,7 @@
 
 #include "io/containers/container.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

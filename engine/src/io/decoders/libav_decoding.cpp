@@ -4,7 +4,7 @@
 
 #include "io/decoders/demuxer.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -3,7 +3,7 @@
 #include "platform/code/elf_file.hpp"
 
 #include <dlfcn.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <glob.h>
 #include <sys/utsname.h>
 

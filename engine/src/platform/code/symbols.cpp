@@ -4,7 +4,7 @@
 #include "platform/code/elf_file.hpp"
 
 #include <cxxabi.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>

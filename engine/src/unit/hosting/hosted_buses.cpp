@@ -2,7 +2,7 @@
 
 #include "unit/hosting/unit_internals.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

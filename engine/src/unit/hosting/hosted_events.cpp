@@ -3,7 +3,7 @@
 #include "unit/hosting/unit_internals.hpp"
 #include "unit/settings/value.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -6,7 +6,7 @@
 
 #include <tapline/dsp/simd.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -4,7 +4,7 @@
 #include "units/builtin_unit.hpp"
 #include "units/sources/file_stretch.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <deque>
 

@@ -1,7 +1,7 @@
 #include "core/frame_ring.hpp"
 #include "units/builtin_unit.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::units {
 namespace {

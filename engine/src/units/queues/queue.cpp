@@ -2,7 +2,7 @@
 #include "units/queues/scripted_queue.hpp"
 #include "units/sources/file_stretch.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>

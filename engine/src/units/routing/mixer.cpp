@@ -1,7 +1,7 @@
 #include "units/builtin_unit.hpp"
 #include "units/gain_line.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -3,7 +3,7 @@
 #include "units/sources/file_stretch.hpp"
 #include "units/sources/segment_queue.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -2,7 +2,7 @@
 #include "units/builtin_unit.hpp"
 #include "units/sources/generator.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -2,7 +2,7 @@
 #include "conform/checks.hpp"
 #include "conform/sameness/sameness.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -2,7 +2,7 @@
 #include "conform/health/finite.hpp"
 #include "conform/sameness/sameness.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::harness {
 namespace {

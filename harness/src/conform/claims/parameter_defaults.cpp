@@ -3,7 +3,7 @@
 
 #include <tapline/core/wording.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::harness {
 namespace {

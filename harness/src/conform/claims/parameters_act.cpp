@@ -7,6 +7,7 @@
 #include "conform/sameness/sameness.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <set>

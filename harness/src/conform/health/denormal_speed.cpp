@@ -1,7 +1,7 @@
 #include "analysis/statistics.hpp"
 #include "conform/checks.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

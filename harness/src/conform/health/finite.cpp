@@ -2,7 +2,7 @@
 
 #include "conform/checks.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,7 +1,7 @@
 #include "conform/checks.hpp"
 #include "conform/health/finite.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::harness {
 namespace {

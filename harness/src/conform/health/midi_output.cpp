@@ -1,7 +1,7 @@
 #include "conform/checks.hpp"
 #include "scenario/model/log_kinds.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -2,7 +2,7 @@
 #include "conform/health/finite.hpp"
 #include "text/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -3,7 +3,7 @@
 #include "diagnosis/diagnosis.hpp"
 #include "program/program_log.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 #include "conform/program/program_checks.hpp"
 #include "program/program_flaw.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

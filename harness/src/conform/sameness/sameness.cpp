@@ -4,7 +4,7 @@
 #include "conform/health/finite.hpp"
 #include "golden/difference_meter.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -2,7 +2,7 @@
 #include "conform/sameness/sameness.hpp"
 #include "hosts/plugin_format.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::harness {
 namespace {

@@ -3,7 +3,7 @@
 #include "conform/sameness/sameness.hpp"
 #include "conform/state/snapshot.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -4,7 +4,7 @@
 #include "diagnosis/estimate/bands.hpp"
 #include "diagnosis/estimate/rest.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

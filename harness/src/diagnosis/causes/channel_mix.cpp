@@ -2,6 +2,7 @@
 #include "diagnosis/estimate/rest.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <Eigen/Cholesky>
 #include <algorithm>

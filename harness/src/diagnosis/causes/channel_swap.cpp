@@ -3,6 +3,7 @@
 #include "diagnosis/guesses.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <numeric>
 

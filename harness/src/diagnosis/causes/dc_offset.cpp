@@ -1,6 +1,6 @@
 #include "diagnosis/cause_kinds.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::harness {
 namespace {

@@ -3,7 +3,7 @@
 #include "diagnosis/estimate/models/broken_line.hpp"
 #include "diagnosis/estimate/rest.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::harness {
 namespace {

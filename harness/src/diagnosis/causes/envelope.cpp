@@ -2,7 +2,7 @@
 #include "diagnosis/estimate/models/broken_line.hpp"
 #include "diagnosis/estimate/models/gain_course.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

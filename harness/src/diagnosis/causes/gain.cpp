@@ -1,7 +1,7 @@
 #include "analysis/levels.hpp"
 #include "diagnosis/cause_kinds.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::harness {
 namespace {

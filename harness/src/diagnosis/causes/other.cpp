@@ -5,7 +5,7 @@
 #include "diagnosis/estimate/rest.hpp"
 #include "diagnosis/guesses.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 #include "diagnosis/cause_kinds.hpp"
 #include "diagnosis/guesses.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

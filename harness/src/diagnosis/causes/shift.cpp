@@ -5,7 +5,7 @@
 #include "diagnosis/guesses.hpp"
 #include "diagnosis/picture.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 #include <numeric>

@@ -5,7 +5,7 @@
 #include "diagnosis/estimate/bands.hpp"
 #include "diagnosis/estimate/excerpt.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 #include <numbers>

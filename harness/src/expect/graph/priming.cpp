@@ -1,7 +1,7 @@
 #include "expect/judgement.hpp"
 #include "expect/kinds.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <map>

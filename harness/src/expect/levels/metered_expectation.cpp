@@ -1,6 +1,6 @@
 #include "expect/levels/metered_expectation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::harness {
 namespace {

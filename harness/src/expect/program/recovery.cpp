@@ -2,7 +2,7 @@
 #include "expect/kinds.hpp"
 #include "program/program_flaw.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::harness {
 namespace {

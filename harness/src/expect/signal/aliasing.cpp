@@ -4,7 +4,7 @@
 #include "expect/signal/upstream.hpp"
 #include "expect/tap_expectation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

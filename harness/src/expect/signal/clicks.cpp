@@ -2,7 +2,7 @@
 #include "expect/kinds.hpp"
 #include "expect/tap_expectation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::harness {
 namespace {

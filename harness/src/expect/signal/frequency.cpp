@@ -2,7 +2,7 @@
 #include "expect/signal/steady_tone.hpp"
 #include "expect/tap_expectation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -3,7 +3,7 @@
 #include "expect/signal/phase_limits.hpp"
 #include "expect/tap_expectation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "expect/signal/steady_tone.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::harness {
 

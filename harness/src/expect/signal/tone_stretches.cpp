@@ -1,6 +1,6 @@
 #include "expect/signal/tone_stretches.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

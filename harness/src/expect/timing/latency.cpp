@@ -6,7 +6,7 @@
 
 #include <tapline/io/scratch_folder.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

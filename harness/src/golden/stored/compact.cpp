@@ -6,7 +6,7 @@
 
 #include <FLAC/metadata.h>
 #include <FLAC/stream_encoder.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>

@@ -10,7 +10,7 @@
 
 #include <tapline/core/error.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::harness {
 namespace {

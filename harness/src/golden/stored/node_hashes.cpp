@@ -4,7 +4,7 @@
 #include "text/text.hpp"
 #include "trace/hash.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::harness {
 namespace {

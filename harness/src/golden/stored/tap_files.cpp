@@ -7,7 +7,7 @@
 #include "trace/hash.hpp"
 #include "trace/record.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <fstream>
 

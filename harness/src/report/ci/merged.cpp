@@ -5,6 +5,7 @@
 #include "text/format_version.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace tapline::harness {
 

@@ -9,7 +9,7 @@
 
 #include <tapline/core/wording.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

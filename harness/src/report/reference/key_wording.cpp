@@ -1,6 +1,7 @@
 #include "report/reference/key_wording.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

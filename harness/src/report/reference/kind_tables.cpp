@@ -10,7 +10,7 @@
 #include "report/reference/markdown_table.hpp"
 #include "scenario/model/log_kinds.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::harness {
 namespace {

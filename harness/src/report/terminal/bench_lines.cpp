@@ -3,6 +3,7 @@
 #include <tapline/core/wording.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace tapline::harness {
 namespace {

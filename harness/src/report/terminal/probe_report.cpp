@@ -2,7 +2,7 @@
 
 #include "text/format_version.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 namespace tapline::harness {

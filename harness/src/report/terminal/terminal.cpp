@@ -4,7 +4,7 @@
 #include "run/interruptible.hpp"
 #include "text/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdio>
 

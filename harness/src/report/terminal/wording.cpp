@@ -6,6 +6,7 @@
 #include <tapline/core/wording.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

@@ -5,6 +5,7 @@
 #include "scenario/model/log_kinds.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <set>

@@ -7,7 +7,7 @@
 #include "scenario/read/load_scenario.hpp"
 #include "text/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <chrono>

@@ -7,6 +7,7 @@
 #include "run/jobs/mutations.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -9,7 +9,7 @@
 #include "run/jobs/suggestion.hpp"
 #include "text/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>

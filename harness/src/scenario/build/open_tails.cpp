@@ -1,7 +1,7 @@
 #include "scenario/build/preparation.hpp"
 #include "unit/hosted_plugin.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -5,7 +5,7 @@
 #include <tapline/graph/device_host.hpp>
 #include <tapline/io/audio_file.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

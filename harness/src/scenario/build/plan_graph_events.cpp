@@ -3,7 +3,7 @@
 #include "scenario/build/preparation.hpp"
 #include "scenario/model/log_kinds.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

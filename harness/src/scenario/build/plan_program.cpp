@@ -4,7 +4,7 @@
 #include "program/program_flaw.hpp"
 #include "scenario/build/preparation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::harness {
 namespace {

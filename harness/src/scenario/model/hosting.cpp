@@ -7,7 +7,7 @@
 #include <tapline/hosts/hosts.hpp>
 #include <tapline/units/builtin.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <sstream>

@@ -249,29 +249,29 @@ inline constexpr LogKind program_exited{.name = "program_exited",
 
 inline constexpr LogKind queue_call{
     .name = "queue_call",
-    .help = "A call on a [queue](queues.md#in-a-scenario) has returned",
+    .help = "A call on a [queue](cpp/queues.md#in-a-scenario) has returned",
     .details = {node_detail,
                 {"call", DetailType::text, "The call"},
-                {"result", DetailType::integer, "Its [code](audio-queue-services.md#result-codes)"}},
+                {"result", DetailType::integer, "Its [code](porting/audio-queue-services.md#result-codes)"}},
     .node_types = {"queue", "recording_queue"}};
 
 inline constexpr LogKind queue_buffer{
     .name = "queue_buffer",
-    .help = "A [queue](queues.md#in-a-scenario) calls back with a buffer",
+    .help = "A [queue](cpp/queues.md#in-a-scenario) calls back with a buffer",
     .details = {node_detail,
                 {"buffer", DetailType::integer, "The buffer, from 0"},
                 {"frames", DetailType::integer, "The frames that it holds"}},
     .node_types = {"queue", "recording_queue"}};
 
 inline constexpr LogKind queue_property{.name = "queue_property",
-                                        .help = "A [queue](queues.md#in-a-scenario) starts or stops",
+                                        .help = "A [queue](cpp/queues.md#in-a-scenario) starts or stops",
                                         .details = {node_detail,
                                                     {"name", DetailType::text, "The property"},
                                                     {"value", DetailType::boolean, "Its new value"}},
                                         .node_types = {"queue", "recording_queue"}};
 
 inline constexpr LogKind encoded{.name = "encoded",
-                                 .help = "A [codec](queues.md#in-a-scenario) starts",
+                                 .help = "A [codec](cpp/queues.md#in-a-scenario) starts",
                                  .details = {node_detail,
                                              {"leading", DetailType::integer, "The encoder's leading frames"},
                                              {"trailing", DetailType::integer, "Its trailing frames"}},
@@ -285,7 +285,7 @@ inline constexpr LogKind command_output{
 
 inline constexpr LogKind stretched{
     .name = "stretched",
-    .help = "At frame 0, for an [adapted time stretcher](adapters.md#time-stretchers)",
+    .help = "At frame 0, for an [adapted time stretcher](cpp/adapters.md#time-stretchers)",
     .details = {node_detail, {"frames", DetailType::integer, "The frames that it made"}},
     .node_types = {"time stretcher of your own"}};
 
@@ -327,7 +327,7 @@ inline constexpr LogKind plugin_message{
 
 inline constexpr LogKind capture_overrun{.name = "capture_overrun",
                                          .help =
-                                             "A [capture stream](capture.md#in-a-scenario) has lost frames",
+                                             "A [capture stream](cpp/capture.md#in-a-scenario) has lost frames",
                                          .details = {{"frames", DetailType::integer, "The frames lost"}},
                                          .needs = LogNeed::capture_stream};
 

@@ -4,7 +4,7 @@
 #include "text/format_version.hpp"
 #include "text/section_reader.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -2,7 +2,7 @@
 
 #include "scenario/read/sections.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::harness {
 

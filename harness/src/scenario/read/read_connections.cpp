@@ -1,7 +1,7 @@
 #include "scenario/read/sections.hpp"
 #include "text/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

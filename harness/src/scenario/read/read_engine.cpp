@@ -4,7 +4,7 @@
 
 #include <tapline/harness/options.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

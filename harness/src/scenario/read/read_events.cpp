@@ -5,6 +5,7 @@
 #include <tapline/core/wording.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -4,7 +4,7 @@
 #include "text/parse/yaml_lexer.hpp"
 #include "text/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

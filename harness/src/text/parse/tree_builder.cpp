@@ -3,7 +3,7 @@
 #include "text/parse/packed_items.hpp"
 #include "text/parse/yaml_lexer.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <yaml-cpp/exceptions.h>
 
 #include <algorithm>

@@ -2,7 +2,7 @@
 #include "platform/glob.hpp"
 #include "report/terminal/terminal.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -4,7 +4,7 @@
 #include "report/terminal/terminal.hpp"
 #include "text/encoding.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tapline::cli {
 namespace {

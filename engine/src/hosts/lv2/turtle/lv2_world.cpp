@@ -6,7 +6,7 @@
 
 #include <tapline/core/wording.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <lv2/patch/patch.h>
 #include <lv2/port-groups/port-groups.h>
 #include <lv2/presets/presets.h>

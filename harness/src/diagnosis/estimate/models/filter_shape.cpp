@@ -1,6 +1,6 @@
 #include "diagnosis/estimate/models/filter_shape.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

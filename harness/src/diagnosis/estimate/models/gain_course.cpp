@@ -3,7 +3,7 @@
 #include "analysis/spectrum.hpp"
 #include "diagnosis/cause_kind.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <bit>
