@@ -123,7 +123,8 @@ Option Command::paths(const std::string& name, std::vector<std::filesystem::path
 }
 
 int run_command_line(int argc, char** argv, void (*add_commands)(Command)) {
-    CLI::App program("Renders audio graphs to the same bits everywhere, and checks them against goldens.",
+    CLI::App program("Renders audio graphs with bit-identical results on every machine, and compares them "
+                     "with stored results (goldens).",
                      "tapline");
     program.set_version_flag("--version", "tapline " TAPLINE_VERSION);
     program.require_subcommand(0, 1);

@@ -36,16 +36,17 @@ void add_time(Command command, const std::string& name, const std::string& help,
 }
 
 void add_colour(Command command, Colour& colour) {
-    command.value("--color", "WHEN", "auto, always or never", [&colour](const std::string& text) {
-        const std::map<std::string, Colour> choices{
-            {"auto", Colour::automatic}, {"always", Colour::always}, {"never", Colour::never}};
-        colour = choices.contains(text) ? choices.at(text) : Colour::automatic;
-        return choices.contains(text) ? "" : "takes auto, always or never";
-    });
+    command.value("--color", "WHEN", "When to colour the output: auto, always or never",
+                  [&colour](const std::string& text) {
+                      const std::map<std::string, Colour> choices{
+                          {"auto", Colour::automatic}, {"always", Colour::always}, {"never", Colour::never}};
+                      colour = choices.contains(text) ? choices.at(text) : Colour::automatic;
+                      return choices.contains(text) ? "" : "takes auto, always or never";
+                  });
 }
 
 void add_jobs(Command command, std::size_t& jobs, const std::string& work) {
-    command.value("-j,--jobs", "N", "How many threads " + work + " (default: one a core)",
+    command.value("-j,--jobs", "N", "How many threads " + work + " (default: one per core)",
                   [&jobs](const std::string& text) {
                       const std::optional<std::int64_t> number = whole_number(text, 1024);
                       jobs = static_cast<std::size_t>(number.value_or(1));
@@ -54,15 +55,16 @@ void add_jobs(Command command, std::size_t& jobs, const std::string& work) {
 }
 
 void add_modules(Command command, std::vector<std::string>& modules) {
-    command.repeated("--module", "FILE", modules, "A library of your own units");
+    command.repeated("--module", "FILE", modules, "Load a shared library of your own units");
 }
 
 void add_plugin_id(Command command, std::string& id) {
-    command.text("--id", "ID", id, "Which plugin of a file or a bundle that holds several");
+    command.text("--id", "ID", id, "The plugin to use, if the file or bundle contains several");
 }
 
 void add_block_size(Command command, Options& options) {
-    command.value("--block-size", "N|random", "Render in blocks of this size, whatever the scenario says",
+    command.value("--block-size", "N|random",
+                  "Render in blocks of N frames, or of random sizes, instead of the scenario's block size",
                   [&options](const std::string& text) {
                       options.random_blocks = lowercase(text) == "random";
                       options.block_size = whole_number(text, Options::largest_block_size.count());
@@ -76,25 +78,29 @@ void add_block_size(Command command, Options& options) {
 void add_device(Command command, Options& options) {
     const std::vector<std::string> forms = device_spec_forms();
     command.text("--device", "SPEC", options.device,
-                 fmt::format("manual, sim[:PROFILE], {} or {}",
+                 fmt::format("The device to render on: manual, sim[:PROFILE], {} or {}",
                              fmt::join(forms.begin(), forms.end() - 1, ", "), forms.back()));
-    command.text("--device-input", "NAME", options.device_input, "The capture side of a real device")
+    command
+        .text("--device-input", "NAME", options.device_input,
+              "The input to capture from, when --device names a real device")
         .needs("--device");
 }
 
 void add_hosting(Command command, Options& options) {
     command.flag("--in-process", options.in_process,
-                 "Run plugins and modules in this process, as for a debugger");
-    add_time(command, "--timeout",
-             "How long a render may take, and one call into foreign code (default: 60s for a call)",
-             [&options](std::chrono::milliseconds limit) { options.timeout = limit; });
+                 "Run plugins and modules inside this process, for example to use a debugger");
+    add_time(
+        command, "--timeout",
+        "The time limit for a render, and for one call into your code or a plugin (default: 60s for a call)",
+        [&options](std::chrono::milliseconds limit) { options.timeout = limit; });
 }
 
 void SuiteArguments::add_selection(Command command) {
-    command.paths("PATH", selection.paths, "Scenario files, and folders to search (default: scenarios)");
-    command.repeated("--filter", "GLOB", selection.filters, "Only the scenarios whose name matches");
-    command.repeated("--tag", "TAG", selection.tags, "Only the scenarios with this tag");
-    command.repeated("--skip-tag", "TAG", selection.skipped_tags, "None of the scenarios with this tag");
+    command.paths("PATH", selection.paths,
+                  "Scenario files, or folders to search for them (default: scenarios)");
+    command.repeated("--filter", "GLOB", selection.filters, "Select only the scenarios whose name matches");
+    command.repeated("--tag", "TAG", selection.tags, "Select only the scenarios with this tag");
+    command.repeated("--skip-tag", "TAG", selection.skipped_tags, "Leave out the scenarios with this tag");
     add_colour(command, colour);
 }
 
@@ -104,11 +110,10 @@ void SuiteArguments::add_suite(Command command) {
 }
 
 void SuiteArguments::add_golden(Command command) {
-    command.value("--golden", "DIR", "The folder that the goldens lie under",
-                  [this](const std::string& text) {
-                      selection.golden_root = text;
-                      return text.empty() ? "takes a folder" : "";
-                  });
+    command.value("--golden", "DIR", "The folder that contains the goldens", [this](const std::string& text) {
+        selection.golden_root = text;
+        return text.empty() ? "takes a folder" : "";
+    });
     add_block_size(command, options);
 }
 
@@ -134,7 +139,7 @@ void ReportFiles::add_json(Command command, const std::string& help) {
 }
 
 void ReportFiles::add_html(Command command) {
-    command.path("--html", "DIR", html, "Write a report to look at and listen to");
+    command.path("--html", "DIR", html, "Write an HTML report, with plots and audio, into this folder");
 }
 
 void ReportFiles::add_all(Command command) {

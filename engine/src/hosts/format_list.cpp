@@ -81,7 +81,8 @@ Field plugin_path_field(std::string help, bool required) {
 Field plugin_id_field() {
     return {.name = "id",
             .kind = FieldKind::text,
-            .help = "Which of the plugins in it, by id or name; the first, unless set"};
+            .help = "The id or name of the plugin to load, if the file contains several. The default is the "
+                    "first plugin"};
 }
 
 } // namespace tapline

@@ -17,27 +17,34 @@ UnitDescription node_description_of(const PluginFormat& format) {
         description.fields.end(),
         {{.name = "params",
           .kind = FieldKind::named_values,
-          .help = "Parameters by name, as the plugin shows them",
+          .help = "The starting values of the plugin's parameters, by name. Write each value as the plugin "
+                  "displays it",
           .choices = written_form_keys()},
-         {.name = "state", .kind = FieldKind::path, .help = "A saved state, as `tapline render` writes it"},
+         {.name = "state",
+          .kind = FieldKind::path,
+          .help = "A file of saved plugin state to load, such as one that `tapline render` wrote"},
          {.name = "channels",
           .kind = FieldKind::named_values,
-          .help = "The channels of buses, by name; those of what is connected, unless set"},
+          .help = "The channel count of each bus, by the bus's name. By default, a bus is offered the "
+                  "channel count of the signal that is connected to it"},
          {.name = "meters",
           .kind = FieldKind::texts,
-          .help = "Output parameters, each of which gets an output bus and is logged"},
+          .help = "The names of the plugin's output parameters (meters) to read. Each meter gets an output "
+                  "bus, and its changes are logged"},
          {.name = "offline",
           .kind = FieldKind::boolean,
-          .help = "Tell it that it need not keep up with real time",
+          .help =
+              "Whether to tell the plugin that it renders offline, and so need not keep up with real time",
           .fallback = "false"},
          {.name = "stress",
           .kind = FieldKind::choice,
-          .help = "Call it in an unusual way that its format allows",
+          .help = "Tests the plugin by calling it in an unusual way that its plugin format allows",
           .fallback = "none",
           .choices = stress_names()},
          {.name = "empty_blocks",
           .kind = FieldKind::boolean,
-          .help = "Also call it with no frames before each block, as some hosts do",
+          .help = "Whether to also call the plugin with a block of zero frames before each block, as some "
+                  "hosts do",
           .fallback = "false"}});
     return description;
 }

@@ -93,7 +93,9 @@ void Registry::add(UnitDescription description, Factory factory) {
     require_new(description);
     if (!description.presets.empty()) {
         Field& preset = description.fields.emplace_back(
-            Field{.name = "preset", .kind = FieldKind::choice, .help = "Gives the fields that are left out"});
+            Field{.name = "preset",
+                  .kind = FieldKind::choice,
+                  .help = "A preset, which supplies values for the fields that you leave out"});
         std::ranges::transform(description.presets, std::back_inserter(preset.choices), &Preset::name);
     }
     entries_.push_back({std::move(description), std::move(factory), {}});

@@ -20,7 +20,7 @@ void declare_self_contained(Unit& unit) {
 Field layout_field() {
     return {.name = "layout",
             .kind = FieldKind::choice,
-            .help = "The speakers that the channels are for",
+            .help = "The speaker layout of the output channels",
             .fallback = "usual",
             .choices = channel_layout_names()};
 }

@@ -28,36 +28,42 @@ inline constexpr DetailDescription frame_detail{"frame", DetailType::integer, "T
 
 inline constexpr FailureKind audio{
     .name = "audio",
-    .help = "Samples differ. It has a [diagnosis](failures.md#diagnosis) and "
-            "the first such frame, as far as the tap's [store](#small-goldens) allows",
+    .help =
+        "The samples differ from the golden's. The failure includes a [diagnosis](failures.md#diagnosis) and "
+        "the first frame that differs, as far as the tap's [store](#small-goldens) keeps enough to find them",
     .details = {tap_detail, frame_detail}};
 
-inline constexpr FailureKind length{
-    .name = "length", .help = "The tap has another frame count", .details = {tap_detail, frame_detail}};
+inline constexpr FailureKind length{.name = "length",
+                                    .help = "The tap has a different number of frames from the golden",
+                                    .details = {tap_detail, frame_detail}};
 
 inline constexpr FailureKind format{
     .name = "format",
-    .help = "The tap has another rate, channel count or layout. The golden states a `layout` only if it is "
-            "not the usual one. One that states none also passes for a layout that only an input file states",
+    .help = "The tap has a different sample rate, channel count or layout from the golden. A golden records "
+            "a `layout` only if it is not the usual one. A golden without a `layout` also accepts a layout "
+            "that comes only from an input file",
     .details = {tap_detail, frame_detail}};
 
-inline constexpr FailureKind timestamps{.name = "timestamps",
-                                        .help = "A buffer has another sample time, host time or size",
-                                        .details = {tap_detail, frame_detail}};
+inline constexpr FailureKind timestamps{
+    .name = "timestamps",
+    .help = "A buffer has a different sample time, host time or size from the golden",
+    .details = {tap_detail, frame_detail}};
 
-inline constexpr FailureKind midi{
-    .name = "midi", .help = "A MIDI tap has another entry", .details = {tap_detail, frame_detail}};
+inline constexpr FailureKind midi{.name = "midi",
+                                  .help = "An entry of a MIDI tap differs from the golden",
+                                  .details = {tap_detail, frame_detail}};
 
-inline constexpr FailureKind log{
-    .name = "log", .help = "The [log](events.md#the-log) has another entry", .details = {frame_detail}};
+inline constexpr FailureKind log{.name = "log",
+                                 .help = "An entry of the [log](events.md#the-log) differs from the golden",
+                                 .details = {frame_detail}};
 
 inline constexpr FailureKind latency{
     .name = "latency",
-    .help = "A node's latency differs, or the device's latency is past its bound",
+    .help = "A node's latency differs from the golden, or the device's latency exceeds its bound",
     .details = {node_detail}};
 
 inline constexpr FailureKind priming{
-    .name = "priming", .help = "A node's priming differs", .details = {node_detail}};
+    .name = "priming", .help = "A node's priming differs from the golden", .details = {node_detail}};
 
 inline constexpr FailureKind graph{.name = "graph",
                                    .help = "A tap or a node is only in the scenario, or only in the golden",
@@ -65,33 +71,35 @@ inline constexpr FailureKind graph{.name = "graph",
 
 inline constexpr FailureKind non_finite{
     .name = "non_finite",
-    .help = "The audio holds a NaN or an infinity. `update` refuses to record it",
+    .help = "The audio contains a NaN or an infinity. `update` refuses to record such audio",
     .details = {tap_detail, frame_detail}};
 
-inline constexpr FailureKind xrun{.name = "xrun",
-                                  .help = "A device other than the golden's had an xrun or an overrun, so "
-                                          "the timestamps say nothing. It is not a wrong result",
-                                  .details = {frame_detail}};
+inline constexpr FailureKind xrun{
+    .name = "xrun",
+    .help = "The run used a different device from the golden's, and that device had an xrun or an overrun, "
+            "so the timestamps cannot be compared. This does not mean that the result is wrong",
+    .details = {frame_detail}};
 
 inline constexpr FailureKind crash{.name = "crash",
-                                   .help = "[Foreign code](your-code.md#isolation) crashed, hung, exited or "
-                                           "flooded its output, or a program crashed",
+                                   .help = "[Your code or a plugin](your-code.md#isolation) crashed, hung, "
+                                           "exited or printed too much, or a program crashed",
                                    .details = {node_detail, frame_detail}};
 
 inline constexpr FailureKind unit{.name = "unit",
-                                  .help = "[Foreign code](your-code.md#isolation) reported an error",
+                                  .help = "[Your code or a plugin](your-code.md#isolation) reported an error",
                                   .details = {node_detail, frame_detail}};
 
-inline constexpr FailureKind program{.name = "program",
-                                     .help =
-                                         "A [program](programs.md#when-a-program-fails) hung, spun, outlived "
-                                         "`duration`, exited with another status, or never used the device",
-                                     .details = {frame_detail}};
+inline constexpr FailureKind program{
+    .name = "program",
+    .help = "A [program](programs.md#when-a-program-fails) hung, spun in a busy loop, ran for longer than "
+            "`duration`, exited with an unexpected status, or never used the device",
+    .details = {frame_detail}};
 
-inline constexpr FailureKind escape{.name = "escape",
-                                    .help = "A [program](programs.md#the-virtual-clock) depends on something "
-                                            "that runs in real time. No `known_failure` excuses that",
-                                    .details = {frame_detail}};
+inline constexpr FailureKind escape{
+    .name = "escape",
+    .help = "A [program](programs.md#the-virtual-clock) depends on something that runs in real time, outside "
+            "the virtual clock. `known_failure` cannot excuse this failure",
+    .details = {frame_detail}};
 
 inline constexpr FailureKind timeout{
     .name = "timeout", .help = "The render took longer than `--timeout`", .details = {frame_detail}};
@@ -101,10 +109,13 @@ inline constexpr FailureKind expectation{.name = "expectation",
                                          .details = {tap_detail, node_detail, frame_detail}};
 
 inline constexpr FailureKind unexpected_pass{
-    .name = "unexpected_pass", .help = "A [known failure](expectations.md#known-failures) has passed"};
+    .name = "unexpected_pass",
+    .help = "A test that is marked as a [known failure](expectations.md#known-failures) has passed"};
 
 inline constexpr FailureKind mutation{
-    .name = "mutation", .help = "With `--mutate`, an injected fault would pass", .details = {tap_detail}};
+    .name = "mutation",
+    .help = "With `--mutate`, the scenario would still pass with a fault injected",
+    .details = {tap_detail}};
 
 inline constexpr FailureKind conformance{
     .name = "conformance",
@@ -115,14 +126,14 @@ inline constexpr FailureKind missing_golden{.name = "missing_golden", .help = "T
 
 inline constexpr FailureKind damaged_golden{
     .name = "damaged_golden",
-    .help =
-        "`golden.yaml` is malformed, or a tap's file is missing, cut short or does not match its hash. A Git "
-        "LFS pointer and a merge conflict are named as such. CRLF line endings do no harm",
+    .help = "`golden.yaml` is malformed, or a tap's file is missing, is truncated or does not match its "
+            "hash. The message says so if the cause is a Git LFS pointer or a merge conflict. CRLF line "
+            "endings do no harm",
     .details = {tap_detail, frame_detail}};
 
 inline constexpr FailureKind budget{
     .name = "budget",
-    .help = "`tapline bench` found the scenario outside its [budget](benchmarks.md)",
+    .help = "`tapline bench` found that the scenario exceeds its [budget](benchmarks.md)",
     .details = {node_detail}};
 
 inline constexpr FailureKind interrupted{.name = "interrupted",

@@ -13,7 +13,7 @@ std::string newer_format_message(std::string_view version) {
 
 Key format_version_key() {
     return {.name = "tapline",
-            .help = "The format version",
+            .help = "The version of the file format",
             .shape = scalar_with_own_error(FieldKind::integer, {1, format_version}),
             .required = true,
             .takes = fmt::format("the format version, {}", format_version)};

@@ -10,11 +10,11 @@ namespace tapline::harness {
 const Shape& written_value_shape() {
     static const Shape shape = one_of({scalar(FieldKind::text),
                                        map_of({{.name = key_of(WrittenForm::text),
-                                                .help = "The value as the plugin shows it",
+                                                .help = "The value as the plugin displays it",
                                                 .shape = scalar(FieldKind::text),
                                                 .required = true}}),
                                        map_of({{.name = key_of(WrittenForm::normalized),
-                                                .help = "A share of the range",
+                                                .help = "The value as a fraction of the parameter's range",
                                                 .shape = scalar(FieldKind::number, {0, 1}),
                                                 .required = true}})});
     return shape;

@@ -89,19 +89,21 @@ int bench_command(const BenchArguments& given) {
 } // namespace
 
 void add_bench(Command program) {
-    const Command command = program.add_command("bench", "Time scenarios, and hold them to their budgets");
+    const Command command = program.add_command("bench", "Time scenarios, and check each against its budget");
     BenchArguments& given = command.runs(bench_command);
     given.add_selection(command);
-    command.path("-o,--out", "FILE", given.out, "Write Google Benchmark's JSON");
-    command.path("--baseline", "PATH", given.baseline,
-                 "Compare with another build of the module or plugin, or a folder of them");
-    command.value("--repetitions", "N",
-                  "How often, each in a new process (default: 5, or 10 with --baseline)",
-                  [&given](const std::string& text) {
-                      given.repetitions = whole_number(text, 500);
-                      return given.repetitions ? "" : "takes 1 to 500";
-                  });
-    add_time(command, "--min-time", "How long each goes on rendering (default: 100ms)",
+    command.path("-o,--out", "FILE", given.out, "Write the results in Google Benchmark's JSON format");
+    command.path(
+        "--baseline", "PATH", given.baseline,
+        "Compare the speed with another build of the module or plugin, or with a folder of such builds");
+    command.value(
+        "--repetitions", "N",
+        "How many times to time each scenario, each in a new process (default: 5, or 10 with --baseline)",
+        [&given](const std::string& text) {
+            given.repetitions = whole_number(text, 500);
+            return given.repetitions ? "" : "takes 1 to 500";
+        });
+    add_time(command, "--min-time", "How long each repetition keeps rendering (default: 100ms)",
              [&given](std::chrono::milliseconds time) { given.least_time = time; });
     add_block_size(command, given.options);
     add_time(command, "--timeout", "How long one render may take (default: 60s)",

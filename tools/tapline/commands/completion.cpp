@@ -112,7 +112,7 @@ std::string completion_script(const std::string& shell, const Grammar& grammar) 
 
 void add_completion(Command program) {
     const Command command =
-        program.add_command("completion", "Print a script that completes commands and options");
+        program.add_command("completion", "Print a shell script that completes commands and options");
     const auto shell = std::make_shared<std::string>();
     command.runs([program, shell] {
         fmt::print("{}", completion_script(*shell, grammar_of(program.app())));

@@ -111,34 +111,37 @@ int conform_command(const ConformArguments& given) {
 
 void add_conform(Command program) {
     const Command command = program.add_command(
-        "conform", "Check a plugin, a unit or a program for common faults, with no scenario");
+        "conform", "Check a plugin, a unit or a program for common faults, without a scenario");
     ConformArguments& given = command.runs(conform_command);
     command
         .text("SPEC", "TEXT", given.spec,
-              fmt::format("{}, unit:TYPE or program", fmt::join(plugin_spec_forms(), ", ")))
+              fmt::format("What to check: {}, unit:TYPE or program", fmt::join(plugin_spec_forms(), ", ")))
         .required();
-    command.texts("ARGV", given.argv, "For `program`: the program and its arguments, after --");
+    command.texts("ARGV", given.argv,
+                  "With `program`: the program to check and its arguments, written after --");
     add_modules(command, given.modules);
     add_plugin_id(command, given.id);
-    command.repeated("--param", "NAME=VALUE", given.parameters, "Set a parameter or a field");
-    command.repeated("--check", "ID", given.options.checks, "Only this check");
-    command.repeated("--skip", "ID", given.options.skip, "Leave this check out");
+    command.repeated("--param", "NAME=VALUE", given.parameters, "Set a plugin's parameter or a unit's field");
+    command.repeated("--check", "ID", given.options.checks, "Run only this check");
+    command.repeated("--skip", "ID", given.options.skip, "Skip this check");
     command.path("--baseline", "FILE", given.options.baseline,
-                 "An earlier --json report, whose failures do not fail this run");
+                 "An earlier --json report. Checks that failed in that report do not fail this run");
     command.path("-o,--out", "DIR", given.options.failures,
-                 "Where to save a scenario for each failure (default: conform-failures)");
+                 "The folder in which to save a scenario for each failure (default: conform-failures)");
     given.reports.add_junit(command);
     given.reports.add_json(command);
     add_jobs(command, given.options.jobs, "share the checks");
     add_time(command, "--timeout",
-             "How long one call into it may take, or a program may compute without a pause (default: 10s)",
+             "How long one call into the plugin or unit may take, or a program may compute without a pause "
+             "(default: 10s)",
              [&given](std::chrono::milliseconds limit) { given.options.timeout = limit; });
-    add_time(command, "--duration",
-             "For `program`: the virtual time after which it counts as endless (default: 120s)",
-             [&given](std::chrono::milliseconds limit) {
-                 given.options.duration = limit;
-                 given.has_duration = true;
-             });
+    add_time(
+        command, "--duration",
+        "With `program`: the virtual time after which the program counts as never ending (default: 120s)",
+        [&given](std::chrono::milliseconds limit) {
+            given.options.duration = limit;
+            given.has_duration = true;
+        });
     add_colour(command, given.colour);
 }
 

@@ -69,17 +69,24 @@ int devices_command(const DevicesArguments& given) {
 } // namespace
 
 void add_devices(Command program) {
-    const Command command = program.add_command("devices", "List the audio devices, or probe one");
+    const Command command = program.add_command("devices", "List the audio devices, or measure one device");
     DevicesArguments& given = command.runs(devices_command);
-    command.text("SPEC", "TEXT", given.spec, "A device, as for --device, or a scenario whose device it is");
-    command.text("--device-input", "NAME", given.input, "Its capture side, to measure the round trip")
+    command.text(
+        "SPEC", "TEXT", given.spec,
+        "The device to measure, written as for `run --device`, or a scenario whose device to measure");
+    command
+        .text("--device-input", "NAME", given.input,
+              "The device to capture from, for measuring the round-trip latency")
         .needs("SPEC");
     command
-        .text("--duration", "TIME", given.duration, "How long to run it (default: 5s, or 60s if simulated)")
+        .text("--duration", "TIME", given.duration,
+              "How long to run the device (default: 5s, or 60s for a simulated device)")
         .needs("SPEC");
-    command.path("--save", "FILE", given.save, "Write its callback timing as a profile for the simulator")
+    command
+        .path("--save", "FILE", given.save,
+              "Save the device's callback timing as a profile for the simulator")
         .needs("SPEC");
-    command.path("--json", "FILE", given.json, "Write the figures as JSON").needs("SPEC");
+    command.path("--json", "FILE", given.json, "Write the measurements as JSON").needs("SPEC");
 }
 
 } // namespace tapline::cli

@@ -35,9 +35,14 @@ int diff_command(const DiffArguments& given) {
 } // namespace
 
 void add_diff(Command program) {
-    const Command command = program.add_command("diff", "Say how two audio files differ");
+    const Command command =
+        program.add_command("diff", "Compare two audio files, and describe how they differ");
     DiffArguments& given = command.runs(diff_command);
-    command.paths("FILE", given.files, "The golden, and then the actual audio").required().exactly(2);
+    command
+        .paths("FILE", given.files,
+               "Two audio files: first the golden (the expected audio), then the actual audio")
+        .required()
+        .exactly(2);
     given.reports.add_json(command, "Write the diagnosis as JSON");
     given.reports.add_html(command);
 }

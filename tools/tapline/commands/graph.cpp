@@ -23,10 +23,12 @@ int graph_command(const GraphArguments& given) {
 } // namespace
 
 void add_graph(Command program) {
-    const Command command = program.add_command("graph", "Draw a scenario's graph");
+    const Command command =
+        program.add_command("graph", "Print a scenario's graph for Graphviz or Mermaid to draw");
     GraphArguments& given = command.runs(graph_command);
-    command.paths("FILE", given.selection.paths, "The scenario").required().exactly(1);
-    command.text("--format", "TEXT", given.format, "dot (the default) or mermaid").one_of({"dot", "mermaid"});
+    command.paths("FILE", given.selection.paths, "The scenario file").required().exactly(1);
+    command.text("--format", "TEXT", given.format, "The output format: dot (the default) or mermaid")
+        .one_of({"dot", "mermaid"});
 }
 
 } // namespace tapline::cli

@@ -45,9 +45,10 @@ int merge_command(const MergeArguments& given) {
 } // namespace
 
 void add_merge(Command program) {
-    const Command command = program.add_command("merge", "Join the results of shards");
+    const Command command =
+        program.add_command("merge", "Combine the results of a suite that was run in shards");
     MergeArguments& given = command.runs(merge_command);
-    command.paths("FILE", given.files, "What each shard's --json wrote").required();
+    command.paths("FILE", given.files, "The JSON reports that the shards wrote with --json").required();
     given.reports.add_all(command);
     add_colour(command, given.colour);
 }

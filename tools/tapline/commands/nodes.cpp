@@ -29,12 +29,13 @@ int nodes_command(const NodesArguments& given) {
 void add_nodes(Command program) {
     const Command command = program.add_command("nodes", "List the node types and their fields");
     NodesArguments& given = command.runs(nodes_command);
-    command.texts(
-        "TYPE", given.query.wanted,
-        "Only these types, the components that match a pattern such as aufx:*:*, or a plugin as for conform");
+    command.texts("TYPE", given.query.wanted,
+                  "Show only these node types, the components that match a pattern such as aufx:*:*, or a "
+                  "plugin such as clap:PATH (as for `conform`)");
     add_modules(command, given.query.modules);
     add_plugin_id(command, given.query.id);
-    command.flag("--markdown", given.markdown, "Print the reference page").excludes({"TYPE"});
+    command.flag("--markdown", given.markdown, "Print the node reference page, in Markdown")
+        .excludes({"TYPE"});
 }
 
 } // namespace tapline::cli

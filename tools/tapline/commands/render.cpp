@@ -37,12 +37,13 @@ int render_command(const RenderArguments& given) {
 } // namespace
 
 void add_render(Command program) {
-    const Command command =
-        program.add_command("render", "Write one scenario's taps as WAV files, and its trace");
+    const Command command = program.add_command(
+        "render", "Render one scenario, and write its taps as WAV files and its trace as JSON");
     RenderArguments& given = command.runs(render_command);
-    command.paths("FILE", given.selection.paths, "The scenario").required().exactly(1);
+    command.paths("FILE", given.selection.paths, "The scenario file").required().exactly(1);
     command.path("-o,--out", "DIR", given.out, "The folder to write into").required();
-    command.repeated("--filter", "GLOB", given.selection.filters, "Only these cases of a matrix");
+    command.repeated("--filter", "GLOB", given.selection.filters,
+                     "Render only the cases of the scenario's matrix that match");
     add_block_size(command, given.options);
     add_jobs(command, given.jobs, "share the render");
     add_device(command, given.options);

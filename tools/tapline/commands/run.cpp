@@ -168,12 +168,13 @@ void add_run(Command program) {
     given.reports.add_all(command);
     given.options.artifacts = "tapline-failures";
     command.path("--artifacts", "DIR", given.options.artifacts,
-                 "Where a failure leaves its audio (default: tapline-failures)");
-    command.flag("--mutate", given.mutate, "Fail each scenario that would pass with a small fault injected");
-    command.flag("--margins", given.margins, "Show how far inside its tolerance each tap passes");
+                 "The folder in which to save the audio of failed scenarios (default: tapline-failures)");
+    command.flag("--mutate", given.mutate,
+                 "Inject small faults, and fail each scenario that would not notice them");
+    command.flag("--margins", given.margins, "Show the margin by which each tap passes its tolerance");
     command
         .flag("--suggest-tolerance", given.suggest_tolerance,
-              "For each tap that differs, say what tolerance would pass")
+              "For each tap that differs from its golden, suggest a tolerance that would pass")
         .excludes({"--mutate"});
     command.flag("--watch", given.watch, "Run each scenario again whenever one of its files changes")
         .excludes({"--in-process"});
@@ -181,8 +182,12 @@ void add_run(Command program) {
         given.shard = Shard::parse(text);
         return given.shard ? "" : "takes a part from 1 and the number of parts, as in 1/4";
     };
-    command.value("--shard", "I/N", "Only this part of the suite", take_shard).excludes({"--watch"});
-    command.path("--timings", "FILE", given.timings, "Balance the shards by this earlier JSON report");
+    command
+        .value("--shard", "I/N", "Split the suite into N parts, and run only part I (counted from 1)",
+               take_shard)
+        .excludes({"--watch"});
+    command.path("--timings", "FILE", given.timings,
+                 "Balance the shards by the run times in this earlier JSON report");
 }
 
 } // namespace tapline::cli

@@ -16,7 +16,7 @@ int schema_command(const std::vector<std::string>& modules) {
 
 void add_schema(Command program) {
     const Command command =
-        program.add_command("schema", "Print the JSON Schema of scenarios, for an editor");
+        program.add_command("schema", "Print the JSON Schema of scenario files, for use in an editor");
     add_modules(command, command.runs(schema_command));
 }
 

@@ -103,17 +103,20 @@ int update_command(const UpdateArguments& given) {
 } // namespace
 
 void add_update(Command program) {
-    const Command command = program.add_command("update", "Write the goldens that are missing or differ");
+    const Command command =
+        program.add_command("update", "Render scenarios, and write the goldens that are missing or differ");
     UpdateArguments& given = command.runs(update_command);
     given.add_suite(command);
     given.add_golden(command);
     add_hosting(command, given.options);
     command.flag("--dry-run", given.updating.dry_run, "Say what would change, and write nothing");
-    command.flag("--review", given.review, "Show each change with its diagnosis, and ask whether to take it")
+    command
+        .flag("--review", given.review, "Show each change with its diagnosis, and ask whether to accept it")
         .excludes({"--dry-run"});
-    command.path("--from", "DIR", given.updating.from,
-                 "Take the audio that a failing run left there, without rendering");
-    command.flag("--prune", given.prune, "Remove goldens whose scenario is gone")
+    command.path(
+        "--from", "DIR", given.updating.from,
+        "Update the goldens from the audio that a failed run saved in this folder, without rendering");
+    command.flag("--prune", given.prune, "Remove the goldens whose scenario no longer exists")
         .excludes({"--filter", "--tag", "--skip-tag", "--from", "--review"});
 }
 

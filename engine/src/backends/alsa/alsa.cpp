@@ -323,7 +323,7 @@ std::vector<DeviceListing> list_alsa_devices() {
 tapline::BackendDescription tapline::alsa_backend() {
     return {
         .name = "alsa",
-        .help = "A sound card or another PCM of ALSA's",
+        .help = "A sound card, or any other ALSA PCM device",
         .argument = "PCM",
         .package = "libasound2-dev",
 #ifdef TAPLINE_HAS_ALSA

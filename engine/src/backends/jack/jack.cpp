@@ -237,7 +237,7 @@ std::vector<DeviceListing> list_jack_devices() {
 tapline::BackendDescription tapline::jack_backend() {
     return {
         .name = "jack",
-        .help = "Ports of a running JACK server",
+        .help = "The ports of a running JACK server",
         .argument = "PORTS",
         .package = "libjack-jackd2-dev",
         .can_freewheel = true,

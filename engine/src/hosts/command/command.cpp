@@ -20,36 +20,42 @@ namespace {
 class Command final : public Unit {
 public:
     static UnitDescription describe() {
-        return {.type = std::string{command_type},
-                .help = "Runs a program that turns one WAV into another, on its whole input",
-                .offline = true,
-                .fields = {{.name = "argv",
-                            .kind = FieldKind::texts,
-                            .help = "The program and its arguments, without a shell; `{in}` and `{out}` "
-                                    "stand for float WAV files",
-                            .required = true},
-                           {.name = "folder",
-                            .kind = FieldKind::path,
-                            .help = "Where it runs",
-                            .fallback = ".",
-                            .is_code = true},
-                           {.name = "sample_rate",
-                            .kind = FieldKind::rate,
-                            .help = "Of what it writes; the input's, unless set"},
-                           {.name = "channels",
-                            .kind = FieldKind::integer,
-                            .help = "Of what it writes; the input's, unless set",
-                            .range = {.minimum = 1, .maximum = max_channels}},
-                           {.name = "tail",
-                            .kind = FieldKind::time,
-                            .help = "How much longer than its input it may write",
-                            .fallback = "0"},
-                           {.name = "length",
-                            .kind = FieldKind::choice,
-                            .help = "How long the node's output is: as its input with the tail, or as the "
-                                    "file that the program wrote",
-                            .fallback = "input",
-                            .choices = {"input", "written"}}}};
+        return {
+            .type = std::string{command_type},
+            .help = "Runs an external program once on the node's whole input. The program reads one WAV file "
+                    "and writes another",
+            .offline = true,
+            .fields = {
+                {.name = "argv",
+                 .kind = FieldKind::texts,
+                 .help = "The program and its arguments, which are not passed through a shell. `{in}` and "
+                         "`{out}` are replaced by the paths of the input and output files, which are float "
+                         "WAV files",
+                 .required = true},
+                {.name = "folder",
+                 .kind = FieldKind::path,
+                 .help = "The working directory of the program",
+                 .fallback = ".",
+                 .is_code = true},
+                {.name = "sample_rate",
+                 .kind = FieldKind::rate,
+                 .help = "The sample rate of the file that the program writes. The default is the input's "
+                         "sample rate"},
+                {.name = "channels",
+                 .kind = FieldKind::integer,
+                 .help = "The channel count of the file that the program writes. The default is the input's "
+                         "channel count",
+                 .range = {.minimum = 1, .maximum = max_channels}},
+                {.name = "tail",
+                 .kind = FieldKind::time,
+                 .help = "How much longer than the input the program's output may be",
+                 .fallback = "0"},
+                {.name = "length",
+                 .kind = FieldKind::choice,
+                 .help = "The length of the node's output. With `input`, it is the length of the input plus "
+                         "`tail`. With `written`, it is the length of the file that the program wrote",
+                 .fallback = "input",
+                 .choices = {"input", "written"}}}};
     }
 
     explicit Command(const Settings& settings)

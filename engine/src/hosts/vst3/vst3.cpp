@@ -142,7 +142,7 @@ tapline::PluginFormat tapline::vst3_format() {
         .package = "dpf-source",
         .fields = {plugin_path_field("The .vst3 bundle", true),
                    plugin_id_field(),
-                   {.name = "preset", .kind = FieldKind::path, .help = "A .vstpreset file"}},
+                   {.name = "preset", .kind = FieldKind::path, .help = "A .vstpreset file to load"}},
         .bundle_extension = ".vst3",
 #ifdef TAPLINE_HAS_DPF
         .open = vst3::open_bundle,

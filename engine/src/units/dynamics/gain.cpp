@@ -8,11 +8,11 @@ class Gain final : public Unit {
 public:
     static UnitDescription describe() {
         return {.type = "gain",
-                .help = "Scales its input",
+                .help = "Multiplies its input by a gain",
                 .identity = builtin_identity(component_type::effect, "gain", "Gain"),
                 .fields = {{.name = "gain",
                             .kind = FieldKind::level,
-                            .help = "The factor; a negative one flips the polarity",
+                            .help = "The factor to multiply by. A negative gain inverts the polarity",
                             .fallback = "1",
                             .automatable = true,
                             .importance = 1}},

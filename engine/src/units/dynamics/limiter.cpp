@@ -47,21 +47,22 @@ class Limiter final : public Unit {
 public:
     static UnitDescription describe() {
         return {.type = "limiter",
-                .help = "Keeps every sample within a ceiling, with one gain for all channels; quieter audio "
-                        "is only delayed",
+                .help = "Limits the audio so that no sample exceeds a ceiling, using the same gain for all "
+                        "channels. Audio that stays below the ceiling is only delayed",
                 .identity = builtin_identity(component_type::effect, "lmtr", "Look-ahead Limiter"),
                 .fields = {{.name = "ceiling",
                             .kind = FieldKind::level,
-                            .help = "The largest sample",
+                            .help = "The highest level that an output sample may have",
                             .fallback = "-1dB",
                             .range = {.minimum = 0, .open = true}},
                            {.name = "lookahead",
                             .kind = FieldKind::time,
-                            .help = "The attack, and the latency; up to 1s",
+                            .help = "How far the limiter looks ahead, up to 1s. This is both its attack time "
+                                    "and its latency",
                             .fallback = "5ms"},
                            {.name = "release",
                             .kind = FieldKind::time,
-                            .help = "The time constant of the recovery",
+                            .help = "The time constant with which the gain recovers after a peak",
                             .fallback = "50ms"}}};
     }
 

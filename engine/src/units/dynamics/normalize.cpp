@@ -10,13 +10,14 @@ class Normalize final : public Unit {
 public:
     static UnitDescription describe() {
         return {.type = "normalize",
-                .help = "Scales its whole input to a peak, in two passes: all that feeds it is rendered once "
-                        "beforehand",
+                .help = "Scales its whole input so that the peak reaches a given level. It works in two "
+                        "passes, so every node that feeds it is rendered once beforehand",
                 .identity = builtin_identity(component_type::offline_effect, "norm", "Peak Normalizer"),
                 .offline = true,
                 .fields = {{.name = "peak",
                             .kind = FieldKind::level,
-                            .help = "The largest sample of any channel; silence stays silent",
+                            .help = "The level that the largest sample of any channel is scaled to. A silent "
+                                    "input stays silent",
                             .fallback = "0dB",
                             .range = {.minimum = 0, .open = true}}}};
     }

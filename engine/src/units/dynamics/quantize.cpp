@@ -11,21 +11,23 @@ class Quantize final : public Unit {
 public:
     static UnitDescription describe() {
         return {.type = "quantize",
-                .help = "Rounds to the values of signed integer samples, halves up, and clips to their range",
+                .help = "Rounds each sample to the nearest value that a signed integer sample can have, and "
+                        "clips it to that integer's range. A value exactly halfway is rounded up",
                 .identity = builtin_identity(component_type::effect, "qant", "Quantizer"),
                 .fields = {{.name = "bits",
                             .kind = FieldKind::integer,
-                            .help = "The sample's width",
+                            .help = "The bit depth to round to",
                             .fallback = "16",
                             .range = {2, 24}},
                            {.name = "dither",
                             .kind = FieldKind::choice,
-                            .help = "Noise added first: none, one step wide, or two",
+                            .help = "The noise that is added before rounding. `rectangular` noise is one "
+                                    "quantisation step wide, and `triangular` noise is two steps wide",
                             .fallback = "triangular",
                             .choices = {"none", "rectangular", "triangular"}},
                            {.name = "seed",
                             .kind = FieldKind::integer,
-                            .help = "Which noise",
+                            .help = "The random seed of the dither noise",
                             .fallback = "0",
                             .range = {.minimum = 0}}}};
     }

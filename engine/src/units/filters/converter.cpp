@@ -18,28 +18,29 @@ std::vector<std::string> prime_names() {
 class RateConverter final : public DivisibleUnit {
 public:
     static UnitDescription describe() {
-        return {
-            .type = "converter",
-            .help = "Converts the sample rate",
-            .identity = builtin_identity(component_type::format_converter, "rate", "Sample Rate Converter"),
-            .rings_on = true,
-            .converts_rate = true,
-            .fields = {
-                {.name = "sample_rate",
-                 .kind = FieldKind::rate,
-                 .help = "The output's rate",
-                 .required = true},
-                {.name = "quality",
-                 .kind = FieldKind::choice,
-                 .help = "A longer filter is cleaner and slower",
-                 .fallback = "high",
-                 .choices = quality_names()},
-                {.name = "prime",
-                 .kind = FieldKind::choice,
-                 .help =
-                     "`pre` reads the source before its start; `none` reads nothing ahead, and has latency",
-                 .fallback = "normal",
-                 .choices = prime_names()}}};
+        return {.type = "converter",
+                .help = "Converts its input to another sample rate",
+                .identity =
+                    builtin_identity(component_type::format_converter, "rate", "Sample Rate Converter"),
+                .rings_on = true,
+                .converts_rate = true,
+                .fields = {{.name = "sample_rate",
+                            .kind = FieldKind::rate,
+                            .help = "The sample rate of the output",
+                            .required = true},
+                           {.name = "quality",
+                            .kind = FieldKind::choice,
+                            .help = "The quality of the conversion. A higher quality uses a longer filter, "
+                                    "which is cleaner but slower",
+                            .fallback = "high",
+                            .choices = quality_names()},
+                           {.name = "prime",
+                            .kind = FieldKind::choice,
+                            .help = "How the filter is filled at the start of the stream. `normal` reads "
+                                    "ahead in the source. `pre` also reads the frames before the source's "
+                                    "start. `none` reads nothing ahead, and so adds latency",
+                            .fallback = "normal",
+                            .choices = prime_names()}}};
     }
 
     explicit RateConverter(const Settings& settings)

@@ -15,21 +15,25 @@ namespace {
 class Convolver final : public DivisibleUnit {
 public:
     static UnitDescription describe() {
-        return {.type = "convolver",
-                .help = "Convolves with an impulse response, channel by channel and with no latency. A mono "
-                        "response serves "
-                        "every channel; otherwise the input is mixed to the response's channels",
-                .identity = builtin_identity(component_type::effect, "conv", "Convolver"),
-                .fields = {{.name = "path",
-                            .kind = FieldKind::path,
-                            .help = "The response, taken as it is: neither scaled nor converted",
-                            .required = true},
-                           {.name = "method",
-                            .kind = FieldKind::choice,
-                            .help = "`fast` rounds differently and reads its input ahead, so it cannot be in "
-                                    "a feedback loop or a processing tap",
-                            .fallback = "standard",
-                            .choices = {"standard", "fast"}}}};
+        return {
+            .type = "convolver",
+            .help = "Convolves each channel of its input with an impulse response, and adds no latency. A "
+                    "mono response is applied to every channel. With any other response, the input is first "
+                    "mixed to the response's channels",
+            .identity = builtin_identity(component_type::effect, "conv", "Convolver"),
+            .fields = {
+                {.name = "path",
+                 .kind = FieldKind::path,
+                 .help = "The audio file of the impulse response. It is used as it is, without scaling or "
+                         "conversion",
+                 .required = true},
+                {.name = "method",
+                 .kind = FieldKind::choice,
+                 .help =
+                     "How the convolution is computed. `fast` rounds differently from `standard`. It also "
+                     "reads its input ahead, so it cannot be used in a feedback loop or a processing tap",
+                 .fallback = "standard",
+                 .choices = {"standard", "fast"}}}};
     }
 
     explicit Convolver(const Settings& settings)

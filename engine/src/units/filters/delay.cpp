@@ -11,15 +11,21 @@ constexpr std::size_t most_samples = std::size_t{1} << 28U;
 class Delay final : public Unit {
 public:
     static UnitDescription describe() {
-        return {.type = "delay",
-                .help = "Delays its input by a whole number of frames, and may close a feedback loop",
-                .identity = builtin_identity(component_type::effect, "dely", "Delay"),
-                .allows_feedback = true,
-                .fields = {{.name = "time", .kind = FieldKind::time, .help = "The delay", .required = true},
-                           {.name = "report_latency",
-                            .kind = FieldKind::boolean,
-                            .help = "Declare the delay as latency, and not as an effect",
-                            .fallback = "false"}}};
+        return {
+            .type = "delay",
+            .help =
+                "Delays its input by a whole number of frames. You can use a delay to close a feedback loop",
+            .identity = builtin_identity(component_type::effect, "dely", "Delay"),
+            .allows_feedback = true,
+            .fields = {{.name = "time",
+                        .kind = FieldKind::time,
+                        .help = "The length of the delay",
+                        .required = true},
+                       {.name = "report_latency",
+                        .kind = FieldKind::boolean,
+                        .help = "Whether to declare the delay as the node's latency, instead of treating it "
+                                "as an intended effect",
+                        .fallback = "false"}}};
     }
 
     explicit Delay(const Settings& settings)

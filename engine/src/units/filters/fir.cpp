@@ -9,16 +9,19 @@ public:
     static UnitDescription describe() {
         return {
             .type = "fir",
-            .help = "Filters each channel with a list of coefficients, summed in double",
+            .help = "An FIR filter, which filters each channel with a list of coefficients. The sums are "
+                    "computed in double precision",
             .identity = builtin_identity(component_type::effect, "fir ", "FIR Filter"),
-            .fields = {{.name = "coefficients",
-                        .kind = FieldKind::numbers,
-                        .help = "The impulse response",
-                        .required = true},
-                       {.name = "latency",
-                        .kind = FieldKind::time,
-                        .help = "The latency to declare, such as half the length of a linear-phase filter",
-                        .fallback = "0"}}};
+            .fields = {
+                {.name = "coefficients",
+                 .kind = FieldKind::numbers,
+                 .help = "The filter's coefficients, which are its impulse response",
+                 .required = true},
+                {.name = "latency",
+                 .kind = FieldKind::time,
+                 .help =
+                     "The latency that the node declares, such as half the length of a linear-phase filter",
+                 .fallback = "0"}}};
     }
 
     explicit Fir(const Settings& settings)

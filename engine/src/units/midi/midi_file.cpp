@@ -14,12 +14,12 @@ public:
     static UnitDescription describe() {
         return Sequencer::describe(
             "midi_file", builtin_identity(component_type::midi_processor, "midf", "MIDI File"),
-            "Plays a Standard MIDI File of format 0 or 1 at its own tempos, following the transport; a "
-            "track's port is its cable",
-            {{.name = "path", .kind = FieldKind::path, .help = "The file", .required = true},
+            "Plays a Standard MIDI File of format 0 or 1 at the file's own tempos, following the transport. "
+            "Each track's MIDI port number is used as its virtual cable number",
+            {{.name = "path", .kind = FieldKind::path, .help = "The MIDI file to play", .required = true},
              {.name = "start",
               .kind = FieldKind::time,
-              .help = "The transport's position at which it begins",
+              .help = "The transport position at which the file starts to play",
               .fallback = "0"}});
     }
 

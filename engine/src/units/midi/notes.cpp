@@ -23,21 +23,24 @@ public:
             "Plays a list of notes as MIDI, following the transport",
             {{.name = "notes",
               .kind = FieldKind::list,
-              .help = "In any order; at one frame, notes end before others begin",
+              .help = "The notes to play, in any order. Notes that end on a frame are released before the "
+                      "notes that start on that frame",
               .required = true,
-              .items = {
-                  {.name = "at",
-                   .kind = FieldKind::time,
-                   .help = "The transport's position",
-                   .fallback = "0"},
-                  {.name = "note", .kind = FieldKind::note, .help = "The key; C4 is 60", .required = true},
-                  {.name = "length",
-                   .kind = FieldKind::time,
-                   .help = "How long it is held",
-                   .fallback = "1beats"},
-                  whole("velocity", "How hard it is struck", "100", 1, 127),
-                  whole("channel", "The MIDI channel", "1", 1, midi::channels),
-                  whole("cable", "The virtual cable", "0", 0, max_midi_cables - 1)}}});
+              .items = {{.name = "at",
+                         .kind = FieldKind::time,
+                         .help = "The transport position at which the note starts",
+                         .fallback = "0"},
+                        {.name = "note",
+                         .kind = FieldKind::note,
+                         .help = "The MIDI note number or note name. C4 is 60",
+                         .required = true},
+                        {.name = "length",
+                         .kind = FieldKind::time,
+                         .help = "How long the note is held",
+                         .fallback = "1beats"},
+                        whole("velocity", "The MIDI velocity of the note", "100", 1, 127),
+                        whole("channel", "The MIDI channel", "1", 1, midi::channels),
+                        whole("cable", "The virtual MIDI cable", "0", 0, max_midi_cables - 1)}}});
     }
 
     explicit Notes(const Settings& settings)

@@ -8,7 +8,8 @@ class Transpose final : public Unit {
 public:
     static UnitDescription describe() {
         return {.type = "transpose",
-                .help = "Shifts MIDI notes, drops those that leave the keyboard, and passes all else on",
+                .help = "Transposes MIDI notes, and drops any note that would fall outside the MIDI note "
+                        "range. All other messages pass through unchanged",
                 .identity = builtin_identity(component_type::midi_processor, "trsp", "MIDI Transposer"),
                 .inputs = {},
                 .outputs = {},
@@ -16,7 +17,7 @@ public:
                 .sends_midi = true,
                 .fields = {{.name = "semitones",
                             .kind = FieldKind::integer,
-                            .help = "How far",
+                            .help = "How many semitones to transpose by",
                             .fallback = "0",
                             .range = {.minimum = -127, .maximum = 127}}}};
     }

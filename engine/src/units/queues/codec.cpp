@@ -8,13 +8,15 @@ public:
     static UnitDescription describe() {
         return with_codec(
             {.type = "codec",
-             .help = "Encodes its whole input and decodes it again, in two passes, and logs the leading and "
-                     "trailing frames",
+             .help = "Encodes its whole input and decodes it again. It works in two passes, and logs how "
+                     "many leading and trailing frames the encoder added",
              .identity = builtin_identity(component_type::offline_effect, "codc", "Round-trip Codec"),
              .offline = true,
              .fields = {{.name = "trim",
                          .kind = FieldKind::boolean,
-                         .help = "Remove the priming and the padding; if not, the priming is its latency",
+                         .help =
+                             "Whether to remove the encoder's leading frames (priming) and trailing frames "
+                             "(padding). If they are kept, the leading frames are the node's latency",
                          .fallback = "true"}}},
             "");
     }

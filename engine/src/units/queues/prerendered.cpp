@@ -9,18 +9,18 @@ UnitDescription Prerendered::with_codec(UnitDescription description, const std::
         description.fields.end(),
         {{.name = "codec",
           .kind = FieldKind::choice,
-          .help = "pcm is 32-bit float; aac and opus are lossy",
+          .help = "The codec to encode with. `pcm` is 32-bit float, and `aac` and `opus` are lossy",
           .required = usual_codec.empty(),
           .fallback = usual_codec,
           .choices = codec_names()},
          {.name = "bits",
           .kind = FieldKind::integer,
-          .help = "For alac and flac: 16 or 24",
+          .help = "The bit depth for `alac` and `flac`, which must be 16 or 24",
           .fallback = "24",
           .range = {.minimum = 16, .maximum = 24}},
          {.name = "bitrate",
           .kind = FieldKind::integer,
-          .help = "For aac and opus, in bits a second; the encoder's choice, unless set",
+          .help = "The bit rate for `aac` and `opus`, in bits per second. By default, the encoder chooses it",
           .range = {.minimum = 6000, .maximum = 1e7}}});
     return description;
 }

@@ -15,40 +15,45 @@ public:
     static UnitDescription describe() {
         return with_controls(
             {.type = "queue",
-             .help = "Encodes each file by itself, and plays them on an audio queue with their priming and "
-                     "padding trimmed",
+             .help = "Encodes each file separately, and plays the files on an audio queue. The frames that "
+                     "the encoder adds before and after each file (priming and padding) are trimmed",
              .identity = builtin_identity(component_type::generator, "aque", "Audio Queue"),
              .inputs = {},
              .fields = {
                  {.name = "buffers",
                   .kind = FieldKind::list,
-                  .help = "All in one format, and enqueued at the start",
+                  .help = "The files to play, one in each buffer. They must all have the same format, and "
+                          "they are all enqueued at the start",
                   .required = true,
-                  .items = {{.name = "path", .kind = FieldKind::path, .help = "The file", .required = true},
+                  .items = {{.name = "path",
+                             .kind = FieldKind::path,
+                             .help = "The audio file to play",
+                             .required = true},
                             {.name = "trim_start",
                              .kind = FieldKind::time,
-                             .help = "How much of its start to leave out",
+                             .help = "How much to leave out at the start of the file",
                              .fallback = "0"},
                             {.name = "trim_end",
                              .kind = FieldKind::time,
-                             .help = "And of its end",
+                             .help = "How much to leave out at the end of the file",
                              .fallback = "0"},
                             {.name = "start",
                              .kind = FieldKind::time,
-                             .help = "The queue's time of the first frame that is kept; after the last "
-                                     "buffer, unless set"},
+                             .help = "When the first frame that is not trimmed plays, on the queue's "
+                                     "timeline. By default, it follows the previous buffer"},
                             {.name = "volume",
                              .kind = FieldKind::level,
-                             .help = "The queue's, from this buffer on",
+                             .help = "The volume that the queue has from this buffer on",
                              .range = {.minimum = 0, .maximum = 1}}}},
                  {.name = "from",
                   .kind = FieldKind::time,
-                  .help = "The queue's time that its first start skips to",
+                  .help =
+                      "The time on the queue's timeline that playback skips to when the queue first starts",
                   .fallback = "0"},
                  {.name = "channel_order",
                   .kind = FieldKind::text,
-                  .help = "The speaker of each of the files' channels, such as L C R; they come out in their "
-                          "layout's order"}}});
+                  .help = "The speaker that each channel of the files is for, such as `L C R`. The node "
+                          "outputs the channels in the order of their speaker layout"}}});
     }
 
     explicit Queue(const Settings& settings)

@@ -32,18 +32,20 @@ public:
     static UnitDescription describe() {
         return with_controls(
             {.type = "recording_queue",
-             .help = "Records its input on an audio queue, in two passes, and plays what the buffers held "
-                     "from frame 0, as a file of them would",
+             .help = "Records its input on an audio queue, and then plays the contents of the recorded "
+                     "buffers from frame 0, as if they had been saved to a file. It works in two passes",
              .identity = builtin_identity(component_type::offline_effect, "aqin", "Recording Queue"),
              .offline = true,
              .fields = {{.name = "buffers",
                          .kind = FieldKind::integer,
-                         .help = "How many are enqueued before each start, and again by their callback",
+                         .help = "The number of buffers. They are enqueued before each start, and the "
+                                 "callback enqueues each buffer again when it comes back",
                          .fallback = "3",
                          .range = {.minimum = 1, .maximum = 1024}},
                         {.name = "buffer_bytes",
                          .kind = FieldKind::integer,
-                         .help = "The size of each; at least the codec's largest packet is taken",
+                         .help = "The size of each buffer, in bytes. A size below the codec's largest packet "
+                                 "is raised to the size of that packet",
                          .fallback = "4096",
                          .range = {.minimum = 1, .maximum = 1 << 20}}}});
     }

@@ -17,16 +17,16 @@ UnitDescription ScriptedQueue::with_controls(UnitDescription description) {
     description.fields.push_back(
         {.name = "controls",
          .kind = FieldKind::list,
-         .help = "Calls on the queue; without a start among them, it starts at 0",
-         .items = {{.name = "at", .kind = FieldKind::time, .help = "When", .required = true},
+         .help = "The calls to make on the queue. If none of them is `start`, the queue starts at time 0",
+         .items = {{.name = "at", .kind = FieldKind::time, .help = "When the call is made", .required = true},
                    {.name = "call",
                     .kind = FieldKind::choice,
-                    .help = "drain stops it once its buffers are done",
+                    .help = "The call to make. `drain` stops the queue once it has finished with its buffers",
                     .required = true,
                     .choices = verb_names()},
                    {.name = "to",
                     .kind = FieldKind::level,
-                    .help = "For volume",
+                    .help = "The new volume, for the call `volume`",
                     .fallback = "1",
                     .range = {.minimum = 0, .maximum = 1}}}});
     return with_codec(std::move(description), "pcm");

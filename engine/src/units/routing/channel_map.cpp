@@ -14,7 +14,8 @@ public:
                 .identity = builtin_identity(component_type::format_converter, "cmap", "Channel Map"),
                 .fields = {{.name = "map",
                             .kind = FieldKind::numbers,
-                            .help = "For each output channel, the input channel from 0, or -1 for silence",
+                            .help = "For each output channel, the number of the input channel to copy, "
+                                    "counted from 0, or -1 for silence",
                             .required = true,
                             .range = {.minimum = -1, .maximum = max_channels - 1}},
                            layout_field()}};

@@ -7,12 +7,14 @@ namespace {
 class Merge final : public Router {
 public:
     static UnitDescription describe() {
-        return {.type = "merge",
-                .help = "Puts the channels of its input buses side by side, in the order of the buses",
-                .identity = builtin_identity(component_type::mixer, "merg", "Channel Merger"),
-                .inputs = {"in0"},
-                .inputs_grow = true,
-                .fields = {layout_field()}};
+        return {
+            .type = "merge",
+            .help =
+                "Combines the channels of all its input buses into one output bus, in the order of the buses",
+            .identity = builtin_identity(component_type::mixer, "merg", "Channel Merger"),
+            .inputs = {"in0"},
+            .inputs_grow = true,
+            .fields = {layout_field()}};
     }
 
     explicit Merge(const Settings& settings) : Router(describe(), settings), layout_(layout_of(settings)) {}

@@ -18,7 +18,8 @@ Field volume_field(std::string name, std::string help) {
 
 Field pan_field(std::string name) {
     return {.name = std::move(name),
-            .help = "Balance: towards 1 it fades the left channel out, towards -1 the right",
+            .help = "The balance of this bus. Values towards 1 fade out the left channel, and values towards "
+                    "-1 fade out the right channel",
             .fallback = "0",
             .range = {.minimum = -1, .maximum = 1},
             .automatable = true};
@@ -32,16 +33,17 @@ public:
                 .identity = builtin_identity(component_type::mixer, "mixr", "Mixer"),
                 .inputs = {},
                 .inputs_grow = true,
-                .fields = {volume_field("volume", "The level of the sum"),
+                .fields = {volume_field("volume", "The gain that is applied to the sum"),
                            {.name = "compensate_latency",
                             .kind = FieldKind::boolean,
-                            .help = "Delay each connection, by whole frames, to line it up with the one that "
-                                    "has most latency",
+                            .help = "Whether to delay each incoming connection, by whole frames, so that it "
+                                    "lines up with the connection that has the most latency",
                             .fallback = "false"},
                            {.name = "inputs",
                             .kind = FieldKind::list,
-                            .help = "One entry for each bus, from bus 0; events name them as `mix.0.volume`",
-                            .items = {volume_field("volume", "The level of this bus"), pan_field("pan")}}},
+                            .help = "The settings of each input bus, starting with bus 0. An event names "
+                                    "such a setting by node, bus and field, as in `mix.0.volume`",
+                            .items = {volume_field("volume", "The gain of this bus"), pan_field("pan")}}},
                 .reconfigures_live = true,
                 .has_fixed_latency = true};
     }
@@ -66,7 +68,7 @@ private:
 
     void on_input_bus_added(std::size_t bus) override {
         const bool stated = bus < stated_.size();
-        add_parameter(volume_field(fmt::format("{}.volume", bus), "The level of this bus"),
+        add_parameter(volume_field(fmt::format("{}.volume", bus), "The gain of this bus"),
                       stated ? stated_[bus].number("volume") : 1);
         add_parameter(pan_field(fmt::format("{}.pan", bus)), stated ? stated_[bus].number("pan") : 0);
     }

@@ -9,13 +9,13 @@ class Pan final : public Unit {
 public:
     static UnitDescription describe() {
         return {.type = "pan",
-                .help = "Places mono in stereo at equal power, or moves one side of stereo into the other, "
-                        "as Web Audio's stereo panner does",
+                .help = "Pans as Web Audio's stereo panner does. A mono input is placed in the stereo field "
+                        "at equal power. With a stereo input, one channel is moved into the other",
                 .identity = builtin_identity(component_type::panner, "span", "Stereo Panner"),
                 .inputs = {{"in", {1, 2}, {ChannelLayout::mono, ChannelLayout::stereo}}},
                 .outputs = {{"out", {2}, {ChannelLayout::stereo}}},
                 .fields = {{.name = "pan",
-                            .help = "From -1, left, to 1, right",
+                            .help = "The position, from -1 (left) to 1 (right)",
                             .fallback = "0",
                             .range = {.minimum = -1, .maximum = 1},
                             .automatable = true,

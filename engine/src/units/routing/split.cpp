@@ -8,7 +8,7 @@ class Split final : public Router {
 public:
     static UnitDescription describe() {
         return {.type = "split",
-                .help = "Gives channel N of its input on output bus N",
+                .help = "Splits its input into single channels: channel N goes to output bus N",
                 .identity = builtin_identity(component_type::format_converter, "splt", "Channel Splitter"),
                 .outputs = {"out0"},
                 .outputs_grow = true};

@@ -9,10 +9,10 @@ public:
     static UnitDescription describe() {
         return Generator::describe("constant",
                                    builtin_identity(component_type::generator, "cnst", "Constant"),
-                                   "One value in every frame",
+                                   "Outputs the same value in every frame",
                                    {{.name = "value",
                                      .kind = FieldKind::level,
-                                     .help = "The value",
+                                     .help = "The value of every sample",
                                      .required = true,
                                      .automatable = true}});
     }

@@ -11,17 +11,18 @@ class File final : public Unit {
 public:
     static UnitDescription describe() {
         std::vector<Field> fields = FileStretch::fields();
-        fields.insert(fields.end(), {{.name = "start",
-                                      .kind = FieldKind::time,
-                                      .help = "The transport's position at which it begins",
-                                      .fallback = "0"},
-                                     {.name = "loop",
-                                      .kind = FieldKind::boolean,
-                                      .help = "Repeat that stretch without end",
-                                      .fallback = "false"},
-                                     layout_field()});
+        fields.insert(fields.end(),
+                      {{.name = "start",
+                        .kind = FieldKind::time,
+                        .help = "The transport position at which the file starts to play",
+                        .fallback = "0"},
+                       {.name = "loop",
+                        .kind = FieldKind::boolean,
+                        .help = "Whether to repeat the part that `offset` and `frames` select, without end",
+                        .fallback = "false"},
+                       layout_field()});
         return {.type = "file",
-                .help = "Streams an audio file at its own rate, following the transport",
+                .help = "Streams an audio file at the file's own sample rate, following the transport",
                 .identity = builtin_identity(component_type::generator, "file", "Audio File"),
                 .inputs = {},
                 .follows_transport = true,

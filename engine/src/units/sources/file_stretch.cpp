@@ -16,10 +16,14 @@ std::string damage_of(const std::string& path) {
 } // namespace
 
 std::vector<Field> FileStretch::fields() {
-    return {
-        {.name = "path", .kind = FieldKind::path, .help = "The file", .required = true},
-        {.name = "offset", .kind = FieldKind::time, .help = "Where in the file to begin", .fallback = "0"},
-        {.name = "frames", .kind = FieldKind::time, .help = "How much to play; all the rest, unless set"}};
+    return {{.name = "path", .kind = FieldKind::path, .help = "The audio file to play", .required = true},
+            {.name = "offset",
+             .kind = FieldKind::time,
+             .help = "The position in the file to start playing from",
+             .fallback = "0"},
+            {.name = "frames",
+             .kind = FieldKind::time,
+             .help = "How much of the file to play. The default is the rest of the file"}};
 }
 
 FileStretch::FileStretch(const Settings& settings, std::shared_ptr<AudioFileReader> reader)

@@ -10,11 +10,15 @@ UnitDescription Generator::describe(std::string type, Identity identity, std::st
     fields.insert(
         fields.end(),
         {{.name = "start", .kind = FieldKind::time, .help = "When the signal begins", .fallback = "0"},
-         {.name = "stop", .kind = FieldKind::time, .help = "When it ends; never, unless set"},
-         {.name = "sample_rate", .kind = FieldKind::rate, .help = "The engine's, unless set"},
+         {.name = "stop",
+          .kind = FieldKind::time,
+          .help = "When the signal ends. By default, it is never stopped"},
+         {.name = "sample_rate",
+          .kind = FieldKind::rate,
+          .help = "The sample rate of the output. The default is the engine's sample rate"},
          {.name = "channels",
           .kind = FieldKind::integer,
-          .help = "How many channels it fills",
+          .help = "The number of output channels",
           .fallback = "1",
           .range = {.minimum = 1, .maximum = max_channels}},
          layout_field()});
@@ -29,7 +33,7 @@ UnitDescription Generator::describe(std::string type, Identity identity, std::st
 Field Generator::amplitude_field() {
     return {.name = "amplitude",
             .kind = FieldKind::level,
-            .help = "The peak",
+            .help = "The peak amplitude",
             .fallback = "1",
             .automatable = true,
             .importance = 1};

@@ -7,13 +7,14 @@ namespace {
 class Impulse final : public Generator {
 public:
     static UnitDescription describe() {
-        return Generator::describe("impulse", builtin_identity(component_type::generator, "impl", "Impulse"),
-                                   "One frame of sound, with which the source ends unless it has a `stop`",
-                                   {{.name = "at",
-                                     .kind = FieldKind::time,
-                                     .help = "How long after `start` it comes",
-                                     .fallback = "0"},
-                                    amplitude_field()});
+        return Generator::describe(
+            "impulse", builtin_identity(component_type::generator, "impl", "Impulse"),
+            "An impulse that is one frame long. The source ends after that frame, unless you set `stop`",
+            {{.name = "at",
+              .kind = FieldKind::time,
+              .help = "How long after `start` the impulse comes",
+              .fallback = "0"},
+             amplitude_field()});
     }
 
     explicit Impulse(const Settings& settings) : Generator(describe(), settings), at_(settings.time("at")) {}

@@ -19,10 +19,10 @@ public:
         };
         UnitDescription description =
             Generator::describe("metronome", builtin_identity(component_type::generator, "metr", "Metronome"),
-                                "A click on each pulse of the time signature while the transport moves: a "
-                                "cosine that fades in a straight line",
-                                {pitch("frequency", "The pitch of a click", "1kHz"),
-                                 pitch("accent", "The pitch of a bar's first click", "2kHz"),
+                                "Plays a click on each pulse of the time signature while the transport is "
+                                "moving. A click is a cosine wave with a linear fade-out",
+                                {pitch("frequency", "The frequency of a click", "1kHz"),
+                                 pitch("accent", "The frequency of the first click in each bar", "2kHz"),
                                  {.name = "length",
                                   .kind = FieldKind::time,
                                   .help = "How long a click lasts",

@@ -14,13 +14,14 @@ public:
             "Noise that is different in each channel and the same on every run",
             {{.name = "seed",
               .kind = FieldKind::integer,
-              .help = "Which noise",
+              .help = "The random seed. Each seed gives different noise",
               .fallback = "0",
               .range = {.minimum = 0}},
              amplitude_field(),
              {.name = "color",
               .kind = FieldKind::choice,
-              .help = "White is uniform up to the amplitude; pink has an RMS of an eighth of it",
+              .help = "The kind of noise. `white` noise is uniformly distributed up to `amplitude`. `pink` "
+                      "noise has an RMS level of one eighth of `amplitude`",
               .fallback = "white",
               .choices = {"white", "pink"}}});
     }

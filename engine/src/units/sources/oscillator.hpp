@@ -15,7 +15,7 @@ protected:
         std::vector<Field> fields{
             {.name = "frequency",
              .kind = FieldKind::frequency,
-             .help = "The pitch; the phase stays continuous when it changes",
+             .help = "The frequency of the wave. The phase stays continuous when the frequency changes",
              .required = true,
              .range = {.minimum = 0, .up_to_nyquist = true},
              .automatable = true,

@@ -18,34 +18,39 @@ class Player final : public Unit {
 public:
     static UnitDescription describe() {
         std::vector<Field> segment = FileStretch::fields();
-        segment.insert(segment.end(), {{.name = "at",
-                                        .kind = FieldKind::time,
-                                        .help = "When it is handed to the player",
-                                        .fallback = "0"},
-                                       {.name = "mode",
-                                        .kind = FieldKind::choice,
-                                        .help = "It waits its turn; or cuts off all before it, at once or "
-                                                "when the playing one next reaches its end",
-                                        .fallback = "queue",
-                                        .choices = segment_mode_names()},
-                                       {.name = "loop",
-                                        .kind = FieldKind::boolean,
-                                        .help = "Repeat it until it is interrupted",
-                                        .fallback = "false"},
-                                       {.name = "on_cue",
-                                        .kind = FieldKind::boolean,
-                                        .help = "Hand it over only when `action::Cue` says so, from C++",
-                                        .fallback = "false"}});
-        return {.type = "player",
-                .help = "Plays segments of audio files without gaps, whatever the transport does, and logs "
-                        "each completion",
-                .identity = builtin_identity(component_type::generator, "play", "Segment Player"),
-                .inputs = {},
-                .fields = {{.name = "segments",
-                            .kind = FieldKind::list,
-                            .help = "All in one format; those handed over at one time go in this order",
-                            .required = true,
-                            .items = std::move(segment)}}};
+        segment.insert(
+            segment.end(),
+            {{.name = "at",
+              .kind = FieldKind::time,
+              .help = "When the segment is handed to the player",
+              .fallback = "0"},
+             {.name = "mode",
+              .kind = FieldKind::choice,
+              .help = "When the segment plays. `queue` waits for the earlier segments to finish. `interrupt` "
+                      "cuts them all off at once. `interrupt_at_loop` cuts them all off when the playing "
+                      "segment next reaches its end",
+              .fallback = "queue",
+              .choices = segment_mode_names()},
+             {.name = "loop",
+              .kind = FieldKind::boolean,
+              .help = "Whether to repeat the segment until it is interrupted",
+              .fallback = "false"},
+             {.name = "on_cue",
+              .kind = FieldKind::boolean,
+              .help = "Whether the segment is handed to the player only when C++ code sends `action::Cue`",
+              .fallback = "false"}});
+        return {
+            .type = "player",
+            .help = "Plays segments of audio files without gaps, independently of the transport, and logs "
+                    "the end of each segment",
+            .identity = builtin_identity(component_type::generator, "play", "Segment Player"),
+            .inputs = {},
+            .fields = {{.name = "segments",
+                        .kind = FieldKind::list,
+                        .help = "The segments to play, which must all have the same format. Segments that "
+                                "are handed to the player at the same time keep the order of this list",
+                        .required = true,
+                        .items = std::move(segment)}}};
     }
 
     explicit Player(const Settings& settings)

@@ -7,9 +7,9 @@ namespace {
 class Saw final : public Oscillator<Waveform::saw> {
 public:
     static UnitDescription describe() {
-        return Oscillator::describe("saw",
-                                    builtin_identity(component_type::generator, "sawt", "Band-limited Saw"),
-                                    "A rising saw without aliases, whose edges overshoot the amplitude");
+        return Oscillator::describe(
+            "saw", builtin_identity(component_type::generator, "sawt", "Band-limited Saw"),
+            "A rising sawtooth wave without aliasing. Its edges overshoot `amplitude`");
     }
 
     explicit Saw(const Settings& settings) : Oscillator(describe(), settings) {}

@@ -9,7 +9,7 @@ public:
     static UnitDescription describe() {
         return Oscillator::describe(
             "square", builtin_identity(component_type::generator, "sqar", "Band-limited Square"),
-            "A square wave without aliases, whose edges overshoot the amplitude");
+            "A square wave without aliasing. Its edges overshoot `amplitude`");
     }
 
     explicit Square(const Settings& settings) : Oscillator(describe(), settings) {}

@@ -55,10 +55,10 @@ Verdict judge_doubles(const CheckContext& context) {
 
 } // namespace
 
-constinit const ConformanceCheck doubles_check{.id = "doubles",
-                                               .help =
-                                                   "With 64-bit samples, a channel's level changes by over 1 "
-                                                   "dB. A waveform that differs by over -40 dB is a warning",
-                                               .judge = judge_doubles};
+constinit const ConformanceCheck doubles_check{
+    .id = "doubles",
+    .help = "Processing 64-bit samples changes a channel's level by more than 1 dB. A waveform that differs "
+            "by more than -40 dB is a warning",
+    .judge = judge_doubles};
 
 } // namespace tapline::harness

@@ -108,8 +108,9 @@ Verdict judge_events_in_blocks(const CheckContext& context) {
 
 constinit const ConformanceCheck events_in_blocks_check{
     .id = "events_in_blocks",
-    .help = "A plugin crashes, loses a change, or its output is not finite, when notes and parameter changes "
-            "lie inside its blocks. A note that then starts at another frame is a warning",
+    .help =
+        "A plugin crashes, loses a parameter change or outputs a NaN or an infinity when notes and parameter "
+        "changes arrive in the middle of a block. It is a warning if a note then starts at a different frame",
     .trials = event_trials,
     .without_trials = "it takes no events",
     .judge = judge_events_in_blocks};

@@ -30,8 +30,8 @@ Verdict judge_in_place(const CheckContext& context) {
 
 constinit const ConformanceCheck in_place_check{
     .id = "in_place",
-    .help =
-        "A plugin's output changes when it shares its buffers with the input, where the plugin allows that",
+    .help = "A plugin's output changes when its input and output share the same buffers. This is tried only "
+            "where the plugin allows shared buffers",
     .judge = judge_in_place};
 
 } // namespace tapline::harness

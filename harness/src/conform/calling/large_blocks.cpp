@@ -58,12 +58,12 @@ Verdict judge_large_blocks(const CheckContext& context) {
 
 } // namespace
 
-constinit const ConformanceCheck large_blocks_check{.id = "large_blocks",
-                                                    .help =
-                                                        "In blocks of 16384 or 65536 frames it crashes, its "
-                                                        "output is not finite, or its output changes though "
-                                                        "it does not up to 4096. Refusing them is a warning",
-                                                    .trials = large_block_trials,
-                                                    .judge = judge_large_blocks};
+constinit const ConformanceCheck large_blocks_check{
+    .id = "large_blocks",
+    .help = "With blocks of 16384 or 65536 frames, the plugin or unit crashes or outputs a NaN or an "
+            "infinity, or its output changes although blocks of up to 4096 frames do not change it. Refusing "
+            "such large blocks is a warning",
+    .trials = large_block_trials,
+    .judge = judge_large_blocks};
 
 } // namespace tapline::harness

@@ -74,8 +74,8 @@ Verdict judge_layouts(const CheckContext& context) {
 
 constinit const ConformanceCheck layouts_check{
     .id = "layouts",
-    .help = "A plugin crashes, or its output is not finite, in a bus layout that it accepts, or with its "
-            "side chain unconnected. Up to 48 are tried",
+    .help = "A plugin crashes or outputs a NaN or an infinity in a bus layout that it accepts, or with its "
+            "side chain unconnected. Up to 48 layouts are tried",
     .trials = short_trials,
     .judge = judge_layouts};
 

@@ -17,8 +17,8 @@ Verdict judge_modulation(const CheckContext& context) {
 
 constinit const ConformanceCheck modulation_check{
     .id = "modulation",
-    .help = "A CLAP plugin crashes, or its output is not finite, under random modulation, values for single "
-            "notes, note ids, expressions, chokes, wildcards and changes of tempo",
+    .help = "A CLAP plugin crashes or outputs a NaN or an infinity when it gets random modulation, per-note "
+            "parameter values, note ids, note expressions, chokes, wildcards and tempo changes",
     .judge = judge_modulation};
 
 } // namespace tapline::harness

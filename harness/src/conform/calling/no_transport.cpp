@@ -15,7 +15,8 @@ Verdict judge_no_transport(const CheckContext& context) {
 
 constinit const ConformanceCheck no_transport_check{
     .id = "no_transport",
-    .help = "A plugin crashes, or its output is not finite, when it is told no position or tempo",
+    .help = "A plugin crashes or outputs a NaN or an infinity when the host gives it no transport position "
+            "or tempo",
     .trials = short_trials,
     .judge = judge_no_transport};
 

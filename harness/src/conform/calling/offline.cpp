@@ -17,7 +17,7 @@ Verdict judge_offline(const CheckContext& context) {
 
 constinit const ConformanceCheck offline_check{
     .id = "offline",
-    .help = "A plugin crashes, or its output is not finite, in offline mode",
+    .help = "A plugin crashes or outputs a NaN or an infinity in offline mode",
     .trials = short_trials,
     .judge = judge_offline};
 

@@ -35,8 +35,8 @@ Verdict judge_rate_change(const CheckContext& context) {
 
 constinit const ConformanceCheck rate_change_check{
     .id = "rate_change",
-    .help = "A plugin that has run at 44100 Hz crashes, or its output is not finite, when it is started "
-            "again at 96000 Hz in larger blocks",
+    .help = "A plugin that has run at 44100 Hz crashes or outputs a NaN or an infinity when it is started "
+            "again at 96000 Hz with larger blocks",
     .trials = rate_change_trials,
     .judge = judge_rate_change};
 

@@ -103,8 +103,8 @@ Verdict judge_stale_outputs(const CheckContext& context) {
 
 constinit const ConformanceCheck stale_outputs_check{
     .id = "stale_outputs",
-    .help = "A plugin, or a unit inside your own program, leaves samples of an output unwritten, or adds to "
-            "what they held",
+    .help = "A plugin, or a unit inside your own program, leaves some samples of an output buffer unwritten, "
+            "or adds to the buffer's old contents instead of replacing them",
     .judge = judge_stale_outputs};
 
 } // namespace tapline::harness

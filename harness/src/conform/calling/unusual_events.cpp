@@ -38,9 +38,9 @@ Verdict judge_unusual_events(const CheckContext& context) {
 
 constinit const ConformanceCheck unusual_events_check{
     .id = "unusual_events",
-    .help = "A CLAP plugin loses a change that has no cookie. Or it crashes, or its output is not finite, on "
-            "events that should change nothing, such as those of another namespace. A changed output is then "
-            "a warning",
+    .help = "A CLAP plugin loses a parameter change that has no cookie. The check also fails if the plugin "
+            "crashes or outputs a NaN or an infinity on events that should change nothing, such as events of "
+            "another namespace. It is a warning if those events change the output",
     .trials = moved_trials,
     .judge = judge_unusual_events};
 

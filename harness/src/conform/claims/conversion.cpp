@@ -89,9 +89,9 @@ Verdict judge_conversion(const CheckContext& context) {
 
 constinit const ConformanceCheck conversion_check{
     .id = "conversion",
-    .help = "A steady level comes out of a rate converter longer or "
-            "shorter than the rates call for, as when its ratio "
-            "is off or its end is not flushed",
+    .help =
+        "A stretch of constant level comes out of a sample rate converter longer or shorter than the two "
+        "rates require. This happens when the converter's ratio is wrong or its last frames are not flushed",
     .trials = conversion_trials,
     .without_trials = "it is no rate converter",
     .judge = judge_conversion};

@@ -260,11 +260,11 @@ Verdict judge_latency(const CheckContext& context) {
 
 } // namespace
 
-constinit const ConformanceCheck latency_check{.id = "latency",
-                                               .help =
-                                                   "An impulse comes out earlier or later than declared, in "
-                                                   "any channel, unless [the delay is the effect](#latency)",
-                                               .trials = latency_trials,
-                                               .judge = judge_latency};
+constinit const ConformanceCheck latency_check{
+    .id = "latency",
+    .help = "In any channel, an impulse comes out earlier or later than the declared latency, unless [the "
+            "delay is the intended effect](#latency)",
+    .trials = latency_trials,
+    .judge = judge_latency};
 
 } // namespace tapline::harness

@@ -117,8 +117,9 @@ Verdict judge_parameter_changes(const CheckContext& context) {
 
 constinit const ConformanceCheck parameter_changes_check{
     .id = "parameter_changes",
-    .help = "A plugin's parameter takes one value differently while it renders and while it is stopped, or "
-            "all ignore it in one of the two. A single one that ignores it is a warning",
+    .help = "Setting a plugin's parameter to the same value gives one result while the plugin renders and "
+            "another while it is stopped. The check also fails if all parameters ignore new values in one of "
+            "those two states. A single parameter that ignores a new value is a warning",
     .trials = moved_trials,
     .judge = judge_parameter_changes};
 

@@ -40,7 +40,7 @@ Verdict judge_parameter_defaults(const CheckContext& context) {
 
 constinit const ConformanceCheck parameter_defaults_check{
     .id = "parameter_defaults",
-    .help = "A default is out of range, or is not where the parameter starts",
+    .help = "A parameter's default is outside its range, or is not the value that the parameter starts with",
     .judge = judge_parameter_defaults};
 
 } // namespace tapline::harness

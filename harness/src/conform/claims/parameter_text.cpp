@@ -123,8 +123,9 @@ Verdict judge_parameter_text(const CheckContext& context) {
 
 constinit const ConformanceCheck parameter_text_check{
     .id = "parameter_text",
-    .help = "A plugin crashes in turning a value into text, or any text into a value. A text that is not "
-            "UTF-8, or that it reads as another value, fails in CLAP and is a warning elsewhere",
+    .help = "A plugin crashes while it converts a parameter value to text, or any text to a value. Text that "
+            "is not UTF-8, or that the plugin reads back as a different value, is a failure in CLAP and a "
+            "warning in other formats",
     .trials = short_trials,
     .judge = judge_parameter_text};
 

@@ -240,9 +240,8 @@ Verdict judge_parameters_act(const CheckContext& context) {
 
 constinit const ConformanceCheck parameters_act_check{
     .id = "parameters_act",
-    .help = "It never fails, and warns of a parameter that [changes nothing](#parameters-that-do-nothing) "
-            "anywhere in "
-            "its range",
+    .help = "This check never fails. It warns about a parameter that [changes "
+            "nothing](#parameters-that-do-nothing) anywhere in its range",
     .trials = parameters_act_trials,
     .without_trials = "it has no parameters",
     .judge = judge_parameters_act};

@@ -64,8 +64,8 @@ Verdict judge_tail(const CheckContext& context) {
 
 constinit const ConformanceCheck tail_check{
     .id = "tail",
-    .help = "The output stays above -60 dB for over 50 ms past the declared tail. For less, it is a warning. "
-            "LV2 declares no tail",
+    .help = "The output stays above -60 dB for more than 50 ms after the declared tail has ended. A shorter "
+            "excess is a warning. LV2 plugins declare no tail",
     .trials = tail_trials,
     .judge = judge_tail};
 

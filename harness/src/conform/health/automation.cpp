@@ -41,8 +41,9 @@ Verdict judge_automation(const CheckContext& context) {
 
 constinit const ConformanceCheck automation_check{
     .id = "automation",
-    .help = "The output is not finite under a fixed sequence of random parameter changes, ramps and block "
-            "sizes, or with all parameters changed at once, also to their ends",
+    .help =
+        "The output contains a NaN or an infinity during a fixed sequence of random parameter changes, ramps "
+        "and block sizes, or when all parameters change at once, including to the ends of their ranges",
     .trials = all_automation_trials,
     .without_trials = "it has no parameters with a range that can be automated",
     .judge = judge_automation};

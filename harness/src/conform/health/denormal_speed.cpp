@@ -41,8 +41,8 @@ Verdict judge_denormal_speed(const CheckContext& context) {
 
 constinit const ConformanceCheck denormal_speed_check{
     .id = "denormal_speed",
-    .help = "Blocks that underflow take over 10 times the CPU time of the others, in each of three runs. "
-            "Over 3 times is a warning",
+    .help = "Blocks in which the arithmetic underflows take more than 10 times the CPU time of other blocks, "
+            "in each of three runs. More than 3 times is a warning",
     .trials = decay_trials,
     .judge = judge_denormal_speed};
 

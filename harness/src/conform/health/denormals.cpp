@@ -32,10 +32,11 @@ Verdict judge_denormals(const CheckContext& context) {
 
 } // namespace
 
-constinit const ConformanceCheck denormals_check{
-    .id = "denormals",
-    .help = "The output falls into denormals and stays there. Passing through them is a warning",
-    .trials = decay_trials,
-    .judge = judge_denormals};
+constinit const ConformanceCheck denormals_check{.id = "denormals",
+                                                 .help =
+                                                     "The output decays to denormal numbers and stays there. "
+                                                     "Output that only passes through denormals is a warning",
+                                                 .trials = decay_trials,
+                                                 .judge = judge_denormals};
 
 } // namespace tapline::harness

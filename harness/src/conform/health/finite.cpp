@@ -63,8 +63,9 @@ Verdict blame_stress(const CheckContext& context, Verdict verdict) {
 
 constinit const ConformanceCheck finite_check{
     .id = "finite",
-    .help = "It puts out a NaN or an infinity, also on silence or a full-scale square wave. A peak above "
-            "+140 dB is a warning, here and in the checks of rates and ranges",
+    .help = "The plugin or unit outputs a NaN or an infinity. The inputs tried include silence and a "
+            "full-scale square wave. A peak above +140 dB is a warning, here and in the checks of sample "
+            "rates and parameter ranges",
     .trials = finite_trials,
     .judge = judge_finite};
 

@@ -77,7 +77,8 @@ Verdict judge_host_contract(const CheckContext& context) {
 
 constinit const ConformanceCheck host_contract_check{
     .id = "host_contract",
-    .help = "A plugin breaks [a rule of its format](#the-rules-of-a-format) that the host can see",
+    .help = "A plugin breaks [a rule of its plugin format](#the-rules-of-a-format) in a way that the host "
+            "can see",
     .trials = host_contract_trials,
     .judge = judge_host_contract};
 

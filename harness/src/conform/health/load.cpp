@@ -20,7 +20,7 @@ Verdict judge_load(const CheckContext& context) {
 
 constinit const ConformanceCheck load_check{
     .id = "load",
-    .help = "It cannot be loaded, rendered or unloaded. The other checks are then skipped",
+    .help = "The plugin or unit cannot be loaded, rendered or unloaded. The other checks are then skipped",
     .judge = judge_load,
     .is_prerequisite = true};
 

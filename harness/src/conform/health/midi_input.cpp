@@ -45,8 +45,9 @@ std::vector<Trial> midi_input_trials(const SubjectOutline& subject) {
 
 constinit const ConformanceCheck midi_input_check{
     .id = "midi_input",
-    .help = "It crashes, or its output is not finite, on unmatched, doubled or extreme notes, a chord of 80, "
-            "controllers, bends, pressure, programs or system exclusive",
+    .help = "The plugin or unit crashes or outputs a NaN or an infinity when it gets unmatched, doubled or "
+            "extreme notes, a chord of 80 notes, controllers, pitch bends, pressure, program changes or "
+            "system exclusive messages",
     .trials = midi_input_trials,
     .without_trials = "it takes no MIDI",
     .judge = judge_finite};

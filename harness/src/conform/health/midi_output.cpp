@@ -27,9 +27,10 @@ Verdict judge_midi_output(const CheckContext& context) {
 
 } // namespace
 
-constinit const ConformanceCheck midi_output_check{.id = "midi_output",
-                                                   .help = "A plugin sends bytes that are no MIDI message",
-                                                   .trials = midi_output_trials,
-                                                   .judge = judge_midi_output};
+constinit const ConformanceCheck midi_output_check{
+    .id = "midi_output",
+    .help = "A plugin sends bytes that are not a valid MIDI message",
+    .trials = midi_output_trials,
+    .judge = judge_midi_output};
 
 } // namespace tapline::harness

@@ -32,7 +32,7 @@ std::vector<Trial> parameter_range_trials(const SubjectOutline& subject) {
 
 constinit const ConformanceCheck parameter_ranges_check{
     .id = "parameter_ranges",
-    .help = "The output is not finite with some parameter at either end of its range",
+    .help = "The output contains a NaN or an infinity when any parameter is at either end of its range",
     .trials = parameter_range_trials,
     .without_trials = "it has no parameters with a range",
     .judge = judge_finite};

@@ -76,9 +76,9 @@ Verdict judge_presets(const CheckContext& context) {
 
 constinit const ConformanceCheck presets_check{
     .id = "presets",
-    .help = "It crashes, or its output is not finite, with one of its presets or programs. Up to 32 of each "
-            "are tried, and 128 in CLAP, where a faulty list or a "
-            "refused preset fails too",
+    .help = "The plugin or unit crashes or outputs a NaN or an infinity with one of its presets or programs. "
+            "Up to 32 of each are tried, or 128 for CLAP. A CLAP plugin also fails if its list of presets is "
+            "faulty or it refuses a preset",
     .trials = preset_trials,
     .without_trials = "it has no presets or programs",
     .judge = judge_presets};

@@ -120,9 +120,9 @@ Verdict judge_realtime_safe(const CheckContext& context) {
 
 constinit const ConformanceCheck realtime_safe_check{
     .id = "realtime_safe",
-    .help = "It allocates, frees, locks, sleeps, prints or uses a file while rendering. These calls are "
-            "allowed in an LV2 worker and during a reset. Each comes with its call stack, and those that "
-            "JUCE or DPF makes are a warning",
+    .help = "The plugin or unit allocates or frees memory, locks, sleeps, prints or uses a file while "
+            "rendering. These calls are allowed in an LV2 worker and during a reset. Each call is reported "
+            "with its call stack. A call that JUCE or DPF makes is only a warning",
     .trials = busy_trials,
     .judge = judge_realtime_safe,
     .intercepts_c_library = true};

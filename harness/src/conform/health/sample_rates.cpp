@@ -21,8 +21,8 @@ std::vector<Trial> sample_rate_trials(const SubjectOutline& /*subject*/) {
 
 constinit const ConformanceCheck sample_rates_check{
     .id = "sample_rates",
-    .help = "It does not run, with finite output, at 44100, 96000 and 192000 Hz. At 8000, 22050 and 384000 "
-            "Hz that is a warning",
+    .help = "The plugin or unit does not run, or outputs a NaN or an infinity, at 44100, 96000 or 192000 Hz. "
+            "The same problem at 8000, 22050 or 384000 Hz is a warning",
     .trials = sample_rate_trials,
     .judge = judge_finite};
 

@@ -22,8 +22,8 @@ std::vector<Trial> transport_trials(const SubjectOutline& subject) {
 
 constinit const ConformanceCheck transport_check{
     .id = "transport",
-    .help =
-        "It crashes, or its output is not finite, as the transport stops, jumps, loops and changes its tempo",
+    .help = "The plugin or unit crashes or outputs a NaN or an infinity when the transport stops, jumps, "
+            "loops or changes tempo",
     .trials = transport_trials,
     .without_trials = "it does not follow the transport",
     .judge = judge_finite};

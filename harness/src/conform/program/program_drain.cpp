@@ -51,7 +51,7 @@ Verdict judge_draining(const ProgramContext& context) {
 
 const ProgramCheck drain_program_check{
     .id = "drain",
-    .help = "The program stops or closes the device, or exits, while sound that it wrote has not been "
+    .help = "The program stops or closes the device, or exits, before all the sound that it wrote has been "
             "played. Starting the same stream again counts as a seek, and passes",
     .judge = judge_draining};
 

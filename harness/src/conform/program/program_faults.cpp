@@ -47,15 +47,18 @@ Verdict judge_disconnections(const ProgramContext& context) {
 
 const ProgramCheck xrun_program_check{
     .id = "xrun",
-    .help = "After an `xrun` or an `overrun` of 20 ms, the program does not go on to its end, falls silent, "
-            "leaves out some of its own audio, or goes back by more than a ring",
+    .help =
+        "After an `xrun` or an `overrun` of 20 ms, the program does not run to its end, falls silent, leaves "
+        "out some of its own audio, or goes back in its audio by more than the length of the ring buffer",
     .trials = xrun_trials,
     .judge = judge_xruns};
 
-const ProgramCheck suspend_program_check{.id = "suspend",
-                                         .help = "The same, after a `suspend` of 100 ms",
-                                         .trials = suspend_trials,
-                                         .judge = judge_suspends};
+const ProgramCheck suspend_program_check{
+    .id = "suspend",
+    .help =
+        "After a `suspend` of 100 ms, the program fails in one of the ways that the `xrun` check looks for",
+    .trials = suspend_trials,
+    .judge = judge_suspends};
 
 const ProgramCheck disconnect_program_check{
     .id = "disconnect",

@@ -58,8 +58,8 @@ Verdict judge_repeating(const ProgramContext& context) {
 
 const ProgramCheck repeatable_program_check{
     .id = "repeatable",
-    .help = "A second run gives other audio or another log, or a third does, which has other random numbers, "
-            "another date and other addresses",
+    .help = "A second run gives different audio or a different log. The check also fails if a third run "
+            "differs, which is given other random numbers, another date and other memory addresses",
     .judge = judge_repeating};
 
 } // namespace tapline::harness

@@ -35,8 +35,9 @@ Verdict judge_running(const ProgramContext& context) {
 
 const ProgramCheck runs_program_check{
     .id = "runs",
-    .help = "Without faults, the program crashes, hangs, spins, exits with "
-            "an error, or neither plays a sound nor records. It warns of one that starves by itself",
+    .help = "With no fault injected, the program crashes, hangs, spins in a busy loop, exits with an error, "
+            "or neither plays a sound nor records. It is a warning if the program lets a stream underrun or "
+            "overflow without a fault",
     .judge = judge_running};
 
 } // namespace tapline::harness

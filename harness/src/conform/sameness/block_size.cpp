@@ -34,8 +34,9 @@ Verdict judge_block_size(const CheckContext& context) {
 
 constinit const ConformanceCheck block_size_check{
     .id = "block_size",
-    .help = "Blocks of 61, 64 or 4096 frames, or of random sizes from 1 up, change the output, also after a "
-            "pause. Refusing the blocks of 61 is a warning",
+    .help = "The output changes when it is rendered in blocks of 61, 64 or 4096 frames, or in blocks of "
+            "random sizes from 1 frame up. The output after a pause is compared too. Refusing blocks of 61 "
+            "frames is a warning",
     .trials = block_size_trials,
     .judge = judge_block_size};
 

@@ -19,8 +19,8 @@ Verdict judge_reactivation(const CheckContext& context) {
 
 constinit const ConformanceCheck reactivation_check{
     .id = "reactivation",
-    .help = "After it has been stopped, run at another block size and started again, the same input gives "
-            "other output than it first did",
+    .help = "The same input gives different output after the plugin or unit has been stopped, run at another "
+            "block size and started again",
     .trials = interrupted_trials,
     .judge = judge_reactivation};
 

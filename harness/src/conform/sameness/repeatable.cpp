@@ -17,6 +17,6 @@ Verdict judge_repeatable(const CheckContext& context) {
 } // namespace
 
 constinit const ConformanceCheck repeatable_check{
-    .id = "repeatable", .help = "Two runs differ", .judge = judge_repeatable};
+    .id = "repeatable", .help = "Two identical runs give different output", .judge = judge_repeatable};
 
 } // namespace tapline::harness

@@ -78,9 +78,9 @@ Verdict judge_reset(const CheckContext& context) {
 
 constinit const ConformanceCheck reset_check{
     .id = "reset",
-    .help =
-        "After a reset in the middle of the sound, the same input gives other output than it first did. That "
-        "is tried at three odd lengths, and with the parameters away from their defaults",
+    .help = "After a reset in the middle of the sound, the same input gives different output than it did the "
+            "first time. The reset is tried after three odd lengths of audio, and with the parameters away "
+            "from their defaults",
     .trials = reset_trials,
     .judge = judge_reset};
 

@@ -19,7 +19,7 @@ Verdict judge_uninitialised(const CheckContext& context) {
 
 constinit const ConformanceCheck uninitialised_check{
     .id = "uninitialised",
-    .help = "The output changes with what fresh heap memory holds",
+    .help = "The output depends on the contents of newly allocated heap memory",
     .judge = judge_uninitialised,
     .intercepts_c_library = true};
 

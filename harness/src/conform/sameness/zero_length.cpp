@@ -21,7 +21,7 @@ Verdict judge_zero_length(const CheckContext& context) {
 
 constinit const ConformanceCheck zero_length_check{
     .id = "zero_length",
-    .help = "Blocks of no frames change the output. Only LV2 and VST3 allow them",
+    .help = "Blocks of zero frames change the output. Only LV2 and VST3 allow such blocks",
     .judge = judge_zero_length};
 
 } // namespace tapline::harness

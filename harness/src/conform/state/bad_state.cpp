@@ -25,8 +25,8 @@ Verdict judge_bad_state(const CheckContext& context) {
 
 constinit const ConformanceCheck bad_state_check{
     .id = "bad_state",
-    .help = "A plugin crashes or hangs, or its output is not finite, once it has been given a state that is "
-            "cut short or is not its own. It may refuse that",
+    .help = "A plugin crashes, hangs or outputs a NaN or an infinity after it has been given a state that is "
+            "truncated or is not its own. The plugin is allowed to refuse such a state",
     .trials = short_trials,
     .judge = judge_bad_state};
 

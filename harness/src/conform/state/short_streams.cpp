@@ -50,8 +50,8 @@ Verdict judge_short_streams(const CheckContext& context) {
 
 constinit const ConformanceCheck short_streams_check{
     .id = "short_streams",
-    .help =
-        "A plugin's state comes back changed when its stream takes and gives only a few bytes in each call",
+    .help = "A plugin's state is not saved and restored unchanged when the host's stream reads and writes "
+            "only a few bytes in each call",
     .trials = moved_trials,
     .judge = judge_short_streams};
 

@@ -193,8 +193,8 @@ Verdict judge_state(const CheckContext& context) {
 
 constinit const ConformanceCheck state_check{
     .id = "state",
-    .help = "A new instance that is given a [saved state](#state) has other parameters, sounds as if it "
-            "lacked some, or saves other bytes",
+    .help = "A new instance that is given a [saved state](#state) has different parameter values, sounds as "
+            "if some values were not restored, or saves different bytes",
     .trials = moved_trials,
     .judge = judge_state};
 

@@ -17,7 +17,7 @@ Verdict judge_state_calls(const CheckContext& context) {
 
 constinit const ConformanceCheck state_calls_check{
     .id = "state_calls",
-    .help = "A plugin crashes or hangs, or its output is not finite, when its state is saved and restored "
+    .help = "A plugin crashes, hangs or outputs a NaN or an infinity when its state is saved and restored "
             "while another thread renders",
     .trials = short_trials,
     .judge = judge_state_calls};

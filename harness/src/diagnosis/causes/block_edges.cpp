@@ -293,9 +293,8 @@ Cause cause_of(const BlockEdges& edges, const Rest& rest) {
 
 constinit const CauseKind block_edges_cause{
     .name = "block_edges",
-    .help =
-        "The error repeats with a period of 8 to 8192 frames, as when a parameter moves in steps or state "
-        "is lost between blocks",
-    .figures = {{"frames", DetailType::integer, "The period"}, channel_figure}};
+    .help = "The error repeats with a period of 8 to 8192 frames. This happens when a parameter moves in "
+            "steps, or when state is lost between blocks",
+    .figures = {{"frames", DetailType::integer, "The period of the error, in frames"}, channel_figure}};
 
 } // namespace tapline::harness

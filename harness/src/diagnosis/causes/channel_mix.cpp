@@ -137,8 +137,9 @@ RatedFit fit_channel_mix(const Excerpt& excerpt, const std::vector<Level>& /*lev
 
 constinit const CauseKind channel_mix_cause{
     .name = "channel_mix",
-    .help = "Channels are folded together, copied, or bleed into each other",
-    .figures = {{"matrix", DetailType::matrix,
-                 "A row for each actual channel, with the gain from each of the golden's channels"}}};
+    .help = "Channels are mixed together or copied, or they bleed into each other",
+    .figures = {
+        {"matrix", DetailType::matrix,
+         "One row for each channel of the actual audio, with the gain from each of the golden's channels"}}};
 
 } // namespace tapline::harness

@@ -47,6 +47,6 @@ std::vector<std::size_t> likely_sources(const Survey& survey, const Warp& warp) 
 }
 
 constinit const CauseKind channel_swap_cause{
-    .name = "channel_swap", .help = "The channels are in another order", .read_from = channel_swap_in};
+    .name = "channel_swap", .help = "The channels are in a different order", .read_from = channel_swap_in};
 
 } // namespace tapline::harness

@@ -21,9 +21,9 @@ std::vector<Cause> clipping_in(const Survey& /*survey*/, const Explanation& expl
 
 constinit const CauseKind clipping_cause{
     .name = "clipping",
-    .help = "The audio is cut off at a level",
-    .figures = {{"level", DetailType::number, "That level, linear"},
-                {"samples", DetailType::integer, "How many samples are cut off"}},
+    .help = "The audio is clipped at some level",
+    .figures = {{"level", DetailType::number, "The clipping level, as a linear value"},
+                {"samples", DetailType::integer, "How many samples are clipped"}},
     .read_from = clipping_in};
 
 } // namespace tapline::harness

@@ -21,7 +21,7 @@ std::vector<Cause> dc_offset_in(const Survey& /*survey*/, const Explanation& exp
 constinit const CauseKind dc_offset_cause{
     .name = "dc_offset",
     .help = "A constant is added to every sample",
-    .figures = {{"offset", DetailType::number, "The constant"}, channel_figure},
+    .figures = {{"offset", DetailType::number, "The constant that is added"}, channel_figure},
     .read_from = dc_offset_in};
 
 } // namespace tapline::harness

@@ -192,8 +192,8 @@ RatedFit fit_distortion(const Excerpt& excerpt, const std::vector<Level>& /*leve
 
 constinit const CauseKind distortion_cause{
     .name = "distortion",
-    .help = "Each sample has passed through a curve without memory, as in a waveshaper",
-    .figures = {{"db", DetailType::number, "The level of what the curve adds, against the audio"},
+    .help = "Each sample has passed through a memoryless curve, as in a waveshaper",
+    .figures = {{"db", DetailType::number, "The level of the distortion relative to the audio, in decibels"},
                 channel_figure}};
 
 } // namespace tapline::harness

@@ -66,7 +66,8 @@ std::optional<Warp> follow_drift(const Survey& survey, double first_lag,
 constinit const CauseKind drift_cause{
     .name = "drift",
     .help = "The audio runs fast or slow, by up to 5000 ppm",
-    .figures = {{"ppm", DetailType::number, "How fast it runs, or if negative how slow"}},
+    .figures = {{"ppm", DetailType::number,
+                 "How much too fast the audio runs, in parts per million. A negative value means too slow"}},
     .read_from = drift_in};
 
 } // namespace tapline::harness

@@ -12,7 +12,7 @@ namespace tapline::harness {
 namespace {
 
 constexpr DetailDescription more_figure{"more", DetailType::integer,
-                                        "On the last one listed, how many more clicks and dropouts follow"};
+                                        "On the last click or dropout that is listed, how many more follow"};
 
 Cause cause_of(const Blemish& blemish) {
     if (blemish.is_dropout) {
@@ -57,9 +57,9 @@ std::vector<Cause> blemishes_in(const Survey& survey, const Explanation& explana
 
 constinit const CauseKind dropout_cause{
     .name = "dropout",
-    .help = "A stretch is silent. The first eight clicks and dropouts are listed",
-    .figures = {{"frame", DetailType::integer, "Where it starts"},
-                {"frames", DetailType::integer, "How long it lasts"},
+    .help = "A stretch of the audio is silent. The first eight clicks and dropouts are listed",
+    .figures = {{"frame", DetailType::integer, "The frame at which the dropout starts"},
+                {"frames", DetailType::integer, "The length of the dropout, in frames"},
                 channel_figure,
                 more_figure},
     .read_from = blemishes_in};
@@ -67,7 +67,7 @@ constinit const CauseKind dropout_cause{
 constinit const CauseKind click_cause{
     .name = "click",
     .help = "Up to 32 frames are wrong. The first eight clicks and dropouts are listed",
-    .figures = {{"frame", DetailType::integer, "Where it starts"},
+    .figures = {{"frame", DetailType::integer, "The frame at which the click starts"},
                 {"db", DetailType::number, "The largest error, in decibels"},
                 channel_figure,
                 more_figure}};

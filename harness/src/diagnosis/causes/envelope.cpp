@@ -172,8 +172,9 @@ RatedFit fit_envelope(const Excerpt& excerpt, const std::vector<Level>& levels) 
 constinit const CauseKind envelope_cause{
     .name = "envelope",
     .help = "The gain changes slowly, as in a fade, a tremolo or other dynamics",
-    .figures = {{"frame", DetailType::integer, "Where the gain is furthest from 0 dB"},
-                {"db", DetailType::number, "The gain there, in decibels, of at least -100"},
+    .figures = {{"frame", DetailType::integer, "The frame at which the gain is furthest from 0 dB"},
+                {"db", DetailType::number,
+                 "The gain at that frame, in decibels. It is never reported as less than -100"},
                 channel_figure}};
 
 } // namespace tapline::harness

@@ -17,7 +17,7 @@ std::optional<Cause> change_of_format(const Clip& golden, const Clip& actual) {
 constinit const CauseKind format_cause{
     .name = "format",
     .help = "The sample rate or the channel count differs",
-    .figures = {{"sample_rate", DetailType::integer, "The actual rate"},
-                {"channels", DetailType::integer, "The actual channel count"}}};
+    .figures = {{"sample_rate", DetailType::integer, "The sample rate of the actual audio"},
+                {"channels", DetailType::integer, "The channel count of the actual audio"}}};
 
 } // namespace tapline::harness

@@ -35,9 +35,10 @@ std::optional<Cause> change_of_length(const Survey& survey, const Warp& warp) {
 
 constinit const CauseKind length_cause{
     .name = "length",
-    .help = "The audio is longer or shorter. A length that a shift, a slip or another speed accounts for is "
-            "not listed",
-    .figures = {{"frames", DetailType::integer, "How much longer it is, or if negative shorter"}},
+    .help = "The audio is longer or shorter. This is not listed if a `shift`, a `slip` or a different speed "
+            "explains the length",
+    .figures = {{"frames", DetailType::integer,
+                 "How many frames longer the audio is. A negative value means shorter"}},
     .read_from = length_in,
     .cost = 0.5};
 

@@ -328,9 +328,9 @@ Cause cause_of(const Noise& noise, const Rest& rest) {
 
 constinit const CauseKind noise_cause{
     .name = "noise",
-    .help = "What is left is unrelated to the audio or follows only its level, as dither, hiss, hum and a "
-            "codec's "
-            "noise do",
-    .figures = {{"db", DetailType::number, "Its RMS, in decibels below full scale"}}};
+    .help = "The remaining difference is unrelated to the audio, or follows only the audio's level. Dither, "
+            "hiss, hum and codec noise are examples",
+    .figures = {
+        {"db", DetailType::number, "The RMS level of the noise, in decibels relative to full scale"}}};
 
 } // namespace tapline::harness

@@ -17,7 +17,7 @@ std::optional<Cause> non_finite_sample(const Survey& survey) {
 
 constinit const CauseKind non_finite_cause{
     .name = "non_finite",
-    .help = "The audio or the golden holds a NaN or an infinity",
-    .figures = {{"frame", DetailType::integer, "The first such frame"}}};
+    .help = "The audio or the golden contains a NaN or an infinity",
+    .figures = {{"frame", DetailType::integer, "The first frame that contains a NaN or an infinity"}}};
 
 } // namespace tapline::harness

@@ -90,11 +90,13 @@ Cause unexplained_rest(const Survey& survey, const Rest& rest) {
 
 constinit const CauseKind other_cause{
     .name = "other",
-    .help = "No simple cause explains the difference or, after other causes, what they leave of it",
-    .figures = {{"frame", DetailType::integer, "Where it first differs"},
-                {"frames", DetailType::integer, "The length of the stretch that differs"},
+    .help = "No simple cause explains the difference, or the part of the difference that remains after the "
+            "other causes",
+    .figures = {{"frame", DetailType::integer, "The first frame that differs"},
+                {"frames", DetailType::integer, "The length of the stretch that differs, in frames"},
                 {"db", DetailType::number, "The largest error, in decibels"},
-                {"low_hz", DetailType::number, "The bottom of the band that holds four fifths of the error"},
-                {"high_hz", DetailType::number, "The top of that band"}}};
+                {"low_hz", DetailType::number,
+                 "The lower edge of the frequency band that contains four fifths of the error, in hertz"},
+                {"high_hz", DetailType::number, "The upper edge of that band, in hertz"}}};
 
 } // namespace tapline::harness

@@ -172,11 +172,12 @@ std::vector<Blemish> find_repeats(const Excerpt& excerpt, std::size_t channel, s
 
 constinit const CauseKind repeat_cause{
     .name = "repeat",
-    .help = "A stretch is a copy of the one before, as from a stale buffer. The first eight are listed",
-    .figures = {{"frame", DetailType::integer, "Where the copy starts"},
-                {"frames", DetailType::integer, "How long it lasts"},
+    .help = "A stretch of the audio is a copy of the stretch before it, as when a stale buffer is played "
+            "again. The first eight repeats are listed",
+    .figures = {{"frame", DetailType::integer, "The frame at which the copy starts"},
+                {"frames", DetailType::integer, "The length of the copy, in frames"},
                 channel_figure,
-                {"more", DetailType::integer, "On the last one listed, how many more follow"}},
+                {"more", DetailType::integer, "On the last repeat that is listed, how many more follow"}},
     .read_from = repeats_in};
 
 } // namespace tapline::harness

@@ -189,9 +189,10 @@ RatedFit fit_response(const Excerpt& excerpt, const std::vector<Level>& levels) 
 
 constinit const CauseKind response_cause{
     .name = "response",
-    .help = "The audio has passed through another linear filter, such as an equaliser, an echo or a reverb",
-    .figures = {{"hz", DetailType::number, "The frequency at which the level has changed most"},
-                {"db", DetailType::number, "That change, in decibels"},
+    .help =
+        "The audio has passed through a different linear filter, such as an equaliser, an echo or a reverb",
+    .figures = {{"hz", DetailType::number, "The frequency at which the level has changed most, in hertz"},
+                {"db", DetailType::number, "The change of level at that frequency, in decibels"},
                 channel_figure}};
 
 } // namespace tapline::harness

@@ -24,7 +24,8 @@ std::optional<Cause> mere_rounding(const Survey& survey) {
 
 constinit const CauseKind rounding_cause{
     .name = "rounding",
-    .help = "No error is above -90 dB of the peak, or above one step of 16 bits",
+    .help = "The difference is as small as rounding error: no error is above -90 dB relative to the peak, or "
+            "above one step of a 16-bit sample",
     .figures = {{"db", DetailType::number, "The largest error, in decibels"}}};
 
 } // namespace tapline::harness

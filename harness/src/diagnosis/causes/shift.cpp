@@ -158,8 +158,11 @@ std::optional<Warp> refine_shift(const Survey& survey, Warp warp, std::span<cons
 
 constinit const CauseKind shift_cause{
     .name = "shift",
-    .help = "The audio is late or early, also by a fraction of a frame or in one channel alone",
-    .figures = {{"frames", DetailType::number, "How late it is, or if negative how early"}, channel_figure},
+    .help =
+        "The audio is late or early. The shift may be a fraction of a frame, and may affect only one channel",
+    .figures = {{"frames", DetailType::number,
+                 "How many frames late the audio is. A negative value means early"},
+                channel_figure},
     .read_from = shift_in};
 
 } // namespace tapline::harness

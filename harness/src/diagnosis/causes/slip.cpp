@@ -113,8 +113,9 @@ std::optional<Model> place_slip(const Survey& survey, std::int64_t before, std::
 constinit const CauseKind slip_cause{
     .name = "slip",
     .help = "Frames were inserted or removed at one place",
-    .figures = {{"frame", DetailType::integer, "Where"},
-                {"frames", DetailType::integer, "How many were inserted, or if negative removed"}},
+    .figures = {{"frame", DetailType::integer, "The frame at which frames were inserted or removed"},
+                {"frames", DetailType::integer,
+                 "How many frames were inserted. A negative value means removed"}},
     .read_from = slip_in};
 
 } // namespace tapline::harness

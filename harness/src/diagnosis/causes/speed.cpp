@@ -138,8 +138,9 @@ std::vector<double> likely_speeds(const Survey& survey) {
 
 constinit const CauseKind speed_cause{
     .name = "speed",
-    .help = "The audio plays faster or slower than a drift would make it, as at a wrong sample rate",
-    .figures = {{"ratio", DetailType::number, "How many times as fast it plays"}},
+    .help =
+        "The audio plays faster or slower by more than a `drift` covers, as it does at a wrong sample rate",
+    .figures = {{"ratio", DetailType::number, "The speed of the audio, as a multiple of the golden's speed"}},
     .read_from = speed_in};
 
 } // namespace tapline::harness

@@ -30,7 +30,7 @@ private:
 
 ExpectationKind conforms_expectation() {
     return {.key = {.name = "conforms",
-                    .help = "The node passes that [check](conform.md#reproducing-a-failure)",
+                    .help = "The node passes the named [conformance check](conform.md#reproducing-a-failure)",
                     .shape = words(conformance_checks())},
             .example = "{node: echo, conforms: realtime_safe}",
             .form = EntryForm::node,

@@ -344,17 +344,16 @@ ExpectationKind log_expectation() {
     const Key count = bounds_key({.name = "count",
                                   .help = "How many entries must match; at least one, unless set",
                                   .range = {.minimum = 0}});
-    return {
-        .key = {.name = "log",
-                .help =
-                    "The [log](events.md#the-log) has `count` entries with those details, between `from` and "
-                    "`to`. Without `count`, it has at least one. `log: xrun` is short for a kind alone",
-                .shape = one_of({scalar(FieldKind::text), pattern})},
-        .example = "{log: {kind: reset, at: 1s, node: echo}, count: 1}",
-        .form = EntryForm::own,
-        .keys_after = {time_key("from", "Only entries from this time on count"),
-                       time_key("to", "Only entries before this time count"), count},
-        .read = construct<LogExpectation>};
+    return {.key = {.name = "log",
+                    .help = "The [log](events.md#the-log) has `count` entries with the given details between "
+                            "the times `from` and `to`. Without `count`, the log must have at least one such "
+                            "entry. To match by kind alone, you can write just the kind, as in `log: xrun`",
+                    .shape = one_of({scalar(FieldKind::text), pattern})},
+            .example = "{log: {kind: reset, at: 1s, node: echo}, count: 1}",
+            .form = EntryForm::own,
+            .keys_after = {time_key("from", "Only entries from this time on count"),
+                           time_key("to", "Only entries before this time count"), count},
+            .read = construct<LogExpectation>};
 }
 
 } // namespace tapline::harness

@@ -34,8 +34,8 @@ ExpectationKind dc_expectation() {
         .key = bounds_key(
             {.name = "dc",
              .kind = FieldKind::level,
-             .help =
-                 "Each channel's mean, or with `max` alone its size. One value means within 1%, or 0.0001"}),
+             .help = "The mean of each channel (its DC offset). If you give only `max`, the absolute value "
+                     "of the mean is checked. A single value must match within 1%, or within 0.0001"}),
         .example = "{tap: wet, dc: {max: 0.001}}",
         .read = construct<DcExpectation>};
 }

@@ -20,11 +20,12 @@ private:
 } // namespace
 
 ExpectationKind loudness_expectation() {
-    return {.key = bounds_key(
-                {.name = "loudness",
-                 .help = "The loudness of all the channels together, in LUFS, integrated by ITU-R BS.1770. "
-                         "It needs 400 ms, and counts whole steps of 100 ms. One value means within 0.1 LU",
-                 .unit = "LUFS"}),
+    return {.key =
+                bounds_key({.name = "loudness",
+                            .help = "The integrated loudness of all the channels together, in LUFS, as ITU-R "
+                                    "BS.1770 defines it. It needs at least 400 ms of audio, and counts only "
+                                    "whole steps of 100 ms. A single value must match within 0.1 LU",
+                            .unit = "LUFS"}),
             .example = "{tap: wet, loudness: -23}",
             .read = construct<LoudnessExpectation>};
 }

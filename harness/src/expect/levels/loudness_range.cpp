@@ -26,11 +26,12 @@ private:
 } // namespace
 
 ExpectationKind loudness_range_expectation() {
-    return {.key = bounds_key({.name = "loudness_range",
-                               .help = "How far the short-term loudness varies, in LU, by EBU Tech 3342. It "
-                                       "needs 4 s. One value means within 0.1 LU",
-                               .range = {.minimum = 0},
-                               .unit = "LU"}),
+    return {.key = bounds_key(
+                {.name = "loudness_range",
+                 .help = "How much the short-term loudness varies, in LU, as EBU Tech 3342 defines it. It "
+                         "needs at least 4 s of audio. A single value must match within 0.1 LU",
+                 .range = {.minimum = 0},
+                 .unit = "LU"}),
             .example = "{tap: wet, loudness_range: {max: 12}}",
             .read = construct<LoudnessRangeExpectation>};
 }

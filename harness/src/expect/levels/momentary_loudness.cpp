@@ -20,8 +20,8 @@ private:
 
 ExpectationKind momentary_loudness_expectation() {
     return {.key = bounds_key({.name = "momentary_loudness",
-                               .help = "The loudness of the loudest 400 ms in the window, in LUFS, by EBU "
-                                       "Tech 3341. One value means within 0.1 LU",
+                               .help = "The loudness of the loudest 400 ms in the window, in LUFS, as EBU "
+                                       "Tech 3341 defines it. A single value must match within 0.1 LU",
                                .unit = "LUFS"}),
             .example = "{tap: wet, momentary_loudness: {max: -15}}",
             .read = construct<MomentaryLoudnessExpectation>};

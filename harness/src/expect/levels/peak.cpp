@@ -27,7 +27,9 @@ private:
 } // namespace
 
 ExpectationKind peak_expectation() {
-    return {.key = level_key("peak", "The largest sample of all the channels. One value means within 0.1 dB"),
+    return {.key = level_key(
+                "peak",
+                "The level of the largest sample in any channel. A single value must match within 0.1 dB"),
             .example = "{tap: wet, peak: {max: -1dB}}",
             .read = construct<PeakExpectation>};
 }

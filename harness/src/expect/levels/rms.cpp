@@ -21,8 +21,8 @@ private:
 } // namespace
 
 ExpectationKind rms_expectation() {
-    return {.key =
-                level_key("rms", "The RMS level of all the channels together. One value means within 0.1 dB"),
+    return {.key = level_key(
+                "rms", "The RMS level of all the channels together. A single value must match within 0.1 dB"),
             .example = "{tap: wet, rms: -18dB}",
             .read = construct<RmsExpectation>};
 }

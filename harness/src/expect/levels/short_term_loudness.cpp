@@ -20,8 +20,8 @@ private:
 
 ExpectationKind short_term_loudness_expectation() {
     return {.key = bounds_key({.name = "short_term_loudness",
-                               .help = "The loudness of the loudest 3 s in the window, in LUFS, by EBU Tech "
-                                       "3341. One value means within 0.1 LU",
+                               .help = "The loudness of the loudest 3 s in the window, in LUFS, as EBU Tech "
+                                       "3341 defines it. A single value must match within 0.1 LU",
                                .unit = "LUFS"}),
             .example = "{tap: wet, short_term_loudness: {max: -18}}",
             .read = construct<ShortTermLoudnessExpectation>};

@@ -37,10 +37,10 @@ private:
 } // namespace
 
 ExpectationKind silent_expectation() {
-    return {.key = key_of(
-                {.name = "silent",
-                 .kind = FieldKind::boolean,
-                 .help = "Every sample is 0, or no larger than `within`. `false` demands the opposite"}),
+    return {.key = key_of({.name = "silent",
+                           .kind = FieldKind::boolean,
+                           .help = "With `true`, every sample must be 0, or no larger than `within`. With "
+                                   "`false`, the audio must not be silent"}),
             .example = "{tap: wet, from: 1s, silent: true}",
             .threshold = Threshold::within,
             .read = construct<SilentExpectation>};

@@ -21,8 +21,8 @@ private:
 } // namespace
 
 ExpectationKind true_peak_expectation() {
-    return {.key = level_key("true_peak", "The largest level at and between the samples of all the channels. "
-                                          "One value means within 0.1 dB"),
+    return {.key = level_key("true_peak", "The highest level in any channel, including peaks between the "
+                                          "samples. A single value must match within 0.1 dB"),
             .example = "{tap: wet, true_peak: {max: -1dB}}",
             .read = construct<TruePeakExpectation>};
 }

@@ -34,9 +34,8 @@ private:
 
 ExpectationKind program_conforms_expectation() {
     return {.key = {.name = "program_conforms",
-                    .help =
-                        "The program passes that [check](programs.md#checks-without-a-scenario), with this "
-                        "scenario's faults",
+                    .help = "The program passes the named [check](programs.md#checks-without-a-scenario) "
+                            "when it runs with this scenario's faults",
                     .shape = words(program_check_ids())},
             .example = "{program_conforms: xrun}",
             .form = EntryForm::own,

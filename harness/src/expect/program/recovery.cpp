@@ -57,11 +57,11 @@ private:
 } // namespace
 
 ExpectationKind recovery_expectation() {
-    return {.key = bounds_key(
-                {.name = "recovery",
-                 .kind = FieldKind::time,
-                 .help = "After each fault that has stopped one of a [program's](programs.md) streams, "
-                         "the time from the fault's end until audio moves that way again"}),
+    return {.key = bounds_key({.name = "recovery",
+                               .kind = FieldKind::time,
+                               .help = "How long a [program](programs.md) takes to recover from each fault "
+                                       "that stops one of its streams. The time runs from the end of the "
+                                       "fault until audio flows in that stream's direction again"}),
             .example = "{recovery: {max: 100ms}}",
             .form = EntryForm::own,
             .read = construct<RecoveryExpectation>};

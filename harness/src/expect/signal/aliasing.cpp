@@ -274,16 +274,13 @@ ExpectationKind aliasing_expectation() {
     const Key input = key_of({.name = "from",
                               .kind = FieldKind::text,
                               .help = "A tap that holds the tone as it went in, such as before a converter"});
-    return {
-        .key =
-            {.name = "aliasing",
-             .help =
-                 "All but a steady tone, its harmonics and DC, against the tone, as a level or in `%`. One "
-                 "value means at most that",
-             .shape = distortion_shape({tone, input})},
-        .example = "{tap: wet, aliasing: -80dB}",
-        .how_to_tighten = how_to_tighten_distortion,
-        .read = construct<AliasingExpectation>};
+    return {.key = {.name = "aliasing",
+                    .help = "Everything other than a steady tone, its harmonics and DC, relative to the "
+                            "tone. Write it as a level or in `%`. A single value is an upper limit",
+                    .shape = distortion_shape({tone, input})},
+            .example = "{tap: wet, aliasing: -80dB}",
+            .how_to_tighten = how_to_tighten_distortion,
+            .read = construct<AliasingExpectation>};
 }
 
 } // namespace tapline::harness

@@ -45,15 +45,17 @@ private:
 } // namespace
 
 ExpectationKind clicks_expectation() {
-    return {.key = {.name = "clicks",
-                    .help =
-                        "With `none`, no sample is off by over -50 dB, or the level `above`, from what the "
-                        "audio before it predicts, and by 12 times more than is usual around it. In noise, "
-                        "only a very loud click stands out. `true` demands one. It needs 32 frames",
-                    .shape = one_of({scalar(FieldKind::boolean), words({"none"})})},
-            .example = "{tap: wet, clicks: none}",
-            .threshold = Threshold::above,
-            .read = construct<ClicksExpectation>};
+    return {
+        .key = {.name = "clicks",
+                .help =
+                    "With `none`, the audio must have no click. With `true`, it must have one. A click is a "
+                    "sample that differs from what the preceding audio predicts by more than -50 dB (or the "
+                    "level `above`), and by 12 times more than is usual for the samples around it. In noise, "
+                    "only a very loud click is detected. The check needs at least 32 frames",
+                .shape = one_of({scalar(FieldKind::boolean), words({"none"})})},
+        .example = "{tap: wet, clicks: none}",
+        .threshold = Threshold::above,
+        .read = construct<ClicksExpectation>};
 }
 
 } // namespace tapline::harness

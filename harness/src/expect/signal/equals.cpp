@@ -103,15 +103,14 @@ ExpectationKind equals_expectation() {
                              .kind = FieldKind::path,
                              .help = "The audio file to compare with",
                              .required = true});
-    return {
-        .key = {.name = "equals",
-                .help =
-                    "It has the same format, length and values as another tap, or as `{file: PATH}`, or no "
-                    "value is off by more than `within`. A difference is [diagnosed](failures.md#diagnosis)",
-                .shape = one_of({scalar(FieldKind::text), map_of({file})})},
-        .example = "{tap: wet, equals: dry, within: -120dB}",
-        .threshold = Threshold::within,
-        .read = construct<EqualsExpectation>};
+    return {.key = {.name = "equals",
+                    .help = "The tap has the same format, length and values as another tap, or as the file "
+                            "in `{file: PATH}`. With `within`, each value may differ by up to that much. A "
+                            "difference is [diagnosed](failures.md#diagnosis)",
+                    .shape = one_of({scalar(FieldKind::text), map_of({file})})},
+            .example = "{tap: wet, equals: dry, within: -120dB}",
+            .threshold = Threshold::within,
+            .read = construct<EqualsExpectation>};
 }
 
 } // namespace tapline::harness

@@ -56,12 +56,15 @@ private:
 } // namespace
 
 ExpectationKind frequency_expectation() {
-    return {.key = bounds_key({.name = "frequency",
-                               .kind = FieldKind::frequency,
-                               .help = "The strongest sine of each channel. One value means within 0.1%",
-                               .range = {.minimum = 0}}),
-            .example = "{tap: wet, frequency: 440}",
-            .read = construct<FrequencyExpectation>};
+    return {
+        .key = bounds_key(
+            {.name = "frequency",
+             .kind = FieldKind::frequency,
+             .help =
+                 "The frequency of the strongest sine in each channel. A single value must match within 0.1%",
+             .range = {.minimum = 0}}),
+        .example = "{tap: wet, frequency: 440}",
+        .read = construct<FrequencyExpectation>};
 }
 
 } // namespace tapline::harness

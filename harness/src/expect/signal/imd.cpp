@@ -211,16 +211,14 @@ ExpectationKind imd_expectation() {
     const Key tones{.name = "tones",
                     .help = "The frequencies of the two tones; they are found, unless set",
                     .shape = list_of(scalar(FieldKind::frequency, {.minimum = 0, .open = true}))};
-    return {
-        .key =
-            {.name = "imd",
-             .help =
-                 "The intermodulation of two steady tones, by the SMPTE or the twin-tone method, as a level "
-                 "or in `%`. One value means at most that",
-             .shape = distortion_shape({tones})},
-        .example = "{tap: wet, imd: 0.1%}",
-        .how_to_tighten = how_to_tighten_distortion,
-        .read = construct<ImdExpectation>};
+    return {.key = {.name = "imd",
+                    .help =
+                        "The intermodulation distortion of two steady tones, measured by the SMPTE or the "
+                        "twin-tone method. Write it as a level or in `%`. A single value is an upper limit",
+                    .shape = distortion_shape({tones})},
+            .example = "{tap: wet, imd: 0.1%}",
+            .how_to_tighten = how_to_tighten_distortion,
+            .read = construct<ImdExpectation>};
 }
 
 } // namespace tapline::harness

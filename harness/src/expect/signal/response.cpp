@@ -183,8 +183,8 @@ ExpectationKind response_expectation() {
                    .required = true,
                    .takes = "a list such as `- {from: 20Hz, to: 1kHz, min: -1dB, max: 1dB}`"};
     return {.key = {.name = "response",
-                    .help = "Its gain, `phase` and `group_delay` against the other tap stay within each band "
-                            "of the mask",
+                    .help = "The tap's gain, `phase` and `group_delay`, relative to the tap named in `from`, "
+                            "stay within the limits of each band of the mask",
                     .shape = map_of({input, mask})},
             .example = "{tap: wet, response: {from: dry, mask: [{from: 10kHz, to: 20kHz, max: -40dB}]}}",
             .read = construct<ResponseExpectation>};

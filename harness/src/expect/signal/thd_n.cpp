@@ -27,8 +27,9 @@ private:
 
 ExpectationKind thd_n_expectation() {
     return {.key = {.name = "thd_n",
-                    .help = "All but the strongest sine and DC, against the whole, as a level or in `%`. One "
-                            "value means at most that",
+                    .help = "Total harmonic distortion plus noise: everything other than the strongest sine "
+                            "and DC, relative to the whole signal. Write it as a level or in `%`. A single "
+                            "value is an upper limit",
                     .shape = distortion_shape()},
             .example = "{tap: wet, thd_n: -90dB}",
             .how_to_tighten = how_to_tighten_distortion,

@@ -51,10 +51,11 @@ private:
 } // namespace
 
 ExpectationKind continuous_expectation() {
-    return {.key = key_of({.name = "continuous",
-                           .kind = FieldKind::boolean,
-                           .help = "Each buffer starts at the sample time where the last one ended, and at a "
-                                   "later host time. `false` demands a jump"}),
+    return {.key = key_of(
+                {.name = "continuous",
+                 .kind = FieldKind::boolean,
+                 .help = "With `true`, each buffer must start at the sample time where the previous buffer "
+                         "ended, and at a later host time. With `false`, the timestamps must have a jump"}),
             .example = "{tap: wet, continuous: true}",
             .read = construct<ContinuousExpectation>};
 }

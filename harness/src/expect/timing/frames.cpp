@@ -27,11 +27,13 @@ private:
 } // namespace
 
 ExpectationKind frames_expectation() {
-    return {.key = bounds_key({.name = "frames",
-                               .kind = FieldKind::time,
-                               .help = "The whole tap's length, as a time. One value means exactly that"}),
-            .example = "{tap: wet, frames: 2s}",
-            .read = construct<FramesExpectation>};
+    return {
+        .key = bounds_key(
+            {.name = "frames",
+             .kind = FieldKind::time,
+             .help = "The length of the whole tap, written as a time. A single value must match exactly"}),
+        .example = "{tap: wet, frames: 2s}",
+        .read = construct<FramesExpectation>};
 }
 
 } // namespace tapline::harness

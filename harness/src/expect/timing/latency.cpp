@@ -206,8 +206,8 @@ ExpectationKind latency_expectation() {
                      .required = true,
                      .takes = "a time, or `declared`"};
     return {.key = {.name = "latency",
-                    .help = "In each channel, the delay that fits the two taps best is `frames`, to half a "
-                            "frame, at the second tap's rate",
+                    .help = "In each channel, the delay that best aligns the two taps equals `frames`, "
+                            "within half a frame. Frames are counted at the second tap's sample rate",
                     .shape = map_of({tap_key("from", "The earlier tap"), tap_key("to", "The later tap")})},
             .example = "{latency: {from: dry, to: wet}, frames: 64}",
             .form = EntryForm::own,

@@ -35,8 +35,8 @@ private:
 ExpectationKind onset_expectation() {
     return {.key = bounds_key({.name = "onset",
                                .kind = FieldKind::time,
-                               .help = "The time of the first sample above -60 dB, or the level `above`. One "
-                                       "value means exactly that"}),
+                               .help = "The time of the first sample that exceeds -60 dB, or the level "
+                                       "`above` if you set it. A single value must match exactly"}),
             .example = "{tap: wet, onset: {max: 10ms}}",
             .threshold = Threshold::above,
             .read = construct<OnsetExpectation>};

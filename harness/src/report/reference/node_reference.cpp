@@ -47,7 +47,7 @@ std::string bus_list(const std::vector<BusDescription>& buses, bool grows, bool 
 
 std::string describe_buses(const UnitDescription& type) {
     if (is_plugin_format(type.type)) {
-        return "Its buses are the plugin's.";
+        return "Its inputs and outputs are those of the plugin.";
     }
     const Component& component = type.identity.component;
     return fmt::format(
@@ -139,8 +139,20 @@ std::string describe_plugin(Unit& plugin) {
 
 std::string reference_page(const Registry& registry) {
     std::string text =
-        "# Nodes\n\nThis page is the output of `tapline nodes --markdown`. [Scenarios](scenarios.md) "
-        "says how to write\ntimes and levels, and how events set a field while rendering.\n";
+        "# Nodes\n\n"
+        "This page lists every built-in type of node that a scenario can use, with the fields that you can "
+        "set on it.\n"
+        "[Scenarios](scenarios.md) explains how to connect nodes, and how to write times and levels.\n"
+        "The command `tapline nodes --markdown` generates this page.\n\n"
+        "Each section says what the node does and names its input and output buses. Most sections also give "
+        "a component\n"
+        "identifier, which you can write as the node's `type` in place of its name.\n\n"
+        "In the tables, the column *takes* says which values a field accepts. The column *events* says how "
+        "an\n"
+        "[event](events.md) can change the field during a render: `set` means at once, and `ramp` means "
+        "gradually.\n"
+        "If that column is empty, no event can set the field.\n\n"
+        "The `converter` node has [a page of its own](converter.md), and so do [plugins](plugins.md).\n";
     for (const std::string& name : registry.types()) {
         const UnitDescription& type = registry.describe(name);
         text += fmt::format("\n## {}\n\n{}. {}\n", name, type.help, describe_buses(type));

@@ -50,22 +50,22 @@ inline constexpr DetailDescription node_detail{"node", DetailType::node, "The no
 inline constexpr LogKind transport{
     .name = "transport",
     .help = "The transport starts, stops, jumps or changes state",
-    .details = {{"position", DetailType::integer, "Its position, in frames"},
-                {"moving", DetailType::boolean, "Whether it plays"},
-                {"recording", DetailType::boolean, "Whether it records"},
-                {"cycling", DetailType::boolean, "Whether it loops"},
-                {"cycle_start", DetailType::number, "Where a loop starts, in beats"},
-                {"cycle_end", DetailType::number, "Where a loop ends, in beats"}}};
+    .details = {{"position", DetailType::integer, "The transport's position, in frames"},
+                {"moving", DetailType::boolean, "Whether the transport is playing"},
+                {"recording", DetailType::boolean, "Whether the transport is recording"},
+                {"cycling", DetailType::boolean, "Whether the transport is looping"},
+                {"cycle_start", DetailType::number, "Where the loop starts, in beats"},
+                {"cycle_end", DetailType::number, "Where the loop ends, in beats"}}};
 
-inline constexpr LogKind connect{
-    .name = "connect",
-    .help = "A connection is switched on",
-    .details = {{"from", DetailType::bus, "Its source"}, {"to", DetailType::bus, "Its destination"}}};
+inline constexpr LogKind connect{.name = "connect",
+                                 .help = "A connection is switched on",
+                                 .details = {{"from", DetailType::bus, "The connection's source"},
+                                             {"to", DetailType::bus, "The connection's destination"}}};
 
-inline constexpr LogKind disconnect{
-    .name = "disconnect",
-    .help = "A connection is switched off",
-    .details = {{"from", DetailType::bus, "Its source"}, {"to", DetailType::bus, "Its destination"}}};
+inline constexpr LogKind disconnect{.name = "disconnect",
+                                    .help = "A connection is switched off",
+                                    .details = {{"from", DetailType::bus, "The connection's source"},
+                                                {"to", DetailType::bus, "The connection's destination"}}};
 
 inline constexpr LogKind add_tap{
     .name = "add_tap", .help = "A tap is switched on", .details = {{"tap", DetailType::tap, "The tap"}}};
@@ -75,11 +75,11 @@ inline constexpr LogKind remove_tap{
 
 inline constexpr LogKind compensation{
     .name = "compensation",
-    .help = "At frame 0, for each connection that a mixer delays, and whenever a plugin's latency changes "
-            "that delay",
+    .help = "A mixer delays a connection to compensate for latency. This is logged at frame 0 for each such "
+            "connection, and again whenever a plugin's latency changes the delay",
     .details = {node_detail,
                 {"from", DetailType::bus, "The node whose signal is delayed"},
-                {"frames", DetailType::integer, "The delay"}},
+                {"frames", DetailType::integer, "The delay, in frames"}},
     .node_types = {"mixer"}};
 
 inline constexpr LogKind reset{
@@ -88,7 +88,7 @@ inline constexpr LogKind reset{
 inline constexpr LogKind bypass{
     .name = "bypass",
     .help = "A node has acted on a `bypass` event",
-    .details = {node_detail, {"bypassed", DetailType::boolean, "Whether it is bypassed afterwards"}}};
+    .details = {node_detail, {"bypassed", DetailType::boolean, "Whether the node is now bypassed"}}};
 
 inline constexpr LogKind preset{.name = "preset",
                                 .help = "A node has acted on a `preset` event",
@@ -96,19 +96,19 @@ inline constexpr LogKind preset{.name = "preset",
 
 inline constexpr LogKind profile{
     .name = "profile",
-    .help = "A node has switched a MIDI-CI profile",
+    .help = "A node has switched a MIDI-CI profile on or off",
     .details = {node_detail,
                 {"name", DetailType::text, "The profile"},
                 {"cable", DetailType::integer, "The MIDI cable"},
                 {"channel", DetailType::midi_channel, "The MIDI channel"},
-                {"enabled", DetailType::boolean, "Whether it is on afterwards"}}};
+                {"enabled", DetailType::boolean, "Whether the profile is now on"}}};
 
 inline constexpr LogKind completed{
     .name = "completed",
     .help = "A player's segment has ended",
     .details = {node_detail,
-                {"segment", DetailType::integer, "The segment, from 0"},
-                {"interrupted", DetailType::boolean, "Whether it was cut short"}},
+                {"segment", DetailType::integer, "The number of the segment, counted from 0"},
+                {"interrupted", DetailType::boolean, "Whether the segment was cut short"}},
     .node_types = {"player"}};
 
 inline constexpr LogKind start_of_stream{.name = "start_of_stream",
@@ -122,31 +122,34 @@ inline constexpr LogKind end_of_stream{.name = "end_of_stream",
                                        .needs = LogNeed::processing_tap};
 
 inline constexpr LogKind offline_complete{.name = "offline_complete",
-                                          .help = "A two-pass node has rendered all that it was shown",
+                                          .help =
+                                              "A two-pass node has rendered all the input that it was given",
                                           .details = {node_detail},
                                           .node_types = {"normalize", "codec", "recording_queue", "command"}};
 
 inline constexpr LogKind xrun{
     .name = "xrun",
-    .help = "The [device](devices.md#faults) ran on without a callback",
-    .details = {{"frames", DetailType::integer, "The frames lost, at the device's rate"}},
+    .help = "The [device](devices.md#faults) kept running without making a callback",
+    .details = {{"frames", DetailType::integer, "How many frames were lost, at the device's sample rate"}},
     .disturbs_audio = true};
 
 inline constexpr LogKind overrun{
     .name = "overrun",
     .help = "A callback of the [device](devices.md#faults) was late",
-    .details = {{"frames", DetailType::integer, "The frames lost, at the device's rate"}},
+    .details = {{"frames", DetailType::integer, "How many frames were lost, at the device's sample rate"}},
     .disturbs_audio = true};
 
 inline constexpr LogKind input_underrun{
     .name = "input_underrun",
-    .help = "In this callback, a [slow input](devices.md#echo-and-drift) begins a period of silence",
+    .help = "An [input whose clock runs slow](devices.md#echo-and-drift) has run out of audio, so a period "
+            "of silence begins in this callback",
     .disturbs_audio = true};
 
-inline constexpr LogKind rate_change{.name = "rate_change",
-                                     .help = "The device's sample rate changes",
-                                     .details = {{"sample_rate", DetailType::integer, "The new rate"}},
-                                     .disturbs_audio = true};
+inline constexpr LogKind rate_change{
+    .name = "rate_change",
+    .help = "The device's sample rate changes",
+    .details = {{"sample_rate", DetailType::integer, "The new sample rate, in hertz"}},
+    .disturbs_audio = true};
 
 inline constexpr LogKind channel_change{
     .name = "channel_change",
@@ -155,17 +158,18 @@ inline constexpr LogKind channel_change{
     .disturbs_audio = true};
 
 inline constexpr LogKind device_disconnect{
-    .name = "device_disconnect", .help = "The device goes away", .disturbs_audio = true};
+    .name = "device_disconnect", .help = "The device is disconnected", .disturbs_audio = true};
 
 inline constexpr LogKind device_reconnect{
     .name = "device_reconnect",
-    .help = "The device comes back",
-    .details = {{"frames", DetailType::integer, "How long it was away, at its own rate"}},
+    .help = "The device is connected again",
+    .details = {{"frames", DetailType::integer,
+                 "How long the device was disconnected, in frames at its own sample rate"}},
     .disturbs_audio = true};
 
 inline constexpr LogKind start_failed{.name = "start_failed", .help = "An attempt to start the device fails"};
 
-inline constexpr LogKind device_lost{.name = "device_lost", .help = "The device is gone for good"};
+inline constexpr LogKind device_lost{.name = "device_lost", .help = "The device is permanently lost"};
 
 inline constexpr LogKind device_suspend{
     .name = "device_suspend", .help = "The device goes to sleep", .disturbs_audio = true};
@@ -173,7 +177,8 @@ inline constexpr LogKind device_suspend{
 inline constexpr LogKind device_resume{
     .name = "device_resume",
     .help = "The device wakes",
-    .details = {{"frames", DetailType::integer, "How long it slept, at its own rate"}},
+    .details = {{"frames", DetailType::integer,
+                 "How long the device slept, in frames at its own sample rate"}},
     .disturbs_audio = true};
 
 inline constexpr DetailDescription stream_detail{"stream", DetailType::stream, "`playback` or `capture`"};
@@ -183,12 +188,13 @@ inline constexpr LogKind program_opened{
     .help =
         "A [program](programs.md#the-log) has set up a stream. A stream that is only probed is not logged",
     .details = {stream_detail,
-                {"sample_rate", DetailType::integer, "The rate"},
+                {"sample_rate", DetailType::integer, "The sample rate, in hertz"},
                 {"channels", DetailType::integer, "The channel count"},
                 {"format", DetailType::text, "The sample format, such as `S16_LE`"},
-                {"access", DetailType::text, "Such as `RW_INTERLEAVED` or `MMAP_NONINTERLEAVED`"},
-                {"period", DetailType::integer, "The frames in a period"},
-                {"buffer", DetailType::integer, "The frames in the ring"}},
+                {"access", DetailType::text,
+                 "The ALSA access type, such as `RW_INTERLEAVED` or `MMAP_NONINTERLEAVED`"},
+                {"period", DetailType::integer, "The size of a period, in frames"},
+                {"buffer", DetailType::integer, "The size of the ring buffer, in frames"}},
     .needs = LogNeed::program};
 
 inline constexpr LogKind program_started{.name = "program_started",
@@ -202,21 +208,23 @@ inline constexpr LogKind program_paused{.name = "program_paused",
                                         .needs = LogNeed::program};
 
 inline constexpr LogKind program_unpaused{.name = "program_unpaused",
-                                          .help = "A program has ended a pause",
+                                          .help = "A program has resumed a paused stream",
                                           .details = {stream_detail},
                                           .needs = LogNeed::program};
 
 inline constexpr LogKind program_starved{
     .name = "program_starved",
-    .help = "A program has let a stream's ring run dry or overflow, or a fault has made it",
+    .help =
+        "A stream's ring buffer has run empty or overflowed, because of the program or because of a fault",
     .details = {stream_detail},
     .needs = LogNeed::program};
 
 inline constexpr LogKind program_recovered{
     .name = "program_recovered",
-    .help = "A program has got audio moving again after that, or after a suspend or a disconnection",
+    .help = "A program has got audio flowing again after `program_starved`, a suspend or a disconnection",
     .details = {stream_detail,
-                {"frames", DetailType::integer, "How long that took once the device was usable"}},
+                {"frames", DetailType::integer,
+                 "How many frames the recovery took, counted from when the device was usable again"}},
     .needs = LogNeed::program};
 
 inline constexpr LogKind program_drained{.name = "program_drained",
@@ -224,16 +232,18 @@ inline constexpr LogKind program_drained{.name = "program_drained",
                                          .details = {stream_detail},
                                          .needs = LogNeed::program};
 
-inline constexpr LogKind program_stopped{.name = "program_stopped",
-                                         .help = "A program has stopped a stream at once",
-                                         .details = {stream_detail},
-                                         .needs = LogNeed::program};
+inline constexpr LogKind program_stopped{
+    .name = "program_stopped",
+    .help = "A program has stopped a stream immediately, without draining it",
+    .details = {stream_detail},
+    .needs = LogNeed::program};
 
 inline constexpr LogKind program_dropped{
     .name = "program_dropped",
-    .help = "A program has thrown away sound that it wrote and that was not played yet",
+    .help = "A program has discarded sound that it had written and that had not been played yet",
     .details = {stream_detail,
-                {"frames", DetailType::integer, "The frames up to the last that is not silent"}},
+                {"frames", DetailType::integer,
+                 "How many frames were discarded, up to the last frame that is not silent"}},
     .needs = LogNeed::program};
 
 inline constexpr LogKind program_closed{.name = "program_closed",
@@ -242,118 +252,127 @@ inline constexpr LogKind program_closed{.name = "program_closed",
                                         .details = {stream_detail},
                                         .needs = LogNeed::program};
 
-inline constexpr LogKind program_exited{.name = "program_exited",
-                                        .help = "A program has exited",
-                                        .details = {{"status", DetailType::integer, "Its status"}},
-                                        .needs = LogNeed::program};
+inline constexpr LogKind program_exited{
+    .name = "program_exited",
+    .help = "A program has exited",
+    .details = {{"status", DetailType::integer, "The program's exit status"}},
+    .needs = LogNeed::program};
 
 inline constexpr LogKind queue_call{
     .name = "queue_call",
     .help = "A call on a [queue](cpp/queues.md#in-a-scenario) has returned",
     .details = {node_detail,
-                {"call", DetailType::text, "The call"},
-                {"result", DetailType::integer, "Its [code](porting/audio-queue-services.md#result-codes)"}},
+                {"call", DetailType::text, "The name of the call"},
+                {"result", DetailType::integer,
+                 "The call's [result code](porting/audio-queue-services.md#result-codes)"}},
     .node_types = {"queue", "recording_queue"}};
 
 inline constexpr LogKind queue_buffer{
     .name = "queue_buffer",
-    .help = "A [queue](cpp/queues.md#in-a-scenario) calls back with a buffer",
+    .help = "A [queue](cpp/queues.md#in-a-scenario) hands a buffer to its callback",
     .details = {node_detail,
-                {"buffer", DetailType::integer, "The buffer, from 0"},
-                {"frames", DetailType::integer, "The frames that it holds"}},
+                {"buffer", DetailType::integer, "The number of the buffer, counted from 0"},
+                {"frames", DetailType::integer, "How many frames the buffer contains"}},
     .node_types = {"queue", "recording_queue"}};
 
-inline constexpr LogKind queue_property{.name = "queue_property",
-                                        .help = "A [queue](cpp/queues.md#in-a-scenario) starts or stops",
-                                        .details = {node_detail,
-                                                    {"name", DetailType::text, "The property"},
-                                                    {"value", DetailType::boolean, "Its new value"}},
-                                        .node_types = {"queue", "recording_queue"}};
+inline constexpr LogKind queue_property{
+    .name = "queue_property",
+    .help = "A [queue](cpp/queues.md#in-a-scenario) starts or stops",
+    .details = {node_detail,
+                {"name", DetailType::text, "The name of the property that changed"},
+                {"value", DetailType::boolean, "The property's new value"}},
+    .node_types = {"queue", "recording_queue"}};
 
-inline constexpr LogKind encoded{.name = "encoded",
-                                 .help = "A [codec](cpp/queues.md#in-a-scenario) starts",
-                                 .details = {node_detail,
-                                             {"leading", DetailType::integer, "The encoder's leading frames"},
-                                             {"trailing", DetailType::integer, "Its trailing frames"}},
-                                 .node_types = {"codec"}};
+inline constexpr LogKind encoded{
+    .name = "encoded",
+    .help = "A [codec](cpp/queues.md#in-a-scenario) starts",
+    .details = {node_detail,
+                {"leading", DetailType::integer, "How many frames the encoder added before the audio"},
+                {"trailing", DetailType::integer, "How many frames the encoder added after the audio"}},
+    .node_types = {"codec"}};
 
 inline constexpr LogKind command_output{
     .name = "command_output",
-    .help = "At frame 0, for a [command](your-code.md#commands)",
-    .details = {node_detail, {"frames", DetailType::integer, "The frames that it wrote"}},
+    .help = "A [command](your-code.md#commands) node has run its program. This is logged at frame 0",
+    .details = {node_detail, {"frames", DetailType::integer, "How many frames the program wrote"}},
     .node_types = {"command"}};
 
 inline constexpr LogKind stretched{
     .name = "stretched",
-    .help = "At frame 0, for an [adapted time stretcher](cpp/adapters.md#time-stretchers)",
-    .details = {node_detail, {"frames", DetailType::integer, "The frames that it made"}},
+    .help = "An [adapted time stretcher](cpp/adapters.md#time-stretchers) has processed its input. This is "
+            "logged at frame 0",
+    .details = {node_detail, {"frames", DetailType::integer, "How many frames the time stretcher produced"}},
     .node_types = {"time stretcher of your own"}};
 
 inline constexpr LogKind invalid_midi{
     .name = "invalid_midi",
-    .help = "A plugin has sent bytes that are no MIDI message, which are dropped",
+    .help = "A plugin has sent bytes that are not a valid MIDI message. The bytes are dropped",
     .details = {node_detail, {"bytes", DetailType::text, "The bytes, in hex"}},
     .needs = LogNeed::plugin};
 
-inline constexpr LogKind latency{.name = "latency",
-                                 .help = "A unit's latency has changed",
-                                 .details = {node_detail, {"frames", DetailType::number, "The new latency"}},
-                                 .needs = LogNeed::plugin};
+inline constexpr LogKind latency{
+    .name = "latency",
+    .help = "A unit's latency has changed",
+    .details = {node_detail, {"frames", DetailType::number, "The new latency, in frames"}},
+    .needs = LogNeed::plugin};
 
 inline constexpr LogKind restart{.name = "restart",
-                                 .help = "A plugin has been deactivated and activated again, as it asked",
+                                 .help =
+                                     "A plugin has been deactivated and activated again at its own request",
                                  .details = {node_detail},
                                  .needs = LogNeed::plugin};
 
 inline constexpr LogKind output_parameter{
     .name = "output_parameter",
-    .help = "One of a plugin's `meters` has a new value. A golden leaves this out",
+    .help = "One of a plugin's `meters` has a new value. Goldens do not record this entry",
     .details = {node_detail,
-                {"parameter", DetailType::text, "Its name in `meters`"},
-                {"value", DetailType::number, "The value"}},
+                {"parameter", DetailType::text, "The meter's name in `meters`"},
+                {"value", DetailType::number, "The meter's new value"}},
     .needs = LogNeed::plugin,
     .is_remark = true};
 
 inline constexpr LogKind plugin_message{
     .name = "plugin_message",
-    .help = "A plugin has written to its host's log, or has broken a rule of its format. A golden leaves "
-            "this out",
+    .help = "A plugin has written to its host's log, or has broken a rule of its plugin format. Goldens do "
+            "not record this entry",
     .details = {node_detail,
                 {"severity", DetailType::text,
-                 "Such as `info` or `error`, or `violation` or `dubious` for what the host has seen"},
+                 "The plugin's own severity, such as `info` or `error`. For a problem that the host has "
+                 "noticed, it is `violation` or `dubious`"},
                 {"text", DetailType::text, "The message"}},
     .needs = LogNeed::plugin,
     .is_remark = true};
 
-inline constexpr LogKind capture_overrun{.name = "capture_overrun",
-                                         .help =
-                                             "A [capture stream](cpp/capture.md#in-a-scenario) has lost frames",
-                                         .details = {{"frames", DetailType::integer, "The frames lost"}},
-                                         .needs = LogNeed::capture_stream};
+inline constexpr LogKind capture_overrun{
+    .name = "capture_overrun",
+    .help = "A [capture stream](cpp/capture.md#in-a-scenario) has lost frames",
+    .details = {{"frames", DetailType::integer, "How many frames were lost"}},
+    .needs = LogNeed::capture_stream};
 
 inline constexpr LogKind capture_slow_callback{
     .name = "capture_slow_callback",
-    .help = "A capture stream's data callback has outlasted the watchdog",
-    .details = {{"duration_ns", DetailType::integer, "How long it took, in nanoseconds"}},
+    .help = "A capture stream's data callback has taken longer than the `watchdog` limit",
+    .details = {{"duration_ns", DetailType::integer, "How long the callback took, in nanoseconds"}},
     .needs = LogNeed::capture_stream};
 
-inline constexpr LogKind capture_device_lost{.name = "capture_device_lost",
-                                             .help = "A capture stream's device is gone, for now or for good",
-                                             .needs = LogNeed::capture_stream};
+inline constexpr LogKind capture_device_lost{
+    .name = "capture_device_lost",
+    .help = "A capture stream has lost its device, temporarily or permanently",
+    .needs = LogNeed::capture_stream};
 
 inline constexpr LogKind set{.name = "set",
-                             .help = "With `log: [parameters]`, a parameter changes",
+                             .help = "A parameter changes. This is logged only with `log: [parameters]`",
                              .details = {node_detail,
                                          {"parameter", DetailType::parameter, "The parameter"},
-                                         {"value", DetailType::number, "Its new value"},
+                                         {"value", DetailType::number, "The parameter's new value"},
                                          {"ramp", DetailType::integer, "The length of the ramp, in frames"}},
                              .needs = LogNeed::parameter_log};
 
 inline constexpr LogKind beat{.name = "beat",
-                              .help = "With `log: [beats]`, the transport reaches a beat",
+                              .help = "The transport reaches a beat. This is logged only with `log: [beats]`",
                               .details = {{"beat", DetailType::number, "The beat"},
                                           {"downbeat", DetailType::number, "The beat on which the bar began"},
-                                          {"tempo", DetailType::number, "Beats a minute"},
+                                          {"tempo", DetailType::number, "The tempo, in beats per minute"},
                                           {"signature", DetailType::text, "The time signature, such as 4/4"}},
                               .needs = LogNeed::beat_log};
 

@@ -47,24 +47,25 @@ SimulatorSetup read_profile(const SectionReader& profile) {
 } // namespace
 
 const Shape& profile_file_shape() {
-    static const Shape shape =
-        map_of({format_version_key(),
-                required_count("sample_rate", "The device's rate, in hertz",
-                               {SampleRate::lowest, SampleRate::highest}),
-                required_count("channels", "Its channel count each way", {1, max_channels}),
-                required_count("output_latency", "Its output latency, in frames", {0, 1e6}),
-                required_count("input_latency", "Its input latency, in frames", {0, 1e6}),
-                {.name = "format",
-                 .help = "Its sample format",
-                 .shape = words(sample_format_names()),
-                 .required = true},
-                {.name = "callbacks",
-                 .help = "Two or more callbacks, whose host times rise",
-                 .shape = list_of(
-                     map_of({required_count("frames", "The callback's size", {1, 1e6}),
-                             required_count("host_time_ns", "When it came, in nanoseconds", {0, 1e15})})),
-                 .required = true,
-                 .takes = "a list"}});
+    static const Shape shape = map_of(
+        {format_version_key(),
+         required_count("sample_rate", "The device's sample rate, in hertz",
+                        {SampleRate::lowest, SampleRate::highest}),
+         required_count("channels", "The device's channel count, for both input and output",
+                        {1, max_channels}),
+         required_count("output_latency", "The device's output latency, in frames", {0, 1e6}),
+         required_count("input_latency", "The device's input latency, in frames", {0, 1e6}),
+         {.name = "format",
+          .help = "The device's sample format",
+          .shape = words(sample_format_names()),
+          .required = true},
+         {.name = "callbacks",
+          .help = "Two or more callbacks, in order of increasing host time",
+          .shape = list_of(map_of(
+              {required_count("frames", "The callback's size, in frames", {1, 1e6}),
+               required_count("host_time_ns", "The host time of the callback, in nanoseconds", {0, 1e15})})),
+          .required = true,
+          .takes = "a list"}});
     return shape;
 }
 

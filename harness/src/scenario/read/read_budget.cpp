@@ -15,17 +15,25 @@ Shape budget_amount(std::string unit) {
 
 const Shape& budget_shape() {
     static const Shape shape = map_of(
-        {{"realtime_factor", "The least speed, as a multiple of real time", budget_amount("x")},
-         {"median_block", "The most time for the median block, as a share of its deadline",
+        {{"realtime_factor", "The lowest rendering speed allowed, as a multiple of real time",
+          budget_amount("x")},
+         {"median_block",
+          "The longest that the median block may take, as a percentage of the block's deadline",
           budget_amount("%")},
-         {"p99_block", "The most time for the block at the 99th percentile, as a share of its deadline",
+         {"p99_block",
+          "The longest that the block at the 99th percentile may take, as a percentage of the block's "
+          "deadline",
           budget_amount("%")},
-         {"worst_block", "The most time for the slowest block, as a share of its deadline",
+         {"worst_block",
+          "The longest that the slowest block may take, as a percentage of the block's deadline",
           budget_amount("%")},
-         {"memory", "The most memory that the process may take", budget_amount("MB")},
-         {"allocations", "The most allocations while rendering", budget_amount("")},
-         {"slowdown", "How much slower than `--baseline` it may be", budget_amount("%")},
-         {"nodes", "The most time for each named node, as a share of real time", named(budget_amount("%"))}});
+         {"memory", "The most memory that the process may use, in MB", budget_amount("MB")},
+         {"allocations", "The largest number of memory allocations allowed while rendering",
+          budget_amount("")},
+         {"slowdown", "How much slower than the `--baseline` build the scenario may be, as a percentage",
+          budget_amount("%")},
+         {"nodes", "The most time that each named node may take, as a percentage of real time",
+          named(budget_amount("%"))}});
     return shape;
 }
 

@@ -58,21 +58,22 @@ void read_expectations(const YamlNode& node, ScenarioReading& reading) {
 
 Section golden_section() {
     return {.name = "golden",
-            .help = "With `none`, there is no golden, and the expectations alone are checked",
+            .help = "With `none`, the scenario has no golden, and only its expectations are checked",
             .shape = golden_shape,
             .read = read_golden_key};
 }
 
 Section known_failure_section() {
     return {.name = "known_failure",
-            .help = "Why the scenario fails. That failure is then expected, and passing fails",
+            .help = "Marks the scenario as expected to fail, and gives the reason. If the scenario then "
+                    "passes, that counts as a failure",
             .shape = known_failure_shape,
             .read = read_known_failure};
 }
 
 Section expect_section() {
     return {.name = "expect",
-            .help = "What must be true of the render, besides matching its golden",
+            .help = "The expectations: what must be true of the render, besides matching its golden",
             .shape = expect_shape,
             .read = read_expectations,
             .if_absent = require_golden};

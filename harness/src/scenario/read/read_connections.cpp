@@ -84,8 +84,8 @@ std::vector<ConnectionSpec> read_connections(const YamlNode& node, Diagnostics& 
 
 Section connect_section() {
     return {.name = "connect",
-            .help =
-                "Chains of nodes, such as `source -> effect -> output`. A scenario with a `program` has none",
+            .help = "The connections, written as chains of nodes such as `source -> effect -> output`. A "
+                    "scenario with a `program` has no `connect`",
             .required = true,
             .takes = "a list such as `- tone -> output`",
             .shape = connect_shape,

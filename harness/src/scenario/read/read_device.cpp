@@ -31,20 +31,23 @@ Key device_switch(std::string name, std::string help) {
 /// A `device` section for these backends: `backend`, their own keys, and `bounds`.
 Shape device_map(std::vector<std::string> backends, std::vector<Key> keys) {
     const bool is_default = backends.front() == DeviceChoice{}.backend;
-    keys.insert(keys.begin(),
-                {.name = "backend",
-                 .help = "What drives the render: a loop of render calls, the simulator or a real device",
-                 .shape = words(std::move(backends)),
-                 .required = !is_default,
-                 .fallback = is_default ? DeviceChoice{}.backend : ""});
+    keys.insert(keys.begin(), {.name = "backend",
+                               .help = "What drives the render: a plain loop of render calls (`manual`), the "
+                                       "simulated device (`sim`) or a real device",
+                               .shape = words(std::move(backends)),
+                               .required = !is_default,
+                               .fallback = is_default ? DeviceChoice{}.backend : ""});
     const DeviceBounds usual;
     keys.push_back(
         {.name = "bounds",
-         .help = "How far a run may be from a golden that was recorded on another device",
+         .help = "How far the timing of a run may differ from a golden that was recorded on another device",
          .shape = map_of(
-             {device_time("host_time", "How far host times may be off, besides 2% of the time elapsed",
-                          usual.host_time),
-              device_time("latency", "The most output latency, with Tapline's buffering", usual.latency)})});
+             {device_time(
+                  "host_time",
+                  "How far host times may differ from the golden's, in addition to 2% of the time elapsed",
+                  usual.host_time),
+              device_time("latency", "The highest output latency allowed, including Tapline's own buffering",
+                          usual.latency)})});
     return map_of(std::move(keys));
 }
 
@@ -57,13 +60,17 @@ const Shape& real_device_shape() {
     static const Shape shape = device_map(
         backend_names(),
         {{.name = "name",
-          .help = "The PCM, the sink or the pattern for ports. Unless set, it is the backend's default",
+          .help = "The ALSA PCM, the PulseAudio sink or the pattern of JACK ports to play to. The default is "
+                  "the backend's own default",
           .shape = scalar(FieldKind::text)},
          {.name = "input",
-          .help = "The capture side, which is named and has its default as for `--device-input`",
+          .help = "The device to capture from. It takes the same names, and has the same default, as "
+                  "`--device-input`",
           .shape = scalar(FieldKind::text)},
-         device_switch("freewheel", "Whether the server runs as fast as it can, which only `jack` can do"),
-         device_time("period", "The callback size to ask for. JACK keeps its own",
+         device_switch(
+             "freewheel",
+             "Whether the server runs as fast as it can, instead of in real time. Only `jack` can do this"),
+         device_time("period", "The callback size to ask the device for. JACK keeps its own size",
                      Duration{RealDeviceSpec{}.period})});
     return shape;
 }
@@ -71,39 +78,46 @@ const Shape& real_device_shape() {
 Shape capture_shape() {
     const CaptureSpec usual;
     const Shape stall = map_of(
-        {{.name = "at", .help = "When it starts", .shape = scalar(FieldKind::time), .required = true},
-         {.name = "for", .help = "How long it lasts", .shape = scalar(FieldKind::time), .required = true}});
+        {{.name = "at", .help = "When the stall starts", .shape = scalar(FieldKind::time), .required = true},
+         {.name = "for",
+          .help = "How long the stall lasts",
+          .shape = scalar(FieldKind::time),
+          .required = true}});
     return map_of(
-        {device_time("fragment", "The time in each fragment", usual.fragment,
+        {device_time("fragment", "The length of each fragment", usual.fragment,
                      scalar_with_own_error(FieldKind::time, {.minimum = 1})),
          {.name = "fragments",
-          .help = "How many fragments the ring holds",
+          .help = "How many fragments the ring buffer holds",
           .shape = scalar(FieldKind::integer, {1, 4096}),
           .fallback = std::to_string(usual.fragments)},
          {.name = "format",
-          .help = "The stream's sample format. Integers are rounded and clipped",
+          .help = "The stream's sample format. In an integer format, samples are rounded and clipped",
           .shape = words(sample_format_names()),
           .fallback = sample_format_names()[static_cast<std::size_t>(usual.samples)]},
-         device_switch("low_latency", "Whether to do without the ring, so that a stall loses nothing"),
+         device_switch(
+             "low_latency",
+             "Whether to deliver the audio without the ring buffer, so that a stall loses no frames"),
          device_time("watchdog", "The longest that a data callback should take, or 0 for no limit",
                      usual.watchdog),
          device_time("callback_time",
-                     "How long each data callback takes. If those of one cycle outlast its period, the "
-                     "device overruns",
+                     "How long each data callback takes. If the callbacks of one device cycle together take "
+                     "longer than its period, the device overruns",
                      usual.callback_time),
          {.name = "stalls",
-          .help = "Stretches in which the consumer unlocks nothing. It looks at them before each cycle",
+          .help = "The times during which the consumer of the stream stalls and unlocks no frames. The "
+                  "consumer checks this list before each device cycle",
           .shape = list_of(stall)}});
 }
 
 Shape simulator_period_shape() {
     const Shape size = scalar_with_own_error(FieldKind::time, {1, most_device_frames});
     return one_of(
-        {size, map_of({{.name = "min",
-                        .help = "The shortest callback",
-                        .shape = scalar_with_own_error(FieldKind::time, {.minimum = 1}),
-                        .required = true},
-                       {.name = "max", .help = "The longest callback", .shape = size, .required = true}})});
+        {size,
+         map_of({{.name = "min",
+                  .help = "The smallest callback size",
+                  .shape = scalar_with_own_error(FieldKind::time, {.minimum = 1}),
+                  .required = true},
+                 {.name = "max", .help = "The largest callback size", .shape = size, .required = true}})});
 }
 
 const Shape& simulator_shape() {
@@ -113,62 +127,71 @@ const Shape& simulator_shape() {
         return device_map(
             {simulator_backend},
             {{.name = "profile",
-              .help = "A profile to start from, by name or as a file. The other keys override it",
+              .help = "The name or the file of a device profile to start from. The other keys override the "
+                      "profile's settings",
               .shape = one_of({matching(FieldKind::text, R"([^/]\.profile$)", "usb.profile"),
                                words(simulator_profiles())})},
              {.name = "sample_rate",
-              .help = "The device's rate. Unless set, it is the engine's",
+              .help = "The device's sample rate. The default is the engine's sample rate",
               .shape = scalar(FieldKind::rate)},
              {.name = "channels",
-              .help = "Its channel count each way. Unless set, it is the engine's",
+              .help = "The device's channel count, for both input and output. The default is the engine's "
+                      "channel count",
               .shape = scalar(FieldKind::integer, {1, max_channels})},
              {.name = "start_time",
-              .help = "The first callback's sample time",
+              .help = "The sample time of the first callback",
               .shape = scalar(FieldKind::integer, {-1e9, 1e9}),
               .fallback = std::to_string(usual.start_time.frame())},
              {.name = "seed",
-              .help = "The seed for the periods, the jitter and the noise",
+              .help = "The random seed for the callback sizes, the jitter and the input noise",
               .shape = scalar(FieldKind::integer, {.minimum = 0}),
               .fallback = std::to_string(usual.seed)},
              {.name = "format",
-              .help = "Its sample format. Integers are rounded and clipped",
+              .help = "The device's sample format. In an integer format, samples are rounded and clipped",
               .shape = words(sample_format_names()),
               .fallback = sample_format_names()[static_cast<std::size_t>(usual.samples)]},
-             device_time("output_latency", "The time from a callback to its sound", usual.output_latency,
-                         latency),
-             device_time("input_latency", "The time from a sound to its callback", usual.input_latency,
-                         latency),
+             device_time("output_latency", "The time from a callback until its audio is heard",
+                         usual.output_latency, latency),
+             device_time("input_latency",
+                         "The time from a sound at the input until the callback that delivers it",
+                         usual.input_latency, latency),
              {.name = "drift_ppm",
-              .help = "How fast its clock runs against host time, in parts per million",
+              .help = "How much faster than host time the device's clock runs, in parts per million",
               .shape = scalar_with_own_error(FieldKind::number, {-100'000, 100'000}),
               .fallback = fmt::format("{}", usual.drift_ppm)},
              {.name = "input_drift_ppm",
-              .help = "How fast the input's own clock runs against the output's, in parts per million",
+              .help = "How much faster than the output's clock the input's clock runs, in parts per million",
               .shape = scalar_with_own_error(FieldKind::number, {-100'000, 100'000}),
               .fallback = fmt::format("{}", usual.input_drift_ppm)},
-             device_time("jitter", "Each callback but the first comes up to this much early or late", {}),
-             device_switch("loopback",
-                           "Whether the input hears the output, after the longest period and both latencies"),
+             device_time(
+                 "jitter",
+                 "The most by which a callback comes early or late. The first callback is always on time",
+                 {}),
+             device_switch("loopback", "Whether the output is fed back to the input. The delay is the "
+                                       "longest period plus the output and input latencies"),
              {.name = "echo",
-              .help = "With `loopback`, an impulse response through which the input hears the output",
+              .help =
+                  "With `loopback`, an impulse response that filters the output on its way back to the input",
               .shape = scalar(FieldKind::path)},
              {.name = "input",
-              .help = "An audio file that the input hears, `input_latency` late",
+              .help = "An audio file that is played into the input, delayed by `input_latency`",
               .shape = scalar(FieldKind::path)},
              {.name = "input_gain",
-              .help = "A gain for all that the input hears",
+              .help = "The gain that is applied to everything that reaches the input",
               .shape = scalar(FieldKind::level),
               .fallback = fmt::format("{}", usual.input_gain)},
              {.name = "input_noise",
-              .help = "The peak of the uniform noise that is added after that gain",
+              .help = "The peak level of uniform noise that is added to the input after `input_gain`",
               .shape = scalar(FieldKind::level, {.minimum = 0}),
               .fallback = fmt::format("{}", usual.input_noise)},
              {.name = "faults",
-              .help = "What goes wrong with the device, and when",
+              .help = "The faults that the device simulates, and when each happens",
               .shape = list_of(fault_shape())},
-             {.name = "capture", .help = "A capture stream on the input", .shape = capture_shape()},
+             {.name = "capture",
+              .help = "The settings of a capture stream that records the device's input",
+              .shape = capture_shape()},
              {.name = "period",
-              .help = "The callback size, or a range to draw each size from. Unless set, it is "
+              .help = "The callback size, or a range from which each size is drawn at random. The default is "
                       "`engine.block_size`",
               .shape = simulator_period_shape()}});
     }();
@@ -363,7 +386,8 @@ const Shape& device_shape_for(const DeviceChoice& choice) {
 
 Section device_section() {
     return {.name = "device",
-            .help = "The simulated or real device that drives the render. Unless set, it is manual mode",
+            .help = "The simulated or real device that drives the render. The default is manual mode, in "
+                    "which Tapline renders in a plain loop with no device",
             .shape = device_shape,
             .read = read_device};
 }

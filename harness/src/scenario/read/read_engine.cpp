@@ -14,22 +14,21 @@ namespace {
 const Shape& engine_shape() {
     static const Shape shape = map_of(
         {{.name = "sample_rate",
-          .help =
-              "The engine's rate. Unless set, it is that of the first file, converter or generator with a "
-              "`sample_rate` on the way back from `output`, or else 48000",
+          .help = "The engine's sample rate. By default, Tapline follows the connections back from `output`, "
+                  "and takes the rate of the first file, converter or generator with a `sample_rate` that it "
+                  "finds. If there is none, the rate is 48000 Hz",
           .shape = scalar(FieldKind::rate)},
          {.name = "channels",
-          .help =
-              "The output's channel count. Unless set, it is the most that any connection brings to `output`",
+          .help = "The output's channel count. The default is the largest channel count of any connection to "
+                  "`output`",
           .shape = scalar(FieldKind::integer, {1, max_channels})},
          {.name = "layout",
-          .help =
-              "The output's speakers, which also set `channels`. Unless set, it is that of the channel count",
+          .help = "The output's speaker layout, which also sets `channels`. The default is the usual layout "
+                  "for the channel count",
           .shape = words(channel_layout_names())},
          {.name = "block_size",
-          .help =
-              "The frames in each render call. It never changes the result, except as a simulated device's "
-              "default `period`",
+          .help = "The number of frames in each render call. The block size never changes the result, except "
+                  "that it is the default `period` of a simulated device",
           .shape = scalar(FieldKind::integer, {1, static_cast<double>(Options::largest_block_size.count())}),
           .fallback = std::to_string(default_block_size.count())}});
     return shape;
@@ -75,20 +74,18 @@ void read_duration(const YamlNode& node, ScenarioReading& reading) {
 
 Section engine_section() {
     return {.name = "engine",
-            .help = "The format in which the graph is rendered",
+            .help = "The sample rate, channels and block size with which the graph is rendered",
             .shape = engine_shape,
             .read = read_engine};
 }
 
 Section duration_section() {
-    return {
-        .name = "duration",
-        .help =
-            "The length of the render. Unless set, it lasts until every source that reaches `output` or a "
-            "tap has ended, and its tail has too. For a `program`, it is the most virtual time that it may "
-            "take, and 120 s unless set",
-        .shape = duration_shape,
-        .read = read_duration};
+    return {.name = "duration",
+            .help = "The length of the render. By default, the render lasts until every source that reaches "
+                    "`output` or a tap has ended, including its tail. For a `program`, this is the most "
+                    "virtual time that the program may take, and the default is 120 s",
+            .shape = duration_shape,
+            .read = read_duration};
 }
 
 } // namespace tapline::harness

@@ -109,32 +109,32 @@ Key cable_argument() {
 }
 
 EventVerb set_verb() {
-    return {"set",
-            {required_argument("set", "Changes a parameter, which is named as `node.parameter`",
-                               matching(FieldKind::text, R"(^[^.]*\..)", "fade.gain")),
-             required_argument("to",
-                               "The new value, written as the node's field or a plugin's parameter would be",
-                               written_value_shape()),
-             {.name = "ramp",
-              .help = "How long the change takes. Without it, the value jumps",
-              .shape = scalar(FieldKind::time)}},
-            [](EventReader& event) -> EventChange {
-                const BusSpec target = parse_bus(event.target(), {});
-                if (event.is_sound() && target.bus.empty()) {
-                    event.refuse(
-                        fmt::format("'set' needs a parameter; write it as {}.PARAMETER", target.node));
-                }
-                return UnitEvent{target.node,
-                                 verb::Set{.parameter = target.bus,
-                                           .value = event.parameter_value("to"),
-                                           .ramp = event.map().get<Duration>("ramp").value_or(Duration{})}};
-            }};
+    return {
+        "set",
+        {required_argument("set", "Changes a parameter. Name the parameter as `node.parameter`",
+                           matching(FieldKind::text, R"(^[^.]*\..)", "fade.gain")),
+         required_argument(
+             "to", "The new value. Write it as you would write the node's field or the plugin's parameter",
+             written_value_shape()),
+         {.name = "ramp",
+          .help = "How long the change takes. Without `ramp`, the value changes at once",
+          .shape = scalar(FieldKind::time)}},
+        [](EventReader& event) -> EventChange {
+            const BusSpec target = parse_bus(event.target(), {});
+            if (event.is_sound() && target.bus.empty()) {
+                event.refuse(fmt::format("'set' needs a parameter; write it as {}.PARAMETER", target.node));
+            }
+            return UnitEvent{target.node,
+                             verb::Set{.parameter = target.bus,
+                                       .value = event.parameter_value("to"),
+                                       .ramp = event.map().get<Duration>("ramp").value_or(Duration{})}};
+        }};
 }
 
 EventVerb preset_verb() {
     return {"preset",
             {required_argument("to", "The preset's name"),
-             required_argument("preset", "Applies a preset to this node")},
+             required_argument("preset", "Applies a preset to the named node")},
             [](EventReader& event) -> EventChange {
                 return UnitEvent{event.target(), verb::Preset{event.written("to")}};
             }};
@@ -142,14 +142,16 @@ EventVerb preset_verb() {
 
 EventVerb reset_verb() {
     return {"reset",
-            {required_argument("reset", "Clears this node's filters, delay lines and voices")},
+            {required_argument("reset", "Clears the named node's filters, delay lines and voices")},
             [](EventReader& event) -> EventChange { return UnitEvent{event.target(), verb::Reset{}}; }};
 }
 
 EventVerb bypass_verb() {
     return {"bypass",
-            {switch_argument("`false` ends the bypass"),
-             required_argument("bypass", "Makes this node pass its input on, and keep its latency")},
+            {switch_argument("Whether the node is bypassed. `false` ends the bypass"),
+             required_argument(
+                 "bypass",
+                 "Makes the named node pass its input through unprocessed. The node keeps its latency")},
             [](EventReader& event) -> EventChange {
                 return UnitEvent{event.target(), verb::Bypass{event.is_switched_on()}};
             }};
@@ -157,9 +159,9 @@ EventVerb bypass_verb() {
 
 EventVerb midi_verb() {
     return {"midi",
-            {required_argument("bytes",
-                               "Whole messages or one system exclusive message, in hex, such as `90 3C 7F`"),
-             cable_argument(), required_argument("midi", "Sends MIDI to this node")},
+            {required_argument("bytes", "One or more complete MIDI messages, or one system exclusive "
+                                        "message, in hex, such as `90 3C 7F`"),
+             cable_argument(), required_argument("midi", "Sends MIDI to the named node")},
             [](EventReader& event) -> EventChange {
                 return UnitEvent{event.target(), verb::Midi{event.written("bytes"), event.cable()}};
             }};
@@ -168,12 +170,13 @@ EventVerb midi_verb() {
 EventVerb profile_verb() {
     return {"profile",
             {required_argument("name", "The profile's name"),
-             switch_argument("`false` switches the profile off"),
+             switch_argument("Whether the profile is switched on. `false` switches it off"),
              cable_argument(),
              {.name = "channel",
-              .help = "The MIDI channel. Without it, the message is for all",
+              .help = "The MIDI channel. Without `channel`, the message applies to all channels",
               .shape = scalar(FieldKind::integer, {1, 16})},
-             required_argument("profile", "Sends MIDI-CI's Set Profile On or Off to this node")},
+             required_argument(
+                 "profile", "Sends the MIDI-CI message Set Profile On or Set Profile Off to the named node")},
             [](EventReader& event) -> EventChange {
                 verb::Profile profile{event.written("name"), event.is_switched_on(), event.cable()};
                 if (const auto channel = event.map().get<std::int64_t>("channel")) {
@@ -185,7 +188,7 @@ EventVerb profile_verb() {
 
 EventVerb seek_verb() {
     return {"seek",
-            {required_argument("seek", "Moves the transport to this time", scalar(FieldKind::time))},
+            {required_argument("seek", "Moves the transport to the given time", scalar(FieldKind::time))},
             [](EventReader& event) -> EventChange {
                 return TransportEvent{verb::Seek{event.target<Duration>()}};
             }};
@@ -193,13 +196,12 @@ EventVerb seek_verb() {
 
 EventVerb loop_verb() {
     const Shape bounds = map_of({required_argument("from", "Where the loop starts", scalar(FieldKind::time)),
-                                 required_argument("to", "Where it ends", scalar(FieldKind::time))});
+                                 required_argument("to", "Where the loop ends", scalar(FieldKind::time))});
     return {"loop",
-            {required_argument(
-                "loop",
-                "Makes the transport jump back to `from` on reaching `to`, or with `off` ends that. "
-                "One that is already past `to` plays on",
-                one_of({bounds, words({"off", "false"})}))},
+            {required_argument("loop",
+                               "Makes the transport jump back to `from` whenever it reaches `to`. `off` ends "
+                               "the looping. A transport that is already past `to` plays on without looping",
+                               one_of({bounds, words({"off", "false"})}))},
             [](EventReader& event) -> EventChange {
                 if (!event.map().find("loop")->is(YamlNode::Kind::map)) {
                     if (!event.map().has_word("loop")) {
@@ -237,33 +239,31 @@ Key connection_argument(std::string name, std::string help) {
 
 EventVerb connect_verb() {
     return {"connect",
-            {connection_argument("connect",
-                                 "Switches a connection on. One that is not in `connect` is off until then")},
+            {connection_argument("connect", "Switches a connection on. A connection that the `connect` "
+                                            "section does not list is off until this event")},
             [](EventReader& event) -> EventChange { return ConnectionEvent{event.connection(), true}; }};
 }
 
 EventVerb disconnect_verb() {
     return {"disconnect",
-            {connection_argument("disconnect",
-                                 "Switches a connection off. A MIDI connection then releases the notes "
-                                 "and pedals that it has down")},
+            {connection_argument("disconnect", "Switches a connection off. A MIDI connection then releases "
+                                               "any notes and pedals that it is holding down")},
             [](EventReader& event) -> EventChange { return ConnectionEvent{event.connection(), false}; }};
 }
 
 EventVerb add_tap_verb() {
-    return {
-        "add_tap",
-        {required_argument("add_tap", "Switches on a tap from `taps`, which is there from the start unless "
-                                      "its first event adds it")},
-        [](EventReader& event) -> EventChange { return TapEvent{event.target(), true}; }};
+    return {"add_tap",
+            {required_argument("add_tap", "Switches on a tap that `taps` lists. A tap is on from the start, "
+                                          "unless its first event is `add_tap`")},
+            [](EventReader& event) -> EventChange { return TapEvent{event.target(), true}; }};
 }
 
 EventVerb remove_tap_verb() {
-    return {"remove_tap",
-            {required_argument("remove_tap",
-                               "Switches a tap off. Its WAV joins the stretches, and its timestamps "
-                               "show the gaps")},
-            [](EventReader& event) -> EventChange { return TapEvent{event.target(), false}; }};
+    return {
+        "remove_tap",
+        {required_argument("remove_tap", "Switches a tap off. The tap's WAV file joins the recorded parts "
+                                         "without gaps, and its timestamps show where the gaps were")},
+        [](EventReader& event) -> EventChange { return TapEvent{event.target(), false}; }};
 }
 
 /// An event that has the keys of several verbs is read as the first of them.

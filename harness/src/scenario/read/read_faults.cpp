@@ -20,47 +20,45 @@ const std::vector<FaultKey>& fault_keys() {
     static const std::vector<FaultKey> keys{
         {disconnect,
          {.name = "disconnect",
-          .help = "The device is gone for that long, and the engine goes on as after an xrun. It logs "
-                  "`device_disconnect` and `device_reconnect`. With `forever`, the render ends there, the "
-                  "partial "
-                  "buffers are delivered, and it logs `device_lost`",
+          .help =
+              "The device is disconnected for the given time, and the engine then continues as it does after "
+              "an xrun. The log gets `device_disconnect` and `device_reconnect`. With `forever`, the render "
+              "ends at the fault, partly filled buffers are delivered, and the log gets `device_lost`",
           .shape = one_of({length(), words({"forever"})})}},
         {xrun,
          {.name = "xrun",
-          .help =
-              "The device runs on for that long without a callback. The engine goes on from the next frame, "
-              "and the taps' timestamps jump. It logs `xrun`",
+          .help = "The device keeps running for the given time without making a callback. The engine then "
+                  "continues from its next frame, and the taps' timestamps jump. The log gets `xrun`",
           .shape = length()}},
         {overrun,
          {.name = "overrun",
-          .help = "One callback takes that much longer than its period. The device plays silence for that "
-                  "one, and "
-                  "for each whole period of the excess. The engine renders that callback's frames unheard, "
-                  "and the "
-                  "timestamps jump by the whole periods. It logs `overrun`",
+          .help = "One callback takes longer than its period by the given time. The device plays silence for "
+                  "that callback, and for each whole period of the extra time. The engine still renders that "
+                  "callback's frames, but they are not heard, and the timestamps jump by the whole periods. "
+                  "The log gets `overrun`",
           .shape = length()}},
         {suspend,
          {.name = "suspend",
-          .help = "The device sleeps for that long, as a laptop's does. The engine goes on as after an xrun. "
-                  "It logs `device_suspend` and `device_resume`",
+          .help =
+              "The device sleeps for the given time, as it does when a laptop is suspended. The engine then "
+              "continues as it does after an xrun. The log gets `device_suspend` and `device_resume`",
           .shape = length()}},
         {sample_rate,
          {.name = "sample_rate",
-          .help =
-              "The device changes its rate. The engine keeps its own, and the host converts from there on "
-              "without a click. It logs `rate_change`",
+          .help = "The device changes to the given sample rate. The engine keeps its own rate, and from then "
+                  "on the host converts between the two, without a click. The log gets `rate_change`",
           .shape = scalar(FieldKind::rate)}},
         {channels,
          {.name = "channels",
           .help =
-              "The device changes its channel count each way. The engine keeps its own, and the host mixes. "
-              "It logs `channel_change`",
+              "The device changes to the given channel count, for both input and output. The engine keeps "
+              "its own channel count, and the host mixes between the two. The log gets `channel_change`",
           .shape = scalar(FieldKind::integer, {1, max_channels})}},
         {fail_start,
          {.name = "fail_start",
-          .help = "The device fails that many of its first starts, and the fault takes no `at`. The host "
-                  "tries three "
-                  "times in all, so a scenario can use 1 or 2. It logs `start_failed`",
+          .help = "The given number of attempts to start the device fail, beginning with the first. This "
+                  "fault takes no `at`. The host makes three attempts in all, so a scenario can use 1 or 2. "
+                  "The log gets `start_failed`",
           .shape = scalar(FieldKind::integer, {1, 1000})},
          false}};
     return keys;
@@ -70,8 +68,8 @@ const std::vector<FaultKey>& fault_keys() {
 Shape fault_map(std::vector<Key> keys, bool is_timed) {
     if (is_timed) {
         keys.insert(keys.begin(), {.name = "at",
-                                   .help = "When it happens, in the engine's frames as for an event, so that "
-                                           "earlier gaps do not move it",
+                                   .help = "When the fault happens. As for an event, the time counts the "
+                                           "engine's frames, so gaps from earlier faults do not move it",
                                    .shape = scalar(FieldKind::time),
                                    .required = true});
     }

@@ -148,7 +148,7 @@ void read_nodes(const YamlNode& nodes, ScenarioReading& reading) {
 const Shape& processing_taps_shape() {
     static const Shape shape =
         named(map_of({{.name = "source",
-                       .help = "The node into whose path the unit goes",
+                       .help = "The source node whose signal the unit processes",
                        .shape = scalar(FieldKind::text),
                        .required = true},
                       {.name = "position",
@@ -156,7 +156,7 @@ const Shape& processing_taps_shape() {
                        .shape = words({"before_effects", "after_effects"}),
                        .fallback = "before_effects"},
                       {.name = "processor",
-                       .help = "The unit, written as a node is",
+                       .help = "The unit that processes the signal. Write it as you would write a node",
                        .shape = {Shape::Node{}},
                        .required = true,
                        .takes = "a unit, such as {type: limiter}"}}));
@@ -183,20 +183,21 @@ void read_processing_taps(const YamlNode& node, ScenarioReading& reading) {
 } // namespace
 
 const Shape& common_node_shape() {
-    static const Shape shape = map_of(
-        {key_of({.name = "type",
-                 .kind = FieldKind::text,
-                 .help =
-                     "The kind of unit, as `tapline nodes` lists it, or a component such as `aufx:gain:Tapl`",
-                 .required = true}),
-         key_of({.name = "bypass",
-                 .kind = FieldKind::boolean,
-                 .help = "Whether it starts out passing its input on. A converter cannot be bypassed",
-                 .fallback = "false"}),
-         key_of({.name = "isolate",
-                 .kind = FieldKind::boolean,
-                 .help = "Whether a built-in unit runs in a child process, as plugins and modules do",
-                 .fallback = "false"})});
+    static const Shape shape =
+        map_of({key_of({.name = "type",
+                        .kind = FieldKind::text,
+                        .help = "The node's type, as `tapline nodes` lists it, or a component identifier "
+                                "such as `aufx:gain:Tapl`",
+                        .required = true}),
+                key_of({.name = "bypass",
+                        .kind = FieldKind::boolean,
+                        .help = "Whether the node starts out bypassed, which passes its input through "
+                                "unprocessed. A converter cannot be bypassed",
+                        .fallback = "false"}),
+                key_of({.name = "isolate",
+                        .kind = FieldKind::boolean,
+                        .help = "Whether a built-in unit runs in a child process, as plugins and modules do",
+                        .fallback = "false"})});
     return shape;
 }
 
@@ -216,7 +217,8 @@ Shape node_shape(const UnitDescription& type) {
 
 Section modules_section() {
     return {.name = "modules",
-            .help = "Shared libraries of your own units. A bare name is also looked for in `TAPLINE_PATH`",
+            .help = "Shared libraries that contain your own units. A name without a folder is also searched "
+                    "for in `TAPLINE_PATH`",
             .shape = modules_shape,
             .read = read_modules,
             .is_for_graphs = true};
@@ -224,7 +226,8 @@ Section modules_section() {
 
 Section nodes_section() {
     return {.name = "nodes",
-            .help = "Each node's type and fields, by the node's name. A scenario with a `program` has none",
+            .help = "The nodes of the graph. Each entry maps a node's name to its type and fields. A "
+                    "scenario with a `program` has no `nodes`",
             .required = true,
             .takes = "a map such as `tone: {type: sine, frequency: 440}`",
             .shape = nodes_shape,
@@ -234,7 +237,7 @@ Section nodes_section() {
 
 Section processing_taps_section() {
     return {.name = "processing_taps",
-            .help = "Units to put into a source's path, by name",
+            .help = "The processing taps, by name. Each inserts a unit into the signal path of a source",
             .shape = processing_taps_shape,
             .read = read_processing_taps,
             .is_for_graphs = true};

@@ -45,18 +45,22 @@ Section version_section() {
 }
 
 Section include_section() {
-    return {.name = "include", .help = "Files to merge in, under this one", .shape = include_shape};
+    return {.name = "include",
+            .help = "Other files to merge into this scenario. This file's own settings take precedence",
+            .shape = include_shape};
 }
 
 Section matrix_section() {
     return {.name = "matrix",
-            .help =
-                "The values of each name. Each combination is a case, with its value in place of `${name}`",
+            .help = "Lists values for one or more names. The scenario runs once for each combination of "
+                    "values, called a case, with each `${name}` replaced by its value",
             .shape = matrix_shape};
 }
 
 Section tags_section() {
-    return {.name = "tags", .help = "Words that `--tag` and `--skip-tag` select by", .shape = tags_shape};
+    return {.name = "tags",
+            .help = "Labels by which `--tag` and `--skip-tag` select scenarios",
+            .shape = tags_shape};
 }
 
 } // namespace tapline::harness

@@ -10,26 +10,26 @@ namespace tapline::harness {
 namespace {
 
 const Shape& program_shape() {
-    static const Shape shape = map_of(
-        {{.name = "argv",
-          .help =
-              "The program and its arguments, which no shell reads. A program without a slash is looked for "
-              "on the `PATH`. `{out}` stands for a WAV file that the program writes",
-          .shape = scalar(FieldKind::texts),
-          .required = true,
-          .takes = "a list such as `[aplay, speech.wav]`"},
-         {.name = "env",
-          .help = "Variables to add to its environment",
-          .shape = named(scalar(FieldKind::text))},
-         {.name = "folder",
-          .help = "The folder in which it runs. Unless set, it is the scenario's",
-          .shape = scalar(FieldKind::path)},
-         {.name = "exit",
-          .help =
-              "The status with which it must exit. With `never`, it must still run when `duration` is up, "
-              "and is then stopped. With `any`, it may do either",
-          .shape = one_of({scalar(FieldKind::integer, {0, 255}), words({"any", "never"})}),
-          .fallback = "0"}});
+    static const Shape shape =
+        map_of({{.name = "argv",
+                 .help = "The program and its arguments, which are not passed through a shell. A program "
+                         "name without a slash is searched for on the `PATH`. `{out}` is replaced by the "
+                         "path of a WAV file for the program to write",
+                 .shape = scalar(FieldKind::texts),
+                 .required = true,
+                 .takes = "a list such as `[aplay, speech.wav]`"},
+                {.name = "env",
+                 .help = "Variables to add to the program's environment",
+                 .shape = named(scalar(FieldKind::text))},
+                {.name = "folder",
+                 .help = "The working directory of the program. The default is the scenario's folder",
+                 .shape = scalar(FieldKind::path)},
+                {.name = "exit",
+                 .help = "The exit status that the program must return. With `never`, the program must still "
+                         "be running at the end of `duration`, and is then stopped. With `any`, it may exit "
+                         "with any status or keep running",
+                 .shape = one_of({scalar(FieldKind::integer, {0, 255}), words({"any", "never"})}),
+                 .fallback = "0"}});
     return shape;
 }
 

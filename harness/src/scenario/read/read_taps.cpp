@@ -22,19 +22,19 @@ const Shape& tolerance_shape() {
         {words({"exact"}),
          not_empty(map_of(
              {{.name = "max_error",
-               .help = "No sample may differ from the golden's by more than this",
+               .help = "The largest difference allowed between any sample and the golden's sample",
                .shape = scalar_with_own_error(FieldKind::level, {0, std::nextafter(1.0, 0.0)}),
                .takes = "a level from 0 to below full scale, such as `-90dB`"},
               // As a bare ratio, `snr: 100` would quietly mean 40 dB.
               {.name = "snr",
-               .help =
-                   "The golden's energy must be this far above that of the difference, over the whole tap",
+               .help = "The lowest signal-to-noise ratio allowed: over the whole tap, the golden's energy "
+                       "must be at least this far above the energy of the difference",
                .shape = matching(FieldKind::level, "[dD][bB]", "100dB"),
                .takes = "decibels above 0, such as `100dB`"},
               {.name = "spectral",
                .help =
-                   "In every 100 ms of each channel, the golden's magnitude spectrum must be this far above "
-                   "the difference of the two. Phase is free",
+                   "In every 100 ms of each channel, the golden's magnitude spectrum must be at least this "
+                   "far above the difference between the two magnitude spectra. Phase is not compared",
                .shape = matching(FieldKind::level, "[dD][bB]", "40dB"),
                .takes = "decibels above 0, such as `40dB`"}}))});
     return shape;
@@ -107,17 +107,20 @@ const Shape& taps_shape() {
     static const Shape shape = not_empty(named(
         one_of({scalar(FieldKind::text),
                 map_of({{.name = "node",
-                         .help = "The node to record, or `node.bus`. Unless set, it is the tap's name",
+                         .help = "The node to record, or one of its buses as `node.bus`. The default is the "
+                                 "node that has the tap's name",
                          .shape = scalar(FieldKind::text)},
                         {.name = "buffer_size",
-                         .help = "The time in each buffer. Each has a timestamp, which the golden pins",
+                         .help = "The length of each buffer that the tap delivers. Each buffer has a "
+                                 "timestamp, which is compared with the golden's",
                          .shape = scalar_with_own_error(FieldKind::time, {.minimum = 1}),
                          .fallback = time_text(TapSpec{}.buffer_size)},
                         {.name = "tolerance",
-                         .help = "How far this tap may be from its golden. Unless set, it is the scenario's",
+                         .help = "How far this tap's audio may differ from its golden. The default is the "
+                                 "scenario's `tolerance`",
                          .shape = tolerance_shape()},
                         {.name = "store",
-                         .help = "What the golden keeps of this tap. Unless set, it is the scenario's",
+                         .help = "What the golden keeps of this tap. The default is the scenario's `store`",
                          .shape = store_shape()}})})));
     return shape;
 }
@@ -214,30 +217,33 @@ void add_usual_taps(ScenarioReading& reading) {
 } // namespace
 
 Section tolerance_section() {
-    return {.name = "tolerance",
-            .help =
-                "How far each tap's audio may be from its golden. With `exact`, every bit must be the same",
-            .fallback = "exact",
-            .shape = tolerance_shape,
-            .read = read_scenario_tolerance};
+    return {
+        .name = "tolerance",
+        .help =
+            "How far each tap's audio may differ from its golden. With `exact`, every bit must be the same",
+        .fallback = "exact",
+        .shape = tolerance_shape,
+        .read = read_scenario_tolerance};
 }
 
 Section store_section() {
     return {.name = "store",
-            .help = "What the golden keeps of each tap: its audio, only its hash, its audio as FLAC, or its "
-                    "levels by band and time",
+            .help = "What the golden keeps of each tap: the audio (`audio`), only a hash (`hash`), the audio "
+                    "as FLAC (`compact`), or the levels by frequency band and time (`summary`)",
             .fallback = "audio",
             .shape = store_shape,
             .read = read_scenario_store};
 }
 
 Section taps_section() {
-    return {.name = "taps",
-            .help = "What is recorded, by each tap's name. Unless set, there is one tap, `output`, on the "
-                    "output. A [program](programs.md#taps) has others",
-            .shape = taps_shape,
-            .read = read_taps,
-            .if_absent = add_usual_taps};
+    return {
+        .name = "taps",
+        .help =
+            "The taps, by name. Each records the signal at one point of the graph. By default there is one "
+            "tap, `output`, which records the output. A [program](programs.md#taps) has different taps",
+        .shape = taps_shape,
+        .read = read_taps,
+        .if_absent = add_usual_taps};
 }
 
 } // namespace tapline::harness

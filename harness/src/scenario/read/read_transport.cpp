@@ -30,17 +30,17 @@ const Shape& transport_shape() {
     static const Shape shape = [] {
         const MusicalContext usual = TempoMap{}.at(SampleTime{0}, SampleRate{});
         const Shape change = map_of({{.name = "at",
-                                      .help = "The beat from which it holds, such as `8beats`",
+                                      .help = "The beat at which the change takes effect, such as `8beats`",
                                       .shape = matching(FieldKind::time, "[bB][eE][aA][tT]", "8beats"),
                                       .required = true},
-                                     tempo_key("The new tempo"),
+                                     tempo_key("The new tempo, in beats per minute"),
                                      signature_key("The new time signature, which begins a new bar")});
         return map_of(
-            {tempo_key("The first tempo, in beats a minute", fmt::format("{}", usual.tempo)),
-             signature_key("The first time signature",
+            {tempo_key("The tempo at the start, in beats per minute", fmt::format("{}", usual.tempo)),
+             signature_key("The time signature at the start",
                            fmt::format("{}/{}", usual.signature.numerator, usual.signature.denominator)),
              {.name = "changes",
-              .help = "Later tempos and signatures, in order of time",
+              .help = "Later changes of tempo and time signature, in order of time",
               .shape = list_of(change)}});
     }();
     return shape;
@@ -116,7 +116,7 @@ void read_log_section(const YamlNode& node, ScenarioReading& reading) {
 
 Section transport_section() {
     return {.name = "transport",
-            .help = "The tempo and the time signature, which times in beats follow",
+            .help = "The tempo and the time signature. Times that are written in beats follow them",
             .shape = transport_shape,
             .read = read_transport,
             .is_for_graphs = true};
@@ -124,7 +124,8 @@ Section transport_section() {
 
 Section log_section() {
     return {.name = "log",
-            .help = "What else to log: each change of a parameter, or each beat",
+            .help = "Extra entries to write to the log: `parameters` logs each change of a parameter, and "
+                    "`beats` logs each beat",
             .shape = log_section_shape,
             .read = read_log_section,
             .is_for_graphs = true};

@@ -62,12 +62,15 @@ int history_acknowledge_command(const AcknowledgeArguments& given) {
 } // namespace
 
 void add_history_acknowledge(Command history) {
-    const Command command = history.add_command("acknowledge", "Accept the regressions at a commit");
+    const Command command = history.add_command(
+        "acknowledge", "Accept the regressions at a commit, so that they no longer fail the check");
     AcknowledgeArguments& given = command.runs(history_acknowledge_command);
     add_history_file(command, given.file);
-    command.word("--commit", "ID", given.commit, "As `history check` names it").required();
-    command.repeated("--benchmark", "GLOB", given.benchmarks, "Only those of this benchmark");
-    command.word("--reason", "TEXT", given.reason, "Why it is worth it");
+    command.word("--commit", "ID", given.commit, "The commit, as `tapline history check` names it")
+        .required();
+    command.repeated("--benchmark", "GLOB", given.benchmarks,
+                     "Accept only the regressions of the benchmarks that match");
+    command.word("--reason", "TEXT", given.reason, "Why the slowdown is acceptable");
     given.add_judging(command);
 }
 

@@ -88,17 +88,28 @@ int history_add_command(const AddArguments& given) {
 } // namespace
 
 void add_history_add(Command history) {
-    const Command command = history.add_command("add", "Record Google Benchmark's JSON");
+    const Command command =
+        history.add_command("add", "Add benchmark results in Google Benchmark's JSON format to the history");
     AddArguments& given = command.runs(history_add_command);
     add_history_file(command, given.file);
-    command.paths("FILE", given.results, "What `tapline bench --out` or --benchmark_out wrote").required();
-    command.word("--commit", "ID", given.commit, "What was measured; may be HEAD").required();
-    command.word("--branch", "NAME", given.choice.branch,
-                 "Its branch (default: CI's, else git's, else main)");
-    command.word("--trunk", "NAME", given.choice.trunk, "The branch that it forked from (default: main)");
-    command.word("--machine", "NAME", given.choice.machine, "Only runs of one machine are compared");
-    command.word("--calibration", "NAME", given.calibration, "A fixed benchmark to measure the others by");
-    command.value("--date", "DATE", "What orders the commits (default: git's, else now)",
+    command
+        .paths("FILE", given.results,
+               "JSON files written by `tapline bench --out` or by Google Benchmark's --benchmark_out")
+        .required();
+    command.word("--commit", "ID", given.commit, "The commit that was measured, such as a hash or HEAD")
+        .required();
+    command.word(
+        "--branch", "NAME", given.choice.branch,
+        "The commit's branch (default: the branch that CI names, else git's current branch, else main)");
+    command.word("--trunk", "NAME", given.choice.trunk,
+                 "The branch that this branch forked from (default: main)");
+    command.word(
+        "--machine", "NAME", given.choice.machine,
+        "The name of the machine that ran the benchmarks. Only runs of the same machine are compared");
+    command.word("--calibration", "NAME", given.calibration,
+                 "A benchmark of fixed work, used to correct the other times for the machine's speed");
+    command.value("--date", "DATE",
+                  "The commit's date, by which commits are ordered (default: the date in git, else now)",
                   [&given](const std::string& text) {
                       given.date = in_utc(text);
                       return given.date.empty() ? "takes a date such as 2026-01-31 or 2026-01-31T12:00:00Z"

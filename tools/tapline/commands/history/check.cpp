@@ -41,14 +41,18 @@ int history_check_command(const CheckArguments& given) {
 } // namespace
 
 void add_history_check(Command history) {
-    const Command command = history.add_command("check", "Exit with 1 if a regression stands");
+    const Command command = history.add_command(
+        "check", "Look for regressions, and exit with 1 if there is one that has not been fixed or accepted");
     CheckArguments& given = command.runs(history_check_command);
     add_history_file(command, given.file);
     given.add_judging(command);
     given.add_commit_url(command);
-    command.flag("--strict", given.strict, "Exit with 2 if a benchmark could not be judged");
-    command.path("--markdown", "FILE", given.markdown, "Write a table for a pull request");
-    command.path("--json", "FILE", given.json, "Write every step as JSON");
+    command.flag(
+        "--strict", given.strict,
+        "Exit with 2 if a benchmark could not be judged, for example because it has too few commits");
+    command.path("--markdown", "FILE", given.markdown, "Write a Markdown table for a pull request");
+    command.path("--json", "FILE", given.json,
+                 "Write every step (a lasting change in a benchmark's time) as JSON");
 }
 
 } // namespace tapline::cli

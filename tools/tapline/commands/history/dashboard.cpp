@@ -18,7 +18,7 @@ int history_dashboard_command(const DashboardArguments& given) {
 } // namespace
 
 void add_history_dashboard(Command history) {
-    const Command command = history.add_command("dashboard", "Write a static site");
+    const Command command = history.add_command("dashboard", "Write a static website that shows the history");
     DashboardArguments& given = command.runs(history_dashboard_command);
     add_history_file(command, given.file);
     command.path("-o,--out", "DIR", given.out, "The folder to write into").required();

@@ -31,7 +31,7 @@ History load_history(const std::filesystem::path& file) {
 } // namespace
 
 void add_history_file(Command command, std::filesystem::path& file) {
-    command.path("--db", "FILE", file, "The history").required();
+    command.path("--db", "FILE", file, "The history file").required();
 }
 
 std::string read_json_text(const std::filesystem::path& file) {
@@ -49,11 +49,11 @@ Commit commit_named(const std::string& id) {
 }
 
 void JudgingArguments::add_judging(Command command) {
-    command.word("--machine", "NAME", choice.machine, "Only this machine");
+    command.word("--machine", "NAME", choice.machine, "Use only the runs of this machine");
     command.word("--branch", "NAME", choice.branch,
-                 "Only this branch (default: the trunk, and the last one added)");
-    command.word("--trunk", "NAME", choice.trunk, "The branch that the others start from (default: main)");
-    command.value("--threshold", "PERCENT", "The least slowdown that alarms (default: 5%)",
+                 "Use only this branch (default: the trunk, and the branch of the last run added)");
+    command.word("--trunk", "NAME", choice.trunk, "The branch that other branches fork from (default: main)");
+    command.value("--threshold", "PERCENT", "The smallest slowdown that counts as a regression (default: 5%)",
                   [this](const std::string& text) {
                       const Field field{
                           .name = "--threshold", .range = {.minimum = 0, .open = true}, .unit = "%"};
@@ -63,13 +63,15 @@ void JudgingArguments::add_judging(Command command) {
 }
 
 void JudgingArguments::add_commit_url(Command command) {
-    command.value("--commit-url", "URL", "A commit's page (default: from CI, or git's origin)",
-                  [this](const std::string& text) {
-                      given_commit_url = text;
-                      return text.empty() || is_commit_url(text)
-                                 ? ""
-                                 : "takes an address such as https://example.org/repo/commit/{commit}";
-                  });
+    command.value(
+        "--commit-url", "URL",
+        "The URL of a commit's web page, with {commit} for its hash (default: from CI, or git's origin)",
+        [this](const std::string& text) {
+            given_commit_url = text;
+            return text.empty() || is_commit_url(text)
+                       ? ""
+                       : "takes an address such as https://example.org/repo/commit/{commit}";
+        });
 }
 
 std::string JudgingArguments::commit_url() const {
