@@ -6,6 +6,8 @@ if(NOT TAPLINE_ENGINE_ONLY)
   find_package(CLI11 REQUIRED)
   find_package(Eigen3 REQUIRED NO_MODULE)
   find_package(benchmark QUIET)
+  find_package(GTest QUIET)
+
 endif()
 
 function(tapline_name_if_missing found what package)
@@ -29,10 +31,11 @@ function(tapline_optional_part part what)
   endif()
   tapline_name_if_missing(${part}_FOUND "${what}" ${arg_BUILD})
   if(${part}_FOUND)
-    list(APPEND tapline_found_parts ${part})
-    list(APPEND tapline_runtime_packages ${arg_RUN})
+    set(${part}_FOUND ON PARENT_SCOPE)
+    set(tapline_found_parts ${tapline_found_parts} ${part} PARENT_SCOPE)
+    set(tapline_runtime_packages ${tapline_runtime_packages} ${arg_RUN} PARENT_SCOPE)
   endif()
-  return(PROPAGATE ${part}_FOUND tapline_found_parts tapline_runtime_packages)
+
 endfunction()
 
 set(tapline_found_parts "")

@@ -1,5 +1,8 @@
 # CTest runs this, with the variables that tapline_add_scenarios sets.
-cmake_policy(VERSION 3.25)
+cmake_policy(VERSION 3.22)
+
+# A plugin's library lies inside its bundle, and it is the bundle that a scenario names.
+string(REGEX REPLACE "([^:]*)/[^/:]+\\.(vst3/Contents/[^/:]+|lv2)(:|$)" "\\1:\\0" module_path "${module_path}")
 
 function(tapline_add_test name)
   add_test("${prefix}${name}" "${program}" run "${folder}" ${ARGN} ${options})

@@ -16,6 +16,8 @@ function(tapline_configure_target target)
     $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>
     # Clang raises this inside the `std::stable_sort` of GCC 12's library.
     $<$<CXX_COMPILER_ID:Clang>:-Wno-deprecated-declarations>
+    # VST3 calls the host's final classes through their virtual tables.
+    $<$<AND:$<CXX_COMPILER_ID:Clang>,$<VERSION_GREATER_EQUAL:$<CXX_COMPILER_VERSION>,21>>:-Wno-unnecessary-virtual-specifier>
     $<$<BOOL:${TAPLINE_WERROR}>:-Werror>)
 
   if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=.*(address|thread)")

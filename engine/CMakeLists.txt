@@ -9,8 +9,7 @@ tapline_publish_library(engine)
 # The headers that the project's other libraries and programs share with the engine. They are not installed.
 add_library(tapline_engine_internal INTERFACE)
 target_include_directories(tapline_engine_internal INTERFACE internal)
-target_link_libraries(tapline_engine PRIVATE $<BUILD_INTERFACE:tapline_engine_internal>
-  fmt::fmt PkgConfig::Flac PkgConfig::Sleef PkgConfig::SndFile Threads::Threads ${CMAKE_DL_LIBS})
+target_link_libraries(tapline_engine PRIVATE $<BUILD_INTERFACE:tapline_engine_internal> tapline::engine_libraries)
 target_include_directories(tapline_engine SYSTEM PRIVATE ${Highway_INCLUDE_DIRS})
 
 # An optional part needs only its library's headers to build. The library is loaded on first use.
@@ -19,11 +18,12 @@ foreach(part IN LISTS tapline_found_parts)
   target_include_directories(tapline_engine SYSTEM PRIVATE ${${part}_INCLUDE_DIRS})
 endforeach()
 
-if(TAPLINE_TESTS OR TAPLINE_ENGINE_ONLY)
-  add_executable(unit_hashes tests/hashes/unit_hashes.cpp tests/support/example_settings.cpp)
-  tapline_configure_target(unit_hashes)
-  target_include_directories(unit_hashes PRIVATE tests)
-  target_link_libraries(unit_hashes PRIVATE tapline::engine fmt::fmt)
+add_executable(unit_hashes tests/hashes/unit_hashes.cpp tests/support/example_settings.cpp)
+tapline_configure_target(unit_hashes)
+target_include_directories(unit_hashes PRIVATE tests)
+target_link_libraries(unit_hashes PRIVATE tapline::engine fmt::fmt)
+if(NOT TAPLINE_TESTS AND NOT TAPLINE_ENGINE_ONLY)
+  set_target_properties(unit_hashes PROPERTIES EXCLUDE_FROM_ALL ON)
 endif()
 
 if(TAPLINE_TESTS)

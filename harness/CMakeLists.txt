@@ -11,7 +11,8 @@ tapline_publish_library(harness_code)
 set_target_properties(tapline_harness_code PROPERTIES OUTPUT_NAME tapline_harness)
 target_link_libraries(tapline_harness_code
   PUBLIC tapline::device_sim
-  PRIVATE fmt::fmt yaml-cpp PkgConfig::Yaml pugixml::pugixml PkgConfig::XxHash PkgConfig::Ebur128 PkgConfig::Flac Threads::Threads
+  PRIVATE tapline::harness_libraries
+
           $<BUILD_INTERFACE:tapline_engine_internal> $<BUILD_INTERFACE:tapline_device_sim_internal>
           $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> $<BUILD_INTERFACE:Eigen3::Eigen>)
 target_include_directories(tapline_harness_code PRIVATE internal)
@@ -33,11 +34,14 @@ if(TARGET GTest::gmock)
   tapline_configure_target(tapline_gtest)
   tapline_export(tapline_gtest gtest)
   target_include_directories(tapline_gtest PRIVATE internal src)
-  target_link_libraries(tapline_gtest PUBLIC tapline_harness GTest::gmock PRIVATE fmt::fmt)
+  target_link_libraries(tapline_gtest PUBLIC tapline_harness GTest::gmock PRIVATE tapline::engine_libraries)
 endif()
 
 if(TAPLINE_TESTS)
   add_subdirectory(fixtures)
+  if(TAPLINE_INSTALL)
+    add_subdirectory(tests/manual)
+  endif()
   add_subdirectory(${PROJECT_SOURCE_DIR}/docs/libraries ${PROJECT_BINARY_DIR}/libraries)
   if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
     add_executable(tapline_fuzz fuzz/parsers.cpp)
@@ -50,7 +54,7 @@ if(TAPLINE_TESTS)
   target_link_libraries(tapline_fuzz PRIVATE tapline_harness_internal)
   target_include_directories(tapline_fuzz PRIVATE src)
 
-  tapline_add_tests(harness_tests tests tapline_harness_internal tapline::gtest nlohmann_json::nlohmann_json pugixml::pugixml yaml-cpp)
+  tapline_add_tests(harness_tests tests tapline_harness_internal tapline::gtest nlohmann_json::nlohmann_json tapline::harness_libraries)
   target_compile_definitions(harness_tests PRIVATE
     TAPLINE_PROGRAM="$<TARGET_FILE:tapline>" TAPLINE_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
     TAPLINE_BUILD_DIR="${PROJECT_BINARY_DIR}")

@@ -5,6 +5,7 @@ tapline_configure_target(tapline)
 file(GLOB starters CONFIGURE_DEPENDS tapline/starter/*)
 target_include_directories(tapline PRIVATE tapline)
 tapline_embed(tapline tapline::cli starter_file ${starters})
+tapline_embed_origin(tapline)
 target_link_libraries(tapline PRIVATE tapline_harness_internal CLI11::CLI11)
 
 add_library(tapline_interpose OBJECT host/interpose.cpp)

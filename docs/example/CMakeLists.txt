@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.25)
+cmake_minimum_required(VERSION 3.22)
 project(echo LANGUAGES CXX)
 enable_testing()
 find_package(tapline REQUIRED)

@@ -1,5 +1,5 @@
 # On Debian, this needs libspeexdsp-dev, libsoundtouch-dev, libsamplerate0-dev and faust.
-cmake_minimum_required(VERSION 3.25)
+cmake_minimum_required(VERSION 3.22)
 project(libraries LANGUAGES CXX)
 if(PROJECT_IS_TOP_LEVEL)
   enable_testing()

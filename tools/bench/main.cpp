@@ -24,7 +24,7 @@ std::string time_renders(tapline::harness::TimedRenders& renders) {
     };
     // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): the library owns what it registers.
     benchmark::RegisterBenchmark("render", run)
-        ->Iterations(renders.count())
+        ->Iterations(static_cast<benchmark::IterationCount>(renders.count()))
         ->Repetitions(1)
         ->Unit(benchmark::kNanosecond);
     std::ostringstream json;

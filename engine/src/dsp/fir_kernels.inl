@@ -127,7 +127,9 @@ HWY_NOINLINE void apply_tile_to(const FirTile<Tap>& tile, std::span<const TileUs
         }
     }
     if constexpr (!Careful) {
-        if (!hn::AllTrue(tag, hn::IsFinite(total)) || !hn::AllFalse(bits, negative_zeros)) {
+        const auto is_finite =
+            hn::Lt(hn::Abs(total), hn::Set(tag, std::numeric_limits<hn::TFromD<decltype(tag)>>::infinity()));
+        if (!hn::AllTrue(tag, is_finite) || !hn::AllFalse(bits, negative_zeros)) {
             apply_tile_to<true>(tile, uses);
         }
     }

@@ -1,18 +1,15 @@
 #include "dsp/kernels.hpp"
 
+#include "dsp/highway_setup.hpp"
+
 #include <algorithm>
 #include <bit>
 #include <cmath>
 #include <cstring>
+#include <limits>
 #include <numbers>
 #include <utility>
 
-// Targets without a fused multiply-add are left out, and so are those whose vectors have no fixed size.
-#define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SSE4 | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128)
-#define HWY_COMPILE_ALL_ATTAINABLE
-// Some CPUs lack these, and no kernel needs them.
-#define HWY_DISABLE_PCLMUL_AES
-#define HWY_IS_DEBUG_BUILD 0
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "dsp/kernels.cpp"
 

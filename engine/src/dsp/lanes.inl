@@ -24,7 +24,12 @@ HWY_INLINE Vector shuffle(Vector a, Vector b, std::index_sequence<Lane...> /*lan
     if constexpr (sizeof...(Lane) == 1) {
         return Pick(0) == 0 ? a : b;
     } else {
+#if __has_builtin(__builtin_shufflevector)
         return Vector{__builtin_shufflevector(a.raw, b.raw, Pick(Lane)...)};
+#else
+        // GCC 11 takes the lanes in a vector of integers, which is the type of a comparison.
+        return Vector{__builtin_shuffle(a.raw, b.raw, decltype(a.raw < b.raw){Pick(Lane)...})};
+#endif
     }
 }
 

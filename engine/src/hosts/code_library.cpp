@@ -43,10 +43,12 @@ CodeLibrary::CodeLibrary(const std::filesystem::path& file) : SharedLibrary(once
         throw Error(ErrorCode::file_unreadable,
                     fmt::format("'{}' does not exist; build it, or correct the path", file.string()), "path");
     }
+    // The loader names only the file that it stopped at, which may be one that this library needs.
+    const bool names_it = failure().find(file.filename().string()) != std::string::npos;
     throw Error(
         ErrorCode::load_failed,
-        fmt::format("cannot load {}; it must be a shared library for this machine, linked with all it uses",
-                    failure()),
+        fmt::format("cannot load {}{}; it must be a shared library for this machine, linked with all it uses",
+                    names_it ? "" : file.string() + ", which needs ", failure()),
         "path");
 }
 

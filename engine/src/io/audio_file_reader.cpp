@@ -47,6 +47,11 @@ std::optional<sf_count_t> count_frames(const FileBytes& bytes) {
     return stopped_early(file) ? std::nullopt : std::optional{frames};
 }
 
+// libsndfile reads MPEG audio, and has names for these, only from version 1.1 on.
+constexpr int mpeg_container = 0x230000;
+constexpr int mpeg_layer_1 = 0x80;
+constexpr int mpeg_layer_3 = 0x82;
+
 /// Returns null for a file that libsndfile refuses or would misread.
 SoundFile open_with_exact_length(const Container& container, SF_INFO& info) {
     if (container.reader != Container::Reader::libsndfile || container.integers) {
@@ -56,7 +61,7 @@ SoundFile open_with_exact_length(const Container& container, SF_INFO& info) {
     require_whole(!file || !is_cut_short(file.get()));
     // An MP3's length is an estimate, and another file may state none.
     if (file && ((info.frames == SF_COUNT_MAX && !container.length) ||
-                 (info.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_MPEG)) {
+                 (info.format & SF_FORMAT_TYPEMASK) == mpeg_container)) {
         const std::optional<sf_count_t> frames = count_frames(container.bytes);
         info.frames = frames.value_or(0);
         return frames ? std::move(file) : nullptr;
@@ -65,9 +70,9 @@ SoundFile open_with_exact_length(const Container& container, SF_INFO& info) {
 }
 
 bool has_lossy_codec(const SF_INFO& info) {
-    constexpr std::array lossy{SF_FORMAT_VORBIS, SF_FORMAT_OPUS, SF_FORMAT_MPEG_LAYER_I,
-                               SF_FORMAT_MPEG_LAYER_II, SF_FORMAT_MPEG_LAYER_III};
-    return std::ranges::count(lossy, info.format & SF_FORMAT_SUBMASK) > 0;
+    const int codec = info.format & SF_FORMAT_SUBMASK;
+    return codec == SF_FORMAT_VORBIS || codec == SF_FORMAT_OPUS ||
+           (codec >= mpeg_layer_1 && codec <= mpeg_layer_3);
 }
 
 Decoded spool_rest(const SoundFile& file, const SF_INFO& info, const Spool& spool) {

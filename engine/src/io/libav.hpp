@@ -13,18 +13,20 @@ extern "C" {
 
 namespace tapline {
 
+/// Throws `codec_unavailable` unless the version that Tapline was built against is there. The message names
+/// any other version that is.
+platform::SystemLibrary load_libavformat();
+
 /// FFmpeg's functions, from the major version that Tapline was built against. Loading libavformat loads the
 /// other libraries.
 struct Libav {
-    /// Loads the libraries on the first call. Throws `codec_unavailable`, naming the package.
+    /// Loads the libraries on the first call. Throws `codec_unavailable` if it cannot.
     static const Libav& get() {
         static const Libav functions;
         return functions;
     }
 
-    platform::SystemLibrary library{"libavformat.so." AV_STRINGIFY(LIBAVFORMAT_VERSION_MAJOR),
-                                    "libavformat" AV_STRINGIFY(LIBAVFORMAT_VERSION_MAJOR),
-                                    ErrorCode::codec_unavailable};
+    platform::SystemLibrary library = load_libavformat();
     TAPLINE_BIND(av_log_set_level);
     TAPLINE_BIND(av_malloc);
     TAPLINE_BIND(av_freep);

@@ -82,7 +82,8 @@ private:
             }
         } else if constexpr (is_a<Type, std::vector> || is_a<Type, std::map>) {
             put(value.size());
-            for (const auto& item : value) {
+            // The type is named, because a vector of bool gives stand-ins for its items.
+            for (const typename Type::value_type& item : value) {
                 put(item);
             }
         } else if constexpr (is_a<Type, std::optional>) {

@@ -3,7 +3,6 @@
 #include <semaphore.h>
 
 #include <ctime>
-#include <tuple>
 
 namespace tapline::platform {
 
@@ -25,7 +24,7 @@ void Semaphore::post() noexcept {
 
 bool Semaphore::wait_for(std::chrono::nanoseconds limit) noexcept {
     timespec until{};
-    std::ignore = std::timespec_get(&until, TIME_UTC);
+    ::clock_gettime(CLOCK_REALTIME, &until);
     until.tv_nsec += limit.count();
     until.tv_sec += until.tv_nsec / std::nano::den;
     until.tv_nsec %= std::nano::den;

@@ -17,7 +17,11 @@ void* SharedLibrary::address_of(const char* name) const noexcept {
 SystemLibrary::SystemLibrary(const char* file, const char* package, ErrorCode code)
     : library_(file), code_(code) {
     if (!library_) {
-        throw Error(code, fmt::format("{} cannot be loaded; install the package {}", file, package));
+        // The loader's reason begins with the file that it could not open, which may be one that this one
+        // needs.
+        const bool is_absent = library_.failure().starts_with(std::string{file} + ":");
+        throw Error(code, fmt::format("{} cannot be loaded{}; install the package {}", file,
+                                      is_absent ? "" : " (" + library_.failure() + ")", package));
     }
 }
 

@@ -81,6 +81,14 @@ TEST_F(WrittenValues, APluginThatMisreadsItsOwnTextIsSearched) {
     EXPECT_THAT(refusal("100ms"), HasSubstr("shows no such value"));
 }
 
+TEST_F(WrittenValues, AUnitThatThePluginDoesNotShowIsNamedAsTheFault) {
+    parameter = {.name = "p", .minimum = 1, .maximum = 1000};
+    plugin.show = [](double value) { return printed("%.0f", value); };
+    plugin.read = [](double number) { return number; };
+    EXPECT_THAT(refusal("150ms"), HasSubstr("it shows 1 to 1000, with no unit, so leave yours out"));
+    EXPECT_EQ(convert("150"), 150);
+}
+
 TEST_F(WrittenValues, ANumberInThePluginsOwnUnitIsKeptToTheLastBit) {
     parameter = {.name = "p", .unit = "ms", .minimum = 0, .maximum = 300};
     EXPECT_EQ(convert("0.25s"), 250);

@@ -40,8 +40,8 @@ std::vector<Cause> causes_by_channel(const std::vector<std::optional<double>>& v
                 .second.insert(channel);
         }
     }
-    const auto counted_channels =
-        static_cast<std::size_t>(std::ranges::count_if(values, &std::optional<double>::has_value));
+    const auto counted_channels = static_cast<std::size_t>(
+        std::ranges::count_if(values, [](const auto& value) { return value.has_value(); }));
     std::vector<Cause> causes;
     causes.reserve(groups.size());
     for (const auto& [value, channels] : groups) {

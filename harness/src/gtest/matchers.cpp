@@ -1,3 +1,5 @@
+// This calls nothing of GoogleTest, so that the compiled library suits whichever version of it a user has.
+
 #include "api/difference.hpp"
 #include "text/text.hpp"
 
@@ -13,48 +15,6 @@ namespace {
 
 namespace fs = std::filesystem;
 using namespace harness;
-
-/// A matcher made of a function that returns what is wrong with a value, or an empty text.
-template <typename Tested>
-class Complainer {
-public:
-    using is_gtest_matcher = void; // NOLINT(readability-identifier-naming)
-
-    Complainer(std::string claim, std::function<std::string(const Tested&)> complaint)
-        : claim_(std::move(claim)), complaint_(std::move(complaint)) {}
-
-    // NOLINTBEGIN(readability-identifier-naming)
-    bool MatchAndExplain(const Tested& tested, std::ostream* out) const {
-        // GoogleTest asks a second time for the words, and an update would have changed the answer by then.
-        const std::string words =
-            out != nullptr && unexplained_->first == &tested ? unexplained_->second : ask(tested);
-        *unexplained_ = {out == nullptr && !words.empty() ? &tested : nullptr, words};
-        if (out != nullptr && !words.empty()) {
-            *out << "\n" << words;
-        }
-        return words.empty();
-    }
-    void DescribeTo(std::ostream* out) const { *out << claim_; }
-    void DescribeNegationTo(std::ostream* out) const { *out << "not: " << claim_; }
-    // NOLINTEND(readability-identifier-naming)
-
-private:
-    std::string ask(const Tested& tested) const {
-        try {
-            return complaint_(tested);
-        } catch (const std::exception& error) {
-            // A wrong call must fail the test under `Not` too.
-            ADD_FAILURE() << explain(error);
-            return explain(error);
-        }
-    }
-
-    using Answer = std::pair<const Tested*, std::string>;
-
-    std::string claim_;
-    std::function<std::string(const Tested&)> complaint_;
-    std::shared_ptr<Answer> unexplained_ = std::make_shared<Answer>();
-};
 
 bool is_updating() {
     return environment("TAPLINE_UPDATE") == "1";
@@ -121,7 +81,13 @@ Audio UnitUnderTest::render(const Audio& input, FrameCount block_size) const {
     return audio_of(process(subject_of(*this), signal_of(input), block_size, host_program));
 }
 
-testing::Matcher<const ScenarioFile&> matches_golden() {
+namespace detail {
+
+std::string explained(const std::exception& error) {
+    return explain(error);
+}
+
+Claim<ScenarioFile> matches_golden() {
     const auto complaint = [](const ScenarioFile& file) {
         if (fs::is_directory(file.path)) {
             return fmt::format("no scenario was found in '{}'", file.path.string());
@@ -136,10 +102,10 @@ testing::Matcher<const ScenarioFile&> matches_golden() {
         }
         return has_run ? words : fmt::format("its matrix has no case '{}'", file.matrix_case);
     };
-    return Complainer<ScenarioFile>("matches its golden", complaint);
+    return {"matches its golden", complaint};
 }
 
-testing::Matcher<const Audio&> matches_golden(const fs::path& wav, const Value& within) {
+Claim<Audio> matches_golden(const fs::path& wav, const Value& within) {
     const auto complaint = [wav, within](const Audio& audio) {
         const Signal actual = signal_of(audio);
         std::string words = fs::exists(wav) ? difference(Signal::read(wav), actual, within, "golden")
@@ -154,37 +120,33 @@ testing::Matcher<const Audio&> matches_golden(const fs::path& wav, const Value& 
         }
         return words;
     };
-    return Complainer<Audio>("matches the golden " + wav.string(), complaint);
+    return {"matches the golden " + wav.string(), complaint};
 }
 
-testing::Matcher<const Audio&> nulls_against(Audio reference, const Value& within) {
-    return Complainer<Audio>(
-        "nulls against the reference",
-        [expected = Signal{std::move(reference.channels), reference.rate}, within](const Audio& audio) {
-            return difference(expected, signal_of(audio), within, "reference");
-        });
+Claim<Audio> nulls_against(Audio reference, const Value& within) {
+    return {"nulls against the reference",
+            [expected = Signal{std::move(reference.channels), reference.rate}, within](const Audio& audio) {
+                return difference(expected, signal_of(audio), within, "reference");
+            }};
 }
 
-testing::Matcher<const UnitUnderTest&> has_latency(double frames) {
-    return Complainer<UnitUnderTest>(
-        fmt::format("has a latency of {} frames", frames), [frames](const UnitUnderTest& unit) {
-            Verdict verdict = verdict_on(unit, "latency");
-            return verdict.grade == Grade::passed && verdict.figures["declared"] == frames ? ""
-                                                                                           : verdict.message;
-        });
+Claim<UnitUnderTest> has_latency(double frames) {
+    return {fmt::format("has a latency of {} frames", frames), [frames](const UnitUnderTest& unit) {
+                Verdict verdict = verdict_on(unit, "latency");
+                return verdict.grade == Grade::passed && verdict.figures["declared"] == frames
+                           ? ""
+                           : verdict.message;
+            }};
 }
 
-testing::Matcher<const UnitUnderTest&> is_independent_of_block_size() {
-    return conforms("block_size");
+Claim<UnitUnderTest> conforms(const std::string& check) {
+    return {fmt::format("passes the check '{}'", check), [check](const UnitUnderTest& unit) {
+                const Verdict verdict = verdict_on(unit, check);
+                return verdict.grade == Grade::passed ? "" : verdict.message;
+            }};
 }
 
-testing::Matcher<const UnitUnderTest&> conforms(const std::string& check) {
-    return Complainer<UnitUnderTest>(fmt::format("passes the check '{}'", check),
-                                     [check](const UnitUnderTest& unit) {
-                                         const Verdict verdict = verdict_on(unit, check);
-                                         return verdict.grade == Grade::passed ? "" : verdict.message;
-                                     });
-}
+} // namespace detail
 
 std::vector<ScenarioFile> scenarios_in(const fs::path& folder, const Registry& units,
                                        const fs::path& host_program) {
@@ -204,10 +166,6 @@ std::vector<ScenarioFile> scenarios_in(const fs::path& folder, const Registry& u
         fmt::print(stderr, "tapline: error: {}\n", explain(error));
     }
     return files.empty() ? std::vector<ScenarioFile>{{folder, units, host_program}} : files;
-}
-
-std::string scenario_name(const testing::TestParamInfo<ScenarioFile>& test) {
-    return test.param.test_name;
 }
 
 void PrintTo(const Audio& audio, std::ostream* out) {

@@ -73,7 +73,7 @@ std::optional<Finding> lack_of_coverage(std::span<const Finding> findings, bool 
     for (const Finding& finding : findings) {
         const Hindrance hindrance = finding.verdict.hindrance;
         if (is_load(finding) && finding.is_known) {
-            return lack(fmt::format(", since it fails the check '{}'; mend that first", finding.check));
+            return lack(fmt::format(", since it fails the check '{}'; fix that first", finding.check));
         }
         if (were_named && hindrance != Hindrance::none) {
             return lack_in(finding);

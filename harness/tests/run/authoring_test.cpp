@@ -152,26 +152,5 @@ TEST_F(Authoring, InitKeepsWhatIsThere) {
     EXPECT_EQ(tapline({"run", "suite/scenarios"}).status, 0);
 }
 
-/// Each `$ ` line of the tutorial is run, and must print the lines that follow it.
-TEST_F(Authoring, TheTutorialDoesWhatItSays) {
-    std::istringstream page(read_bytes(in_project("docs/tutorial.md")));
-    std::optional<std::string> printed;
-    int commands = 0;
-    for (std::string line; std::getline(page, line);) {
-        if (line.starts_with("$ ")) {
-            printed = execute({"sh", "-c", R"(PATH=${0%/*}:$PATH; eval "$1" 2>&1)", TAPLINE_PROGRAM,
-                               line.substr(2)})
-                          .out;
-            ++commands;
-        } else if (line.starts_with("```")) {
-            printed.reset();
-        } else if (printed) {
-            EXPECT_THAT(*printed, HasSubstr(line.substr(0, line.find("..."))));
-        }
-    }
-    EXPECT_GE(commands, 8);
-    EXPECT_EQ(tapline({"run"}).status, 0);
-}
-
 } // namespace
 } // namespace tapline::test

@@ -65,8 +65,12 @@ private:
             get_factory_ = entry->get_factory;
         }
         if (factory_ == nullptr) {
-            throw Error(ErrorCode::load_failed,
-                        fmt::format("'{}' does not start as a CLAP plugin; name a .clap file", path), "path");
+            throw Error(
+                ErrorCode::load_failed,
+                fmt::format(
+                    "'{}' does not start as a CLAP plugin; check its format, and that it exports clap_entry",
+                    path),
+                "path");
         }
         for (const char* id : {PresetFactory::draft_id, PresetFactory::id}) {
             // A file that ignores the id returns its one factory.

@@ -26,7 +26,9 @@ void Lv2Sequence::add_object(FrameCount frame, LV2_URID type, const auto& add_me
         lv2_atom_forge_key(&forge_, key);
         write(&forge_, value...);
     });
-    lv2_atom_forge_pop(&forge_, &object);
+    // This is `lv2_atom_forge_pop` without its condition, through which newer GCCs see a dangling pointer.
+
+    forge_.stack = object.parent;
 }
 
 /// LV2 counts beats in the signature's unit, where Tapline counts quarter notes.

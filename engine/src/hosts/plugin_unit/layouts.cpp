@@ -138,8 +138,8 @@ BusLayout negotiate_layout(Plugin& plugin, const PluginInfo& info, const LayoutW
                     "the plugin refuses its own default channels, " + spell(offers.back()));
     }
     std::vector<std::string> supported;
-    std::ranges::transform(find_supported_layouts(plugin, info) | std::views::take(8),
-                           std::back_inserter(supported), spell);
+    const std::vector<BusLayout> layouts = find_supported_layouts(plugin, info);
+    std::ranges::transform(layouts | std::views::take(8), std::back_inserter(supported), spell);
     throw Error(ErrorCode::invalid_format,
                 fmt::format("the plugin refuses the channels {}; it takes {}", spell(offers.front()),
                             fmt::join(supported, ", ")),

@@ -75,9 +75,11 @@ double ParameterText::from_bare_number(const std::string& written) const {
     } catch (const Error& error) {
         const std::optional<ShownNumber> wanted = ShownNumber::parse(written);
         if (const std::optional<double> shown = wanted ? find_quantity(written, *wanted) : std::nullopt) {
+            const std::string spelling = spelling_of(*shown);
+            const bool shows_unit = !field_.unit.empty() && spelling.ends_with(" " + field_.unit);
             throw Error(error.code(),
-                        fmt::format("{}. For what the plugin shows as {}, write `{}`", error.what(),
-                                    spelling_of(*shown), wrap(WrittenForm::text, written)),
+                        fmt::format("{}. For what the plugin shows as {}, write `{}`", error.what(), spelling,
+                                    shows_unit ? written + field_.unit : wrap(WrittenForm::text, written)),
                         error.field());
         }
         throw;
@@ -109,21 +111,25 @@ double ParameterText::from_text(const std::string& text) const {
     if (const std::optional<double> value = wanted ? find_quantity(text, *wanted) : find_words(text)) {
         return *value;
     }
+    const bool has_stray_unit = wanted && !wanted->unit.empty() && field_.unit.empty();
     if (!is_bounded() || !plugin_.text_of(index_, field_.range.minimum)) {
-        const bool has_stray_unit = wanted && !wanted->unit.empty() && field_.unit.empty();
         refuse(text, (has_stray_unit ? "the plugin states no unit for it, and it takes " : "it takes ") +
                          describe_values(field_));
     }
     std::vector<std::string> labels;
     std::ranges::transform(step_values(), std::back_inserter(labels),
                            [&](double step) { return spelling_of(step); });
+    const std::optional<ShownNumber> greatest = ShownNumber::parse(spelling_of(field_.range.maximum));
     refuse(text, !labels.empty() && !std::ranges::all_of(labels,
                                                          [](const std::string& label) {
                                                              return ShownNumber::parse(label).has_value();
                                                          })
                      ? suggest(text, labels)
-                     : fmt::format("the plugin shows no such value; it shows {} to {}",
-                                   spelling_of(field_.range.minimum), spelling_of(field_.range.maximum)));
+                     : fmt::format("the plugin shows no such value; it shows {} to {}{}",
+                                   spelling_of(field_.range.minimum), spelling_of(field_.range.maximum),
+                                   has_stray_unit && greatest && greatest->unit.empty()
+                                       ? ", with no unit, so leave yours out"
+                                       : ""));
 }
 
 std::optional<double> ParameterText::find_label(const std::string& text) const {

@@ -39,6 +39,10 @@ FlacStream::FlacStream(const FileBytes& file) : stream_{file} {
                                          on_metadata, on_error,
                                          this) == FLAC__STREAM_DECODER_INIT_STATUS_OK &&
         FLAC__stream_decoder_process_until_end_of_metadata(decoder_.get()) != 0);
+    if (is_too_deep_) {
+        refuse_file(
+            "FLAC of more than 24 bits needs libFLAC 1.4; use Tapline's portable archive, or save it as WAV");
+    }
     // An error so far lay in the metadata, such as a comment, and does not affect the audio.
     has_failed_ = false;
 }
@@ -70,6 +74,7 @@ void FlacStream::take_metadata(const FLAC__StreamMetadata& block) {
     if (block.type == FLAC__METADATA_TYPE_STREAMINFO) {
         format = {SampleRate{block.data.stream_info.sample_rate}, block.data.stream_info.channels};
         stated_length = block.data.stream_info.total_samples;
+        is_too_deep_ = block.data.stream_info.bits_per_sample > FLAC__REFERENCE_CODEC_MAX_BITS_PER_SAMPLE;
         return;
     }
     constexpr std::string_view key = "waveformatextensible_channel_mask=0x";

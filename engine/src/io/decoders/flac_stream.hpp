@@ -46,6 +46,7 @@ private:
 
     ByteStream stream_;
     bool has_failed_ = false;
+    bool is_too_deep_ = false;
     std::unique_ptr<FLAC__StreamDecoder, void (*)(FLAC__StreamDecoder*)> decoder_{
         FLAC__stream_decoder_new(), FLAC__stream_decoder_delete};
 };

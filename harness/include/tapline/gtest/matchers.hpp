@@ -1,5 +1,6 @@
 #pragma once
 
+#include <tapline/gtest/claim.hpp>
 #include <tapline/unit/registry.hpp>
 
 #include <gmock/gmock.h>
@@ -60,27 +61,52 @@ struct ScenarioFile {
     std::string test_name = "scenario";
 };
 
+namespace detail {
+
+Claim<ScenarioFile> matches_golden();
+Claim<Audio> matches_golden(const std::filesystem::path& wav, const Value& within);
+Claim<Audio> nulls_against(Audio reference, const Value& within);
+Claim<UnitUnderTest> has_latency(double frames);
+Claim<UnitUnderTest> conforms(const std::string& check);
+
+} // namespace detail
+
 /// Matches if `tapline run` would pass the scenario on its golden and its expectations.
-testing::Matcher<const ScenarioFile&> matches_golden();
+inline testing::Matcher<const ScenarioFile&> matches_golden() {
+    return detail::ClaimMatcher{detail::matches_golden()};
+}
 
 /// These match audio that has the same bits as the WAV file or the reference, or no error above a level such
 /// as "-90dB".
-testing::Matcher<const Audio&> matches_golden(const std::filesystem::path& wav, const Value& within = 0.0);
-testing::Matcher<const Audio&> nulls_against(Audio reference, const Value& within = 0.0);
+inline testing::Matcher<const Audio&> matches_golden(const std::filesystem::path& wav,
+                                                     const Value& within = 0.0) {
+    return detail::ClaimMatcher{detail::matches_golden(wav, within)};
+}
+inline testing::Matcher<const Audio&> nulls_against(Audio reference, const Value& within = 0.0) {
+    return detail::ClaimMatcher{detail::nulls_against(std::move(reference), within)};
+}
 
-/// Matches a unit that declares this many frames of latency at 48000 Hz, if an impulse bears that out.
-testing::Matcher<const UnitUnderTest&> has_latency(double frames);
+/// Matches a unit that declares this many frames of latency at 48000 Hz, if an impulse confirms it.
+inline testing::Matcher<const UnitUnderTest&> has_latency(double frames) {
+    return detail::ClaimMatcher{detail::has_latency(frames)};
+}
 /// Matches a unit that gives the same bits in blocks of other sizes.
-testing::Matcher<const UnitUnderTest&> is_independent_of_block_size();
+inline testing::Matcher<const UnitUnderTest&> is_independent_of_block_size() {
+    return detail::ClaimMatcher{detail::conforms("block_size")};
+}
 /// Matches a unit that passes this check of `tapline conform` with no warning.
-testing::Matcher<const UnitUnderTest&> conforms(const std::string& check);
+inline testing::Matcher<const UnitUnderTest&> conforms(const std::string& check) {
+    return detail::ClaimMatcher{detail::conforms(check)};
+}
 
 /// The scenarios in a folder, for `testing::ValuesIn`. If there are none, it gives the folder itself, which
 /// fails to match.
 std::vector<ScenarioFile> scenarios_in(const std::filesystem::path& folder, const Registry& units = {},
                                        const std::filesystem::path& host_program = TAPLINE_HOST_PROGRAM);
 /// Names a test after its scenario, for `INSTANTIATE_TEST_SUITE_P`.
-std::string scenario_name(const testing::TestParamInfo<ScenarioFile>& test);
+inline std::string scenario_name(const testing::TestParamInfo<ScenarioFile>& test) {
+    return test.param.test_name;
+}
 
 /// GoogleTest prints the values with these.
 void PrintTo(const Audio& audio, std::ostream* out);

@@ -99,7 +99,7 @@ Verdict compare_with_events_at_edges(const CheckContext& context) {
 
 Verdict judge_events_in_blocks(const CheckContext& context) {
     if (!context.outline().can_take(Stress::events_in_blocks)) {
-        return {Grade::skipped, "it is no plugin that takes events inside a block"};
+        return {Grade::skipped, "it is not a plugin that takes events inside a block"};
     }
     return blame_stress(context, failing_on_error([&] { return compare_with_events_at_edges(context); }));
 }

@@ -6,7 +6,7 @@ namespace {
 
 Verdict judge_in_place(const CheckContext& context) {
     if (!context.outline().can_take(Stress::in_place)) {
-        return {Grade::skipped, "it is no plugin whose input and output may share their buffers"};
+        return {Grade::skipped, "it is not a plugin whose input and output may share their buffers"};
     }
     const auto judge_sharing = [](const CheckContext& apart, const std::string& samples, Stress shared) {
         return judge_sameness(apart,

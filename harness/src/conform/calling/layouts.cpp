@@ -57,7 +57,7 @@ Verdict judge_layouts(const CheckContext& context) {
     const std::vector<BusLayout> layouts =
         context.outline().plugin ? other_layouts(context) : std::vector<BusLayout>{};
     if (layouts.empty()) {
-        return {Grade::skipped, "it is no plugin with a side chain or a choice of layouts"};
+        return {Grade::skipped, "it is not a plugin with a side chain or a choice of layouts"};
     }
     const std::size_t turns = std::min(layouts.size(), most);
     for (std::size_t turn = 0; turn < turns; ++turn) {

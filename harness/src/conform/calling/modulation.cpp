@@ -6,7 +6,7 @@ namespace {
 
 Verdict judge_modulation(const CheckContext& context) {
     if (!context.outline().can_take(Stress::modulation)) {
-        return {Grade::skipped, "it is no plugin of a format that has modulation"};
+        return {Grade::skipped, "it is not a plugin of a format that has modulation"};
     }
     Variation modulated = under(Stress::modulation);
     modulated.rendering.block_size = 128;

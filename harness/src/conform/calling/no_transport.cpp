@@ -6,7 +6,7 @@ namespace {
 
 Verdict judge_no_transport(const CheckContext& context) {
     if (!context.outline().can_take(Stress::no_transport)) {
-        return {Grade::skipped, "it is no plugin that a host may leave without a transport"};
+        return {Grade::skipped, "it is not a plugin that a host may leave without a transport"};
     }
     return blame_stress(context, judge_survival(context, "without a transport", under(Stress::no_transport)));
 }

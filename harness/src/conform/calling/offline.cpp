@@ -7,7 +7,7 @@ namespace {
 /// A plugin may choose a better quality offline, so its output is not compared.
 Verdict judge_offline(const CheckContext& context) {
     if (!context.outline().plugin) {
-        return {Grade::skipped, "it is no plugin"};
+        return {Grade::skipped, "it is not a plugin"};
     }
     return blame_stress(context,
                         judge_survival(context, "in offline mode", {.settings = {{"offline", true}}}));

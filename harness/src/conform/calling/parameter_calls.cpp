@@ -7,7 +7,7 @@ namespace {
 /// Which values meet in a block is a race, so the output is not judged.
 Verdict judge_parameter_calls(const CheckContext& context) {
     if (!context.outline().can_take(Stress::parameter_calls)) {
-        return {Grade::skipped, "it is no plugin whose parameters may be set by a call while it renders"};
+        return {Grade::skipped, "it is not a plugin whose parameters may be set by a call while it renders"};
     }
     Verdict verdict = failing_on_error([&] {
         context.take(under(Stress::parameter_calls));

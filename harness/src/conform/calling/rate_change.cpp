@@ -13,7 +13,7 @@ std::vector<Trial> rate_change_trials(const SubjectOutline& subject) {
 /// The lower rate and the smaller blocks come first, so that what was allocated for them is too small.
 Verdict judge_rate_change(const CheckContext& context) {
     if (!context.outline().plugin) {
-        return {Grade::skipped, "it is no plugin"};
+        return {Grade::skipped, "it is not a plugin"};
     }
     const auto earlier_run = [](const PreparedScenario& prepared) {
         constexpr FrameCount block = 64;

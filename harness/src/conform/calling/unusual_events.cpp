@@ -16,7 +16,7 @@ Verdict compare_leniently(const Take& plain, const Take& other) {
 
 Verdict judge_unusual_events(const CheckContext& context) {
     if (!context.outline().can_take(Stress::unusual_events)) {
-        return {Grade::skipped, "it is no plugin of a format that has such events"};
+        return {Grade::skipped, "it is not a plugin of a format that has such events"};
     }
     if (Verdict uncookied =
             judge_sameness(context, {{"on events without a cookie", under(Stress::no_cookies)}}, "");

@@ -78,7 +78,7 @@ Verdict compare_ways_of_setting(HostedPlugin& plugin, const Field& field, const 
 
 Verdict judge_parameter_changes(const CheckContext& context) {
     if (!context.outline().plugin || context.outline().parameters.empty()) {
-        return {Grade::skipped, "it is no plugin with parameters"};
+        return {Grade::skipped, "it is not a plugin with parameters"};
     }
     std::vector<ChangeOutcome> outcomes = outcomes_of_changes(context);
     if (outcomes.empty()) {

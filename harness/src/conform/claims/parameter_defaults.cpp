@@ -17,8 +17,10 @@ Verdict judge_parameter_defaults(const CheckContext& context) {
         for (std::uint32_t index = 0; index < unit.parameters().size() && verdict.grade != Grade::failed;
              ++index) {
             const Field& field = unit.parameters()[index];
-            verdict = {.message = fmt::format("{} start at defaults that are in range",
-                                              counted(index + 1, "parameter"))};
+            verdict = {.message =
+                           index == 0
+                               ? "1 parameter starts at a default that is in range"
+                               : fmt::format("{} parameters start at defaults that are in range", index + 1)};
             try {
                 const double value = unit.value(ParameterId{index});
                 if (!field.fallback.empty() &&

@@ -109,7 +109,7 @@ private:
 
 Verdict judge_parameter_text(const CheckContext& context) {
     const SubjectOutline& subject = context.outline();
-    Verdict verdict{Grade::skipped, "it is no plugin"};
+    Verdict verdict{Grade::skipped, "it is not a plugin"};
     if (subject.plugin) {
         // CLAP's own validator demands a round trip. Many plugins of other formats read only bare numbers.
         const bool must_agree = subject.description.type == "clap";

@@ -54,7 +54,7 @@ void add_breaches(Verdict& verdict, const Take& take, const std::string& node) {
 
 Verdict judge_host_contract(const CheckContext& context) {
     if (!context.outline().plugin) {
-        return {Grade::skipped, "it is no plugin"};
+        return {Grade::skipped, "it is not a plugin"};
     }
     const std::string& node = context.spec().name;
     Verdict verdict{.message = "it breaks no rule of its format that the host watches"};

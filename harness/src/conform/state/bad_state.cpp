@@ -6,7 +6,7 @@ namespace tapline::harness {
 namespace {
 
 Verdict judge_bad_state(const CheckContext& context) {
-    Verdict verdict{Grade::skipped, "it is no plugin with a state"};
+    Verdict verdict{Grade::skipped, "it is not a plugin with a state"};
     for (const auto& [stress, circumstances] :
          {std::pair{Stress::cut_state, "given a state that is cut short"},
           {Stress::foreign_state, "given bytes that are no state of its own"}}) {

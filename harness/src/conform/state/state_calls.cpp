@@ -7,7 +7,7 @@ namespace {
 
 Verdict judge_state_calls(const CheckContext& context) {
     if (!context.outline().can_take(Stress::state_calls)) {
-        return {Grade::skipped, "it is no plugin whose state may be used while it renders"};
+        return {Grade::skipped, "it is not a plugin whose state may be used while it renders"};
     }
     return blame_state_stress(
         context, judge_survival(context, "with state calls from another thread", under(Stress::state_calls)));

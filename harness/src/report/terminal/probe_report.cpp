@@ -43,7 +43,7 @@ void write_probe_json(const ProbeResult& result, std::ostream& out) {
         {"xruns", result.xruns},
         {"reported_round_trip_frames", result.format.round_trip.count()},
         {"measured_round_trip_frames",
-         result.round_trip ? nlohmann::ordered_json(result.round_trip->count()) : nullptr}};
+         result.round_trip ? nlohmann::ordered_json(result.round_trip->count()) : nlohmann::ordered_json()}};
     out << figures.dump(1) << '\n';
 }
 

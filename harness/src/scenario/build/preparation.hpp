@@ -26,8 +26,10 @@ struct Preparation {
             order.emplace_back(prepared.frames_of(list.time_of(index)), index);
         }
         std::ranges::sort(order);
-        return std::move(order) | std::views::transform([&list](const auto& entry) {
-                   const EventSpec event = list[entry.second];
+        // The function owns the order, because the views of GCC 11 cannot.
+        const auto places = std::views::iota(std::size_t{0}, order.size());
+        return places | std::views::transform([&list, order = std::move(order)](std::size_t place) {
+                   const EventSpec event = list[order[place].second];
                    return std::pair{event, std::get<Change>(event.change)};
                });
     }

@@ -44,7 +44,9 @@ private:
         std::uint8_t change;
     };
 
-    std::ranges::iota_view<std::size_t, std::size_t> indices() const { return {0, entries_.size()}; }
+    std::ranges::iota_view<std::size_t, std::size_t> indices() const {
+        return std::views::iota(std::size_t{0}, entries_.size());
+    }
     std::string_view bytes_of(std::size_t index) const;
 
     /// The bytes are in pieces, so that growing never needs their memory twice over.

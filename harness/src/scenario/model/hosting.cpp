@@ -53,11 +53,11 @@ UnitTypes::UnitTypes(const Hosting& hosting) : registry_(standard_units()) {
 void UnitTypes::add_module(const std::filesystem::path& library, const Hosting& hosting) {
     const bool was_whole = std::exchange(is_whole, false);
     if (std::error_code error; !std::filesystem::exists(library, error)) {
-        throw Error(
-            ErrorCode::file_unreadable,
-            fmt::format(
-                "there is no module '{}'; build it, and give its path or put its folder in TAPLINE_PATH",
-                library.string()));
+        throw Error(ErrorCode::file_unreadable,
+                    fmt::format("there is no module '{}' in the folder '{}'; build it, and give its path or "
+                                "put its folder in TAPLINE_PATH",
+                                library.filename().string(),
+                                library.has_parent_path() ? library.parent_path().string() : "."));
     }
     if (hosting.foreign_code == ForeignCode::left_alone) {
         return;

@@ -52,7 +52,9 @@ void JudgingArguments::add_judging(Command command) {
     command.word("--machine", "NAME", choice.machine, "Use only the runs of this machine");
     command.word("--branch", "NAME", choice.branch,
                  "Use only this branch (default: the trunk, and the branch of the last run added)");
-    command.word("--trunk", "NAME", choice.trunk, "The branch that other branches fork from (default: main)");
+    command.word("--trunk", "NAME", choice.trunk,
+                 "The branch that other branches fork from (default: main, else master, else the branch with "
+                 "the most runs)");
     command.value("--threshold", "PERCENT", "The smallest slowdown that counts as a regression (default: 5%)",
                   [this](const std::string& text) {
                       const Field field{

@@ -3,7 +3,7 @@
 #include "platform/file.hpp"
 
 #include <cstdlib>
-#include <ranges>
+#include <sstream>
 #include <string>
 
 namespace tapline {
@@ -49,9 +49,8 @@ std::vector<fs::path> bundles_that_mention(std::string_view uri) {
     const char* home = std::getenv("HOME");
     // NOLINTEND(concurrency-mt-unsafe)
     std::vector<fs::path> bundles;
-    for (const auto entry :
-         std::string_view{stated == nullptr ? usual_lv2_folders : stated} | std::views::split(':')) {
-        std::string folder(entry.begin(), entry.end());
+    std::istringstream folders(stated == nullptr ? usual_lv2_folders : stated);
+    for (std::string folder; std::getline(folders, folder, ':');) {
         if (folder.starts_with("~/") && home != nullptr) {
             folder.replace(0, 1, home);
         }

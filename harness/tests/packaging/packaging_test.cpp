@@ -1,25 +1,7 @@
-#include "workspace.hpp"
-
-#include <tapline/version.hpp>
+#include "packaging/packaging.hpp"
 
 namespace tapline::test {
 namespace {
-
-class Packaging : public Workspace {
-protected:
-    /// Returns all that it printed.
-    std::string succeeds(const std::vector<std::string>& command,
-                         const std::vector<std::string>& environment = {}) const {
-        const Outcome outcome = execute(command, environment);
-        EXPECT_EQ(outcome.status, 0) << outcome.out << outcome.err;
-        return outcome.out + outcome.err;
-    }
-
-    void copy_in(const std::string& from, const std::string& to) const {
-        std::filesystem::create_directories(path(to).parent_path());
-        std::filesystem::copy(in_project(from), path(to), std::filesystem::copy_options::recursive);
-    }
-};
 
 TEST_F(Packaging, TheDebianPackageStandsAlone) {
     const std::string config = TAPLINE_BUILD_DIR "/CPackConfig.cmake";
@@ -82,12 +64,7 @@ TEST_F(Packaging, TheExampleBuildsAgainstAnInstallationAndCatchesAChange) {
 
 // One test, because it builds everything again.
 TEST_F(Packaging, FetchContentWorksWithOnlyTheRequiredLibraries) {
-    for (const std::string part : {"CMakeLists.txt", "cmake", "engine", "device-sim", "harness", "tools"}) {
-        copy_in(part, "source/" + part);
-    }
-    succeeds({"sh", "-c",
-              "cd source && git init -qb main && git add -A && "
-              "git -c user.name=Test -c user.email=test@example.org commit -qm Source"});
+    commit_source("source");
     succeeds(
         {"sh", "-c",
          "mkdir pc && for folder in $(pkg-config --variable pc_path pkg-config | tr : ' '); do "
@@ -126,6 +103,63 @@ tapline_add_scenarios(scenarios MODULES echo_units)
     expect_named("{type: lv2, uri: 'urn:x'}", {"run"}, "liblilv-dev");
     expect_named("{type: clap, path: a.yaml}", {"run"}, "dpf-source");
     expect_named("{type: gain}", {"bench"}, "libbenchmark-dev");
+}
+
+TEST_F(Packaging, AnOptionalPackageThatCannotBeInstalledIsLeftOutButARequiredOneIsNot) {
+    write("bin/dpkg-query", "#!/bin/sh\nexit 1\n");
+    write("bin/sudo", "#!/bin/sh\nexec \"$@\"\n");
+    write("bin/apt-get", "#!/bin/sh\ncase \"$*\" in *$ABSENT*) exit 100;; esac\necho \"apt-get $*\"\n");
+    succeeds({"chmod", "-R", "+x", "bin"});
+    const std::vector<std::string> install{"bash", "-c",
+                                           R"(PATH=$PWD/bin:$PATH; source "$0"; install_build_packages)",
+                                           in_project("tools/lib.sh")};
+    EXPECT_THAT(succeeds(install, {"ABSENT=dpf-source"}),
+                AllOf(HasSubstr("The optional package dpf-source cannot be installed"),
+                      HasSubstr("--no-remove libdw-dev\n")));
+    EXPECT_NE(execute(install, {"ABSENT=libfmt-dev"}).status, 0);
+}
+
+TEST_F(Packaging, AnotherVersionOfFfmpegIsNamed) {
+    const int built = std::stoi(succeeds({"pkg-config", "--modversion", "libavformat"}));
+    const auto plant = [&](int major, int version) {
+        write("fake.c", "unsigned avformat_version(void) { return " + std::to_string(version) + "; }");
+        succeeds({"cc", "-shared", "fake.c", "-o", "libavformat.so." + std::to_string(major)});
+    };
+    scenario(
+        "duration: 999\nnodes: {n: {type: noise}, x: {type: codec, codec: aac}}\nconnect: n -> x -> output");
+    const auto complaint = [&] { return tapline({"run"}, {"LD_LIBRARY_PATH=" + path("").string()}).err; };
+    // This hides the real library.
+    write("libavformat.so." + std::to_string(built), "");
+    plant(58, (58 << 16) + (76 << 8));
+    EXPECT_THAT(complaint(), AllOf(HasSubstr("(libavformat.so." + std::to_string(built) +
+                                             "), but found FFmpeg 4 (libavformat.so.58)"),
+                                   HasSubstr("with FFmpeg 5.1 or later")));
+    plant(built + 2, (built + 2) << 16);
+    EXPECT_THAT(complaint(), AllOf(HasSubstr("but found FFmpeg " + std::to_string(built - 52)),
+                                   HasSubstr("from its source on this system")));
+}
+
+TEST_F(Packaging, ABuildKnowsOnlyAPublicAddressOfItsSource) {
+    write("ask.cmake", "include([[" + in_project("cmake/Origin.cmake") +
+                           "]])\ntapline_public_address(address \"${REMOTE}\")\nmessage(\"${address}\")\n");
+    for (const auto& [remote, address] : std::initializer_list<std::pair<std::string, std::string>>{
+             {"https://example.org/a/tapline.git", "https://example.org/a/tapline.git"},
+             {"https://me:se@cret@example.org/a/tapline", "https://example.org/a/tapline"},
+             {"git@example.org:a/tapline.git", "https://example.org/a/tapline.git"},
+             {"ssh://git@example.org:2222/a/tapline", "https://example.org/a/tapline"},
+             {"/home/me/tapline", ""},
+             {"file:///home/me/tapline", ""},
+             {"", ""}}) {
+        EXPECT_EQ(succeeds({"cmake", "-DREMOTE=" + remote, "-P", "ask.cmake"}), address + "\n");
+    }
+}
+
+TEST_F(Packaging, AScenarioFindsAPluginTargetByTheNameOfItsBundle) {
+    write("list.cmake", R"(set(module_path "/a/E.vst3/Contents/x86_64-linux:/b:/c/E.lv2")
+set(program true)
+include([[)" + in_project("cmake/ListScenarios.cmake") +
+                            "]])\nmessage(\"${module_path}\")\n");
+    EXPECT_EQ(succeeds({"cmake", "-P", "list.cmake"}), "/a:/a/E.vst3/Contents/x86_64-linux:/b:/c:/c/E.lv2\n");
 }
 
 } // namespace

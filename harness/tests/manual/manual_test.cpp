@@ -16,8 +16,9 @@ TEST(Manual, EveryRowOfThePortingTableNamesATestThatExists) {
     const std::string tests = everything_in("engine/tests", ".cpp") + everything_in("harness/tests", ".cpp") +
                               everything_in("device-sim/tests", ".cpp");
     std::string tables;
-    for (const char* name : {"core-audio", "audio-units", "components", "audio-queue-services", "capture"}) {
-        const std::string text = read_bytes(in_project(std::string{"docs/"} + name + ".md"));
+    for (const char* name : {"porting/core-audio", "porting/audio-units", "cpp/components",
+                             "porting/audio-queue-services", "cpp/capture"}) {
+        const std::string text = read_bytes(in_project(std::string{"docs/reference/"} + name + ".md"));
         // What stands before the title or the section about porting has tables of other kinds.
         tables += text.substr(std::min(text.find("# Porting"), text.size()));
     }
@@ -75,6 +76,29 @@ TEST(Manual, RefreshingAPageChangesItsMarkedBlocksAlone) {
     EXPECT_THROW(harness::refreshed_page(before), std::runtime_error);
     EXPECT_THROW(harness::refreshed_page(before + before + after), std::runtime_error);
     EXPECT_THROW(harness::refreshed_page("<!-- generated: enigne -->\n" + after), std::runtime_error);
+}
+
+using ManualTools = Workspace;
+
+TEST_F(ManualTools, ThePageOfTheCommandsIsFresh) {
+    const std::string page = tapline({"man", "--markdown"}).out;
+    EXPECT_THAT(page, AllOf(HasSubstr("`tapline history add FILE...`"), HasSubstr("| `--shard I/N` |"),
+                            Not(HasSubstr("refresh-docs"))));
+    EXPECT_TRUE(page == read_bytes(in_project("docs/reference/commands.md"))) << "run `tools/generate`";
+}
+
+TEST_F(ManualTools, FollowingAPageFailsWhereThePageIsWrong) {
+    const auto follow = [&](const std::string& block) {
+        write("page.md",
+              "Save this as `a/b.txt`:\n\n```text\none\ntwo words\n```\n\n```" + block + "\n```\n");
+        return execute({in_project("harness/tests/manual/follow"), "page.md"}).status;
+    };
+    EXPECT_EQ(follow("console\n$ cd a\n$ cat b.txt\none\ntwo ...\n$ false\n$ echo $?\n1"), 0);
+    for (const char* wrong : {"console\n$ cat a/b.txt\nthree", "console\n$ cat a/b.txt\ntwo words\none",
+                              "console\n$ cat a/b.txt\no*", "console\n$ false\n$ true", "console\n$ false",
+                              "sh\ntrue", "console"}) {
+        EXPECT_EQ(follow(wrong), 1) << wrong;
+    }
 }
 
 } // namespace

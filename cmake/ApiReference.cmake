@@ -1,0 +1,30 @@
+# Makes the API reference in the build's folder `api`, from the public headers.
+find_package(Doxygen REQUIRED)
+
+set(folders engine/include device-sim/include harness/include)
+list(TRANSFORM folders PREPEND ${PROJECT_SOURCE_DIR}/)
+list(TRANSFORM folders APPEND /*.hpp OUTPUT_VARIABLE patterns)
+file(GLOB_RECURSE headers CONFIGURE_DEPENDS ${patterns})
+
+set(DOXYGEN_PROJECT_NAME Tapline)
+set(DOXYGEN_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+set(DOXYGEN_HTML_OUTPUT api)
+set(DOXYGEN_STRIP_FROM_PATH ${folders} ${PROJECT_SOURCE_DIR})
+set(DOXYGEN_STRIP_FROM_INC_PATH ${folders})
+# A name that explains itself has no comment, and is listed all the same.
+set(DOXYGEN_EXTRACT_ALL YES)
+set(DOXYGEN_EXCLUDE_SYMBOLS detail PrivateAccess)
+set(DOXYGEN_JAVADOC_AUTOBRIEF YES)
+set(DOXYGEN_DISTRIBUTE_GROUP_DOC YES)
+set(DOXYGEN_SORT_MEMBER_DOCS NO)
+set(DOXYGEN_GENERATE_TREEVIEW YES)
+set(DOXYGEN_HAVE_DOT NO)
+set(DOXYGEN_QUIET YES)
+if(TAPLINE_WERROR)
+  set(DOXYGEN_WARN_AS_ERROR FAIL_ON_WARNINGS)
+endif()
+doxygen_add_docs(tapline_api_reference ${headers} ${PROJECT_SOURCE_DIR}/docs/reference/cpp/api.dox ALL USE_STAMP_FILE)
+
+if(TAPLINE_INSTALL)
+  install(DIRECTORY ${PROJECT_BINARY_DIR}/api DESTINATION ${CMAKE_INSTALL_DOCDIR})
+endif()
