@@ -23,7 +23,7 @@ endforeach()
 
 install(FILES README.md LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR} RENAME copyright)
-install(DIRECTORY docs scenarios DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(DIRECTORY docs scenarios golden DESTINATION ${CMAKE_INSTALL_DOCDIR})
 
 # Installs what `tapline` prints with these arguments.
 function(tapline_install_printed file)

@@ -40,6 +40,7 @@ jobs:
           tar -xzf release/tapline-*-linux-x86_64.tar.gz -C unpacked --strip-components 1
           unpacked/bin/tapline init suite
           unpacked/bin/tapline run suite/scenarios
+          unpacked/bin/tapline run --skip-tag ffmpeg unpacked/share/doc/tapline/scenarios
           unpacked/bin/tapline conform gain
       - name: Publish
         env:

@@ -30,7 +30,12 @@ std::optional<int> reap(pid_t id, int options) {
 Process::Process(const std::filesystem::path& folder, std::vector<std::string> command,
                  std::vector<std::string> environment) {
     for (char* const* variable = environ; *variable != nullptr; ++variable) {
-        environment.emplace_back(*variable);
+        const std::string_view inherited = *variable;
+        const std::string_view name = inherited.substr(0, inherited.find('=') + 1);
+        if (std::ranges::none_of(environment,
+                                 [&](const std::string& set) { return set.starts_with(name); })) {
+            environment.emplace_back(inherited);
+        }
     }
     posix_spawn_file_actions_t actions;
     posix_spawn_file_actions_init(&actions);

@@ -17,7 +17,7 @@ struct Outcome {
 /// A program on the `PATH`, running in a folder. If it is still running, it is ended with this object.
 class Process {
 public:
-    /// `environment` goes before this process's own.
+    /// `environment` adds to this process's own, and replaces variables of the same names.
     Process(const std::filesystem::path& folder, std::vector<std::string> command,
             std::vector<std::string> environment = {});
     Process(const Process&) = delete;

@@ -1,5 +1,6 @@
 # Through FLAC at 16 bits, and then mu-law.
 tapline: 1
+tags: [ffmpeg]
 nodes:
   chirp:    {type: file, path: ../audio/chirp.wav}
   lossless: {type: codec, codec: flac, bits: 16}

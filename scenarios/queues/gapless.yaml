@@ -1,5 +1,6 @@
 # Three buffers of ALAC: trimmed, joined, and one that waits for its start time.
 tapline: 1
+tags: [ffmpeg]
 nodes:
   deck:
     type: queue

@@ -1,6 +1,7 @@
 # A queue that is rendered from a later time, with its channels in the other order. It skips its first buffer, of
 # 11025 frames, and 1000 frames of its second.
 tapline: 1
+tags: [ffmpeg]
 nodes:
   deck:
     type: queue

@@ -165,7 +165,10 @@ std::vector<ScenarioFile> scenarios_in(const fs::path& folder, const Registry& u
     } catch (const std::exception& error) {
         fmt::print(stderr, "tapline: error: {}\n", explain(error));
     }
-    return files.empty() ? std::vector<ScenarioFile>{{folder, units, host_program}} : files;
+    if (files.empty()) {
+        files.push_back({folder, units, host_program});
+    }
+    return files;
 }
 
 void PrintTo(const Audio& audio, std::ostream* out) {

@@ -47,8 +47,13 @@ protected:
         return all;
     }
 
-    Outcome run_workflow(std::vector<std::string> variables = {}) const {
-        const YAML::Node workflow = YAML::Load(read(workflow_file));
+    /// `edits` replace variables of the workflow.
+    Outcome run_workflow(const std::map<std::string, std::string>& edits = {}) const {
+        YAML::Node workflow = YAML::Load(read(workflow_file));
+        for (const auto& [name, value] : edits) {
+            workflow["env"][name] = value;
+        }
+        std::vector<std::string> variables;
         for (const auto& entry : workflow["env"]) {
             variables.push_back(entry.first.as<std::string>() + "=" + entry.second.as<std::string>());
         }
@@ -85,10 +90,10 @@ TEST_F(Workflow, BuildsThePinnedSourceAndShowsItsErrors) {
 
     // The release is of other source than that commit.
     publish_release();
-    EXPECT_THAT(run_workflow({"TAPLINE_COMMIT=" + commit}).out, HasSubstr("At the commit"));
-    EXPECT_THAT(run_workflow({"TAPLINE_COMMIT=" + commit, "TAPLINE_VERSION=9.0.0"}).out,
+    EXPECT_THAT(run_workflow({{"TAPLINE_COMMIT", commit}}).out, HasSubstr("At the commit"));
+    EXPECT_THAT(run_workflow({{"TAPLINE_COMMIT", commit}, {"TAPLINE_VERSION", "9.0.0"}}).out,
                 HasSubstr("not 9.0.0"));
-    EXPECT_THAT(run_workflow({"TAPLINE_SOURCE="}).out, HasSubstr("set it to the git URL of Tapline"));
+    EXPECT_THAT(run_workflow({{"TAPLINE_SOURCE", ""}}).out, HasSubstr("set it to the git URL of Tapline"));
 }
 
 TEST_F(Workflow, TheActionDownloadsItsReleaseOrBuildsIfAsked) {
@@ -106,6 +111,20 @@ TEST_F(Workflow, TheActionDownloadsItsReleaseOrBuildsIfAsked) {
     EXPECT_THAT(read("output"), testing::StartsWith("key=tapline-"));
     EXPECT_EQ(succeeds({"sh", "-c", R"sh("$(cat path)/tapline" --version)sh"}),
               "tapline " TAPLINE_VERSION "\n");
+}
+
+TEST_F(Workflow, TheJobForGitLabInTheGuideRuns) {
+    const std::string guide = read_bytes(in_project("docs/how-to/ci.md"));
+    const std::size_t start = guide.find("audio:\n");
+    const YAML::Node job = YAML::Load(guide.substr(start, guide.find("```", start) - start))["audio"];
+    make_archive("made");
+    init();
+    const std::string archive = std::filesystem::directory_iterator(path("made"))->path();
+    for (const YAML::Node& command : job["script"]) {
+        succeeds({"bash", "-o", "pipefail", "-c", command.as<std::string>()},
+                 {"TAPLINE_ARCHIVE=file://" + archive});
+    }
+    EXPECT_THAT(read(job["artifacts"]["reports"]["junit"].as<std::string>()), HasSubstr("tone"));
 }
 
 TEST_F(Workflow, InitSaysWhenTheAddressIsMissingOrUnfit) {

@@ -15,9 +15,8 @@ namespace tapline::harness {
 namespace {
 
 std::vector<Trial> latency_trials(const SubjectOutline& subject) {
-    Trial usual{.frames = 60'000,
-                .sources = {"type: impulse, at: 12000, amplitude: 0.5"},
-                .has_silent_side_chains = true};
+    Trial usual{.frames = 60'000, .has_silent_side_chains = true};
+    usual.sources = {"type: impulse, at: 12000, amplitude: 0.5"};
     // A converter that is flushed right after the impulse would cut its response in half.
     if (subject.description.converts_rate) {
         usual.sources.emplace_back("type: constant, value: 0");
