@@ -51,6 +51,9 @@ function(tapline_add_tests target folder)
   tapline_configure_target(${target})
   # Optimising test code costs more build time than it saves in running.
   target_compile_options(${target} PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
+  # From version 13 on, GCC raises this falsely for a node that a function returns, if one of its arguments is a temporary.
+  target_compile_options(${target} PRIVATE
+    $<$<AND:$<CXX_COMPILER_ID:GNU>,$<VERSION_GREATER_EQUAL:$<CXX_COMPILER_VERSION>,13>>:-Wno-dangling-reference>)
   target_include_directories(${target} PRIVATE src tests)
   target_link_libraries(${target} PRIVATE tapline_test_support GTest::gtest_main ${ARGN})
   gtest_discover_tests(${target} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 600)

@@ -8,6 +8,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cstring>
 #include <utility>
 
@@ -182,6 +183,17 @@ private:
     FrameCount frames_in_packets_;
 };
 
+/// From FFmpeg 9 on, AAC's 6.1 comes back with its side pair as a back pair, which goes before the back
+/// centre.
+void restore_channel_order(const AVChannelLayout& layout, std::span<float> samples) {
+    if (LIBAVCODEC_VERSION_MAJOR >= 63 && layout.order == AV_CHANNEL_ORDER_NATIVE &&
+        layout.u.mask == AV_CH_LAYOUT_6POINT1_BACK) {
+        for (; !samples.empty(); samples = samples.subspan(7)) {
+            std::rotate(samples.begin() + 4, samples.begin() + 6, samples.begin() + 7);
+        }
+    }
+}
+
 class LibavDecoder final : public Decoder {
 public:
     LibavDecoder(const StreamFormat& stream, std::span<const std::byte> cookie)
@@ -214,7 +226,8 @@ public:
             std::memcpy(packet->data, &bytes[described.offset], described.bytes);
             require_coded(av_.avcodec_send_packet(context_.get(), packet.get()) >= 0 &&
                           av_.avcodec_receive_frame(context_.get(), frame.get()) >= 0);
-            const std::vector<float> more = interleaved_floats(*frame);
+            std::vector<float> more = interleaved_floats(*frame);
+            restore_channel_order(frame->ch_layout, more);
             require_coded(described.frames == frame->nb_samples &&
                           more.size() == described.frames.size() * format_.channels);
             samples.insert(samples.end(), more.begin(), more.end());

@@ -1,5 +1,7 @@
 #include "programs/programs.hpp"
 
+#include <fmt/ranges.h>
+
 namespace tapline::test {
 namespace {
 

@@ -78,7 +78,8 @@ TEST_F(Compatibility, EveryReleasedOptionIsStillTaken) {
         const Outcome help = tapline(call);
         EXPECT_THAT(help.out, HasSubstr(call.size() > 1 ? "tapline " + call.front() : "tapline"));
         for (const std::string& option : std::span{options, words.end()}) {
-            EXPECT_THAT(help.out, testing::ContainsRegex("(\n  |,)" + option + "[ ,\n]")) << call.front();
+            EXPECT_THAT(help.out, testing::ContainsRegex("(\n  (        )?|, *)" + option + "[ ,\n]"))
+                << call.front();
         }
     }
 }

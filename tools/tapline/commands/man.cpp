@@ -39,7 +39,9 @@ CommandHelp help_of(const CLI::App& command, const std::string& name) {
         }
         const bool is_positional = option->get_positional();
         if (is_positional) {
-            const std::string word = option->get_name() + (option->get_expected_max() > 2 ? "..." : "");
+            const int most = option->get_expected_max();
+            std::string word = option->get_name() + (most > 2 ? "..." : "");
+            word += most == 2 ? " " + word : "";
             help.arguments += option->get_required() ? " " + word : " [" + word + "]";
         }
         help.options.push_back({option->get_name(is_positional, !is_positional),

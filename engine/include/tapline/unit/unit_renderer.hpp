@@ -67,7 +67,7 @@ private:
     std::vector<AudioView> outputs_;
     /// The buses that have not been asked for since the last render.
     std::vector<bool> fresh_;
-    RenderContext::Span rendered_{.time = SampleTime::never()};
+    RenderContext::Span rendered_{.time = SampleTime::never(), .frames = 0};
     ActionFlags rendered_flags_ = ActionFlags::none;
     SampleTime input_time_;
     std::optional<std::pair<ErrorCode, std::string_view>> refusal_;

@@ -196,6 +196,7 @@ Container inspect_mp4(const FileBytes& file) {
         std::uint64_t size = file.number(at, 4) == 1 ? file.number(at + 8, 8) : file.number(at, 4);
         size = size < 8 ? file.size() - at : size;
         require_whole(file.holds(at, size));
+        container.is_fragmented = container.is_fragmented || file.has(at + 4, "moof");
         if (file.has(at + 4, "moov")) {
             container.speakers = speakers_in_movie(file.part(at, size));
         }

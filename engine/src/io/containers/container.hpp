@@ -26,6 +26,8 @@ struct Container {
     /// The encoder's delay, and the length of the audio after it if the file states that.
     FrameCount priming;
     std::optional<FrameCount> length;
+    /// Whether it is an MP4 in fragments, whose stated duration includes the encoder's delay.
+    bool is_fragmented = false;
     std::vector<std::string> warnings;
 };
 

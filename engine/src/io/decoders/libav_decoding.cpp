@@ -51,7 +51,7 @@ public:
     Decoded run() {
         const AVPacket* packet = demuxer_.next();
         if (packet != nullptr) {
-            note_unmarked_delay(*packet);
+            note_delay(*packet);
         }
         for (; packet != nullptr; packet = demuxer_.next()) {
             const bool is_padding = std::all_of(packet->data, packet->data + packet->size,
@@ -80,15 +80,14 @@ public:
 private:
     /// FFmpeg drops a stated delay by marking the first packet. Its older versions miss two places that state
     /// one.
-    void note_unmarked_delay(const AVPacket& first) {
-        if (av_.av_packet_get_side_data(&first, AV_PKT_DATA_SKIP_SAMPLES, nullptr) != nullptr) {
-            return;
-        }
-        if (demuxer_.kind() == "mov" && first.pts != AV_NOPTS_VALUE && first.pts < 0) {
-            // The edit list of a fragmented file shows only in its timestamps.
+    void note_delay(const AVPacket& first) {
+        is_delay_marked_ = av_.av_packet_get_side_data(&first, AV_PKT_DATA_SKIP_SAMPLES, nullptr) != nullptr;
+        if (demuxer_.kind() == "mov" && (container_.is_fragmented || !is_delay_marked_) &&
+            first.pts != AV_NOPTS_VALUE && first.pts < 0) {
+            // The edit list of a fragmented file shows in its timestamps, and not in its duration.
             ticks_before_start_ = -first.pts;
-        } else if (demuxer_.kind() == "matroska" && stated_.codec_id != AV_CODEC_ID_OPUS &&
-                   stated_.codec_id != AV_CODEC_ID_VORBIS) {
+        } else if (!is_delay_marked_ && demuxer_.kind() == "matroska" &&
+                   stated_.codec_id != AV_CODEC_ID_OPUS && stated_.codec_id != AV_CODEC_ID_VORBIS) {
             // The Opus and Vorbis decoders drop their own delay, and the others do not.
             container_.priming = stated_.initial_padding;
         }
@@ -124,7 +123,7 @@ private:
         if (container_.speakers.empty() || av_.av_get_exact_bits_per_sample(stated_.codec_id) == 0) {
             container_.speakers = speakers_of_frame(first.ch_layout);
         }
-        if (ticks_before_start_ > 0 && first.pts != AV_NOPTS_VALUE && first.pts < 0) {
+        if (!is_delay_marked_ && ticks_before_start_ > 0 && first.pts != AV_NOPTS_VALUE && first.pts < 0) {
             container_.priming = in_frames(-first.pts);
         }
     }
@@ -170,6 +169,7 @@ private:
     std::shared_ptr<AVCodecContext> decoder_;
     std::shared_ptr<AVFrame> frame_ = owned(av_.av_frame_alloc(), av_.av_frame_free);
     std::optional<Format> format_;
+    bool is_delay_marked_ = false;
     std::int64_t ticks_before_start_ = 0;
     /// The frames decoded so far, priming included.
     FrameCount decoded_;

@@ -12,7 +12,7 @@ UnitDescription Generator::describe(std::string type, Identity identity, std::st
         {{.name = "start", .kind = FieldKind::time, .help = "When the signal begins", .fallback = "0"},
          {.name = "stop",
           .kind = FieldKind::time,
-          .help = "When the signal ends. By default, it is never stopped"},
+          .help = "When the signal ends. By default, it plays for as long as it lasts"},
          {.name = "sample_rate",
           .kind = FieldKind::rate,
           .help = "The sample rate of the output. The default is the engine's sample rate"},

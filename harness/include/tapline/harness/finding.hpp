@@ -49,9 +49,9 @@ struct Verdict {
     Grade grade = Grade::passed;
     std::string message;
     /// The first frame at fault, if it is known.
-    std::optional<std::int64_t> frame;
+    std::optional<std::int64_t> frame = {};
     /// Numbers for programs to read, such as `declared` and `measured`.
-    std::map<std::string, std::optional<double>> figures;
+    std::map<std::string, std::optional<double>> figures = {};
     /// Why a check that applies had to be skipped. It is `none` for a check that does not apply to the unit.
     Hindrance hindrance = Hindrance::none;
 

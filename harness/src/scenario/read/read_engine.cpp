@@ -27,8 +27,8 @@ const Shape& engine_shape() {
                   "for the channel count",
           .shape = words(channel_layout_names())},
          {.name = "block_size",
-          .help = "The number of frames in each render call. The block size never changes the result, except "
-                  "that it is the default `period` of a simulated device",
+          .help = "The number of frames in each render call. The built-in units give the same result with "
+                  "any block size. It is also the default `period` of a simulated device",
           .shape = scalar(FieldKind::integer, {1, static_cast<double>(Options::largest_block_size.count())}),
           .fallback = std::to_string(default_block_size.count())}});
     return shape;
