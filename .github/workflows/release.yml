@@ -41,7 +41,7 @@ jobs:
           unpacked/bin/tapline init suite
           unpacked/bin/tapline run suite/scenarios
           unpacked/bin/tapline run --skip-tag ffmpeg unpacked/share/doc/tapline/scenarios
-          unpacked/bin/tapline conform gain
+          unpacked/bin/tapline conform unit:gain
       - name: Publish
         env:
           GH_TOKEN: ${{ github.token }}

@@ -8,4 +8,4 @@ target_compile_definitions(Synth PRIVATE DISTRHO_PLUGIN_TARGET_CLAP)
 target_include_directories(Synth PRIVATE src)
 target_include_directories(Synth SYSTEM PRIVATE ${DPF}/distrho)
 set_target_properties(Synth PROPERTIES
-  CXX_STANDARD 20 CXX_VISIBILITY_PRESET hidden LIBRARY_OUTPUT_DIRECTORY bin PREFIX "" SUFFIX .clap)
+  CXX_STANDARD 17 CXX_VISIBILITY_PRESET hidden LIBRARY_OUTPUT_DIRECTORY bin PREFIX "" SUFFIX .clap)

@@ -6,7 +6,6 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
-#include <numbers>
 
 namespace {
 
@@ -53,7 +52,7 @@ private:
                 voice_.level = std::max(0.0, voice_.level - fall);
             }
             outputs[0][frame] = static_cast<float>(gain * voice_.level * std::sin(voice_.phase));
-            voice_.phase = std::fmod(voice_.phase + voice_.step, 2 * std::numbers::pi);
+            voice_.phase = std::fmod(voice_.phase + voice_.step, 2 * M_PI);
         }
     }
 
@@ -66,7 +65,7 @@ private:
             voice_ = {.note = note,
                       .is_held = true,
                       .level = velocity / 127.0,
-                      .step = 2 * std::numbers::pi * frequency / getSampleRate()};
+                      .step = 2 * M_PI * frequency / getSampleRate()};
         } else if ((status == 0x80 || status == 0x90) && note == voice_.note) {
             voice_.is_held = false;
         }
