@@ -41,7 +41,10 @@ CodeLibrary::CodeLibrary(const std::filesystem::path& file) : SharedLibrary(once
     }
     if (std::error_code error; !std::filesystem::exists(file, error)) {
         throw Error(ErrorCode::file_unreadable,
-                    fmt::format("'{}' does not exist; build it, or correct the path", file.string()), "path");
+                    fmt::format("'{}' does not exist; build it, or correct the path, or give a bare name and "
+                                "put its folder in TAPLINE_PATH",
+                                file.string()),
+                    "path");
     }
     // The loader names only the file that it stopped at, which may be one that this library needs.
     const bool names_it = failure().find(file.filename().string()) != std::string::npos;

@@ -15,6 +15,13 @@ bool is_subject_spec(std::string_view text) {
 Subject Subject::parse(const std::string& spec, const std::string& id,
                        const std::vector<std::string>& modules, const std::vector<std::string>& parameters) {
     const std::string kind = spec.substr(0, spec.find(':'));
+    const std::string ending =
+        std::filesystem::path{spec.substr(0, spec.find_last_not_of('/') + 1)}.extension();
+    if (!is_subject_spec(spec) && !ending.empty() && is_plugin_format(ending.substr(1))) {
+        throw Error(
+            ErrorCode::invalid_value,
+            fmt::format("a plugin's path needs its format before it; write '{}:{}'", ending.substr(1), spec));
+    }
     if (!is_subject_spec(spec) || spec.size() == kind.size() + 1) {
         throw Error(ErrorCode::invalid_value, fmt::format("'{}' names no plugin; write {} or unit:TYPE", spec,
                                                           fmt::join(plugin_spec_forms(), ", ")));

@@ -237,5 +237,26 @@ TEST_F(Regression, CopesWithSilenceConstantsAndExtremeLevels) {
     }
 }
 
+TEST_F(Regression, ASlightChangeOfALongEchoIsNotCalledAnEqualiser) {
+    const auto echoed = [](int seed, float feedback) {
+        constexpr std::size_t delay = 5760;
+        Channels audio =
+            render_unit("noise", {{"amplitude", "-12dB"}, {"channels", 2}, {"seed", seed}}, 48000);
+        for (Signal& channel : audio) {
+            Signal line = channel;
+            for (std::size_t frame = 0; frame < channel.size(); ++frame) {
+                const float echo = frame < delay ? 0 : line[frame - delay];
+                line[frame] += feedback * echo;
+                channel[frame] = (0.7F * channel[frame]) + (0.3F * echo);
+            }
+        }
+        return audio;
+    };
+    for (int seed = 0; seed < 4; ++seed) {
+        EXPECT_THAT(words(echoed(seed, 0.4F), echoed(seed, 0.396F)),
+                    AllOf(StartsWith("an error of no simple kind"), HasSubstr("from frame 11520 ")));
+    }
+}
+
 } // namespace
 } // namespace tapline::test

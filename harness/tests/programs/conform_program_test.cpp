@@ -115,6 +115,7 @@ TEST_F(ConformProgram, ChecksCanBeChosenSkippedAndKnown) {
     EXPECT_EQ(status({"--check", "block_size"}), 2);
     EXPECT_EQ(status({"--param", "a=1"}), 2);
     EXPECT_EQ(tapline({"conform", "program"}).status, 2);
+    EXPECT_THAT(tapline({"conform", "my/Echo.vst3"}).err, HasSubstr("write 'vst3:my/Echo.vst3'"));
     EXPECT_EQ(tapline({"conform", "program", "--", "no-such-program"}).status, 2);
     EXPECT_EQ(tapline({"conform", "unit:gain", "aplay"}).status, 2);
 }

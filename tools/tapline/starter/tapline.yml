@@ -30,7 +30,7 @@ jobs:
           git -c init.defaultBranch=main init --quiet
           git remote add origin "$TAPLINE_SOURCE"
           if [ -z "$TAPLINE_COMMIT" ] || ! git fetch --quiet --depth 1 origin "$TAPLINE_COMMIT"; then
-            echo "Taking the tag v$TAPLINE_VERSION, since $TAPLINE_SOURCE gave no commit '$TAPLINE_COMMIT'."
+            echo "Taking the tag v$TAPLINE_VERSION${TAPLINE_COMMIT:+, since the pinned commit could not be fetched}."
             git fetch --quiet --depth 1 origin "refs/tags/v$TAPLINE_VERSION"
           fi
           git checkout --quiet FETCH_HEAD

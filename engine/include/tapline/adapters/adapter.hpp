@@ -19,6 +19,7 @@
 
 namespace tapline {
 
+/// Makes a type of node from your own class or C library.
 /// `Object` is your class, or the type of your handle, such as `SpeexEchoState*`. Each run gets a new object,
 /// and others are made to ask for the latency. All calls here are [setup] calls.
 template <typename Object>

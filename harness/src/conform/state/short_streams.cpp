@@ -41,7 +41,8 @@ Verdict compare_round_trips(const CheckContext& context) {
 
 Verdict judge_short_streams(const CheckContext& context) {
     if (!context.outline().can_take(Stress::short_streams)) {
-        return {Grade::skipped, "it is not a plugin whose state goes through a stream that may be short"};
+        return {Grade::skipped,
+                "it is not a plugin of a format that allows short reads and writes of its state"};
     }
     return blame_state_stress(context, failing_on_error([&] { return compare_round_trips(context); }));
 }

@@ -70,21 +70,23 @@ Cause unexplained_rest(const Survey& survey, const Rest& rest) {
     }
     const auto is_notable = [most = std::ranges::max(errors)](double error) { return error >= most / 1000; };
     const auto hop = static_cast<std::int64_t>(rest.hop);
-    const std::int64_t first = hop * (std::ranges::find_if(errors, is_notable) - errors.begin());
     const std::int64_t end =
         std::min(survey.frames(),
                  hop * (errors.rend() - std::ranges::find_if(std::views::reverse(errors), is_notable)));
+    // A model that is not exact also leaves an error where the two signals are still the same.
+    const std::int64_t first = std::max(hop * (std::ranges::find_if(errors, is_notable) - errors.begin()),
+                                        std::min(survey.first_difference.value_or(0), end - 1));
     const AudioBuffer& error = rest.specimen.value().error;
     const Bands bands(error.channel(strongest_channel(error)), survey.actual.rate().as_double());
     const double low = std::round(bands.hertz_below(0.1));
     const double high = std::round(bands.hertz_below(0.9));
     const double db = to_step(decibels(rest.largest_error), 0.1);
     return with_picture(
-        other_cause.cause(
-            fmt::format("a rest of no simple kind, {:.0f} dB below the audio and of up to {} dB, "
-                        "from frame {} to {} and mostly between {} and {} Hz",
-                        std::max(0.0, in_db(rest.actual / rest.energy)), db, first, end - 1, low, high),
-            first, end - first, db, low, high),
+        other_cause.cause(fmt::format("a further error of no simple kind, {:.0f} dB below the audio and with "
+                                      "a peak of {} dB, from frame {} to {} and mostly between {} and {} Hz",
+                                      std::max(0.0, in_db(rest.actual / rest.energy)), db, first, end - 1,
+                                      low, high),
+                          first, end - first, db, low, high),
         {rest.plot_over_time("What the other causes leave")});
 }
 

@@ -62,6 +62,17 @@ void even_out(std::vector<ChannelMap>& channels, const Rest& rest) {
     }
 }
 
+/// Whether the explanation is no more than a filter that changes no level by an amount that could be heard.
+bool is_faint_filter(const Explanation& explanation) {
+    const auto is_audible = [](const auto& figure) {
+        return figure.first == "db" && std::abs(figure.second) >= 0.05;
+    };
+    const auto is_faint = [&](const Cause& cause) { return std::ranges::none_of(cause.figures, is_audible); };
+    const auto is_unchanged = [](const ChannelMap& map) { return std::abs(map.gain - 1) < 0.005; };
+    return explanation.blemishes.empty() && std::ranges::all_of(explanation.estimated, is_faint) &&
+           std::ranges::all_of(explanation.model.channels, is_unchanged);
+}
+
 bool is_whole_story(const std::optional<Explanation>& found) {
     return found && std::ranges::count(found->estimated, other_cause.name, &Cause::kind) == 0;
 }
@@ -199,6 +210,12 @@ private:
         candidate.fit->explain(rest, explanation);
         // A filter that changes only the phase of one steady sine may as well be a shift.
         if (candidate.family == fit_response && explanation.estimated.empty() && contest_.is_tonal()) {
+            return std::nullopt;
+        }
+        // A faint filter that explains only a part, as of a long echo, would name frequencies that mean
+        // nothing.
+        if (reading.is_unexplained && candidate.family == fit_response &&
+            candidate.alignment == contest_.unmoved().alignment && is_faint_filter(explanation)) {
             return std::nullopt;
         }
         // A reverb with a wide image may turn its channels into what is a little more like each other's.

@@ -81,14 +81,19 @@ std::string describe_shown_values(HostedPlugin& plugin, ParameterId id, Field& f
     if (!std::ranges::all_of(labels, is_number)) {
         return fmt::format(". Shown as {}", fmt::join(labels, ", "));
     }
-    if (is_number(shown(range.maximum)) && plugin.doubt(id, fmt::to_string(range.minimum)).empty() &&
+    // A bare 1 that is shown as 1000 ms raises no doubt, as it may be meant in seconds.
+    const std::string greatest = shown(range.maximum);
+    const bool is_in_other_unit =
+        !field.unit.empty() && std::abs(std::strtod(greatest.c_str(), nullptr) - range.maximum) >
+                                   0.5 + std::abs(range.maximum) / 100;
+    if (is_number(greatest) && !is_in_other_unit && plugin.doubt(id, fmt::to_string(range.minimum)).empty() &&
         plugin.doubt(id, fmt::to_string(range.maximum)).empty()) {
         return {};
     }
     // The unit belongs to what is shown, and not to the bare numbers.
     const std::string unit = std::exchange(field.unit, {});
     const double fallback = parameter_value({.name = field.name}, field.fallback);
-    return fmt::format(". Shown as {} to {}{}, and {} by default", shown(range.minimum), shown(range.maximum),
+    return fmt::format(". Shown as {} to {}{}, and {} by default", shown(range.minimum), greatest,
                        unit.empty() ? "" : " " + unit, shown(fallback));
 }
 

@@ -1,8 +1,9 @@
-// The reader's plugin: a one-pole lowpass filter with an output gain. It does not override reset(), so that
-// `tapline conform` has a fault to find.
+// The reader's plugin: a one-pole lowpass filter with an output gain that fades in. It does not override
+// reset(), so that `tapline conform` has a fault to find.
 
 #include <juce_audio_processors/juce_audio_processors.h>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 
@@ -16,6 +17,7 @@ public:
                              .withOutput("Output", juce::AudioChannelSet::stereo())) {
         addParameter(cutoff_);
         addParameter(gain_);
+        addParameter(fade_);
     }
 
     void prepareToPlay(double /*rate*/, int /*frames*/) override {}
@@ -30,15 +32,19 @@ public:
             double& last = last_.at(static_cast<std::size_t>(channel));
             for (int frame = 0; frame < buffer.getNumSamples(); ++frame) {
                 last = ((1 - pole) * samples[frame]) + (pole * last);
-                samples[frame] = static_cast<float>(gain * last);
+                const double faded =
+                    std::min(1.0, (frames_ + frame + 1) / (fade_->get() * getSampleRate() / 1000));
+                samples[frame] = static_cast<float>(faded * gain * last);
             }
         }
+        frames_ += buffer.getNumSamples();
     }
 
     void getStateInformation(juce::MemoryBlock& bytes) override {
         juce::XmlElement xml{"Effect"};
         xml.setAttribute("cutoff", cutoff_->get());
         xml.setAttribute("gain", gain_->get());
+        xml.setAttribute("fade", fade_->get());
         copyXmlToBinary(xml, bytes);
     }
 
@@ -46,6 +52,7 @@ public:
         if (const auto xml = getXmlFromBinary(bytes, size)) {
             *cutoff_ = static_cast<float>(xml->getDoubleAttribute("cutoff"));
             *gain_ = static_cast<float>(xml->getDoubleAttribute("gain"));
+            *fade_ = static_cast<float>(xml->getDoubleAttribute("fade"));
         }
     }
 
@@ -72,7 +79,10 @@ private:
         "cutoff", "Cutoff", {20, 20000, 1}, 1000, juce::AudioParameterFloatAttributes{}.withLabel("Hz")};
     juce::AudioParameterFloat* gain_ = new juce::AudioParameterFloat{
         "gain", "Gain", {-24, 24, 0.5F}, 0, juce::AudioParameterFloatAttributes{}.withLabel("dB")};
+    juce::AudioParameterFloat* fade_ = new juce::AudioParameterFloat{
+        "fade", "Fade", {1, 1000, 1}, 1, juce::AudioParameterFloatAttributes{}.withLabel("ms")};
     std::array<double, 2> last_{};
+    double frames_ = 0;
 };
 
 } // namespace
