@@ -156,6 +156,8 @@ TEST_P(JuceVst3Effect, ABareNumberKeepsItsMeaningAndGetsAWarning) {
     EXPECT_NEAR(heard().back(), std::pow(10, -12.0 / 20) / 2, 1e-6);
     scenario(level_one_through(", params: {Lookahead: 64}"));
     EXPECT_THAT(tapline({"run"}).err, HasSubstr(R"(write `{text: "64"}`)"));
+    edit("scenarios/a.yaml", "Lookahead: 64", "Gain: -6");
+    EXPECT_THAT(tapline({"run"}).err, HasSubstr("write `-6dB`"));
 }
 
 TEST_P(JuceVst3Effect, TextGoesThroughThePluginsOwnConversion) {

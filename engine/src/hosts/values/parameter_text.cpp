@@ -76,10 +76,11 @@ double ParameterText::from_bare_number(const std::string& written) const {
         const std::optional<ShownNumber> wanted = ShownNumber::parse(written);
         if (const std::optional<double> shown = wanted ? find_quantity(written, *wanted) : std::nullopt) {
             const std::string spelling = spelling_of(*shown);
-            const bool shows_unit = !field_.unit.empty() && spelling.ends_with(" " + field_.unit);
+            // Only a symbol, such as dB, reads well directly after a number.
+            const bool shows_symbol = field_.unit.size() <= 3 && spelling.ends_with(" " + field_.unit);
             throw Error(error.code(),
                         fmt::format("{}. For what the plugin shows as {}, write `{}`", error.what(), spelling,
-                                    shows_unit ? written + field_.unit : wrap(WrittenForm::text, written)),
+                                    shows_symbol ? written + field_.unit : wrap(WrittenForm::text, written)),
                         error.field());
         }
         throw;
