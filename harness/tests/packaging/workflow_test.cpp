@@ -6,6 +6,7 @@ namespace tapline::test {
 namespace {
 
 constexpr const char* workflow_file = ".github/workflows/tapline.yml";
+constexpr const char* release_tag = "v" TAPLINE_VERSION;
 
 class Workflow : public Packaging {
 protected:
@@ -13,7 +14,7 @@ protected:
     void publish_broken_source(const std::string& words) const {
         commit_source("it's here");
         break_source(words);
-        succeeds({"git", "-C", "it's here", "tag", "v" TAPLINE_VERSION});
+        succeeds({"git", "-C", "it's here", "tag", release_tag});
     }
 
     void break_source(const std::string& words) const {
@@ -22,7 +23,7 @@ protected:
     }
 
     void publish_release() const {
-        const std::string folder = "it's here/releases/download/v" TAPLINE_VERSION;
+        const std::string folder = std::string{"it's here/releases/download/"} + release_tag;
         make_archive(folder);
         succeeds({"sh", "-c", R"(cd "$0" && sha256sum -- *.gz >SHA256SUMS)", folder});
     }
@@ -103,7 +104,7 @@ TEST_F(Workflow, TheActionDownloadsItsReleaseOrBuildsIfAsked) {
         return run_steps(YAML::LoadFile(in_project("action.yml"))["runs"]["steps"],
                          {"GITHUB_ACTION_PATH=" + path("it's here").string(),
                           "GITHUB_SERVER_URL=" + path(".").string(), "REPOSITORY=it's here",
-                          "REF=v" TAPLINE_VERSION, "BUILD=" + build});
+                          std::string{"REF="} + release_tag, "BUILD=" + build});
     };
     EXPECT_THAT(run_action("true").out, HasSubstr("It was built"));
     const Outcome outcome = run_action("false");

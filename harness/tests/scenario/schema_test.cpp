@@ -14,7 +14,8 @@ namespace tapline::test {
 namespace {
 
 /// Words from each error of the readers that the cases meet and that no schema can give. The rules on the
-/// graph, which are applied after reading, are beyond a schema too. docs/reference/scenarios.md lists them all.
+/// graph, which are applied after reading, are beyond a schema too. docs/reference/scenarios.md lists them
+/// all.
 constexpr std::array rules_beyond_a_schema{
     // Names that must be defined elsewhere, and files that must exist.
     "unknown node type", "there is no node", "nothing uses", "there is no file", "there is no module",

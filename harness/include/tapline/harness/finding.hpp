@@ -49,9 +49,9 @@ struct Verdict {
     Grade grade = Grade::passed;
     std::string message;
     /// The first frame at fault, if it is known.
-    std::optional<std::int64_t> frame = {};
+    std::optional<std::int64_t> frame;
     /// Numbers for programs to read, such as `declared` and `measured`.
-    std::map<std::string, std::optional<double>> figures = {};
+    std::map<std::string, std::optional<double>> figures;
     /// Why a check that applies had to be skipped. It is `none` for a check that does not apply to the unit.
     Hindrance hindrance = Hindrance::none;
 
@@ -60,7 +60,11 @@ struct Verdict {
 
     /// The verdict of a check that had to be skipped.
     static Verdict hindered(Hindrance hindrance, std::string message) {
-        return {.grade = Grade::skipped, .message = std::move(message), .hindrance = hindrance};
+        return {.grade = Grade::skipped,
+                .message = std::move(message),
+                .frame = {},
+                .figures = {},
+                .hindrance = hindrance};
     }
 };
 

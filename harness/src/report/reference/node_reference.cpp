@@ -85,7 +85,7 @@ std::string describe_shown_values(HostedPlugin& plugin, ParameterId id, Field& f
     const std::string greatest = shown(range.maximum);
     const bool is_in_other_unit =
         !field.unit.empty() && std::abs(std::strtod(greatest.c_str(), nullptr) - range.maximum) >
-                                   0.5 + std::abs(range.maximum) / 100;
+                                   0.5 + (std::abs(range.maximum) / 100);
     if (is_number(greatest) && !is_in_other_unit && plugin.doubt(id, fmt::to_string(range.minimum)).empty() &&
         plugin.doubt(id, fmt::to_string(range.maximum)).empty()) {
         return {};
