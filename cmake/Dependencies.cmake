@@ -7,7 +7,6 @@ if(NOT TAPLINE_ENGINE_ONLY)
   find_package(Eigen3 REQUIRED NO_MODULE)
   find_package(benchmark QUIET)
   find_package(GTest QUIET)
-
 endif()
 
 function(tapline_name_if_missing found what package)
@@ -35,7 +34,6 @@ function(tapline_optional_part part what)
     set(tapline_found_parts ${tapline_found_parts} ${part} PARENT_SCOPE)
     set(tapline_runtime_packages ${tapline_runtime_packages} ${arg_RUN} PARENT_SCOPE)
   endif()
-
 endfunction()
 
 set(tapline_found_parts "")

@@ -12,7 +12,6 @@ set_target_properties(tapline_harness_code PROPERTIES OUTPUT_NAME tapline_harnes
 target_link_libraries(tapline_harness_code
   PUBLIC tapline::device_sim
   PRIVATE tapline::harness_libraries
-
           $<BUILD_INTERFACE:tapline_engine_internal> $<BUILD_INTERFACE:tapline_device_sim_internal>
           $<BUILD_INTERFACE:nlohmann_json::nlohmann_json> $<BUILD_INTERFACE:Eigen3::Eigen>)
 target_include_directories(tapline_harness_code PRIVATE internal)

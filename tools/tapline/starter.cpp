@@ -48,8 +48,8 @@ std::string objection_to_source(std::string_view address) {
 std::string_view warning_about_source(std::string_view address) {
     if (address.empty()) {
         return "this build does not know the address of Tapline's source, which the workflow needs; put its "
-               "git URL "
-               "after TAPLINE_SOURCE in that file, or delete the file and run `tapline init --source URL`";
+               "git URL after TAPLINE_SOURCE in that file, or delete the file and run `tapline init --source "
+               "URL`";
     }
     if (address.starts_with("ssh://") || is_short_ssh(address)) {
         return "the workflow gets Tapline over SSH, and a pull request from a fork has no key; prefer an "

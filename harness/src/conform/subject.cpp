@@ -6,6 +6,21 @@
 #include <fmt/ranges.h>
 
 namespace tapline::harness {
+namespace {
+
+/// Says what to write in place of a text that names no subject.
+std::string objection_to(const std::string& spec) {
+    const std::string ending =
+        std::filesystem::path{spec.substr(0, spec.find_last_not_of('/') + 1)}.extension();
+    if (!ending.empty() && is_plugin_format(ending.substr(1))) {
+        return fmt::format("a plugin's path needs its format before it; write '{}:{}'", ending.substr(1),
+                           spec);
+    }
+    return fmt::format("'{}' names no plugin; write {} or unit:TYPE", spec,
+                       fmt::join(plugin_spec_forms(), ", "));
+}
+
+} // namespace
 
 bool is_subject_spec(std::string_view text) {
     const std::string_view kind = text.substr(0, text.find(':'));
@@ -15,16 +30,8 @@ bool is_subject_spec(std::string_view text) {
 Subject Subject::parse(const std::string& spec, const std::string& id,
                        const std::vector<std::string>& modules, const std::vector<std::string>& parameters) {
     const std::string kind = spec.substr(0, spec.find(':'));
-    const std::string ending =
-        std::filesystem::path{spec.substr(0, spec.find_last_not_of('/') + 1)}.extension();
-    if (!is_subject_spec(spec) && !ending.empty() && is_plugin_format(ending.substr(1))) {
-        throw Error(
-            ErrorCode::invalid_value,
-            fmt::format("a plugin's path needs its format before it; write '{}:{}'", ending.substr(1), spec));
-    }
     if (!is_subject_spec(spec) || spec.size() == kind.size() + 1) {
-        throw Error(ErrorCode::invalid_value, fmt::format("'{}' names no plugin; write {} or unit:TYPE", spec,
-                                                          fmt::join(plugin_spec_forms(), ", ")));
+        throw Error(ErrorCode::invalid_value, objection_to(spec));
     }
     const std::string name = spec.substr(kind.size() + 1);
     const auto located = [](const std::string& path) {

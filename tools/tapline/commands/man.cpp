@@ -1,4 +1,5 @@
 #include "commands/commands.hpp"
+#include "report/reference/markdown_table.hpp"
 
 #include <tapline/version.hpp>
 
@@ -62,14 +63,6 @@ std::vector<CommandHelp> commands_in(const CLI::App& group, const std::string& n
     return all.empty() ? std::vector{help_of(group, name)} : all;
 }
 
-std::string in_table_cell(std::string_view text) {
-    std::string safe;
-    for (const char letter : text) {
-        safe += letter == '|' ? "\\|" : std::string(1, letter);
-    }
-    return safe;
-}
-
 std::string markdown_page(const CLI::App& app) {
     std::string page = "# Commands and options\n\nThis page lists every command with its options. It is the "
                        "output of `tapline man --markdown`, and `tapline COMMAND --help`\n"
@@ -77,11 +70,14 @@ std::string markdown_page(const CLI::App& app) {
                        "are selected, the exit status and the JSON.\n";
     for (const CommandHelp& command : commands_in(app, app.get_name())) {
         page += fmt::format("\n## {0}\n\n`{0}{1}`\n\n{2}.\n", command.name, command.arguments, command.words);
-        page += command.options.empty() ? "" : "\n| argument | meaning |\n|---|---|\n";
+        std::vector<TableRow> rows;
+        rows.reserve(command.options.size());
         for (const OptionHelp& option : command.options) {
-            page += fmt::format("| `{}{}{}` | {} |\n", option.name, option.value.empty() ? "" : " ",
-                                in_table_cell(option.value), in_table_cell(option.words));
+            rows.push_back(
+                {fmt::format("`{}{}{}`", option.name, option.value.empty() ? "" : " ", option.value),
+                 option.words});
         }
+        page += rows.empty() ? "" : "\n" + markdown_table({"argument", "meaning"}, rows);
     }
     return page;
 }

@@ -27,7 +27,6 @@ void Lv2Sequence::add_object(FrameCount frame, LV2_URID type, const auto& add_me
         write(&forge_, value...);
     });
     // This is `lv2_atom_forge_pop` without its condition, through which newer GCCs see a dangling pointer.
-
     forge_.stack = object.parent;
 }
 

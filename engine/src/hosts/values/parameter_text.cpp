@@ -120,17 +120,17 @@ double ParameterText::from_text(const std::string& text) const {
     std::vector<std::string> labels;
     std::ranges::transform(step_values(), std::back_inserter(labels),
                            [&](double step) { return spelling_of(step); });
-    const std::optional<ShownNumber> greatest = ShownNumber::parse(spelling_of(field_.range.maximum));
-    refuse(text, !labels.empty() && !std::ranges::all_of(labels,
-                                                         [](const std::string& label) {
-                                                             return ShownNumber::parse(label).has_value();
-                                                         })
-                     ? suggest(text, labels)
-                     : fmt::format("the plugin shows no such value; it shows {} to {}{}",
-                                   spelling_of(field_.range.minimum), spelling_of(field_.range.maximum),
-                                   has_stray_unit && greatest && greatest->unit.empty()
-                                       ? ", with no unit, so leave yours out"
-                                       : ""));
+    if (!std::ranges::all_of(
+            labels, [](const std::string& label) { return ShownNumber::parse(label).has_value(); })) {
+        refuse(text, suggest(text, labels));
+    }
+    const std::string greatest = spelling_of(field_.range.maximum);
+    const std::optional<ShownNumber> number = ShownNumber::parse(greatest);
+    refuse(text,
+           fmt::format("the plugin shows no such value; it shows {} to {}{}",
+                       spelling_of(field_.range.minimum), greatest,
+                       has_stray_unit && number && number->unit.empty() ? ", with no unit, so leave yours out"
+                                                                        : ""));
 }
 
 std::optional<double> ParameterText::find_label(const std::string& text) const {

@@ -16,6 +16,7 @@ namespace {
 
 std::vector<Trial> latency_trials(const SubjectOutline& subject) {
     Trial usual{.frames = 60'000, .has_silent_side_chains = true};
+    // In the initialiser, this would make GCC 16 warn falsely of the bounds of the list.
     usual.sources = {"type: impulse, at: 12000, amplitude: 0.5"};
     // A converter that is flushed right after the impulse would cut its response in half.
     if (subject.description.converts_rate) {

@@ -14,6 +14,9 @@
 namespace tapline::harness {
 namespace {
 
+/// A gain that is closer than this to 1 is not worth naming beside an error that nothing explains.
+constexpr double trifling_gain = 0.005;
+
 /// What a rest is. If it is none of these, it is negligible.
 struct Reading {
     std::optional<BlockEdges> edges;
@@ -68,7 +71,7 @@ bool is_faint_filter(const Explanation& explanation) {
         return figure.first == "db" && std::abs(figure.second) >= 0.05;
     };
     const auto is_faint = [&](const Cause& cause) { return std::ranges::none_of(cause.figures, is_audible); };
-    const auto is_unchanged = [](const ChannelMap& map) { return std::abs(map.gain - 1) < 0.005; };
+    const auto is_unchanged = [](const ChannelMap& map) { return std::abs(map.gain - 1) < trifling_gain; };
     return explanation.blemishes.empty() && std::ranges::all_of(explanation.estimated, is_faint) &&
            std::ranges::all_of(explanation.model.channels, is_unchanged);
 }
@@ -173,7 +176,7 @@ private:
             plain = contest_.unmoved();
         }
         for (Level& level : plain.levels) {
-            const bool is_trifle = std::abs(std::abs(level.gain) - 1) < 0.005 && level.offset == 0;
+            const bool is_trifle = std::abs(std::abs(level.gain) - 1) < trifling_gain && level.offset == 0;
             level = (level.is_exact_in_part || level.is_certain) && !is_trifle
                         ? level
                         : Level{.gain = std::copysign(1, level.gain)};

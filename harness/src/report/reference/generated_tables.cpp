@@ -1,7 +1,7 @@
 #include "report/reference/generated_tables.hpp"
 
+#include "report/reference/key_table.hpp"
 #include "report/reference/kind_tables.hpp"
-#include "report/reference/markdown_table.hpp"
 #include "scenario/model/timing_profile.hpp"
 #include "scenario/read/sections.hpp"
 

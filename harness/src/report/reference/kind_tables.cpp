@@ -7,7 +7,7 @@
 #include "expect/kinds.hpp"
 #include "golden/failure_kinds.hpp"
 #include "hosts/plugin_format.hpp"
-#include "report/reference/markdown_table.hpp"
+#include "report/reference/key_table.hpp"
 #include "scenario/model/log_kinds.hpp"
 
 #include <fmt/format.h>
